@@ -1,0 +1,24 @@
+// Package fault marks errors that are the fault of the input, so that the
+// command can tell them from failures of the solver or the database.
+package fault
+
+import "errors"
+
+type inputError struct{ error }
+
+func (e inputError) Unwrap() error { return e.error }
+
+// Input marks err as caused by bad input or usage. It keeps the message, and
+// returns nil for nil.
+func Input(err error) error {
+	if err == nil {
+		return nil
+	}
+	return inputError{err}
+}
+
+// IsInput reports whether err, or an error it wraps, was marked by [Input].
+func IsInput(err error) bool {
+	_, ok := errors.AsType[inputError](err)
+	return ok
+}

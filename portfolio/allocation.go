@@ -1,0 +1,66 @@
+package portfolio
+
+// Status says what is proven about an allocation.
+type Status string
+
+const (
+	// Optimal means that the upper bound is within 1e-8 of the worst case
+	// (1e-6 for a position-dependent set).
+	Optimal Status = "optimal"
+	// Local means a stationary point without such a proof.
+	Local Status = "local"
+)
+
+// Valuation is the exact value of some weights at one risk level.
+type Valuation struct {
+	// WorstCase is the least return over the set, less Cost.
+	WorstCase float64
+	// Expected is ȳ·w, before costs.
+	Expected float64
+	// Risk is sqrt(w'Sw).
+	Risk float64
+	// Radius is θ, or Θ(w) for a position-dependent set.
+	Radius float64
+	Cost   float64
+	// WorstCaseReturns is a member of the set that attains WorstCase.
+	WorstCaseReturns []float64
+}
+
+// Allocation is the answer at one risk level.
+type Allocation struct {
+	Theta   float64
+	Status  Status
+	Weights []float64
+	Valuation
+	// UpperBound is a worst case that no portfolio within the mandate beats,
+	// or nil where there is no proof.
+	UpperBound  *float64
+	Binding     []Binding
+	Diagnostics Diagnostics
+}
+
+// Binding is a limit that holds the worst case down.
+type Binding struct {
+	// Name is an asset, a group, or one of min-weight, max-weight,
+	// max-leverage and max-turnover.
+	Name string `json:"name"`
+	// Side is "min" or "max".
+	Side  string  `json:"side"`
+	Limit float64 `json:"limit"`
+	// Price is the rate at which the worst case rises as the limit is loosened:
+	// 0.01 more room gains about Price / 100.
+	Price float64 `json:"price"`
+}
+
+// Diagnostics is the work that one allocation took.
+type Diagnostics struct {
+	// Solves counts the calls to the engine, Stages their values of τ, and
+	// Iterations their Newton steps.
+	Solves     int `json:"solves"`
+	Stages     int `json:"stages"`
+	Iterations int `json:"iterations"`
+	// Tau is the last smoothing parameter, in the scaled problem.
+	Tau float64 `json:"tau"`
+	// WorkingSet is the number of assets free to move in the last solve.
+	WorkingSet int `json:"working_set"`
+}

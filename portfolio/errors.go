@@ -1,0 +1,13 @@
+package portfolio
+
+import "strings"
+
+// InfeasibleError reports a mandate that no portfolio meets.
+type InfeasibleError struct {
+	// Clash lists limits that cannot hold together; without any one, the rest can.
+	Clash []string
+}
+
+func (e *InfeasibleError) Error() string {
+	return "the mandate is infeasible: no weights that sum to 1 meet " + strings.Join(e.Clash, " and ")
+}

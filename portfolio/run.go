@@ -1,0 +1,48 @@
+package portfolio
+
+import "time"
+
+// Run is a solve or a sweep, with all that is needed to show and reproduce it.
+type Run struct {
+	// ID and CreatedAt are set when the run is stored.
+	ID        int64
+	CreatedAt time.Time
+	// Command is "solve", "sweep" or "rebalance".
+	Command   string
+	Portfolio string
+	// AsOf is a date, at midnight UTC.
+	AsOf time.Time
+	// Version is that of the program that made the run.
+	Version  string
+	Settings Settings
+	Input    Input
+	Assets   []string
+	// Mean is ȳ, by asset.
+	Mean        []float64
+	Warnings    []string
+	Timing      Timing
+	Allocations []Allocation
+}
+
+// Input says how a run's data was read.
+type Input struct {
+	// Kind is prices, returns, percent, gross, log or moments.
+	Kind string `json:"kind"`
+	// Frequency is a word such as "daily"; empty for moments and undated returns.
+	Frequency string `json:"frequency,omitempty"`
+	// First and Last are the dates of the first and last return used, or zero.
+	First time.Time `json:"first,omitzero"`
+	Last  time.Time `json:"last,omitzero"`
+	// Observations is T and Horizon is H; both are 0 for moments.
+	Observations int `json:"observations"`
+	Horizon      int `json:"horizon"`
+	// Hash is the hexadecimal SHA-256 of the input, side files included.
+	Hash string `json:"hash"`
+}
+
+// Timing is where a run's time went.
+type Timing struct {
+	ReadSeconds     float64 `json:"read_seconds"`
+	EstimateSeconds float64 `json:"estimate_seconds"`
+	SolveSeconds    float64 `json:"solve_seconds"`
+}

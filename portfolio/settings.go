@@ -1,0 +1,48 @@
+package portfolio
+
+// Settings records the choices behind a run, under the names of the command's
+// flags. It never holds a database address. Dates are written as 2006-01-02.
+type Settings struct {
+	Data        []string `json:"data"`
+	Input       string   `json:"input,omitempty"`
+	Encoding    string   `json:"encoding,omitempty"`
+	Sheet       string   `json:"sheet,omitempty"`
+	DateOrder   string   `json:"date-order,omitempty"`
+	Decimal     string   `json:"decimal,omitempty"`
+	Missing     string   `json:"missing,omitempty"`
+	From        string   `json:"from,omitempty"`
+	To          string   `json:"to,omitempty"`
+	Window      int      `json:"window,omitempty"`
+	Horizon     int      `json:"horizon,omitempty"`
+	Covariance  string   `json:"covariance,omitempty"`
+	HalfLife    float64  `json:"half-life,omitempty"`
+	Factors     int      `json:"factors,omitempty"`
+	Correlation string   `json:"correlation,omitempty"`
+	Mean        string   `json:"mean,omitempty"`
+	Uncertainty string   `json:"uncertainty,omitempty"`
+
+	Set        string    `json:"set"`
+	Theta      []float64 `json:"theta,omitempty"`
+	Confidence []float64 `json:"confidence,omitempty"`
+	Kappa      float64   `json:"kappa"`
+	Anchor     string    `json:"anchor,omitempty"`
+	Gamma      *float64  `json:"gamma,omitempty"`
+
+	MinWeight   float64  `json:"min-weight"`
+	MaxWeight   *float64 `json:"max-weight,omitempty"`
+	MaxLeverage *float64 `json:"max-leverage,omitempty"`
+	Groups      string   `json:"groups,omitempty"`
+	Limits      string   `json:"limits,omitempty"`
+	Holdings    string   `json:"holdings,omitempty"`
+	MaxTurnover *float64 `json:"max-turnover,omitempty"`
+	CostBps     float64  `json:"cost-bps,omitempty"`
+
+	// Every is for backtests.
+	Every int `json:"every,omitempty"`
+
+	// The rest is for rebalancing.
+	Capital  float64 `json:"capital,omitempty"`
+	LotSize  int     `json:"lot-size,omitempty"`
+	MinTrade float64 `json:"min-trade,omitempty"`
+	MaxAge   *int    `json:"max-age,omitempty"`
+}

@@ -1,0 +1,66 @@
+package uncertainty
+
+import "github.com/robustport/robustport/internal/kernel"
+
+// Covariance is a positive semidefinite matrix S, held either dense or as a
+// diagonal plus K factors. It is immutable, and safe to share between solves.
+type Covariance struct {
+	n        int
+	dense    []float64 // n × n with both triangles filled, or nil
+	specific []float64 // the diagonal part, when dense is nil
+	loadings []float64 // n × k, row-major; S = diag(specific) + loadings loadings'
+	k        int
+}
+
+func newDense(n int, values []float64) *Covariance {
+	return &Covariance{n: n, dense: values}
+}
+
+func newFactor(specific, loadings []float64, k int) *Covariance {
+	return &Covariance{n: len(specific), specific: specific, loadings: loadings, k: k}
+}
+
+// Len returns the number of assets.
+func (c *Covariance) Len() int { return c.n }
+
+// At returns the covariance of assets i and j.
+func (c *Covariance) At(i, j int) float64 {
+	if c.dense != nil {
+		return c.dense[i*c.n+j]
+	}
+	sum := kernel.Dot(c.loading(i), c.loading(j))
+	if i == j {
+		sum += c.specific[i]
+	}
+	return sum
+}
+
+// MulVec sets dst to S w. Its cost grows with the number of nonzero weights.
+func (c *Covariance) MulVec(dst, w []float64) {
+	if c.dense != nil {
+		clear(dst)
+		for i, v := range w {
+			if v != 0 {
+				kernel.Axpy(v, c.dense[i*c.n:(i+1)*c.n], dst)
+			}
+		}
+		return
+	}
+	kernel.MulVec(dst, c.loadings, c.k, c.exposures(w))
+	for i, v := range w {
+		dst[i] += c.specific[i] * v
+	}
+}
+
+func (c *Covariance) loading(i int) []float64 { return c.loadings[i*c.k : (i+1)*c.k] }
+
+// exposures returns the portfolio's loading on each factor.
+func (c *Covariance) exposures(w []float64) []float64 {
+	sum := make([]float64, c.k)
+	for i, v := range w {
+		if v != 0 && c.k > 0 {
+			kernel.Axpy(v, c.loading(i), sum)
+		}
+	}
+	return sum
+}
