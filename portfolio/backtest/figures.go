@@ -1,0 +1,93 @@
+package backtest
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+// Figures sum up a strategy. All are net of costs, and rates are fractions.
+type Figures struct {
+	FinalWealth float64
+	// AnnualReturn is the compound yearly growth of wealth.
+	AnnualReturn float64
+	// AnnualVolatility is the sample standard deviation of the returns from
+	// row to row, scaled to a year.
+	AnnualVolatility float64
+	// Sharpe is their mean over that deviation, scaled to a year, at a
+	// risk-free rate of 0. It is nil without volatility.
+	Sharpe *float64
+	// MaxDrawdown is the largest fall from a peak, as a positive fraction.
+	MaxDrawdown float64
+	// Turnover is Σ|w - held| per year, without a first purchase from cash.
+	Turnover float64
+	// Costs is the sum paid for all trades, in units of starting wealth.
+	Costs float64
+	// Promises counts the trades whose horizon has elapsed, and Breaches those
+	// among them that earned less than their worst case.
+	Promises, Breaches int
+	// Skipped counts the trades not made because the mandate was infeasible.
+	Skipped int
+}
+
+// BreachRate returns Breaches over Promises, or nil when there is no promise to judge.
+func (f Figures) BreachRate() *float64 {
+	if f.Promises == 0 {
+		return nil
+	}
+	return new(float64(f.Breaches) / float64(f.Promises))
+}
+
+// Drawdowns returns, for each value of Wealth, its fall from the highest value
+// so far as a positive fraction.
+func (s Strategy) Drawdowns() []float64 {
+	falls := make([]float64, len(s.Wealth))
+	peak := 1.0
+	for i, w := range s.Wealth {
+		peak = max(peak, w)
+		falls[i] = 1 - w/peak
+	}
+	return falls
+}
+
+// negligibleDeviation is a deviation of returns that rounding alone explains.
+const negligibleDeviation = 1e-12
+
+// measure derives the figures from the wealth curve and the trades.
+func (s *Strategy) measure(rowsPerYear float64, fromCash bool) {
+	rows := len(s.Wealth) - 1
+	years := float64(rows) / rowsPerYear
+	s.FinalWealth = s.Wealth[rows]
+	s.AnnualReturn = min(math.Pow(s.FinalWealth, 1/years)-1, math.MaxFloat64)
+	s.MaxDrawdown = slices.Max(s.Drawdowns())
+
+	if returns := rowReturns(s.Wealth); len(returns) > 1 {
+		if mean, deviation := stat.MeanStdDev(returns, nil); deviation > negligibleDeviation {
+			s.AnnualVolatility = deviation * math.Sqrt(rowsPerYear)
+			s.Sharpe = new(mean / deviation * math.Sqrt(rowsPerYear))
+		}
+	}
+
+	for i, t := range s.Trades {
+		s.Costs += t.Cost * s.Wealth[t.Row]
+		if i > 0 || !fromCash {
+			s.Turnover += t.Turnover / years
+		}
+		if t.Realised != nil {
+			s.Promises++
+		}
+		if t.Breached() {
+			s.Breaches++
+		}
+	}
+}
+
+// rowReturns returns the changes of wealth from row to row, up to ruin.
+func rowReturns(wealth []float64) []float64 {
+	returns := make([]float64, 0, len(wealth))
+	for i := 1; i < len(wealth) && wealth[i-1] > 0; i++ {
+		returns = append(returns, wealth[i]/wealth[i-1]-1)
+	}
+	return returns
+}

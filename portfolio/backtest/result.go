@@ -1,0 +1,78 @@
+package backtest
+
+import (
+	"time"
+
+	"github.com/robustport/robustport/portfolio"
+)
+
+// Command is the [portfolio.Run.Command] of a backtest.
+const Command = "backtest"
+
+// Result is a finished walk.
+type Result struct {
+	// Run describes the backtest as it does any other run. It has no Mean and
+	// no Allocations.
+	portfolio.Run
+	// Dates are those of the wealth curves, from the first trade on. They are
+	// zero for undated returns.
+	Dates []time.Time
+	// RowsPerYear is what the annual figures take a year to be.
+	RowsPerYear float64
+	Strategies  []Strategy
+	// Benchmark holds equal weights. It trades on the same rows and pays the
+	// same costs, but has no mandate and promises nothing.
+	Benchmark Strategy
+}
+
+// Strategy is the record of one risk level.
+type Strategy struct {
+	// Theta is θ. Under a Confidence it moves with the number of assets, and
+	// this is its value at the last trade.
+	Theta float64
+	// Confidence is the probability that θ stands for, or 0.
+	Confidence float64
+	Figures
+	// Wealth has one value for each of [Result.Dates], taken before any trade
+	// on that date. It starts at 1.
+	Wealth []float64
+	Trades []Trade
+}
+
+// Trade is one decision, and what came of it.
+type Trade struct {
+	// Row indexes [Result.Dates] and [Strategy.Wealth].
+	Row   int
+	Theta float64
+	// Positions are the weights after the trade. The benchmark lists none.
+	Positions []Position
+	// Turnover is Σ|w - held| against the drifted holdings.
+	Turnover float64
+	// Cost is the share of wealth paid for the trade.
+	Cost float64
+	// Promised is the worst case over the horizon, or nil for the benchmark.
+	Promised *float64
+	// Realised is what the weights earned if left alone for the horizon, less
+	// the cost that Promised allows for. It is nil where nothing was promised
+	// or the data ends within the horizon.
+	Realised *float64
+}
+
+// Position is the weight of one held asset.
+type Position struct {
+	Asset  string
+	Weight float64
+}
+
+// breachTolerance keeps rounding from counting as a broken promise, as it
+// would for a riskless portfolio.
+const breachTolerance = 1e-9
+
+// Breached reports whether the weights earned less than was promised.
+func (t Trade) Breached() bool {
+	return t.Promised != nil && t.Realised != nil && *t.Realised < *t.Promised-breachTolerance
+}
+
+// Overlapping reports whether a promise's horizon runs past the next trade, so
+// that one bad spell can break several promises.
+func (r *Result) Overlapping() bool { return r.Input.Horizon > r.Settings.Every }
