@@ -1,0 +1,130 @@
+package gsipcore
+
+import "github.com/robustport/robustport/internal/kernel"
+
+// core is the part of the Newton system without its border: the barrier's
+// diagonal in x, plus the Hessian's diagonal and dense parts in the block sums.
+// The variables of a block act as springs in series, so it is solved in the sums.
+type core struct {
+	blocks  []int
+	hessian *Hessian
+	barrier []float64
+
+	series  []float64 // by block: the barrier's curvature in the sum
+	softest []int     // by block: the variable with the least barrier
+	inverse []float64 // by block: of the diagonal, when there is no dense part
+	factor  []float64 // the Cholesky factor otherwise
+	bySum   []float64
+}
+
+func newCore(blocks []int, n int, h *Hessian) core {
+	c := core{blocks: blocks, hessian: h, barrier: make([]float64, n), inverse: make([]float64, h.n)}
+	c.series = c.barrier
+	if blocks != nil {
+		c.series, c.softest, c.bySum = make([]float64, h.n), make([]int, h.n), make([]float64, h.n)
+	}
+	return c
+}
+
+func (c *core) factorise(shift float64) bool {
+	first := 0
+	for b, length := range c.blocks {
+		softest, yield := first, 0.0
+		for k := first; k < first+length; k++ {
+			yield += 1 / c.barrier[k]
+			if c.barrier[k] < c.barrier[softest] {
+				softest = k
+			}
+		}
+		c.series[b], c.softest[b] = 1/yield, softest
+		first += length
+	}
+	h := c.hessian
+	if !h.hasDense {
+		for b, v := range h.diagonal {
+			if v += c.series[b] + shift; v > 0 {
+				c.inverse[b] = 1 / v
+			} else {
+				return false
+			}
+		}
+		return true
+	}
+	c.factor = append(c.factor[:0], h.dense...)
+	for b, v := range h.diagonal {
+		// The margin outweighs the rounding in a singular dense part.
+		c.factor[b*h.n+b] = c.factor[b*h.n+b]*(1+1e-13) + v + c.series[b] + shift
+	}
+	return kernel.Cholesky(c.factor, h.n)
+}
+
+// solve replaces r by the core's solution for it.
+func (c *core) solve(r []float64) {
+	if c.blocks == nil {
+		c.solveSums(r)
+		return
+	}
+	// Forces are taken relative to the softest variable's, which keeps its huge
+	// compliance from multiplying their rounding.
+	first := 0
+	for b, length := range c.blocks {
+		reference, excess := r[c.softest[b]], 0.0
+		if length == 1 {
+			c.bySum[b], r[first] = reference, 0
+			first++
+			continue
+		}
+		for k := first; k < first+length; k++ {
+			r[k] -= reference
+			excess += r[k] / c.barrier[k]
+		}
+		excess *= c.series[b]
+		for k := first; k < first+length; k++ {
+			r[k] -= excess
+		}
+		c.bySum[b] = reference + excess
+		first += length
+	}
+	c.solveSums(c.bySum)
+	first = 0
+	for b, length := range c.blocks {
+		for k := first; k < first+length; k++ {
+			r[k] = (r[k] + c.bySum[b]*c.series[b]) / c.barrier[k]
+		}
+		first += length
+	}
+}
+
+func (c *core) solveSums(r []float64) {
+	if c.hessian.hasDense {
+		kernel.CholeskySolve(c.factor, r)
+		return
+	}
+	for b, v := range c.inverse {
+		r[b] *= v
+	}
+}
+
+// sumBlocks sets sums to the block sums of x. Without blocks, sums is x already.
+func sumBlocks(blocks []int, sums, x []float64) {
+	for b, length := range blocks {
+		sums[b] = x[0]
+		for _, v := range x[1:length] {
+			sums[b] += v
+		}
+		x = x[length:]
+	}
+}
+
+// spread sets grad to the gradient in x of a function of the block sums.
+func spread(blocks []int, grad, bySum []float64) {
+	if blocks == nil {
+		copy(grad, bySum)
+	}
+	for b, length := range blocks {
+		for k := range length {
+			grad[k] = bySum[b]
+		}
+		grad = grad[length:]
+	}
+}

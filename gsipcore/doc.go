@@ -1,0 +1,21 @@
+// Package gsipcore solves generalized semi-infinite programs,
+//
+//	minimise f(x)  subject to  g_j(x, y) ≤ 0 for all y in Y(x) = { y : v_l(x, y) ≤ 0 },
+//
+// together with finite constraints and bounds. Each -g_j and v_l must be convex
+// in y, and Y(x) bounded with an interior point.
+//
+// Each inner problem, max g_j over Y(x), is replaced by its KKT conditions,
+// with multipliers γ. Their complementarity is smoothed by
+//
+//	ψ_τ(a, b) = (a + b - sqrt((a - b)² + 4τ²)) / 2,
+//
+// which is zero exactly when a, b > 0 and ab = τ². For fixed x and τ the
+// smoothed conditions have one solution (y, γ)(x, τ), which leaves the ordinary
+// program
+//
+//	P_τ:  minimise f(x)  subject to  g_j(x, y_j(x, τ)) ≤ 0.
+//
+// [Solve] lowers τ in stages, each starting from the last one's solution. With s
+// the number of v_l, P_τ relaxes the true constraints by at most s τ².
+package gsipcore

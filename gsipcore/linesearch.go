@@ -1,0 +1,119 @@
+package gsipcore
+
+import (
+	"math"
+
+	"github.com/robustport/robustport/internal/kernel"
+)
+
+const (
+	armijo        = 1e-4
+	maxBacktracks = 60
+	// roundoff is the relative change in the merit function that counts as none.
+	roundoff = 1e-14
+)
+
+// lineSearch moves along the step as far as lowers the merit function: the
+// barrier objective plus a multiple of the rows' residuals.
+func (s *solver) lineSearch() error {
+	d := &s.step
+	s.measureCurvature()
+	slope := s.meritSlope()
+	fraction := max(0.99, 1-math.Sqrt(s.gap))
+	d.primalLength = longestStep(s.at.slack, d.slack, fraction)
+	d.dualLength = longestStep(s.dual, d.dual, fraction)
+	noise := roundoff * (s.scale + math.Abs(s.at.objective) + s.meritWeight)
+	var failure error = Stalled
+	for range maxBacktracks {
+		s.move(d.primalLength)
+		if err := s.evaluate(&s.trial); err != nil {
+			failure = err
+		} else if s.meritChange() <= armijo*d.primalLength*slope+noise {
+			s.accept()
+			return nil
+		}
+		d.primalLength /= 2
+	}
+	return failure
+}
+
+// longestStep returns the longest step, up to 1, that takes no value more than
+// the given fraction of its way to zero.
+func longestStep(values, changes []float64, fraction float64) float64 {
+	length := 1 / fraction
+	for k, change := range changes {
+		if values[k]+length*change < 0 {
+			length = -values[k] / change
+		}
+	}
+	if length == 1/fraction {
+		return 1
+	}
+	return length * fraction
+}
+
+// meritSlope chooses the weight on the residuals so that the step descends, and
+// returns the merit function's slope along it.
+func (s *solver) meritSlope() float64 {
+	d := &s.step
+	slope := kernel.Dot(s.gradient, d.x) - s.mu*kernel.Dot(d.inverse, d.slack)
+	violation, needed := 0.0, 0.0
+	for i := range s.rows {
+		r := &s.rows[i]
+		slope += r.slackCost()*d.slack[r.pair] + r.penalty*d.slack[r.pair+1]
+		violation += math.Abs(s.residual(&s.at, i))
+		needed = max(needed, 1.5*math.Abs(r.multiplier+d.multiplier[i]))
+	}
+	if violation > roundoff {
+		needed = max(needed, 1.5*slope/violation)
+	}
+	s.meritWeight = max(needed, (s.meritWeight+needed)/2)
+	return min(slope-s.meritWeight*violation, 0)
+}
+
+// move sets the trial point.
+func (s *solver) move(length float64) {
+	x := s.trial.x
+	copy(x, s.at.x)
+	kernel.Axpy(length, s.step.x, x)
+	copy(s.trial.slack, s.at.slack)
+	kernel.Axpy(length, s.step.slack, s.trial.slack)
+	for _, b := range s.bounds {
+		if b.sign*(x[b.variable]-b.limit) < 0 {
+			x[b.variable] = b.limit
+		}
+	}
+}
+
+// meritChange is the merit function at the trial point, less that at the current one.
+func (s *solver) meritChange() float64 {
+	// One logarithm serves a run of ratios.
+	logs, product := 0.0, 1.0
+	for k, v := range s.trial.slack {
+		if product *= v * s.step.inverse[k]; product < 1e-100 || product > 1e100 {
+			logs, product = logs+math.Log(product), 1
+		}
+	}
+	change := s.trial.objective - s.at.objective - s.mu*(logs+math.Log(product))
+	for i := range s.rows {
+		r, k := &s.rows[i], s.rows[i].pair
+		change += r.slackCost()*(s.trial.slack[k]-s.at.slack[k]) + r.penalty*(s.trial.slack[k+1]-s.at.slack[k+1])
+		change += s.meritWeight * (math.Abs(s.residual(&s.trial, i)) - math.Abs(s.residual(&s.at, i)))
+	}
+	return change
+}
+
+func (s *solver) accept() {
+	d := &s.step
+	s.at, s.trial = s.trial, s.at
+	kernel.Axpy(d.dualLength, d.dual, s.dual)
+	if stepper, ok := s.problem.Minimax.(Stepper); ok {
+		stepper.Step(d.sums, d.primalLength)
+	}
+	for i := range s.rows {
+		s.rows[i].multiplier += d.dualLength * d.multiplier[i]
+		if stepper, ok := s.rows[i].term.(Stepper); ok {
+			stepper.Step(d.sums, d.primalLength)
+		}
+	}
+}

@@ -1,0 +1,93 @@
+package gsipcore
+
+import (
+	"errors"
+	"fmt"
+	"math"
+)
+
+// Problem is a program to minimise. Every part is optional; the objective is
+// the sum of the parts given.
+type Problem struct {
+	// Cost adds Cost·x to the objective.
+	Cost []float64
+	// Minimax adds the maximum of g(x, y) over Y(x) to the objective. It is the
+	// constraint g(x, y) ≤ t with t minimised, and t eliminated.
+	Minimax Structured
+
+	// Structured holds constraints g(x, y) ≤ 0 that solve their own inner problems.
+	Structured []Structured
+	Linear     []Linear
+	// Lower and Upper bound x. Either may be nil, or hold infinities.
+	Lower, Upper []float64
+
+	// Blocks, if not nil, divides x into consecutive runs of these lengths.
+	// Cost, Linear and the bounds apply to x as usual, but every other part is a
+	// function of the runs' sums. A piecewise-linear term can so be stated with
+	// one variable for each piece, without enlarging the Newton system.
+	Blocks []int
+}
+
+// Linear is the constraint Min ≤ Coefficients·x ≤ Max. An infinite side is open.
+type Linear struct {
+	Coefficients []float64
+	Min, Max     float64
+}
+
+// bounds returns the range of variable i.
+func (p *Problem) bounds(i int) (lower, upper float64) {
+	lower, upper = math.Inf(-1), math.Inf(1)
+	if p.Lower != nil {
+		lower = p.Lower[i]
+	}
+	if p.Upper != nil {
+		upper = p.Upper[i]
+	}
+	return lower, upper
+}
+
+func (p *Problem) validate(start []float64) error {
+	n := len(start)
+	for _, v := range [][]float64{p.Cost, p.Lower, p.Upper} {
+		if v != nil && len(v) != n {
+			return fmt.Errorf("gsipcore: Cost, Lower and Upper must have the start's length %d, not %d", n, len(v))
+		}
+	}
+	if !finite(start) || !finite(p.Cost) {
+		return errors.New("gsipcore: the start and Cost must be finite")
+	}
+	for i := range n {
+		if lower, upper := p.bounds(i); !isRange(lower, upper) {
+			return fmt.Errorf("gsipcore: variable %d has the empty range [%g, %g]", i, lower, upper)
+		}
+	}
+	for i, c := range p.Linear {
+		if len(c.Coefficients) != n || !finite(c.Coefficients) || !isRange(c.Min, c.Max) {
+			return fmt.Errorf("gsipcore: linear constraint %d needs %d finite coefficients and Min ≤ Max", i, n)
+		}
+	}
+	covered := 0
+	for _, length := range p.Blocks {
+		if length < 1 {
+			return errors.New("gsipcore: a block is empty")
+		}
+		covered += length
+	}
+	if p.Blocks != nil && covered != n {
+		return fmt.Errorf("gsipcore: the blocks cover %d of %d variables", covered, n)
+	}
+	return nil
+}
+
+func isRange(lower, upper float64) bool {
+	return lower <= upper && lower < math.Inf(1) && upper > math.Inf(-1)
+}
+
+func finite(values []float64) bool {
+	for _, v := range values {
+		if v-v != 0 {
+			return false
+		}
+	}
+	return true
+}

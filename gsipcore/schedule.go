@@ -1,0 +1,54 @@
+package gsipcore
+
+import "math"
+
+const (
+	// initialGap is s τ⁰² by default.
+	initialGap = 0.1
+	// exactStageRatio is how fast the outer barrier falls while τ stands still.
+	exactStageRatio = 0.01
+)
+
+// schedule is the sequence of τ.
+type schedule struct {
+	tau       float64
+	ratio     float64 // of a fixed schedule, or 0
+	shrink    float64 // the adaptive schedule's last factor on τ²
+	size      float64 // s
+	tolerance float64
+}
+
+func newSchedule(settings Settings, size int) schedule {
+	p := schedule{tau: settings.InitialTau, ratio: settings.TauRatio, shrink: 0.05, size: float64(max(size, 1)), tolerance: settings.Tolerance}
+	if p.tau == 0 {
+		p.tau = math.Sqrt(initialGap / p.size)
+	}
+	return p
+}
+
+func (p *schedule) fixed() bool { return p.ratio != 0 }
+
+// gap is the duality gap that the outer barrier starts the stage with. It is
+// tied to s τ², the error of the smoothing.
+func (p *schedule) gap() float64 { return p.size * p.tau * p.tau }
+
+func (p *schedule) last() bool { return p.gap() <= p.tolerance*(1+1e-9) }
+
+// advance lowers τ, the faster the fewer iterations the last stage took.
+func (p *schedule) advance(iterations int) {
+	if p.fixed() {
+		p.tau *= p.ratio
+		return
+	}
+	switch {
+	case iterations == 1:
+		p.shrink = max(p.shrink/5, 1e-3)
+	case iterations > 3:
+		p.shrink = min(p.shrink*3, 0.1)
+	}
+	gap := p.gap() * p.shrink
+	if gap < 4*p.tolerance {
+		gap = p.tolerance
+	}
+	p.tau = math.Sqrt(gap / p.size)
+}

@@ -1,0 +1,43 @@
+package gsipcore
+
+import (
+	"cmp"
+	"errors"
+)
+
+// Settings controls a solve. The zero value is the default.
+type Settings struct {
+	// Tolerance bounds both s τ² and the outer barrier's duality gap at the
+	// last stage. The default is 1e-9.
+	Tolerance float64
+	// InitialTau is τ⁰. The default suits functions of order 1; near a solution,
+	// a smaller one saves stages.
+	InitialTau float64
+	// TauRatio, if not zero, fixes the schedule τ⁰ × TauRatio^ν and has every
+	// P_τ solved to Tolerance. By default τ falls as fast as progress allows,
+	// and only the last stage is solved so closely.
+	TauRatio float64
+	// WarmStart holds the multipliers of a nearby solution, whose X should be
+	// the start.
+	WarmStart *Multipliers
+	// MaxIterations limits the Newton steps over all stages. The default is 500.
+	MaxIterations int
+	// Progress, if not nil, is called after each stage.
+	Progress func(Stage)
+}
+
+func (s *Settings) withDefaults() (Settings, error) {
+	var full Settings
+	if s != nil {
+		full = *s
+	}
+	switch {
+	case !finite([]float64{full.Tolerance, full.InitialTau}) || full.Tolerance < 0 || full.InitialTau < 0 || full.MaxIterations < 0:
+		return full, errors.New("gsipcore: Tolerance, InitialTau and MaxIterations must be finite and not negative")
+	case !(full.TauRatio >= 0 && full.TauRatio < 1):
+		return full, errors.New("gsipcore: TauRatio must be between 0 and 1")
+	}
+	full.Tolerance = cmp.Or(full.Tolerance, 1e-9)
+	full.MaxIterations = cmp.Or(full.MaxIterations, 500)
+	return full, nil
+}

@@ -1,0 +1,184 @@
+package gsipcore
+
+import (
+	"math"
+
+	"github.com/robustport/robustport/internal/kernel"
+)
+
+// solver is the state of the primal-dual interior-point loop in x.
+//
+// Every bound, and every row's slack and excess, is a pair of a positive slack
+// and its positive dual, whose product the barrier holds near mu. Slacks are
+// kept apart from x because they get too small to survive a subtraction.
+type solver struct {
+	problem  *Problem
+	settings Settings
+	size     int // the largest s
+	rows     []row
+	bounds   []bound // the first pairs
+	fixed    []int   // variables whose bounds meet
+
+	tau, gap, mu float64
+	scale        float64 // of the objective's gradient
+	at, trial    point
+	dual         []float64
+
+	gradient    []float64 // of the objective
+	sumGradient []float64 // scratch, by block
+	hessian     Hessian
+	system      system
+	step        step
+	meritWeight float64
+
+	iterations  int
+	stiffenings int
+	stages      []Stage
+}
+
+// bound is sign × (x[variable] - limit) ≥ 0.
+type bound struct {
+	variable    int
+	sign, limit float64
+}
+
+// point is an x, its slacks, and the functions' values there.
+type point struct {
+	x, sums   []float64
+	slack     []float64
+	rows      []float64
+	objective float64
+}
+
+func newSolver(p *Problem, start []float64, settings Settings) *solver {
+	n, blocks := len(start), len(start)
+	if p.Blocks != nil {
+		blocks = len(p.Blocks)
+	}
+	s := &solver{problem: p, settings: settings, rows: buildRows(p, n), stages: make([]Stage, 0, 8)}
+	s.collectBounds(n)
+	if p.Minimax != nil {
+		s.size = p.Minimax.Size()
+	}
+	for i := range s.rows {
+		s.rows[i].pair = len(s.bounds) + 2*i
+		if term := s.rows[i].term; term != nil {
+			s.size = max(s.size, term.Size())
+		}
+	}
+	pairs, rows := len(s.bounds)+2*len(s.rows), len(s.rows)
+	for _, pt := range []*point{&s.at, &s.trial} {
+		*pt = point{x: make([]float64, n), slack: make([]float64, pairs), rows: make([]float64, rows)}
+		pt.sums = s.sumsFor(pt.x)
+	}
+	copy(s.at.x, start)
+	s.dual = make([]float64, pairs)
+	s.gradient, s.sumGradient = make([]float64, n), make([]float64, blocks)
+	s.hessian = Hessian{n: blocks, diagonal: make([]float64, blocks)}
+	s.step = newStep(n, rows, pairs)
+	s.step.sums = s.sumsFor(s.step.x)
+	s.system = newSystem(p.Blocks, n, &s.hessian, s.rows)
+	return s
+}
+
+func (s *solver) collectBounds(n int) {
+	s.bounds = make([]bound, 0, n)
+	for i := range n {
+		lower, upper := s.problem.bounds(i)
+		if lower == upper {
+			s.fixed = append(s.fixed, i)
+			continue
+		}
+		if lower > -math.MaxFloat64 {
+			s.bounds = append(s.bounds, bound{i, 1, lower})
+		}
+		if upper < math.MaxFloat64 {
+			s.bounds = append(s.bounds, bound{i, -1, upper})
+		}
+	}
+}
+
+// sumsFor returns room for the block sums of x, which is x itself without blocks.
+func (s *solver) sumsFor(x []float64) []float64 {
+	if s.problem.Blocks == nil {
+		return x
+	}
+	return make([]float64, len(s.problem.Blocks))
+}
+
+func (s *solver) setGap(gap float64) {
+	s.gap = gap
+	s.mu = gap / float64(max(len(s.dual), 1))
+}
+
+// evaluate solves the inner problems at pt.x, and fills in the values.
+func (s *solver) evaluate(pt *point) error {
+	sumBlocks(s.problem.Blocks, pt.sums, pt.x)
+	pt.objective = kernel.Dot(s.problem.Cost, pt.x)
+	if term := s.problem.Minimax; term != nil {
+		value, err := term.Value(pt.sums, s.tau)
+		if err != nil {
+			return err
+		}
+		pt.objective += value
+	}
+	for i := range s.rows {
+		var err error
+		if r := &s.rows[i]; r.term == nil {
+			pt.rows[i] = kernel.Dot(r.gradient, pt.x) - r.limit
+		} else if pt.rows[i], err = r.term.Value(pt.sums, s.tau); err != nil {
+			return err
+		}
+	}
+	if !finite(pt.rows) || math.IsNaN(pt.objective) || math.IsInf(pt.objective, 0) {
+		return NotANumber
+	}
+	return nil
+}
+
+// differentiate finds the gradients, and the Lagrangian's Hessian, at the point
+// last evaluated.
+func (s *solver) differentiate() error {
+	s.hessian.reset()
+	if term := s.problem.Minimax; term == nil {
+		clear(s.gradient)
+	} else if err := s.differentiateTerm(term, s.gradient, 1); err != nil {
+		return err
+	}
+	kernel.Axpy(1, s.problem.Cost, s.gradient)
+	for i := range s.rows {
+		if r := &s.rows[i]; r.term != nil {
+			if err := s.differentiateTerm(r.term, r.gradient, r.multiplier); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (s *solver) differentiateTerm(term Structured, grad []float64, weight float64) error {
+	if err := term.Derivatives(s.sumGradient, &s.hessian, weight); err != nil {
+		return err
+	}
+	if !finite(s.sumGradient) {
+		return NotANumber
+	}
+	spread(s.problem.Blocks, grad, s.sumGradient)
+	return nil
+}
+
+// residual is how far row i is from its elastic equation at pt.
+func (s *solver) residual(pt *point, i int) float64 {
+	pair := s.rows[i].pair
+	return pt.rows[i] + pt.slack[pair] - pt.slack[pair+1]
+}
+
+func maxAbs(values []float64) float64 {
+	largest := 0.0
+	for _, v := range values {
+		if a := math.Abs(v); a > largest {
+			largest = a
+		}
+	}
+	return largest
+}

@@ -1,0 +1,82 @@
+package gsipcore
+
+import "github.com/robustport/robustport/internal/kernel"
+
+// Structured is a function g(x, y), with its set Y(x), that solves its own
+// smoothed inner problem. It may keep state between calls, so one value serves
+// one solve at a time.
+type Structured interface {
+	// Size returns s, the number of functions v_l that describe Y(x).
+	Size() int
+	// Value returns g(x, y(x, τ)), or another smooth function of x that tends
+	// to the inner maximum with τ. It must not keep x.
+	Value(x []float64, tau float64) (float64, error)
+	// Derivatives sets grad to the gradient of Value at the point of its last
+	// call, and adds weight times the Hessian there to hess.
+	Derivatives(grad []float64, hess *Hessian, weight float64) error
+}
+
+// Stepper is a [Structured] that carries its inner solution as a variable of
+// Newton's method, and builds its Hessian from that. Such primal-dual steps stay
+// long where the inner maximum has a kink.
+type Stepper interface {
+	// Step reports that x moved by alpha × dx from the point of the last call
+	// to Derivatives; dx is the whole Newton step.
+	Step(dx []float64, alpha float64)
+}
+
+// Hessian gathers second derivatives as a diagonal, plus terms of rank one,
+// plus a dense matrix. A Newton step costs O(n r²) with r terms of rank one, and
+// O(n³) once there is a dense part.
+type Hessian struct {
+	n        int
+	diagonal []float64
+	dense    []float64 // lower triangle, stride n; in use only if hasDense
+	hasDense bool
+	outer    []outerProduct
+}
+
+type outerProduct struct {
+	weight float64
+	vector []float64
+}
+
+// AddDiagonal adds weight × diag(d).
+func (h *Hessian) AddDiagonal(weight float64, d []float64) {
+	kernel.Axpy(weight, d[:h.n], h.diagonal)
+}
+
+// AddIdentity adds weight × I.
+func (h *Hessian) AddIdentity(weight float64) {
+	for i := range h.diagonal {
+		h.diagonal[i] += weight
+	}
+}
+
+// AddOuter adds weight × uu'. The caller must leave u unchanged until its next
+// call of Value.
+func (h *Hessian) AddOuter(weight float64, u []float64) {
+	if weight != 0 {
+		h.outer = append(h.outer, outerProduct{weight, u[:h.n]})
+	}
+}
+
+// AddDense adds weight × A, for a symmetric A stored by rows that are stride
+// apart. Only its lower triangle is read.
+func (h *Hessian) AddDense(weight float64, a []float64, stride int) {
+	if h.dense == nil {
+		h.dense = make([]float64, h.n*h.n)
+	} else if !h.hasDense {
+		clear(h.dense)
+	}
+	h.hasDense = true
+	for i := range h.n {
+		kernel.Axpy(weight, a[i*stride:i*stride+i+1], h.dense[i*h.n:])
+	}
+}
+
+func (h *Hessian) reset() {
+	clear(h.diagonal)
+	h.hasDense = false
+	h.outer = h.outer[:0]
+}
