@@ -1,0 +1,169 @@
+package history
+
+import (
+	"math"
+	"slices"
+	"time"
+)
+
+// Kind says what the numbers of a file are.
+type Kind string
+
+// The kinds of input, named as --input names them.
+const (
+	Prices  Kind = "prices"
+	Net     Kind = "returns" // 0.012
+	Percent Kind = "percent" // 1.2
+	Gross   Kind = "gross"   // 1.012
+	Log     Kind = "log"     // ln 1.012; never guessed
+	Moments Kind = "moments" // a table of asset, mean and sigma
+)
+
+// Data is a history or a moments table. It is never changed after [Read], by
+// its methods or by callers, so goroutines may share it.
+type Data struct {
+	Kind Kind
+	// KindReason says how Kind was decided.
+	KindReason string
+	Assets     []string
+	// Dates has the date of each row, ascending, at midnight UTC. It is nil for
+	// moments and for an undated history.
+	Dates []time.Time
+	// Mean and Sigma are set for moments only.
+	Mean, Sigma []float64
+	// Sources says how each file was read.
+	Sources []Source
+	// Warnings covers all the files. [Data.Select] has its own, about a window.
+	Warnings []string
+	// Hash is a SHA-256, in hexadecimal, of the files' bytes and of the asset
+	// names that were taken from file names. It does not depend on the folder.
+	Hash string
+
+	values []float64 // row-major prices or simple returns; NaN is a gap
+	gapped []bool    // whether each row has a gap
+}
+
+// Source records the decisions made in reading one file. A field that does not
+// apply is empty.
+type Source struct {
+	Path string `json:"path"`
+	// Hash is the SHA-256 of the file's bytes, in hexadecimal.
+	Hash      string `json:"sha256"`
+	Encoding  string `json:"encoding,omitempty"`
+	Sheet     string `json:"sheet,omitempty"`
+	Delimiter string `json:"delimiter,omitempty"`
+	Layout    string `json:"layout,omitempty"`
+	// HeaderLine counts from 1; the lines above it are titles.
+	HeaderLine int    `json:"header_line"`
+	DateColumn string `json:"date_column,omitempty"`
+	// DateOrder is ymd, dmy or mdy.
+	DateOrder string `json:"date_order,omitempty"`
+	// Decimal is point or comma.
+	Decimal string `json:"decimal,omitempty"`
+	// ValueColumn is the field chosen among open, close, volume and the like.
+	ValueColumn string `json:"value_column,omitempty"`
+	// Notes lists what was passed over without harm, such as a footer.
+	Notes []string `json:"notes,omitempty"`
+	// Warnings lists what the user should check.
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Rows is the number of rows of a history, and 0 for moments.
+func (d *Data) Rows() int { return len(d.gapped) }
+
+// Value is an asset's price in a row if Kind is [Prices], and its simple return
+// otherwise. It is NaN in a gap.
+func (d *Data) Value(row, asset int) float64 { return d.values[row*len(d.Assets)+asset] }
+
+func (d *Data) row(i int) []float64 {
+	n := len(d.Assets)
+	return d.values[i*n : (i+1)*n]
+}
+
+// RowsThrough counts the rows dated on or before date.
+func (d *Data) RowsThrough(date time.Time) int {
+	i, found := slices.BinarySearchFunc(d.Dates, midnight(date), time.Time.Compare)
+	if found {
+		i++
+	}
+	return i
+}
+
+// midnight is the date of t as written, in the form of [Data.Dates].
+func midnight(t time.Time) time.Time {
+	return time.Date(t.Year(), t.Month(), t.Day(), 0, 0, 0, 0, time.UTC)
+}
+
+// PriceOn returns an asset's latest price on or before date, and the date of
+// that price. It reports false if there is none, or the data are not prices.
+func (d *Data) PriceOn(asset int, date time.Time) (price float64, dated time.Time, ok bool) {
+	if d.Kind != Prices {
+		return 0, time.Time{}, false
+	}
+	for i := d.RowsThrough(date) - 1; i >= 0; i-- {
+		if v := d.Value(i, asset); !math.IsNaN(v) {
+			return v, d.Dates[i], true
+		}
+	}
+	return 0, time.Time{}, false
+}
+
+// Growth is what 1 held in an asset at the close of from is worth at the close
+// of to. The asset stands still across a gap. Growth reports false if it has no
+// value on or before from (prices) or to (returns).
+func (d *Data) Growth(asset int, from, to time.Time) (float64, bool) {
+	if d.Kind == Prices {
+		before, _, known := d.PriceOn(asset, from)
+		after, _, still := d.PriceOn(asset, to)
+		if !known || !still {
+			return 1, false
+		}
+		return after / before, true
+	}
+	growth, known, first := 1.0, false, d.RowsThrough(from)
+	for i := d.RowsThrough(to) - 1; i >= 0 && (i >= first || !known); i-- {
+		if r := d.Value(i, asset); !math.IsNaN(r) {
+			known = true
+			if i >= first {
+				growth *= 1 + r
+			}
+		}
+	}
+	return growth, known
+}
+
+// Summary describes the values that a history holds for one asset.
+type Summary struct {
+	Asset string
+	// First and Last date its values. They are zero if it has none, or no dates.
+	First, Last time.Time
+	// Count is the number of values, and Gaps the number of rows between its
+	// first and last that lack one.
+	Count, Gaps int
+}
+
+// Summaries describes each asset, in the order of Assets.
+func (d *Data) Summaries() []Summary {
+	out := make([]Summary, len(d.Assets))
+	for j, name := range d.Assets {
+		out[j].Asset = name
+	}
+	first := make([]int, len(d.Assets))
+	for i := range d.Rows() {
+		for j, v := range d.row(i) {
+			if math.IsNaN(v) {
+				continue
+			}
+			s := &out[j]
+			if s.Count == 0 {
+				first[j] = i
+			}
+			s.Count++
+			s.Gaps = i - first[j] + 1 - s.Count
+			if d.Dates != nil {
+				s.First, s.Last = d.Dates[first[j]], d.Dates[i]
+			}
+		}
+	}
+	return out
+}

@@ -1,0 +1,98 @@
+package history
+
+import (
+	"fmt"
+	"math"
+)
+
+const (
+	// A price is stale after this many unchanged rows at the end of the window,
+	// or twice as many within it.
+	staleRows = 5
+	// An asset whose mean absolute return is below cashMove is cash, whose
+	// price may well stand still.
+	cashMove = 5e-4
+	// A split is a move at least this many times the asset's mean absolute return.
+	splitMultiple = 10
+)
+
+// movement sums up one asset's returns.
+type movement struct {
+	total          float64 // of absolute returns
+	still, stillTo int     // the longest run of zero returns, and its last row
+	run, runTo     int     // the latest such run
+}
+
+// cell is a position in the returns.
+type cell struct{ row, column int }
+
+// qualityWarnings reports what looks like a fault of the data in the window.
+func (s *selection) qualityWarnings(r *Returns) []string {
+	rows, assets := r.Values.Dims()
+	moves, jumps := survey(r)
+	var splits, stale, flat, warnings []string
+	for _, at := range jumps {
+		v := r.Values.At(at.row, at.column)
+		usual := (moves[at.column].total - math.Abs(v)) / float64(rows-1)
+		if splitRatio(1+v) && math.Abs(math.Log1p(v)) > splitMultiple*usual {
+			splits = append(splits, fmt.Sprintf("%s %+.0f%% on %s", r.Assets[at.column], 100*v, s.labelReturn(at.row)))
+		}
+	}
+	for j, m := range moves {
+		switch {
+		case m.total == 0 && !namesCash(r.Assets[j]):
+			flat = append(flat, r.Assets[j])
+		case m.total <= cashMove*float64(rows-m.still):
+		case m.run >= staleRows && m.runTo == rows-1:
+			stale = append(stale, fmt.Sprintf("%s for the last %d rows", r.Assets[j], m.run))
+		case m.still >= 2*staleRows:
+			stale = append(stale, fmt.Sprintf("%s for %d rows up to %s", r.Assets[j], m.still, s.labelReturn(m.stillTo)))
+		}
+	}
+	if splits != nil {
+		warnings = append(warnings, "possible unadjusted split: "+list(splits, fewNames))
+	}
+	if stale != nil {
+		warnings = append(warnings, "possible stale price, unchanged: "+list(stale, fewNames))
+	}
+	if flat != nil {
+		warnings = append(warnings, "possible stale price, unchanged in the whole window and so treated as riskless: "+list(flat, fewNames))
+	}
+	if rows <= assets {
+		warnings = append(warnings, fmt.Sprintf("too few rows: %d returns for %d assets cannot determine their covariance", rows, assets))
+	}
+	return warnings
+}
+
+// survey sums up each asset's returns, and finds those large enough to be splits.
+func survey(r *Returns) (moves []movement, jumps []cell) {
+	rows, assets := r.Values.Dims()
+	moves = make([]movement, assets)
+	for t := range rows {
+		for j, v := range r.Values.RawRowView(t) {
+			m, size := &moves[j], math.Abs(v)
+			m.total += size
+			if size > 0.3 {
+				jumps = append(jumps, cell{t, j})
+			} else if size == 0 {
+				if m.runTo != t-1 {
+					m.run = 0
+				}
+				m.run, m.runTo = m.run+1, t
+				if m.run > m.still {
+					m.still, m.stillTo = m.run, t
+				}
+			}
+		}
+	}
+	return moves, jumps
+}
+
+// splitRatio reports whether a gross return is near 3-for-2 or 2-for-1, or
+// beyond, in either direction, allowing for the day's own move.
+func splitRatio(gross float64) bool {
+	ratio := max(gross, 1/gross)
+	return math.Abs(ratio/1.5-1) < 0.02 && gross < 1 || math.Abs(ratio/2-1) < 0.1 || ratio > 2.4
+}
+
+func (s *selection) labelReturn(t int) string { return s.label(s.rows[t+s.lead()]) }
