@@ -1,24 +1,65 @@
 package uncertainty
 
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/robustport/robustport/internal/fault"
+)
+
+const (
+	// maxDenseAssets bounds an N × N covariance at 800 MB.
+	maxDenseAssets = 10_000
+	// maxMagnitude bounds means and variances, so that their products stay finite.
+	maxMagnitude = 1e100
+)
+
 // Estimate is the expected return ȳ and the covariance S, both over the horizon.
 type Estimate struct {
 	Mean       []float64
 	Covariance *Covariance
 	// Shrinkage is the intensity δ of the shrunk and Ledoit-Wolf estimates.
 	Shrinkage float64
+	// Repair is the largest change that [FromMoments] made to a rounded
+	// correlation so that the matrix is positive semidefinite.
+	Repair float64
 }
 
-// Estimator names a way to estimate the covariance.
+// Estimator names a way to estimate the covariance. Below, X is the T × N
+// matrix of returns less each column's mean, and x_t is its row t.
 type Estimator string
 
 // The estimators. The zero value means Shrunk.
 const (
-	Shrunk     Estimator = "shrunk"
-	Sample     Estimator = "sample"
-	Diagonal   Estimator = "diagonal"
+	// Shrunk is (1 - δ) C + δ diag(C), where C is the Sample estimate and δ is
+	// the LedoitWolf intensity of the standardised, non-constant columns. Each
+	// asset keeps its own variance, so cash stays riskless.
+	Shrunk Estimator = "shrunk"
+	// Sample is the unbiased estimate X'X / (T - 1).
+	Sample Estimator = "sample"
+	// Diagonal keeps only the variances of Sample, as the thesis's sets do.
+	Diagonal Estimator = "diagonal"
+	// LedoitWolf is (1 - δ) C + δ μ I, where C = X'X / T, μ = trace(C) / N and
+	//
+	//	δ = min(1, Σ ‖x_t x_t' - C‖² / (T² ‖C - μ I‖²))
+	//
+	// in the Frobenius norm (Ledoit and Wolf, "A well-conditioned estimator for
+	// large-dimensional covariance matrices", 2004). It equals scikit-learn's
+	// ledoit_wolf, and so gives even a constant column the variance δ μ.
 	LedoitWolf Estimator = "ledoit-wolf"
-	EWMA       Estimator = "ewma"
-	Factor     Estimator = "factor"
+	// EWMA is Σ p_t (x_t - m)(x_t - m)' / (1 - Σ p_t²), where m = Σ p_t x_t and
+	// the weights p sum to 1 and halve every HalfLife rows back from the last.
+	// It equals the last matrix of pandas's ewm(halflife).cov(), and tends to
+	// Sample as the half-life grows. The expected return stays the plain mean.
+	EWMA Estimator = "ewma"
+	// Factor is Σ λ_k v_k v_k' + D, over the Factors largest eigenvalues λ of
+	// Sample and their eigenvectors v. The diagonal D restores each asset's
+	// sample variance (the strict factor model of Fan, Liao and Mincheva, 2013).
+	// With as many factors as Sample has rank, or more, it equals Sample.
+	Factor Estimator = "factor"
 )
 
 // Options says how [FromReturns] estimates.
@@ -32,4 +73,90 @@ type Options struct {
 	HalfLife float64
 	// Factors is the number of principal components, for Factor.
 	Factors int
+}
+
+// FromReturns estimates ȳ = H × mean and S = H × covariance from simple returns,
+// one row to a date, oldest first, and one column to an asset. It does not
+// modify returns. A column that is constant, up to floating-point noise, has no
+// variance or covariance at all, except under [LedoitWolf].
+func FromReturns(ctx context.Context, returns *mat.Dense, options Options) (*Estimate, error) {
+	if returns == nil || returns.IsEmpty() {
+		return nil, inputf("there are no returns to estimate from")
+	}
+	rows, assets := returns.Dims()
+	if err := options.validate(rows, assets); err != nil {
+		return nil, err
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	s, err := newSeries(returns)
+	if err != nil {
+		return nil, err
+	}
+	scale := options.Horizon
+	if options.OfMean {
+		scale *= options.Horizon / float64(rows)
+	}
+	mean := make([]float64, assets)
+	for i := range mean {
+		mean[i] = options.Horizon * s.mean[i]
+		if !(math.Abs(mean[i]) <= maxMagnitude && scale*s.variance(i) <= maxMagnitude) {
+			return nil, inputf("the returns of asset %d overflow over --horizon %g", i+1, options.Horizon)
+		}
+	}
+	covariance, shrinkage, err := s.estimate(ctx, options, scale)
+	if err != nil {
+		return nil, err
+	}
+	return &Estimate{Mean: mean, Covariance: covariance, Shrinkage: shrinkage}, nil
+}
+
+// estimate returns scale times the chosen covariance, and its shrinkage intensity.
+func (s *series) estimate(ctx context.Context, options Options, scale float64) (c *Covariance, shrinkage float64, err error) {
+	switch options.Estimator {
+	case Sample:
+		c, err = s.sample(ctx, scale)
+	case Diagonal:
+		c = s.diagonal(scale)
+	case LedoitWolf:
+		c, shrinkage, err = s.ledoitWolf(ctx, scale)
+	case EWMA:
+		c, err = s.ewma(ctx, options.HalfLife, scale)
+	case Factor:
+		c, err = s.factor(ctx, options.Factors, scale)
+	default:
+		c, shrinkage, err = s.shrunk(ctx, scale)
+	}
+	return c, shrinkage, err
+}
+
+func (o Options) validate(rows, assets int) error {
+	switch o.Estimator {
+	case "", Shrunk, Sample, LedoitWolf, Diagonal:
+	case EWMA:
+		if !(o.HalfLife >= minHalfLife) || math.IsInf(o.HalfLife, 0) {
+			return inputf("--covariance ewma needs a --half-life of at least %g rows, not %g", minHalfLife, o.HalfLife)
+		}
+	case Factor:
+		if o.Factors < 1 {
+			return inputf("--covariance factor needs --factors of at least 1, not %d", o.Factors)
+		}
+	default:
+		return inputf("--covariance %q is not one of shrunk, sample, diagonal, ledoit-wolf, ewma and factor", o.Estimator)
+	}
+	switch {
+	case !(o.Horizon > 0) || math.IsInf(o.Horizon, 0):
+		return inputf("--horizon must be a positive number of rows, not %g", o.Horizon)
+	case rows < 2:
+		return inputf("a covariance needs at least 2 returns, and there is only 1: give more history, or widen --from, --to or --window")
+	case assets > maxDenseAssets && o.Estimator != Diagonal && o.Estimator != Factor:
+		return inputf("%d assets are too many for a dense covariance (the limit is %d): use --covariance factor", assets, maxDenseAssets)
+	}
+	return nil
+}
+
+// inputf formats an error that is the fault of the input.
+func inputf(format string, args ...any) error {
+	return fault.Input(fmt.Errorf(format, args...))
 }

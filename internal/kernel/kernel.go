@@ -1,69 +1,61 @@
 // Package kernel holds the dense linear algebra that profiles show to be hot.
 // Matrices are row-major slices with a stride.
+//
+// On amd64 the inner loops are assembly, chosen at run time: AVX2 with FMA, and
+// AVX-512 for matrix products. Other machines, and builds with the purego tag,
+// use portable Go. The paths differ by rounding; on any one path, results do not
+// depend on the number of threads. Small sizes start no goroutine and, once a
+// shared buffer has grown, allocate nothing.
 package kernel
 
-import "math"
+// threadedValues is the size of matrix from which MulVec gains by threads.
+const threadedValues = 1 << 20
 
 // Dot returns x·y. y is at least as long as x.
 func Dot(x, y []float64) float64 {
-	y = y[:len(x)]
-	sum := 0.0
-	for i, v := range x {
-		sum += v * y[i]
-	}
-	return sum
+	return dot(x, y[:len(x)])
 }
 
 // Axpy adds alpha times x to y, which is at least as long as x.
 func Axpy(alpha float64, x, y []float64) {
-	y = y[:len(x)]
-	for i, v := range x {
-		y[i] += alpha * v
-	}
+	axpy(alpha, x, y[:len(x)])
 }
 
 // MulVec sets dst to A x, where A has len(dst) rows and len(x) columns.
 func MulVec(dst, a []float64, stride int, x []float64) {
-	for i := range dst {
-		dst[i] = Dot(x, a[i*stride:])
+	if len(dst) == 0 || len(x) == 0 {
+		clear(dst)
+		return
 	}
+	a = a[:(len(dst)-1)*stride+len(x)]
+	if len(dst)*len(x) < threadedValues {
+		mulVec(dst, a, stride, x)
+		return
+	}
+	mulVecThreaded(dst, a, stride, x)
 }
 
-// RowProducts sets the lower triangle of the m × m matrix dst (stride m) to
-// that of A B', where A and B have m rows of n values each (stride n). The
-// upper triangle may be overwritten.
-func RowProducts(dst, a, b []float64, m, n int) {
-	for i := range m {
-		MulVec(dst[i*m:i*m+i+1], b, n, a[i*n:(i+1)*n])
-	}
+func mulVecThreaded(dst, a []float64, stride int, x []float64) {
+	const rows = 128
+	parallel(ceilDiv(len(dst), rows), func(block int) {
+		first := block * rows
+		mulVec(dst[first:min(first+rows, len(dst))], a[first*stride:], stride, x)
+	})
 }
 
-// Cholesky replaces the lower triangle of the n × n matrix a (stride n) by L,
-// with LL' = A. The upper triangle is ignored and may be overwritten. It
-// reports false if a pivot is not positive.
-func Cholesky(a []float64, n int) bool {
-	for i := range n {
-		row := a[i*n : i*n+i+1]
-		for j := range i {
-			row[j] = (row[j] - Dot(row[:j], a[j*n:])) / a[j*n+j]
-		}
-		pivot := row[i] - Dot(row[:i], row)
-		if !(pivot > 0) {
-			return false
-		}
-		row[i] = math.Sqrt(pivot)
+// AddRows adds alpha times A'x to dst, where A has len(x) rows and len(dst)
+// columns: each row of A, weighted by its entry of x.
+func AddRows(dst []float64, alpha float64, a []float64, stride int, x []float64) {
+	if len(dst) == 0 || len(x) == 0 {
+		return
 	}
-	return true
-}
-
-// CholeskySolve replaces x by the solution of LL' z = x, with l from [Cholesky].
-func CholeskySolve(l, x []float64) {
-	n := len(x)
-	for i := range n {
-		x[i] = (x[i] - Dot(x[:i], l[i*n:])) / l[i*n+i]
+	a = a[:(len(x)-1)*stride+len(dst)]
+	// The prefetcher follows only so many long rows at once.
+	rows := len(x)
+	if len(dst) > 256 {
+		rows = 8
 	}
-	for i := n - 1; i >= 0; i-- {
-		x[i] /= l[i*n+i]
-		Axpy(-x[i], l[i*n:i*n+i], x)
+	for first := 0; first < len(x); first += rows {
+		addRows(dst, alpha, a[first*stride:], stride, x[first:min(first+rows, len(x))])
 	}
 }

@@ -1,0 +1,78 @@
+package uncertainty
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// FromMoments takes ȳ and each σ as they are, with S_ij = σ_i σ_j ρ_ij. A nil
+// correlation gives a diagonal S. The arguments are copied.
+//
+// The correlation may be singular. One that has a negative eigenvalue only
+// because it was rounded, to two decimals or more, is made positive
+// semidefinite, and [Estimate.Repair] says by how much. Any other is refused.
+func FromMoments(mean, sigma []float64, correlation *mat.SymDense) (*Estimate, error) {
+	if err := validateMoments(mean, sigma); err != nil {
+		return nil, err
+	}
+	n := len(mean)
+	estimate := &Estimate{Mean: slices.Clone(mean)}
+	if correlation == nil {
+		variances := make([]float64, n)
+		for i, v := range sigma {
+			variances[i] = v * v
+		}
+		estimate.Covariance = newFactor(variances, nil, 0)
+		return estimate, nil
+	}
+	if size := correlation.SymmetricDim(); size != n {
+		return nil, inputf("--correlation has %d assets, and the moments have %d", size, n)
+	}
+	values, repair, err := semidefinite(correlation)
+	if err != nil {
+		return nil, err
+	}
+	for i := range n {
+		for j := range i + 1 {
+			values[i*n+j] *= sigma[i] * sigma[j]
+		}
+	}
+	estimate.Covariance, estimate.Repair = scaledDense(values, n, 1), repair
+	return estimate, nil
+}
+
+func validateMoments(mean, sigma []float64) error {
+	if len(mean) == 0 {
+		return inputf("the moments have no assets")
+	}
+	if len(sigma) != len(mean) {
+		return inputf("the moments have %d means and %d sigmas", len(mean), len(sigma))
+	}
+	for i, v := range sigma {
+		switch {
+		case !(math.Abs(mean[i]) <= maxMagnitude):
+			return inputf("the mean of asset %d is %g, which is not a usable number", i+1, mean[i])
+		case v < 0:
+			return inputf("the sigma of asset %d is %g, and cannot be negative", i+1, v)
+		case !(v*v <= maxMagnitude):
+			return inputf("the sigma of asset %d is %g, which is not a usable number", i+1, v)
+		}
+	}
+	return nil
+}
+
+// ConfidenceTheta returns the θ whose ellipsoid holds normally distributed
+// returns with probability p: the root of the p-quantile of χ² with one degree
+// of freedom to an asset.
+func ConfidenceTheta(p float64, assets int) (float64, error) {
+	if !(p > 0 && p < 1) {
+		return 0, inputf("--confidence must lie strictly between 0 and 1, such as 0.95, not %g", p)
+	}
+	if assets < 1 {
+		return 0, inputf("--confidence needs at least one asset")
+	}
+	return math.Sqrt(distuv.ChiSquared{K: float64(assets)}.Quantile(p)), nil
+}
