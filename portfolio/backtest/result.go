@@ -1,6 +1,7 @@
 package backtest
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/robustport/robustport/portfolio"
@@ -73,6 +74,13 @@ func (t Trade) Breached() bool {
 	return t.Promised != nil && t.Realised != nil && *t.Realised < *t.Promised-breachTolerance
 }
 
-// Overlapping reports whether a promise's horizon runs past the next trade, so
-// that one bad spell can break several promises.
-func (r *Result) Overlapping() bool { return r.Input.Horizon > r.Settings.Every }
+// OverlapNote explains that each horizon runs past the next trade, so that the
+// promises are not independent. It is empty if they do not overlap.
+func (r *Result) OverlapNote() string {
+	horizon, every := r.Input.Horizon, r.Settings.Every
+	if horizon <= every {
+		return ""
+	}
+	return fmt.Sprintf("The horizons overlap (%d rows each, with a trade every %d), so one bad spell can cause a run of breaches. "+
+		"Whole horizons in the walk, end to end: %d.", horizon, every, (len(r.Dates)-1)/horizon)
+}

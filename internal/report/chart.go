@@ -1,0 +1,171 @@
+package report
+
+import (
+	"fmt"
+	"html/template"
+	"image/color"
+	"math"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+// Sizes of charts, in points. The page scales them to its width.
+const (
+	fullWidth  = 720
+	halfWidth  = 350
+	tallHeight = 270
+	lowHeight  = 200
+)
+
+var sans = font.Font{Typeface: "Liberation", Variant: "Sans", Size: 9.5}
+
+// figure is a finished chart.
+type figure struct {
+	Title, Note string
+	SVG         template.HTML
+	Legend      []key
+}
+
+// key is one entry of a legend. Legends are HTML, which wraps long names and
+// has every script's glyphs.
+type key struct {
+	Label  string
+	Sample template.HTML
+}
+
+// chart is a plot in the page's style, and the legend that grows with it.
+type chart struct {
+	*plot.Plot
+	title, note string
+	legend      []key
+}
+
+func newChart(title string, x, y axis) *chart {
+	p := plot.New()
+	p.BackgroundColor = nil
+	x.style(&p.X)
+	y.style(&p.Y)
+	grid := plotter.NewGrid()
+	grid.Horizontal.Color, grid.Vertical.Color = gridColour, gridColour
+	p.Add(grid)
+	return &chart{Plot: p, title: title}
+}
+
+// stroke is the look of one series. It is a line if it has a width, and has
+// markers if it has a shape.
+type stroke struct {
+	colour color.Color
+	width  vg.Length
+	dashed bool
+	shape  draw.GlyphDrawer
+}
+
+// maxMarkers is the most points on a line that are marked one by one.
+const maxMarkers = 30
+
+// series draws points, and lists them in the legend unless label is empty.
+func (c *chart) series(label string, points plotter.XYs, s stroke) {
+	if len(points) == 0 {
+		return
+	}
+	var samples []plot.Thumbnailer
+	if s.width > 0 {
+		line := &plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: s.colour, Width: s.width}}
+		if s.dashed {
+			line.Dashes = []vg.Length{4, 2.5}
+		}
+		c.Add(line)
+		samples = append(samples, line)
+	}
+	if s.shape != nil && (s.width == 0 || len(points) <= maxMarkers) {
+		marks := &plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: s.colour, Radius: 2.4, Shape: s.shape}}
+		c.Add(marks)
+		samples = append(samples, marks)
+	}
+	if label != "" {
+		c.legend = append(c.legend, key{label, thumbnail(samples...)})
+	}
+}
+
+// rule draws a reference line at y, if the data so far lies on both sides of it.
+func (c *chart) rule(y float64) {
+	if c.Y.Min < y && y < c.Y.Max {
+		c.series("", plotter.XYs{{X: c.X.Min, Y: y}, {X: c.X.Max, Y: y}}, stroke{colour: mutedColour, width: 0.6})
+	}
+}
+
+// headroom widens a linear vertical axis, so that no line runs along its edge
+// and a flat one has a scale.
+func (c *chart) headroom() {
+	room := max(0.05*(c.Y.Max-c.Y.Min), 1e-3)
+	c.Y.Min -= room
+	c.Y.Max += room
+}
+
+func (c *chart) figure(width, height vg.Length) figure {
+	svg := inline(width, height, func(canvas draw.Canvas) { c.Draw(draw.Crop(canvas, 2, -6, 3, -6)) })
+	return figure{Title: c.title, Note: c.note, SVG: svg, Legend: c.legend}
+}
+
+func thumbnail(samples ...plot.Thumbnailer) template.HTML {
+	return inline(18, 9, func(canvas draw.Canvas) {
+		for _, s := range samples {
+			s.Thumbnail(&canvas)
+		}
+	})
+}
+
+// inline returns a drawing as an SVG element, without its XML prologue.
+func inline(width, height vg.Length, paint func(draw.Canvas)) template.HTML {
+	canvas := vgsvg.New(width, height)
+	paint(draw.New(canvas))
+	var document strings.Builder
+	_, _ = canvas.WriteTo(&document) // A Builder cannot fail.
+	_, body, _ := strings.Cut(document.String(), "<g")
+	//nolint:gosec // vgsvg escapes all the text that it draws.
+	return template.HTML(fmt.Sprintf(`<svg viewBox="0 0 %g %g" aria-hidden="true"><g%s`, width, height, body))
+}
+
+// maxPoints is about as many points as a line across the page can show.
+const maxPoints = 700
+
+// thin shortens a long line, keeping its ends and each stretch's extremes.
+func thin(points plotter.XYs) plotter.XYs {
+	if len(points) <= maxPoints {
+		return points
+	}
+	stretch := int(math.Ceil(2 * float64(len(points)) / maxPoints))
+	last := len(points) - 1
+	kept := plotter.XYs{points[0]}
+	for start := 1; start < last; start += stretch {
+		low, high := start, start
+		for i := start; i < min(start+stretch, last); i++ {
+			if points[i].Y < points[low].Y {
+				low = i
+			}
+			if points[i].Y > points[high].Y {
+				high = i
+			}
+		}
+		kept = append(kept, points[min(low, high)], points[max(low, high)])
+	}
+	return append(kept, points[last])
+}
+
+// spread picks at most n items at even steps, the first and last among them.
+func spread[T any](items []T, n int) []T {
+	if len(items) <= n {
+		return items
+	}
+	picked := make([]T, n)
+	for i := range picked {
+		picked[i] = items[i*(len(items)-1)/(n-1)]
+	}
+	return picked
+}

@@ -1,0 +1,86 @@
+package report
+
+import (
+	"hash/crc32"
+	"image/color"
+	"slices"
+
+	"gonum.org/v1/plot/vg/draw"
+)
+
+func rgb(hex uint32) color.RGBA {
+	return color.RGBA{R: uint8(hex >> 16 & 0xFF), G: uint8(hex >> 8 & 0xFF), B: uint8(hex & 0xFF), A: 0xFF}
+}
+
+var (
+	inkColour   = rgb(0x222A33)
+	mutedColour = rgb(0x7A838C)
+	gridColour  = rgb(0xE6E9EC)
+	otherColour = rgb(0xDDDDDD)
+
+	// Blue and vermilion, of Okabe and Ito's palette for colour-blind readers.
+	mainColour   = rgb(0x0072B2)
+	accentColour = rgb(0xD55E00)
+
+	// assetColours is Paul Tol's "muted" scheme, also made for such readers.
+	assetColours = []color.RGBA{
+		rgb(0x332288), rgb(0x88CCEE), rgb(0x44AA99), rgb(0x117733), rgb(0x999933),
+		rgb(0xDDCC77), rgb(0xCC6677), rgb(0x882255), rgb(0xAA4499),
+	}
+
+	// seriesColours are those of Okabe and Ito that show as thin lines on white.
+	seriesColours = []color.RGBA{
+		mainColour, accentColour, rgb(0x009E73), rgb(0xCC79A7), rgb(0xE69F00), rgb(0x56B4E9),
+	}
+	seriesShapes = []draw.GlyphDrawer{
+		draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.CrossGlyph{},
+	}
+)
+
+// seriesStroke tells the i-th of several lines apart by colour and by marker.
+func seriesStroke(i int) stroke {
+	return stroke{colour: seriesColours[i%len(seriesColours)], width: 1.4, shape: seriesShapes[i%len(seriesShapes)]}
+}
+
+// palette remembers the colour of each asset on a page.
+type palette map[string]color.RGBA
+
+// assign colours the assets of one chart. An asset keeps the colour it has. A
+// new one takes the colour that its name hashes to, so that it looks the same
+// from page to page, unless another asset of the chart has taken it.
+func (p palette) assign(assets []string) {
+	var taken []color.RGBA
+	for _, asset := range assets {
+		if c, ok := p[asset]; ok {
+			taken = append(taken, c)
+		}
+	}
+	n := len(assetColours)
+	for _, asset := range assets {
+		if _, ok := p[asset]; ok {
+			continue
+		}
+		slot := int(crc32.ChecksumIEEE([]byte(asset))>>1) % n
+		for tries := 0; tries < n && slices.Contains(taken, assetColours[slot]); tries++ {
+			slot = (slot + 1) % n
+		}
+		p[asset] = assetColours[slot]
+		taken = append(taken, assetColours[slot])
+	}
+}
+
+// of returns an asset's colour, or the grey of the grouped holdings.
+func (p palette) of(asset string) color.RGBA {
+	if c, ok := p[asset]; ok {
+		return c
+	}
+	return otherColour
+}
+
+// inkOn returns a text colour that reads well on the background.
+func inkOn(background color.RGBA) color.Color {
+	if 299*int(background.R)+587*int(background.G)+114*int(background.B) < 125_000 {
+		return color.White
+	}
+	return color.Black
+}
