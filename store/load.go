@@ -1,0 +1,99 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/robustport/robustport/portfolio"
+)
+
+// Load returns a run as it was saved, or [ErrNotFound].
+func (s *Store) Load(ctx context.Context, id int64) (run *portfolio.Run, err error) {
+	err = s.read(ctx, func(ctx context.Context, t *transaction) error {
+		run, err = t.loadRun(ctx, id)
+		return err
+	})
+	if err != nil {
+		return nil, fmt.Errorf("run %d in %s: %w", id, s, err)
+	}
+	return run, nil
+}
+
+func (t *transaction) loadRun(ctx context.Context, id int64) (*portfolio.Run, error) {
+	run := &portfolio.Run{ID: id}
+	err := t.QueryRowContext(ctx, `
+		SELECT r.created_at, r.command, r.portfolio, r.as_of, r.version, coalesce(b.superseded_by, 0),
+			r.settings, r.input, r.warnings, r.timing, r.assets, r.mean
+		FROM runs r LEFT JOIN rebalances b ON b.run_id = r.id
+		WHERE r.id = $1`, id,
+	).Scan(timeColumn{&run.CreatedAt}, &run.Command, &run.Portfolio, timeColumn{&run.AsOf}, &run.Version, &run.SupersededBy,
+		asJSON(&run.Settings), asJSON(&run.Input), asJSON(&run.Warnings), asJSON(&run.Timing), asJSON(&run.Assets), vectorColumn{&run.Mean})
+	if errors.Is(err, sql.ErrNoRows) {
+		return nil, ErrNotFound
+	}
+	if err != nil {
+		return nil, err
+	}
+	run.Allocations, err = collect(ctx, t, func(a *portfolio.Allocation) []any {
+		return []any{&a.Theta, &a.Status, &a.WorstCase, &a.UpperBound, &a.Expected, &a.Risk, &a.Radius, &a.Cost,
+			asJSON(&a.Binding), asJSON(&a.Diagnostics), vectorColumn{&a.Weights}, vectorColumn{&a.WorstCaseReturns}}
+	}, `SELECT theta, status, worst_case, upper_bound, expected, risk, radius, cost,
+			binding, diagnostics, weights, worst_case_returns
+		FROM levels WHERE run_id = $1 ORDER BY level`, id)
+	return run, err
+}
+
+// Summary is a run's line in a list.
+type Summary struct {
+	ID        int64
+	CreatedAt time.Time
+	Command   string
+	Portfolio string
+	AsOf      time.Time
+	Set       string
+	// Assets and Levels are counts. A backtest has no levels.
+	Assets, Levels     int
+	MinTheta, MaxTheta float64
+	// SupersededBy is the run that replaced this rebalance, or 0.
+	SupersededBy int64
+}
+
+// Filter chooses runs. The zero value chooses all.
+type Filter struct {
+	Portfolio string
+	Command   string
+	// Limit keeps only that many of the newest.
+	Limit int
+}
+
+// Runs lists the runs that match a filter, the last stored first.
+func (s *Store) Runs(ctx context.Context, filter Filter) (runs []Summary, err error) {
+	if err := checkNames(filter.Portfolio, filter.Command); err != nil {
+		return nil, err
+	}
+	limit := ""
+	if filter.Limit > 0 {
+		limit = fmt.Sprint("LIMIT ", filter.Limit)
+	}
+	err = s.read(ctx, func(ctx context.Context, t *transaction) error {
+		runs, err = collect(ctx, t, func(r *Summary) []any {
+			return []any{&r.ID, timeColumn{&r.CreatedAt}, &r.Command, &r.Portfolio, timeColumn{&r.AsOf}, &r.Set, &r.Assets,
+				&r.Levels, &r.MinTheta, &r.MaxTheta, &r.SupersededBy}
+		}, `SELECT r.id, r.created_at, r.command, r.portfolio, r.as_of, r.set_kind, r.asset_count,
+				(SELECT count(*) FROM levels WHERE run_id = r.id),
+				(SELECT coalesce(min(theta), 0) FROM levels WHERE run_id = r.id),
+				(SELECT coalesce(max(theta), 0) FROM levels WHERE run_id = r.id),
+				coalesce(b.superseded_by, 0)
+			FROM runs r LEFT JOIN rebalances b ON b.run_id = r.id
+			WHERE ($1 = '' OR r.portfolio = $1) AND ($2 = '' OR r.command = $2)
+			ORDER BY r.id DESC `+limit, filter.Portfolio, filter.Command)
+		return err
+	})
+	if err != nil {
+		return nil, fmt.Errorf("listing the runs in %s: %w", s, err)
+	}
+	return runs, nil
+}

@@ -1,0 +1,82 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"time"
+)
+
+// transaction is an open transaction. Its SQL uses $1, $2, ... in both dialects.
+type transaction struct {
+	*sql.Tx
+	conn    *sql.Conn
+	dialect dialect
+}
+
+// write calls work in a transaction, and commits if it returns nil. Size is
+// about the number of figures to be written, and extends the time limit.
+func (s *Store) write(ctx context.Context, size int, work func(context.Context, *transaction) error) error {
+	ctx, cancel := context.WithTimeout(ctx, timeout+time.Duration(size)*10*time.Microsecond)
+	defer cancel()
+	return s.transact(ctx, &sql.TxOptions{}, work)
+}
+
+// read calls work on one snapshot of the database.
+func (s *Store) read(ctx context.Context, work func(context.Context, *transaction) error) error {
+	ctx, cancel := context.WithTimeout(ctx, timeout)
+	defer cancel()
+	return s.transact(ctx, &sql.TxOptions{ReadOnly: true, Isolation: sql.LevelRepeatableRead}, work)
+}
+
+func (s *Store) transact(ctx context.Context, options *sql.TxOptions, work func(context.Context, *transaction) error) (err error) {
+	defer func() {
+		// Drivers have many words for being cut short.
+		if err != nil && ctx.Err() != nil {
+			err = ctx.Err()
+		}
+	}()
+	conn, err := s.db.Conn(ctx)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = conn.Close() }()
+	tx, err := conn.BeginTx(ctx, options)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = tx.Rollback() }()
+	// A process may outlive an upgrade, so the check at opening is not enough.
+	if _, err := schemaVersion(ctx, tx); err != nil {
+		return err
+	}
+	if err := work(ctx, &transaction{Tx: tx, conn: conn, dialect: s.dialect}); err != nil {
+		return err
+	}
+	return tx.Commit()
+}
+
+// copyRows inserts many rows at once. A value is a number, a string, a []byte or nil.
+func (t *transaction) copyRows(ctx context.Context, table string, columns []string, rows [][]any) error {
+	if len(rows) == 0 {
+		return nil
+	}
+	return t.dialect.copyRows(ctx, t, table, columns, rows)
+}
+
+// collect runs a query, and reads each row into the fields of a new T.
+func collect[T any](ctx context.Context, t *transaction, fields func(*T) []any, query string, args ...any) ([]T, error) {
+	rows, err := t.QueryContext(ctx, query, args...)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = rows.Close() }()
+	var all []T
+	for rows.Next() {
+		var one T
+		if err := rows.Scan(fields(&one)...); err != nil {
+			return nil, err
+		}
+		all = append(all, one)
+	}
+	return all, rows.Err()
+}
