@@ -167,3 +167,23 @@ func (d *Data) Summaries() []Summary {
 	}
 	return out
 }
+
+// Subset returns a copy of the given rows and assets of a history. Both are
+// indices, and the rows must ascend.
+func (d *Data) Subset(rows, assets []int) *Data {
+	sub := &Data{Kind: d.Kind, KindReason: d.KindReason, Sources: d.Sources, Warnings: d.Warnings, Hash: d.Hash}
+	for _, j := range assets {
+		sub.Assets = append(sub.Assets, d.Assets[j])
+	}
+	sub.values = make([]float64, 0, len(rows)*len(assets))
+	for _, i := range rows {
+		if d.Dates != nil {
+			sub.Dates = append(sub.Dates, d.Dates[i])
+		}
+		for _, j := range assets {
+			sub.values = append(sub.values, d.Value(i, j))
+		}
+		sub.gapped = append(sub.gapped, slices.ContainsFunc(sub.row(len(sub.gapped)), math.IsNaN))
+	}
+	return sub
+}

@@ -12,8 +12,8 @@ import (
 	"github.com/robustport/robustport/internal/fault"
 )
 
-// recentRows is how far back an asset's last value may lie before it counts as delisted.
-const recentRows = 5
+// RecentRows is how far back an asset's last value may lie before it counts as delisted.
+const RecentRows = 5
 
 // Window says which returns to use. The zero value takes them all.
 type Window struct {
@@ -104,7 +104,7 @@ func (s *selection) dropDelisted() error {
 	var gone []string
 	for j, name := range s.Assets {
 		alive := false
-		for i := max(0, s.end-recentRows); i < s.end; i++ {
+		for i := max(0, s.end-RecentRows); i < s.end; i++ {
 			alive = alive || !math.IsNaN(s.Value(i, j))
 		}
 		if alive {
@@ -114,7 +114,7 @@ func (s *selection) dropDelisted() error {
 		}
 	}
 	if gone != nil {
-		s.warnf("left out for having no value in the last %d rows up to %s: %s", recentRows, s.label(s.end-1), list(gone, manyNames))
+		s.warnf("left out for having no value in the last %d rows up to %s: %s", RecentRows, s.label(s.end-1), list(gone, manyNames))
 	}
 	return nil
 }
