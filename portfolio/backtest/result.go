@@ -61,8 +61,8 @@ type Trade struct {
 
 // Position is the weight of one held asset.
 type Position struct {
-	Asset  string
-	Weight float64
+	Asset  string  `json:"asset"`
+	Weight float64 `json:"weight"`
 }
 
 // breachTolerance keeps rounding from counting as a broken promise, as it
