@@ -1,0 +1,106 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/robustport/robustport/internal/job"
+	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/history"
+	"github.com/robustport/robustport/uncertainty"
+)
+
+// jobFlags holds the flags that describe one portfolio's job.
+type jobFlags struct {
+	portfolio.Settings
+	label string
+	asOf  string
+}
+
+// declare adds every flag of the model: levels, set, data, estimate and mandate.
+// defaultTheta is only shown in the help, as the job applies it.
+func (j *jobFlags) declare(flags *pflag.FlagSet, defaultTheta string) {
+	j.declareSet(flags, defaultTheta)
+	j.declareMandate(flags)
+	j.declareEstimate(flags)
+	j.declareData(flags)
+}
+
+// declareLabels adds --portfolio and --as-of as labels of a run.
+func (j *jobFlags) declareLabels(flags *pflag.FlagSet) {
+	flags.StringVar(&j.label, "portfolio", job.DefaultPortfolio, "`NAME` to store the run under")
+	dateFlag(flags, &j.asOf, "as-of", "`DATE` to store the run under (default the last date used)")
+}
+
+func (j *jobFlags) declareSet(flags *pflag.FlagSet, defaultTheta string) {
+	levelsFlag(flags, &j.Theta, "theta", "risk level `θ`: how many standard deviations of bad luck to guard against")
+	flags.Lookup("theta").DefValue = defaultTheta
+	levelsFlag(flags, &j.Confidence, "confidence", "in place of θ, the probability `P` that the set holds the returns")
+	choiceFlag(flags, &j.Set, "set", string(uncertainty.Ellipsoid),
+		names(uncertainty.Ellipsoid, uncertainty.Position, uncertainty.Box, uncertainty.Budget), "outcomes to guard against")
+	numberFlag(flags, &j.Kappa, "kappa", job.DefaultKappa, "for position: the radius is θ (1 + `K` × squared distance from the anchor)")
+	flags.StringVar(&j.Anchor, "anchor", job.AnchorEqual, "for position: equal, holdings, or a `FILE` of asset,weight")
+	markPath(flags, "anchor", job.AnchorEqual, job.AnchorHoldings)
+	optionalFlag(flags, &j.Gamma, "gamma", "for budget: at most `G` assets take their worst return at once")
+}
+
+func (j *jobFlags) declareMandate(flags *pflag.FlagSet) {
+	numberFlag(flags, &j.MinWeight, "min-weight", 0, "least weight `X` of every asset; below 0 allows short sales (default 0)")
+	optionalFlag(flags, &j.MaxWeight, "max-weight", "greatest weight `X` of every asset, such as 0.1")
+	optionalFlag(flags, &j.MaxLeverage, "max-leverage", "greatest sum `X` of absolute weights, such as 1.6 for 130/30")
+	pathFlag(flags, &j.Groups, "groups", "`FILE` of asset,group")
+	pathFlag(flags, &j.Limits, "limits", "`FILE` of name,min,max for assets and groups")
+	pathFlag(flags, &j.Holdings, "holdings", "`FILE` of asset,weight, or of asset,shares with an optional CASH row")
+	optionalFlag(flags, &j.MaxTurnover, "max-turnover", "greatest sum `X` of absolute changes from the holdings")
+	numberFlag(flags, &j.CostBps, "cost-bps", 0, "trading costs `B` basis points of the amount traded")
+}
+
+func (j *jobFlags) declareEstimate(flags *pflag.FlagSet) {
+	choiceFlag(flags, &j.Covariance, "covariance", string(uncertainty.Shrunk),
+		names(uncertainty.Shrunk, uncertainty.Sample, uncertainty.Diagonal, uncertainty.LedoitWolf, uncertainty.EWMA, uncertainty.Factor),
+		"estimate of risk")
+	numberFlag(flags, &j.HalfLife, "half-life", 0, "for ewma: a return's weight halves every `N` rows")
+	countFlag(flags, &j.Factors, "factors", 0, "for factor: keep `K` principal components")
+	choiceFlag(flags, &j.Uncertainty, "uncertainty", job.UncertainReturns,
+		[]string{job.UncertainReturns, job.UncertainMean}, "guard against the returns, or the error in their mean")
+	countFlag(flags, &j.Horizon, "horizon", 0, "look `N` rows ahead (default one year)")
+	pathFlag(flags, &j.Mean, "mean", "`FILE` of asset,mean: your own forecasts over the horizon")
+	pathFlag(flags, &j.Correlation, "correlation", "`FILE` with a correlation matrix, for a moments table")
+}
+
+func (j *jobFlags) declareData(flags *pflag.FlagSet) {
+	dateFlag(flags, &j.From, "from", "use returns from this `DATE` (YYYY-MM-DD)")
+	dateFlag(flags, &j.To, "to", "use returns up to this `DATE`")
+	countFlag(flags, &j.Window, "window", 0, "use only the last `N` returns")
+	choiceFlag(flags, &j.Missing, "missing", job.MissingDropDates,
+		[]string{job.MissingDropDates, job.MissingDropAssets}, "what to do about gaps")
+	choiceFlag(flags, &j.Input, "input", "",
+		names(history.Prices, history.Net, history.Percent, history.Gross, history.Log, history.Moments), "what the numbers are, if not as detected")
+	choiceFlag(flags, &j.DateOrder, "date-order", "", []string{"dmy", "mdy", "ymd"}, "how dates are written, if not as detected")
+	choiceFlag(flags, &j.Decimal, "decimal", "", []string{"point", "comma"}, "the decimal mark, if not as detected")
+	flags.StringVar(&j.Encoding, "encoding", "", "the text's encoding, if not as detected: a `NAME` such as shift-jis")
+	flags.StringVar(&j.Sheet, "sheet", "", "`NAME` of the sheet to read in a workbook")
+}
+
+// newJob checks the flags, and returns the job of a command on the files in data.
+func (a *app) newJob(command string, flags jobFlags, data []string) (*job.Job, error) {
+	asOf, err := job.ParseDate("as-of", flags.asOf)
+	if err != nil {
+		return nil, err
+	}
+	flags.Data = data
+	return job.New(job.Spec{
+		Command: command, Portfolio: flags.label, AsOf: asOf,
+		Settings: flags.Settings, Typed: a.config.typedFlags(), Stdin: a.stdin,
+	})
+}
+
+// needFiles is the argument rule of a command that reads data.
+func needFiles(cmd *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return fmt.Errorf("%s needs a FILE of prices, returns or moments (a folder will do, and - is standard input)", cmd.Name())
+	}
+	return nil
+}

@@ -1,0 +1,87 @@
+package main
+
+import (
+	"context"
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/robustport/robustport/internal/job"
+	"github.com/robustport/robustport/store"
+)
+
+const thetaHelp = `θ (theta) is how much bad luck to guard against, in standard deviations. The
+worst case is the expected return less θ times the portfolio's risk, over the
+horizon (a year unless you say otherwise):
+
+  θ = 0     trust the forecasts, and buy whatever they favour
+  θ = 1     plan for a poor year: about 1 in 6 is worse
+  θ = 1.5   about 1 in 15 is worse
+  θ = 3     safety first: about 1 in 740 is worse
+
+Those odds are for the default set, normal returns and a correct estimate. Markets
+are less kind; "robustport backtest" counts how often a promise was broken.
+
+FILE is a history of prices or returns (several files, or a folder, will do), or a
+table of asset,mean,sigma. "robustport inspect" shows how it is read.`
+
+func newSolveCommand(a *app) *cobra.Command {
+	return a.solving(job.Solve, job.DefaultTheta, &cobra.Command{
+		Use:   "solve FILE...",
+		Short: "Find the best weights at one risk level",
+		Long:  "Find the weights with the best worst case at one risk level, and store them.\n\n" + thetaHelp,
+		Example: `  robustport solve prices.csv --theta 2 --max-weight 0.1
+  robustport solve prices.csv --groups sectors.csv --limits limits.csv
+  robustport solve prices.csv --holdings now.csv --cost-bps 10 --max-turnover 0.2
+  robustport solve moments.csv --correlation corr.csv --format json --no-store`,
+	})
+}
+
+func newSweepCommand(a *app) *cobra.Command {
+	return a.solving(job.Sweep, job.DefaultThetas, &cobra.Command{
+		Use:   "sweep FILE...",
+		Short: "Find the best weights at many risk levels",
+		Long: "Find the best weights at each of several risk levels, and store them. Give the\n" +
+			"levels as a list (0.5,1,2) or as a range FIRST:LAST:STEP.\n\n" + thetaHelp,
+		Example: `  robustport sweep prices.csv
+  robustport sweep prices.csv --theta 0:2:0.1 --window 756 --format csv
+  robustport sweep prices.csv --set position --kappa 2 --theta 0.5,1,2
+  robustport sweep prices.csv --db postgres://localhost/research`,
+	})
+}
+
+// solving gives cmd the flags and the work that solve and sweep share.
+func (a *app) solving(command, defaultTheta string, cmd *cobra.Command) *cobra.Command {
+	var flags jobFlags
+	flags.declare(cmd.Flags(), defaultTheta)
+	flags.declareLabels(cmd.Flags())
+	cmd.Args = needFiles
+	cmd.RunE = func(cmd *cobra.Command, files []string) error {
+		j, err := a.newJob(command, flags, files)
+		if err != nil {
+			return err
+		}
+		return a.solve(cmd.Context(), j)
+	}
+	return cmd
+}
+
+// solve runs a job, stores it, and prints it whether or not it could be stored.
+func (a *app) solve(ctx context.Context, j *job.Job) error {
+	steps := j.Levels()
+	if steps == 1 {
+		steps = unknownSteps
+	}
+	bar := a.startProgress("solving", steps)
+	run, err := j.Run(ctx, bar.set)
+	bar.stop()
+	if err != nil {
+		return err
+	}
+	saveErr := a.save(ctx, func(db *store.Store) error { return db.Save(ctx, run) })
+	if errors.Is(saveErr, context.Canceled) {
+		return saveErr
+	}
+	a.warn(run.Warnings)
+	return errors.Join(a.printer().Run(run), saveErr)
+}

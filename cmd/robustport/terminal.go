@@ -1,0 +1,96 @@
+package main
+
+import (
+	"io"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+)
+
+const (
+	// progressDelay keeps the bar from flashing up for work that ends at once.
+	progressDelay = 300 * time.Millisecond
+	// unknownSteps asks for a spinner in place of a bar.
+	unknownSteps = -1
+)
+
+// terminalWidth returns the width of the terminal behind w, or 0 if there is none.
+func terminalWidth(w io.Writer) int {
+	file, ok := w.(*os.File)
+	if !ok {
+		return 0
+	}
+	width, _, err := term.GetSize(int(file.Fd()))
+	if err != nil {
+		return 0
+	}
+	return width
+}
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}
+
+// progress is a bar on standard error, shown only on a terminal and only once
+// the work has taken a while. Its methods are safe for concurrent use.
+type progress struct {
+	mu      sync.Mutex
+	done    int
+	stopped bool
+	bar     *progressbar.ProgressBar
+}
+
+// startProgress begins a bar of total steps, or a spinner for unknownSteps.
+// Call stop before printing anything else.
+func (a *app) startProgress(label string, total int) *progress {
+	p := &progress{}
+	if isTerminal(a.stderr) {
+		time.AfterFunc(progressDelay, func() { p.show(a.stderr, label, total) })
+	}
+	return p
+}
+
+func (p *progress) show(w io.Writer, label string, total int) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.stopped {
+		return
+	}
+	options := []progressbar.Option{
+		progressbar.OptionSetWriter(w),
+		progressbar.OptionSetDescription(label),
+		progressbar.OptionSetWidth(30),
+		progressbar.OptionSetRenderBlankState(true),
+		progressbar.OptionThrottle(100 * time.Millisecond),
+		progressbar.OptionClearOnFinish(),
+	}
+	if total > 0 {
+		options = append(options, progressbar.OptionShowCount())
+	}
+	p.bar = progressbar.NewOptions(total, options...)
+	_ = p.bar.Set(p.done) // a bar that cannot be drawn must not stop the work
+}
+
+// set records how many steps are done.
+func (p *progress) set(done int) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.done = max(p.done, done)
+	if p.bar != nil && !p.stopped {
+		_ = p.bar.Set(p.done)
+	}
+}
+
+// stop removes the bar.
+func (p *progress) stop() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.bar != nil && !p.stopped {
+		_ = p.bar.Finish()
+	}
+	p.stopped = true
+}

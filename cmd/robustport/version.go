@@ -1,0 +1,25 @@
+package main
+
+import (
+	"runtime"
+
+	"github.com/spf13/cobra"
+
+	"github.com/robustport/robustport/internal/job"
+	"github.com/robustport/robustport/internal/render"
+	"github.com/robustport/robustport/store"
+)
+
+func newVersionCommand(a *app) *cobra.Command {
+	return &cobra.Command{
+		Use:   "version",
+		Short: "Print the version",
+		Args:  cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error {
+			return a.printer().Build(render.Build{
+				Version: job.Version(), Schema: store.SchemaVersion(),
+				Go: runtime.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH,
+			})
+		},
+	}
+}

@@ -1,0 +1,164 @@
+// Package job turns [portfolio.Settings] into a solved [portfolio.Run].
+//
+// [Job.Run] does it all. Its steps can also be called one by one, so that many
+// portfolios share data and estimates, or one portfolio is solved on many windows:
+//
+//	New             check the settings
+//	Read            read the data (share it by DataKey, then call Accept)
+//	Basis           select the window and estimate (share it by BasisKey)
+//	ReadSides       read the mandate's files, the anchor and the forecasts
+//	Sides.Position  value the holdings
+//	Model           state the problem for the basis's assets
+//	Solve           solve it at each θ
+//
+// Only Read and Accept change a Job; the later steps may run side by side.
+package job
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/history"
+)
+
+// The commands that a job treats in a way of their own.
+const (
+	Solve     = "solve"
+	Sweep     = "sweep"
+	Inspect   = "inspect"
+	Rebalance = "rebalance"
+	Backtest  = "backtest"
+)
+
+// Words and defaults of settings.
+const (
+	DefaultPortfolio = "default"
+	DefaultTheta     = "1.5"
+	DefaultThetas    = "0:3:0.25"
+	DefaultKappa     = 1.0
+
+	AnchorEqual    = "equal"
+	AnchorHoldings = "holdings"
+
+	MissingDropDates  = "drop-dates"
+	MissingDropAssets = "drop-assets"
+
+	UncertainReturns = "returns"
+	UncertainMean    = "mean"
+)
+
+// Spec is what the user asked for.
+type Spec struct {
+	Command   string
+	Portfolio string
+	// AsOf labels the run. Zero means the last date used, or today without dates.
+	AsOf     time.Time
+	Settings portfolio.Settings
+	// Typed names the flags on the command line. One of them that does not apply
+	// is an error. Any other setting may come from a config file shared with other
+	// commands, so if it does not apply it is dropped with a warning.
+	Typed []string
+	// Stdin is read for the path "-".
+	Stdin io.Reader
+}
+
+// Job is a Spec whose settings are valid, complete, and all in effect.
+type Job struct {
+	Spec
+	// Warnings names the settings that were dropped.
+	Warnings []string
+}
+
+// New checks a spec, and fills in the defaults of its settings.
+func New(spec Spec) (*Job, error) {
+	j := &Job{Spec: spec}
+	j.fillDefaults()
+	if err := j.dropUnused(j.unusedByModel()); err != nil {
+		return nil, err
+	}
+	if err := j.validate(); err != nil {
+		return nil, fault.Input(err)
+	}
+	return j, nil
+}
+
+// Read reads the job's data, and calls [Job.Accept].
+func (j *Job) Read(ctx context.Context) (*history.Data, error) {
+	data, err := history.Read(ctx, j.Settings.Data, j.readOptions())
+	if err != nil {
+		return nil, err
+	}
+	return data, j.Accept(data)
+}
+
+func (j *Job) readOptions() history.Options {
+	s := j.Settings
+	return history.Options{
+		Input: history.Kind(s.Input), Encoding: s.Encoding, Sheet: s.Sheet,
+		DateOrder: s.DateOrder, Decimal: s.Decimal, Stdin: j.Stdin,
+	}
+}
+
+// Accept checks the settings against the kind of data.
+func (j *Job) Accept(data *history.Data) error {
+	if err := j.dropUnused(j.unusedByData(data.Kind)); err != nil {
+		return err
+	}
+	return fault.Input(j.validateEstimator())
+}
+
+// DataKey is equal for jobs whose Read gives the same data.
+func (j *Job) DataKey() string {
+	s := j.Settings
+	return fmt.Sprintf("%q", slices.Concat([]string{s.Input, s.Encoding, s.Sheet, s.DateOrder, s.Decimal}, s.Data))
+}
+
+// BasisKey is equal for jobs whose Basis is the same.
+func (j *Job) BasisKey() string {
+	s := j.Settings
+	return fmt.Sprintf("%s %q %d %d %d %g", j.DataKey(),
+		[]string{s.Missing, s.From, s.To, s.Covariance, s.Correlation, s.Uncertainty}, s.Window, s.Horizon, s.Factors, s.HalfLife)
+}
+
+// Run reads, estimates and solves. If progress is not nil, it is called with
+// the number of levels done.
+func (j *Job) Run(ctx context.Context, progress func(done int)) (*portfolio.Run, error) {
+	start := time.Now()
+	data, err := j.Read(ctx)
+	if err != nil {
+		return nil, err
+	}
+	basis, err := j.Basis(ctx, data)
+	if err != nil {
+		return nil, err
+	}
+	sides, err := j.ReadSides(ctx, data, basis.Assets)
+	if err != nil {
+		return nil, err
+	}
+	readSeconds := time.Since(start).Seconds() - basis.EstimateSeconds
+	position, err := sides.Position(basis)
+	if err != nil {
+		return nil, err
+	}
+	model, warnings, err := j.Model(basis, sides, position.Weights)
+	if err != nil {
+		return nil, err
+	}
+	run := j.NewRun(basis, sides, slices.Concat(position.Warnings, warnings))
+	run.Timing.ReadSeconds = readSeconds
+	if err := j.Solve(ctx, run, model, progress); err != nil {
+		return nil, err
+	}
+	return run, nil
+}
+
+// inputf formats an error that is the fault of the input.
+func inputf(format string, args ...any) error {
+	return fault.Input(fmt.Errorf(format, args...))
+}

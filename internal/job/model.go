@@ -1,0 +1,121 @@
+package job
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/uncertainty"
+)
+
+// Model states the problem for the assets of a basis, which may be any of the
+// data's. Holdings are weights in their order, or nil for all cash; an anchor of
+// holdings is then equal weights. The warnings name what was set for other assets.
+func (j *Job) Model(b *Basis, sides *Sides, holdings []float64) (portfolio.Model, []string, error) {
+	s := j.Settings
+	limits, warnings, err := sides.limitsFor(b.Assets)
+	if err != nil {
+		return portfolio.Model{}, nil, fmt.Errorf("%s: %w", s.Limits, err)
+	}
+	estimate, err := sides.forecast(b)
+	if err != nil {
+		return portfolio.Model{}, nil, fmt.Errorf("%s: %w", s.Mean, err)
+	}
+	set := uncertainty.Set{Kind: uncertainty.Kind(s.Set)}
+	switch set.Kind {
+	case uncertainty.Position:
+		anchor, anchorWarnings := sides.anchorFor(b.Assets)
+		if s.Anchor == AnchorHoldings {
+			anchor = holdings
+		}
+		set.Kappa, set.Anchor = s.Kappa, anchor
+		warnings = append(warnings, anchorWarnings...)
+	case uncertainty.Budget:
+		set.Gamma = *s.Gamma
+	default:
+	}
+	mandate := portfolio.Mandate{
+		MinWeight: s.MinWeight, MaxWeight: s.MaxWeight, MaxLeverage: s.MaxLeverage,
+		Groups: sides.groupsFor(b.Assets), Limits: limits,
+		Holdings: holdings, MaxTurnover: s.MaxTurnover, CostBps: s.CostBps,
+	}
+	return portfolio.Model{Assets: b.Assets, Estimate: estimate, Set: set, Mandate: mandate}, warnings, nil
+}
+
+// forecast returns the basis's estimate, with the means of --mean if there are any.
+func (s *Sides) forecast(b *Basis) (*uncertainty.Estimate, error) {
+	if s.means == nil {
+		return b.Estimate, nil
+	}
+	estimate := *b.Estimate
+	estimate.Mean = make([]float64, len(b.Assets))
+	for i, asset := range b.Assets {
+		mean, ok := s.means[asset]
+		if !ok {
+			return nil, inputf("there is no forecast for %s", asset)
+		}
+		estimate.Mean[i] = mean
+	}
+	return &estimate, nil
+}
+
+// groupsFor keeps every group, with only those members that are among assets.
+func (s *Sides) groupsFor(assets []string) []portfolio.Group {
+	if len(s.Groups) == 0 {
+		return nil
+	}
+	index := indexOf(assets)
+	absent := func(asset string) bool { _, ok := index[asset]; return !ok }
+	groups := slices.Clone(s.Groups)
+	for i, group := range groups {
+		groups[i].Assets = slices.DeleteFunc(slices.Clone(group.Assets), absent)
+	}
+	return groups
+}
+
+// limitsFor drops the limits of assets that were left out, if a weight of 0 meets them.
+func (s *Sides) limitsFor(assets []string) (limits []portfolio.Limit, warnings []string, err error) {
+	if len(s.Limits) == 0 {
+		return nil, nil, nil
+	}
+	present := indexOf(assets)
+	for _, group := range s.Groups {
+		present[group.Name] = 0
+	}
+	var dropped []string
+	for _, limit := range s.Limits {
+		switch _, ok := present[limit.Name]; {
+		case ok:
+			limits = append(limits, limit)
+		case limit.Min != nil && *limit.Min > 0 || limit.Max != nil && *limit.Max < 0:
+			return nil, nil, inputf("the limit on %s requires a position in it, but it was left out for lack of data in the window", limit.Name)
+		default:
+			dropped = append(dropped, limit.Name)
+		}
+	}
+	if dropped != nil {
+		warnings = []string{"limits on assets that were left out are met by not holding them: " + list(dropped)}
+	}
+	return limits, warnings, nil
+}
+
+// anchorFor returns the anchor file's weights on assets, or nil without that file.
+func (s *Sides) anchorFor(assets []string) (anchor []float64, warnings []string) {
+	if s.anchor == nil {
+		return nil, nil
+	}
+	for _, asset := range assets {
+		anchor = append(anchor, s.anchor[asset])
+	}
+	var weighted []string
+	for asset, w := range s.anchor {
+		if w != 0 {
+			weighted = append(weighted, asset)
+		}
+	}
+	if dropped := except(weighted, assets); dropped != nil {
+		slices.Sort(dropped)
+		warnings = []string{"the anchor's weights on assets that were left out are ignored: " + list(dropped)}
+	}
+	return anchor, warnings
+}

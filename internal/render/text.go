@@ -1,0 +1,86 @@
+package render
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+)
+
+// Text makes s safe to print on a terminal: characters that would move the
+// cursor, start an escape sequence or reorder the line are spelled out.
+func Text(s string) string {
+	s = strings.ToValidUTF8(s, "\uFFFD")
+	if !strings.ContainsFunc(s, isControl) {
+		return s
+	}
+	var b strings.Builder
+	for _, r := range s {
+		if isControl(r) {
+			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		} else {
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
+}
+
+func isControl(r rune) bool {
+	return unicode.IsControl(r) || r > unicode.MaxLatin1 && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
+}
+
+// cell makes a name safe for CSV, which may be read in a terminal or opened in
+// a spreadsheet: an apostrophe keeps the latter from running it as a formula.
+func cell(name string) string {
+	name = Text(name)
+	if strings.IndexAny(strings.TrimSpace(name), "=+-@＝＋－＠") == 0 {
+		return "'" + name
+	}
+	return name
+}
+
+// exact writes the shortest text that reads back as v.
+func exact(v float64) string {
+	return string(appendNumber(nil, v))
+}
+
+// appendNumber spells a finite v as encoding/json does, except that -0 is 0.
+func appendNumber(b []byte, v float64) []byte {
+	switch size := max(v, -v); {
+	case v == 0:
+		return append(b, '0')
+	case size < 1e-6 || size >= 1e21:
+		return strconv.AppendFloat(b, v, 'e', -1, 64)
+	default:
+		return strconv.AppendFloat(b, v, 'f', -1, 64)
+	}
+}
+
+// fixed writes v to so many decimals, without the sign of a zero.
+func fixed(v float64, decimals int) string {
+	s := strconv.FormatFloat(v, 'f', decimals, 64)
+	if strings.Trim(s, "-0.") == "" {
+		return strings.TrimPrefix(s, "-")
+	}
+	return s
+}
+
+// percent writes a fraction as a percentage with two decimals.
+func percent(v float64) string { return fixed(100*v, 2) + "%" }
+
+// date writes a day, or nothing for the zero time.
+func date(t time.Time) string {
+	if t.IsZero() {
+		return ""
+	}
+	return t.Format(time.DateOnly)
+}
+
+// count writes "1 asset" or "2 assets".
+func count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
