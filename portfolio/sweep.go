@@ -1,17 +1,124 @@
 package portfolio
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/robustport/robustport/uncertainty"
+)
+
+const (
+	// An allocation is optimal if its bound is within these of its worst case.
+	fixedGap    = 1e-8
+	positionGap = 1e-6
+
+	// The engine's tolerance on the scaled objective lies between these.
+	usualTolerance  = 1e-10
+	finestTolerance = 1e-13
+	// stationaryGap is the largest scaled gap of a stationary point.
+	stationaryGap = 1e-8
+
+	// fewPieces is the size up to which a working set saves nothing.
+	fewPieces = 40
 )
 
 // Sweep returns the best allocation at each θ, in the order given. If progress
-// is not nil, it is called with the number of levels done.
+// is not nil, it is called with the number of levels done. A mandate that no
+// portfolio meets gives an [*InfeasibleError].
+//
+// Sweeps may run side by side, on the same model too.
 func (m Model) Sweep(ctx context.Context, thetas []float64, progress func(done int)) ([]Allocation, error) {
-	return nil, errors.New("solver not yet written")
+	if err := m.validate(thetas...); err != nil {
+		return nil, err
+	}
+	rules, err := m.Mandate.rules(m.Assets)
+	if err != nil {
+		return nil, err
+	}
+	s := newSweep(m, rules)
+	if s.region == nil {
+		return nil, diagnose(ctx, rules, s.held, errors.New("the limits cross"))
+	}
+	// Each level starts from the one below it.
+	order := make([]int, len(thetas))
+	for k := range order {
+		order[k] = k
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(thetas[a], thetas[b]) })
+	allocations := make([]Allocation, len(thetas))
+	for done, k := range order {
+		if allocations[k], err = s.level(ctx, thetas[k]); err != nil {
+			return nil, diagnose(ctx, rules, s.held, fmt.Errorf("solving for theta %g: %w", thetas[k], err))
+		}
+		if progress != nil {
+			progress(done + 1)
+		}
+	}
+	return allocations, nil
 }
 
-// Evaluate values any weights, within the mandate or not, at one θ.
-func (m Model) Evaluate(weights []float64, theta float64) (Valuation, error) {
-	return Valuation{}, errors.New("solver not yet written")
+// sweep is what the levels of one model share.
+type sweep struct {
+	model     Model
+	rules     []rule
+	held      []float64
+	region    *region
+	optimiser *optimiser
+
+	// fall is how far each return falls, per unit of θ, when the weights are equal.
+	fall         []float64
+	largestSigma float64
+}
+
+func newSweep(m Model, rules []rule) *sweep {
+	n := len(m.Assets)
+	s := &sweep{model: m, rules: rules, held: m.Mandate.Holdings}
+	if s.held == nil {
+		s.held = make([]float64, n)
+	}
+	if s.region = newRegion(rules, s.held, m.Set.OnMagnitudes(), m.Mandate.CostBps > 0); s.region == nil {
+		return s
+	}
+	// Where a Newton step costs O(N), so does pricing, and a working set gains nothing.
+	linearSteps := m.Set.OnMagnitudes() || m.Estimate.Covariance.IsDiagonal()
+	s.optimiser = newOptimiser(s.region, !linearSteps && len(s.region.pieces) > fewPieces)
+	s.fall = m.Set.Worst(m.Estimate, equalWeights(n), 1).Returns
+	for i, mean := range m.Estimate.Mean {
+		s.fall[i] = mean - s.fall[i]
+		s.largestSigma = max(s.largestSigma, m.Estimate.Covariance.At(i, i))
+	}
+	s.largestSigma = math.Sqrt(s.largestSigma)
+	return s
+}
+
+// objective returns the worst case at θ, centred and scaled so that neither the
+// units of the returns nor their level matter.
+func (s *sweep) objective(theta float64) objective {
+	m := &s.model
+	lowest, highest := slices.Min(m.Estimate.Mean), slices.Max(m.Estimate.Mean)
+	o := objective{centre: (lowest + highest) / 2, onMagnitudes: m.Set.OnMagnitudes(), gain: make([]float64, len(m.Assets))}
+	o.scale = cmp.Or(max((highest-lowest)/2, theta*slices.Max(s.fall), theta*s.largestSigma/100, m.Mandate.costRate()), 1)
+	for i, mean := range m.Estimate.Mean {
+		o.gain[i] = (mean - o.centre) / o.scale
+	}
+	o.tradeCost = m.Mandate.costRate() / o.scale
+	scaledTheta := theta / o.scale
+	o.loss = func(on uncertainty.Subspace) uncertainty.Loss {
+		return m.Set.Loss(m.Estimate.Covariance, scaledTheta, on)
+	}
+	return o
+}
+
+// guess picks the first working set: the vertex that is best under the returns
+// that are worst for equal weights.
+func (s *sweep) guess(ctx context.Context, o objective, theta float64) error {
+	o.gain, o.loss = slices.Clone(o.gain), nil
+	for i, fall := range s.fall {
+		o.gain[i] -= theta * fall / o.scale
+	}
+	return s.optimiser.solve(ctx, &o, 1e-8)
 }

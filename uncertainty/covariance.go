@@ -1,6 +1,11 @@
 package uncertainty
 
-import "github.com/robustport/robustport/internal/kernel"
+import (
+	"math"
+	"sync"
+
+	"github.com/robustport/robustport/internal/kernel"
+)
 
 // Covariance is a positive semidefinite matrix S, held either dense or as a
 // diagonal plus K factors. It is immutable, and safe to share between solves.
@@ -10,6 +15,10 @@ type Covariance struct {
 	specific []float64 // the diagonal part, when dense is nil
 	loadings []float64 // n × k, row-major; S = diag(specific) + loadings loadings'
 	k        int
+
+	sigmaOnce, rootOnce sync.Once
+	sigma               []float64
+	root                *Covariance
 }
 
 func newDense(n int, values []float64) *Covariance {
@@ -22,6 +31,9 @@ func newFactor(specific, loadings []float64, k int) *Covariance {
 
 // Len returns the number of assets.
 func (c *Covariance) Len() int { return c.n }
+
+// IsDiagonal reports whether S is held as a diagonal alone.
+func (c *Covariance) IsDiagonal() bool { return c.dense == nil && c.k == 0 }
 
 // At returns the covariance of assets i and j.
 func (c *Covariance) At(i, j int) float64 {
@@ -63,4 +75,15 @@ func (c *Covariance) exposures(w []float64) []float64 {
 		}
 	}
 	return sum
+}
+
+// sigmas returns each asset's standard deviation. The caller must not change them.
+func (c *Covariance) sigmas() []float64 {
+	c.sigmaOnce.Do(func() {
+		c.sigma = make([]float64, c.n)
+		for i := range c.sigma {
+			c.sigma[i] = math.Sqrt(c.At(i, i))
+		}
+	})
+	return c.sigma
 }

@@ -1,5 +1,14 @@
 package uncertainty
 
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/robustport/robustport/gsipcore"
+	"github.com/robustport/robustport/internal/fault"
+)
+
 // Kind names the shape of an uncertainty set.
 type Kind string
 
@@ -20,4 +29,81 @@ type Set struct {
 	Anchor []float64
 	// Gamma is for Budget: how many assets may take their worst return at once.
 	Gamma float64
+}
+
+// Outcome is the worst that a set holds for some weights.
+type Outcome struct {
+	// Returns is a y in the set with the least y·w.
+	Returns []float64
+	// Loss is (ȳ - Returns)·w.
+	Loss float64
+	// Risk is sqrt(w'Sw), and Radius is θ or Θ(w).
+	Risk, Radius float64
+}
+
+// Subspace is the portfolios Base + z, where z is zero outside the assets Free,
+// which are in rising order.
+type Subspace struct {
+	Free []int
+	Base []float64
+}
+
+// Loss is a smoothed loss as a function of the z of a [Subspace]. It serves one solve.
+type Loss interface {
+	gsipcore.Structured
+	// Tangent sets slope, for every asset, and returns an intercept, so that
+	// intercept + slope·w touches the loss where the solve ended. If the loss is
+	// convex, no portfolio has a loss below that plane, however the solve went.
+	Tangent(slope []float64) (intercept float64)
+}
+
+// Validate reports whether the set is well formed for so many assets.
+func (s Set) Validate(assets int) error {
+	switch s.Kind {
+	case "", Ellipsoid, Box:
+		return nil
+	case Budget:
+		return nonNegative("gamma", s.Gamma)
+	case Position:
+		if s.Anchor != nil && len(s.Anchor) != assets {
+			return fault.Input(fmt.Errorf("the anchor has %d weights for %d assets", len(s.Anchor), assets))
+		}
+		for _, v := range s.Anchor {
+			if math.IsNaN(v) || math.IsInf(v, 0) {
+				return fault.Input(errors.New("the anchor's weights must be finite"))
+			}
+		}
+		return nonNegative("kappa", s.Kappa)
+	}
+	return fault.Input(fmt.Errorf("unknown set %q: use ellipsoid, position, box or budget", s.Kind))
+}
+
+func nonNegative(name string, v float64) error {
+	if v >= 0 && !math.IsInf(v, 1) {
+		return nil
+	}
+	return fault.Input(fmt.Errorf("%s must be a finite number, 0 or more, not %g", name, v))
+}
+
+// Convex reports whether the loss is convex in the weights.
+func (s Set) Convex() bool { return s.Kind != Position || s.Kappa == 0 }
+
+// OnMagnitudes reports whether the loss depends on the weights' sizes alone. Its
+// [Loss] then takes |w| for w throughout: in the subspace, and in the tangent.
+func (s Set) OnMagnitudes() bool { return s.Kind == Box || s.Kind == Budget }
+
+// Worst solves the inner problem at w exactly.
+func (s Set) Worst(e *Estimate, w []float64, theta float64) Outcome {
+	if s.OnMagnitudes() {
+		return s.worstInBudget(e, w, theta)
+	}
+	return s.worstInEllipsoid(e, w, theta)
+}
+
+// Loss returns the smoothed loss on a subspace.
+func (s Set) Loss(c *Covariance, theta float64, on Subspace) Loss {
+	if s.OnMagnitudes() {
+		return newBudgetLoss(c, theta, s.budget(c.n), on)
+	}
+	return newEllipsoidLoss(c, theta, s.stretch(on), on)
 }

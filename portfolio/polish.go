@@ -1,0 +1,96 @@
+package portfolio
+
+import (
+	"math"
+	"slices"
+
+	"github.com/robustport/robustport/internal/kernel"
+)
+
+// rowTolerance is the rounding allowed in Σw = 1 and the other rows, per unit of leverage.
+const rowTolerance = 1e-12
+
+// polish turns the interior point w into weights to publish: any within reach of
+// a bound, of zero or of its holding is set to exactly that, and the others make
+// up the difference. It returns nil if they cannot.
+func (r *region) polish(w []float64, reach float64) []float64 {
+	// A row that the solution rests on keeps its value; others, once they are broken.
+	targets := make([]float64, len(r.rows))
+	for k := range r.rows {
+		targets[k] = r.restingValue(&r.rows[k], w, 1e-9)
+	}
+	w = slices.Clone(w)
+	movable := make([]int, 0, len(w))
+	for i := range w {
+		movable = append(movable, i)
+	}
+	for pass := range 6 {
+		movable = slices.DeleteFunc(movable, func(i int) bool { return r.snap(w, i, reach) })
+		if pass > 0 && r.violation(w) <= 2e-16 {
+			break
+		}
+		for k, target := range targets {
+			if math.IsNaN(target) {
+				targets[k] = r.restingValue(&r.rows[k], w, 0)
+			}
+		}
+		r.repair(w, movable, targets)
+		reach = min(reach, 1e-13)
+	}
+	for _, i := range movable {
+		w[i] = clamp(w[i], r.lower[i], r.upper[i])
+	}
+	if !(r.violation(w) <= rowTolerance*distance(w, nil)) {
+		return nil
+	}
+	return w
+}
+
+// restingValue returns the limit that the row is near or beyond, or NaN.
+func (r *region) restingValue(row *row, w []float64, near float64) float64 {
+	switch value := r.value(row, w); {
+	case value >= row.max-near:
+		return row.max
+	case value <= row.min+near:
+		return row.min
+	}
+	return math.NaN()
+}
+
+// snap moves w[i] to the nearest notable weight, if that is within reach.
+func (r *region) snap(w []float64, i int, reach float64) bool {
+	v, snapped := clamp(w[i], r.lower[i], r.upper[i]), false
+	for _, corner := range [...]float64{r.lower[i], r.upper[i], 0, r.held[i]} {
+		if away := math.Abs(v - corner); away <= reach && corner >= r.lower[i] && corner <= r.upper[i] {
+			w[i], reach, snapped = corner, away, true
+		}
+	}
+	return snapped
+}
+
+// repair makes the least change to the movable weights that brings each row to
+// its target, by Gram-Schmidt. A row that earlier ones determine is passed over.
+func (r *region) repair(w []float64, movable []int, targets []float64) {
+	var basis [][]float64
+	change := make([]float64, len(movable))
+	for k, target := range targets {
+		if math.IsNaN(target) {
+			continue
+		}
+		row, slopes := &r.rows[k], make([]float64, len(movable))
+		for v, i := range movable {
+			slopes[v] = row.slope(&piece{asset: i, size: slopeAbove(w[i], 0), trade: slopeAbove(w[i], r.held[i])})
+		}
+		missing := target - r.value(row, w) - kernel.Dot(slopes, change)
+		for _, b := range basis {
+			kernel.Axpy(-kernel.Dot(b, slopes)/kernel.Dot(b, b), b, slopes)
+		}
+		if square := kernel.Dot(slopes, slopes); square > 1e-9 {
+			kernel.Axpy(missing/square, slopes, change)
+			basis = append(basis, slopes)
+		}
+	}
+	for v, i := range movable {
+		w[i] += change[v]
+	}
+}

@@ -1,0 +1,179 @@
+package uncertainty
+
+import (
+	"math"
+
+	"github.com/robustport/robustport/gsipcore"
+	"github.com/robustport/robustport/internal/kernel"
+)
+
+func (s Set) worstInEllipsoid(e *Estimate, w []float64, theta float64) Outcome {
+	o := Outcome{Returns: make([]float64, len(w)), Radius: theta * s.stretchAt(w)}
+	o.Risk = e.Covariance.risk(o.Returns, w)
+	o.Loss = o.Radius * o.Risk
+	for i, sw := range o.Returns {
+		if o.Returns[i] = e.Mean[i]; o.Risk > 0 {
+			o.Returns[i] -= o.Radius * (sw / o.Risk)
+		}
+	}
+	return o
+}
+
+// ellipsoidLoss is Θ ‖L'w‖, smoothed. With q = Θ L'w, the smoothed inner problem
+// has the closed form g = R - τ², where R = sqrt(τ⁴ + ‖q‖²), and the gradient in q
+// is the direction p = q / R.
+//
+// Newton's method is applied to R p = q with p as a variable of its own. That
+// keeps steps long near a riskless portfolio, where ‖q‖ has its kink, and since
+// ‖p‖ ≤ 1, the return ȳ - θ L p is always in the set and proves a bound.
+type ellipsoidLoss struct {
+	c       *Covariance
+	on      Subspace
+	view    view
+	theta   float64
+	stretch *stretch // nil for a fixed radius
+
+	base, w []float64 // of the free assets
+
+	// At the last call of Value:
+	image            []float64
+	radius, smoothed float64 // Θ and R
+
+	// At the last call of Derivatives:
+	from struct {
+		image            []float64
+		radius, smoothed float64
+	}
+	radiusSlope []float64
+
+	direction []float64 // p; nil before the first derivative
+	moved     []float64
+	outer     [4][]float64
+}
+
+func newEllipsoidLoss(c *Covariance, theta float64, st *stretch, on Subspace) *ellipsoidLoss {
+	n := len(on.Free)
+	l := &ellipsoidLoss{c: c, on: on, theta: theta, stretch: st, w: make([]float64, n)}
+	l.outer[0], l.outer[1] = make([]float64, n), make([]float64, n)
+	if st != nil {
+		l.radiusSlope, l.outer[2], l.outer[3] = make([]float64, n), make([]float64, n), make([]float64, n)
+	}
+	l.look(c)
+	return l
+}
+
+// look views the subspace through c.
+func (l *ellipsoidLoss) look(c *Covariance) {
+	var basket []float64
+	l.base, basket = l.on.split()
+	l.view = newView(c, l.on.Free, basket)
+	l.image, l.from.image, l.moved = l.view.newImage(), l.view.newImage(), l.view.newImage()
+	l.direction = nil
+}
+
+func (l *ellipsoidLoss) Size() int { return 1 }
+
+func (l *ellipsoidLoss) Value(z []float64, tau float64) (float64, error) {
+	copy(l.w, l.base)
+	kernel.Axpy(1, z, l.w)
+	l.view.lift(l.image, l.w, 1)
+	l.radius = l.theta
+	if l.stretch != nil {
+		l.radius *= l.stretch.value(l.w)
+	}
+	l.smoothed = math.Hypot(tau*tau, l.radius*math.Sqrt(max(l.view.dot(l.image, l.image), 0)))
+	return l.smoothed - tau*tau, nil
+}
+
+func (l *ellipsoidLoss) Derivatives(grad []float64, h *gsipcore.Hessian, weight float64) error {
+	if l.view.hedged(l.image) {
+		l.look(l.c.factored())
+		l.view.lift(l.image, l.w, 1)
+		l.smoothed = max(l.smoothed, l.radius*math.Sqrt(l.view.dot(l.image, l.image)))
+	}
+	copy(l.from.image, l.image)
+	l.from.radius, l.from.smoothed = l.radius, l.smoothed
+	ratio := l.radius / l.smoothed // q / R is ratio × image
+	if l.direction == nil {
+		l.direction = l.view.newImage()
+		kernel.Axpy(ratio, l.image, l.direction)
+	}
+
+	// With J the Jacobian of q, grad becomes J'q / R and lagged J'p.
+	lagged := l.outer[0]
+	l.view.pull(grad, l.image)
+	l.view.pull(lagged, l.direction)
+	if l.stretch != nil {
+		l.addStretchTerms(grad, lagged, h, weight)
+	} else {
+		scale(grad, l.radius*ratio)
+		scale(lagged, l.radius)
+	}
+	l.view.addTo(h, weight*l.radius*ratio)
+	copy(l.outer[1], grad)
+	addCross(h, -weight/(2*l.smoothed), lagged, l.outer[1])
+	return nil
+}
+
+// addStretchTerms turns S w and L p into J'q / R and J'p for a radius that
+// depends on w, and adds that dependence to the Hessian.
+func (l *ellipsoidLoss) addStretchTerms(sw, lp []float64, h *gsipcore.Hessian, weight float64) {
+	l.stretch.gradient(l.radiusSlope, l.w, l.theta)
+	ratio, variance := l.radius/l.smoothed, l.view.dot(l.image, l.image)
+	along := l.view.dot(l.direction, l.image)
+	for k, slope := range l.radiusSlope {
+		l.outer[2][k], l.outer[3][k] = ratio*sw[k]+lp[k]+variance/(2*l.smoothed)*slope, slope
+		sw[k] = ratio * (l.radius*sw[k] + variance*slope)
+		lp[k] = l.radius*lp[k] + along*slope
+	}
+	addCross(h, weight, l.outer[2], l.outer[3])
+	h.AddIdentity(weight * max(along, 0) * 2 * l.theta * l.stretch.kappa)
+}
+
+// Step moves p toward its linearised value, q/R + (dq - sym(p q') dq / R) / R.
+func (l *ellipsoidLoss) Step(dz []float64, alpha float64) {
+	from, p, dq := &l.from, l.direction, l.moved
+	l.view.lift(dq, dz, 0)
+	scale(dq, from.radius/from.smoothed)
+	if l.stretch != nil {
+		kernel.Axpy(kernel.Dot(l.radiusSlope, dz)/from.smoothed, from.image, dq)
+	}
+	ratio := from.radius / from.smoothed
+	alongQ, alongP := ratio*l.view.dot(from.image, dq), l.view.dot(p, dq)
+	scale(p, 1-alpha*(1+alongQ/2))
+	kernel.Axpy(alpha*ratio*(1-alongP/2), from.image, p)
+	kernel.Axpy(alpha, dq, p)
+	if square := l.view.dot(p, p); square > 1 {
+		scale(p, 1/math.Sqrt(square))
+	}
+}
+
+func (l *ellipsoidLoss) Tangent(slope []float64) float64 {
+	length := l.view.pullAll(slope, l.direction)
+	scale(slope, l.radius/max(length, 1))
+	if l.stretch == nil {
+		return 0
+	}
+	risk := math.Sqrt(max(l.view.dot(l.image, l.image), 0))
+	return l.stretch.addTangent(slope, l.on.with(l.w), l.theta*risk)
+}
+
+// addCross adds weight × (uv' + vu') as a difference of squares. It overwrites u and v.
+func addCross(h *gsipcore.Hessian, weight float64, u, v []float64) {
+	uu, vv := kernel.Dot(u, u), kernel.Dot(v, v)
+	if uu == 0 || vv == 0 {
+		return
+	}
+	balance := math.Sqrt(uu / vv)
+	for k := range u {
+		u[k], v[k] = u[k]+balance*v[k], u[k]-balance*v[k]
+	}
+	h.AddOuter(weight/(2*balance), u)
+	h.AddOuter(-weight/(2*balance), v)
+}
+
+func scale(values []float64, by float64) {
+	for i := range values {
+		values[i] *= by
+	}
+}

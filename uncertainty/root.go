@@ -1,0 +1,101 @@
+package uncertainty
+
+import (
+	"math"
+
+	"github.com/robustport/robustport/internal/kernel"
+)
+
+const (
+	// A portfolio is hedged if its risk is below hedgedRisk times Σ σ_i |w_i|. Then
+	// rounding in w'Sw, magnified by the square root, would spoil a proof, and risk
+	// is taken from a factor of S instead.
+	hedgedRisk = 1e-3
+	// rankTolerance is the share of an asset's variance that counts as rounding.
+	rankTolerance = 1e-12
+)
+
+// factored returns a dense S as LL', by Cholesky's method with pivoting. L has
+// as many columns as S has rank.
+func (c *Covariance) factored() *Covariance {
+	c.rootOnce.Do(func() {
+		left := make([]float64, c.n) // the variance that the columns so far leave
+		for i := range left {
+			left[i] = c.At(i, i)
+		}
+		var columns [][]float64
+		for p := c.leastExplained(left); p >= 0; p = c.leastExplained(left) {
+			column := append([]float64(nil), c.dense[p*c.n:(p+1)*c.n]...)
+			for _, earlier := range columns {
+				kernel.Axpy(-earlier[p], earlier, column)
+			}
+			pivot := math.Sqrt(left[p])
+			for i := range column {
+				column[i] /= pivot
+				left[i] -= column[i] * column[i]
+			}
+			left[p] = 0
+			columns = append(columns, column)
+		}
+		k := len(columns)
+		loadings := make([]float64, c.n*k)
+		for j, column := range columns {
+			for i, v := range column {
+				loadings[i*k+j] = v
+			}
+		}
+		c.root = newFactor(make([]float64, c.n), loadings, k)
+	})
+	return c.root
+}
+
+// leastExplained returns the asset with the largest share of its variance left,
+// or -1 if all that is left is rounding.
+func (c *Covariance) leastExplained(left []float64) int {
+	asset, share := -1, rankTolerance
+	for i, v := range left {
+		if variance := c.At(i, i); variance > 0 && v > share*variance {
+			asset, share = i, v/variance
+		}
+	}
+	return asset
+}
+
+// risk returns sqrt(w'Sw), and sets sw to S w.
+func (c *Covariance) risk(sw, w []float64) float64 {
+	if c.dense == nil {
+		exposures := c.exposures(w)
+		variance := kernel.Dot(exposures, exposures)
+		for i, v := range w {
+			sw[i] = c.specific[i] * v
+			variance += sw[i] * v
+		}
+		c.addLoadings(sw, exposures)
+		return math.Sqrt(variance)
+	}
+	c.MulVec(sw, w)
+	risk := math.Sqrt(max(kernel.Dot(w, sw), 0))
+	if risk < hedgedRisk*grossRisk(c.sigmas(), w) {
+		return c.factored().risk(sw, w)
+	}
+	return risk
+}
+
+// addLoadings adds to each asset its loadings times the given factor values.
+func (c *Covariance) addLoadings(dst, factors []float64) {
+	if c.k == 0 {
+		return
+	}
+	for i := range dst {
+		dst[i] += kernel.Dot(factors, c.loading(i))
+	}
+}
+
+// grossRisk returns Σ σ_i |w_i|, the risk without any diversification.
+func grossRisk(sigma, w []float64) float64 {
+	sum := 0.0
+	for i, v := range w {
+		sum += sigma[i] * math.Abs(v)
+	}
+	return sum
+}
