@@ -57,8 +57,9 @@ const (
 	EWMA Estimator = "ewma"
 	// Factor is Σ λ_k v_k v_k' + D, over the Factors largest eigenvalues λ of
 	// Sample and their eigenvectors v. The diagonal D restores each asset's
-	// sample variance (the strict factor model of Fan, Liao and Mincheva, 2013).
-	// With as many factors as Sample has rank, or more, it equals Sample.
+	// sample variance: this is the POET estimate of Fan, Liao and Mincheva (2013)
+	// with every residual covariance set to 0. With as many factors as Sample has
+	// rank, or more, it equals Sample.
 	Factor Estimator = "factor"
 )
 

@@ -13,7 +13,8 @@ import (
 //
 // The correlation may be singular. One that has a negative eigenvalue only
 // because it was rounded, to two decimals or more, is made positive
-// semidefinite, and [Estimate.Repair] says by how much. Any other is refused.
+// semidefinite, and [Estimate.Repair] says by how much. Any other is refused,
+// as is one whose repair would change a correlation by more than 0.05.
 func FromMoments(mean, sigma []float64, correlation *mat.SymDense) (*Estimate, error) {
 	if err := validateMoments(mean, sigma); err != nil {
 		return nil, err
@@ -74,5 +75,17 @@ func ConfidenceTheta(p float64, assets int) (float64, error) {
 	if assets < 1 {
 		return 0, inputf("--confidence needs at least one asset")
 	}
-	return math.Sqrt(distuv.ChiSquared{K: float64(assets)}.Quantile(p)), nil
+	// Bisection, since gonum's Quantile panics on very small p. Each tail is
+	// read from its own side, where it keeps its precision. The norm of a normal
+	// vector is within 10 of √N with a probability that rounds to 1.
+	chi := distuv.ChiSquared{K: float64(assets)}
+	low, high := 0.0, math.Sqrt(chi.K)+10
+	for theta := high / 2; low < theta && theta < high; theta = (low + high) / 2 {
+		if x := theta * theta; p < 0.5 && chi.CDF(x) < p || p >= 0.5 && chi.Survival(x) > 1-p {
+			low = theta
+		} else {
+			high = theta
+		}
+	}
+	return high, nil
 }

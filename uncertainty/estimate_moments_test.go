@@ -167,7 +167,7 @@ func chiSquaredTail(x float64, freedom int) float64 {
 }
 
 func TestConfidenceTheta(t *testing.T) {
-	for _, p := range []float64{0.001, 0.3, 0.5, 0.95, 0.999999} {
+	for _, p := range []float64{1e-300, 0.001, 0.3, 0.5, 0.95, 1 - 1e-15} {
 		for _, assets := range []int{1, 2, 20, 432, 100_000} {
 			theta, err := ConfidenceTheta(p, assets)
 			if err != nil {

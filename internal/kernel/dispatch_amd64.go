@@ -65,7 +65,7 @@ func addTile(c []float64, stride int, alpha float64, a, b []float64, depth int) 
 }
 
 // The assembly checks no bounds: callers first slice each argument to the
-// extent that is used. It needs depth, and the length of x in addRows, above 0.
+// extent that is used. It needs depth, and the numbers of rows, above 0.
 
 //go:noescape
 func dotAVX2(x, y []float64) float64

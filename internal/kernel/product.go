@@ -2,8 +2,8 @@ package kernel
 
 import "sync"
 
-// The blocked product follows Goto and van de Geijn (2008): operands are copied
-// into narrow panels, and a tile of the result is summed in registers.
+// The blocked product copies its operands into narrow panels, so that a tile of
+// the result can be summed in registers from contiguous memory.
 const (
 	// tilePanels is the number of panels across a tile, which is one panel high.
 	tilePanels = 3
