@@ -93,7 +93,12 @@ func (a *app) newRootCommand() *cobra.Command {
 	markPath(flags, "db")
 
 	root.AddCommand(a.commands()...)
+	root.InitDefaultCompletionCmd()
 	for _, cmd := range root.Commands() {
+		if !cmd.Runnable() {
+			// Only for a command that runs does cobra refuse an unknown argument.
+			cmd.RunE = func(cmd *cobra.Command, _ []string) error { return cmd.Help() }
+		}
 		cmd.Flags().SortFlags = false
 		registerCompletions(cmd)
 	}

@@ -8,6 +8,11 @@ func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
 		newSolveCommand(a),
 		newSweepCommand(a),
+		newInspectCommand(a),
+		newRunsCommand(a),
+		newShowCommand(a),
+		newCompareCommand(a),
+		newMigrateCommand(a),
 		newVersionCommand(a),
 	}
 }

@@ -82,6 +82,5 @@ func (a *app) solve(ctx context.Context, j *job.Job) error {
 	if errors.Is(saveErr, context.Canceled) {
 		return saveErr
 	}
-	a.warn(run.Warnings)
-	return errors.Join(a.printer().Run(run), saveErr)
+	return errors.Join(a.printRun(run), saveErr)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strings"
 
@@ -38,7 +39,22 @@ func (pg *page) line(format string, args ...any) {
 
 // paragraph adds a blank line, then text made safe and wrapped to the page.
 func (pg *page) paragraph(format string, args ...any) {
-	pg.text.WriteString("\n" + ansi.Wrap(Text(fmt.Sprintf(format, args...)), pg.width, "") + "\n")
+	pg.skip()
+	pg.wrapped("", format, args...)
+}
+
+// wrapped adds text made safe and wrapped to the page, with each line indented.
+func (pg *page) wrapped(indent, format string, args ...any) {
+	for line := range strings.SplitSeq(ansi.Wrap(Text(fmt.Sprintf(format, args...)), pg.width-len(indent), ""), "\n") {
+		pg.text.WriteString(indent + line + "\n")
+	}
+}
+
+// skip adds a blank line, except at the top.
+func (pg *page) skip() {
+	if pg.text.Len() > 0 {
+		pg.text.WriteByte('\n')
+	}
 }
 
 // grid is a table of text.
@@ -59,10 +75,26 @@ func (pg *page) grid(g grid) {
 	}
 	cells = slices.Insert(cells, 1, rule)
 	for _, columns := range panels(widths, pg.width) {
-		pg.text.WriteByte('\n')
+		pg.skip()
 		for _, row := range cells {
 			pg.text.WriteString(g.join(row, columns, widths) + "\n")
 		}
+	}
+}
+
+// longGrid adds g in one piece however wide it is, for rows that make no sense in parts.
+func (pg *page) longGrid(g grid) {
+	width := pg.width
+	pg.width = math.MaxInt
+	pg.grid(g)
+	pg.width = width
+}
+
+// dropColumns removes the columns from first up to, but not including, end.
+func (g *grid) dropColumns(first, end int) {
+	g.header = slices.Delete(g.header, first, end)
+	for r, row := range g.rows {
+		g.rows[r] = slices.Delete(row, first, end)
 	}
 }
 

@@ -32,6 +32,7 @@ type runFields struct {
 	Horizon      int                `json:"horizon"`
 	Warnings     []string           `json:"warnings"`
 	Timing       portfolio.Timing   `json:"timing"`
+	SupersededBy int64              `json:"superseded_by,omitempty"`
 	Command      string             `json:"command"`
 	Version      string             `json:"version"`
 	Input        inputFields        `json:"input"`
@@ -61,18 +62,23 @@ type levelFields struct {
 }
 
 func newRunFields(run *portfolio.Run) runFields {
-	in := run.Input
-	fields := runFields{
-		Portfolio: run.Portfolio, AsOf: date(run.AsOf), Set: run.Settings.Set,
-		Observations: in.Observations, Horizon: in.Horizon,
-		Warnings: orEmpty(run.Warnings), Timing: run.Timing,
-		Command: run.Command, Version: run.Version, Settings: run.Settings,
-		Input: inputFields{in.Kind, in.Frequency, date(in.First), date(in.Last), in.Hash},
+	return runFields{
+		RunID: nullableID(run.ID), Portfolio: run.Portfolio, AsOf: date(run.AsOf), Set: run.Settings.Set,
+		Observations: run.Input.Observations, Horizon: run.Input.Horizon,
+		Warnings: orEmpty(run.Warnings), Timing: run.Timing, SupersededBy: run.SupersededBy,
+		Command: run.Command, Version: run.Version, Input: newInputFields(run.Input), Settings: run.Settings,
 	}
-	if run.ID != 0 {
-		fields.RunID = &run.ID
+}
+
+func newInputFields(in portfolio.Input) inputFields {
+	return inputFields{in.Kind, in.Frequency, date(in.First), date(in.Last), in.Hash}
+}
+
+func nullableID(id int64) *int64 {
+	if id == 0 {
+		return nil
 	}
-	return fields
+	return &id
 }
 
 // runJSON streams the levels and writes their values by asset itself. These are

@@ -34,6 +34,9 @@ func runTitle(run *portfolio.Run) string {
 	if run.ID != 0 {
 		name = "Run " + runID(run.ID)
 	}
+	if run.SupersededBy != 0 {
+		name += fmt.Sprintf(" (superseded by %d)", run.SupersededBy)
+	}
 	return fmt.Sprintf("%s: portfolio %s as of %s, %s", name, run.Portfolio, date(run.AsOf), describeSet(run.Settings))
 }
 

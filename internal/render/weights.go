@@ -17,20 +17,25 @@ const (
 // weightsGrid has a column for each vector of weights, and a row for each of the
 // largest holdings. It reports whether these are all of the holdings.
 func weightsGrid(assets, labels []string, columns [][]float64) (g grid, complete bool) {
-	g.header = append([]string{"Asset"}, labels...)
-	addRow := func(name string, members ...int) {
-		row := []string{name}
-		for _, weights := range columns {
-			row = append(row, weight(sumAt(weights, members)))
+	return assetRows(assets, labels, peaks(len(assets), columns), func(members []int) []string {
+		cells := make([]string, len(columns))
+		for c, weights := range columns {
+			cells[c] = weight(sumAt(weights, members))
 		}
-		g.rows = append(g.rows, row)
-	}
-	top, rest := largest(peaks(len(assets), columns), mostWeights)
+		return cells
+	})
+}
+
+// assetRows gives a row to each of the assets of largest size, and one to the
+// rest together. It reports whether there was no rest.
+func assetRows(assets, labels []string, sizes []float64, cells func(members []int) []string) (g grid, complete bool) {
+	g.header = append([]string{"Asset"}, labels...)
+	top, rest := largest(sizes, mostWeights)
 	for _, i := range top {
-		addRow(assets[i], i)
+		g.rows = append(g.rows, append([]string{assets[i]}, cells([]int{i})...))
 	}
 	if len(rest) > 0 {
-		addRow(othersLabel(rest), rest...)
+		g.rows = append(g.rows, append([]string{othersLabel(rest)}, cells(rest)...))
 	}
 	return g, len(rest) == 0
 }

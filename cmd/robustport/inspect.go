@@ -1,0 +1,42 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/robustport/robustport/internal/job"
+)
+
+func newInspectCommand(a *app) *cobra.Command {
+	var flags jobFlags
+	cmd := &cobra.Command{
+		Use:   "inspect FILE...",
+		Short: "Show how the input is read, without solving",
+		Long: `Show every decision made in reading the input (layout, encoding, dates, units),
+and each asset's range, gaps, mean and σ. Run it on any new file: if a decision
+is wrong, one of the flags below overrides it. Nothing is solved or stored.`,
+		Example: `  robustport inspect prices.csv
+  robustport inspect downloads/ --from 2020-01-01 --missing drop-assets
+  robustport inspect book.xlsx --sheet Returns --input percent`,
+		Args: needFiles,
+	}
+	flags.declareData(cmd.Flags())
+	flags.declareEstimate(cmd.Flags())
+	cmd.RunE = func(cmd *cobra.Command, files []string) error {
+		j, err := a.newJob(job.Inspect, flags, files)
+		if err != nil {
+			return err
+		}
+		spinner := a.startProgress("reading", unknownSteps)
+		inspection, err := j.Inspect(cmd.Context())
+		spinner.stop()
+		if inspection == nil || cmd.Context().Err() != nil {
+			return errors.Join(err, cmd.Context().Err())
+		}
+		printErr := a.printer().Inspection(inspection)
+		a.warn(inspection.Warnings)
+		return errors.Join(err, printErr)
+	}
+	return cmd
+}

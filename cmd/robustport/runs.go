@@ -1,0 +1,148 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/render"
+	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/store"
+)
+
+func newRunsCommand(a *app) *cobra.Command {
+	var filter store.Filter
+	cmd := &cobra.Command{
+		Use:   "runs",
+		Short: "List the stored runs, newest first",
+		Example: `  robustport runs --last 10
+  robustport runs --portfolio pension --format csv`,
+		Args: cobra.NoArgs,
+	}
+	cmd.Flags().StringVar(&filter.Portfolio, "portfolio", "", "list only the runs stored under this `NAME`")
+	countFlag(cmd.Flags(), &filter.Limit, "last", 0, "list only the newest `N` (default all)")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		// In the config file or the environment it labels new runs, and must not hide old ones.
+		if !slices.Contains(a.config.typedFlags(), "portfolio") {
+			filter.Portfolio = ""
+		}
+		var runs []store.Summary
+		err := a.withExistingStore(cmd.Context(), func(db *store.Store) (err error) {
+			runs, err = db.Runs(cmd.Context(), filter)
+			return err
+		})
+		switch {
+		case errors.Is(err, store.ErrNoDatabase):
+			a.notef("%v", err)
+		case err != nil:
+			return err
+		case len(runs) == 0:
+			a.notef("no runs found")
+		}
+		return a.printer().Runs(runs)
+	}
+	return cmd
+}
+
+func newShowCommand(a *app) *cobra.Command {
+	return &cobra.Command{
+		Use:   "show RUN",
+		Short: "Print a stored run again",
+		Long:  `Print a stored run as it was first printed, in any format. RUN is a number from "robustport runs", or latest.`,
+		Example: `  robustport show latest
+  robustport show 7 --format csv > weights.csv`,
+		Args: needRuns(cobra.MaximumNArgs(1)),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return a.withExistingStore(cmd.Context(), func(db *store.Store) error {
+				run, err := loadRun(cmd.Context(), db, args[0])
+				if err != nil {
+					return err
+				}
+				return a.printRun(run)
+			})
+		},
+	}
+}
+
+// printRun prints the warnings last, where a long table does not scroll them away.
+func (a *app) printRun(run *portfolio.Run) error {
+	err := a.printer().Run(run)
+	a.warn(run.Warnings)
+	return err
+}
+
+func newCompareCommand(a *app) *cobra.Command {
+	return &cobra.Command{
+		Use:   "compare RUN [RUN...]",
+		Short: "Set the levels of stored runs side by side",
+		Long: `Show how the worst case and the weights move across risk levels and between runs.
+
+Each level is measured against the same θ in the run before it, or failing that
+against the level before it. Change is the rise in the worst case, and turnover
+is the sum of the absolute changes in weight.`,
+		Example: `  robustport compare latest     the levels of one sweep
+  robustport compare 7 9        two runs, level by level`,
+		Args: needRuns(cobra.ArbitraryArgs),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return a.withExistingStore(cmd.Context(), func(db *store.Store) error {
+				var runs []*portfolio.Run
+				for _, arg := range args {
+					run, err := loadRun(cmd.Context(), db, arg)
+					if err != nil {
+						return err
+					}
+					if len(run.Allocations) == 0 {
+						return fault.Input(fmt.Errorf("run %d is a %s, and has no weights to compare", run.ID, run.Command))
+					}
+					runs = append(runs, run)
+				}
+				a.warn(unlikeRuns(runs))
+				return a.printer().Compare(runs)
+			})
+		},
+	}
+}
+
+// unlikeRuns warns of runs whose worst cases are not in the units of the first's.
+func unlikeRuns(runs []*portfolio.Run) []string {
+	var warnings []string
+	first := runs[0]
+	for _, run := range runs[1:] {
+		if run.Input.Horizon != first.Input.Horizon || run.Input.Frequency != first.Input.Frequency {
+			warnings = append(warnings, fmt.Sprintf(
+				"runs %d and %d differ in horizon or kind of data, so their returns may not be comparable", first.ID, run.ID))
+		}
+	}
+	return warnings
+}
+
+// needRuns is the argument rule of a command that takes at least one RUN.
+func needRuns(more cobra.PositionalArgs) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			return fmt.Errorf(`%s needs a RUN: a number from "robustport runs", or %s`, cmd.Name(), latestRun)
+		}
+		return more(cmd, args)
+	}
+}
+
+func newMigrateCommand(a *app) *cobra.Command {
+	return &cobra.Command{
+		Use:   "migrate",
+		Short: "Create the database's tables and views, or bring them up to date",
+		Long: `Create the database's tables and views, or bring them up to date.
+
+Every command that stores does this on first use. Run it yourself to prepare a
+database under a role that may create tables.`,
+		Example: "  robustport migrate --db postgres://owner@localhost/research",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return a.withStore(cmd.Context(), func(db *store.Store) error {
+				return a.printer().Database(render.Database{Name: db.String(), Schema: store.SchemaVersion()})
+			})
+		},
+	}
+}

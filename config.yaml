@@ -1,0 +1,60 @@
+# Settings for robustport, read from ./config.yaml or from --config FILE.
+#
+# Every key is also a flag (--max-weight) and a variable (ROBUSTPORT_MAX_WEIGHT).
+# A flag beats a variable, which beats this file. Paths are relative to this file.
+# The values below are the defaults, and a key without a value is not set.
+
+# Output and storage
+format: table           # table, json or csv
+db: robustport.db       # a SQLite file, or a postgres:// URL
+no-store: false         # true touches no database, and creates none
+portfolio: default      # the name that solve and sweep store a run under
+as-of:                  # the date of a run, as YYYY-MM-DD; unset is the last date used
+last: 0                 # for runs: list only this many of the newest; 0 is all
+
+# Risk level and uncertainty set
+theta:                  # 1.5, [0.5, 1, 2] or 0:3:0.25; unset is 1.5 for one level, 0:3:0.25 for many
+confidence:             # in place of theta: the probability that the set holds the returns
+set: ellipsoid          # ellipsoid, position, box or budget
+kappa: 1                # for position: how fast the radius grows away from the anchor
+anchor: equal           # for position: equal, holdings, or a file of asset,weight
+gamma:                  # for budget: how many assets may take their worst return at once
+
+# Mandate
+min-weight: 0           # least weight of every asset; below 0 allows short sales
+max-weight:             # greatest weight of every asset, such as 0.1
+max-leverage:           # greatest sum of absolute weights, such as 1.6 for 130/30
+groups:                 # a file of asset,group
+limits:                 # a file of name,min,max for assets and groups
+holdings:               # a file of asset,weight, or of asset,shares with an optional CASH row
+max-turnover:           # greatest sum of absolute changes from the holdings
+cost-bps: 0             # cost of trading, in basis points of the amount traded
+
+# Estimate
+covariance: shrunk      # shrunk, sample, diagonal, ledoit-wolf, ewma or factor
+half-life:              # for ewma: the rows over which a return's weight halves
+factors:                # for factor: the number of principal components
+uncertainty: returns    # guard against the returns, or against the error in their mean (mean)
+horizon:                # rows to look ahead; unset is one year
+mean:                   # a file of asset,mean: your own forecasts over the horizon
+correlation:            # a file with a correlation matrix, for a moments table
+
+# Window of the history
+from:                   # first date of the returns used, as YYYY-MM-DD
+to:                     # last date of the returns used
+window:                 # use only this many of the latest returns
+missing: drop-dates     # for gaps: drop-dates or drop-assets
+
+# Reading files; each is detected unless set
+input:                  # prices, returns, percent, gross, log or moments
+date-order:             # dmy, mdy or ymd
+decimal:                # point or comma
+encoding:               # such as utf-8, utf-16, windows-1252 or shift-jis
+sheet:                  # the sheet to read in a workbook
+
+# The portfolios that rebalance runs. Each has a name, its data, and any key above.
+portfolios:
+#  - name: pension
+#    data: [prices.csv]
+#    theta: 2
+#    max-weight: 0.2

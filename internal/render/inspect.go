@@ -1,0 +1,142 @@
+package render
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/robustport/robustport/internal/job"
+	"github.com/robustport/robustport/portfolio/history"
+)
+
+// Inspection writes how the input was read. CSV has only the rows of the assets.
+func (p Printer) Inspection(in *job.Inspection) error {
+	switch p.Format {
+	case JSON:
+		return p.WriteJSON(newInspectionFields(in))
+	case CSV:
+		records := [][]string{{"asset", "used", "first", "last", "values", "gaps", "mean", "sigma"}}
+		for _, a := range in.Assets {
+			records = append(records, []string{
+				cell(a.Asset), strconv.FormatBool(a.Mean != nil), date(a.First), date(a.Last),
+				strconv.Itoa(a.Count), strconv.Itoa(a.Gaps), optional(a.Mean), optional(a.Sigma),
+			})
+		}
+		return p.writeCSV(records)
+	default:
+		return p.writePage(func(pg *page) { pg.inspection(in) })
+	}
+}
+
+type inspectionFields struct {
+	inputFields
+	KindReason   string           `json:"kind_reason"`
+	Observations int              `json:"observations"`
+	Horizon      int              `json:"horizon"`
+	Warnings     []string         `json:"warnings"`
+	Files        []history.Source `json:"files"`
+	Assets       []assetFields    `json:"assets"`
+}
+
+type assetFields struct {
+	Asset  string   `json:"asset"`
+	Used   bool     `json:"used"`
+	First  string   `json:"first,omitempty"`
+	Last   string   `json:"last,omitempty"`
+	Values int      `json:"values"`
+	Gaps   int      `json:"gaps"`
+	Mean   *float64 `json:"mean"`
+	Sigma  *float64 `json:"sigma"`
+}
+
+func newInspectionFields(in *job.Inspection) inspectionFields {
+	fields := inspectionFields{
+		inputFields: newInputFields(in.Input), KindReason: in.KindReason,
+		Observations: in.Input.Observations, Horizon: in.Input.Horizon,
+		Warnings: orEmpty(in.Warnings), Files: in.Sources,
+	}
+	for _, a := range in.Assets {
+		fields.Assets = append(fields.Assets, assetFields{a.Asset, a.Mean != nil, date(a.First), date(a.Last), a.Count, a.Gaps, a.Mean, a.Sigma})
+	}
+	return fields
+}
+
+func (pg *page) inspection(in *job.Inspection) {
+	used, scale := 0, 0.0
+	for _, a := range in.Assets {
+		if a.Mean != nil {
+			used, scale = used+1, max(scale, math.Abs(*a.Mean))
+		}
+	}
+	if used > 0 {
+		pg.line("%s", inputLine(in.Input, used))
+	}
+	pg.wrapped("", "Read as %s: %s", in.Input.Kind, in.KindReason)
+	pg.sources(in.Sources)
+
+	moments := in.Input.Kind == momentsKind
+	u := newUnits(!moments, scale)
+	g := grid{header: []string{"Asset", "First", "Last", "Values", "Gaps", "Mean", "σ"}}
+	for _, a := range in.Assets {
+		mean, sigma := "not used", ""
+		if a.Mean != nil {
+			mean, sigma = u.format(*a.Mean), u.format(*a.Sigma)
+		}
+		g.rows = append(g.rows, []string{a.Asset, date(a.First), date(a.Last), strconv.Itoa(a.Count), strconv.Itoa(a.Gaps), mean, sigma})
+	}
+	switch {
+	case moments:
+		g.dropColumns(1, 5)
+	case !slices.ContainsFunc(in.Assets, func(a job.InspectedAsset) bool { return !a.First.IsZero() }):
+		g.dropColumns(1, 3)
+	}
+	pg.grid(g)
+	if !moments && used > 0 {
+		pg.paragraph("Mean and σ are over the horizon, from the returns used. The other columns describe all of the input.")
+	}
+}
+
+// sources describes the files, those that were read alike together.
+func (pg *page) sources(sources []history.Source) {
+	var order []string
+	paths := map[string][]string{}
+	for _, source := range sources {
+		how := strings.Join(append([]string{describeSource(source)}, source.Notes...), "\x00")
+		if paths[how] == nil {
+			order = append(order, how)
+		}
+		paths[how] = append(paths[how], source.Path)
+	}
+	for _, how := range order {
+		name := paths[how][0]
+		if others := len(paths[how]) - 1; others > 0 {
+			name += " and " + count(others, "other file")
+		}
+		pg.paragraph("%s", name)
+		for line := range strings.SplitSeq(how, "\x00") {
+			pg.wrapped("  ", "%s", line)
+		}
+	}
+}
+
+func describeSource(s history.Source) string {
+	var parts []string
+	for _, part := range []struct{ format, value string }{
+		{"%s layout", s.Layout},
+		{"sheet %q", s.Sheet},
+		{"encoding %s", s.Encoding},
+		{"delimiter %s", s.Delimiter},
+		{"header on line %s", strconv.Itoa(s.HeaderLine)},
+		{"dates in %q", s.DateColumn},
+		{"date order %s", s.DateOrder},
+		{"values in %q", s.ValueColumn},
+		{"decimal %s", s.Decimal},
+	} {
+		if part.value != "" {
+			parts = append(parts, fmt.Sprintf(part.format, part.value))
+		}
+	}
+	return strings.Join(parts, "; ")
+}
