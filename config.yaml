@@ -11,6 +11,8 @@ no-store: false         # true touches no database, and creates none
 portfolio: default      # the name that solve and sweep store a run under
 as-of:                  # the date of a run, as YYYY-MM-DD; unset is the last date used
 last: 0                 # for runs: list only this many of the newest; 0 is all
+report:                 # for solve, sweep and backtest: also write the result to this HTML file
+out:                    # for report: the HTML file to write
 
 # Risk level and uncertainty set
 theta:                  # 1.5, [0.5, 1, 2] or 0:3:0.25; unset is 1.5 for one level, 0:3:0.25 for many
@@ -43,6 +45,7 @@ correlation:            # a file with a correlation matrix, for a moments table
 from:                   # first date of the returns used, as YYYY-MM-DD
 to:                     # last date of the returns used
 window:                 # use only this many of the latest returns
+every:                  # for backtest: rows from one trade to the next; unset is monthly
 missing: drop-dates     # for gaps: drop-dates or drop-assets
 
 # Reading files; each is detected unless set

@@ -8,10 +8,12 @@ func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
 		newSolveCommand(a),
 		newSweepCommand(a),
+		newBacktestCommand(a),
 		newInspectCommand(a),
 		newRunsCommand(a),
 		newShowCommand(a),
 		newCompareCommand(a),
+		newReportCommand(a),
 		newMigrateCommand(a),
 		newVersionCommand(a),
 	}

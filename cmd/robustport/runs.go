@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/internal/render"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/store"
@@ -60,6 +61,9 @@ func newShowCommand(a *app) *cobra.Command {
 				run, err := loadRun(cmd.Context(), db, args[0])
 				if err != nil {
 					return err
+				}
+				if run.Command == job.Backtest {
+					return a.showBacktest(cmd.Context(), db, run.ID)
 				}
 				return a.printRun(run)
 			})

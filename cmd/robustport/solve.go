@@ -7,6 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/robustport/robustport/internal/job"
+	"github.com/robustport/robustport/internal/report"
+	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/store"
 )
 
@@ -55,19 +57,23 @@ func (a *app) solving(command, defaultTheta string, cmd *cobra.Command) *cobra.C
 	var flags jobFlags
 	flags.declare(cmd.Flags(), defaultTheta)
 	flags.declareLabels(cmd.Flags())
+	page := declareReport(cmd)
 	cmd.Args = needFiles
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {
 		j, err := a.newJob(command, flags, files)
 		if err != nil {
 			return err
 		}
-		return a.solve(cmd.Context(), j)
+		return a.solve(cmd.Context(), j, *page)
 	}
 	return cmd
 }
 
 // solve runs a job, stores it, and prints it whether or not it could be stored.
-func (a *app) solve(ctx context.Context, j *job.Job) error {
+func (a *app) solve(ctx context.Context, j *job.Job, page string) error {
+	if err := checkReportPath("report", page); err != nil {
+		return err
+	}
 	steps := j.Levels()
 	if steps == 1 {
 		steps = unknownSteps
@@ -82,5 +88,5 @@ func (a *app) solve(ctx context.Context, j *job.Job) error {
 	if errors.Is(saveErr, context.Canceled) {
 		return saveErr
 	}
-	return errors.Join(a.printRun(run), saveErr)
+	return errors.Join(a.printRun(run), a.writeReport(page, report.Content{Runs: []*portfolio.Run{run}}), saveErr)
 }

@@ -92,6 +92,9 @@ func newPage(content Content) page {
 	var portfolios []string
 	addSection := func(run *portfolio.Run, s section) {
 		s.Title, s.Summary, s.Warnings, s.Provenance = title(run), summary(run), run.Warnings, newProvenance(run)
+		if run.SupersededBy != 0 {
+			s.Warnings = append([]string{fmt.Sprintf("this run was superseded by run %d", run.SupersededBy)}, s.Warnings...)
+		}
 		p.Sections = append(p.Sections, s)
 		if !slices.Contains(portfolios, run.Portfolio) {
 			portfolios = append(portfolios, run.Portfolio)

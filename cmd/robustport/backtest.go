@@ -1,0 +1,91 @@
+package main
+
+import (
+	"context"
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/robustport/robustport/internal/job"
+	"github.com/robustport/robustport/internal/report"
+	"github.com/robustport/robustport/portfolio/backtest"
+	"github.com/robustport/robustport/store"
+)
+
+const backtestHelp = `Walk forward through a history, and see whether each risk level kept its promise.
+
+The first trade follows the first --window returns, and another comes every --every
+rows. Each is solved as "robustport solve" would, from the window before it and
+nothing later. Weights drift between trades, and costs and turnover apply to the
+drifted holdings. Equal weights are run beside the levels as a benchmark.
+
+The breach rate is how often the weights went on to earn less, over the horizon,
+than the worst case that they promised.
+
+An asset enters once it has a whole window of data. It leaves after five rows
+without a value, and is sold at its last one.`
+
+func newBacktestCommand(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "backtest FILE...",
+		Short: "Test risk levels by walking forward through history",
+		Long:  backtestHelp,
+		Example: `  robustport backtest prices.csv
+  robustport backtest prices.csv --theta 0.5,1,2 --window 252 --every 21 --horizon 21
+  robustport backtest prices.csv --cost-bps 10 --max-turnover 0.2 --report backtest.html`,
+		Args: needFiles,
+	}
+	var flags jobFlags
+	countFlag(cmd.Flags(), &flags.Every, "every", 0, "trade every `N` rows (default monthly)")
+	flags.declare(cmd.Flags(), job.DefaultThetas)
+	flags.declareLabels(cmd.Flags())
+	cmd.Flags().Lookup("window").Usage = "estimate each trade from the `N` returns before it (default two years, and at least 36)"
+	page := declareReport(cmd)
+	cmd.RunE = func(cmd *cobra.Command, files []string) error {
+		j, err := a.newJob(job.Backtest, flags, files)
+		if err != nil {
+			return err
+		}
+		return a.backtest(cmd.Context(), j, *page)
+	}
+	return cmd
+}
+
+// backtest runs a job, stores it, and prints it whether or not it could be stored.
+func (a *app) backtest(ctx context.Context, j *job.Job, page string) error {
+	if err := checkReportPath("report", page); err != nil {
+		return err
+	}
+	bar := a.startProgress("reading", unknownSteps)
+	result, err := j.Backtest(ctx, func(done, total int) {
+		if done == 0 {
+			bar.stop()
+			bar = a.startProgress("trading", total)
+		}
+		bar.set(done)
+	})
+	bar.stop()
+	if err != nil {
+		return err
+	}
+	saveErr := a.save(ctx, func(db *store.Store) error { return db.SaveBacktest(ctx, result) })
+	if errors.Is(saveErr, context.Canceled) {
+		return saveErr
+	}
+	return errors.Join(a.printBacktest(result), a.writeReport(page, report.Content{Backtests: []*backtest.Result{result}}), saveErr)
+}
+
+func (a *app) printBacktest(result *backtest.Result) error {
+	err := a.printer().Backtest(result)
+	a.warn(result.Warnings)
+	return err
+}
+
+// showBacktest prints a stored backtest.
+func (a *app) showBacktest(ctx context.Context, db *store.Store, id int64) error {
+	result, err := db.LoadBacktest(ctx, id)
+	if err != nil {
+		return err
+	}
+	return a.printBacktest(result)
+}

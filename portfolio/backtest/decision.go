@@ -1,0 +1,201 @@
+package backtest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/history"
+)
+
+// decision is as much of a trade as can be worked out without the holdings.
+type decision struct {
+	Problem
+	row     int
+	returns *history.Returns
+	// columns has the data's column of each of the model's assets.
+	columns []int
+	// swept has the answers of all strategies, if they do not depend on holdings.
+	swept []answer
+	// outcome has each asset's return over the horizon, by the data's column, or
+	// is nil if the walk ends sooner. It serves to judge the trade, not to make it.
+	outcome []float64
+	timing  portfolio.Timing
+	err     error
+}
+
+// answer is one strategy's allocation, or why it has none.
+type answer struct {
+	portfolio.Allocation
+	err error
+}
+
+// prepare states a stop's problem and, if holdings play no part, solves it.
+func (w *walk) prepare(ctx context.Context, s stop) *decision {
+	start := time.Now()
+	d := &decision{row: s.row}
+	if d.err = w.state(ctx, d, s); d.err != nil {
+		return d
+	}
+	d.outcome = compound(w.moves, s.row, d.Horizon)
+	d.timing.EstimateSeconds = time.Since(start).Seconds()
+
+	if mandate := d.Model.Mandate; mandate.CostBps == 0 && mandate.MaxTurnover == nil && !w.AnchorHoldings {
+		start = time.Now()
+		allocations, err := d.Model.Sweep(ctx, d.Thetas, nil)
+		d.swept = slices.Repeat([]answer{{err: err}}, w.Levels)
+		for i, a := range allocations {
+			d.swept[i].Allocation = a
+		}
+		d.timing.SolveSeconds = time.Since(start).Seconds()
+	}
+	return d
+}
+
+// state selects a stop's window from a copy of the data that ends at the stop,
+// so that nothing later can reach the problem.
+func (w *walk) state(ctx context.Context, d *decision, s stop) (err error) {
+	if d.returns, err = w.Data.Subset(w.windowRows(s), s.columns).Select(w.Window); err != nil {
+		return err
+	}
+	for _, k := range d.returns.Columns {
+		d.columns = append(d.columns, s.columns[k])
+	}
+	if d.Problem, err = w.Problem(ctx, d.returns); err != nil {
+		return err
+	}
+	if len(d.Thetas) != w.Levels || !slices.Equal(d.Model.Assets, d.returns.Assets) || d.Horizon < 1 {
+		return errors.New("the problem needs a θ for each level, the assets of its returns, and a horizon")
+	}
+	return nil
+}
+
+// windowRows lists the data's rows up to a stop, from as far back as it takes
+// to fill a window.
+func (w *walk) windowRows(s stop) []int {
+	var rows []int
+	for row, usable := w.rows[s.row], 0; row >= 0 && usable < w.Window.Last+lead(w.Data); row-- {
+		rows = append(rows, row)
+		values := 0
+		for _, asset := range s.columns {
+			if has(w.Data, row, asset) {
+				values++
+			}
+		}
+		if values == len(s.columns) || w.Window.DropAssets && values > 0 {
+			usable++
+		}
+	}
+	slices.Reverse(rows)
+	return rows
+}
+
+// trade brings every account up to a decision's row, and trades it.
+func (w *walk) trade(ctx context.Context, d *decision) error {
+	if d.err != nil {
+		return d.err
+	}
+	if w.opening == nil {
+		if err := w.open(d); err != nil {
+			return err
+		}
+	}
+	for _, a := range w.everyAccount() {
+		a.drift(w.moves, d.row)
+	}
+	answers := d.swept
+	if answers == nil {
+		answers = w.solveEach(ctx, d)
+	}
+	w.journal.record(w.Data, d)
+	w.timing.EstimateSeconds += d.timing.EstimateSeconds
+	w.timing.SolveSeconds += d.timing.SolveSeconds
+
+	for i, a := range w.accounts {
+		if a.ruined() {
+			continue
+		}
+		switch infeasible, ok := errors.AsType[*portfolio.InfeasibleError](answers[i].err); {
+		case ok && d != w.opening:
+			a.Skipped++
+			w.journal.skip(d.row, infeasible)
+		case answers[i].err != nil:
+			return answers[i].err
+		default:
+			a.follow(d, answers[i].Allocation)
+			w.journal.solved(answers[i].Status)
+		}
+	}
+	if n := len(d.columns); !w.benchmark.ruined() {
+		w.benchmark.Trades = append(w.benchmark.Trades, w.benchmark.rebalance(d, slices.Repeat([]float64{1 / float64(n)}, n)))
+	}
+	return ctx.Err()
+}
+
+// open gives every account the starting holdings.
+func (w *walk) open(d *decision) error {
+	w.opening, w.fromCash = d, true
+	if w.Holdings == nil {
+		return nil
+	}
+	weights, err := w.Holdings(d.returns)
+	if err != nil {
+		return err
+	}
+	if weights != nil && len(weights) != len(d.columns) {
+		return fmt.Errorf("there are %d holdings for %d assets", len(weights), len(d.columns))
+	}
+	for _, a := range w.everyAccount() {
+		a.hold(d.columns, weights)
+	}
+	w.fromCash = len(w.benchmark.held) == 0
+	return nil
+}
+
+// solveEach solves for each strategy from its own holdings, side by side.
+func (w *walk) solveEach(ctx context.Context, d *decision) []answer {
+	start := time.Now()
+	answers := make([]answer, len(w.accounts))
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i, a := range w.accounts {
+		if a.ruined() {
+			continue
+		}
+		group.Go(func() error {
+			allocations, err := w.modelFor(d, a).Sweep(ctx, d.Thetas[i:i+1], nil)
+			if answers[i].err = err; err == nil {
+				answers[i].Allocation = allocations[0]
+			}
+			return nil
+		})
+	}
+	_ = group.Wait() // Each answer has its own error.
+	d.timing.SolveSeconds = time.Since(start).Seconds()
+	return answers
+}
+
+// modelFor puts an account's drifted holdings into the model. Money that has to
+// be invested is not held to the turnover cap: that of the first purchase from
+// cash, and the proceeds of assets that have left.
+func (w *walk) modelFor(d *decision, a *account) portfolio.Model {
+	model := d.Model
+	holdings, proceeds := a.holdingsAmong(d.columns)
+	model.Mandate.Holdings = holdings
+	if w.AnchorHoldings {
+		model.Set.Anchor = holdings
+	}
+	if limit := model.Mandate.MaxTurnover; limit != nil && len(a.held) > 0 {
+		model.Mandate.MaxTurnover = new(*limit + math.Abs(proceeds))
+	} else {
+		model.Mandate.MaxTurnover = nil
+	}
+	return model
+}
