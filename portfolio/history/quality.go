@@ -72,7 +72,7 @@ func survey(r *Returns) (moves []movement, jumps []cell) {
 		for j, v := range r.Values.RawRowView(t) {
 			m, size := &moves[j], math.Abs(v)
 			m.total += size
-			if size > 0.3 {
+			if size > 0.4 {
 				jumps = append(jumps, cell{t, j})
 			} else if size == 0 {
 				if m.runTo != t-1 {
@@ -88,11 +88,11 @@ func survey(r *Returns) (moves []movement, jumps []cell) {
 	return moves, jumps
 }
 
-// splitRatio reports whether a gross return is near 3-for-2 or 2-for-1, or
-// beyond, in either direction, allowing for the day's own move.
+// splitRatio reports whether a gross return is near 2-for-1, or beyond, in
+// either direction. Falls of a third are too common to be taken for 3-for-2.
 func splitRatio(gross float64) bool {
 	ratio := max(gross, 1/gross)
-	return math.Abs(ratio/1.5-1) < 0.02 && gross < 1 || math.Abs(ratio/2-1) < 0.1 || ratio > 2.4
+	return math.Abs(ratio/2-1) < 0.08 || ratio > 2.4
 }
 
 func (s *selection) labelReturn(t int) string { return s.label(s.rows[t+s.lead()]) }

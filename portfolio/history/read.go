@@ -2,18 +2,32 @@ package history
 
 import (
 	"context"
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
+	"fmt"
 	"io"
+	"os"
+	"path/filepath"
+	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/table"
 )
 
+// maxAssets limits the assets of a history or a moments table.
+const maxAssets = 100_000
+
+var errTooManyAssets = errors.New("more than the limit of 100,000 assets")
+
 // Options overrides detection. The zero value detects everything.
+//
+// A side file may be spelled differently from the history that it goes with, so
+// its readers ignore Input and Sheet, and use Encoding and Decimal only where
+// the file itself does not tell.
 type Options struct {
-	// Input is a [Kind].
+	// Input says what the numbers are.
 	Input Kind
 	// Encoding is a name such as utf-8, utf-16, windows-1252 or shift-jis.
 	Encoding string
@@ -27,55 +41,164 @@ type Options struct {
 	Stdin io.Reader
 }
 
-var errPending = errors.New("history: reader not yet written")
-
-func namesCash(name string) bool { return strings.Contains(strings.ToLower(name), "cash") }
-
-// Read reads a moments table, or a history from files and folders.
-func Read(ctx context.Context, paths []string, opts Options) (*Data, error) { return nil, errPending }
-
-// Holdings is what a portfolio holds now.
-type Holdings struct {
-	Assets []string
-	// Amounts has a weight for each asset, or with InShares a number of shares.
-	Amounts  []float64
-	InShares bool
-	// Cash is the CASH row: currency with InShares, and a weight otherwise.
-	// Among weights, CASH is an ordinary asset if the data have one of that name.
-	Cash float64
+func (o Options) check() error {
+	switch {
+	case !slices.Contains([]Kind{"", Prices, Net, Percent, Gross, Log, Moments}, o.Input):
+		return fmt.Errorf("--input %q is not one of prices, returns, percent, gross, log and moments", o.Input)
+	case !slices.Contains([]string{"", "dmy", "mdy", "ymd"}, o.DateOrder):
+		return fmt.Errorf("--date-order %q is not one of dmy, mdy and ymd", o.DateOrder)
+	case o.Decimal != "" && o.decimal() == 0:
+		return fmt.Errorf("--decimal %q is neither point nor comma", o.Decimal)
+	case o.Encoding != "":
+		return table.CheckEncoding(o.Encoding)
+	}
+	return nil
 }
 
-// ReadHoldings reads asset,weight or asset,shares. A name that differs from one
-// of known only in case takes its spelling; other names are kept as written.
-func ReadHoldings(ctx context.Context, path string, known []string, opts Options) (*Holdings, Source, error) {
-	return nil, Source{}, errPending
+// decimal returns the number style asked for, or 0.
+func (o Options) decimal() table.Decimal {
+	return map[string]table.Decimal{"point": table.Point, "comma": table.Comma}[o.Decimal]
 }
 
-// ReadWeights reads asset,weight into the order of assets. An asset that the
-// file omits has weight 0, and a weight on an unknown asset is an error.
-func ReadWeights(ctx context.Context, path string, assets []string, opts Options) ([]float64, Source, error) {
-	return nil, Source{}, errPending
+// Read reads a moments table, or a history from files and folders, which are
+// joined on their dates. The path "-" is opts.Stdin.
+func Read(ctx context.Context, paths []string, opts Options) (*Data, error) {
+	d, err := read(ctx, paths, opts)
+	return d, blameInput(ctx, err)
 }
 
-// ReadMeans reads asset,mean into the order of assets. The file must have all
-// of them, and may have others.
-func ReadMeans(ctx context.Context, path string, assets []string, opts Options) ([]float64, Source, error) {
-	return nil, Source{}, errPending
+// blameInput marks err as the fault of the input, unless the work was cancelled.
+func blameInput(ctx context.Context, err error) error {
+	if err != nil && ctx.Err() != nil {
+		return ctx.Err()
+	}
+	return fault.Input(err)
 }
 
-// ReadCorrelation reads a correlation matrix into the order of assets. The file
-// must have all of them, and may have others.
-func ReadCorrelation(ctx context.Context, path string, assets []string, opts Options) (*mat.SymDense, Source, error) {
-	return nil, Source{}, errPending
+func read(ctx context.Context, paths []string, opts Options) (*Data, error) {
+	if err := opts.check(); err != nil {
+		return nil, err
+	}
+	paths, err := expand(paths)
+	if err != nil {
+		return nil, err
+	}
+	files := make([]*file, len(paths))
+	source := table.Options{Encoding: opts.Encoding, Sheet: opts.Sheet, Stdin: opts.Stdin, Budget: table.NewBudget(table.MaxBytes)}
+	err = inParallel(ctx, len(paths), 1, func(i, _ int) (err error) {
+		files[i], err = open(ctx, paths[i], opts, source)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	var d *Data
+	if i := slices.IndexFunc(files, (*file).holdsMoments); i < 0 {
+		d, err = readHistory(ctx, files, opts.Input)
+	} else if len(files) == 1 {
+		d, err = files[0].readMoments()
+	} else {
+		err = fmt.Errorf("%s: a moments table cannot be joined with other files", files[i].Name)
+	}
+	if err != nil {
+		return nil, err
+	}
+	d.credit(files)
+	return d, nil
 }
 
-// ReadGroups reads asset,group. Names are spelled as in [ReadHoldings].
-func ReadGroups(ctx context.Context, path string, known []string, opts Options) ([]portfolio.Group, Source, error) {
-	return nil, Source{}, errPending
+func readHistory(ctx context.Context, files []*file, input Kind) (*Data, error) {
+	frames := make([]*frame, len(files))
+	err := inParallel(ctx, len(files), 1, func(i, _ int) (err error) {
+		frames[i], err = files[i].readFrame(ctx)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	units, err := decideUnits(frames, input)
+	if err != nil {
+		return nil, err
+	}
+	for _, f := range frames {
+		if err := f.convert(units); err != nil {
+			return nil, err
+		}
+	}
+	d, err := join(frames)
+	if err != nil {
+		return nil, err
+	}
+	d.Kind, d.KindReason, d.Warnings = units.kind, units.reason, units.warnings
+	return d, nil
 }
 
-// ReadLimits reads name,min,max. Names are spelled as in [ReadHoldings], so
-// known should hold the groups' names as well as the assets'.
-func ReadLimits(ctx context.Context, path string, known []string, opts Options) ([]portfolio.Limit, Source, error) {
-	return nil, Source{}, errPending
+// credit records the files' decisions, warnings and hash.
+func (d *Data) credit(files []*file) {
+	hash := sha256.New()
+	var warnings []string
+	for _, f := range files {
+		source := f.report()
+		d.Sources = append(d.Sources, source)
+		warnings = append(warnings, source.Warnings...)
+		hash.Write(fmt.Appendf(nil, "%s %q\n", source.Hash, f.assetName))
+	}
+	if extra := len(warnings) - manyNames; extra > 1 {
+		warnings = append(warnings[:manyNames], fmt.Sprintf("%d more warnings about the files are not shown", extra))
+	}
+	d.Warnings = append(d.Warnings, warnings...)
+	if d.Hash = hex.EncodeToString(hash.Sum(nil)); len(files) == 1 && files[0].assetName == "" {
+		d.Hash = d.Sources[0].Hash
+	}
+}
+
+var tableExtensions = []string{".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls"}
+
+// expand replaces each folder by the tables in it, in the order of their names.
+func expand(paths []string) ([]string, error) {
+	if len(paths) == 0 {
+		return nil, errors.New("no input file is named")
+	}
+	if i := slices.Index(paths, "-"); i >= 0 && slices.Contains(paths[i+1:], "-") {
+		return nil, errors.New("standard input is named twice")
+	}
+	var files []string
+	for _, path := range paths {
+		if info, err := os.Stat(path); path == "-" || err != nil || !info.IsDir() {
+			files = append(files, path) // opening it reports any error
+			continue
+		}
+		entries, err := os.ReadDir(path)
+		if err != nil {
+			return nil, err
+		}
+		before := len(files)
+		for _, e := range entries {
+			if !e.IsDir() && isTableName(e.Name()) {
+				files = append(files, filepath.Join(path, e.Name()))
+			}
+		}
+		if len(files) == before {
+			return nil, fmt.Errorf("%s: the folder has no .csv, .tsv, .txt or .xlsx file", path)
+		}
+	}
+	return files, nil
+}
+
+// isTableName passes over hidden files, Excel's lock files and a README.
+func isTableName(name string) bool {
+	base := stem(name)
+	return base != name && !strings.HasPrefix(name, ".") && !strings.HasPrefix(name, "~$") &&
+		!strings.EqualFold(base, "readme") && !strings.EqualFold(filepath.Ext(base), ".tar")
+}
+
+// stem is a file's name without .gz and a table's extension: 0700.HK for 0700.HK.csv.gz.
+func stem(path string) string {
+	name := filepath.Base(path)
+	for _, extensions := range [][]string{{".gz"}, tableExtensions} {
+		if ext := filepath.Ext(name); slices.Contains(extensions, strings.ToLower(ext)) {
+			name = strings.TrimSuffix(name, ext)
+		}
+	}
+	return name
 }

@@ -1,0 +1,257 @@
+package table
+
+import (
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/width"
+)
+
+// Order is the order in which a date gives its year, month and day.
+type Order uint8
+
+// The orders.
+const (
+	YMD Order = iota
+	DMY
+	MDY
+	orders
+)
+
+func (o Order) String() string { return [...]string{"ymd", "dmy", "mdy"}[o] }
+
+// Stamp is a date as written, before the order of the file's dates is known.
+type Stamp struct {
+	days  [orders]Day
+	valid [orders]bool
+	// Bare says that the cell is a plain number too, as 44721 and 192607 are.
+	Bare           bool
+	serial, dotted bool
+	period         bool // a month, quarter or year
+}
+
+// fixed returns the stamp of a date that reads the same in any order.
+func fixed(d Day, ok bool) (Stamp, bool) {
+	return Stamp{days: [orders]Day{d, d, d}, valid: [orders]bool{ok, ok, ok}}, ok
+}
+
+// periodEnd returns the stamp of the last day of a month.
+func periodEnd(year, month int) (Stamp, bool) {
+	first, ok := dayOf(year, month, 1)
+	s, ok := fixed(DayOf(first.Time().AddDate(0, 1, -1)), ok)
+	s.period = true
+	return s, ok
+}
+
+func dayOf(year, month, day int) (Day, bool) {
+	if year < 1600 || year > 2299 || month < 1 || month > 12 {
+		return 0, false
+	}
+	t := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
+	return DayOf(t), t.Day() == day
+}
+
+// ParseDate reads a date, ignoring any time and zone. A month, quarter or year
+// is dated at its last day.
+func ParseDate(cell string) (Stamp, bool) {
+	if len(cell) < 4 || len(cell) > 80 {
+		return Stamp{}, false
+	}
+	cell = strings.TrimPrefix(cell, "'")
+	n, end := readDigits(cell, 0, 0)
+	if bare, ok := parseBare(cell, int(n%1e15), end); ok { //nolint:gosec // below 1e15
+		bare.Bare = true
+		return bare, true
+	}
+	p, ok := splitDate(withoutTime(width.Narrow.String(cell)))
+	if !ok {
+		return Stamp{}, false
+	}
+	return p.stamp()
+}
+
+// parseBare reads the dates that are numbers, given the value and the length of the leading digits.
+func parseBare(cell string, n, digits int) (Stamp, bool) {
+	fraction := ""
+	if digits < len(cell) {
+		if _, end := readDigits(cell, digits+1, 0); end != len(cell) || cell[digits] != '.' && cell[digits] != ',' {
+			return Stamp{}, false
+		}
+		fraction = strings.TrimRight(cell[digits+1:], "0")
+	}
+	const firstSerial, lastSerial, serialOf1970 = 2300, 80000, 25569
+	switch {
+	case digits <= 5 && firstSerial <= n && n <= lastSerial:
+		s, ok := fixed(Day(n-serialOf1970), true)
+		s.serial = true
+		return s, ok
+	case fraction != "":
+		return Stamp{}, false
+	case digits == 4:
+		return periodEnd(n, 12)
+	case digits == 6:
+		return periodEnd(n/100, n%100)
+	case digits == 8, digits == 12, digits == 14:
+		n, _ = strconv.Atoi(cell[:8])
+		return fixed(dayOf(n/10000, n/100%100, n%100))
+	}
+	return Stamp{}, false
+}
+
+// withoutTime removes a time of day and its zone. A year that follows them, as
+// in "Thu Jun 9 00:00:00 UTC 2022", is kept.
+func withoutTime(s string) string {
+	colon := strings.IndexByte(s, ':')
+	if colon < 0 {
+		if len(s) > 9 && (s[8] == 'T' || s[8] == ' ') && isDigit(s[9]) {
+			if _, end := readDigits(s, 0, 0); end == 8 {
+				return s[:8]
+			}
+		}
+		return strings.TrimSuffix(s, "Z")
+	}
+	date := strings.TrimRight(s[:colon], "0123456789")
+	if zoneOnly := len(date) > 10 && (date[len(date)-1] == '+' || date[len(date)-1] == '-'); zoneOnly {
+		return date[:len(date)-1]
+	}
+	date = strings.TrimSuffix(date, "T")
+	if year := s[strings.LastIndexByte(s, ' ')+1:]; len(year) == 4 && strings.Trim(year, "0123456789") == "" {
+		return date + " " + year
+	}
+	return date
+}
+
+// dateParts is the numbers and the words of a date.
+type dateParts struct {
+	numbers, lengths [3]int
+	count            int
+	month            int // from a name; 0 if there is none
+	quarter          bool
+	dotted           bool
+	yearFirst        bool // as 年 says
+}
+
+func splitDate(s string) (p dateParts, ok bool) {
+	for i := 0; i < len(s); {
+		r, size := utf8.DecodeRuneInString(s[i:])
+		switch {
+		case isDigit(s[i]):
+			n, end := readDigits(s, i, 0)
+			if p.count == len(p.numbers) || end-i > 8 {
+				return p, false
+			}
+			p.numbers[p.count], p.lengths[p.count] = int(n), end-i //nolint:gosec // at most eight digits
+			p.count, size = p.count+1, end-i
+		case unicode.IsLetter(r):
+			rest := strings.TrimLeftFunc(s[i:], unicode.IsLetter)
+			size = len(s) - i - len(rest)
+			if !p.addWord(strings.ToLower(s[i : i+size])) {
+				return p, false
+			}
+		case r == '.':
+			p.dotted = p.dotted || p.count == 1
+		case !strings.ContainsRune("-/,'()–", r) && !unicode.IsSpace(r), i == 0:
+			return p, false
+		}
+		i += size
+	}
+	return p, true
+}
+
+func (p *dateParts) addWord(word string) bool {
+	switch month := monthNames[word]; {
+	case month != 0:
+		p.month = month
+	case word == "q":
+		p.quarter = true
+	case word == "年" || word == "년":
+		p.yearFirst = true
+	default:
+		return fillers[word]
+	}
+	return true
+}
+
+// year reads the number in a position as a year. Two digits mean 1950 to 2049.
+func (p *dateParts) year(i int) int {
+	switch n := p.numbers[i]; {
+	case p.lengths[i] != 2:
+		return n
+	case n < 50:
+		return 2000 + n
+	default:
+		return 1900 + n
+	}
+}
+
+func (p *dateParts) stamp() (Stamp, bool) {
+	n := p.numbers
+	year, other := 1, 0 // positions, when there are two numbers
+	if p.lengths[0] == 4 || p.yearFirst {
+		year, other = 0, 1
+	}
+	switch {
+	case p.month != 0 && p.count == 1:
+		return periodEnd(p.year(0), p.month)
+	case p.month != 0 && p.count == 2:
+		return fixed(dayOf(p.year(year), p.month, n[other]))
+	case p.month != 0:
+		return Stamp{}, false
+	case p.count == 1 && p.lengths[0] == 8:
+		return fixed(dayOf(n[0]/10000, n[0]/100%100, n[0]%100))
+	case p.count == 2 && p.quarter:
+		return periodEnd(p.year(year), 3*n[other])
+	case p.count == 2 && p.lengths[year] == 4 && (!p.dotted || p.lengths[other] == 2):
+		s, ok := periodEnd(n[year], n[other])
+		s.Bare = p.dotted
+		return s, ok
+	case p.count != 3 || p.quarter:
+		return Stamp{}, false
+	case year == 0:
+		return fixed(dayOf(p.year(0), n[1], n[2]))
+	}
+	s := Stamp{dotted: p.dotted}
+	s.days[DMY], s.valid[DMY] = dayOf(p.year(2), n[1], n[0])
+	s.days[MDY], s.valid[MDY] = dayOf(p.year(2), n[0], n[1])
+	s.days[YMD], s.valid[YMD] = dayOf(p.year(0), n[1], n[2])
+	return s, s.valid != [orders]bool{}
+}
+
+// monthNames has the months, whole and shortened, in English, German, French,
+// Spanish, Italian, Portuguese and Dutch.
+var monthNames = func() map[string]int {
+	names := map[string]int{}
+	for i, spellings := range []string{
+		"jan january januar jän janv janvier ene enero gen gennaio janeiro januari",
+		"feb february februar févr fév février febrero febbraio fev fevereiro februari",
+		"mar march mär mrz märz mars marzo março mrt maart",
+		"apr april avr avril abr abril aprile",
+		"may mai mayo mag maggio maio mei",
+		"jun june juni juin junio giu giugno junho",
+		"jul july juli juil juillet julio lug luglio julho",
+		"aug august août ago agosto augustus",
+		"sep sept september septembre septiembre set settembre setembro",
+		"oct october okt oktober octobre octubre ott ottobre out outubro",
+		"nov november novembre noviembre novembro",
+		"dec december dez dezember déc décembre dic diciembre dicembre dezembro",
+	} {
+		for name := range strings.FieldsSeq(spellings) {
+			names[name] = i + 1
+		}
+	}
+	return names
+}()
+
+// fillers are the words that a date may hold without changing it.
+var fillers = func() map[string]bool {
+	words := map[string]bool{}
+	for word := range strings.FieldsSeq(`st nd rd th of de at m utc gmt 月 日 火 水 木 金 土 월 일
+		mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday friday saturday sunday
+		montag dienstag mittwoch donnerstag freitag samstag sonntag`) {
+		words[word] = true
+	}
+	return words
+}()

@@ -1,0 +1,251 @@
+package table
+
+import (
+	"math"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/currency"
+	"golang.org/x/text/width"
+)
+
+// Decimal is the character between a number's whole part and its fraction.
+type Decimal byte
+
+// The two number styles.
+const (
+	Point Decimal = '.'
+	Comma Decimal = ','
+)
+
+func (d Decimal) String() string {
+	if d == Comma {
+		return "comma"
+	}
+	return "point"
+}
+
+// other is the thousands separator that goes with d.
+func (d Decimal) other() Decimal { return Point + Comma - d }
+
+// Form says what a cell that should hold a number turned out to be.
+type Form uint8
+
+// The forms of a cell. Those from Plain on are numbers.
+const (
+	Invalid Form = iota
+	Missing
+	Plain
+	PercentSign
+	CurrencySign
+)
+
+// IsNumber reports whether the cell has a value.
+func (f Form) IsNumber() bool { return f >= Plain }
+
+// ParseNumber reads a cell. The value is as written, so 1.5 for "1.5%", and is
+// NaN unless the form is a number.
+func ParseNumber(cell string, d Decimal) (float64, Form) {
+	if v, ok := parsePlain(cell, byte(d)); ok {
+		return v, Plain
+	}
+	return parseSpelled(cell, d)
+}
+
+// IsNumber reports whether a cell is a number in either style.
+func IsNumber(cell string) bool {
+	_, point := ParseNumber(cell, Point)
+	if point != Invalid {
+		return point.IsNumber()
+	}
+	_, comma := ParseNumber(cell, Comma)
+	return comma.IsNumber()
+}
+
+// exactPowers are the powers of ten that a float64 holds exactly.
+var exactPowers = [...]float64{
+	1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11,
+	1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
+}
+
+// parsePlain reads -ddd.ddde-dd, correctly rounded. Where the digits and the
+// power of ten are both exact, one operation does that (Clinger, 1990).
+func parsePlain(s string, point byte) (float64, bool) {
+	if s == "" {
+		return 0, false
+	}
+	var signBit uint64
+	if s[0] == '-' {
+		signBit = 1
+	}
+	start := int(signBit)
+	mantissa, i := readDigits(s, start, 0)
+	digits, exponent := i-start, 0
+	if i < len(s) && s[i] == point {
+		start = i + 1
+		mantissa, i = readDigits(s, start, mantissa)
+		digits, exponent = digits+i-start, start-i
+	}
+	if i < len(s) {
+		written, ok := readExponent(s[i:])
+		if !ok {
+			return 0, false
+		}
+		exponent += written
+	}
+	if digits == 0 {
+		return 0, false
+	}
+	if digits > 19 || mantissa >= 1<<53 || exponent <= -len(exactPowers) || exponent >= len(exactPowers) {
+		v, err := strconv.ParseFloat(strings.Replace(s, string(rune(point)), ".", 1), 64)
+		return v, err == nil
+	}
+	v := float64(int64(mantissa))
+	if exponent < 0 {
+		v /= exactPowers[-exponent]
+	} else {
+		v *= exactPowers[exponent]
+	}
+	return math.Float64frombits(math.Float64bits(v) | signBit<<63), true
+}
+
+// readDigits appends the digits from position i to n, and returns where they end.
+func readDigits(s string, i int, n uint64) (uint64, int) {
+	for ; i < len(s) && isDigit(s[i]); i++ {
+		n = 10*n + uint64(s[i]-'0')
+	}
+	return n, i
+}
+
+// readExponent reads all of s as e-dd.
+func readExponent(s string) (int, bool) {
+	if len(s) < 2 || len(s) > 5 || s[0]|0x20 != 'e' {
+		return 0, false
+	}
+	start, sign := 1, 1
+	switch s[1] {
+	case '-':
+		start, sign = 2, -1
+	case '+':
+		start = 2
+	}
+	n, end := readDigits(s, start, 0)
+	return sign * int(n), end == len(s) && end > start //nolint:gosec // at most four digits
+}
+
+// parseSpelled strips a number of its signs and separators, and reads the rest as plain.
+func parseSpelled(cell string, d Decimal) (float64, Form) {
+	if IsMissing(cell) {
+		return math.NaN(), Missing
+	}
+	first, last := strings.IndexFunc(cell, unicode.IsDigit), strings.LastIndexFunc(cell, unicode.IsDigit)
+	if first < 0 {
+		return math.NaN(), Invalid
+	}
+	if !isDigit(cell[first]) || !isDigit(cell[last]) {
+		if narrow := width.Narrow.String(cell); narrow != cell {
+			return parseSpelled(narrow, d)
+		}
+		return math.NaN(), Invalid
+	}
+	if first > 0 && cell[first-1] == byte(d) && (first == 1 || !isLetter(cell[first-2])) {
+		first--
+	}
+	negative, form := readAffixes(cell[:first], cell[last+1:])
+	digits, grouped := ungroup(cell[first:last+1], d)
+	v, ok := parsePlain(digits, byte(d))
+	if form == Invalid || !grouped || !ok {
+		return math.NaN(), Invalid
+	}
+	if negative {
+		v = -v
+	}
+	return v, form
+}
+
+// readAffixes interprets what stands before and after the digits.
+func readAffixes(before, after string) (negative bool, form Form) {
+	signs := 0
+	if strings.Contains(before, "(") && strings.Contains(after, ")") {
+		before, after = strings.Replace(before, "(", "", 1), strings.Replace(after, ")", "", 1)
+		negative, signs = true, 1
+	}
+	form = Plain
+	for _, affix := range [...]string{strings.TrimPrefix(before, "'"), after} {
+		unit := strings.TrimFunc(affix, func(r rune) bool {
+			minus := strings.ContainsRune("-−–－▲△", r)
+			if minus || r == '+' {
+				negative, signs = minus, signs+1
+			}
+			return minus || r == '+' || isPadding(r)
+		})
+		switch {
+		case unit == "":
+		case form == Plain && (unit == "%" || unit == "％"):
+			form = PercentSign
+		case form != PercentSign && isCurrency(unit):
+			form = CurrencySign
+		default:
+			return false, Invalid
+		}
+	}
+	if signs > 1 {
+		return false, Invalid
+	}
+	return negative, form
+}
+
+// isCurrency accepts symbols such as $ and HK$, ISO codes, and the usual abbreviations.
+func isCurrency(s string) bool {
+	symbol, size := utf8.DecodeLastRuneInString(s)
+	if prefix := s[:len(s)-size]; unicode.Is(unicode.Sc, symbol) {
+		return len(prefix) <= 3 && strings.TrimFunc(prefix, unicode.IsUpper) == ""
+	}
+	switch s {
+	case `\`, "円", "元", "원", "kr", "kr.", "Fr.", "zł", "Kč", "Ft", "Rs", "Rs.": // Shift-JIS writes ¥ as \
+		return true
+	}
+	_, err := currency.ParseISO(s)
+	return err == nil
+}
+
+// ungroup removes thousands separators. It reports false if they are misplaced,
+// which is how the number style that a file does not use is ruled out.
+func ungroup(s string, d Decimal) (string, bool) {
+	whole, _, _ := strings.Cut(s, string(rune(d)))
+	at := strings.IndexFunc(whole, func(r rune) bool { return r == rune(d.other()) || r == '\'' || r == '’' || unicode.IsSpace(r) })
+	if at < 0 {
+		return s, true
+	}
+	_, size := utf8.DecodeRuneInString(whole[at:])
+	separator := whole[at : at+size]
+	if at == 0 || at > 3 || whole[0] == '0' {
+		return "", false
+	}
+	last := 0
+	for group := range strings.SplitSeq(whole[at+size:], separator) {
+		_, last = readDigits(group, 0, 0)
+		if indian := last == 2 && separator == ","; last != len(group) || last != 3 && !indian {
+			return "", false
+		}
+	}
+	return strings.ReplaceAll(whole, separator, "") + s[len(whole):], last == 3
+}
+
+// IsMissing reports whether a cell is empty or one of the usual words for no value.
+func IsMissing(cell string) bool {
+	if cell == "" {
+		return true
+	}
+	if len(cell) > 32 || isDigit(cell[0]) || isDigit(cell[len(cell)-1]) {
+		return false
+	}
+	switch cell = strings.ToLower(cell); cell {
+	case "na", "n/a", "n.a.", "n.a", "n/d", "nd", "nan", "-nan", "nan%", "<na>", "nat", "null", "(null)", `\n`, "none", "nil",
+		"missing", "(blank)", ".", "..", "...", "-", "--", "---", "–", "—", "－", "?", "#na", "#nv", "#n/d", "#n/b", "k.a.":
+		return true
+	}
+	return strings.HasPrefix(cell, "#n/a")
+}

@@ -1,0 +1,113 @@
+// Package table turns a file into rows of cells, and cells into numbers and
+// dates, however they were spelled. It knows nothing of what a table means.
+//
+// A file is held once, as UTF-8 text. Cells are substrings of it, so reading
+// them allocates nothing; clone any that should outlive the [Table].
+package table
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"io"
+	"strconv"
+	"sync"
+	"unicode/utf8"
+)
+
+// Options overrides detection. The zero value detects everything.
+type Options struct {
+	// Encoding is an IANA or WHATWG name. A byte-order mark wins over it.
+	Encoding string
+	// PreferUTF8 applies Encoding only to text that is not valid UTF-8.
+	PreferUTF8 bool
+	// Sheet names the sheet of a workbook.
+	Sheet string
+	// Stdin is read for the path "-".
+	Stdin io.Reader
+	// Budget is shared by files that count together against the limit on size.
+	// If nil, the file has the whole limit to itself.
+	Budget *Budget
+}
+
+// Table is the rows of a file that have any content.
+type Table struct {
+	// Name is the file's name in messages.
+	Name string
+	// Encoding is empty for a workbook, and Sheet for text.
+	Encoding, Sheet string
+	Delimiter       byte
+	// Epoch1904 says that serial dates count from 1904, as in old Mac workbooks.
+	Epoch1904 bool
+	// Warnings lists the guesses that a user should check.
+	Warnings []string
+	// Hash waits for the SHA-256 of the file's bytes, in hexadecimal.
+	Hash func() string
+
+	text string
+	rows []span
+}
+
+// span is a row's place in the text.
+type span struct{ start, end, line uint32 }
+
+// Open reads a text file or a workbook, which may be gzipped.
+func Open(ctx context.Context, path string, opts Options) (*Table, error) {
+	t := &Table{Name: path}
+	if path == "-" {
+		t.Name = "standard input"
+	}
+	if opts.Budget == nil {
+		opts.Budget = NewBudget(MaxBytes)
+	}
+	raw, err := load(ctx, path, opts)
+	if err == nil {
+		t.Hash = sync.OnceValue(func() string {
+			sum := sha256.Sum256(raw)
+			return hex.EncodeToString(sum[:])
+		})
+		go t.Hash()
+		err = t.unpack(ctx, raw, opts)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", t.Name, err)
+	}
+	if err := t.index(); err != nil {
+		return nil, err
+	}
+	if t.Len() == 0 {
+		return nil, fmt.Errorf("%s: the file is empty", t.Name)
+	}
+	return t, nil
+}
+
+// Len is the number of rows.
+func (t *Table) Len() int { return len(t.rows) }
+
+// Size is the length of the text in bytes.
+func (t *Table) Size() int { return len(t.text) }
+
+// Line is the line of the file, from 1, on which a row starts.
+func (t *Table) Line(row int) int { return int(t.rows[row].line) }
+
+// Text returns a row as written.
+func (t *Table) Text(row int) string { return t.text[t.rows[row].start:t.rows[row].end] }
+
+// Errorf returns an error that starts with the file and line of a row.
+func (t *Table) Errorf(row int, format string, args ...any) error {
+	return fmt.Errorf("%s:%d: %s", t.Name, t.Line(row), fmt.Sprintf(format, args...))
+}
+
+// Quote quotes text from a file for a message, shortened if it is long.
+func Quote(s string) string {
+	const most = 60
+	if len(s) <= most {
+		return strconv.Quote(s)
+	}
+	end := most
+	for end > 0 && !utf8.RuneStart(s[end]) {
+		end--
+	}
+	return strconv.Quote(s[:end] + "...")
+}

@@ -1,0 +1,129 @@
+package history
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+
+	"github.com/robustport/robustport/internal/table"
+)
+
+// file is a table being read, with the decisions made so far.
+type file struct {
+	*table.Table
+	opts   Options
+	source Source
+	// side says that the file goes with a history, and is not what opts is about.
+	side bool
+	// assetName is set if the file's name was taken for its asset's.
+	assetName string
+	style     table.Decimal
+}
+
+func open(ctx context.Context, path string, opts Options, how table.Options) (*file, error) {
+	t, err := table.Open(ctx, path, how)
+	if err != nil {
+		return nil, err
+	}
+	f := &file{Table: t, opts: opts, source: Source{Path: path, Encoding: t.Encoding, Sheet: t.Sheet}}
+	if t.Sheet == "" {
+		f.source.Delimiter = map[byte]string{',': "comma", ';': "semicolon", '\t': "tab", '|': "bar"}[t.Delimiter]
+	}
+	for _, w := range t.Warnings {
+		f.source.Warnings = append(f.source.Warnings, t.Name+": "+w)
+	}
+	return f, nil
+}
+
+// report completes the file's Source.
+func (f *file) report() Source {
+	f.source.Hash = f.Hash()
+	return f.source
+}
+
+func (f *file) warnf(row int, format string, args ...any) {
+	f.source.Warnings = append(f.source.Warnings, f.Errorf(row, format, args...).Error())
+}
+
+func (f *file) notef(format string, args ...any) {
+	f.source.Notes = append(f.source.Notes, fmt.Sprintf(format, args...))
+}
+
+// cellError reports a problem with the text of a cell.
+func (f *file) cellError(row int, label, cell, problem string) error {
+	return f.Errorf(row, "column %s: %s %s", label, table.Quote(cell), problem)
+}
+
+// columnLabel names a column in a message: by its header, or else by its number.
+func columnLabel(header []string, column int) string {
+	name := table.At(header, column)
+	if name == "" {
+		return strconv.Itoa(column + 1)
+	}
+	return printable(name)
+}
+
+// decideStyle sets the number style from the given columns of the rows.
+func (f *file) decideStyle(rows, columns []int) (err error) {
+	if f.style = f.opts.decimal(); f.style == 0 || f.side {
+		var vote table.StyleVote
+		var cells []string
+		for i := 0; i < len(rows) && !vote.Settled(); i++ {
+			cells = f.Cells(rows[i], cells)
+			for _, c := range columns {
+				vote.Add(rows[i], table.At(cells, c))
+			}
+		}
+		if f.style == 0 && f.Sheet != "" {
+			f.style = table.Point // as a workbook stores its numbers
+		}
+		if f.style, err = vote.Decide(f.Table, f.style); err != nil {
+			return err
+		}
+	}
+	f.source.Decimal = f.style.String()
+	return nil
+}
+
+// notANumber explains a cell that the file's number style cannot read.
+func (f *file) notANumber(row int, label, cell string) error {
+	if table.IsNumber(cell) {
+		return f.cellError(row, label, cell, fmt.Sprintf("is not a number with a decimal %s, which this file is read with (see --decimal)", f.style))
+	}
+	return f.cellError(row, label, cell, "is not a number")
+}
+
+// shape is what a header asks of the rows under it.
+type shape struct {
+	header  []string
+	least   int   // the number of cells a row needs
+	unnamed []int // the columns within the header that must be empty
+}
+
+// check refuses a row that is cut off, or has a value under no name.
+func (s *shape) check(f *file, row int, cells []string) error {
+	if len(cells) < s.least {
+		return f.Errorf(row, "column %s: the row ends after %s, at %s; is the file cut off?",
+			columnLabel(s.header, len(cells)), count(len(cells), "cell"), table.Quote(cells[len(cells)-1]))
+	}
+	for _, c := range s.unnamed {
+		if cell := table.At(cells, c); !table.IsMissing(cell) {
+			return f.cellError(row, columnLabel(nil, c), cell, "is under no name in the header")
+		}
+	}
+	for c := len(s.header); c < len(cells); c++ {
+		if cells[c] != "" {
+			return f.cellError(row, columnLabel(nil, c), cells[c],
+				"is beyond the last column of the header; is a name missing, or a delimiter inside a cell not quoted?")
+		}
+	}
+	return nil
+}
+
+// trimEnd removes the empty cells at the end of a row.
+func trimEnd(cells []string) []string {
+	for len(cells) > 0 && cells[len(cells)-1] == "" {
+		cells = cells[:len(cells)-1]
+	}
+	return cells
+}

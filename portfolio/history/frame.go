@@ -1,0 +1,182 @@
+package history
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/robustport/robustport/internal/table"
+)
+
+// frame is the history in one file, with a row per date and a column per asset.
+type frame struct {
+	file   *file
+	layout *layout
+	body   body
+	seen   forms
+
+	assets []string
+	days   []table.Day // ascending and distinct; nil if undated
+	values []float64   // row-major; NaN is a gap
+	owners []int       // in a long table, the asset of each row of the body
+}
+
+func (f *frame) rows() int { return len(f.values) / len(f.assets) }
+
+func (f *frame) row(i int) []float64 { return f.values[i*len(f.assets):][:len(f.assets)] }
+
+func (f *file) readFrame(ctx context.Context) (*frame, error) {
+	if err := f.refuseTransposed(); err != nil {
+		return nil, err
+	}
+	l, err := f.findLayout()
+	if err != nil {
+		return nil, err
+	}
+	b, err := f.findBody(l)
+	if err != nil {
+		return nil, err
+	}
+	fr := &frame{file: f, layout: l, body: b, assets: l.assets}
+	if l.ticker >= 0 {
+		return fr, fr.readLong(ctx)
+	}
+	return fr, fr.readWide(ctx)
+}
+
+// refuseTransposed explains a table that has a row per asset and a column per date.
+func (f *file) refuseTransposed() error {
+	for row := range min(f.Len(), sampleRows) {
+		cells := f.Cells(row, nil)
+		if cells = cells[:min(len(cells), sampleRows)]; countFunc(cells, isTextDate) >= max(3, len(cells)-2) && !f.isDate(row+1, len(cells)-1) {
+			return f.Errorf(row, "the dates run across the row; transpose the table, so that they run down a column")
+		}
+	}
+	return nil
+}
+
+// readWide parses each row straight into its place by date.
+func (f *frame) readWide(ctx context.Context) (err error) {
+	order := sequence(len(f.body.rows))
+	if f.body.days != nil {
+		slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(f.body.days[a], f.body.days[b]) })
+	}
+	place := make([]int, len(order))
+	for at, i := range order {
+		place[i] = at
+	}
+	if f.values, f.seen, err = f.file.readValues(ctx, f.layout, f.body.rows, place); err != nil || f.body.days == nil {
+		return err
+	}
+	for at, i := range order {
+		if kept := len(f.days); kept == 0 || f.days[kept-1] != f.body.days[i] {
+			if f.days = append(f.days, f.body.days[i]); kept != at {
+				copy(f.row(kept), f.row(at))
+			}
+			continue
+		}
+		for k, v := range f.row(at) {
+			if !same(v, f.row(len(f.days) - 1)[k]) {
+				return f.clash(i, order[at-1], k)
+			}
+		}
+	}
+	f.values = f.values[:len(f.days)*len(f.assets)]
+	return nil
+}
+
+// clash reports two rows of the body that give an asset different values on one date.
+func (f *frame) clash(later, earlier, column int) error {
+	row, first, c := f.body.rows[later], f.body.rows[earlier], f.layout.columns[column]
+	return f.file.cellError(row, f.layout.labels[column], f.file.Cell(row, c),
+		fmt.Sprintf("differs from %s on line %d, which is also dated %s; a date may have only one value for each asset",
+			table.Quote(f.file.Cell(first, c)), f.file.Line(first), f.body.days[later]))
+}
+
+// readLong spreads rows of date, asset and value into a matrix.
+func (f *frame) readLong(ctx context.Context) error {
+	values, seen, err := f.file.readValues(ctx, f.layout, f.body.rows, sequence(len(f.body.rows)))
+	if err != nil {
+		return err
+	}
+	if err := f.findOwners(); err != nil {
+		return err
+	}
+	var rowOf func(table.Day) int
+	f.days, rowOf = distinctDays(f.body.days)
+	f.seen = seen
+	if f.values, err = gaps(len(f.days), len(f.assets), len(values)); err != nil {
+		return fmt.Errorf("%s: %w", f.file.Name, err)
+	}
+	for i, v := range values {
+		at := rowOf(f.body.days[i])
+		slot := &f.row(at)[f.owners[i]]
+		if math.IsNaN(*slot) {
+			*slot = v
+		} else if v != *slot && !math.IsNaN(v) {
+			return f.clash(i, f.record(at, f.owners[i]), 0)
+		}
+	}
+	return nil
+}
+
+// findOwners names the assets in order of appearance. Names that differ only in case are one.
+func (f *frame) findOwners() error {
+	asWritten, folded := map[string]int{}, map[string]int{}
+	f.owners = make([]int, len(f.body.rows))
+	for i, row := range f.body.rows {
+		cell := f.file.Cell(row, f.layout.ticker)
+		j, known := asWritten[cell]
+		if !known {
+			name := cleanName(cell)
+			if name == "" {
+				return f.file.Errorf(row, "column %s: the asset has no name", columnLabel(f.layout.cells, f.layout.ticker))
+			}
+			if j, known = folded[strings.ToLower(name)]; !known {
+				if j = len(f.assets); j == maxAssets {
+					return f.file.Errorf(row, "%v", errTooManyAssets)
+				}
+				f.assets = append(f.assets, name)
+			}
+			asWritten[cell], folded[strings.ToLower(name)] = j, j
+		}
+		f.owners[i] = j
+	}
+	return nil
+}
+
+// record finds the row of the body that a value came from. It searches, so it is for errors only.
+func (f *frame) record(at, asset int) int {
+	for i, day := range f.body.days {
+		if day != f.days[at] {
+			continue
+		}
+		if f.owners == nil || f.owners[i] == asset && !table.IsMissing(f.file.Cell(f.body.rows[i], f.layout.columns[0])) {
+			return i
+		}
+	}
+	return at
+}
+
+// errorAt reports a problem with a value, at the cell that it came from.
+func (f *frame) errorAt(at, asset int, problem string) error {
+	row, column := f.body.rows[f.record(at, asset)], asset
+	if f.owners != nil {
+		column, problem = 0, "for "+printable(f.assets[asset])+" "+problem
+	}
+	return f.file.cellError(row, f.layout.labels[column], f.file.Cell(row, f.layout.columns[column]), problem)
+}
+
+// same is equality with a gap equal to a gap.
+func same(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
+
+func sequence(n int) []int {
+	s := make([]int, n)
+	for i := range s {
+		s[i] = i
+	}
+	return s
+}

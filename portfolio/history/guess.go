@@ -1,0 +1,128 @@
+package history
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+)
+
+// Returns in percent are a hundred times those in fractions, so the annual
+// volatility that the numbers imply, read as fractions, tells them apart.
+const (
+	suspectVolatility = 0.6 // above this, fractions are read with a warning
+	wildestVolatility = 1.2 // above this, fractions are not believed
+	percentVolatility = 3   // from this on, the numbers are percent
+	absurdVolatility  = 500 // above this, they are not percent either
+)
+
+// guessUnits tells the kinds of history apart by their numbers. Net returns
+// take both signs. Among positive numbers, prices remember their last value,
+// while gross returns scatter around 1 without memory.
+func guessUnits(frames []*frame) (units, error) {
+	var all []series
+	for _, f := range frames {
+		all = append(all, f.series()...)
+	}
+	if slices.ContainsFunc(all, series.signed) {
+		return guessScale(frames, all)
+	}
+	for _, s := range all {
+		if yieldWords.has(s.frame.layout.field) && !s.nearOne() {
+			return guessScale(frames, all)
+		}
+	}
+	return guessLevel(frames[0], all)
+}
+
+// undecided is the error for numbers that do not tell.
+func undecided(f *frame, between, because string, a, b Kind) error {
+	return fmt.Errorf("%s: cannot tell whether the numbers are %s: %s; set --input %s or --input %s", f.file.Name, between, because, a, b)
+}
+
+// guessScale tells returns in fractions from returns in percent.
+func guessScale(frames []*frame, all []series) (units, error) {
+	moving := slices.DeleteFunc(slices.Clone(all), func(s series) bool { return !s.signed() })
+	if len(moving) == 0 {
+		return units{}, undecided(frames[0], "fractions or percent", "none is negative", Net, Percent)
+	}
+	slices.SortStableFunc(moving, func(a, b series) int { return cmp.Compare(a.volatility, b.volatility) })
+	calmest, typical, wildest := moving[0], moving[len(moving)/2].volatility, moving[len(moving)-1]
+	u := units{reason: fmt.Sprintf("both signs occur, and as fractions the typical volatility is %.0f%% a year", 100*typical)}
+	ruins := countRuins(frames)
+	switch {
+	case typical > absurdVolatility:
+		return units{kind: Prices, reason: "the numbers are too large for returns"}, nil
+	case typical >= percentVolatility, ruins > 0 && typical > wildestVolatility:
+		u.kind = Percent
+		if calmest.volatility < suspectVolatility && typical > 20*calmest.volatility {
+			u.warnings = []string{fmt.Sprintf("read as percent, %s hardly moves; check that it is not in fractions", calmest.name())}
+		}
+	case typical <= wildestVolatility && wildest.volatility < 2*percentVolatility && ruins == 0:
+		u.kind = Net
+		if typical > suspectVolatility {
+			u.warnings = []string{fmt.Sprintf("read as fractions, the returns have a volatility of %.0f%% a year; if they are in percent, set --input percent", 100*typical)}
+		}
+	case ruins > 0:
+		return units{}, firstRuin(frames)
+	default:
+		return units{}, undecided(wildest.frame, "fractions or percent", fmt.Sprintf("%s would have a volatility of %.0f%% or %.1f%% a year",
+			wildest.name(), 100*wildest.volatility, wildest.volatility), Net, Percent)
+	}
+	if i := slices.IndexFunc(all, func(s series) bool { return s.tooGood(u.kind) }); i >= 0 {
+		return units{}, undecided(all[i].frame, "prices or returns",
+			fmt.Sprintf("%s takes both signs, but %s stays near %g", wildest.name(), all[i].name(), all[i].median()), Prices, u.kind)
+	}
+	return u, nil
+}
+
+// isRuin reports whether a value, as a fraction, would lose more than everything.
+func isRuin(v float64) bool { return v < -1 }
+
+func countRuins(frames []*frame) (n int) {
+	for _, f := range frames {
+		for _, v := range f.values {
+			if isRuin(v) {
+				n++
+			}
+		}
+	}
+	return n
+}
+
+func firstRuin(frames []*frame) error {
+	for _, f := range frames {
+		if i := slices.IndexFunc(f.values, isRuin); i >= 0 {
+			return f.errorAt(i/len(f.assets), i%len(f.assets),
+				"would be a loss of more than 100%, though the other numbers look like fractions; correct it, or set --input percent")
+		}
+	}
+	return nil
+}
+
+// guessLevel tells prices from gross returns, and from returns that happen to be all positive.
+func guessLevel(first *frame, all []series) (units, error) {
+	var prices, gross, erratic, moving int
+	for _, s := range all {
+		if !s.constant() {
+			moving++
+		}
+		switch {
+		case s.erratic():
+			erratic++
+		case !s.nearOne() || s.wanders():
+			prices++
+		case s.scatters():
+			gross++
+		}
+	}
+	named := yieldWords.has(first.layout.field)
+	switch {
+	case 2*erratic > moving:
+		return units{}, undecided(first, "prices or returns", "none is negative, but they jump about as prices do not", Prices, Net)
+	case named, gross > 0 && 10*prices <= gross && !slices.ContainsFunc(all, func(s series) bool { return !s.nearOne() }):
+		return units{kind: Gross, reason: "the numbers scatter around 1"}, nil
+	case prices > gross, moving == 0:
+		return units{kind: Prices, reason: "the numbers are positive, and each stays near the one before"}, nil
+	}
+	return units{}, undecided(first, "prices or gross returns", "they lie near 1, and do not all move like either", Prices, Gross)
+}

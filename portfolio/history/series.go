@@ -1,0 +1,175 @@
+package history
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+const (
+	// seriesLength is how many of an asset's latest values its units are judged by.
+	seriesLength = 128
+	// undatedRowsPerYear lies between daily and monthly, which the thresholds have room for.
+	undatedRowsPerYear = 100
+)
+
+// series is a sample of one asset's numbers, before their units are known.
+type series struct {
+	frame       *frame
+	asset       int
+	values      []float64 // consecutive, without gaps
+	rowsPerYear float64
+	negatives   int
+	// volatility is annual, from the median size of the values, so that a few
+	// wild ones do not sway it. It is set only if some values are negative.
+	volatility float64
+}
+
+func (f *frame) series() []series {
+	rowsPerYear := float64(undatedRowsPerYear)
+	if n := len(f.days); n > 1 {
+		_, known := frequencyOf(f.days)
+		if rowsPerYear = float64(known); known == 0 {
+			rowsPerYear = 365 * float64(n-1) / float64(f.days[n-1]-f.days[0])
+		}
+	}
+	all := make([]series, len(f.assets))
+	length := min(f.rows(), seriesLength)
+	storage := make([]float64, length*len(all))
+	for j := range all {
+		all[j] = series{frame: f, asset: j, rowsPerYear: rowsPerYear, values: storage[j*length : j*length : (j+1)*length]}
+	}
+	for i, full := f.rows()-1, 0; i >= 0 && full < len(all); i-- {
+		for j, v := range f.row(i) {
+			if s := &all[j]; len(s.values) < length && !math.IsNaN(v) {
+				if s.values = append(s.values, v); len(s.values) == length {
+					full++
+				}
+			}
+		}
+	}
+	all = slices.DeleteFunc(all, func(s series) bool { return len(s.values) == 0 })
+	for j := range all {
+		all[j].measure()
+	}
+	return all
+}
+
+func (s *series) measure() {
+	const sampled, medianToSigma = 32, 1.4826
+	for _, v := range s.values {
+		if v < 0 {
+			s.negatives++
+		}
+	}
+	if s.negatives == 0 {
+		return
+	}
+	sizes := make([]float64, 0, 2*sampled)
+	for i := 0; i < len(s.values); i += max(1, len(s.values)/sampled) {
+		if s.values[i] != 0 {
+			sizes = append(sizes, math.Abs(s.values[i]))
+		}
+	}
+	s.volatility = medianToSigma * median(sizes) * math.Sqrt(s.rowsPerYear)
+}
+
+// median sorts values, and returns 0 if there are none.
+func median(values []float64) float64 {
+	if len(values) == 0 {
+		return 0
+	}
+	slices.Sort(values)
+	return values[len(values)/2]
+}
+
+func (s series) name() string { return printable(s.frame.assets[s.asset]) }
+
+func (s series) median() float64 { return median(slices.Clone(s.values)) }
+
+func (s series) constant() bool { return slices.Min(s.values) == slices.Max(s.values) }
+
+// signed reports whether losses are common, and not a slip or a marker among prices.
+func (s series) signed() bool {
+	if s.negatives == 0 || s.negatives < 10 && 10*s.negatives < len(s.values) {
+		return false
+	}
+	least := slices.Min(s.values)
+	return slices.ContainsFunc(s.values, func(v float64) bool { return v != least && v != 0 && v < 1 })
+}
+
+// tooGood reports whether the values, read as returns, would more than double
+// money every year with never a loss. That is a column of prices.
+func (s series) tooGood(kind Kind) bool {
+	if s.negatives > 0 {
+		return false
+	}
+	typical := s.median()
+	if kind == Percent {
+		typical /= 100
+	}
+	return typical*s.rowsPerYear > 1 && (len(s.values) >= 24 || typical > 0.6 || len(s.values) > 2 && s.constant())
+}
+
+// nearOne reports whether the values are where gross returns could be.
+func (s series) nearOne() bool {
+	far := 0
+	for _, v := range s.values {
+		if v < 0.5 || v > 2 {
+			far++
+		}
+	}
+	return 3*far <= len(s.values)
+}
+
+// erratic reports whether the values typically change by more than any price would.
+func (s series) erratic() bool {
+	limit := 1.5
+	if slices.Max(s.values) < 0.5 {
+		limit = 1.2
+	}
+	jumps, steps := 0, 0
+	for i := 1; i < len(s.values); i++ {
+		if a, b := s.values[i-1], s.values[i]; a > 0 && b > 0 {
+			if steps++; max(a, b) > limit*min(a, b) {
+				jumps++
+			}
+		}
+	}
+	return 2*jumps > steps
+}
+
+// memory returns von Neumann's ratio of the squared steps to the variance, with
+// the mean and standard deviation. The ratio is near 2 for independent values
+// and near 0 for a random walk. The extremes are clipped first.
+func (s series) memory() (ratio, mean, sd float64) {
+	clipped := slices.Clone(s.values)
+	slices.Sort(clipped)
+	n := len(clipped)
+	low, high := clipped[n/20], clipped[n-1-n/20]
+	steps := 0.0
+	for i, v := range s.values {
+		if clipped[i] = min(max(v, low), high); i > 0 {
+			steps += (clipped[i] - clipped[i-1]) * (clipped[i] - clipped[i-1])
+		}
+	}
+	mean, sd = stat.MeanStdDev(clipped, nil)
+	return steps / float64(n-1) / (sd * sd), mean, sd
+}
+
+// wanders reports whether values near 1 are prices: they stay too far from 1 to
+// be returns, or follow one another over a wider range than a rate of interest.
+func (s series) wanders() bool {
+	ratio, mean, sd := s.memory()
+	root := math.Sqrt(float64(len(s.values)))
+	return math.Abs(mean-1) > 1/s.rowsPerYear+6*sd/root ||
+		ratio < min(0.8, 2-6/root) && (sd > 0.05/s.rowsPerYear || mean < 1-0.01/s.rowsPerYear)
+}
+
+// scatters reports whether the values are independent of one another, beyond
+// chance, and vary more than a pegged price does.
+func (s series) scatters() bool {
+	ratio, _, sd := s.memory()
+	return ratio > max(1.2, 30/float64(len(s.values))) && sd*math.Sqrt(s.rowsPerYear) > 0.005
+}

@@ -1,0 +1,247 @@
+package history
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio"
+)
+
+var (
+	weightWords = words(`weight weights weightpct weightpercent pctweight currentweight targetweight allocation gewicht ウェイト 比率`)
+	sharesWords = words(`shares quantity qty units numberofshares stück anzahl 株数 数量`)
+	groupWords  = words(`group groups groupname sector industry assetclass class category region country gruppe グループ 業種`)
+	minWords    = words(`min minimum minweight minpct lower lowerbound lowerlimit 下限`)
+	maxWords    = words(`max maximum maxweight maxpct upper upperbound upperlimit 上限`)
+)
+
+// readSide opens a side file and hands it to parse.
+func readSide[T any](ctx context.Context, path string, opts Options, parse func(*file) (T, error)) (result T, _ Source, _ error) {
+	if err := opts.check(); err != nil {
+		return result, Source{}, blameInput(ctx, err)
+	}
+	f, err := open(ctx, path, opts, table.Options{Encoding: opts.Encoding, PreferUTF8: true, Stdin: opts.Stdin})
+	if err == nil {
+		f.side = true
+		result, err = parse(f)
+	}
+	if err != nil {
+		return result, Source{}, blameInput(ctx, err)
+	}
+	return result, f.report(), nil
+}
+
+// Holdings is what a portfolio holds now.
+type Holdings struct {
+	Assets []string
+	// Amounts has a weight for each asset, or with InShares a number of shares.
+	Amounts  []float64
+	InShares bool
+	// Cash is the CASH row: currency with InShares, and a weight otherwise.
+	// Among weights, CASH is an ordinary asset if the data have one of that name.
+	Cash float64
+}
+
+// ReadHoldings reads asset,weight or asset,shares; a file with both is read by
+// its shares. A name that differs from one of known only in case takes its
+// spelling, and other names are kept as written.
+func ReadHoldings(ctx context.Context, path string, known []string, opts Options) (*Holdings, Source, error) {
+	return readSide(ctx, path, opts, func(f *file) (*Holdings, error) {
+		names := spellingOf(known)
+		h := &Holdings{InShares: f.findRecords(1, sharesWords) != nil}
+		field := weightWords
+		if h.InShares {
+			field = sharesWords
+		}
+		r, amounts, err := f.readAmounts("asset,weight or asset,shares", names, field, !h.InShares)
+		if err != nil {
+			return nil, err
+		}
+		for i, name := range r.names {
+			if strings.EqualFold(name, "cash") && (h.InShares || !names.has(name)) {
+				h.Cash += amounts[i]
+			} else {
+				h.Assets, h.Amounts = append(h.Assets, name), append(h.Amounts, amounts[i])
+			}
+		}
+		return h, nil
+	})
+}
+
+// readAmounts reads a number for each name. No name may be repeated, as two
+// like rows may be a slip or two lots.
+func (f *file) readAmounts(columns string, names *spelling, field vocabulary, weights bool) (*records, []float64, error) {
+	const mostInvested = 5
+	r, err := f.readRecords(columns, names, 1, field)
+	if err != nil {
+		return nil, nil, err
+	}
+	fields, err := r.complete()
+	if err != nil {
+		return nil, nil, err
+	}
+	if _, err := r.distinct(); err != nil {
+		return nil, nil, err
+	}
+	if sum := floats.Sum(fields[0]); weights && sum > mostInvested {
+		return nil, nil, fmt.Errorf("%s: the weights sum to %.6g; write them as fractions (0.25) or with percent signs (25%%)", f.Name, sum)
+	}
+	return r, fields[0], nil
+}
+
+// ReadWeights reads asset,weight into the order of assets. An asset that the
+// file omits has weight 0, and a weight on an unknown asset is an error.
+func ReadWeights(ctx context.Context, path string, assets []string, opts Options) ([]float64, Source, error) {
+	return readSide(ctx, path, opts, func(f *file) ([]float64, error) {
+		names := spellingOf(assets)
+		r, amounts, err := f.readAmounts("asset,weight", names, weightWords, true)
+		if err != nil {
+			return nil, err
+		}
+		weights := make([]float64, len(assets))
+		for i, name := range r.names {
+			if j, ok := names.position[name]; ok {
+				weights[j] = amounts[i]
+			} else if amounts[i] != 0 {
+				return nil, f.cellError(r.rows[i], columnLabel(r.header, r.name), name, "is not among the assets"+suggest.Hint(name, assets))
+			}
+		}
+		return weights, nil
+	})
+}
+
+// ReadMeans reads asset,mean into the order of assets. The file must have all
+// of them, and may have others.
+func ReadMeans(ctx context.Context, path string, assets []string, opts Options) ([]float64, Source, error) {
+	return readSide(ctx, path, opts, func(f *file) ([]float64, error) {
+		r, err := f.readRecords("asset,mean", spellingOf(assets), 1, meanWords)
+		if err != nil {
+			return nil, err
+		}
+		fields, err := r.complete()
+		if err != nil {
+			return nil, err
+		}
+		if _, err := r.distinct(fields...); err != nil {
+			return nil, err
+		}
+		at, err := f.positions("mean", assets, r.names)
+		means := make([]float64, len(at))
+		for j, i := range at {
+			means[j] = fields[0][i]
+		}
+		return means, err
+	})
+}
+
+// positions finds each of the assets among the file's names.
+func (f *file) positions(what string, assets, names []string) ([]int, error) {
+	in := spellingOf(names)
+	at := make([]int, len(assets))
+	var absent []string
+	for j, asset := range assets {
+		var ok bool
+		if at[j], ok = in.position[asset]; !ok {
+			absent = append(absent, asset)
+		}
+	}
+	if absent == nil {
+		return at, nil
+	}
+	wanted := spellingOf(assets)
+	hint := ""
+	if near := suggest.Nearest(absent[0], slices.DeleteFunc(slices.Clone(names), wanted.has)); near != "" {
+		hint = fmt.Sprintf("; is %s meant by %s?", absent[0], table.Quote(near))
+	}
+	return nil, fmt.Errorf("%s: has no %s for %s%s", f.Name, what, list(absent, manyNames), hint)
+}
+
+// ReadGroups reads asset,group. Names are spelled as in [ReadHoldings], and
+// groups whose names differ only in case are one.
+func ReadGroups(ctx context.Context, path string, known []string, opts Options) ([]portfolio.Group, Source, error) {
+	return readSide(ctx, path, opts, func(f *file) ([]portfolio.Group, error) {
+		r, err := f.readRecords("asset,group", spellingOf(known), 1, groupWords)
+		if err != nil {
+			return nil, err
+		}
+		type membership struct {
+			group int
+			asset string
+		}
+		var groups []portfolio.Group
+		position, members := map[string]int{}, map[membership]bool{}
+		for i, asset := range r.names {
+			name := cleanName(f.Cell(r.rows[i], r.columns[0]))
+			if name == "" {
+				continue
+			}
+			g, ok := position[strings.ToLower(name)]
+			if !ok {
+				g, groups = len(groups), append(groups, portfolio.Group{Name: name})
+				position[strings.ToLower(name)] = g
+			}
+			if !members[membership{g, asset}] {
+				members[membership{g, asset}] = true
+				groups[g].Assets = append(groups[g].Assets, asset)
+			}
+		}
+		return groups, nil
+	})
+}
+
+// ReadLimits reads name,min,max, of which min or max may be absent. Names are
+// spelled as in [ReadHoldings], so known should hold the groups' names as well
+// as the assets'.
+func ReadLimits(ctx context.Context, path string, known []string, opts Options) ([]portfolio.Limit, Source, error) {
+	return readSide(ctx, path, opts, func(f *file) ([]portfolio.Limit, error) {
+		r, err := f.readRecords("name,min,max", spellingOf(known), 1, minWords, maxWords)
+		if err != nil {
+			return nil, err
+		}
+		fields, err := r.numbers()
+		if err != nil {
+			return nil, err
+		}
+		if err := r.checkLimits(fields); err != nil {
+			return nil, err
+		}
+		kept, err := r.distinct(fields...)
+		limits := make([]portfolio.Limit, len(kept))
+		for k, i := range kept {
+			limits[k] = portfolio.Limit{Name: r.names[i], Min: optional(fields[0][i]), Max: optional(fields[1][i])}
+		}
+		return limits, err
+	})
+}
+
+// checkLimits refuses what would quietly lift a limit: a side whose header is
+// misspelled, and a percentage without its sign.
+func (r *records) checkLimits(fields [][]float64) error {
+	const mostLeveraged = 5
+	for c, name := range r.header {
+		unused := c != r.name && !slices.Contains(r.columns, c) && slices.Contains(r.columns, -1)
+		if unused && c > r.name && slices.ContainsFunc(r.rows, func(row int) bool { return table.IsNumber(r.Cell(row, c)) }) {
+			return r.Errorf(r.headerRow, "column %d: %s is neither min nor max", c+1, table.Quote(name))
+		}
+	}
+	for k, values := range fields {
+		if i := slices.IndexFunc(values, func(v float64) bool { return math.Abs(v) >= mostLeveraged }); i >= 0 {
+			return r.errorAt(i, k, "is too large for a weight; write a fraction (0.25) or use a percent sign (25%)")
+		}
+	}
+	return nil
+}
+
+func optional(v float64) *float64 {
+	if math.IsNaN(v) {
+		return nil
+	}
+	return &v
+}

@@ -1,0 +1,111 @@
+package history
+
+import (
+	"context"
+	"math"
+	"sync"
+
+	"github.com/robustport/robustport/internal/table"
+)
+
+// cellsPerTask keeps a task long enough to outweigh its start, and short enough
+// for the cores to finish together.
+const cellsPerTask = 1 << 15
+
+// sighting is the first cell of some form, by row and position among the value columns.
+type sighting struct {
+	seen        bool
+	row, column int
+}
+
+// forms holds the first number of each [table.Form]. Zero, which is the same in
+// any unit, does not count.
+type forms [table.CurrencySign + 1]sighting
+
+func (all *forms) merge(part *forms) {
+	for form, s := range part {
+		if s.seen && (!all[form].seen || s.row < all[form].row) {
+			all[form] = s
+		}
+	}
+}
+
+// readValues parses the value columns of the rows on all cores. Row i goes to
+// row place[i] of the result.
+func (f *file) readValues(ctx context.Context, l *layout, rows, place []int) ([]float64, forms, error) {
+	var seen forms
+	if err := f.checkSize(l, rows); err != nil {
+		return nil, seen, err
+	}
+	if err := f.decideStyle(rows, l.columns); err != nil {
+		return nil, seen, err
+	}
+	n := len(l.columns)
+	values := make([]float64, len(rows)*n)
+	var merging sync.Mutex
+	err := inParallel(ctx, len(rows), 1+cellsPerTask/len(l.header), func(from, to int) error {
+		p := rowParser{file: f, layout: l, cells: make([]string, 0, len(l.header))}
+		for i := from; i < to; i++ {
+			if err := p.parse(rows[i], values[place[i]*n:][:n]); err != nil {
+				return err
+			}
+		}
+		merging.Lock()
+		defer merging.Unlock()
+		seen.merge(&p.seen)
+		return nil
+	})
+	if err != nil {
+		return nil, seen, err
+	}
+	if percent, plain := seen[table.PercentSign], seen[table.Plain]; percent.seen && plain.seen {
+		return nil, seen, f.mixedSigns(l, percent, plain)
+	}
+	return values, seen, nil
+}
+
+// checkSize refuses rows too short for the header before their memory is taken:
+// every cell needs a byte at least.
+func (f *file) checkSize(l *layout, rows []int) error {
+	for _, row := range rows {
+		if len(f.Text(row)) < l.least-1 {
+			return l.check(f, row, f.Cells(row, nil))
+		}
+	}
+	return nil
+}
+
+func (f *file) mixedSigns(l *layout, percent, plain sighting) error {
+	return f.Errorf(plain.row, "column %s: %s has no percent sign, but %s has, in column %s of line %d; write all the values one way",
+		l.labels[plain.column], table.Quote(f.Cell(plain.row, l.columns[plain.column])),
+		table.Quote(f.Cell(percent.row, l.columns[percent.column])), l.labels[percent.column], f.Line(percent.row))
+}
+
+// rowParser is the state of one core.
+type rowParser struct {
+	file   *file
+	layout *layout
+	cells  []string
+	seen   forms
+}
+
+func (p *rowParser) parse(row int, out []float64) error {
+	f, l := p.file, p.layout
+	p.cells = f.Cells(row, p.cells)
+	if err := l.check(f, row, p.cells); err != nil {
+		return err
+	}
+	for k, c := range l.columns {
+		v, form := table.ParseNumber(p.cells[c], f.style)
+		switch {
+		case form == table.Invalid:
+			return f.notANumber(row, l.labels[k], p.cells[c])
+		case v == -99.99 || v == -999: // the gaps of Kenneth French's library
+			v = math.NaN()
+		case !p.seen[form].seen && v != 0:
+			p.seen[form] = sighting{true, row, k}
+		}
+		out[k] = v
+	}
+	return nil
+}
