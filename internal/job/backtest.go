@@ -75,7 +75,12 @@ func (j *Job) fillSchedule(data *history.Data) error {
 	if s.Window > 0 && s.Every > 0 || data.Kind == history.Moments {
 		return nil
 	}
-	returns, err := j.Select(data)
+	window, err := j.Window()
+	if err != nil {
+		return err
+	}
+	window.Last = leastWindow
+	returns, err := data.Select(window)
 	if err != nil {
 		return err
 	}
