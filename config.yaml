@@ -55,6 +55,18 @@ decimal:                # point or comma
 encoding:               # such as utf-8, utf-16, windows-1252 or shift-jis
 sheet:                  # the sheet to read in a workbook
 
+# Rebalancing; an entry of portfolios may set the first four
+max-age: 5              # refuse data that end more than this many days before the as-of date
+capital:                # the portfolio's worth in currency, where its shares are not known
+lot-size: 1             # every order is a multiple of this many shares
+min-trade: 0            # leave out orders worth less than this, in currency
+dry-run: false          # true shows the orders, and stores nothing
+force: false            # true supersedes a stored rebalance of the same date if the inputs have changed
+queue: false            # true leaves the work to workers; needs Postgres
+wait: false             # with queue: true waits for the workers, and prints their results
+log-format: text        # for rebalance and worker: text or json
+retry-seconds: 30       # for rebalance and worker: how long to wait for a database that is not available
+
 # The portfolios that rebalance runs. Each has a name, its data, and any key above.
 portfolios:
 #  - name: pension

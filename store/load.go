@@ -54,7 +54,7 @@ type Summary struct {
 	Portfolio string
 	AsOf      time.Time
 	Set       string
-	// Assets and Levels are counts. A backtest has no levels.
+	// Assets and Levels are counts. The levels of a backtest are its strategies.
 	Assets, Levels     int
 	MinTheta, MaxTheta float64
 	// SupersededBy is the run that replaced this rebalance, or 0.
@@ -74,6 +74,8 @@ func (s *Store) Runs(ctx context.Context, filter Filter) (runs []Summary, err er
 	if err := checkNames(filter.Portfolio, filter.Command); err != nil {
 		return nil, err
 	}
+	const thetas = `(SELECT theta FROM levels WHERE run_id = r.id
+		UNION ALL SELECT theta FROM strategies WHERE run_id = r.id AND strategy > 0) AS thetas`
 	limit := ""
 	if filter.Limit > 0 {
 		limit = fmt.Sprint("LIMIT ", filter.Limit)
@@ -83,9 +85,9 @@ func (s *Store) Runs(ctx context.Context, filter Filter) (runs []Summary, err er
 			return []any{&r.ID, timeColumn{&r.CreatedAt}, &r.Command, &r.Portfolio, timeColumn{&r.AsOf}, &r.Set, &r.Assets,
 				&r.Levels, &r.MinTheta, &r.MaxTheta, &r.SupersededBy}
 		}, `SELECT r.id, r.created_at, r.command, r.portfolio, r.as_of, r.set_kind, r.asset_count,
-				(SELECT count(*) FROM levels WHERE run_id = r.id),
-				(SELECT coalesce(min(theta), 0) FROM levels WHERE run_id = r.id),
-				(SELECT coalesce(max(theta), 0) FROM levels WHERE run_id = r.id),
+				(SELECT count(*) FROM `+thetas+`),
+				(SELECT coalesce(min(theta), 0) FROM `+thetas+`),
+				(SELECT coalesce(max(theta), 0) FROM `+thetas+`),
 				coalesce(b.superseded_by, 0)
 			FROM runs r LEFT JOIN rebalances b ON b.run_id = r.id
 			WHERE ($1 = '' OR r.portfolio = $1) AND ($2 = '' OR r.command = $2)

@@ -8,6 +8,8 @@ func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
 		newSolveCommand(a),
 		newSweepCommand(a),
+		newRebalanceCommand(a),
+		newWorkerCommand(a),
 		newBacktestCommand(a),
 		newInspectCommand(a),
 		newRunsCommand(a),

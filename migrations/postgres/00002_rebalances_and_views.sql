@@ -1,18 +1,19 @@
 -- +goose Up
 
--- The columns from value on are null unless the orders are in whole shares.
+-- Weights, cash and shares are those held after the orders. Shares and prices
+-- are empty if the orders are in weights.
 CREATE TABLE rebalances (
     run_id          bigint PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
     portfolio       text NOT NULL,
     as_of           date NOT NULL,
+    priced_on       date NOT NULL,
     superseded_by   bigint,
     previous_run_id bigint,
     fingerprint     text NOT NULL,
     worst_case      double precision NOT NULL,
     weights         bytea NOT NULL,
-    value           double precision,
-    costs           double precision,
-    cash            double precision,
+    costs           double precision NOT NULL,
+    cash            double precision NOT NULL,
     shares          bytea,
     prices          bytea
 );
@@ -25,7 +26,7 @@ CREATE TABLE trades (
     asset         text NOT NULL,
     weight_before double precision NOT NULL,
     weight_after  double precision NOT NULL,
-    shares        double precision,
+    shares        bigint,
     price         double precision,
     PRIMARY KEY (run_id, position)
 );

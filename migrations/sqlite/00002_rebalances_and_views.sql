@@ -1,18 +1,19 @@
 -- +goose Up
 
--- The columns from value on are null unless the orders are in whole shares.
+-- Weights, cash and shares are those held after the orders. Shares and prices
+-- are empty if the orders are in weights.
 CREATE TABLE rebalances (
     run_id          INTEGER PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
     portfolio       TEXT NOT NULL,
     as_of           TEXT NOT NULL,
+    priced_on       TEXT NOT NULL,
     superseded_by   INTEGER,
     previous_run_id INTEGER,
     fingerprint     TEXT NOT NULL,
     worst_case      REAL NOT NULL,
     weights         BLOB NOT NULL,
-    value           REAL,
-    costs           REAL,
-    cash            REAL,
+    costs           REAL NOT NULL,
+    cash            REAL NOT NULL,
     shares          BLOB,
     prices          BLOB
 );
@@ -25,7 +26,7 @@ CREATE TABLE trades (
     asset         TEXT NOT NULL,
     weight_before REAL NOT NULL,
     weight_after  REAL NOT NULL,
-    shares        REAL,
+    shares        INTEGER,
     price         REAL,
     PRIMARY KEY (run_id, position)
 ) WITHOUT ROWID;

@@ -1,0 +1,132 @@
+package nightly
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/json"
+	"fmt"
+	"hash"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/robustport/robustport/internal/job"
+	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/history"
+)
+
+// fingerprint says what "the same inputs" means: the same numbers under the
+// same names. It ignores where files are and how they are spelled, the order of
+// assets, rows outside the window, and the program's version. No estimate goes
+// into it, as those may differ in the last bit between processors.
+//
+// Fingerprints are stored, so a change here makes every rerun ask for --force.
+type fingerprint struct{ data, settings, holdings string }
+
+func (f fingerprint) String() string { return f.data + ":" + f.settings + ":" + f.holdings }
+
+// changes names the parts that differ from those of another fingerprint.
+func (f fingerprint) changes(other string) string {
+	parts := append(strings.Split(other, ":"), "", "")
+	var changed []string
+	for i, part := range []struct{ name, digest string }{{"data", f.data}, {"settings", f.settings}, {"holdings", f.holdings}} {
+		if part.digest != parts[i] {
+			changed = append(changed, part.name)
+		}
+	}
+	return strings.Join(changed, " and ")
+}
+
+// digest hashes records, in whatever order they come.
+func digest(records []string) string {
+	slices.Sort(records)
+	return fmt.Sprintf("%x", sha256.Sum256([]byte(strings.Join(records, "\n"))))
+}
+
+// byAsset makes a record of each value that is not zero.
+func byAsset(role string, assets []string, values []float64) []string {
+	var records []string
+	for i, v := range values {
+		if v != 0 {
+			records = append(records, fmt.Sprintf("%s %q %x", role, assets[i], v))
+		}
+	}
+	return records
+}
+
+func digestReturns(returns *history.Returns, prices []float64) string {
+	records := byAsset("price", returns.Assets, prices)
+	for _, date := range returns.Dates {
+		records = append(records, day(date))
+	}
+	// Columns are hashed a block of rows at a time, to read memory in order.
+	const blockRows = 64
+	hashes := make([]hash.Hash, len(returns.Assets))
+	for i := range hashes {
+		hashes[i] = sha256.New()
+	}
+	rows, _ := returns.Values.Dims()
+	var buffer []byte
+	for first := 0; first < rows; first += blockRows {
+		for i, h := range hashes {
+			buffer = buffer[:0]
+			for row := first; row < min(first+blockRows, rows); row++ {
+				buffer = binary.LittleEndian.AppendUint64(buffer, math.Float64bits(returns.Values.At(row, i)))
+			}
+			h.Write(buffer)
+		}
+	}
+	for i, h := range hashes {
+		records = append(records, fmt.Sprintf("returns %q %x", returns.Assets[i], h.Sum(nil)))
+	}
+	return digest(records)
+}
+
+// digestSettings covers the settings, and the side files as a model without
+// holdings has them.
+func digestSettings(s portfolio.Settings, model portfolio.Model) (string, error) {
+	records := byAsset("anchor", model.Assets, model.Set.Anchor)
+	if s.Mean != "" {
+		records = append(records, byAsset("mean", model.Assets, model.Estimate.Mean)...)
+	}
+	for _, group := range model.Mandate.Groups {
+		for _, asset := range group.Assets {
+			records = append(records, fmt.Sprintf("group %q %q", group.Name, asset))
+		}
+	}
+	for _, limit := range model.Mandate.Limits {
+		records = append(records, fmt.Sprintf("limit %q %s %s", limit.Name, bound(limit.Min), bound(limit.Max)))
+	}
+	// What these settings do is seen in the data and in the records above.
+	for _, path := range sideFiles(&s) {
+		*path = ""
+	}
+	s.Data, s.From, s.To, s.MaxAge = nil, "", "", nil
+	s.Input, s.Encoding, s.Sheet, s.DateOrder, s.Decimal = "", "", "", "", ""
+	text, err := json.Marshal(s)
+	return digest(append(records, string(text))), err
+}
+
+func bound(v *float64) string {
+	if v == nil {
+		return "none"
+	}
+	return fmt.Sprintf("%x", *v)
+}
+
+func digestHoldings(assets []string, p job.Position) string {
+	if p.Shares == nil {
+		return digest(byAsset("weight", assets, p.Weights))
+	}
+	return digest(append(byAsset("shares", assets, p.Shares), fmt.Sprintf("cash %x", p.Cash)))
+}
+
+// sideFiles points to the paths of the side files, in a fixed order. A file
+// that is not set has an empty path.
+func sideFiles(s *portfolio.Settings) []*string {
+	anchor := &s.Anchor
+	if s.Anchor == job.AnchorEqual || s.Anchor == job.AnchorHoldings {
+		anchor = new(string)
+	}
+	return []*string{&s.Correlation, &s.Mean, anchor, &s.Groups, &s.Limits, &s.Holdings}
+}

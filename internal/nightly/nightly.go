@@ -1,0 +1,134 @@
+// Package nightly rebalances many portfolios unattended, in this process or
+// through a queue in Postgres.
+//
+// Rebalancing is idempotent, and everything else leans on that: a save that may
+// or may not have been committed is tried again, and a job whose worker may or
+// may not be alive is given to another.
+package nightly
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"runtime"
+	"slices"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/robustport/robustport/internal/job"
+	"github.com/robustport/robustport/store"
+)
+
+// DefaultMaxAge is how many days before the as-of date the data may end.
+const DefaultMaxAge = 5
+
+// Options says how a night's work is done.
+type Options struct {
+	// Database is an address for [store.Open]. With NoStore it is not touched.
+	Database string
+	NoStore  bool
+	// DryRun reads the database, but neither creates nor changes it.
+	DryRun bool
+	// Force lets a rebalance supersede one that had other inputs.
+	Force bool
+	// Patience is how long a database outage is waited out.
+	Patience time.Duration
+	// Log takes what happens along the way. It must not be nil.
+	Log *slog.Logger
+	// Done, if not nil, is called with each final result as it comes, perhaps
+	// from several goroutines at once.
+	Done func(Result)
+}
+
+func (o Options) done(result Result) Result {
+	if o.Done != nil {
+		o.Done(result)
+	}
+	return result
+}
+
+// Run rebalances portfolios on all cores, and returns their results in the same
+// order. Each job needs its AsOf. The error is for failing to begin at all.
+func Run(ctx context.Context, jobs []*job.Job, options Options) ([]Result, error) {
+	r := runner{Options: options, markets: newMarkets(), retrier: newRetrier(options)}
+	if err := r.open(ctx); err != nil {
+		return nil, err
+	}
+	if r.store != nil {
+		defer r.store.Close()
+	}
+	results := make([]Result, len(jobs))
+	each(jobs, func(i int) {
+		results[i] = options.done(r.rebalance(ctx, jobs[i], func(*inputs) error { return nil }))
+	})
+	return results, nil
+}
+
+// runner rebalances one portfolio at a time, for each goroutine that calls it.
+type runner struct {
+	Options
+	// store is nil if there is no database.
+	store   *store.Store
+	markets markets
+	*retrier
+}
+
+func (r *runner) open(ctx context.Context) error {
+	if r.NoStore {
+		return nil
+	}
+	open := store.Open
+	if r.DryRun {
+		open = store.OpenExisting
+	}
+	err := r.retry(ctx, func() (err error) {
+		r.store, err = open(ctx, r.Database)
+		return err
+	})
+	if errors.Is(err, store.ErrNoDatabase) {
+		return nil
+	}
+	return err
+}
+
+// concurrency keeps every core busy while some portfolios wait for the database.
+func concurrency() int { return 2 * runtime.GOMAXPROCS(0) }
+
+// sharingOrder lists the jobs so that those that share data are neighbours, and
+// among them those that share an estimate. A small cache then serves them all.
+func sharingOrder(jobs []*job.Job) []int {
+	order, keys := make([]int, len(jobs)), make([]string, len(jobs))
+	for i, j := range jobs {
+		order[i], keys[i] = i, j.BasisKey()+day(j.AsOf)
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(keys[a], keys[b]) })
+	return order
+}
+
+// each calls work for every job, side by side.
+func each(jobs []*job.Job, work func(i int)) {
+	var group errgroup.Group
+	group.SetLimit(concurrency())
+	for _, i := range sharingOrder(jobs) {
+		group.Go(func() error {
+			work(i)
+			return nil
+		})
+	}
+	_ = group.Wait()
+}
+
+// contain turns a panic into an error, so that one portfolio cannot stop the others.
+func contain(work func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("internal error: %v", cause)
+		}
+	}()
+	return work()
+}
+
+func day(t time.Time) string { return t.Format(time.DateOnly) }

@@ -1,0 +1,109 @@
+package nightly
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/robustport/robustport/internal/job"
+	"github.com/robustport/robustport/store"
+)
+
+// rebalance does one portfolio's job, unless accept refuses its inputs.
+func (r *runner) rebalance(ctx context.Context, j *job.Job, accept func(*inputs) error) (result Result) {
+	err := contain(func() error {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		in, err := readInputs(ctx, r.markets, j)
+		if err != nil {
+			return err
+		}
+		if err := accept(in); err != nil {
+			return err
+		}
+		// A conflict means that someone else stored a result, so this ends.
+		for {
+			err := r.retry(ctx, func() (err error) {
+				result, err = r.attempt(ctx, in)
+				return err
+			})
+			if !errors.Is(err, store.ErrConflict) {
+				return err
+			}
+		}
+	})
+	if err != nil {
+		return Failure(j.Portfolio, j.AsOf, err)
+	}
+	result.Portfolio, result.AsOf = j.Portfolio, j.AsOf
+	return result
+}
+
+// attempt returns the stored result for these inputs, or makes and stores one.
+func (r *runner) attempt(ctx context.Context, in *inputs) (Result, error) {
+	line, in, err := r.recall(ctx, in)
+	if err != nil {
+		return Result{}, err
+	}
+	result := Result{Status: Stored}
+	if line.Current != 0 {
+		current, err := r.store.LoadRebalance(ctx, line.Current)
+		if err != nil {
+			return Result{}, err
+		}
+		if current.Fingerprint == in.fingerprint.String() {
+			return Result{Status: Unchanged, Rebalance: current}, nil
+		}
+		clash := fmt.Sprintf("run %d already rebalanced it on %s, with other %s; --force supersedes that run and its orders",
+			line.Current, day(in.job.AsOf), in.fingerprint.changes(current.Fingerprint))
+		switch {
+		case r.DryRun:
+			result.Notes = []string{clash}
+		case !r.Force:
+			return Result{}, inputf("%s", clash)
+		}
+		result.Status = Replaced
+	}
+	if result.Rebalance, err = in.solve(ctx); err != nil {
+		return Result{}, err
+	}
+	result.Notes = append(result.Notes, r.notes(in, line)...)
+	if r.DryRun || r.NoStore {
+		result.Status = NotStored
+		return result, nil
+	}
+	return result, r.store.SaveRebalance(ctx, result.Rebalance, line)
+}
+
+// recall finds the portfolio's other rebalances, and takes the holdings from
+// the previous one if there is no file of them.
+func (r *runner) recall(ctx context.Context, in *inputs) (store.Timeline, *inputs, error) {
+	if r.store == nil {
+		return store.Timeline{}, in, nil
+	}
+	line, err := r.store.Timeline(ctx, in.job.Portfolio, in.job.AsOf)
+	if err != nil || line.Previous == 0 || in.job.Settings.Holdings != "" {
+		return line, in, err
+	}
+	previous, err := r.store.LoadRebalance(ctx, line.Previous)
+	if err != nil {
+		return line, nil, err
+	}
+	in, err = in.carry(previous)
+	return line, in, err
+}
+
+// notes warns where the chain of holdings from night to night is broken.
+func (r *runner) notes(in *inputs, line store.Timeline) []string {
+	switch {
+	case in.job.Settings.Holdings != "":
+		return nil
+	case r.NoStore:
+		return []string{"with no holdings file and no database, the portfolio starts from cash"}
+	case line.Next != 0:
+		return []string{fmt.Sprintf("run %d is a later rebalance, which did not start from these holdings; "+
+			"to carry them forward, run each later date again with --force", line.Next)}
+	}
+	return nil
+}

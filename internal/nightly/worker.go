@@ -1,0 +1,172 @@
+package nightly
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"log/slog"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/riverdriver/riverpgxv5"
+
+	"github.com/robustport/robustport/internal/job"
+	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/store"
+)
+
+const (
+	// DefaultLease is how long a job stays with a worker that shows no sign of life.
+	DefaultLease = 15 * time.Second
+	// gracePeriod is how long a stopping worker lets its jobs run on.
+	gracePeriod = 20 * time.Second
+	jobTimeout  = time.Hour
+)
+
+// Worker takes jobs from the queue.
+type Worker struct {
+	// Options has the database, the patience and the log. Force comes with each job.
+	Options
+	Lease time.Duration
+	// Local has the settings of the portfolios that this machine knows, by name.
+	// Their paths stand in for those of a job that do not exist here.
+	Local map[string]portfolio.Settings
+}
+
+// Work runs jobs until ctx is done. It then takes no more, and returns nil once
+// those under way have finished or have been handed back.
+func (w Worker) Work(ctx context.Context) error {
+	q, err := openQueue(ctx, w.Options)
+	if err != nil {
+		return err
+	}
+	defer q.close()
+	leases := &leases{pool: q.pool, term: w.Lease, log: w.Log}
+	workers := river.NewWorkers()
+	river.AddWorker(workers, &taskWorker{queue: q, leases: leases, local: w.Local})
+	client, err := river.NewClient(riverpgxv5.New(q.pool), &river.Config{
+		Queues: map[string]river.QueueConfig{queueName: {MaxWorkers: concurrency()}}, Workers: workers,
+		// The default would leave a worker idle between batches of short jobs.
+		FetchCooldown: 5 * time.Millisecond,
+		JobTimeout:    jobTimeout, SoftStopTimeout: gracePeriod, Logger: riverLog(w.Log),
+	})
+	if err != nil {
+		return err
+	}
+	if err := q.retry(ctx, func() error { return client.Start(ctx) }); err != nil {
+		return err
+	}
+	w.Log.Info("worker started", "database", q.store.String(), "version", job.Version())
+	leases.keep(context.WithoutCancel(ctx), client.Stopped())
+	w.Log.Info("worker stopped")
+	return nil
+}
+
+type taskWorker struct {
+	river.WorkerDefaults[task]
+	queue  *queue
+	leases *leases
+	local  map[string]portfolio.Settings
+}
+
+// NextRetry is soon, as the attempt has already waited out what it could.
+func (*taskWorker) NextRetry(*river.Job[task]) time.Time { return time.Now().Add(2 * time.Second) }
+
+func (w *taskWorker) Work(ctx context.Context, row *river.Job[task]) error {
+	defer w.leases.hold(row.ID)()
+	t, q := row.Args, w.queue
+	r := runner{Options: q.Options, store: q.store, markets: q.markets, retrier: newRetrier(q.Options)}
+	r.Force, r.markets.batch = t.Force, t.Batch
+
+	var blocked bool
+	err := r.retry(ctx, func() (err error) {
+		blocked, err = q.hasEarlier(ctx, row)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if blocked {
+		return river.JobSnooze(time.Second)
+	}
+
+	result := w.run(ctx, &r, t)
+	result.JobID = row.ID
+	// Another attempt, perhaps by another worker, may do better after these.
+	if err := result.Err; err != nil && (ctx.Err() != nil || store.IsOutage(err) || errors.Is(err, store.ErrNewerSchema)) {
+		r.Log.Warn("job handed back", "portfolio", t.Portfolio, "job_id", row.ID, "error", err.Error())
+		return err
+	}
+	if err := river.RecordOutput(ctx, newOutcome(r.done(result))); err != nil {
+		return err
+	}
+	if result.Err != nil {
+		return river.JobCancel(result.Err)
+	}
+	return nil
+}
+
+func (w *taskWorker) run(ctx context.Context, r *runner, t task) Result {
+	asOf, err := job.ParseDate("as-of", t.AsOf)
+	if err != nil {
+		return Failure(t.Portfolio, asOf, err)
+	}
+	if local, ok := w.local[t.Portfolio]; ok {
+		relocate(&t.Settings, local)
+	}
+	j, err := job.New(job.Spec{Command: job.Rebalance, Portfolio: t.Portfolio, AsOf: asOf, Settings: t.Settings})
+	if err != nil {
+		return Failure(t.Portfolio, asOf, err)
+	}
+	j.Warnings = t.Warnings
+	return r.rebalance(ctx, j, func(in *inputs) error {
+		if changed := in.fingerprint.changes(t.Pin); changed != "" {
+			host, _ := os.Hostname()
+			return inputf("the worker on %s sees other %s than the job was queued with (the input's hash differs); "+
+				"give it the same files, and queue the job again", host, changed)
+		}
+		return nil
+	})
+}
+
+// relocate replaces the paths that do not exist here with their local counterparts.
+func relocate(s *portfolio.Settings, local portfolio.Settings) {
+	missing := func(path string) bool {
+		_, err := os.Stat(path)
+		return path != "" && errors.Is(err, fs.ErrNotExist)
+	}
+	if slices.ContainsFunc(s.Data, missing) {
+		s.Data = local.Data
+	}
+	counterparts := sideFiles(&local)
+	for i, path := range sideFiles(s) {
+		if missing(*path) && *counterparts[i] != "" {
+			*path = *counterparts[i]
+		}
+	}
+}
+
+// hasEarlier reports whether the portfolio has an unfinished job that must go
+// first, as this one may start from its holdings or supersede it.
+func (q *queue) hasEarlier(ctx context.Context, row *river.Job[task]) (exists bool, err error) {
+	ctx, cancel := context.WithTimeout(ctx, queryTimeout)
+	defer cancel()
+	err = q.pool.QueryRow(ctx, `
+		SELECT EXISTS (
+			SELECT 1 FROM river_job
+			WHERE kind = $1 AND finalized_at IS NULL AND args @> jsonb_build_object('portfolio', $2::text)
+				AND (args ->> 'as_of', id) < ($3, $4))`,
+		row.Kind, row.Args.Portfolio, row.Args.AsOf, row.ID).Scan(&exists)
+	return exists, err
+}
+
+// riverLog passes on only River's warnings and errors.
+func riverLog(log *slog.Logger) *slog.Logger { return slog.New(warningsOnly{log.Handler()}) }
+
+type warningsOnly struct{ slog.Handler }
+
+func (h warningsOnly) Enabled(ctx context.Context, level slog.Level) bool {
+	return level >= slog.LevelWarn && h.Handler.Enabled(ctx, level)
+}

@@ -1,0 +1,87 @@
+package rebalance
+
+import (
+	"errors"
+	"math"
+
+	"github.com/robustport/robustport/internal/fault"
+)
+
+var errWorthless = fault.Input(errors.New("the holdings and cash together are worth nothing, or less"))
+
+// Account is a portfolio in shares and currency.
+type Account struct {
+	// Shares are negative for a short position.
+	Shares, Prices []float64
+	Cash           float64
+}
+
+// NewAccount returns the account that holds capital in the given weights. Nil
+// weights mean all cash. Its shares are fractions as often as not.
+func NewAccount(capital float64, weights, prices []float64) Account {
+	account := Account{Shares: make([]float64, len(prices)), Prices: prices}
+	invested := 0.0
+	for i, w := range weights {
+		account.Shares[i] = w * capital / prices[i]
+		invested += w
+	}
+	if math.Abs(1-invested) > negligible {
+		account.Cash = (1 - invested) * capital
+	}
+	return account
+}
+
+// Value is the worth of the shares and the cash.
+func (a Account) Value() float64 {
+	value := a.Cash
+	for i, shares := range a.Shares {
+		value += float64(shares * a.Prices[i]) // not fused, so that all machines agree
+	}
+	return value
+}
+
+// Weights returns each asset's part of the value, which must be positive.
+func (a Account) Weights() ([]float64, error) {
+	value := a.Value()
+	if !(value > 0) {
+		return nil, errWorthless
+	}
+	weights := make([]float64, len(a.Shares))
+	for i, shares := range a.Shares {
+		weights[i] = shares * a.Prices[i] / value
+	}
+	return weights, nil
+}
+
+// Drift returns what weights become when 1 held in asset i grows to growth[i].
+func Drift(weights, growth []float64) ([]float64, error) {
+	account := Account{Shares: weights, Prices: growth, Cash: 1}
+	for _, w := range weights {
+		account.Cash -= w
+	}
+	return account.Weights()
+}
+
+// Split tells from a restated price how many shares each old one has become.
+//
+// A price history is adjusted backward for splits and dividends, so the price
+// that it now gives for some day may differ from the one it gave then. A change
+// of less than a fifth is taken for a dividend or a correction, and gives 1.
+// Split reports false if a larger change is not near a ratio such as 2, 3/2 or 1/10.
+func Split(then, now float64) (ratio float64, ok bool) {
+	change := max(then/now, now/then)
+	if change < 1.2 {
+		return 1, true
+	}
+	for fewer := 1.0; fewer <= 4; fewer++ {
+		more := math.Round(change * fewer)
+		switch {
+		case math.Abs(more/fewer/change-1) > 0.02:
+		case then > now:
+			return more / fewer, true
+		default:
+			return fewer / more, true
+		}
+	}
+	return 0, false
+}

@@ -1,0 +1,69 @@
+// Package rebalance turns an allocation into orders, in weights or in whole
+// shares, and carries holdings from one rebalance to the next.
+//
+// Every vector is in the order of the model's assets. Weights are fractions of
+// the portfolio's value before trading; what they lack of 1 is cash, which earns
+// nothing.
+package rebalance
+
+import (
+	"math"
+	"slices"
+
+	"github.com/robustport/robustport/portfolio"
+)
+
+// Plan is a list of orders, and the portfolio that they leave.
+type Plan struct {
+	// Orders has the sales and then the purchases, each in the order of the assets.
+	Orders []Order
+	// Weights are those held after the orders, and WorstCase is their exact
+	// worst case, less costs.
+	Weights   []float64
+	WorstCase float64
+	// Account is what is held after orders in shares, and nil for orders in weights.
+	Account *Account
+	// Costs is what trading took from the account, in currency.
+	Costs float64
+}
+
+// Order is a trade in one asset.
+type Order struct {
+	Asset                     string
+	WeightBefore, WeightAfter float64
+	// Shares is a whole number, negative for a sale. It and Price are 0 for an
+	// order in weights.
+	Shares, Price float64
+}
+
+// negligible is the accuracy of an allocation's weights.
+const negligible = 1e-9
+
+// InWeights returns the weight changes from the model's holdings to a target.
+func InWeights(model portfolio.Model, target portfolio.Allocation) Plan {
+	plan := Plan{Weights: slices.Clone(target.Weights), WorstCase: target.WorstCase}
+	for i, before := range held(model) {
+		if after := target.Weights[i]; math.Abs(after-before) > negligible {
+			plan.Orders = append(plan.Orders, Order{Asset: model.Assets[i], WeightBefore: before, WeightAfter: after})
+		}
+	}
+	salesFirst(plan.Orders)
+	return plan
+}
+
+func held(model portfolio.Model) []float64 {
+	if model.Mandate.Holdings == nil {
+		return make([]float64, len(model.Assets))
+	}
+	return model.Mandate.Holdings
+}
+
+func salesFirst(orders []Order) {
+	rank := func(o Order) int {
+		if o.WeightAfter < o.WeightBefore {
+			return 0
+		}
+		return 1
+	}
+	slices.SortStableFunc(orders, func(a, b Order) int { return rank(a) - rank(b) })
+}

@@ -1,0 +1,271 @@
+package rebalance
+
+import (
+	"flag"
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/uncertainty"
+)
+
+// TestMain makes the property tests repeatable; -rapid.seed tries other cases.
+func TestMain(m *testing.M) {
+	_ = flag.Set("rapid.seed", "1")
+	_ = flag.Set("rapid.checks", "2000")
+	m.Run()
+}
+
+const mean, sigma, theta = 0.08, 0.2, 1.5
+
+// modelOf has uncorrelated assets A0, A1, ... that are all alike, held as in the account.
+func modelOf(t rapid.TB, account Account, mandate portfolio.Mandate) portfolio.Model {
+	t.Helper()
+	n := len(account.Prices)
+	estimate, err := uncertainty.FromMoments(slices.Repeat([]float64{mean}, n), slices.Repeat([]float64{sigma}, n), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if mandate.Holdings, err = account.Weights(); err != nil {
+		t.Fatal(err)
+	}
+	model := portfolio.Model{Estimate: estimate, Mandate: mandate}
+	for i := range n {
+		model.Assets = append(model.Assets, fmt.Sprint("A", i))
+	}
+	return model
+}
+
+func targetOf(weights ...float64) portfolio.Allocation {
+	return portfolio.Allocation{Theta: theta, Weights: weights}
+}
+
+func TestInShares(t *testing.T) {
+	type shares = []float64
+	for name, c := range map[string]struct {
+		account Account
+		mandate portfolio.Mandate
+		rules   Rules
+		target  []float64
+		want    shares
+		cash    float64
+	}{
+		"an exact fit spends everything": {
+			account: Account{shares{0, 0}, []float64{100, 0.1}, 10_000}, target: []float64{0.7, 0.3}, want: shares{70, 30_000},
+		},
+		"costs come out of the purchases": {
+			account: Account{shares{0}, []float64{100}, 10_000}, mandate: portfolio.Mandate{CostBps: 100},
+			target: []float64{1}, want: shares{99}, cash: 1,
+		},
+		"spare cash goes to the order that is nearest to another share": {
+			account: Account{shares{0, 0}, []float64{100, 100}, 1000}, target: []float64{0.58, 0.42}, want: shares{6, 4},
+		},
+		"but not past a cap": {
+			account: Account{shares{0, 0}, []float64{100, 100}, 1000}, mandate: portfolio.Mandate{MaxWeight: new(0.58)},
+			target: []float64{0.58, 0.42}, want: shares{5, 4}, cash: 100,
+		},
+		"nor past a group's": {
+			account: Account{shares{0, 0, 0}, []float64{100, 10, 10}, 1000},
+			mandate: portfolio.Mandate{
+				Groups: []portfolio.Group{{Name: "G", Assets: []string{"A0", "A1"}}}, Limits: []portfolio.Limit{{Name: "G", Max: new(0.68)}},
+			},
+			target: []float64{0.58, 0.1, 0.32}, want: shares{5, 10, 32}, cash: 80,
+		},
+		"a sale is rounded up to get under a cap": {
+			account: Account{shares{10, 0}, []float64{100, 10}, 0}, mandate: portfolio.Mandate{MaxWeight: new(0.59)},
+			target: []float64{0.59, 0.41}, want: shares{5, 41}, cash: 90,
+		},
+		"an odd lot is kept, not oversold": {
+			account: Account{shares{190, 0}, []float64{10, 1}, 0}, mandate: portfolio.Mandate{MinWeight: -1}, rules: Rules{LotSize: 100},
+			target: []float64{0, 1}, want: shares{90, 1000},
+		},
+		"a sale below the least trade does not fund a purchase": {
+			account: Account{shares{50, 50, 0}, []float64{10, 10, 10}, 0}, rules: Rules{MinTrade: 150},
+			target: []float64{0.4, 0.3, 0.3}, want: shares{50, 30, 20},
+		},
+		"a short sale funds a purchase": {
+			account: Account{shares{0, 0}, []float64{10, 20}, 1000}, mandate: portfolio.Mandate{MinWeight: -0.3},
+			target: []float64{1.3, -0.3}, want: shares{130, -15},
+		},
+		"an overdraft is repaid, even if small": {
+			account: Account{shares{50, 50}, []float64{10, 10}, -1}, rules: Rules{MinTrade: 25},
+			target: []float64{500.0 / 999, 499.0 / 999}, want: shares{50, 47}, cash: 29,
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			plan, err := InShares(modelOf(t, c.account, c.mandate), targetOf(c.target...), c.account, c.rules)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if got := plan.Account; !slices.Equal(got.Shares, c.want) || math.Abs(got.Cash-c.cash) > 1e-9 {
+				t.Errorf("shares %v and cash %v, want %v and %v", got.Shares, got.Cash, c.want, c.cash)
+			}
+		})
+	}
+}
+
+func TestInSharesRefuses(t *testing.T) {
+	good := Account{Shares: []float64{50}, Prices: []float64{10}}
+	for name, c := range map[string]struct {
+		account Account
+		rules   Rules
+	}{
+		"a price of 0":                   {account: Account{[]float64{50}, []float64{0}, 1}},
+		"a missing price":                {account: Account{[]float64{50}, nil, 1}},
+		"debts above the holdings":       {account: Account{good.Shares, good.Prices, -501}},
+		"more shares than can be told":   {account: Account{good.Shares, good.Prices, 1e30}},
+		"a negative lot":                 {good, Rules{LotSize: -1}},
+		"an overdraft and only odd lots": {Account{good.Shares, good.Prices, -1}, Rules{LotSize: 100}},
+	} {
+		if _, err := InShares(modelOf(t, good, portfolio.Mandate{}), targetOf(1), c.account, c.rules); !fault.IsInput(err) {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+}
+
+func TestBreaches(t *testing.T) {
+	account := Account{Shares: []float64{6, 4}, Prices: []float64{100, 100}}
+	model := modelOf(t, account, portfolio.Mandate{MaxWeight: new(0.55), Limits: []portfolio.Limit{{Name: "A1", Min: new(0.45)}}})
+	for minTrade, want := range map[float64][]string{
+		0:   nil,
+		200: {"A0 is 0.6, above 0.55", "A1 is 0.4, below 0.45"},
+	} {
+		plan, err := InShares(model, targetOf(0.5, 0.5), account, Rules{MinTrade: minTrade})
+		if got := Breaches(model, plan); err != nil || !slices.Equal(got, want) {
+			t.Errorf("with a least trade of %g: %q, %v", minTrade, got, err)
+		}
+	}
+}
+
+// trade is a random account and target. Some assets keep their weight, and some are sold out.
+type trade struct {
+	account Account
+	model   portfolio.Model
+	target  []float64
+	rules   Rules
+}
+
+func drawTrade(t *rapid.T) trade {
+	n, short := rapid.IntRange(1, 12).Draw(t, "assets"), rapid.Bool().Draw(t, "short")
+	lowest, mandate := 0, portfolio.Mandate{CostBps: rapid.SampledFrom([]float64{0, 10, 300}).Draw(t, "bps")}
+	if short {
+		lowest, mandate.MinWeight = -300, math.Inf(-1)
+	}
+	account := Account{Cash: rapid.Float64Range(0, 1e6).Draw(t, "cash")}
+	for range n {
+		account.Prices = append(account.Prices, float64(rapid.IntRange(1, 90_000).Draw(t, "cents"))/100)
+		account.Shares = append(account.Shares, float64(rapid.IntRange(lowest, 2000).Draw(t, "shares")))
+	}
+	account.Cash += max(0, 1000-account.Value())
+	model := modelOf(t, account, mandate)
+	target, rest := slices.Clone(model.Mandate.Holdings), 1.0
+	for i := range target {
+		switch rapid.IntRange(0, 3).Draw(t, "move") {
+		case 0:
+		case 1:
+			target[i] = 0
+		default:
+			target[i] = rapid.Float64Range(float64(lowest)/1000, 1).Draw(t, "weight") / float64(n)
+		}
+		rest -= target[i]
+	}
+	if target[0] += rest; !short && target[0] < 0 {
+		t.Skip("not long-only")
+	}
+	return trade{account, model, target, Rules{
+		LotSize:  rapid.SampledFrom([]int{0, 1, 10, 100}).Draw(t, "lot"),
+		MinTrade: rapid.SampledFrom([]float64{0, 0, 100, 5000}).Draw(t, "least"),
+	}}
+}
+
+func (c trade) plan(t *rapid.T) Plan {
+	plan, err := InShares(c.model, targetOf(c.target...), c.account, c.rules)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return plan
+}
+
+func TestOrdersObeyTheRules(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		c := drawTrade(t)
+		plan, value, lot := c.plan(t), c.account.Value(), float64(max(1, c.rules.LotSize))
+		shares, cash, costs := slices.Clone(c.account.Shares), c.account.Cash, 0.0
+		slack := 1e-12 * (value + cash + 1e7)
+		for _, o := range plan.Orders {
+			i, amount := slices.Index(c.model.Assets, o.Asset), o.Shares*o.Price
+			wanted := (c.target[i] - o.WeightBefore) * value
+			switch {
+			case math.Mod(o.Shares, lot) != 0 || math.Abs(amount) < c.rules.MinTrade:
+				t.Fatalf("%+v is not allowed", o)
+			case amount*wanted <= 0 || math.Abs(amount) > math.Abs(wanted)+lot*o.Price/2+slack:
+				t.Fatalf("%+v, where %g was wanted", o, wanted)
+			case o.WeightAfter*o.WeightBefore < 0 && o.WeightAfter*c.target[i] <= 0:
+				t.Fatalf("%+v changes sides, toward a target of %g", o, c.target[i])
+			case math.Abs((o.WeightAfter-o.WeightBefore)*value-amount) > slack:
+				t.Fatalf("the weights of %+v do not match its shares", o)
+			}
+			shares[i] += o.Shares
+			costs += math.Abs(amount) * c.model.Mandate.CostBps / 10_000
+			// Taken in their order, the orders never overdraw the account.
+			if cash -= amount; cash-costs < -slack {
+				t.Fatalf("after %+v the cash is %g", o, cash-costs)
+			}
+		}
+		after := plan.Account
+		if !slices.Equal(after.Shares, shares) || after.Cash < 0 || math.Abs(after.Cash-(cash-costs)) > slack || math.Abs(plan.Costs-costs) > slack {
+			t.Fatalf("left %+v at a cost of %g, want shares %v and cash %g", after, plan.Costs, shares, cash-costs)
+		}
+		expected, variance := 0.0, 0.0
+		for i, n := range shares {
+			w := n * c.account.Prices[i] / value
+			expected, variance = expected+mean*w, variance+sigma*sigma*w*w
+		}
+		if want := expected - theta*math.Sqrt(variance) - costs/value; math.Abs(plan.WorstCase-want) > 1e-9 {
+			t.Fatalf("worst case %g, want %g", plan.WorstCase, want)
+		}
+	})
+}
+
+func TestNoWantedLotIsLeftUntraded(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		c := drawTrade(t)
+		c.rules.MinTrade = 0
+		plan, value := c.plan(t), c.account.Value()
+		for i, w := range plan.Weights {
+			lot := float64(max(1, c.rules.LotSize)) * c.account.Prices[i]
+			short := (c.target[i] - w) * value / lot
+			affordable := plan.Account.Cash > lot*(1+c.model.Mandate.CostBps/10_000)+1e-6
+			if short < -1.001 || short > 1.001 && affordable {
+				t.Fatalf("A%d is %g lots short, with %g in cash", i, short, plan.Account.Cash)
+			}
+		}
+	})
+}
+
+func TestRoundingKeepsCapsThatTheTargetMeets(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		c := drawTrade(t)
+		before, turnover := c.model.Mandate.Holdings, func(w []float64) (sum float64) {
+			for i, held := range c.model.Mandate.Holdings {
+				sum += math.Abs(w[i] - held)
+			}
+			return sum
+		}
+		c.model.Mandate.MaxTurnover, c.model.Mandate.MaxWeight = new(turnover(c.target)), new(slices.Max(c.target))
+		plan := c.plan(t)
+		if got := turnover(plan.Weights); got > turnover(c.target)+1e-6 {
+			t.Fatalf("turnover %g, above %g", got, turnover(c.target))
+		}
+		for i, w := range plan.Weights {
+			if w > max(before[i], slices.Max(c.target))+1e-6 {
+				t.Fatalf("A%d was bought up to %g", i, w)
+			}
+		}
+	})
+}

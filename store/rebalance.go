@@ -1,0 +1,153 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/rebalance"
+)
+
+// ErrConflict means that another process stored a rebalance of the same
+// portfolio first.
+var ErrConflict = errors.New("the portfolio was rebalanced meanwhile")
+
+// Rebalance is a run with its orders. A portfolio has at most one for each date
+// that is not superseded.
+type Rebalance struct {
+	// Run has one level, the target.
+	Run  *portfolio.Run
+	Plan rebalance.Plan
+	// PricedOn is the date of the last data that the holdings were valued with.
+	PricedOn time.Time
+	// PreviousID is the rebalance that the holdings were carried from, or 0.
+	PreviousID int64
+	// Fingerprint is equal between rebalances that had the same inputs.
+	Fingerprint string
+}
+
+// Timeline has the run IDs of a portfolio's rebalances around a date: the last
+// before it, the one on it, and the first after it. Superseded runs do not
+// count, and 0 means none.
+type Timeline struct{ Previous, Current, Next int64 }
+
+// Timeline finds a portfolio's rebalances around a date.
+func (s *Store) Timeline(ctx context.Context, name string, asOf time.Time) (line Timeline, err error) {
+	err = s.read(ctx, func(ctx context.Context, t *transaction) error {
+		line, err = t.timeline(ctx, name, asOf)
+		return err
+	})
+	if err != nil {
+		return Timeline{}, fmt.Errorf("reading %s: %w", s, err)
+	}
+	return line, nil
+}
+
+func (t *transaction) timeline(ctx context.Context, name string, asOf time.Time) (line Timeline, err error) {
+	if err := checkNames(name); err != nil {
+		return Timeline{}, err
+	}
+	const standing = "SELECT run_id FROM rebalances WHERE portfolio = $1 AND superseded_by IS NULL"
+	err = t.QueryRowContext(ctx, `SELECT
+		coalesce((`+standing+` AND as_of < $2 ORDER BY as_of DESC LIMIT 1), 0),
+		coalesce((`+standing+` AND as_of = $2), 0),
+		coalesce((`+standing+` AND as_of > $2 ORDER BY as_of LIMIT 1), 0)`, name, day(asOf),
+	).Scan(&line.Previous, &line.Current, &line.Next)
+	return line, err
+}
+
+// SaveRebalance stores a rebalance that was made in view of a timeline, and
+// supersedes that timeline's current run, if it has one. If the timeline has
+// changed since, it stores nothing and returns [ErrConflict].
+func (s *Store) SaveRebalance(ctx context.Context, r *Rebalance, seen Timeline) error {
+	name, asOf := r.Run.Portfolio, r.Run.AsOf
+	return s.saveRun(ctx, r.Run, 0, func(ctx context.Context, t *transaction, id int64) error {
+		if err := t.dialect.lock(ctx, t, "portfolio "+name); err != nil {
+			return err
+		}
+		now, err := t.timeline(ctx, name, asOf)
+		if err != nil {
+			return err
+		}
+		if now != seen {
+			return ErrConflict
+		}
+		if _, err := t.ExecContext(ctx, "UPDATE rebalances SET superseded_by = $1 WHERE run_id = $2", id, seen.Current); err != nil {
+			return err
+		}
+		if err := t.insertRebalance(ctx, id, r); err != nil {
+			return err
+		}
+		return t.insertTrades(ctx, id, r.Plan)
+	})
+}
+
+func (t *transaction) insertRebalance(ctx context.Context, id int64, r *Rebalance) error {
+	var account rebalance.Account
+	if r.Plan.Account != nil {
+		account = *r.Plan.Account
+	}
+	_, err := t.ExecContext(ctx, `
+		INSERT INTO rebalances (run_id, portfolio, as_of, priced_on, previous_run_id, fingerprint,
+			worst_case, weights, costs, cash, shares, prices)
+		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)`,
+		id, r.Run.Portfolio, day(r.Run.AsOf), day(r.PricedOn), sql.NullInt64{Int64: r.PreviousID, Valid: r.PreviousID != 0}, r.Fingerprint,
+		r.Plan.WorstCase, pack(r.Plan.Weights), r.Plan.Costs, account.Cash, pack(account.Shares), pack(account.Prices))
+	return err
+}
+
+func (t *transaction) insertTrades(ctx context.Context, id int64, plan rebalance.Plan) error {
+	rows := make([][]any, len(plan.Orders))
+	for i, order := range plan.Orders {
+		var shares *int64
+		var price *float64
+		if plan.Account != nil {
+			shares, price = new(int64(order.Shares)), &order.Price
+		}
+		rows[i] = []any{id, i, order.Asset, order.WeightBefore, order.WeightAfter, shares, price}
+	}
+	return t.copyRows(ctx, "trades", []string{"run_id", "position", "asset", "weight_before", "weight_after", "shares", "price"}, rows)
+}
+
+// LoadRebalance returns a rebalance as it was saved, superseded or not. It
+// returns [ErrNotFound] for any other run.
+func (s *Store) LoadRebalance(ctx context.Context, id int64) (r *Rebalance, err error) {
+	err = s.read(ctx, func(ctx context.Context, t *transaction) error {
+		r, err = t.loadRebalance(ctx, id)
+		return err
+	})
+	if err != nil {
+		return nil, fmt.Errorf("rebalance %d in %s: %w", id, s, err)
+	}
+	return r, nil
+}
+
+func (t *transaction) loadRebalance(ctx context.Context, id int64) (*Rebalance, error) {
+	var r Rebalance
+	var account rebalance.Account
+	err := t.QueryRowContext(ctx, `
+		SELECT priced_on, coalesce(previous_run_id, 0), fingerprint, worst_case, weights, costs, cash, shares, prices
+		FROM rebalances WHERE run_id = $1`, id,
+	).Scan(timeColumn{&r.PricedOn}, &r.PreviousID, &r.Fingerprint, &r.Plan.WorstCase, vectorColumn{&r.Plan.Weights},
+		&r.Plan.Costs, &account.Cash, vectorColumn{&account.Shares}, vectorColumn{&account.Prices})
+	if errors.Is(err, sql.ErrNoRows) {
+		return nil, ErrNotFound
+	}
+	if err != nil {
+		return nil, err
+	}
+	if account.Shares != nil {
+		r.Plan.Account = &account
+	}
+	if r.Run, err = t.loadRun(ctx, id); err != nil {
+		return nil, err
+	}
+	r.Plan.Orders, err = collect(ctx, t, func(o *rebalance.Order) []any {
+		return []any{&o.Asset, &o.WeightBefore, &o.WeightAfter, &o.Shares, &o.Price}
+	}, `SELECT asset, weight_before, weight_after, coalesce(shares, 0), coalesce(price, 0)
+		FROM trades WHERE run_id = $1 ORDER BY position`, id)
+	return &r, err
+}
