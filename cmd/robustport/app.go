@@ -150,6 +150,17 @@ func (a *app) printer() render.Printer {
 	return render.Printer{Out: a.stdout, Format: render.Format(a.format), Width: terminalWidth(a.stdout)}
 }
 
+// printWarned prints a result and its warnings. On a terminal they come last, so
+// as not to scroll away; elsewhere first, as a closed pipe ends the process.
+func (a *app) printWarned(warnings []string, result func(render.Printer) error) error {
+	if isTerminal(a.stdout) {
+		defer a.warn(warnings)
+	} else {
+		a.warn(warnings)
+	}
+	return result(a.printer())
+}
+
 // notef writes one line to standard error, with no password or control character.
 func (a *app) notef(format string, args ...any) {
 	// There is nowhere left to report a failure to write to standard error.

@@ -188,9 +188,9 @@ func (c *config) typedFlags() []string {
 func (c *config) misspeltVariables() []string {
 	var warnings []string
 	for _, pair := range os.Environ() {
-		name, _, _ := strings.Cut(pair, "=")
+		name, text, _ := strings.Cut(pair, "=")
 		suffix, ours := strings.CutPrefix(name, variablePrefix+"_")
-		if !ours {
+		if !ours || text == "" {
 			continue
 		}
 		if near := suggest.Nearest(strings.ReplaceAll(suffix, "_", "-"), c.known); near != "" && variableName(near) != name {

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/robustport/robustport/internal/job"
+	"github.com/robustport/robustport/internal/render"
 )
 
 func newInspectCommand(a *app) *cobra.Command {
@@ -34,9 +35,7 @@ is wrong, one of the flags below overrides it. Nothing is solved or stored.`,
 		if inspection == nil || cmd.Context().Err() != nil {
 			return errors.Join(err, cmd.Context().Err())
 		}
-		printErr := a.printer().Inspection(inspection)
-		a.warn(inspection.Warnings)
-		return errors.Join(err, printErr)
+		return errors.Join(err, a.printWarned(inspection.Warnings, func(p render.Printer) error { return p.Inspection(inspection) }))
 	}
 	return cmd
 }

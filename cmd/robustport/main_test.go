@@ -25,7 +25,7 @@ func TestMain(m *testing.M) {
 //
 //	status N COMMAND...   run a command, which must exit with N
 //	json PATH WANT [TOL]  check a value of the last output, such as allocations.0.theta;
-//	                      a last step of # is the length of a list or an object
+//	                      a last step of # (quoted) is the length of a list or an object
 //	postgres              set $PG to the URL of an empty Postgres database
 func TestScripts(t *testing.T) {
 	root, err := filepath.Abs("../..")

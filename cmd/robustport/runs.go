@@ -71,11 +71,8 @@ func newShowCommand(a *app) *cobra.Command {
 	}
 }
 
-// printRun prints the warnings last, where a long table does not scroll them away.
 func (a *app) printRun(run *portfolio.Run) error {
-	err := a.printer().Run(run)
-	a.warn(run.Warnings)
-	return err
+	return a.printWarned(run.Warnings, func(p render.Printer) error { return p.Run(run) })
 }
 
 func newCompareCommand(a *app) *cobra.Command {

@@ -35,7 +35,7 @@ func (j *jobFlags) declareLabels(flags *pflag.FlagSet) {
 }
 
 func (j *jobFlags) declareSet(flags *pflag.FlagSet, defaultTheta string) {
-	levelsFlag(flags, &j.Theta, "theta", "risk level `θ`: how many standard deviations of bad luck to guard against")
+	levelsFlag(flags, &j.Theta, "theta", "risk level θ: guard against `X` standard deviations of bad luck")
 	flags.Lookup("theta").DefValue = defaultTheta
 	levelsFlag(flags, &j.Confidence, "confidence", "in place of θ, the probability `P` that the set holds the returns")
 	choiceFlag(flags, &j.Set, "set", string(uncertainty.Ellipsoid),
@@ -54,7 +54,7 @@ func (j *jobFlags) declareMandate(flags *pflag.FlagSet) {
 	pathFlag(flags, &j.Limits, "limits", "`FILE` of name,min,max for assets and groups")
 	pathFlag(flags, &j.Holdings, "holdings", "`FILE` of asset,weight, or of asset,shares with an optional CASH row")
 	optionalFlag(flags, &j.MaxTurnover, "max-turnover", "greatest sum `X` of absolute changes from the holdings")
-	numberFlag(flags, &j.CostBps, "cost-bps", 0, "trading costs `B` basis points of the amount traded")
+	numberFlag(flags, &j.CostBps, "cost-bps", 0, "cost of trading: `B` basis points of the amount traded")
 }
 
 func (j *jobFlags) declareEstimate(flags *pflag.FlagSet) {
@@ -64,7 +64,7 @@ func (j *jobFlags) declareEstimate(flags *pflag.FlagSet) {
 	numberFlag(flags, &j.HalfLife, "half-life", 0, "for ewma: a return's weight halves every `N` rows")
 	countFlag(flags, &j.Factors, "factors", 0, "for factor: keep `K` principal components")
 	choiceFlag(flags, &j.Uncertainty, "uncertainty", job.UncertainReturns,
-		[]string{job.UncertainReturns, job.UncertainMean}, "guard against the returns, or the error in their mean")
+		[]string{job.UncertainReturns, job.UncertainMean}, "what is uncertain, the returns or only their estimated mean")
 	countFlag(flags, &j.Horizon, "horizon", 0, "look `N` rows ahead (default one year)")
 	pathFlag(flags, &j.Mean, "mean", "`FILE` of asset,mean: your own forecasts over the horizon")
 	pathFlag(flags, &j.Correlation, "correlation", "`FILE` with a correlation matrix, for a moments table")

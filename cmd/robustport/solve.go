@@ -82,6 +82,9 @@ func (a *app) solve(ctx context.Context, j *job.Job, page string) error {
 	run, err := j.Run(ctx, bar.set)
 	bar.stop()
 	if err != nil {
+		if run != nil && ctx.Err() == nil {
+			a.warn(run.Warnings)
+		}
 		return err
 	}
 	saveErr := a.save(ctx, func(db *store.Store) error { return db.Save(ctx, run) })

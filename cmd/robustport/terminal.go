@@ -60,18 +60,18 @@ func (p *progress) show(w io.Writer, label string, total int) {
 	if p.stopped {
 		return
 	}
-	options := []progressbar.Option{
+	// A spinner turns only once it has been drawn.
+	style := progressbar.OptionSetRenderBlankState(true)
+	if total != unknownSteps {
+		style = progressbar.OptionShowCount()
+	}
+	p.bar = progressbar.NewOptions(total, style,
 		progressbar.OptionSetWriter(w),
 		progressbar.OptionSetDescription(label),
 		progressbar.OptionSetWidth(30),
-		progressbar.OptionSetRenderBlankState(true),
-		progressbar.OptionThrottle(100 * time.Millisecond),
+		progressbar.OptionThrottle(100*time.Millisecond),
 		progressbar.OptionClearOnFinish(),
-	}
-	if total > 0 {
-		options = append(options, progressbar.OptionShowCount())
-	}
-	p.bar = progressbar.NewOptions(total, options...)
+	)
 	_ = p.bar.Set(p.done) // a bar that cannot be drawn must not stop the work
 }
 

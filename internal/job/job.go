@@ -4,14 +4,15 @@
 // portfolios share data and estimates, or one portfolio is solved on many windows:
 //
 //	New             check the settings
-//	Read            read the data (share it by DataKey, then call Accept)
+//	ReadData        read the data (share it by DataKey)
+//	Accept          check the settings against the kind of data
 //	Basis           select the window and estimate (share it by BasisKey)
 //	ReadSides       read the mandate's files, the anchor and the forecasts
 //	Sides.Position  value the holdings
 //	Model           state the problem for the basis's assets
 //	Solve           solve it at each θ
 //
-// Only Read and Accept change a Job; the later steps may run side by side.
+// Only Accept changes a Job; the later steps may run side by side.
 package job
 
 import (
@@ -87,13 +88,18 @@ func New(spec Spec) (*Job, error) {
 	return j, nil
 }
 
-// Read reads the job's data, and calls [Job.Accept].
+// Read is [Job.ReadData] followed by [Job.Accept].
 func (j *Job) Read(ctx context.Context) (*history.Data, error) {
-	data, err := history.Read(ctx, j.Settings.Data, j.readOptions())
+	data, err := j.ReadData(ctx)
 	if err != nil {
 		return nil, err
 	}
 	return data, j.Accept(data)
+}
+
+// ReadData reads the job's data, with no check that is particular to this job.
+func (j *Job) ReadData(ctx context.Context) (*history.Data, error) {
+	return history.Read(ctx, j.Settings.Data, j.readOptions())
 }
 
 func (j *Job) readOptions() history.Options {
@@ -112,7 +118,7 @@ func (j *Job) Accept(data *history.Data) error {
 	return fault.Input(j.validateEstimator())
 }
 
-// DataKey is equal for jobs whose Read gives the same data.
+// DataKey is equal for jobs whose ReadData gives the same data.
 func (j *Job) DataKey() string {
 	s := j.Settings
 	return fmt.Sprintf("%q", slices.Concat([]string{s.Input, s.Encoding, s.Sheet, s.DateOrder, s.Decimal}, s.Data))
@@ -126,7 +132,8 @@ func (j *Job) BasisKey() string {
 }
 
 // Run reads, estimates and solves. If progress is not nil, it is called with
-// the number of levels done.
+// the number of levels done. If only the solving fails, the run is returned with
+// the error and without allocations, as its warnings may hold the cause.
 func (j *Job) Run(ctx context.Context, progress func(done int)) (*portfolio.Run, error) {
 	start := time.Now()
 	data, err := j.Read(ctx)
@@ -152,10 +159,7 @@ func (j *Job) Run(ctx context.Context, progress func(done int)) (*portfolio.Run,
 	}
 	run := j.NewRun(basis, sides, slices.Concat(position.Warnings, warnings))
 	run.Timing.ReadSeconds = readSeconds
-	if err := j.Solve(ctx, run, model, progress); err != nil {
-		return nil, err
-	}
-	return run, nil
+	return run, j.Solve(ctx, run, model, progress)
 }
 
 // inputf formats an error that is the fault of the input.

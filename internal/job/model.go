@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/uncertainty"
 )
@@ -39,7 +41,26 @@ func (j *Job) Model(b *Basis, sides *Sides, holdings []float64) (portfolio.Model
 		Groups: sides.groupsFor(b.Assets), Limits: limits,
 		Holdings: holdings, MaxTurnover: s.MaxTurnover, CostBps: s.CostBps,
 	}
+	warnings = append(warnings, idleLimits(mandate)...)
 	return portfolio.Model{Assets: b.Assets, Estimate: estimate, Set: set, Mandate: mandate}, warnings, nil
+}
+
+// idleLimits warns of caps that a long-only portfolio cannot reach, which were
+// most likely meant as percentages.
+func idleLimits(m portfolio.Mandate) []string {
+	allowsShort := func(l portfolio.Limit) bool { return l.Min != nil && *l.Min < 0 }
+	if m.MinWeight < 0 || slices.ContainsFunc(m.Limits, allowsShort) {
+		return nil
+	}
+	var warnings []string
+	check := func(name string, limit *float64, reach float64) {
+		if limit != nil && *limit > reach {
+			warnings = append(warnings, fmt.Sprintf("%s is %g, which restricts nothing; if you meant %[2]g%%, write %.6g", name, *limit, *limit/100))
+		}
+	}
+	check("max-weight", m.MaxWeight, 1)
+	check("max-turnover", m.MaxTurnover, max(2, 1+floats.Norm(m.Holdings, 1)))
+	return warnings
 }
 
 // forecast returns the basis's estimate, with the means of --mean if there are any.
@@ -94,7 +115,7 @@ func (s *Sides) limitsFor(assets []string) (limits []portfolio.Limit, warnings [
 		}
 	}
 	if dropped != nil {
-		warnings = []string{"limits on assets that were left out are met by not holding them: " + list(dropped)}
+		warnings = []string{"limits on assets that were left out are met by not holding them: " + List(dropped)}
 	}
 	return limits, warnings, nil
 }
@@ -115,7 +136,7 @@ func (s *Sides) anchorFor(assets []string) (anchor []float64, warnings []string)
 	}
 	if dropped := except(weighted, assets); dropped != nil {
 		slices.Sort(dropped)
-		warnings = []string{"the anchor's weights on assets that were left out are ignored: " + list(dropped)}
+		warnings = []string{"the anchor's weights on assets that were left out are ignored: " + List(dropped)}
 	}
 	return anchor, warnings
 }

@@ -86,10 +86,7 @@ func (s *Sides) fromWeights(weights []float64) (Position, error) {
 
 // checkWeightSum refuses numbers that cannot be fractions of one portfolio.
 func checkWeightSum(path string, sum float64) error {
-	switch {
-	case math.Abs(sum/100-1) <= largestSum-1:
-		return inputf("%s: the weights sum to %.6g, so they look like percentages; write 0.25 or 25%% for a quarter", path, sum)
-	case sum > largestSum || sum < -roundedSum:
+	if sum > largestSum || sum < -roundedSum {
 		return inputf("%s: the weights sum to %.6g; as fractions of the portfolio they must sum to 1, or to less if the rest is cash", path, sum)
 	}
 	return nil

@@ -80,12 +80,19 @@ func (r sideReader) warnf(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
 }
 
+// largestForecast is the most that forecasts can average, in size, and still pass for fractions.
+const largestForecast = 1.5
+
 func (r sideReader) readMeans(ctx context.Context, path string) (history.Source, error) {
 	means, source, err := history.ReadMeans(ctx, path, r.wanted, r.options)
-	if err == nil {
-		r.means = byName(r.wanted, means)
+	if err != nil {
+		return source, err
 	}
-	return source, err
+	if typical := floats.Norm(means, 1) / float64(len(means)); typical > largestForecast {
+		r.warnf("%s: the forecasts look like percentages, but are taken as fractions; write 0.08 or 8%% for eight percent", path)
+	}
+	r.means = byName(r.wanted, means)
+	return source, nil
 }
 
 func (r sideReader) readAnchor(ctx context.Context, path string) (history.Source, error) {
@@ -132,9 +139,9 @@ func (r sideReader) readGroups(ctx context.Context, path string) (source history
 	if len(omitted) == len(r.known) || len(strangers) <= mostTypos && !slices.ContainsFunc(strangers, farFromOmitted) {
 		return source, inputf("%s: %q is not an asset of the data%s", path, strangers[0], suggest.Hint(strangers[0], omitted))
 	}
-	r.warnf("%s: not in the data, and so ignored: %s", path, list(strangers))
+	r.warnf("%s: not in the data, and so ignored: %s", path, List(strangers))
 	if len(omitted) > 0 {
-		r.warnf("%s: in no group, and so outside every group limit: %s", path, list(omitted))
+		r.warnf("%s: in no group, and so outside every group limit: %s", path, List(omitted))
 	}
 	return source, nil
 }
@@ -190,8 +197,8 @@ func except(names, others []string) []string {
 	return rest
 }
 
-// list joins names for a message, counting those beyond the first few.
-func list(names []string) string {
+// List joins names for a message, counting those beyond the first few.
+func List(names []string) string {
 	const shown = 10
 	if len(names) <= shown {
 		return strings.Join(names, ", ")

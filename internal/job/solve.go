@@ -70,7 +70,7 @@ func (j *Job) Solve(ctx context.Context, run *portfolio.Run, model portfolio.Mod
 	}
 	if unproven != nil {
 		run.Warnings = append(run.Warnings, fmt.Sprintf(
-			"at θ = %s the status is %s: the worst case is exact, but better weights are not ruled out", list(unproven), portfolio.Local))
+			"at θ = %s the status is %s: the worst case is exact, but better weights are not ruled out", List(unproven), portfolio.Local))
 	}
 	run.Mean, run.Allocations = model.Estimate.Mean, allocations
 	return nil

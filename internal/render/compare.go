@@ -133,7 +133,7 @@ func (c comparison) label(l *comparedLevel) string {
 
 // movesGrid is weightsGrid for two portfolios, with the largest changes first.
 func movesGrid(assets, labels []string, before, after []float64) (g grid, complete bool) {
-	sizes := peaks(len(assets), [][]float64{before, after})
+	sizes := prominence(len(assets), [][]float64{before, after})
 	for i, size := range sizes {
 		if size > 0 {
 			// Adding 1 keeps a holding that did not move in the ranking.

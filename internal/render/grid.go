@@ -82,6 +82,12 @@ func (pg *page) grid(g grid) {
 	}
 }
 
+// fits reports whether g goes on the page in one piece.
+func (pg *page) fits(g grid) bool {
+	_, widths := g.measure()
+	return len(panels(widths, pg.width)) == 1
+}
+
 // longGrid adds g in one piece however wide it is, for rows that make no sense in parts.
 func (pg *page) longGrid(g grid) {
 	width := pg.width
@@ -125,12 +131,11 @@ func shorten(text string) string {
 func (g grid) join(row []string, columns, widths []int) string {
 	parts := make([]string, len(columns))
 	for i, c := range columns {
-		pad := strings.Repeat(" ", widths[c]-lipgloss.Width(row[c]))
+		side := lipgloss.Right
 		if c == 0 || slices.Contains(g.left, c) {
-			parts[i] = row[c] + pad
-		} else {
-			parts[i] = pad + row[c]
+			side = lipgloss.Left
 		}
+		parts[i] = lipgloss.PlaceHorizontal(widths[c], side, row[c])
 	}
 	return strings.TrimRight(strings.Join(parts, strings.Repeat(" ", columnGap)), " ")
 }

@@ -103,7 +103,7 @@ func (pg *page) sources(sources []history.Source) {
 	var order []string
 	paths := map[string][]string{}
 	for _, source := range sources {
-		how := strings.Join(append([]string{describeSource(source)}, source.Notes...), "\x00")
+		how := strings.Join(append(decisions(source), source.Notes...), "\x00")
 		if paths[how] == nil {
 			order = append(order, how)
 		}
@@ -121,22 +121,22 @@ func (pg *page) sources(sources []history.Source) {
 	}
 }
 
-func describeSource(s history.Source) string {
+func decisions(s history.Source) []string {
 	var parts []string
 	for _, part := range []struct{ format, value string }{
-		{"%s layout", s.Layout},
-		{"sheet %q", s.Sheet},
-		{"encoding %s", s.Encoding},
-		{"delimiter %s", s.Delimiter},
-		{"header on line %s", strconv.Itoa(s.HeaderLine)},
-		{"dates in %q", s.DateColumn},
-		{"date order %s", s.DateOrder},
-		{"values in %q", s.ValueColumn},
-		{"decimal %s", s.Decimal},
+		{"layout: %s", s.Layout},
+		{"sheet: %s", s.Sheet},
+		{"encoding: %s", s.Encoding},
+		{"delimiter: %s", s.Delimiter},
+		{"header: line %s", strconv.Itoa(s.HeaderLine)},
+		{"dates: column %q", s.DateColumn},
+		{"date order: %s", s.DateOrder},
+		{"values: column %q", s.ValueColumn},
+		{"decimal mark: %s", s.Decimal},
 	} {
 		if part.value != "" {
 			parts = append(parts, fmt.Sprintf(part.format, part.value))
 		}
 	}
-	return strings.Join(parts, "; ")
+	return parts
 }

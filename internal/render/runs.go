@@ -77,5 +77,9 @@ func (pg *page) runs(runs []store.Summary) {
 			runID(r.ID), r.CreatedAt.UTC().Format("2006-01-02 15:04"), command, r.Portfolio, date(r.AsOf), r.Set, strconv.Itoa(r.Assets), thetas,
 		})
 	}
+	if !pg.fits(g) {
+		g.dropColumns(1, 2)
+		g.left = []int{1, 2, 3, 4, 6}
+	}
 	pg.longGrid(g)
 }

@@ -20,13 +20,12 @@ func (pg *page) run(run *portfolio.Run) {
 	}
 	u := unitsOf(run)
 	pg.grid(levelsGrid(run, u))
-	if len(run.Allocations) == 1 {
-		pg.holdings(run, u)
-		pg.binding(run.Allocations, []string{"Gain"}, u)
+	if len(run.Allocations) > 1 {
+		pg.sweep(run, u)
 		return
 	}
-	shown, labels := pg.sweepWeights(run)
-	pg.binding(shown, labels, u)
+	pg.holdings(run, u)
+	pg.binding(bindingGrid(run.Allocations, []string{"Gain"}, u))
 }
 
 func runTitle(run *portfolio.Run) string {
@@ -63,7 +62,8 @@ func inputLine(in portfolio.Input, assets int) string {
 	if kind != "prices" && kind != "returns" {
 		kind += " returns"
 	}
-	kind = strings.TrimSpace(in.Frequency + " " + kind)
+	frequency, qualifier, _ := strings.Cut(in.Frequency, " ") // "daily with weekends"
+	kind = strings.TrimSpace(frequency + " " + kind + " " + qualifier)
 	dates := "undated"
 	if !in.First.IsZero() {
 		dates = date(in.First) + " to " + date(in.Last)
@@ -122,7 +122,7 @@ func held(weights []float64) int {
 // holdings lists the largest holdings of a run with one level.
 func (pg *page) holdings(run *portfolio.Run, u units) {
 	a := run.Allocations[0]
-	top, rest := largest(peaks(len(run.Assets), [][]float64{a.Weights}), mostHoldings)
+	top, rest := largest(prominence(len(run.Assets), [][]float64{a.Weights}), mostHoldings)
 	g := grid{header: []string{"Asset", "Weight", "Expected", "In the worst case"}}
 	for _, i := range top {
 		g.rows = append(g.rows, []string{run.Assets[i], weight(a.Weights[i]), u.format(run.Mean[i]), u.format(a.WorstCaseReturns[i])})
@@ -136,27 +136,29 @@ func (pg *page) holdings(run *portfolio.Run, u units) {
 	}
 }
 
-// sweepWeights shows the weights at as many levels as fit side by side, evenly
-// spread, and returns those levels with their column labels.
-func (pg *page) sweepWeights(run *portfolio.Run) (shown []portfolio.Allocation, labels []string) {
-	const narrowestColumn = len("10.00%") + columnGap
+// sweep shows the weights and the binding limits at as many levels as fit side
+// by side, evenly spread.
+func (pg *page) sweep(run *portfolio.Run, u units) {
+	const narrowestColumn = len("9.99%") + columnGap
 	for n := min(len(run.Allocations), max(2, pg.width/narrowestColumn)); ; n-- {
-		shown, labels = spread(run.Allocations, n), nil
-		var columns [][]float64
-		for _, a := range shown {
-			labels, columns = append(labels, "θ="+short(a.Theta)), append(columns, a.Weights)
+		shown := spread(run.Allocations, n)
+		labels, columns := make([]string, n), make([][]float64, n)
+		for k, a := range shown {
+			labels[k], columns[k] = "θ="+short(a.Theta), a.Weights
 		}
-		g, complete := weightsGrid(run.Assets, labels, columns)
-		if _, widths := g.measure(); n > 2 && len(panels(widths, pg.width)) > 1 {
+		weights, complete := weightsGrid(run.Assets, labels, columns)
+		limits, omitted := bindingGrid(shown, labels, u)
+		if n > 2 && (!pg.fits(weights) || len(limits.rows) > 0 && !pg.fits(limits)) {
 			continue
 		}
-		pg.grid(g)
+		pg.grid(weights)
 		if n < len(run.Allocations) {
 			pg.paragraph("Weights are shown at %d of %d levels; %s", n, len(run.Allocations), allWeightsHint)
 		} else if !complete {
 			pg.paragraph(allWeightsHint)
 		}
-		return shown, labels
+		pg.binding(limits, omitted)
+		return
 	}
 }
 
@@ -169,8 +171,19 @@ func spread(levels []portfolio.Allocation, n int) []portfolio.Allocation {
 	return picked
 }
 
-// binding shows the limits that bind at any of the levels, dearest first.
-func (pg *page) binding(levels []portfolio.Allocation, labels []string, u units) {
+func (pg *page) binding(limits grid, omitted int) {
+	if len(limits.rows) == 0 {
+		return
+	}
+	pg.paragraph("Gain in the worst case, at the margin, per percentage point of extra room:")
+	pg.grid(limits)
+	if omitted > 0 {
+		pg.paragraph("%d cheaper limits also bind; --format json lists them.", omitted)
+	}
+}
+
+// bindingGrid has the dearest limits that bind at any of the levels, and counts the rest.
+func bindingGrid(levels []portfolio.Allocation, labels []string, u units) (g grid, omitted int) {
 	var rows [][]string
 	var dearest []float64
 	index := map[string]int{}
@@ -187,19 +200,12 @@ func (pg *page) binding(levels []portfolio.Allocation, labels []string, u units)
 			rows[r][c+1], dearest[r] = u.finer().format(b.Price/100), max(dearest[r], 1+b.Price)
 		}
 	}
-	if len(rows) == 0 {
-		return
-	}
-	g := grid{header: append([]string{"Binding limit"}, labels...)}
+	g.header = append([]string{"Binding limit"}, labels...)
 	top, rest := largest(dearest, mostLimits)
 	for _, r := range top {
 		g.rows = append(g.rows, rows[r])
 	}
-	pg.paragraph("What the worst case would gain if a limit were 1 percentage point looser:")
-	pg.grid(g)
-	if len(rest) > 0 {
-		pg.paragraph("%d cheaper limits also bind; --format json lists them.", len(rest))
-	}
+	return g, len(rest)
 }
 
 func limitLabel(b portfolio.Binding) string {

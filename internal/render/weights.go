@@ -17,7 +17,7 @@ const (
 // weightsGrid has a column for each vector of weights, and a row for each of the
 // largest holdings. It reports whether these are all of the holdings.
 func weightsGrid(assets, labels []string, columns [][]float64) (g grid, complete bool) {
-	return assetRows(assets, labels, peaks(len(assets), columns), func(members []int) []string {
+	return assetRows(assets, labels, prominence(len(assets), columns), func(members []int) []string {
 		cells := make([]string, len(columns))
 		for c, weights := range columns {
 			cells[c] = weight(sumAt(weights, members))
@@ -40,13 +40,16 @@ func assetRows(assets, labels []string, sizes []float64, cells func(members []in
 	return g, len(rest) == 0
 }
 
-// peaks returns the largest absolute value that each of n entries has in any column.
-func peaks(n int, columns [][]float64) []float64 {
+// prominence scores each of n assets by its largest absolute weight in any column
+// plus its average one, which tells apart the many that reach the same cap.
+func prominence(n int, columns [][]float64) []float64 {
 	sizes := make([]float64, n)
-	for _, column := range columns {
-		for i, v := range column {
-			sizes[i] = max(sizes[i], math.Abs(v))
+	for i := range sizes {
+		peak, sum := 0.0, 0.0
+		for _, column := range columns {
+			peak, sum = max(peak, math.Abs(column[i])), sum+math.Abs(column[i])
 		}
+		sizes[i] = peak + sum/float64(len(columns))
 	}
 	return sizes
 }
