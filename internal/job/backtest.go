@@ -118,7 +118,7 @@ func (j *Job) problem(ctx context.Context, data *history.Data, sides *Sides, ret
 	inForce, waived := sides.withoutLimitsOn(except(data.Assets, basis.Assets))
 	model, warnings, err := j.Model(basis, inForce, nil)
 	if waived != nil {
-		warnings = append(warnings, "limits that require a position are waived while the asset lacks data: "+list(waived))
+		warnings = append(warnings, "limits that require a position are waived while the asset lacks data: "+List(waived))
 	}
 	return backtest.Problem{Model: model, Thetas: thetas, Horizon: basis.Input.Horizon, Warnings: warnings}, err
 }
