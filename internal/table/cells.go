@@ -102,3 +102,13 @@ func isGraphicASCII(b byte) bool { return b-'!' <= '~'-'!' }
 func isPadding(r rune) bool {
 	return unicode.IsSpace(r) || r > unicode.MaxASCII && unicode.Is(unicode.Cf, r)
 }
+
+// IsASCII reports whether s has only printable ASCII characters and spaces.
+func IsASCII(s string) bool {
+	for i := range len(s) {
+		if s[i] != ' ' && !isGraphicASCII(s[i]) {
+			return false
+		}
+	}
+	return true
+}

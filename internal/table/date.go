@@ -62,11 +62,14 @@ func ParseDate(cell string) (Stamp, bool) {
 	}
 	cell = strings.TrimPrefix(cell, "'")
 	n, end := readDigits(cell, 0, 0)
-	if bare, ok := parseBare(cell, int(n%1e15), end); ok { //nolint:gosec // below 1e15
+	if bare, ok := parseBare(cell, int(n%1e15), end); ok {
 		bare.Bare = true
 		return bare, true
 	}
-	p, ok := splitDate(withoutTime(width.Narrow.String(cell)))
+	if !IsASCII(cell) {
+		cell = width.Narrow.String(cell)
+	}
+	p, ok := splitDate(withoutTime(cell))
 	if !ok {
 		return Stamp{}, false
 	}
@@ -143,7 +146,7 @@ func splitDate(s string) (p dateParts, ok bool) {
 			if p.count == len(p.numbers) || end-i > 8 {
 				return p, false
 			}
-			p.numbers[p.count], p.lengths[p.count] = int(n), end-i //nolint:gosec // at most eight digits
+			p.numbers[p.count], p.lengths[p.count] = int(n), end-i
 			p.count, size = p.count+1, end-i
 		case unicode.IsLetter(r):
 			rest := strings.TrimLeftFunc(s[i:], unicode.IsLetter)

@@ -63,6 +63,9 @@ func lookUpEncoding(name string) (encoding.Encoding, string, error) {
 // decode sets the table's text. It takes ownership of raw.
 func (t *Table) decode(raw []byte, opts Options) error {
 	name, sure := chooseEncoding(raw, opts)
+	if name == "" {
+		return errors.New("is not UTF-8, and its code page is unclear; set --encoding, such as windows-1251, gbk, euc-kr or shift-jis")
+	}
 	enc, name, err := lookUpEncoding(name)
 	if err != nil {
 		return err
@@ -76,7 +79,7 @@ func (t *Table) decode(raw []byte, opts Options) error {
 		return errTooLarge
 	}
 	// Nothing writes to raw again, and a copy would double the memory.
-	text := unsafe.String(unsafe.SliceData(raw), len(raw)) //nolint:gosec // see above
+	text := unsafe.String(unsafe.SliceData(raw), len(raw))
 	t.text = strings.TrimRight(strings.TrimLeft(text, "\ufeff"), "\x00\x1a")
 	t.Encoding = name
 	if !sure {
@@ -104,7 +107,8 @@ func (t *Table) checkText() error {
 	return nil
 }
 
-// chooseEncoding names the encoding of raw, and says whether that is more than a guess.
+// chooseEncoding names the encoding of raw, and says whether that is more than a
+// guess. The name is empty if there is no good guess.
 func chooseEncoding(raw []byte, opts Options) (name string, sure bool) {
 	for _, m := range byteOrderMarks {
 		if bytes.HasPrefix(raw, []byte(m.mark)) {
@@ -121,10 +125,44 @@ func chooseEncoding(raw []byte, opts Options) (name string, sure bool) {
 		return utf8Name, true
 	case opts.Encoding != "":
 		return opts.Encoding, true
+	case damagedUTF8(raw):
+		return utf8Name, true
 	case looksJapanese(raw):
 		return japanName, false
+	case looksWestern(raw):
+		return westernName, false
 	}
-	return westernName, false
+	return "", false
+}
+
+// damagedUTF8 reports whether raw is UTF-8 but for a stray byte or a few. Other
+// encodings seldom form its longer sequences by chance.
+func damagedUTF8(raw []byte) bool {
+	balance := 0
+	for len(raw) > 0 {
+		r, size := utf8.DecodeRune(raw)
+		if size > 1 {
+			balance++
+		} else if r == utf8.RuneError {
+			balance--
+		}
+		raw = raw[size:]
+	}
+	return balance >= 0
+}
+
+// looksWestern reports whether the bytes beyond ASCII come a few at a time, as
+// accents do, and not as the whole words of another script.
+func looksWestern(raw []byte) bool {
+	run := 0
+	for _, b := range raw {
+		if run++; b < utf8.RuneSelf || b == 0xa0 {
+			run = 0
+		} else if run == 4 {
+			return false
+		}
+	}
+	return true
 }
 
 // unmarkedUTF16 recognises UTF-16 by the zero half of each digit and delimiter.
@@ -155,24 +193,24 @@ func looksJapanese(raw []byte) bool {
 			i++
 			continue
 		}
-		end, common, kana := japaneseRun(raw, i)
+		end, common := japaneseRun(raw, i)
 		if end == i {
 			return false
 		}
 		apart := (i == 0 || !isLetter(raw[i-1])) && (end == len(raw) || !isLetter(raw[end]))
-		found = found || common >= 2 || common == 1 && apart || kana >= 3
+		found = found || common >= 2 || common == 1 && apart
 		i = end
 	}
 	return found
 }
 
 // japaneseRun finds the end of the Shift-JIS characters from start, and counts
-// the kana and common kanji, and the half-width kana, among them.
-func japaneseRun(raw []byte, start int) (end, common, kana int) {
+// the kana and common kanji among them. Half-width kana do not count, as the
+// letters of most other code pages look like them.
+func japaneseRun(raw []byte, start int) (end, common int) {
 	for end = start; end < len(raw); {
 		lead := raw[end]
 		if 0xa1 <= lead && lead <= 0xdf {
-			kana++
 			end++
 			continue
 		}
@@ -185,7 +223,7 @@ func japaneseRun(raw []byte, start int) (end, common, kana int) {
 		}
 		end += 2
 	}
-	return end, common, kana
+	return end, common
 }
 
 func isLetter(b byte) bool { return 'a' <= b|0x20 && b|0x20 <= 'z' }

@@ -132,7 +132,7 @@ func readExponent(s string) (int, bool) {
 		start = 2
 	}
 	n, end := readDigits(s, start, 0)
-	return sign * int(n), end == len(s) && end > start //nolint:gosec // at most four digits
+	return sign * int(n), end == len(s) && end > start
 }
 
 // parseSpelled strips a number of its signs and separators, and reads the rest as plain.

@@ -18,6 +18,9 @@ type DateColumn struct {
 
 // Add records the date of a row.
 func (c *DateColumn) Add(row int, s Stamp) {
+	if c.rows == nil {
+		c.rows, c.stamps = make([]int, 0, c.Table.Len()-row), make([]Stamp, 0, c.Table.Len()-row)
+	}
 	c.rows, c.stamps = append(c.rows, row), append(c.stamps, s)
 }
 

@@ -22,6 +22,7 @@ func (t *Table) index() error {
 			t.Delimiter = detectDelimiter(t.text)
 		}
 	}
+	t.rows = make([]span, 0, min(strings.Count(t.text, "\n")+1, len(t.text)/16))
 	for start < len(t.text) {
 		end := indexFrom(t.text, start, '\n')
 		lines := 1
@@ -34,7 +35,7 @@ func (t *Table) index() error {
 		}
 		if !t.blank(t.text[start:end]) {
 			row := strings.TrimRight(t.text[start:end], "\r")
-			t.rows = append(t.rows, span{uint32(start), uint32(start + len(row)), uint32(line)}) //nolint:gosec // within MaxBytes
+			t.rows = append(t.rows, span{uint32(start), uint32(start + len(row)), uint32(line)})
 		}
 		start, line = end+1, line+lines
 	}

@@ -101,7 +101,7 @@ func (f *file) startsTable(l *layout, row int, cells []string) bool {
 func isBrokenDate(cell string, besideNumbers bool) bool {
 	digits := strings.ContainsFunc(cell, unicode.IsDigit)
 	if besideNumbers {
-		return digits || table.IsMissing(cell) || strings.HasPrefix(cell, "#")
+		return startsWithDigit(cell) || digits && len(cell) <= len("September 31, 2024") || table.IsMissing(cell) || strings.HasPrefix(cell, "#")
 	}
 	return digits && !strings.ContainsFunc(cell, unicode.IsLetter)
 }

@@ -52,8 +52,10 @@ func (f *file) findMatrix(assets []string) (*matrix, error) {
 	r := f.findMatrixHeader(names)
 	f.source.Layout, f.source.HeaderLine = "correlation matrix", f.Line(r.headerRow)
 	header := make([]string, len(r.header))
-	for c := r.name + 1; c < len(header); c++ {
-		header[c] = names.of(r.header[c])
+	for c, cell := range r.header {
+		if c != r.name {
+			header[c] = names.of(cell)
+		}
 	}
 	m := &matrix{file: f, shape: r.shape, assets: assets}
 	var err error
@@ -132,7 +134,9 @@ func (m *matrix) parse(ctx context.Context) ([]float64, error) {
 				switch {
 				case form == table.Invalid:
 					return m.notANumber(m.rows[i], printable(m.assets[j]), cells[c])
-				case i == j && !(math.Abs(v-1) <= correlationRounding):
+				case i == j && math.IsNaN(v):
+					return m.errorAt(i, j, "is not a number")
+				case i == j && math.Abs(v-1) > correlationRounding:
 					return m.errorAt(i, j, "is on the diagonal, where a correlation is 1; is this a covariance matrix?")
 				case math.Abs(v) > 1+correlationRounding:
 					return m.errorAt(i, j, "is not a correlation, which lies between -1 and 1")

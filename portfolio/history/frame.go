@@ -68,9 +68,54 @@ func (f *frame) readWide(ctx context.Context) (err error) {
 	for at, i := range order {
 		place[i] = at
 	}
-	if f.values, f.seen, err = f.file.readValues(ctx, f.layout, f.body.rows, place); err != nil || f.body.days == nil {
+	f.values, f.seen, err = f.file.readValues(ctx, f.layout, f.body.rows, place)
+	if err != nil && ctx.Err() == nil && f.dropRemarks() {
+		f.values, f.seen, err = f.file.readValues(ctx, f.layout, f.body.rows, place)
+	}
+	if err != nil || f.body.days == nil {
 		return err
 	}
+	return f.mergeRepeats(order)
+}
+
+// dropRemarks takes out of a wide table the columns that have words and not one
+// number, and reports whether there were any. It reads every cell, so it is
+// tried only after the values have failed to parse.
+func (f *frame) dropRemarks() bool {
+	l := f.layout
+	if !l.wide || l.date < 0 {
+		return false
+	}
+	hasWord, hasNumber := make([]bool, len(l.columns)), make([]bool, len(l.columns))
+	var cells []string
+	for _, row := range f.body.rows {
+		cells = f.file.Cells(row, cells)
+		for k := 0; k < len(l.columns) && l.columns[k] < len(cells); k++ {
+			if cell := cells[l.columns[k]]; !hasNumber[k] && !table.IsMissing(cell) {
+				hasWord[k], hasNumber[k] = true, startsWithDigit(strings.TrimLeft(cell, "+-(")) || table.IsNumber(cell)
+			}
+		}
+	}
+	var kept, columns []int
+	var dropped []string
+	for k, c := range l.columns {
+		if hasWord[k] && !hasNumber[k] {
+			dropped = append(dropped, l.labels[k])
+		} else {
+			kept, columns = append(kept, k), append(columns, c)
+		}
+	}
+	if dropped == nil || kept == nil {
+		return false
+	}
+	f.file.warnf(l.row, "passed over for holding words and no number: %s", list(dropped, manyNames))
+	l.columns, l.labels, l.assets = columns, pick(l.labels, kept), pick(l.assets, kept)
+	f.assets = l.assets
+	return true
+}
+
+// mergeRepeats keeps one row of each date. order has the body's row for each of the values'.
+func (f *frame) mergeRepeats(order []int) error {
 	for at, i := range order {
 		if kept := len(f.days); kept == 0 || f.days[kept-1] != f.body.days[i] {
 			if f.days = append(f.days, f.body.days[i]); kept != at {
@@ -135,13 +180,13 @@ func (f *frame) findOwners() error {
 			if name == "" {
 				return f.file.Errorf(row, "column %s: the asset has no name", columnLabel(f.layout.cells, f.layout.ticker))
 			}
-			if j, known = folded[strings.ToLower(name)]; !known {
+			if j, known = folded[fold(name)]; !known {
 				if j = len(f.assets); j == maxAssets {
 					return f.file.Errorf(row, "%v", errTooManyAssets)
 				}
 				f.assets = append(f.assets, name)
 			}
-			asWritten[cell], folded[strings.ToLower(name)] = j, j
+			asWritten[cell], folded[fold(name)] = j, j
 		}
 		f.owners[i] = j
 	}

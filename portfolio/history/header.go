@@ -42,7 +42,8 @@ func (f *file) findHeading() (heading, error) {
 			return heading{row, cells, row + 1, c}, nil // reading its first date will say what is wrong
 		}
 		if f.startsRecords(row) {
-			return heading{}, f.Errorf(row, "the rows of numbers start here, with no header above them that names the assets")
+			return heading{}, f.Errorf(row, "found no header above %s that fits it: a history needs the assets' names and readable dates, "+
+				"and a moments table the columns asset,mean,sigma", table.Quote(f.Text(row)))
 		}
 		if f.headsNumbers(row, cells) {
 			return heading{row, cells, row + 1, -1}, nil
@@ -94,10 +95,20 @@ func (f *file) datedHeading(row int) (heading, bool) {
 	if c < 0 {
 		c = f.bareDates(row, keys, below)
 	}
+	if c < 0 && f.startsWithBadDate(row, cells, below) {
+		return heading{row, cells, row + 1, 0}, true
+	}
 	name := table.At(cells, c)
 	named := table.Filled(cells) > 1 || name == "" && table.Filled(cells) == 1
 	ok := c >= 0 && named && !startsWithDigit(name) && f.mostlyDates(row+1, c) && (row == 0 || !f.isRecord(row-1, c))
 	return heading{row, cells, row + 1, c}, ok
+}
+
+// startsWithBadDate reports whether the row below a header with no name for its
+// dates is a record whose date is unreadable. It would pass for a header itself.
+func (f *file) startsWithBadDate(row int, cells, below []string) bool {
+	return cells[0] == "" && below[0] != "" && !dateWords.has(below[0]) && row+2 < f.Len() && isTextDate(f.Cell(row+2, 0)) &&
+		slices.ContainsFunc(below, table.IsNumber) && table.Filled(cells) >= table.Filled(below)-1
 }
 
 // isRecord reports whether a row has a date in a column, and a number besides.
@@ -177,7 +188,7 @@ func (f *file) headsNumbers(row int, cells []string) bool {
 		return !counts && slices.ContainsFunc(below, isFraction)
 	}
 	// A title may stand above names that are numbers.
-	return len(trimEnd(below)) <= len(trimEnd(cells))+1 || slices.ContainsFunc(below, isFraction)
+	return len(trimEnd(below)) <= len(trimEnd(cells)) || slices.ContainsFunc(below, isFraction)
 }
 
 // isTextDate reports whether a cell is a date, and could not be a number.

@@ -72,7 +72,7 @@ func distinctDays(days []table.Day) (distinct []table.Day, rowOf func(table.Day)
 		position[d-first] = 1
 	}
 	var next int32
-	for offset := range table.Day(len(position)) { //nolint:gosec // a few centuries of days
+	for offset := range table.Day(len(position)) {
 		if position[offset] == 1 {
 			position[offset], next = next, next+1
 			distinct = append(distinct, first+offset)

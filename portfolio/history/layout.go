@@ -15,6 +15,7 @@ type layout struct {
 	columns []int    // the columns of values
 	labels  []string // their names in messages
 	assets  []string // their assets; nil in a long table
+	wide    bool     // whether each column is an asset by its header alone
 	// field is the header of the values, such as Close, if they have one.
 	field string
 }
@@ -30,8 +31,8 @@ func (f *file) findLayout() (*layout, error) {
 	if len(l.cells) > 10*maxAssets { // an asset may have a column for each field
 		return nil, f.Errorf(l.row, "%v", errTooManyAssets)
 	}
-	if tickers, fields, ok := f.twoLevels(l); ok {
-		err = f.layOutLevels(l, tickers, fields)
+	if lv, ok := f.twoLevels(&l.heading); ok {
+		err = f.layOutLevels(l, lv)
 	} else {
 		err = f.layOutFlat(l)
 	}
@@ -46,6 +47,12 @@ func (f *file) findLayout() (*layout, error) {
 }
 
 func (f *file) layOutFlat(l *layout) error {
+	if namesOnlyDates(&l.heading) {
+		if above := trimEnd(f.Cells(l.row-1, nil)); l.date < len(above) {
+			above[l.date] = l.cells[l.date]
+			l.row, l.cells = l.row-1, above
+		}
+	}
 	if l.date >= 0 && !f.isDate(l.body, l.date) && f.isDate(l.body+1, l.date) && f.isUnitsRow(l) {
 		f.warnf(l.body, "passed over a second row of headers, %s", table.Quote(f.Text(l.body)))
 		l.body++
@@ -67,8 +74,8 @@ func (f *file) layOutFlat(l *layout) error {
 		l.assets = []string{f.assetName}
 		return f.layOutField(l, named, keys)
 	}
-	if tickers, fields, ok := splitNames(l.cells, named); ok {
-		return f.layOutLevels(l, tickers, fields)
+	if lv, ok := splitNames(l.cells, named); ok {
+		return f.layOutLevels(l, lv)
 	}
 	return f.layOutWide(l, named, "wide")
 }
@@ -185,7 +192,7 @@ func (f *file) layOutField(l *layout, named []int, keys []string) error {
 }
 
 func (f *file) layOutWide(l *layout, named []int, name string) error {
-	f.source.Layout, l.columns = name, named
+	f.source.Layout, l.columns, l.wide = name, named, true
 	dateKey := key(table.At(l.cells, l.date))
 	for _, c := range named {
 		if l.date >= 0 && dateKey != "" && len(l.cells[c]) >= len(dateKey) && strings.TrimRight(key(l.cells[c]), "0123456789") == dateKey {

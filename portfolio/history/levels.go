@@ -1,62 +1,69 @@
 package history
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/robustport/robustport/internal/table"
 )
 
-// twoLevels recognises a header with a row of tickers and a row of fields, in
-// either order, as yfinance writes it. A third row may name only the dates.
-func (f *file) twoLevels(l *layout) (tickers, fields []string, ok bool) {
-	if l.date < 0 {
-		return nil, nil, false
+// levels is a header that gives each column a ticker and a field.
+type levels struct{ tickers, fields []string }
+
+// twoLevels recognises a row of tickers and a row of fields, in either order, as
+// yfinance writes them, and moves the heading to the first. A third row may name
+// only the dates.
+func (f *file) twoLevels(h *heading) (levels, bool) {
+	if h.date < 0 {
+		return levels{}, false
 	}
-	lower, body := l.row, l.body
-	if table.Filled(l.cells) == 1 && table.At(l.cells, l.date) != "" && l.row > 0 {
+	lower, body := h.row, h.body
+	if namesOnlyDates(h) {
 		lower--
-		l.row, l.cells = lower, relabel(trimEnd(f.Cells(lower, nil)), l.date, l.cells[l.date])
-	} else if !f.isDate(l.body, l.date) && !slices.ContainsFunc(f.Cells(l.body, nil), isFraction) {
-		lower, body = l.body, l.body+1
+	} else if !f.isDate(h.body, h.date) && !slices.ContainsFunc(f.Cells(h.body, nil), isFraction) {
+		lower, body = h.body, h.body+1
 	}
-	if lower == 0 {
-		return nil, nil, false
+	if lower < 1 {
+		return levels{}, false
 	}
-	upper := f.Cells(lower-1, nil)
-	if label := table.At(upper, l.date); label != "" && !levelWords.has(label) && !dateWords.has(label) || table.At(upper, l.date+1) == "" {
-		return nil, nil, false
+	above, below := f.Cells(lower-1, nil), trimEnd(f.Cells(lower, nil))
+	if label := table.At(above, h.date); label != "" && !levelWords.has(label) && !dateWords.has(label) || h.date >= len(below) {
+		return levels{}, false // a title, such as "Currency,USD"
 	}
-	tickers, fields = upper, trimEnd(f.Cells(lower, nil))
-	width := len(fields)
-	tickers = fillMerged(tickers, width)
-	if width <= l.date+1 {
-		return nil, nil, false
+	below[h.date] = ""
+	if first := slices.IndexFunc(below, func(c string) bool { return c != "" }); table.At(above, first) == "" {
+		return levels{}, false
 	}
-	if !allFields(fields[l.date+1:]) {
-		tickers, fields = fields, tickers
+	lv := levels{tickers: fillMerged(above, below), fields: below}
+	if !allFields(lv.fields) {
+		lv.tickers, lv.fields = lv.fields, lv.tickers
 	}
-	if !allFields(fields[l.date+1:]) {
-		return nil, nil, false
+	if !allFields(lv.fields) || lower == h.body && areUnits(lv.tickers) {
+		return levels{}, false
 	}
-	l.row, l.body = lower-1, body
-	return tickers, fields, true
+	h.row, h.body = lower-1, body
+	return lv, true
 }
 
-// relabel sets one cell of a header, which it lengthens if need be.
-func relabel(cells []string, column int, label string) []string {
-	cells = append(cells, make([]string, max(0, column+1-len(cells)))...)
-	cells[column] = label
-	return cells
+// namesOnlyDates reports whether a header is the row "Date,,," that pandas puts under the assets' names.
+func namesOnlyDates(h *heading) bool {
+	return h.row > 0 && table.Filled(h.cells) == 1 && table.At(h.cells, h.date) != ""
 }
 
-// fillMerged repeats each cell over the empty ones to its right, which a
-// workbook leaves where cells were merged.
-func fillMerged(cells []string, width int) []string {
-	out := make([]string, width)
-	for c := range out {
-		if out[c] = table.At(cells, c); out[c] == "" && c > 0 {
-			out[c] = out[c-1]
+// areUnits reports whether a row has a currency or a dash, where tickers would have neither.
+func areUnits(cells []string) bool {
+	units := countFunc(cells, func(c string) bool { return c != "" && (key(c) == "" || !startsWithDigit(c) && table.IsNumber("1 "+c)) })
+	return 2*units > table.Filled(cells)
+}
+
+// fillMerged gives each named cell of the lower row the nearest name above and
+// to its left, as a workbook leaves merged cells empty.
+func fillMerged(above, below []string) []string {
+	out, name := make([]string, len(below)), ""
+	for c := range below {
+		if name = cmp.Or(table.At(above, c), name); below[c] != "" {
+			out[c] = name
 		}
 	}
 	return out
@@ -65,20 +72,20 @@ func fillMerged(cells []string, width int) []string {
 // allFields reports whether headers are fields for the most part, with one to read among them.
 func allFields(headers []string) bool {
 	keys := keysOf(headers)
-	return bestField(keys, "") >= 0 && 2*countFunc(keys, isField) > len(keys)
+	return bestField(keys, "") >= 0 && 2*countFunc(keys, isField) > table.Filled(headers)
 }
 
 // splitNames recognises headers that each join a ticker and a field, such as
 // AAPL.Close, Close_AAPL and ('Close', 'AAPL'), with more than one field among them.
-func splitNames(header []string, named []int) (tickers, fields []string, ok bool) {
-	tickers, fields = make([]string, len(header)), make([]string, len(header))
+func splitNames(header []string, named []int) (levels, bool) {
+	tickers, fields := make([]string, len(header)), make([]string, len(header))
 	for _, c := range named {
 		if tickers[c], fields[c] = splitName(header[c]); fields[c] == "" {
-			return nil, nil, false
+			return levels{}, false
 		}
 	}
 	keys := keysOf(pick(fields, named))
-	return tickers, fields, slices.ContainsFunc(keys, isPriceField) && len(slices.Compact(keys)) > 1
+	return levels{tickers, fields}, slices.ContainsFunc(keys, isPriceField) && len(slices.Compact(keys)) > 1
 }
 
 // splitName cuts a header where that leaves the longest field at one end.
@@ -102,13 +109,14 @@ func splitName(header string) (ticker, field string) {
 }
 
 // layOutLevels chooses the best field of each ticker.
-func (f *file) layOutLevels(l *layout, tickers, fields []string) error {
+func (f *file) layOutLevels(l *layout, lv levels) error {
+	tickers, fields := lv.tickers, lv.fields
 	f.source.Layout = "tickers and fields"
 	header := slices.Clone(tickers)
 	columnsOf := map[string][]int{}
 	var order, chosen []string
-	for c := l.date + 1; c < len(fields); c++ {
-		if tickers[c] == "" || fields[c] == "" {
+	for c := range fields {
+		if tickers[c] == "" || fields[c] == "" || levelWords.has(tickers[c]) && levelWords.has(fields[c]) {
 			continue
 		}
 		if header[c] = fields[c] + " " + tickers[c]; columnsOf[tickers[c]] == nil {

@@ -50,6 +50,7 @@ func (f *file) readMoments() (*Data, error) {
 		return nil, fmt.Errorf("%s: %w", f.Name, errTooManyAssets)
 	}
 	d := &Data{Kind: Moments, KindReason: "the header names a mean and a sigma"}
+	d.Assets, d.Mean, d.Sigma = make([]string, 0, len(kept)), make([]float64, 0, len(kept)), make([]float64, 0, len(kept))
 	for _, i := range kept {
 		if fields[1][i] < 0 {
 			return nil, r.errorAt(i, 1, "is negative, which a sigma cannot be")

@@ -87,6 +87,7 @@ func (f *file) readRecords(columns string, known *spelling, need int, fields ...
 func (r *records) readNames(known *spelling) error {
 	var cells []string
 	end := r.footer(known)
+	r.rows, r.names = make([]int, 0, end), make([]string, 0, end)
 	for row := r.headerRow + 1; row < end; row++ {
 		cells = r.Cells(row, cells)
 		if isComment(cells) || slices.Equal(trimEnd(cells), r.header) {
@@ -101,6 +102,9 @@ func (r *records) readNames(known *spelling) error {
 		}
 		r.rows, r.names = append(r.rows, row), append(r.names, name)
 	}
+	if len(r.rows) == 0 {
+		r.warnf(r.headerRow, "there are no rows under the header")
+	}
 	return nil
 }
 
@@ -110,7 +114,8 @@ func (r *records) footer(known *spelling) int {
 	for ; end > r.headerRow+1; end-- {
 		cells := r.Cells(end-1, nil)
 		first := cells[max(0, slices.IndexFunc(cells, func(c string) bool { return c != "" }))]
-		prose := strings.ContainsAny(first, " :：") && (table.Filled(cells) == 1 || strings.Contains(first, ": ") && !slices.ContainsFunc(cells, isFraction))
+		prose := table.Filled(cells) == 1 && (strings.ContainsAny(first, " :：") || key(first) == "") ||
+			strings.Contains(first, ": ") && !slices.ContainsFunc(cells, table.IsNumber)
 		if known.has(first) || !prose && !summaryWords.has(first) {
 			break
 		}
@@ -138,7 +143,7 @@ func (r *records) numbers() ([][]float64, error) {
 		for k, c := range r.columns {
 			v, form := table.ParseNumber(table.At(cells, c), r.style)
 			switch {
-			case form == table.Invalid:
+			case form == table.Invalid, form == table.Missing && strings.HasPrefix(table.At(cells, c), "#"): // a failed formula
 				return nil, r.notANumber(row, columnLabel(r.header, c), cells[c])
 			case form == table.PercentSign, inPercent[k] && r.Sheet == "":
 				v /= 100
@@ -196,7 +201,7 @@ func spellingOf(names []string) *spelling {
 	s := &spelling{make(map[string]int, len(names)), make(map[string]string, len(names))}
 	for i, name := range names {
 		s.position[name] = i
-		lower := strings.ToLower(name)
+		lower := fold(name)
 		if other, clash := s.folded[lower]; clash && other != name {
 			name = ""
 		}
@@ -209,7 +214,7 @@ func spellingOf(names []string) *spelling {
 func (s *spelling) of(cell string) string {
 	name := cleanName(cell)
 	if s != nil {
-		if known := s.folded[strings.ToLower(name)]; known != "" {
+		if known := s.folded[fold(name)]; known != "" {
 			return known
 		}
 	}

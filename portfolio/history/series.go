@@ -95,8 +95,15 @@ func (s series) signed() bool {
 	if s.negatives == 0 || s.negatives < 10 && 10*s.negatives < len(s.values) {
 		return false
 	}
-	least := slices.Min(s.values)
-	return slices.ContainsFunc(s.values, func(v float64) bool { return v != least && v != 0 && v < 1 })
+	least, most, lowest, gains := slices.Min(s.values), slices.Max(s.values), math.Inf(1), 0
+	for _, v := range s.values {
+		if v > 0 {
+			lowest, gains = min(lowest, v), gains+1
+		} else if v != 0 && v != least {
+			return true
+		}
+	}
+	return gains < 3 || lowest < 1 && most > 1.5*lowest
 }
 
 // tooGood reports whether the values, read as returns, would more than double

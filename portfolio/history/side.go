@@ -182,10 +182,10 @@ func ReadGroups(ctx context.Context, path string, known []string, opts Options) 
 			if name == "" {
 				continue
 			}
-			g, ok := position[strings.ToLower(name)]
+			g, ok := position[fold(name)]
 			if !ok {
 				g, groups = len(groups), append(groups, portfolio.Group{Name: name})
-				position[strings.ToLower(name)] = g
+				position[fold(name)] = g
 			}
 			if !members[membership{g, asset}] {
 				members[membership{g, asset}] = true

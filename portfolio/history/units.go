@@ -85,7 +85,7 @@ func (f *frame) convert(u units) error {
 	if signs.seen || u.kind == Percent {
 		f.apply(func(v float64) float64 { return v / 100 })
 	}
-	switch u.kind { //nolint:exhaustive // the others are in their final form
+	switch u.kind {
 	case Gross:
 		f.apply(func(v float64) float64 { return v - 1 })
 	case Log:

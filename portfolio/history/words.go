@@ -7,6 +7,7 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+	"golang.org/x/text/width"
 
 	"github.com/robustport/robustport/internal/table"
 )
@@ -34,6 +35,14 @@ func count(n int, noun string) string {
 
 func iso(t time.Time) string { return t.Format(time.DateOnly) }
 
+// fold is the form in which names that differ only in case or width are equal.
+func fold(name string) string {
+	if !table.IsASCII(name) {
+		name = width.Fold.String(name)
+	}
+	return strings.ToLower(name)
+}
+
 // printable returns a name fit for a message: as it is, or quoted if it is odd.
 func printable(name string) string {
 	if len(name) > 60 || strings.ContainsFunc(name, unicode.IsControl) {
@@ -47,6 +56,9 @@ func printable(name string) string {
 // the same in every file and harmless on a terminal. It does not share memory
 // with the cell.
 func cleanName(cell string) string {
+	if table.IsASCII(cell) && !strings.Contains(cell, " ") {
+		return strings.Clone(cell)
+	}
 	words := strings.FieldsFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) })
 	return strings.Clone(norm.NFC.String(strings.Join(words, " ")))
 }

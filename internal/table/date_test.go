@@ -1,0 +1,48 @@
+package table
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestParseDate(t *testing.T) {
+	for want, cells := range map[string]string{
+		"2022-06-09": "2022-06-09|2022/6/9|2022.06.09|20220609|20220609.0|44721|44721.99|44721,5|09-Jun-22|9 JUNE 2022|09JUN2022|Jun 9, 2022|" +
+			"Thursday, June 9th, 2022|9. Juni 2022|2022-Jun-09|2022年6月9日|２０２２／６／９|2022-06-09T23:30:00-08:00|2022-06-09 00:00:00+09:00|" +
+			"2022-06-09T00:00:00.000Z|2022-06-09+09:00|20220609T160000|20220609 16:00|Thu Jun 9 00:00:00 UTC 2022|Thu, 09 Jun 2022 23:00:00 -0800|" +
+			"09-Jun-2022 4:00 PM|2022/06/09(木)",
+		"2024-02-29": "202402|2024-02|2/2024|Feb 2024|Feb-24|2024M02|2024年2月",
+		"1926-07-31": "192607",
+		"1969-03-31": "1969Q1|Q1 1969|31-Mar-69",
+		"1927-12-31": "1927",
+		"":           "|Date|12|12.5|2022-02-30|2022-13-01|31/31/2022|202213|2022-06-09x|1654732800|-44721|0700.HK|Source: 2022|1.234,56|1,234,567",
+	} {
+		for cell := range strings.SplitSeq(cells, "|") {
+			got := ""
+			if s, ok := ParseDate(cell); ok {
+				got = s.days[DMY].String()
+			}
+			if got != want {
+				t.Errorf("%q is %q, want %q", cell, got, want)
+			}
+		}
+	}
+}
+
+// FuzzParseDate checks that whatever is read as a date is a real one, which reads back from ISO.
+func FuzzParseDate(f *testing.F) {
+	for _, seed := range []string{"2022-06-09T10:00:00Z", "6/9/22", "44721.5", "Jun 9th, 2022", "2022年6月", "2020Q1"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, cell string) {
+		s, ok := ParseDate(cell)
+		for o := range orders {
+			if !ok || !s.valid[o] {
+				continue
+			}
+			if again, ok := ParseDate(s.days[o].String()); !ok || again.depends() || again.days[o] != s.days[o] {
+				t.Fatalf("%q as %v is %v, which reads back as %v", cell, o, s.days[o], again.days[o])
+			}
+		}
+	})
+}

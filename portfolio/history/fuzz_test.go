@@ -1,0 +1,76 @@
+package history_test
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/robustport/robustport/portfolio/history"
+)
+
+// FuzzRead checks that any bytes give either a well-formed history or an input error.
+func FuzzRead(f *testing.F) {
+	for _, seed := range []string{
+		"Date,A,B\n2024-03-13,10.5,20\n2024-03-14,11,\n2024-03-15,10.75,22\n2024-03-18,10,21\nSource: x\n",
+		"sep=;\r\n;Datum;\"A\"\r\n0;13.03.2024;1.010,5\r\n1;14.03.2024;1.011\r\n2;15.03.2024;990\r\n",
+		"ticker,date,return\nA,3/13/24,1%\nB,3/13/24,(2%)\nA,3/14/24,-1%\nB,3/14/24,2%\n",
+		"Price,Close,Close,Open\nTicker,A,B,A\nDate,,,\n45364,1,2,3\n45365,1,2,3\n45366,1,2,3\n",
+		"Date,A.Open,A.Close\n,USD,USD\nJan 2024,1,2\nFeb 2024,1,2\nMar 2024,1,2\n",
+		"Title\n\n,A\n192607,2.5\n192608,-3\n\nAnnual\n,A\n1927,1\n",
+		"A\tB\n0.01\t-0.02\n-0.01\t0.01\n",
+		"asset,mean,sigma\nA,0.1,0.2\n",
+	} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		d, err := readText(t, text, history.Options{})
+		if err != nil {
+			wantInputError(t, err, "standard input")
+			return
+		}
+		names := slices.Sorted(slices.Values(d.Assets))
+		if len(names) == 0 || names[0] == "" || len(slices.Compact(names)) != len(d.Assets) {
+			t.Fatalf("the assets are %q", d.Assets)
+		}
+		if !slices.IsSortedFunc(d.Dates, time.Time.Compare) || len(slices.Compact(slices.Clone(d.Dates))) != len(d.Dates) {
+			t.Fatalf("the dates are %v", d.Dates)
+		}
+		for _, w := range []history.Window{{}, {Last: 2, DropAssets: true}} {
+			if r, err := d.Select(w); err != nil {
+				wantInputError(t, err)
+			} else if sum := mat.Sum(r.Values); math.IsNaN(sum) || math.IsInf(sum, 0) || mat.Min(r.Values) < -1 {
+				t.Fatalf("the returns are %v", mat.Formatted(r.Values))
+			}
+		}
+	})
+}
+
+// FuzzSideFiles checks that no side file's reader fails other than with an input error.
+func FuzzSideFiles(f *testing.F) {
+	for _, seed := range []string{
+		"asset,weight,mean,group\nA,0.5,5%,x\nb,0.5,0.1,y\nTotal,1,,\n", "asset;shares\nA;1.200,5\nCASH;5\n",
+		"name,min,max\nA,,0.5\n", ",A,B\nA,1,0.5\nB,0.5,1\n", "A,B\n1,0.5\n0.5,1\n",
+	} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		ctx, assets := t.Context(), []string{"A", "B"}
+		stdin := func() history.Options { return history.Options{Stdin: strings.NewReader(text)} }
+		var errs [6]error
+		_, _, errs[0] = history.ReadHoldings(ctx, "-", assets, stdin())
+		_, _, errs[1] = history.ReadWeights(ctx, "-", assets, stdin())
+		_, _, errs[2] = history.ReadMeans(ctx, "-", assets, stdin())
+		_, _, errs[3] = history.ReadGroups(ctx, "-", assets, stdin())
+		_, _, errs[4] = history.ReadLimits(ctx, "-", assets, stdin())
+		_, _, errs[5] = history.ReadCorrelation(ctx, "-", assets, stdin())
+		for _, err := range errs {
+			if err != nil {
+				wantInputError(t, err, "standard input")
+			}
+		}
+	})
+}

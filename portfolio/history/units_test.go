@@ -1,0 +1,127 @@
+package history_test
+
+import (
+	"math"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/robustport/robustport/portfolio/history"
+)
+
+var spellingsOfUnits = map[history.Kind]func(before, now float64) float64{
+	history.Prices:  asPrice,
+	history.Net:     func(before, now float64) float64 { return now/before - 1 },
+	history.Percent: func(before, now float64) float64 { return 100 * (now/before - 1) },
+	history.Gross:   func(before, now float64) float64 { return now / before },
+}
+
+// TestUnitsAreNeverMisread writes markets of many sorts in each unit. Ordinary
+// ones must be recognised, and the others may ask for --input, but no more.
+func TestUnitsAreNeverMisread(t *testing.T) {
+	for _, c := range []struct {
+		name                    string
+		dates                   []time.Time
+		rowsPerYear, volatility float64
+		mayAsk                  bool
+	}{
+		{"daily stocks", weekdays(140), 252, 0.3, false},
+		{"daily bonds", weekdays(140), 252, 0.05, false},
+		{"weekly stocks", spaced(100, 0, 7), 52, 0.2, false},
+		{"monthly stocks", spaced(100, 1, 0), 12, 0.2, false},
+		{"monthly bonds", spaced(100, 1, 0), 12, 0.05, false},
+		{"coins", spaced(200, 0, 1), 365, 0.7, false},
+		{"short bonds", weekdays(140), 252, 0.015, true},
+		{"wild coins", spaced(200, 0, 1), 365, 1.4, true},
+		{"three years of months", spaced(37, 1, 0), 12, 0.2, true},
+		{"annual", spaced(30, 12, 0), 1, 0.2, true},
+		{"three weeks", weekdays(16), 252, 0.3, true},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			for seed := range uint64(30) {
+				m := simulate(seed, c.dates, 1+int(seed%5), c.volatility/math.Sqrt(c.rowsPerYear))
+				if seed%2 == 1 {
+					m = m.withCash()
+				}
+				check := func(want history.Kind, value func(before, now float64) float64, mayAsk bool) {
+					d, err := readText(t, m.wide(value), history.Options{})
+					if err != nil && mayAsk {
+						wantInputError(t, err, "--input")
+					} else if err != nil {
+						t.Errorf("seed %d, %s: %v", seed, want, err)
+					} else if d.Kind != want && (!mayAsk || d.Warnings == nil) {
+						t.Errorf("seed %d: %s were read as %s: %s", seed, want, d.Kind, d.KindReason)
+					}
+				}
+				for kind, value := range spellingsOfUnits {
+					check(kind, value, c.mayAsk && kind != history.Prices)
+				}
+				check(history.Prices, func(_, now float64) float64 { return now / 100 }, c.mayAsk)
+				check(history.Prices, func(_, now float64) float64 { return now / 5000 }, c.mayAsk)
+			}
+		})
+	}
+}
+
+// withCash adds an asset whose price never changes.
+func (m market) withCash() market {
+	m.names = append(m.names, "CASH")
+	for i := range m.prices {
+		m.prices[i] = append(m.prices[i], 100)
+	}
+	return m
+}
+
+func TestEveryUnitGivesTheSameReturns(t *testing.T) {
+	m := simulate(3, weekdays(50), 3, 0.02)
+	logs := func(before, now float64) float64 { return math.Log(now / before) }
+	for kind, value := range map[history.Kind]func(before, now float64) float64{
+		history.Percent: spellingsOfUnits[history.Percent], history.Gross: spellingsOfUnits[history.Gross], history.Log: logs,
+	} {
+		d := mustRead(t, m.wide(value), history.Options{Input: kind})
+		for i := range d.Rows() {
+			if got, want := d.Value(i, 2), m.prices[i+1][2]/m.prices[i][2]-1; math.Abs(got-want) > 1e-15 {
+				t.Fatalf("%s, row %d: got %v, want %v", kind, i, got, want)
+			}
+		}
+	}
+}
+
+func TestPercentSignsAreAppliedOnce(t *testing.T) {
+	for _, kind := range []history.Kind{"", history.Percent, history.Net} {
+		d := mustRead(t, "Date,A\n2024-03-13,0.5%\n2024-03-14,0\n", history.Options{Input: kind})
+		if got := d.Value(0, 0); got != 0.005 {
+			t.Errorf("with --input %q, 0.5%% is %v", kind, got)
+		}
+	}
+}
+
+func TestUnitsThatDoNotTell(t *testing.T) {
+	m := simulate(5, weekdays(100), 3, 0.02)
+	mixed := func(odd, rest history.Kind) string {
+		column := 0
+		return m.wide(func(before, now float64) float64 {
+			if column++; column%3 == 0 {
+				return spellingsOfUnits[odd](before, now)
+			}
+			return spellingsOfUnits[rest](before, now)
+		})
+	}
+	for name, text := range map[string]string{
+		"a price among returns":    mixed(history.Prices, history.Net),
+		"a price among percent":    mixed(history.Prices, history.Percent),
+		"a return among prices":    mixed(history.Net, history.Prices),
+		"a price among gross":      mixed(history.Prices, history.Gross),
+		"gross among returns":      mixed(history.Gross, history.Net),
+		"percent among fractions":  mixed(history.Percent, history.Net),
+		"a marker among fractions": m.wide(spellingsOfUnits[history.Net]) + "2022-01-03,-99,0,0\n",
+		"zeros before a listing":   strings.Replace(m.wide(asPrice), "\n", "\n2020-12-30,0,0,1\n2020-12-31,0,0,1\n", 1),
+		"only gains":               "Date,A\n2024-03-13,0.01\n2024-03-14,0.03\n2024-03-15,0.002\n",
+		"a few near one":           "Date,A\n2024-03-13,1.01\n2024-03-14,0.99\n2024-03-15,1.02\n",
+	} {
+		t.Run(name, func(t *testing.T) {
+			_, err := readText(t, text, history.Options{})
+			wantInputError(t, err, "--input")
+		})
+	}
+}

@@ -1,0 +1,68 @@
+package history_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/robustport/robustport/portfolio/history"
+)
+
+type sheet struct {
+	name string
+	rows [][]any
+}
+
+// workbook saves sheets whose rows start at B2, with column C shown rounded to whole numbers.
+func workbook(t *testing.T, from1904 bool, sheets ...sheet) string {
+	t.Helper()
+	must := func(err error) {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	book := excelize.NewFile()
+	must(book.SetWorkbookProps(&excelize.WorkbookPropsOptions{Date1904: &from1904}))
+	rounded, err := book.NewStyle(&excelize.Style{NumFmt: 1})
+	must(err)
+	for _, s := range sheets {
+		_, err := book.NewSheet(s.name)
+		must(err)
+		for i, row := range s.rows {
+			must(book.SetSheetRow(s.name, fmt.Sprintf("B%d", i+2), &row))
+		}
+		must(book.SetColStyle(s.name, "C", rounded))
+	}
+	must(book.DeleteSheet("Sheet1"))
+	saved, err := book.WriteToBuffer()
+	must(err)
+	return saved.String()
+}
+
+func TestWorkbooks(t *testing.T) {
+	notes := sheet{"Notes", [][]any{{"Prices are in dollars"}}}
+	prices := sheet{"Prices", [][]any{
+		{"Closing prices"}, {}, {"Date", "A", "B"},
+		{date("2024-03-13"), 10.5, 20}, {date("2024-03-14"), 11, "21.25"}, {date("2024-03-15"), 10.75, 22},
+	}}
+	other := sheet{"Other", [][]any{{"Date", "X, \"Y\"", 7203}, {"2024-03-13", 5.125, 6}, {"2024-03-14", 5.25}}}
+	for _, from1904 := range []bool{false, true} {
+		d := mustRead(t, workbook(t, from1904, notes, prices, other), history.Options{})
+		if got := dump(d); got != twoAssets || d.Sources[0].Sheet != "Prices" || d.Sources[0].HeaderLine != 4 {
+			t.Errorf("from 1904 %v: read %s from %+v", from1904, got, d.Sources[0])
+		}
+		wantWarning(t, d.Warnings, "--sheet")
+	}
+	book := workbook(t, false, prices, other)
+	d := mustRead(t, book, history.Options{Sheet: "other"})
+	if got, want := dump(d), `X, "Y" 7203; 2024-03-13 5.125 6; 2024-03-14 5.25 NaN`; got != want {
+		t.Errorf("read %s, want %s", got, want)
+	}
+	wantWarning(t, d.Warnings, "")
+	_, err := readText(t, book, history.Options{Sheet: "Returns"})
+	wantInputError(t, err, "Returns", "Prices", "Other")
+	_, err = readText(t, book[:len(book)/2], history.Options{})
+	wantInputError(t, err, "damaged")
+}
