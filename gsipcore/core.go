@@ -14,7 +14,7 @@ type core struct {
 	softest []int     // by block: the variable with the least barrier
 	inverse []float64 // by block: of the diagonal, when there is no dense part
 	factor  []float64 // the Cholesky factor otherwise
-	bySum   []float64
+	bySum   []float64 // the block sums of the last solution; nil without blocks
 }
 
 func newCore(blocks []int, n int, h *Hessian) core {

@@ -19,16 +19,15 @@ func (s *solver) lineSearch() error {
 	d := &s.step
 	s.measureCurvature()
 	slope := s.meritSlope()
-	fraction := max(0.99, 1-math.Sqrt(s.gap))
-	d.primalLength = longestStep(s.at.slack, d.slack, fraction)
-	d.dualLength = longestStep(s.dual, d.dual, fraction)
-	noise := roundoff * (s.scale + math.Abs(s.at.objective) + s.meritWeight)
+	d.primalLength = longestStep(s.at.slack, d.slack, s.fraction())
+	d.dualLength = longestStep(s.dual, d.dual, s.fraction())
+	noise := roundoff*(s.scale+math.Abs(s.at.objective)+s.meritWeight) + 2*s.meritWeight*d.rowError
 	var failure error = Stalled
 	for range maxBacktracks {
 		s.move(d.primalLength)
 		if err := s.evaluate(&s.trial); err != nil {
 			failure = err
-		} else if s.meritChange() <= armijo*d.primalLength*slope+noise {
+		} else if d.negligible || s.meritChange() <= armijo*d.primalLength*slope+noise {
 			s.accept()
 			return nil
 		}
@@ -36,6 +35,9 @@ func (s *solver) lineSearch() error {
 	}
 	return failure
 }
+
+// fraction is how much of its way to zero a slack or a dual may go in one step.
+func (s *solver) fraction() float64 { return max(0.99, 1-math.Sqrt(s.gap)) }
 
 // longestStep returns the longest step, up to 1, that takes no value more than
 // the given fraction of its way to zero.
@@ -106,14 +108,32 @@ func (s *solver) meritChange() float64 {
 func (s *solver) accept() {
 	d := &s.step
 	s.at, s.trial = s.trial, s.at
-	kernel.Axpy(d.dualLength, d.dual, s.dual)
+	rowLength := s.moveDuals()
+	d.forgone = 0
 	if stepper, ok := s.problem.Minimax.(Stepper); ok {
-		stepper.Step(d.sums, d.primalLength)
+		d.forgone = stepper.Step(d.sums, d.primalLength)
 	}
 	for i := range s.rows {
-		s.rows[i].multiplier += d.dualLength * d.multiplier[i]
+		s.rows[i].multiplier += rowLength * d.multiplier[i]
 		if stepper, ok := s.rows[i].term.(Stepper); ok {
-			stepper.Step(d.sums, d.primalLength)
+			d.forgone += s.rows[i].multiplier * stepper.Step(d.sums, d.primalLength)
 		}
 	}
+}
+
+// moveDuals returns the length of step that the rows' duals took. A bound's dual
+// only shapes the next Hessian, so each takes its whole step if it can, and one that
+// cannot does not hold up the rest.
+func (s *solver) moveDuals() float64 {
+	d, first := &s.step, len(s.bounds)
+	for k, z := range s.dual[:first] {
+		next := z + d.dual[k]
+		if next < z/100 {
+			next = max(next, min(z, s.mu/s.at.slack[k])/10)
+		}
+		s.dual[k] = next
+	}
+	length := longestStep(s.dual[first:], d.dual[first:], s.fraction())
+	kernel.Axpy(length, d.dual[first:], s.dual[first:])
+	return length
 }

@@ -9,9 +9,13 @@ import (
 const (
 	// proximal keeps the Newton system solvable where the problem is flat.
 	proximal = 1e-9
+	// leastGive keeps the multipliers of dependent rows from following rounding errors.
+	leastGive = 1e-15
 	// The shift that corrects an indefinite Hessian starts at firstShift.
 	firstShift = 1e-4
 	maxShift   = 1e30
+	// maxRefinements limits the steps spent on an inner solution that may be down to rounding.
+	maxRefinements = 5
 )
 
 // step is a Newton step, and what became of it.
@@ -21,20 +25,24 @@ type step struct {
 	slack, dual []float64
 
 	force     []float64 // the right-hand side in x
-	target    []float64 // the product that each pair aims for
 	inverse   []float64 // of each slack
 	curvature float64   // dx' H dx, without the barrier
 	shift     float64   // added to H to make it convex
 	lastShift float64   // the last shift that was not zero
 
+	rowError float64 // what rounding leaves of the rows' linearised residuals
+
 	primalLength, dualLength float64
+	negligible               bool    // the step is down to the rounding of x
+	forgone                  float64 // by the Steppers
+	refinements              int     // steps of this stage taken only to reduce that
 }
 
 func newStep(n, rows, pairs int) step {
 	return step{
 		x: make([]float64, n), force: make([]float64, n), multiplier: make([]float64, rows),
 		slack: make([]float64, pairs), dual: make([]float64, pairs),
-		target: make([]float64, pairs), inverse: make([]float64, pairs),
+		inverse: make([]float64, pairs),
 	}
 }
 
@@ -47,10 +55,8 @@ func (s *solver) newtonStep() error {
 		return err
 	}
 	d := &s.step
-	for k := range d.target {
-		d.target[k] = s.mu
-	}
 	s.solveStep()
+	d.negligible = maxAbs(d.x) <= roundoff*maxAbs(s.at.x)
 	if !finite(d.x) {
 		return NotANumber
 	}
@@ -74,7 +80,7 @@ func (s *solver) factorise() error {
 		barrier[i] = 1e100
 	}
 	for i, r := range s.rows {
-		s.system.give[i] = s.at.slack[r.pair]/s.dual[r.pair] + s.at.slack[r.pair+1]/s.dual[r.pair+1]
+		s.system.give[i] = leastGive/s.scale + s.at.slack[r.pair]/s.dual[r.pair] + s.at.slack[r.pair+1]/s.dual[r.pair+1]
 	}
 	for d.shift = 0; !s.system.factorise(d.shift); {
 		switch {
@@ -94,36 +100,45 @@ func (s *solver) factorise() error {
 	return nil
 }
 
-// solveStep finds the step that takes each pair's product to its target.
+// solveStep finds the step that takes each pair's product to mu.
 func (s *solver) solveStep() {
 	d, slack := &s.step, s.at.slack
 	for i, g := range s.gradient {
 		d.force[i] = -g
 	}
 	for k, b := range s.bounds {
-		d.force[b.variable] += b.sign * d.target[k] * d.inverse[k]
+		d.force[b.variable] += b.sign * s.mu * d.inverse[k]
 	}
 	for i := range s.rows {
 		r := &s.rows[i]
 		kernel.Axpy(-r.multiplier, r.gradient, d.force)
-		d.multiplier[i] = -s.at.rows[i] - d.target[r.pair]/s.dual[r.pair] + d.target[r.pair+1]/s.dual[r.pair+1]
+		d.multiplier[i] = -s.at.rows[i] - s.mu/s.dual[r.pair] + s.mu/s.dual[r.pair+1]
 	}
 	copy(d.x, d.force)
 	s.system.solve(d.x, d.multiplier)
 	for _, i := range s.fixed {
 		d.x[i] = 0
 	}
-	sumBlocks(s.problem.Blocks, d.sums, d.x)
+	// Adding up d.x instead would lose a small sum among large moves within a block.
+	copy(d.sums, s.system.bySum)
 
 	for k, b := range s.bounds {
 		d.slack[k] = b.sign * d.x[b.variable]
-		d.dual[k] = (d.target[k]-s.dual[k]*d.slack[k])*d.inverse[k] - s.dual[k]
+		d.dual[k] = (s.mu-s.dual[k]*d.slack[k])*d.inverse[k] - s.dual[k]
 	}
-	for i, r := range s.rows {
+	d.rowError = 0
+	for i := range s.rows {
+		r := &s.rows[i]
 		d.dual[r.pair], d.dual[r.pair+1] = d.multiplier[i], -d.multiplier[i]
 		for k := r.pair; k < r.pair+2; k++ {
-			d.slack[k] = (d.target[k]-slack[k]*d.dual[k])/s.dual[k] - slack[k]
+			d.slack[k] = (s.mu-slack[k]*d.dual[k])/s.dual[k] - slack[k]
 		}
+		// A slack with room to spare takes up the solve's rounding.
+		left := s.residual(&s.at, i) + kernel.Dot(r.gradient, d.x) + d.slack[r.pair] - d.slack[r.pair+1]
+		if math.Abs(left) < slack[r.pair]/100 && !r.equality {
+			d.slack[r.pair] -= left
+		}
+		d.rowError += math.Abs(left)
 	}
 }
 
@@ -144,7 +159,7 @@ func (s *solver) measureCurvature() {
 // beside the gap.
 func (s *solver) centred(closely bool) bool {
 	d := &s.step
-	least, allowed := 0.8, 2*s.gap
+	least, allowed := 0.6, 5*s.gap
 	if closely {
 		least, allowed = 1, s.gap/2
 	}
@@ -155,8 +170,15 @@ func (s *solver) centred(closely bool) bool {
 	for i := range s.rows {
 		violation += math.Abs(s.residual(&s.at, i))
 	}
-	return math.Abs(d.curvature) <= allowed && violation <= allowed &&
-		kernel.Dot(s.at.slack, s.dual) <= s.gap+allowed
+	if math.Abs(d.curvature) > allowed && !d.negligible || violation > allowed || kernel.Dot(s.at.slack, s.dual) > s.gap+allowed {
+		return false
+	}
+	if closely && d.forgone > allowed && d.refinements < maxRefinements {
+		d.refinements++
+		return false
+	}
+	d.refinements = 0
+	return true
 }
 
 func (s *solver) diverged() bool {

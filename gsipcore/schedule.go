@@ -43,6 +43,8 @@ func (p *schedule) advance(iterations int) {
 	switch {
 	case iterations == 1:
 		p.shrink = max(p.shrink/5, 1e-3)
+	case iterations == 2:
+		p.shrink = max(p.shrink/2, 1e-3)
 	case iterations > 3:
 		p.shrink = min(p.shrink*3, 0.1)
 	}

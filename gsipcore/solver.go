@@ -146,6 +146,7 @@ func (s *solver) differentiate() error {
 		return err
 	}
 	kernel.Axpy(1, s.problem.Cost, s.gradient)
+	s.scale = min(s.scale, max(1, maxAbs(s.gradient)))
 	for i := range s.rows {
 		if r := &s.rows[i]; r.term != nil {
 			if err := s.differentiateTerm(r.term, r.gradient, r.multiplier); err != nil {

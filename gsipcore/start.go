@@ -11,7 +11,7 @@ import (
 // A variable that the gradient presses against a bound stays close to it, so a
 // warm start keeps its active set.
 func (s *solver) begin(tau, gap float64) error {
-	s.tau = tau
+	s.tau, s.scale = tau, math.Inf(1)
 	s.setGap(gap)
 	x := s.at.x
 	for i := range x {
@@ -27,7 +27,6 @@ func (s *solver) begin(tau, gap float64) error {
 	if err := s.differentiate(); err != nil {
 		return err
 	}
-	s.scale = max(1, maxAbs(s.gradient))
 	s.beginRows()
 	if s.settings.WarmStart != nil {
 		pressure := s.step.force

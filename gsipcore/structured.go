@@ -21,8 +21,9 @@ type Structured interface {
 // long where the inner maximum has a kink.
 type Stepper interface {
 	// Step reports that x moved by alpha × dx from the point of the last call
-	// to Derivatives; dx is the whole Newton step.
-	Step(dx []float64, alpha float64)
+	// to Derivatives; dx is the whole Newton step. It returns the size of the
+	// change in the gradient that it had to forgo to keep y within Y(x).
+	Step(dx []float64, alpha float64) (forgone float64)
 }
 
 // Hessian gathers second derivatives as a diagonal, plus terms of rank one,

@@ -7,6 +7,14 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
+const (
+	// A pivot is trusted if cancellation leaves this share of it.
+	trustedPivot = 1e-9
+	maxRebasings = 3
+	// The passes of a solve; more are needed where the border is far stiffer than the core.
+	usualSweeps, stiffSweeps = 2, 4
+)
+
 // system is the Newton system
 //
 //	[ H + barrier   J'    ] [ dx ]   [ a ]
@@ -16,17 +24,26 @@ import (
 // the terms of rank one border it, and are eliminated through a small Schur
 // complement. With the negative terms last, that complement has a signed Cholesky
 // factor exactly when H is positive definite along the active rows.
+//
+// Near a degenerate solution the complement spans more than a float's 16 digits.
+// The border is then replaced by combinations that the first factor has made
+// nearly orthogonal, and factorised again.
 type system struct {
 	core
 	rows []row
 	give []float64 // by row: how far it yields to its multiplier
 
+	count    int       // of border vectors
+	positive int       // how many of them precede the negative terms
 	border   []float64 // vectors of length n: rows, positive terms, negative terms
-	solved   []float64 // the core's solution for each of them
+	corner   []float64 // the diagonal entry of each
+	solved   []float64 // the core's solution for each
 	schur    []float64
-	work     []float64
-	count    int // of border vectors
-	positive int // how many of them precede the negative terms
+
+	sweeps  int // that a solve needs
+	rebased bool
+	basis   []float64 // if rebased: each border vector in terms of the original ones
+	work    []float64
 }
 
 func newSystem(blocks []int, n int, h *Hessian, rows []row) system {
@@ -39,29 +56,33 @@ func (s *system) factorise(shift float64) bool {
 	if !s.core.factorise(shift) {
 		return false
 	}
-	n, count := len(s.barrier), len(s.rows)+len(s.hessian.outer)
-	s.border, s.solved = resized(s.border, count*n), resized(s.solved, count*n)
-	s.schur, s.work = resized(s.schur, count*count), resized(s.work, count)
-	s.count = 0
+	s.gatherBorder()
+	for pass := 0; ; pass++ {
+		s.formSchur()
+		if trusted, ok := s.factoriseSchur(); trusted || !ok || pass == maxRebasings {
+			return ok
+		}
+		s.rebase()
+	}
+}
+
+func (s *system) gatherBorder() {
+	n, m := len(s.barrier), len(s.rows)+len(s.hessian.outer)
+	s.border, s.solved = resized(s.border, m*n), resized(s.solved, m*n)
+	s.schur, s.corner, s.work = resized(s.schur, m*m), resized(s.corner, m), resized(s.work, 4*m)
+	s.count, s.rebased, s.sweeps = 0, false, usualSweeps
 	for i := range s.rows {
 		copy(s.next(s.give[i]), s.rows[i].gradient)
 	}
 	s.addTerms(1)
 	s.positive = s.count
 	s.addTerms(-1)
-
-	copy(s.solved, s.border)
-	for k := range count {
-		s.core.solve(s.solved[k*n : (k+1)*n])
-	}
-	kernel.RowProducts(s.schur, s.border, s.solved, count, n)
-	return s.factoriseSchur()
 }
 
 // next adds a border vector with the given diagonal entry, and returns its room.
-func (s *system) next(diagonal float64) []float64 {
+func (s *system) next(corner float64) []float64 {
 	n := len(s.barrier)
-	s.work[s.count] = diagonal
+	s.corner[s.count] = corner
 	s.count++
 	return s.border[(s.count-1)*n : s.count*n]
 }
@@ -74,27 +95,73 @@ func (s *system) addTerms(sign float64) {
 	}
 }
 
+func (s *system) formSchur() {
+	n, m := len(s.barrier), s.count
+	copy(s.solved, s.border)
+	for k := range m {
+		s.core.solve(s.solved[k*n : (k+1)*n])
+	}
+	kernel.RowProducts(s.schur, s.border, s.solved, m, n)
+	for i := range m {
+		if !s.rebased {
+			if i >= len(s.rows) && s.schur[i*m+i] > 1e12*math.Abs(s.corner[i]) {
+				s.sweeps = stiffSweeps
+			}
+			s.schur[i*m+i] += s.corner[i]
+			continue
+		}
+		weighted := s.work[:i+1]
+		for k := range weighted {
+			weighted[k] = s.basis[i*m+k] * s.corner[k]
+		}
+		for j := range i + 1 {
+			s.schur[i*m+j] += kernel.Dot(weighted[:j+1], s.basis[j*m:])
+		}
+	}
+}
+
 // factoriseSchur finds L with L D L' the Schur complement, where D is 1 for the
-// positive vectors and -1 for the rest.
-func (s *system) factoriseSchur() bool {
+// positive vectors and -1 for the rest. Each pivot is raised by the size of its
+// rounding error, so that L stays bounded even where the pivots are lost.
+func (s *system) factoriseSchur() (trusted, ok bool) {
 	m := s.count
+	trusted = true
 	for i := range m {
 		row := s.schur[i*m : i*m+i+1]
 		for j := range i {
 			row[j] = s.sign(j) * (row[j] - s.signedDot(row[:j], s.schur[j*m:])) / s.schur[j*m+j]
 		}
-		whole := row[i] + s.work[i]
-		pivot := s.sign(i) * (whole - s.signedDot(row[:i], row))
-		if i < s.positive {
-			// A row that depends on earlier ones leaves only rounding here.
-			pivot = max(pivot, 1e-15*whole)
+		size := math.Abs(row[i]) + kernel.Dot(row[:i], row)
+		if !s.rebased {
+			size += math.Abs(s.corner[i])
 		}
-		if !(pivot > 0) {
-			return false
+		pivot := s.sign(i) * (row[i] - s.signedDot(row[:i], row))
+		if math.IsNaN(pivot) || i >= s.positive && trusted && pivot <= -trustedPivot*size {
+			return false, false
 		}
-		row[i] = math.Sqrt(pivot)
+		trusted = trusted && pivot > trustedPivot*size
+		row[i] = math.Sqrt(math.Abs(pivot) + 4e-16*float64(m)*size)
 	}
-	return true
+	return trusted, true
+}
+
+// rebase replaces the border U by L⁻¹ U.
+func (s *system) rebase() {
+	n, m := len(s.barrier), s.count
+	if !s.rebased {
+		s.rebased, s.sweeps, s.basis = true, stiffSweeps, resized(s.basis, m*m)
+		clear(s.basis)
+		for i := range m {
+			s.basis[i*m+i] = 1
+		}
+	}
+	for i := range m {
+		l, vector, combination := s.schur[i*m:i*m+i+1], s.border[i*n:(i+1)*n], s.basis[i*m:(i+1)*m]
+		kernel.AddRows(vector, -1, s.border, n, l[:i])
+		kernel.AddRows(combination, -1, s.basis, m, l[:i])
+		divide(vector, l[i])
+		divide(combination, l[i])
+	}
 }
 
 func (s *system) sign(i int) float64 {
@@ -111,12 +178,38 @@ func (s *system) signedDot(a, b []float64) float64 {
 	return kernel.Dot(a[:s.positive], b) - kernel.Dot(a[s.positive:], b[s.positive:])
 }
 
-// solve replaces a and b by dx and dλ.
+// solve replaces a and b by dx and dλ. The border's part is taken out of a
+// repeatedly, because the core would magnify what rounding leaves of it.
 func (s *system) solve(a, b []float64) {
-	n, m, y := len(a), s.count, s.work
+	n, m := len(a), s.count
+	total, owed, y, scratch := s.work[:m], s.work[m:2*m], s.work[2*m:3*m], s.work[3*m:]
+	clear(s.work)
+	copy(owed, b)
+	for range s.sweeps {
+		kernel.MulVec(y, s.solved, n, a)
+		if s.rebased {
+			kernel.MulVec(scratch, s.basis, m, owed)
+		} else {
+			copy(scratch, owed)
+		}
+		kernel.Axpy(-1, scratch, y)
+		s.solveSchur(y)
+		kernel.AddRows(a, -1, s.border, n, y)
+		if copy(scratch, y); s.rebased {
+			clear(scratch)
+			kernel.AddRows(scratch, 1, s.basis, m, y)
+		}
+		for k, change := range scratch {
+			total[k] += change
+			owed[k] += s.corner[k] * change
+		}
+	}
 	s.core.solve(a)
-	kernel.MulVec(y, s.border, n, a)
-	kernel.Axpy(-1, b, y)
+	copy(b, total)
+}
+
+func (s *system) solveSchur(y []float64) {
+	m := s.count
 	for i := range m {
 		y[i] = (y[i] - kernel.Dot(y[:i], s.schur[i*m:])) / s.schur[i*m+i]
 	}
@@ -126,9 +219,13 @@ func (s *system) solve(a, b []float64) {
 	for i := m - 1; i >= 0; i-- {
 		y[i] /= s.schur[i*m+i]
 		kernel.Axpy(-y[i], s.schur[i*m:i*m+i], y)
-		kernel.Axpy(-y[i], s.solved[i*n:(i+1)*n], a)
 	}
-	copy(b, y)
+}
+
+func divide(values []float64, by float64) {
+	for i := range values {
+		values[i] /= by
+	}
 }
 
 func resized(values []float64, n int) []float64 {

@@ -31,40 +31,50 @@ type search struct {
 	theta     float64
 	gap       float64 // the aim, in true units
 
-	open  []interval
-	best  float64
-	start optimiser // as it stood at the best portfolio
+	open []interval
+	best answer
 }
 
-// searchGlobally leaves the optimiser near the global optimum, and returns a bound on it.
-func (s *sweep) searchGlobally(ctx context.Context, o objective, theta float64) (float64, error) {
-	g := &search{sweep: s, objective: o, theta: theta, gap: min(positionGap/2, positionGap*o.scale), best: math.Inf(-1)}
+// searchGlobally returns the best peak, with a bound on them all.
+func (s *sweep) searchGlobally(ctx context.Context, o *objective, theta float64) (answer, error) {
+	g := &search{sweep: s, objective: *o, theta: theta, gap: min(positionGap/2, positionGap*o.scale)}
 	if err := g.explore(ctx, interval{high: s.largestRisk(), bound: math.Inf(1)}); err != nil {
-		return 0, err
+		return answer{}, err
 	}
 	for {
 		slices.SortFunc(g.open, func(a, b interval) int { return cmp.Compare(a.bound, b.bound) })
 		top := g.open[len(g.open)-1]
-		if top.bound <= g.best+g.gap || len(g.open) >= maxIntervals {
-			g.start.work = s.optimiser.work
-			*s.optimiser = g.start
-			return top.bound, nil
+		if top.bound <= g.best.WorstCase+g.gap || len(g.open) >= maxIntervals {
+			g.best.bound = top.bound
+			return g.best, nil
 		}
 		g.open = g.open[:len(g.open)-1]
-		// The bound is exact at an interval's ends, so splitting at its maximiser cuts that off.
-		margin := (top.high - top.low) / 50
-		middle := clamp(top.at, top.low+margin, top.high-margin)
+		middle := g.splitPoint(top)
 		for _, part := range [...]interval{{top.low, middle, top.bound, 0}, {middle, top.high, top.bound, 0}} {
 			if err := g.explore(ctx, part); err != nil {
-				return 0, err
+				return answer{}, err
 			}
 		}
 	}
 }
 
-// explore tightens an interval's bound, and tries the portfolio that attains it.
+// splitPoint is at the best peak or else at the interval's maximiser: the bound is
+// exact at an interval's ends, so neither is overestimated again.
+func (g *search) splitPoint(in interval) float64 {
+	margin := (in.high - in.low) / 50
+	if peak := g.ratio(g.best.Valuation); peak > in.low+margin/100 && peak < in.high-margin/100 {
+		return peak
+	}
+	return clamp(in.at, in.low+margin, in.high-margin)
+}
+
+func (g *search) ratio(v Valuation) float64 { return v.Risk * g.theta / v.Radius }
+
+// explore tightens an interval's bound, and climbs from the portfolio that attains
+// it if that is the best so far.
 func (g *search) explore(ctx context.Context, in interval) error {
 	o := g.objective
+	o.distance = clamp((in.bound-g.best.WorstCase)/o.scale, 1e-5, 0.1)
 	o.loss = func(on uncertainty.Subspace) uncertainty.Loss {
 		return g.model.Set.Underestimate(g.model.Estimate.Covariance, g.theta/o.scale, in.low, in.high, on)
 	}
@@ -72,13 +82,18 @@ func (g *search) explore(ctx context.Context, in interval) error {
 		return err
 	}
 	v := g.model.value(g.region.weights(g.optimiser.x), g.theta)
-	in.bound, in.at = min(in.bound, o.centre+o.scale*g.optimiser.dual.bound()), v.Risk*g.theta/v.Radius
+	in.bound, in.at = min(in.bound, o.centre+o.scale*g.optimiser.dual.bound()), g.ratio(v)
 	g.open = append(g.open, in)
-	if v.WorstCase > g.best {
-		g.best, g.start = v.WorstCase, *g.optimiser
-		g.start.x, g.start.free = slices.Clone(g.start.x), slices.Clone(g.start.free)
+	first := g.best.Weights == nil
+	if !first && v.WorstCase <= g.best.WorstCase+g.gap/10 {
+		return nil
 	}
-	return nil
+	o.loss, o.distance = g.objective.loss, clamp((in.bound-v.WorstCase)/o.scale, 1e-5, 0.01)
+	peak, err := g.climb(ctx, &o, g.theta)
+	if err == nil && (first || peak.WorstCase > g.best.WorstCase) {
+		g.best = peak
+	}
+	return err
 }
 
 // largestRisk bounds the risk, and so ξ, of every portfolio in the region.

@@ -22,6 +22,9 @@ const (
 	// stationaryGap is the largest scaled gap of a stationary point.
 	stationaryGap = 1e-8
 
+	// dust is the weight below which an asset is not held, unless a proof depends on it.
+	dust = 3e-10
+
 	// fewPieces is the size up to which a working set saves nothing.
 	fewPieces = 40
 )

@@ -57,12 +57,13 @@ func equalWeights(n int) []float64 {
 
 // solve maximises o to within the tolerance, and leaves the solution in x and dual.
 func (s *optimiser) solve(ctx context.Context, o *objective, tolerance float64) error {
+	gap := cmp.Or(o.distance, warmGap)
 	if s.selective && s.dual != nil {
 		s.trim()
 	}
 	for {
 		cold := s.dual == nil
-		switch err := s.solveFree(ctx, o, tolerance); {
+		switch err := s.solveFree(ctx, o, tolerance, gap); {
 		case err != nil && (cold || ctx.Err() != nil):
 			return err
 		case err != nil:
@@ -70,15 +71,16 @@ func (s *optimiser) solve(ctx context.Context, o *objective, tolerance float64) 
 		case !s.selective || !s.grow(tolerance/10):
 			return nil
 		}
+		gap = warmGap
 	}
 }
 
 // solveFree solves for the free pieces.
-func (s *optimiser) solveFree(ctx context.Context, o *objective, tolerance float64) error {
+func (s *optimiser) solveFree(ctx context.Context, o *objective, tolerance, gap float64) error {
 	p := newProgram(s.region, o, s.x, s.free)
 	settings := gsipcore.Settings{Tolerance: tolerance}
 	if s.dual != nil {
-		settings.InitialTau = math.Sqrt(max(warmGap, tolerance) / p.size())
+		settings.InitialTau = math.Sqrt(max(gap, tolerance) / p.size())
 		settings.WarmStart = &gsipcore.Multipliers{}
 		for _, price := range s.dual.multipliers {
 			settings.WarmStart.Linear = append(settings.WarmStart.Linear, price*s.unit/o.scale)

@@ -197,7 +197,7 @@ func (l *budgetLoss) respond(share []float64, spare *float64, rise float64) {
 	*spare -= l.spareYield * rise
 }
 
-func (l *budgetLoss) Step(dz []float64, alpha float64) {
+func (l *budgetLoss) Step(dz []float64, alpha float64) (forgone float64) {
 	added := 0.0
 	for k, i := range l.free {
 		l.share[i] += l.coupling[k] * dz[k]
@@ -208,8 +208,11 @@ func (l *budgetLoss) Step(dz []float64, alpha float64) {
 		l.newtonSpare = max(l.newtonSpare+alpha*(l.spare-l.newtonSpare), l.newtonSpare*keptDistance)
 	}
 	for i, old := range l.newtonShare {
-		l.newtonShare[i] = min(max(old+alpha*(l.share[i]-old), old*keptDistance), 1-(1-old)*keptDistance)
+		wanted := old + alpha*(l.share[i]-old)
+		l.newtonShare[i] = min(max(wanted, old*keptDistance), 1-(1-old)*keptDistance)
+		forgone += l.fall[i] * max(-wanted, wanted-1, 0)
 	}
+	return forgone
 }
 
 // keptDistance is the share of its distance from a bound that one step leaves to

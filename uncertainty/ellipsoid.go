@@ -2,6 +2,9 @@ package uncertainty
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/robustport/robustport/gsipcore"
 	"github.com/robustport/robustport/internal/kernel"
@@ -27,16 +30,11 @@ func (s Set) worstInEllipsoid(e *Estimate, w []float64, theta float64) Outcome {
 // keeps steps long near a riskless portfolio, where ‖q‖ has its kink, and since
 // ‖p‖ ≤ 1, the return ȳ - θ L p is always in the set and proves a bound.
 type ellipsoidLoss struct {
-	c       *Covariance
-	on      Subspace
-	view    view
-	theta   float64
-	stretch *stretch // nil for a fixed radius
-
-	base, w []float64 // of the free assets
+	holding
+	theta, largestSigma float64
+	stretch             *stretch // nil for a fixed radius
 
 	// At the last call of Value:
-	image            []float64
 	radius, smoothed float64 // Θ and R
 
 	// At the last call of Derivatives:
@@ -53,51 +51,37 @@ type ellipsoidLoss struct {
 
 func newEllipsoidLoss(c *Covariance, theta float64, st *stretch, on Subspace) *ellipsoidLoss {
 	n := len(on.Free)
-	l := &ellipsoidLoss{c: c, on: on, theta: theta, stretch: st, w: make([]float64, n)}
+	l := &ellipsoidLoss{holding: newHolding(c, on), theta: theta, largestSigma: slices.Max(c.sigmas()), stretch: st}
 	l.outer[0], l.outer[1] = make([]float64, n), make([]float64, n)
 	if st != nil {
 		l.radiusSlope, l.outer[2], l.outer[3] = make([]float64, n), make([]float64, n), make([]float64, n)
 	}
-	l.look(c)
 	return l
-}
-
-// look views the subspace through c.
-func (l *ellipsoidLoss) look(c *Covariance) {
-	var basket []float64
-	l.base, basket = l.on.split()
-	l.view = newView(c, l.on.Free, basket)
-	l.image, l.from.image, l.moved = l.view.newImage(), l.view.newImage(), l.view.newImage()
-	l.direction = nil
 }
 
 func (l *ellipsoidLoss) Size() int { return 1 }
 
 func (l *ellipsoidLoss) Value(z []float64, tau float64) (float64, error) {
-	copy(l.w, l.base)
-	kernel.Axpy(1, z, l.w)
-	l.view.lift(l.image, l.w, 1)
+	l.moveTo(z)
 	l.radius = l.theta
 	if l.stretch != nil {
 		l.radius *= l.stretch.value(l.w)
 	}
-	l.smoothed = math.Hypot(tau*tau, l.radius*math.Sqrt(max(l.view.dot(l.image, l.image), 0)))
+	l.smoothed = math.Hypot(tau*tau, l.radius*l.risk())
 	return l.smoothed - tau*tau, nil
 }
 
 func (l *ellipsoidLoss) Derivatives(grad []float64, h *gsipcore.Hessian, weight float64) error {
-	if l.view.hedged(l.image) {
-		l.look(l.c.factored())
-		l.view.lift(l.image, l.w, 1)
-		l.smoothed = max(l.smoothed, l.radius*math.Sqrt(l.view.dot(l.image, l.image)))
+	if l.refocus() {
+		l.direction, l.smoothed = nil, max(l.smoothed, l.radius*l.risk())
+	}
+	ratio := l.radius / l.smoothed // q / R is ratio × image
+	if l.direction == nil {
+		l.direction, l.from.image, l.moved = l.view.newImage(), l.view.newImage(), l.view.newImage()
+		kernel.Axpy(ratio, l.image, l.direction)
 	}
 	copy(l.from.image, l.image)
 	l.from.radius, l.from.smoothed = l.radius, l.smoothed
-	ratio := l.radius / l.smoothed // q / R is ratio × image
-	if l.direction == nil {
-		l.direction = l.view.newImage()
-		kernel.Axpy(ratio, l.image, l.direction)
-	}
 
 	// With J the Jacobian of q, grad becomes J'q / R and lagged J'p.
 	lagged := l.outer[0]
@@ -131,7 +115,7 @@ func (l *ellipsoidLoss) addStretchTerms(sw, lp []float64, h *gsipcore.Hessian, w
 }
 
 // Step moves p toward its linearised value, q/R + (dq - sym(p q') dq / R) / R.
-func (l *ellipsoidLoss) Step(dz []float64, alpha float64) {
+func (l *ellipsoidLoss) Step(dz []float64, alpha float64) (forgone float64) {
 	from, p, dq := &l.from, l.direction, l.moved
 	l.view.lift(dq, dz, 0)
 	scale(dq, from.radius/from.smoothed)
@@ -143,9 +127,11 @@ func (l *ellipsoidLoss) Step(dz []float64, alpha float64) {
 	scale(p, 1-alpha*(1+alongQ/2))
 	kernel.Axpy(alpha*ratio*(1-alongP/2), from.image, p)
 	kernel.Axpy(alpha, dq, p)
-	if square := l.view.dot(p, p); square > 1 {
-		scale(p, 1/math.Sqrt(square))
-	}
+	length := math.Sqrt(max(l.view.dot(p, p), 1))
+	scale(p, 1/length)
+	// A long step beside a small R leaves p with a rounding error, which a shorter one mends.
+	steepest := from.radius * l.largestSigma
+	return steepest * (length - 1 + 1e-16*floats.Norm(dz, math.Inf(1))*steepest/from.smoothed)
 }
 
 func (l *ellipsoidLoss) Tangent(slope []float64) float64 {
@@ -154,8 +140,7 @@ func (l *ellipsoidLoss) Tangent(slope []float64) float64 {
 	if l.stretch == nil {
 		return 0
 	}
-	risk := math.Sqrt(max(l.view.dot(l.image, l.image), 0))
-	return l.stretch.addTangent(slope, l.on.with(l.w), l.theta*risk)
+	return l.stretch.addTangent(slope, l.weights(), l.theta*l.risk())
 }
 
 // addCross adds weight × (uv' + vu') as a difference of squares. It overwrites u and v.

@@ -1,7 +1,9 @@
 package uncertainty
 
 import (
-	"slices"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/robustport/robustport/gsipcore"
 	"github.com/robustport/robustport/internal/kernel"
@@ -79,15 +81,6 @@ func (st *stretch) addTangent(slope, w []float64, weight float64) (intercept flo
 	return intercept
 }
 
-// with returns the whole portfolio that has these free weights.
-func (on Subspace) with(free []float64) []float64 {
-	w := slices.Clone(on.Base)
-	for k, i := range on.Free {
-		w[i] = free[k]
-	}
-	return w
-}
-
 // Underestimate returns a convex function that is at most a position-dependent
 // set's loss, θ p s, wherever the ratio of the risk s to p = Θ/θ is within
 // [low, high]. It is
@@ -97,38 +90,34 @@ func (on Subspace) with(free []float64) []float64 {
 // which is exact at both ends, and falls short by O((high - low)²) between them.
 // The set must not be [Set.Convex], and 0 ≤ low < high.
 func (s Set) Underestimate(c *Covariance, theta, low, high float64, on Subspace) Loss {
-	base, basket := on.split()
-	u := &underestimate{
-		on: on, view: newView(c, on.Free, basket), stretch: s.stretch(on), base: base,
+	return &underestimate{
+		holding: newHolding(c, on), stretch: s.stretch(on), slope: make([]float64, len(on.Free)),
 		onStretch: theta * low * high / (low + high), onRisk: theta / (low + high),
-		w: make([]float64, len(base)), slope: make([]float64, len(base)),
 	}
-	u.image = u.view.newImage()
-	return u
 }
 
 // underestimate is onStretch × p² + onRisk × s².
 type underestimate struct {
-	on                Subspace
-	view              view
+	holding
 	stretch           *stretch
 	onStretch, onRisk float64
 
-	base, w, image, slope []float64
-	p                     float64
+	slope        []float64 // of p
+	touch, moved []float64 // images: where the tangent to s² touches, and a step
+	p            float64
 }
 
 func (u *underestimate) Size() int { return 0 }
 
 func (u *underestimate) Value(z []float64, _ float64) (float64, error) {
-	copy(u.w, u.base)
-	kernel.Axpy(1, z, u.w)
-	u.view.lift(u.image, u.w, 1)
+	u.moveTo(z)
 	u.p = u.stretch.value(u.w)
 	return u.onStretch*u.p*u.p + u.onRisk*u.view.dot(u.image, u.image), nil
 }
 
 func (u *underestimate) Derivatives(grad []float64, h *gsipcore.Hessian, weight float64) error {
+	u.refocus()
+	u.touch = append(u.touch[:0], u.image...)
 	u.stretch.gradient(u.slope, u.w, 1)
 	u.view.pull(grad, u.image)
 	scale(grad, 2*u.onRisk)
@@ -139,8 +128,19 @@ func (u *underestimate) Derivatives(grad []float64, h *gsipcore.Hessian, weight 
 	return nil
 }
 
+// Step moves the point of contact. Unlike the weights, it is not rounded to their
+// precision, which a large onRisk would magnify.
+func (u *underestimate) Step(dz []float64, alpha float64) float64 {
+	if len(u.moved) != len(u.touch) {
+		u.moved = u.view.newImage()
+	}
+	u.view.lift(u.moved, dz, 0)
+	kernel.Axpy(alpha, u.moved, u.touch)
+	return 1e-16 * u.onRisk * floats.Norm(dz, math.Inf(1))
+}
+
 func (u *underestimate) Tangent(slope []float64) float64 {
-	risk := u.view.pullAll(slope, u.image)
+	risk := u.view.pullAll(slope, u.touch)
 	scale(slope, 2*u.onRisk)
-	return u.onStretch*u.p*u.p - u.onRisk*risk*risk + u.stretch.addTangent(slope, u.on.with(u.w), 2*u.onStretch*u.p)
+	return u.onStretch*u.p*u.p - u.onRisk*risk*risk + u.stretch.addTangent(slope, u.weights(), 2*u.onStretch*u.p)
 }

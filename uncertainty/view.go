@@ -2,7 +2,6 @@ package uncertainty
 
 import (
 	"math"
-	"slices"
 
 	"github.com/robustport/robustport/gsipcore"
 	"github.com/robustport/robustport/internal/kernel"
@@ -24,15 +23,6 @@ type view interface {
 	addTo(h *gsipcore.Hessian, weight float64)
 	// hedged reports whether the image is too short for the view to measure.
 	hedged(image []float64) bool
-}
-
-// split returns the base weights of the free assets, and the basket of the rest.
-func (on Subspace) split() (free, basket []float64) {
-	basket = slices.Clone(on.Base)
-	for _, i := range on.Free {
-		basket[i] = 0
-	}
-	return gather(on.Base, on.Free), basket
 }
 
 func gather(values []float64, at []int) []float64 {

@@ -1,0 +1,57 @@
+package uncertainty
+
+import (
+	"math"
+	"slices"
+
+	"github.com/robustport/robustport/internal/kernel"
+)
+
+// holding is a portfolio that moves within a subspace, and its image L'w.
+type holding struct {
+	c       *Covariance
+	free    []int
+	basket  []float64 // the weights outside the subspace; zero for the free assets
+	base, w []float64 // of the free assets
+	view    view
+	image   []float64
+}
+
+func newHolding(c *Covariance, on Subspace) holding {
+	h := holding{c: c, free: on.Free, basket: slices.Clone(on.Base), base: gather(on.Base, on.Free), w: make([]float64, len(on.Free))}
+	for _, i := range on.Free {
+		h.basket[i] = 0
+	}
+	h.view = newView(c, h.free, h.basket)
+	h.image = h.view.newImage()
+	return h
+}
+
+func (h *holding) moveTo(z []float64) {
+	copy(h.w, h.base)
+	kernel.Axpy(1, z, h.w)
+	h.view.lift(h.image, h.w, 1)
+}
+
+func (h *holding) risk() float64 { return math.Sqrt(max(h.view.dot(h.image, h.image), 0)) }
+
+// refocus changes to a factor of S once the portfolio is hedged, and reports
+// whether it did so now. Images of the old view are then void.
+func (h *holding) refocus() bool {
+	if !h.view.hedged(h.image) {
+		return false
+	}
+	h.view = newView(h.c.factored(), h.free, h.basket)
+	h.image = h.view.newImage()
+	h.view.lift(h.image, h.w, 1)
+	return true
+}
+
+// weights returns the whole portfolio.
+func (h *holding) weights() []float64 {
+	w := slices.Clone(h.basket)
+	for k, i := range h.free {
+		w[i] = h.w[k]
+	}
+	return w
+}
