@@ -22,14 +22,27 @@ func (j *Job) fillDefaults() {
 	s.Uncertainty = cmp.Or(s.Uncertainty, UncertainReturns)
 	s.Missing = cmp.Or(s.Missing, MissingDropDates)
 	s.Anchor = cmp.Or(s.Anchor, AnchorEqual)
-	if len(s.Theta)+len(s.Confidence) == 0 {
+	s.Theta, s.Confidence = distinct(s.Theta), distinct(s.Confidence)
+	j.dropSweepLevels()
+	if j.Levels() == 0 {
 		levels := DefaultThetas
 		if j.oneLevel() {
 			levels = DefaultTheta
 		}
 		s.Theta, _ = ParseLevels(levels) // both constants parse
 	}
-	s.Theta, s.Confidence = distinct(s.Theta), distinct(s.Confidence)
+}
+
+// dropSweepLevels lets solve share a config file that lists levels for sweep.
+// A rebalance leads to trades, so it never falls back on the default.
+func (j *Job) dropSweepLevels() {
+	s := &j.Settings
+	typed := slices.Contains(j.Typed, "theta") || slices.Contains(j.Typed, "confidence")
+	if j.Command == Solve && !typed && max(len(s.Theta), len(s.Confidence)) > 1 {
+		j.Warnings = append(j.Warnings, fmt.Sprintf(
+			"the %d risk levels in the settings are ignored: solve takes one, and uses θ = %s; choose it with --theta", j.Levels(), DefaultTheta))
+		s.Theta, s.Confidence = nil, nil
+	}
 }
 
 func (j *Job) oneLevel() bool { return j.Command == Solve || j.Command == Rebalance }
