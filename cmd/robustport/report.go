@@ -96,7 +96,7 @@ func (a *app) writeReport(path string, content report.Content) error {
 	content.Version = job.Version()
 	page, err := report.Render(content)
 	if err == nil {
-		err = os.WriteFile(path, page, 0o666) //nolint:gosec // a document to share, under the user's umask
+		err = os.WriteFile(path, page, 0o666)
 	}
 	if err != nil {
 		return fmt.Errorf("the report was not written: %w", err)

@@ -142,10 +142,16 @@ func (pg *page) backtest(r *backtest.Result) {
 		g.rows = append(g.rows, figureCells(name, s.Figures))
 	}
 	g.rows = append(g.rows, figureCells("Equal weights", r.Benchmark.Figures))
+	if r.Skipped() {
+		g.header = append(g.header, "Skipped")
+		for i, s := range r.Strategies {
+			g.rows[i] = append(g.rows[i], strconv.Itoa(s.Skipped))
+		}
+	}
 	pg.grid(g)
 
-	pg.paragraph("Wealth starts at 1. Return, volatility and turnover are per year. A breach is a trade whose weights "+
-		"earned less than their worst case over the next %s.", count(r.Input.Horizon, "row"))
+	pg.paragraph("Wealth starts at 1, and costs are in the same unit. Return, volatility and turnover are per year. "+
+		"A breach is a trade whose weights earned less than their worst case over the next %s.", count(r.Input.Horizon, "row"))
 	judged := slices.ContainsFunc(r.Strategies, func(s backtest.Strategy) bool { return s.Promises > 0 })
 	if note := r.OverlapNote(); note != "" && judged {
 		pg.paragraph("%s", note)
@@ -162,6 +168,6 @@ func figureCells(name string, f backtest.Figures) []string {
 	}
 	return []string{
 		name, fixed(f.FinalWealth, 3), percent(f.AnnualReturn), percent(f.AnnualVolatility), sharpe,
-		percent(f.MaxDrawdown), fixed(100*f.Turnover, 0) + "%", percent(f.Costs), breaches,
+		percent(f.MaxDrawdown), fixed(100*f.Turnover, 0) + "%", fixed(f.Costs, 4), breaches,
 	}
 }

@@ -27,20 +27,21 @@ func (a axis) style(target *plot.Axis) {
 	target.Padding = 0
 }
 
-// roundTicks places up to eight ticks at multiples of 1, 2 or 5 times a power of ten.
+// maxSteps is the most intervals between the ticks of an axis.
+const maxSteps = 9
+
+// roundStep returns a step of 1, 2 or 5 times a power of ten that suits a range.
+func roundStep(low, high float64) float64 {
+	least := (high - low) / maxSteps * (1 - 1e-9)
+	power := math.Pow(10, math.Floor(math.Log10(least)))
+	return power * float64(atLeast(least/power, 1, 2, 5, 10))
+}
+
 func roundTicks(low, high float64, label func(float64) string) []plot.Tick {
-	const most = 8
-	least := (high - low) / most
-	step := math.Pow(10, math.Floor(math.Log10(least)))
-	for _, factor := range []float64{1, 2, 5, 10} {
-		if step*factor >= least {
-			step *= factor
-			break
-		}
-	}
+	step := roundStep(low, high)
 	var ticks []plot.Tick
 	first := math.Ceil(low/step - 1e-9)
-	for i := range most + 1 {
+	for i := range maxSteps + 1 {
 		if v := (first + float64(i)) * step; v <= high+step*1e-9 {
 			ticks = append(ticks, plot.Tick{Value: min(max(v, low), high), Label: label(v)})
 		}
@@ -54,13 +55,13 @@ func percentTicks(low, high float64) []plot.Tick {
 	return roundTicks(low, high, func(v float64) string { return brief(100*v) + "%" })
 }
 
-// logTicks marks a logarithmic axis at 1, 2 and 5 times the powers of ten, more
-// sparsely over a wide range and evenly over a narrow one.
+// logTicks marks a logarithmic axis at round multiples of the powers of ten,
+// the fewer the wider its range.
 func logTicks(low, high float64) []plot.Tick {
 	factors := []float64{1, 2, 5}
 	switch {
-	case high/low < 8:
-		return numberTicks(low, high)
+	case high/low < 30:
+		factors = []float64{1, 1.5, 2, 3, 5, 7}
 	case high/low > 1e4:
 		factors = factors[:1]
 	}
@@ -115,4 +116,4 @@ func atLeast(least float64, steps ...int) int {
 }
 
 // brief writes a number without trailing zeros or rounding noise.
-func brief(v float64) string { return minus(strconv.FormatFloat(v+0, 'g', 6, 64)) }
+func brief(v float64) string { return minus(strconv.FormatFloat(v, 'g', 6, 64)) }

@@ -6,14 +6,10 @@ import (
 	"slices"
 	"strconv"
 
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg/draw"
-
 	"github.com/robustport/robustport/portfolio/backtest"
 )
 
-const benchmarkName = "Equal weights"
+const benchmarkName = "Equal\u00a0weights"
 
 var benchmarkStroke = stroke{colour: inkColour, width: 0.9, dashed: true}
 
@@ -47,9 +43,11 @@ type line struct {
 
 func newBacktestView(result *backtest.Result) *backtestView {
 	w := walk{result}
-	strategies := slices.Clone(result.Strategies)
-	slices.SortStableFunc(strategies, func(a, b backtest.Strategy) int { return cmp.Compare(a.Theta, b.Theta) })
+	strategies := strategiesOf(result)
 	view := &backtestView{Schedule: w.schedule(), Figures: figuresTable(strategies, result.Benchmark), Notes: w.notes()}
+	if !result.Skipped() {
+		view.Figures.drop("Trades skipped")
+	}
 
 	var lines []line
 	for i, s := range spread(strategies, len(seriesColours)-1) {
@@ -63,13 +61,20 @@ func newBacktestView(result *backtest.Result) *backtestView {
 	view.Drawdown = w.drawdownChart(lines).figure(fullWidth, lowHeight)
 
 	strategies = spread(strategies, maxLevels)
-	view.Selector.Chosen = nearest(strategies, usualTheta, func(s backtest.Strategy) float64 { return s.Theta })
+	view.Selector.Chosen = nearest(strategies, usualTheta, strategyTheta)
 	for _, s := range strategies {
 		view.Selector.Options = append(view.Selector.Options, strategyName(s))
 		view.Strategies = append(view.Strategies, w.strategyView(s))
 	}
 	return view
 }
+
+// strategiesOf returns a backtest's strategies by rising θ.
+func strategiesOf(result *backtest.Result) []backtest.Strategy {
+	return slices.SortedStableFunc(slices.Values(result.Strategies), func(a, b backtest.Strategy) int { return cmp.Compare(a.Theta, b.Theta) })
+}
+
+func strategyTheta(s backtest.Strategy) float64 { return s.Theta }
 
 func strategyName(s backtest.Strategy) string {
 	if s.Confidence > 0 {
@@ -78,13 +83,16 @@ func strategyName(s backtest.Strategy) string {
 	return "θ = " + brief(s.Theta)
 }
 
-func (w walk) schedule() string {
-	span := ""
+func (w walk) span() string {
 	if w.dated() {
-		span = " from " + date(w.Dates[0]) + " to " + date(w.Dates[len(w.Dates)-1])
+		return "from " + date(w.Dates[0]) + " to " + date(w.Dates[len(w.Dates)-1])
 	}
-	return fmt.Sprintf("The walk%s trades every %s, each time from the %s before and nothing later.",
-		span, rows(w.Settings.Every, w.Input), rows(w.Settings.Window, w.Input))
+	return "of " + count(len(w.Dates)-1, "row")
+}
+
+func (w walk) schedule() string {
+	return fmt.Sprintf("The walk %s trades every %s, each time from the %s before and nothing later.",
+		w.span(), rows(w.Settings.Every, w.Input), rows(w.Settings.Window, w.Input))
 }
 
 func (w walk) notes() []string {
@@ -92,7 +100,7 @@ func (w walk) notes() []string {
 		"A breach is a trade whose weights, left alone for the " + horizon(w.Input) + " after it, earned less than their worst case. " +
 			"Trades whose horizon runs past the data are not counted.",
 		"Figures are after costs. The Sharpe ratio takes a risk-free rate of 0. Turnover adds buys and sells. " +
-			"Costs are a share of starting wealth.",
+			"Wealth starts at 1, and costs are in the same unit.",
 	}
 	if note := w.OverlapNote(); note != "" {
 		notes = slices.Insert(notes, 1, note)
@@ -103,12 +111,12 @@ func (w walk) notes() []string {
 func figuresTable(strategies []backtest.Strategy, benchmark backtest.Strategy) table {
 	t := table{Caption: "Figures", Head: []string{
 		"Strategy", "Final wealth", "Annual return", "Annual volatility", "Sharpe ratio", "Largest drawdown",
-		"Turnover a year", "Costs paid", "Breach rate", "Breaches",
+		"Annual turnover", "Costs paid", "Breach rate", "Breaches", "Trades skipped",
 	}}
 	add := func(name string, f backtest.Figures) {
 		t.add(name, fixed(f.FinalWealth, 3), roughPercent(f.AnnualReturn), roughPercent(f.AnnualVolatility),
-			optional(f.Sharpe, ratio), roughPercent(f.MaxDrawdown), fixed(100*f.Turnover, 0)+"%", percent(f.Costs),
-			optional(f.BreachRate(), roughPercent), outOf(f.Breaches, f.Promises))
+			optional(f.Sharpe, ratio), roughPercent(f.MaxDrawdown), fixed(100*f.Turnover, 0)+"%", fixed(f.Costs, 4),
+			optional(f.BreachRate(), roughPercent), outOf(f.Breaches, f.Promises), strconv.Itoa(f.Skipped))
 	}
 	for _, s := range strategies {
 		add(strategyName(s), s.Figures)
@@ -141,85 +149,6 @@ func (w walk) strategyView(s backtest.Strategy) strategyView {
 		Drawdown: w.drawdownChart(lines).figure(halfWidth, lowHeight),
 		Periods:  w.periodTable(s),
 	}
-}
-
-func (w walk) dated() bool { return !w.Dates[0].IsZero() }
-
-func (w walk) timeAxis() axis {
-	if w.dated() {
-		return axis{"Date", dateTicks}
-	}
-	return axis{"Rows since the first trade", numberTicks}
-}
-
-func (w walk) x(row int) float64 {
-	if w.dated() {
-		return day(w.Dates[row])
-	}
-	return float64(row)
-}
-
-// draw adds a curve for each line and for the benchmark.
-func (w walk) draw(c *chart, lines []line, values func(backtest.Strategy) []float64) {
-	for _, l := range append(slices.Clone(lines), line{benchmarkName, w.Benchmark, benchmarkStroke}) {
-		var points plotter.XYs
-		for row, v := range values(l.Strategy) {
-			points = append(points, plotter.XY{X: w.x(row), Y: v})
-		}
-		c.series(l.label, thin(points), l.stroke)
-	}
-}
-
-func (w walk) wealthChart(lines []line) *chart {
-	c := newChart("Wealth", w.timeAxis(), axis{"Wealth (start = 1)", numberTicks})
-	w.draw(c, lines, func(s backtest.Strategy) []float64 { return s.Wealth })
-	// A ruined strategy reaches 0, which a logarithmic axis cannot show.
-	if c.Y.Min > 0 && c.Y.Max > 3*c.Y.Min {
-		axis{"Wealth (start = 1, log scale)", logTicks}.style(&c.Y)
-		c.Y.Scale = plot.LogScale{}
-		c.Y.Min, c.Y.Max = c.Y.Min/1.05, c.Y.Max*1.05
-	} else {
-		c.headroom()
-	}
-	return c
-}
-
-func (w walk) drawdownChart(lines []line) *chart {
-	c := newChart("Drawdown", w.timeAxis(), axis{"Change from peak (%)", percentTicks})
-	w.draw(c, lines, func(s backtest.Strategy) []float64 {
-		falls := s.Drawdowns()
-		for i := range falls {
-			falls[i] = -falls[i]
-		}
-		return falls
-	})
-	c.headroom()
-	return c
-}
-
-func (w walk) promiseChart(s backtest.Strategy) *chart {
-	var promised, realised, breaches plotter.XYs
-	for _, t := range s.Trades {
-		promised = append(promised, plotter.XY{X: w.x(t.Row), Y: *t.Promised})
-		if t.Realised != nil {
-			realised = append(realised, plotter.XY{X: w.x(t.Row), Y: *t.Realised})
-		}
-		if t.Breached() {
-			breaches = append(breaches, realised[len(realised)-1])
-		}
-	}
-	x := w.timeAxis()
-	if w.dated() {
-		x.label = "Date of the trade"
-	}
-	c := newChart("Promised against realised return", x, unitOf(w.Input).axis)
-	c.series("Promised worst case", thin(promised), stroke{colour: inkColour, width: 1.1, shape: draw.BoxGlyph{}})
-	c.series("Realised by the same weights", thin(realised), stroke{colour: mainColour, width: 1.3, shape: draw.RingGlyph{}})
-	c.series("Breach", spread(breaches, maxPoints), stroke{colour: accentColour, shape: draw.CircleGlyph{}})
-	c.X.Max = w.x(len(w.Dates) - 1)
-	c.rule(0)
-	c.headroom()
-	return c
 }
 
 // period names the calendar year of a row, or its block of a year's rows.

@@ -100,12 +100,16 @@ func (c *chart) rule(y float64) {
 	}
 }
 
-// headroom widens a linear vertical axis, so that no line runs along its edge
-// and a flat one has a scale.
-func (c *chart) headroom() {
-	room := max(0.05*(c.Y.Max-c.Y.Min), 1e-3)
-	c.Y.Min -= room
-	c.Y.Max += room
+// roundOut widens a linear vertical axis to round numbers, so that every value
+// lies between two ticks. A flat line gets a range around it.
+func (c *chart) roundOut() {
+	if room := 1e-4 * max(1, math.Abs(c.Y.Max)); c.Y.Max-c.Y.Min < room {
+		c.Y.Min, c.Y.Max = c.Y.Min-room, c.Y.Max+room
+	}
+	for range 2 { // The wider range may call for a longer step.
+		step := roundStep(c.Y.Min, c.Y.Max)
+		c.Y.Min, c.Y.Max = step*math.Floor(c.Y.Min/step+1e-9), step*math.Ceil(c.Y.Max/step-1e-9)
+	}
 }
 
 func (c *chart) figure(width, height vg.Length) figure {
@@ -128,7 +132,7 @@ func inline(width, height vg.Length, paint func(draw.Canvas)) template.HTML {
 	var document strings.Builder
 	_, _ = canvas.WriteTo(&document) // A Builder cannot fail.
 	_, body, _ := strings.Cut(document.String(), "<g")
-	//nolint:gosec // vgsvg escapes all the text that it draws.
+	// vgsvg escapes all the text that it draws.
 	return template.HTML(fmt.Sprintf(`<svg viewBox="0 0 %g %g" aria-hidden="true"><g%s`, width, height, body))
 }
 

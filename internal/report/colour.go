@@ -16,7 +16,11 @@ var (
 	inkColour   = rgb(0x222A33)
 	mutedColour = rgb(0x7A838C)
 	gridColour  = rgb(0xE6E9EC)
-	otherColour = rgb(0xDDDDDD)
+
+	// Greys, for the holdings that have no colour of their own.
+	otherColour   = rgb(0xC4C9CE)
+	risingColour  = rgb(0x969DA5)
+	fallingColour = rgb(0xE4E7EA)
 
 	// Blue and vermilion, of Okabe and Ito's palette for colour-blind readers.
 	mainColour   = rgb(0x0072B2)

@@ -1,47 +1,141 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
+	"strings"
+
+	"gonum.org/v1/plot/plotter"
 
 	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/backtest"
 )
+
+// runsPerTable is as many runs as fit side by side on paper.
+const runsPerTable = 5
 
 // comparisonView overlays the curves of several runs.
 type comparisonView struct {
-	Note   string
-	Charts []figure
-	Values table
+	Title, Note string
+	// Wide is above the Pair.
+	Wide   *figure
+	Pair   []figure
+	Values []table
 }
 
-func newComparisonView(runs []*portfolio.Run) *comparisonView {
-	view := &comparisonView{}
-	u := unitOf(runs[0].Input)
-	if slices.ContainsFunc(runs, func(r *portfolio.Run) bool { return unitOf(r.Input).span != u.span }) {
+func compareRuns(runs []*portfolio.Run) comparisonView {
+	view := comparisonView{Title: "Runs compared"}
+	u, labels := unitOf(runs[0].Input), runLabels(runs)
+	if !sameUnits(runs) {
 		u = plainUnit("in each run's own units")
 		view.Note = "These runs differ in horizon or units, so their returns are not like for like."
 	}
-	worst, expected := newChart("Worst case, after costs", thetaAxis, u.axis), newChart("Expected return", thetaAxis, u.axis)
+	if !slices.ContainsFunc(runs, func(run *portfolio.Run) bool { return len(run.Allocations) > 1 }) {
+		view.Values = []table{pointsTable(runs, labels, u)}
+		return view
+	}
+	worst, expected := newChart(worstCaseName(runs...), thetaAxis, u.axis), newChart("Expected return", thetaAxis, u.axis)
 	for i, run := range runs {
 		levels := spread(levelsOf(run), maxLevels)
-		label := fmt.Sprintf("Run %d: %s, %s, %s", run.ID, setName(run.Settings), run.Portfolio, date(run.AsOf))
-		worst.series(label, curve(levels, worstCaseOf), seriesStroke(i))
-		expected.series(label, curve(levels, expectedOf), seriesStroke(i))
+		worst.series(labels[i], curve(levels, worstCaseOf), seriesStroke(i))
+		expected.series(labels[i], curve(levels, expectedOf), seriesStroke(i))
 	}
-	for _, c := range []*chart{worst, expected} {
-		c.rule(0)
-		c.headroom()
-		view.Charts = append(view.Charts, c.figure(halfWidth, tallHeight))
+	view.Pair = sideBySide(worst, expected)
+	for some := range slices.Chunk(runs, runsPerTable) {
+		view.Values = append(view.Values, curvesTable(some, u))
 	}
-	view.Values = comparisonTable(runs, u)
 	return view
 }
 
-// comparisonTable has a row for each θ and a column for each run.
-func comparisonTable(runs []*portfolio.Run, u unit) table {
+// compareBacktests overlays wealth at one level each, and two figures across
+// the levels. Each backtest's own section has their values.
+func compareBacktests(results []*backtest.Result) comparisonView {
+	view := comparisonView{Title: "Backtests compared"}
+	var runs []*portfolio.Run
+	for _, r := range results {
+		runs = append(runs, &r.Run)
+	}
+	first := walk{results[0]}
+	if !sameUnits(runs) || slices.ContainsFunc(results, func(r *backtest.Result) bool { return walk{r}.span() != first.span() }) {
+		view.Note = "These backtests differ in dates or horizon, so their figures are not like for like."
+	}
+	wealth := newWealthChart(first.timeAxis())
+	growth := newChart("Annual return", thetaAxis, axis{"Return a year (%)", percentTicks})
+	breaches := newChart("Breach rate", thetaAxis, axis{"Promises broken (%)", percentTicks})
+	for i, label := range runLabels(runs) {
+		w, strategies := walk{results[i]}, strategiesOf(results[i])
+		if s := strategies[nearest(strategies, usualTheta, strategyTheta)]; w.dated() == first.dated() {
+			wealth.series(label+", "+strategyName(s), w.points(s.Wealth), stroke{colour: seriesStroke(i).colour, width: 1.1})
+		}
+		var returns, rates plotter.XYs
+		for _, s := range strategies {
+			returns = append(returns, plotter.XY{X: s.Theta, Y: s.AnnualReturn})
+			if rate := s.BreachRate(); rate != nil {
+				rates = append(rates, plotter.XY{X: s.Theta, Y: *rate})
+			}
+		}
+		growth.series(label, returns, seriesStroke(i))
+		breaches.series(label, rates, seriesStroke(i))
+	}
+	wealth.scaleWealth()
+	view.Wide, view.Pair = new(wealth.figure(fullWidth, tallHeight)), sideBySide(growth, breaches)
+	return view
+}
+
+// sideBySide finishes the charts that have something to show.
+func sideBySide(charts ...*chart) []figure {
+	var figures []figure
+	for _, c := range charts {
+		if len(c.legend) > 0 {
+			c.rule(0)
+			c.roundOut()
+			figures = append(figures, c.figure(halfWidth, tallHeight))
+		}
+	}
+	return figures
+}
+
+func sameUnits(runs []*portfolio.Run) bool {
+	return !slices.ContainsFunc(runs, func(r *portfolio.Run) bool { return unitOf(r.Input).span != unitOf(runs[0].Input).span })
+}
+
+// runLabels names each run by its number, its set and what else sets it apart.
+func runLabels(runs []*portfolio.Run) []string {
+	const mostTraits = 4
+	traits, shared := make([][]string, len(runs)), map[string]int{}
+	for i, run := range runs {
+		traits[i] = []string{run.Portfolio, date(run.AsOf)}
+		for _, s := range settingFacts(run.Settings) {
+			if !slices.Contains([]string{"set", "kappa", "gamma", "theta", "confidence", "to"}, s.Label) && s != (fact{"anchor", "equal"}) {
+				traits[i] = append(traits[i], s.Label+" "+s.Value)
+			}
+		}
+		for _, trait := range traits[i] {
+			shared[trait]++
+		}
+	}
+	labels := make([]string, len(runs))
+	for i, run := range runs {
+		own := slices.DeleteFunc(traits[i], func(trait string) bool { return shared[trait] >= len(runs) })
+		own = slices.Insert(own[:min(len(own), mostTraits)], 0, setName(run.Settings))
+		labels[i] = fmt.Sprintf("Run %d: %s", run.ID, strings.Join(own, ", "))
+	}
+	return labels
+}
+
+// pointsTable has a row for each run of one level.
+func pointsTable(runs []*portfolio.Run, labels []string, u unit) table {
+	t := table{Caption: "Returns " + u.span, Head: []string{"Run", "θ", "Worst case", "Expected", "Risk (σ)"}}
+	for i, run := range runs {
+		a := run.Allocations[0]
+		t.add(labels[i], brief(a.Theta), u.format(a.WorstCase), u.format(a.Expected), u.format(a.Risk))
+	}
+	return t
+}
+
+// curvesTable has a row for each θ and a column for each run.
+func curvesTable(runs []*portfolio.Run, u unit) table {
 	t := table{Caption: "Worst case / expected return " + u.span, Head: []string{"θ"}}
 	var thetas []float64
 	for _, run := range runs {
@@ -70,73 +164,4 @@ func sameTheta(a, b float64) bool { return math.Abs(a-b) < 1e-9 }
 func levelAt(run *portfolio.Run, theta float64) (portfolio.Allocation, bool) {
 	a := run.Allocations[nearest(run.Allocations, theta, thetaOf)]
 	return a, sameTheta(a.Theta, theta)
-}
-
-// maxDates is the most dates that a timeline's table lists.
-const maxDates = 40
-
-// timelineView shows one portfolio's weights over its dates.
-type timelineView struct {
-	Portfolio, Note string
-	Chart           figure
-	Values          table
-}
-
-// dated is the allocation that stands for a run's date.
-type dated struct {
-	run *portfolio.Run
-	portfolio.Allocation
-}
-
-// newTimelineViews returns a view for each portfolio that has several dates.
-func newTimelineViews(runs, earlier []*portfolio.Run, colours palette) []timelineView {
-	var views []timelineView
-	seen := map[string]bool{}
-	for _, run := range runs {
-		if seen[run.Portfolio] {
-			continue
-		}
-		seen[run.Portfolio] = true
-		if points := timeline(run.Portfolio, slices.Concat(runs, earlier)); len(points) > 1 {
-			views = append(views, newTimelineView(points, colours))
-		}
-	}
-	return views
-}
-
-// timeline takes the newest run of each date. A run of one level gives that
-// level; a sweep gives the level at which the newest date opens, if it has it.
-func timeline(name string, runs []*portfolio.Run) []dated {
-	runs = slices.DeleteFunc(runs, func(r *portfolio.Run) bool { return r.Portfolio != name || len(r.Allocations) == 0 })
-	slices.SortFunc(runs, func(a, b *portfolio.Run) int { return cmp.Or(b.AsOf.Compare(a.AsOf), cmp.Compare(b.ID, a.ID)) })
-	newest, _ := levelAt(runs[0], usualTheta)
-	var points []dated
-	for _, run := range runs {
-		if a, ok := levelAt(run, newest.Theta); ok || len(run.Allocations) == 1 {
-			points = append(points, dated{run, a})
-		}
-	}
-	points = slices.CompactFunc(points, func(a, b dated) bool { return a.run.AsOf.Equal(b.run.AsOf) })
-	slices.Reverse(points)
-	return points
-}
-
-func newTimelineView(points []dated, colours palette) timelineView {
-	snapshots := make([]snapshot, len(points))
-	for k, p := range points {
-		snapshots[k] = snapshot{day(p.run.AsOf), p.run.Assets, p.Weights}
-	}
-	s := newStack(snapshots, colours)
-	view := timelineView{
-		Portfolio: points[0].run.Portfolio,
-		Chart:     s.figure("Weights on each stored date", axis{"As-of date", dateTicks}),
-		Values: s.table("Weights", []string{"As of", "Run", "θ"}, func(k int) []string {
-			return []string{date(points[k].run.AsOf), strconv.FormatInt(points[k].run.ID, 10), brief(points[k].Theta)}
-		}),
-	}
-	if len(points) > maxDates {
-		view.Values.Rows = spread(view.Values.Rows, maxDates)
-		view.Note = fmt.Sprintf("The table lists %d of the %d dates, evenly spaced.", maxDates, len(points))
-	}
-	return view
 }

@@ -2,9 +2,12 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"golang.org/x/text/width"
 
 	"github.com/robustport/robustport/portfolio"
 )
@@ -20,6 +23,15 @@ type table struct {
 }
 
 func (t *table) add(cells ...string) { t.Rows = append(t.Rows, cells) }
+
+// drop removes a column.
+func (t *table) drop(head string) {
+	column := slices.Index(t.Head, head)
+	t.Head = slices.Delete(t.Head, column, column+1)
+	for i, row := range t.Rows {
+		t.Rows[i] = slices.Delete(row, column, column+1)
+	}
+}
 
 // fact is a labelled value.
 type fact struct{ Label, Value string }
@@ -56,14 +68,23 @@ func count(n int, noun string) string {
 
 func date(t time.Time) string { return t.Format(time.DateOnly) }
 
-// shorten cuts a name to fit inside a chart. Tables give it in full.
+// shorten fits a name inside a chart, keeping its end, where share classes
+// differ. Tables give it in full.
 func shorten(name string) string {
-	const most = 16
+	const head, tail = 13, 6
 	runes := []rune(strings.Join(strings.Fields(name), " "))
-	if len(runes) > most {
-		return string(runes[:most-1]) + "…"
+	if len(runes) > head+1+tail {
+		runes = slices.Concat(runes[:head], []rune("…"), runes[len(runes)-tail:])
 	}
-	return string(runes)
+	// The font that text is measured in lacks wide characters, and allows each
+	// about a space too little.
+	padding := ""
+	for _, r := range runes {
+		if width.LookupRune(r).Kind() == width.EastAsianWide {
+			padding += " "
+		}
+	}
+	return string(runes) + padding
 }
 
 // unit is how a run's returns are written. A moments table comes in units of
@@ -112,8 +133,10 @@ func rows(n int, in portfolio.Input) string {
 		return count(n, "month")
 	case "quarterly":
 		return count(n, "quarter")
-	case "yearly", "annual":
+	case "annual":
 		return count(n, "year")
+	case "daily with weekends":
+		return count(n, "day")
 	case "daily":
 		return count(n, "trading day")
 	}

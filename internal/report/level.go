@@ -68,15 +68,17 @@ func newLevelView(run *portfolio.Run, a portfolio.Allocation, colours palette) l
 		Holdings: list("Holdings at θ = "+brief(a.Theta)+", with returns "+u.span+" before costs", append(slices.Clone(main), total)),
 		Binding:  bindingTable(a.Binding, u),
 	}
+	charted, title := main, "Weight"
 	if len(main) < len(all) {
+		charted, title = main[:mainHoldings], fmt.Sprintf("Weight of the %d largest holdings", mainHoldings)
 		view.Smaller = list("The "+main[mainHoldings].name, groupAfter(all, maxHoldings)[mainHoldings:])
 	}
 	if len(run.Allocations) == 1 {
 		colours.assign(names(all[:min(len(all), len(assetColours))]))
 	}
-	view.Weights = bars("Weight", "% of portfolio", main, colours, func(h holding) float64 { return h.weight })
+	view.Weights = bars(title, "% of portfolio", charted, colours, func(h holding) float64 { return h.weight })
 	if share(total) != nil {
-		view.Shares = bars("Share of the worst-case loss", "% of loss", main, colours, func(h holding) float64 { return *share(h) })
+		view.Shares = bars("Share of the worst-case loss", "% of loss", charted, colours, func(h holding) float64 { return *share(h) })
 	}
 	return view
 }
@@ -90,7 +92,9 @@ func holdingsOf(run *portfolio.Run, a portfolio.Allocation) []holding {
 			holdings = append(holdings, holding{run.Assets[i], w, w * (expected - worst), &expected, &worst})
 		}
 	}
-	slices.SortStableFunc(holdings, func(a, b holding) int { return cmp.Compare(math.Abs(b.weight), math.Abs(a.weight)) })
+	slices.SortStableFunc(holdings, func(a, b holding) int {
+		return cmp.Or(cmp.Compare(math.Abs(b.weight), math.Abs(a.weight)), cmp.Compare(b.loss, a.loss))
+	})
 	return holdings
 }
 
@@ -151,7 +155,7 @@ func proof(a portfolio.Allocation, u unit) string {
 
 // bindingTable lists the limits that cost most.
 func bindingTable(binding []portfolio.Binding, u unit) table {
-	t := table{Caption: "Binding limits", Head: []string{"Limit", "Side", "Set at", "Worst case gained by 1 point more room"}}
+	t := table{Caption: "Binding limits", Head: []string{"Limit", "Side", "Set at", "Worst case gained by 1 percentage point more room"}}
 	binding = slices.Clone(binding)
 	slices.SortStableFunc(binding, func(a, b portfolio.Binding) int { return cmp.Compare(b.Price, a.Price) })
 	if len(binding) > maxBinding {

@@ -13,7 +13,8 @@ import (
 // provenance is what it takes to reproduce a run.
 type provenance struct {
 	Data, Settings []fact
-	Command        string
+	// Command has the words of a command line, quoted for a shell.
+	Command []string
 }
 
 func newProvenance(run *portfolio.Run) provenance {
@@ -31,7 +32,8 @@ func newProvenance(run *portfolio.Run) provenance {
 		}
 		words = append(words, "--portfolio="+quote(run.Portfolio))
 	}
-	p.Command = strings.Join(append(words, "--as-of="+date(run.AsOf)), " ")
+	words = append(words, "--as-of="+date(run.AsOf))
+	p.Command = words
 	return p
 }
 

@@ -45,7 +45,7 @@ type page struct {
 	Policy         string
 	Style          template.CSS
 	Script         template.JS
-	Comparison     *comparisonView
+	Comparisons    []comparisonView
 	Timelines      []timelineView
 	Sections       []section
 }
@@ -85,8 +85,8 @@ func newPage(content Content) page {
 	p := page{
 		Version: content.Version,
 		Policy:  policy(),
-		Style:   template.CSS(styleSheet), //nolint:gosec // Embedded at build time.
-		Script:  template.JS(script),      //nolint:gosec // Embedded at build time.
+		Style:   template.CSS(styleSheet),
+		Script:  template.JS(script),
 	}
 	colours := palette{}
 	var portfolios []string
@@ -107,7 +107,10 @@ func newPage(content Content) page {
 		addSection(&result.Run, section{Backtest: newBacktestView(result)})
 	}
 	if len(content.Runs) > 1 {
-		p.Comparison = newComparisonView(content.Runs)
+		p.Comparisons = append(p.Comparisons, compareRuns(content.Runs))
+	}
+	if len(content.Backtests) > 1 {
+		p.Comparisons = append(p.Comparisons, compareBacktests(content.Backtests))
 	}
 	p.Timelines = newTimelineViews(content.Runs, content.Earlier, colours)
 
@@ -142,7 +145,7 @@ func title(run *portfolio.Run) string {
 }
 
 func summary(run *portfolio.Run) string {
-	parts := []string{count(len(run.Assets), "asset"), setName(run.Settings) + " set"}
+	parts := []string{count(len(run.Assets), "asset"), setName(run.Settings)}
 	if run.Input.Horizon > 0 {
 		parts = append(parts, "horizon of "+horizon(run.Input))
 	}
@@ -152,9 +155,9 @@ func summary(run *portfolio.Run) string {
 func setName(s portfolio.Settings) string {
 	switch {
 	case s.Set == "position":
-		return "position-dependent (κ = " + brief(s.Kappa) + ")"
+		return "position-dependent set (κ = " + brief(s.Kappa) + ")"
 	case s.Set == "budget" && s.Gamma != nil:
-		return "budget (Γ = " + brief(*s.Gamma) + ")"
+		return "budget set (Γ = " + brief(*s.Gamma) + ")"
 	}
-	return s.Set
+	return s.Set + " set"
 }

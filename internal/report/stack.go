@@ -19,8 +19,8 @@ type snapshot struct {
 	weights []float64
 }
 
-// band is an asset, or all the small holdings, across the snapshots. Only the
-// latter can be long and short at once.
+// band is an asset, or a group of small holdings, across the snapshots. Only a
+// group can be long and short at once.
 type band struct {
 	label       string
 	colour      color.RGBA
@@ -33,52 +33,97 @@ type stack struct {
 	bands []band
 }
 
-// newStack gives a band to each of the largest holdings, by mean size, and one
-// to the rest.
+// position sums up one asset across the snapshots.
+type position struct {
+	asset string
+	// size is the sum of its absolute weights, and change is the last less the first.
+	size, change float64
+}
+
+// newStack gives a band to each of the largest holdings, and groups the rest.
 func newStack(snapshots []snapshot, colours palette) stack {
-	ranked := rankHoldings(snapshots)
-	named := ranked[:min(len(ranked), len(assetColours))]
+	ranked := rankPositions(snapshots)
+	var named []string
+	for _, p := range ranked[:min(len(ranked), len(assetColours))] {
+		named = append(named, p.asset)
+	}
 	colours.assign(named)
+	var groups []group
+	for _, asset := range named {
+		groups = append(groups, group{asset, colours.of(asset), []string{asset}})
+	}
 
 	var s stack
-	addBand := func(label string, colour color.RGBA) {
-		s.bands = append(s.bands, band{label, colour, make([]float64, len(snapshots)), make([]float64, len(snapshots))})
-	}
-	for _, asset := range named {
-		addBand(asset, colours.of(asset))
-	}
-	if rest := len(ranked) - len(named); rest > 0 {
-		addBand(count(rest, "other"), otherColour)
+	bandOf := map[string]int{}
+	for b, g := range append(groups, groupSmall(ranked[len(named):])...) {
+		s.bands = append(s.bands, band{g.label, g.colour, make([]float64, len(snapshots)), make([]float64, len(snapshots))})
+		for _, asset := range g.assets {
+			bandOf[asset] = b
+		}
 	}
 	for k, snap := range snapshots {
 		s.xs = append(s.xs, snap.x)
 		for i, w := range snap.weights {
-			if w == 0 {
-				continue
+			if w != 0 {
+				b := s.bands[bandOf[snap.assets[i]]]
+				b.long[k] += max(w, 0)
+				b.short[k] += min(w, 0)
 			}
-			b := slices.Index(named, snap.assets[i])
-			if b < 0 {
-				b = len(named)
-			}
-			s.bands[b].long[k] += max(w, 0)
-			s.bands[b].short[k] += min(w, 0)
 		}
 	}
 	return s
 }
 
-func rankHoldings(snapshots []snapshot) []string {
-	size := map[string]float64{}
-	for _, snap := range snapshots {
+// rankPositions returns the assets that are ever held, the largest on average first.
+func rankPositions(snapshots []snapshot) []position {
+	positions := map[string]position{}
+	for k, snap := range snapshots {
 		for i, w := range snap.weights {
-			if w != 0 {
-				size[snap.assets[i]] += math.Abs(w)
+			if w == 0 {
+				continue
 			}
+			p := positions[snap.assets[i]]
+			p.asset, p.size = snap.assets[i], p.size+math.Abs(w)
+			switch k {
+			case 0:
+				p.change -= w
+			case len(snapshots) - 1:
+				p.change += w
+			}
+			positions[p.asset] = p
 		}
 	}
-	return slices.SortedFunc(maps.Keys(size), func(a, b string) int {
-		return cmp.Or(cmp.Compare(size[b], size[a]), cmp.Compare(a, b))
+	return slices.SortedFunc(maps.Values(positions), func(a, b position) int {
+		return cmp.Or(cmp.Compare(b.size, a.size), cmp.Compare(a.asset, b.asset))
 	})
+}
+
+// group is the assets of one band.
+type group struct {
+	label  string
+	colour color.RGBA
+	assets []string
+}
+
+// groupSmall makes one group of a few small holdings. Many would hide in it all
+// that moves, so they are grouped by whether they end higher or lower.
+func groupSmall(small []position) []group {
+	const noticeable = 1e-4
+	groups := []group{{"", otherColour, nil}, {", rising", risingColour, nil}, {", falling", fallingColour, nil}}
+	for _, p := range small {
+		g := &groups[0]
+		switch many := len(small) > len(assetColours); {
+		case many && p.change > noticeable:
+			g = &groups[1]
+		case many && p.change < -noticeable:
+			g = &groups[2]
+		}
+		g.assets = append(g.assets, p.asset)
+	}
+	for i, g := range groups {
+		groups[i].label = count(len(g.assets), "other") + g.label
+	}
+	return slices.DeleteFunc(groups, func(g group) bool { return len(g.assets) == 0 })
 }
 
 // figure stacks long positions upward from zero and short ones downward.

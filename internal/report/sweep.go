@@ -60,11 +60,11 @@ func newSweepView(run *portfolio.Run, colours palette) *sweepView {
 func newAcrossView(run *portfolio.Run, levels []portfolio.Allocation, colours palette) *acrossView {
 	u := unitOf(run.Input)
 	c := newChart("Worst-case and expected return", thetaAxis, u.axis)
-	c.note = "A higher θ guards against worse outcomes: the worst case is judged more harshly, and expected return is given up to defend it."
-	c.series("Worst case, after costs", curve(levels, worstCaseOf), seriesStroke(0))
+	c.note = "A higher θ faces a harsher worst case, and gives up expected return to soften it."
+	c.series(worstCaseName(run), curve(levels, worstCaseOf), seriesStroke(0))
 	c.series("Expected", curve(levels, expectedOf), seriesStroke(1))
 	c.rule(0)
-	c.headroom()
+	c.roundOut()
 
 	figures := table{
 		Caption: "Returns " + u.span,
@@ -76,6 +76,9 @@ func newAcrossView(run *portfolio.Run, levels []portfolio.Allocation, colours pa
 			strconv.Itoa(heldCount(a)), string(a.Status))
 		snapshots = append(snapshots, snapshot{a.Theta, run.Assets, a.Weights})
 	}
+	if run.Settings.CostBps == 0 {
+		figures.drop("Cost")
+	}
 	s := newStack(snapshots, colours)
 	return &acrossView{
 		Returns:   c.figure(fullWidth, tallHeight),
@@ -83,6 +86,13 @@ func newAcrossView(run *portfolio.Run, levels []portfolio.Allocation, colours pa
 		Stack:     s.figure("Allocation across risk levels", thetaAxis),
 		Positions: s.table("Weights", []string{"θ"}, func(k int) []string { return []string{brief(levels[k].Theta)} }),
 	}
+}
+
+func worstCaseName(runs ...*portfolio.Run) string {
+	if slices.ContainsFunc(runs, func(run *portfolio.Run) bool { return run.Settings.CostBps > 0 }) {
+		return "Worst case, after costs"
+	}
+	return "Worst case"
 }
 
 // levelsOf returns a run's allocations by rising θ, each θ once.

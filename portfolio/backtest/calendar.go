@@ -15,8 +15,8 @@ type calendar struct {
 	stops []stop
 	// returns counts the returns on or after the cut, the first window among them.
 	returns int
-	// first is the data's row of the first of them.
-	first int
+	// first is the data's row of the first of them, and end is where the data is cut.
+	first, end int
 	// postponed counts the trades that waited for an asset's value, and
 	// longestWait is the most rows that one waited.
 	postponed, longestWait int
@@ -48,10 +48,10 @@ type listing struct {
 // rows later. No trade is made until it is known, so none depends on a later row.
 func newCalendar(plan Plan, start, end int) calendar {
 	data, n, dropAssets := plan.Data, len(plan.Data.Assets), plan.Window.DropAssets
-	l := listing{data, end, plan.Window.Last + lead(data), make([]bool, n), make([]int, n), make([]int, n)}
-	var c calendar
+	l := listing{data, end, min(plan.Window.Last, end) + lead(data), make([]bool, n), make([]int, n), make([]int, n)}
+	c := calendar{end: end}
 	var rows []int
-	due := l.needed - 1
+	due, every := l.needed-1, min(plan.Every, end)
 	for _, row := range candidateRows(data, start, end) {
 		quoted, waiting := l.observe(row)
 		if !quoted || !dropAssets && slices.ContainsFunc(waiting, func(asset int) bool { return l.resumes(row, asset) }) {
@@ -70,7 +70,7 @@ func newCalendar(plan Plan, start, end int) calendar {
 			c.postponed, c.longestWait = c.postponed+1, max(c.longestWait, now-due)
 		}
 		c.stops = append(c.stops, stop{now, l.columns()})
-		due += min(plan.Every, end) * ((now-due)/plan.Every + 1)
+		due += every * ((now-due)/every + 1)
 	}
 	c.finish(rows, lead(data))
 	return c

@@ -111,6 +111,14 @@ func TestDropAssetsKeepsTheDates(t *testing.T) {
 	wantHeld(t, r.Strategies[0], "ABC", "ABC", "AC", "AC", "AC", "ABC")
 }
 
+func TestAWalkCutShortByGapsSaysSo(t *testing.T) {
+	m := randomPrices(6, 80, 2)
+	for row := 45; row < 80; row++ {
+		m[row][row%2] = gap
+	}
+	warns(t, walk(t, m.csv(), everyAsset), "no trade after "+iso(40), "ends on "+iso(44))
+}
+
 // ragged returns a market in which all assets but A have holidays and breaks,
 // and are listed late or delisted.
 func ragged(seed uint64, input string) market {

@@ -116,10 +116,14 @@ func (w *walk) warnings(r *Result) []string {
 		warnf("%d of %d allocations have the status %s: their worst case is exact, but better weights are not ruled out",
 			j.unproven, j.solves, portfolio.Local)
 	}
+	var ruins []event
 	for _, s := range r.Strategies {
 		if row := slices.Index(s.Wealth, 0); row >= 0 {
-			warnf("θ = %.6g lost all its wealth on %s, and stays at 0 from then on", s.Theta, w.label(row))
+			ruins = append(ruins, event{row, fmt.Sprintf("θ = %.6g", s.Theta)})
 		}
+	}
+	if ruins != nil {
+		warnf("lost all their wealth, and stay at 0 from then on: %s", list(w.dated(ruins)))
 	}
 	if r.Input.Horizon >= len(r.Dates) {
 		warnf("there is no breach rate, as the walk of %d rows is shorter than the horizon of %d; try a shorter --horizon",
@@ -155,9 +159,11 @@ func (w *walk) listingWarnings() []string {
 		warnings = append(warnings, fmt.Sprintf("%d of %d trades waited, at most %d rows, for assets without a value to resume or leave",
 			w.postponed, len(w.stops), w.longestWait))
 	}
-	if last := len(w.rows) - 1; len(w.rows)-w.stops[len(w.stops)-1].row-1 > min(w.Every, last)+history.RecentRows {
-		warnings = append(warnings, "no trade could be made after "+w.label(w.stops[len(w.stops)-1].row)+
-			", as some asset lacks a value on every later date; try --missing drop-assets")
+	// The data may end while a trade is waiting, but not long after.
+	lastTrade, lastRow := w.stops[len(w.stops)-1].row, len(w.rows)-1
+	if lastRow-lastTrade-history.RecentRows > w.Every || w.end-w.rows[lastRow] > history.RecentRows {
+		warnings = append(warnings, fmt.Sprintf("gaps in the data allowed no trade after %s, and the walk ends on %s",
+			w.label(lastTrade), w.label(lastRow)))
 	}
 	return warnings
 }

@@ -2,6 +2,7 @@ package backtest
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/robustport/robustport/portfolio"
@@ -74,6 +75,11 @@ func (t Trade) Breached() bool {
 	return t.Promised != nil && t.Realised != nil && *t.Realised < *t.Promised-breachTolerance
 }
 
+// Skipped reports whether an infeasible mandate kept any strategy from a trade.
+func (r *Result) Skipped() bool {
+	return slices.ContainsFunc(r.Strategies, func(s Strategy) bool { return s.Skipped > 0 })
+}
+
 // OverlapNote explains that each horizon runs past the next trade, so that the
 // promises are not independent. It is empty if they do not overlap.
 func (r *Result) OverlapNote() string {
@@ -82,5 +88,5 @@ func (r *Result) OverlapNote() string {
 		return ""
 	}
 	return fmt.Sprintf("The horizons overlap (%d rows each, with a trade every %d), so one bad spell can cause a run of breaches. "+
-		"Whole horizons in the walk, end to end: %d.", horizon, every, (len(r.Dates)-1)/horizon)
+		"The walk is %.1f horizons long.", horizon, every, float64(len(r.Dates)-1)/float64(horizon))
 }

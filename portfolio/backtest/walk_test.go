@@ -232,6 +232,9 @@ func TestInfeasibleMandates(t *testing.T) {
 		near(t, "final wealth", strategy.FinalWealth, strategy.Wealth[20]*growth, 1e-12)
 	}
 	warns(t, r, "2 of 4", iso(60), "infeasible")
+	if !r.Skipped() {
+		t.Error("the result does not say that trades were skipped")
+	}
 
 	s.From = iso(50)
 	_, err := tryWalk(t, m.csv(), s)
