@@ -25,14 +25,14 @@ type inputs struct {
 
 // readInputs reads a job's files. Without a holdings file, the position is cash
 // until [inputs.carry] says otherwise.
-func readInputs(ctx context.Context, shared markets, original *job.Job) (in *inputs, err error) {
+func readInputs(ctx context.Context, claimed share, original *job.Job) (in *inputs, err error) {
 	j := *original
 	j.Warnings = slices.Clone(j.Warnings)
 	if j.Settings.Capital < 0 || j.Settings.MinTrade < 0 {
 		return nil, inputf("--capital and --min-trade are amounts of currency, and cannot be negative")
 	}
 	in = &inputs{job: &j}
-	if in.market, err = shared.get(ctx, &j); err != nil {
+	if in.market, err = claimed.open(ctx, &j); err != nil {
 		return nil, err
 	}
 	if err := in.market.checkAge(&j); err != nil {

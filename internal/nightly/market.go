@@ -30,24 +30,9 @@ type timedData struct {
 	seconds float64
 }
 
-// markets lets portfolios read the same files once, and estimate once from the
-// same window.
-type markets struct {
-	// batch is part of every key, so that a worker reads the files afresh for
-	// each night's jobs.
-	batch     string
-	data      *cache[timedData]
-	estimates *cache[*market]
-}
-
-func newMarkets() markets {
-	size := concurrency() + 1
-	return markets{data: &cache[timedData]{size: size}, estimates: &cache[*market]{size: size}}
-}
-
-// get returns a job's market. It cuts the job's window at the as-of date.
-func (ms markets) get(ctx context.Context, j *job.Job) (*market, error) {
-	data, err := ms.data.get(ctx, ms.batch+j.DataKey(), func() (timedData, error) {
+// open returns a job's market. It cuts the job's window at the as-of date.
+func (s share) open(ctx context.Context, j *job.Job) (*market, error) {
+	data, err := s.data.get(ctx, func() (timedData, error) {
 		start := time.Now()
 		data, err := j.ReadData(ctx)
 		return timedData{data, time.Since(start).Seconds()}, err
@@ -61,7 +46,7 @@ func (ms markets) get(ctx context.Context, j *job.Job) (*market, error) {
 	if to := j.Settings.To; data.Dates != nil && (to == "" || to > day(j.AsOf)) {
 		j.Settings.To = day(j.AsOf)
 	}
-	return ms.estimates.get(ctx, ms.batch+j.BasisKey(), func() (*market, error) { return newMarket(ctx, j, data) })
+	return s.market.get(ctx, func() (*market, error) { return newMarket(ctx, j, data) })
 }
 
 func newMarket(ctx context.Context, j *job.Job, data timedData) (m *market, err error) {

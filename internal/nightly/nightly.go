@@ -7,16 +7,11 @@
 package nightly
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"log/slog"
-	"runtime"
-	"slices"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/store"
@@ -53,7 +48,7 @@ func (o Options) done(result Result) Result {
 // Run rebalances portfolios on all cores, and returns their results in the same
 // order. Each job needs its AsOf. The error is for failing to begin at all.
 func Run(ctx context.Context, jobs []*job.Job, options Options) ([]Result, error) {
-	r := runner{Options: options, markets: newMarkets(), retrier: newRetrier(options)}
+	r := runner{Options: options, retrier: newRetrier(options)}
 	if err := r.open(ctx); err != nil {
 		return nil, err
 	}
@@ -61,8 +56,8 @@ func Run(ctx context.Context, jobs []*job.Job, options Options) ([]Result, error
 		defer r.store.Close()
 	}
 	results := make([]Result, len(jobs))
-	each(jobs, func(i int) {
-		results[i] = options.done(r.rebalance(ctx, jobs[i], func(*inputs) error { return nil }))
+	new(shared).each(jobs, func(i int, claimed share) {
+		results[i] = options.done(r.rebalance(ctx, jobs[i], claimed, ""))
 	})
 	return results, nil
 }
@@ -71,8 +66,7 @@ func Run(ctx context.Context, jobs []*job.Job, options Options) ([]Result, error
 type runner struct {
 	Options
 	// store is nil if there is no database.
-	store   *store.Store
-	markets markets
+	store *store.Store
 	*retrier
 }
 
@@ -92,33 +86,6 @@ func (r *runner) open(ctx context.Context) error {
 		return nil
 	}
 	return err
-}
-
-// concurrency keeps every core busy while some portfolios wait for the database.
-func concurrency() int { return 2 * runtime.GOMAXPROCS(0) }
-
-// sharingOrder lists the jobs so that those that share data are neighbours, and
-// among them those that share an estimate. A small cache then serves them all.
-func sharingOrder(jobs []*job.Job) []int {
-	order, keys := make([]int, len(jobs)), make([]string, len(jobs))
-	for i, j := range jobs {
-		order[i], keys[i] = i, j.BasisKey()+day(j.AsOf)
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(keys[a], keys[b]) })
-	return order
-}
-
-// each calls work for every job, side by side.
-func each(jobs []*job.Job, work func(i int)) {
-	var group errgroup.Group
-	group.SetLimit(concurrency())
-	for _, i := range sharingOrder(jobs) {
-		group.Go(func() error {
-			work(i)
-			return nil
-		})
-	}
-	_ = group.Wait()
 }
 
 // contain turns a panic into an error, so that one portfolio cannot stop the others.

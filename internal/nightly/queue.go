@@ -61,7 +61,7 @@ func openQueue(ctx context.Context, options Options) (*queue, error) {
 	if !postgres.IsURL(options.Database) || options.NoStore {
 		return nil, inputf("the queue needs Postgres: give --db postgres://..., without --no-store")
 	}
-	q := &queue{runner: runner{Options: options, markets: newMarkets(), retrier: newRetrier(options)}}
+	q := &queue{runner: runner{Options: options, retrier: newRetrier(options)}}
 	if err := q.open(ctx); err != nil {
 		return nil, err
 	}
@@ -111,11 +111,11 @@ func Enqueue(ctx context.Context, jobs []*job.Job, options Options, wait bool) (
 	defer q.close()
 	results, tasks := make([]Result, len(jobs)), make([]task, len(jobs))
 	batch := rand.Text()
-	each(jobs, func(i int) {
+	new(shared).each(jobs, func(i int, claimed share) {
 		j := jobs[i]
 		results[i] = Result{Portfolio: j.Portfolio, AsOf: j.AsOf, Status: Queued}
 		err := contain(func() (err error) {
-			tasks[i], err = q.newTask(ctx, j, batch)
+			tasks[i], err = q.newTask(ctx, j, claimed, batch)
 			return err
 		})
 		if err != nil {
@@ -136,7 +136,7 @@ func Enqueue(ctx context.Context, jobs []*job.Job, options Options, wait bool) (
 	return results, nil
 }
 
-func (q *queue) newTask(ctx context.Context, j *job.Job, batch string) (t task, err error) {
+func (q *queue) newTask(ctx context.Context, j *job.Job, claimed share, batch string) (t task, err error) {
 	t = task{Portfolio: j.Portfolio, AsOf: day(j.AsOf), Force: q.Force, Batch: batch, Settings: j.Settings, Warnings: j.Warnings}
 	t.Settings.Data = slices.Clone(t.Settings.Data)
 	paths := sideFiles(&t.Settings)
@@ -153,7 +153,7 @@ func (q *queue) newTask(ctx context.Context, j *job.Job, batch string) (t task, 
 			}
 		}
 	}
-	in, err := readInputs(ctx, q.markets, j)
+	in, err := readInputs(ctx, claimed, j)
 	if err != nil {
 		return t, err
 	}

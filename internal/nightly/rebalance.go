@@ -4,23 +4,27 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 
 	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/store"
 )
 
-// rebalance does one portfolio's job, unless accept refuses its inputs.
-func (r *runner) rebalance(ctx context.Context, j *job.Job, accept func(*inputs) error) (result Result) {
+// rebalance does one portfolio's job, provided that its files have the
+// fingerprint pin, if that is not empty.
+func (r *runner) rebalance(ctx context.Context, j *job.Job, claimed share, pin string) (result Result) {
 	err := contain(func() error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		in, err := readInputs(ctx, r.markets, j)
+		in, err := readInputs(ctx, claimed, j)
 		if err != nil {
 			return err
 		}
-		if err := accept(in); err != nil {
-			return err
+		if changed := in.fingerprint.changes(pin); pin != "" && changed != "" {
+			host, _ := os.Hostname()
+			return inputf("the worker on %s sees other %s than the job was queued with (the input's hash differs); "+
+				"give it the same files, and queue the job again", host, changed)
 		}
 		// A conflict means that someone else stored a result, so this ends.
 		for {

@@ -68,6 +68,7 @@ type taskWorker struct {
 	river.WorkerDefaults[task]
 	queue  *queue
 	leases *leases
+	shared shared
 	local  map[string]portfolio.Settings
 }
 
@@ -77,8 +78,8 @@ func (*taskWorker) NextRetry(*river.Job[task]) time.Time { return time.Now().Add
 func (w *taskWorker) Work(ctx context.Context, row *river.Job[task]) error {
 	defer w.leases.hold(row.ID)()
 	t, q := row.Args, w.queue
-	r := runner{Options: q.Options, store: q.store, markets: q.markets, retrier: newRetrier(q.Options)}
-	r.Force, r.markets.batch = t.Force, t.Batch
+	r := runner{Options: q.Options, store: q.store, retrier: newRetrier(q.Options)}
+	r.Force = t.Force
 
 	var blocked bool
 	err := r.retry(ctx, func() (err error) {
@@ -121,14 +122,7 @@ func (w *taskWorker) run(ctx context.Context, r *runner, t task) Result {
 		return Failure(t.Portfolio, asOf, err)
 	}
 	j.Warnings = t.Warnings
-	return r.rebalance(ctx, j, func(in *inputs) error {
-		if changed := in.fingerprint.changes(t.Pin); changed != "" {
-			host, _ := os.Hostname()
-			return inputf("the worker on %s sees other %s than the job was queued with (the input's hash differs); "+
-				"give it the same files, and queue the job again", host, changed)
-		}
-		return nil
-	})
+	return r.rebalance(ctx, j, w.shared.claim(t.Batch, j), t.Pin)
 }
 
 // relocate replaces the paths that do not exist here with their local counterparts.
