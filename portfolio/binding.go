@@ -66,9 +66,9 @@ func boundPrice(r rule, d *dual, w []float64) float64 {
 }
 
 // degenerate reports whether the rows leave so little room that their multipliers
-// are arbitrary.
+// are arbitrary. Otherwise they are of order 1, like the objective's slopes.
 func (d *dual) degenerate() bool {
-	return slices.ContainsFunc(d.multipliers[1:], func(price float64) bool { return math.Abs(price) > 100 })
+	return slices.ContainsFunc(d.multipliers[1:], func(price float64) bool { return math.Abs(price) > 5 })
 }
 
 // loosened returns the rules with a little room in every row.

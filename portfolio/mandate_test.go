@@ -1,0 +1,119 @@
+package portfolio_test
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/uncertainty"
+)
+
+var halves = []portfolio.Group{
+	{Name: "Low", Assets: []string{"A0", "A1", "A2"}},
+	{Name: "High", Assets: []string{"A3", "A4", "A5"}},
+	{Name: "None"},
+}
+
+func atLeast(name string, v float64) portfolio.Limit { return portfolio.Limit{Name: name, Min: &v} }
+func atMost(name string, v float64) portfolio.Limit  { return portfolio.Limit{Name: name, Max: &v} }
+
+func TestAnInfeasibleMandateNamesOnlyTheLimitsThatClash(t *testing.T) {
+	type limits = []portfolio.Limit
+	for _, c := range []struct {
+		mandate portfolio.Mandate
+		want    []string
+	}{
+		{portfolio.Mandate{MaxWeight: new(0.01)}, []string{"max-weight 0.01"}},
+		{portfolio.Mandate{MinWeight: 0.2, MaxWeight: new(0.5)}, []string{"min-weight 0.2"}},
+		{portfolio.Mandate{MaxLeverage: new(0.9)}, []string{"max-leverage 0.9"}},
+		{portfolio.Mandate{Limits: limits{atLeast("None", 0.1)}}, []string{"None min 0.1"}},
+		{portfolio.Mandate{MaxWeight: new(0.3), Limits: limits{atLeast("A1", 0.4)}}, []string{"max-weight 0.3", "A1 min 0.4"}},
+		{portfolio.Mandate{Limits: limits{{Name: "Low", Min: new(0.5), Max: new(0.4)}}}, []string{"Low min 0.5", "Low max 0.4"}},
+		{
+			portfolio.Mandate{Limits: limits{atLeast("Low", 0.6), atMost("A0", 0.5), atLeast("High", 0.4000001)}},
+			[]string{"min-weight 0", "Low min 0.6", "High min 0.4000001"},
+		},
+		{
+			portfolio.Mandate{Holdings: append([]float64{1}, make([]float64, 59)...), MaxTurnover: new(0.3), Limits: limits{atMost("A4", 0.2), atLeast("High", 0.2)}},
+			[]string{"High min 0.2", "max-turnover 0.3"},
+		},
+	} {
+		m := historyModel(t, dailyReturns(rand.New(rand.NewPCG(1, 1)), 100, 60), uncertainty.Options{})
+		m.Mandate, m.Mandate.Groups = c.mandate, halves
+		for _, kind := range []uncertainty.Kind{uncertainty.Ellipsoid, uncertainty.Position, uncertainty.Budget} {
+			m.Set = uncertainty.Set{Kind: kind, Kappa: 1, Gamma: 2}
+			_, err := m.Sweep(context.Background(), []float64{1}, nil)
+			if got, ok := errors.AsType[*portfolio.InfeasibleError](err); !ok || !slices.Equal(got.Clash, c.want) {
+				t.Errorf("%s: got %v, want a clash of %q", kind, err, c.want)
+			}
+		}
+	}
+}
+
+// Making one of a feasible mandate's groups hold more than it can is infeasible, however narrowly.
+func TestRandomInfeasibleMandatesAreRecognised(t *testing.T) {
+	forSeeds(t, 0.25, func(t *testing.T, rng *rand.Rand) {
+		n := pick(rng, 2, 5, 20, 50)
+		m := randomMarket(t, rng, n)
+		m.Mandate, _ = randomMandate(rng, m.Assets)
+		gain := make([]float64, n)
+		gain[0] = 1
+		most := momentsModel(t, gain, make([]float64, n))
+		most.Mandate, most.Mandate.CostBps = m.Mandate, 0
+		limit := *provenSweep(t, most, 0)[0].UpperBound + pick(rng, 1e-7, 1e-3, 0.3)
+
+		m.Set = randomSet(rng, n)
+		m.Mandate.Groups = append(m.Mandate.Groups, portfolio.Group{Name: "First", Assets: m.Assets[:1]})
+		m.Mandate.Limits = append(m.Mandate.Limits, atLeast("First", limit))
+		_, err := m.Sweep(context.Background(), []float64{1}, nil)
+		got, ok := errors.AsType[*portfolio.InfeasibleError](err)
+		if !ok || !slices.ContainsFunc(got.Clash, func(s string) bool { return s[:5] == "First" }) {
+			t.Errorf("got %v, want a clash with the new limit", err)
+		}
+	})
+}
+
+func TestPricesMatchFiniteDifferences(t *testing.T) {
+	equal := slices.Repeat([]float64{0.1}, 10)
+	type mandate = portfolio.Mandate
+	for _, c := range []struct {
+		name, side string
+		theta      float64
+		mandate    func(room float64) mandate
+	}{
+		{"max-weight", "max", 0.5, func(room float64) mandate { return mandate{MaxWeight: new(0.17 + room)} }},
+		{"max-weight", "max", 0, func(room float64) mandate { return mandate{MaxWeight: new(0.25 + room)} }},
+		{"max-weight", "max", 0.5, func(room float64) mandate { return mandate{MaxWeight: new(0.1 + room)} }},
+		{"min-weight", "min", 0.3, func(room float64) mandate { return mandate{MinWeight: 0.05 - room} }},
+		{"A0", "min", 0.5, func(room float64) mandate { return mandate{Limits: []portfolio.Limit{atLeast("A0", 0.3-room)}} }},
+		{"A9", "max", 0.5, func(room float64) mandate { return mandate{Limits: []portfolio.Limit{atMost("A9", room)}} }},
+		{"Low", "min", 0.5, func(room float64) mandate { return mandate{Limits: []portfolio.Limit{atLeast("Low", 0.6-room)}} }},
+		{"High", "max", 3, func(room float64) mandate { return mandate{Limits: []portfolio.Limit{atMost("High", room)}} }},
+		{"max-leverage", "max", 0.1, func(room float64) mandate { return mandate{MinWeight: -1, MaxLeverage: new(1.2 + room)} }},
+		{"max-turnover", "max", 0.5, func(room float64) mandate { return mandate{Holdings: equal, MaxTurnover: new(0.15 + room)} }},
+		{"max-turnover", "max", 0.5, func(room float64) mandate { return mandate{Holdings: equal, MaxTurnover: new(room)} }},
+	} {
+		solve := func(room float64) portfolio.Allocation {
+			m := thesisModel(t, 10)
+			m.Mandate, m.Mandate.Groups = c.mandate(room), halves
+			return provenSweep(t, m, c.theta)[0]
+		}
+		a := solve(0)
+		want := (solve(1e-5).WorstCase - a.WorstCase) / 1e-5
+		if len(a.Binding) != 1 || a.Binding[0].Name != c.name || a.Binding[0].Side != c.side || math.Abs(a.Binding[0].Price/want-1) > 0.01 {
+			t.Errorf("binding %+v, want %s %s at %v", a.Binding, c.name, c.side, want)
+		}
+	}
+}
+
+func TestSlackLimitsDoNotBind(t *testing.T) {
+	m := thesisModel(t, 10)
+	m.Mandate = portfolio.Mandate{MaxWeight: new(0.5), MaxLeverage: new(1.0), Groups: halves, Limits: []portfolio.Limit{atMost("Low", 0.9)}}
+	if a := provenSweep(t, m, 0.5)[0]; len(a.Binding) > 0 {
+		t.Errorf("binding %+v, want none", a.Binding)
+	}
+}

@@ -1,0 +1,201 @@
+package uncertainty_test
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/diff/fd"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/robustport/robustport/gsipcore"
+	"github.com/robustport/robustport/uncertainty"
+)
+
+const setAssets = 6
+
+var everySet = []uncertainty.Set{
+	{Kind: uncertainty.Ellipsoid},
+	{Kind: uncertainty.Position, Kappa: 3},
+	{Kind: uncertainty.Box},
+	{Kind: uncertainty.Budget, Gamma: 2.5},
+}
+
+// forSets runs a check on every set around a dense, a diagonal and a factor estimate.
+func forSets(t *testing.T, check func(*testing.T, *rand.Rand, uncertainty.Set, *uncertainty.Estimate)) {
+	for _, options := range []uncertainty.Options{
+		{Estimator: uncertainty.Sample, Horizon: 100},
+		{Estimator: uncertainty.Diagonal, Horizon: 100},
+		{Estimator: uncertainty.Factor, Horizon: 100, Factors: 2},
+	} {
+		rng := rand.New(rand.NewPCG(7, 7))
+		returns := mat.NewDense(40, setAssets, nil)
+		returns.Apply(func(day, _ int, _ float64) float64 { return 0.01*math.Sin(float64(day)) + 0.02*rng.NormFloat64() }, returns)
+		estimate, err := uncertainty.FromReturns(context.Background(), returns, options)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, set := range everySet {
+			t.Run(fmt.Sprint(options.Estimator, "/", set.Kind), func(t *testing.T) { check(t, rng, set, estimate) })
+		}
+	}
+}
+
+func normalVector(rng *rand.Rand, n int) []float64 {
+	v := make([]float64, n)
+	for i := range v {
+		v[i] = rng.NormFloat64()
+	}
+	return v
+}
+
+// rootOf returns an L with LL' = S, or with the diagonal of S for a box.
+func rootOf(t *testing.T, set uncertainty.Set, e *uncertainty.Estimate) *mat.TriDense {
+	s := mat.NewSymDense(setAssets, nil)
+	for i := range setAssets {
+		for j := range i + 1 {
+			if i == j || !set.OnMagnitudes() {
+				s.SetSym(i, j, e.Covariance.At(i, j))
+			}
+		}
+	}
+	var factor mat.Cholesky
+	if !factor.Factorize(s) {
+		t.Fatal("the covariance is singular")
+	}
+	var l mat.TriDense
+	factor.LTo(&l)
+	return &l
+}
+
+// gauge is 1 on the boundary of the set's u, and less inside.
+func gauge(set uncertainty.Set, u []float64) float64 {
+	switch set.Kind {
+	case uncertainty.Box:
+		return floats.Norm(u, math.Inf(1))
+	case uncertainty.Budget:
+		return max(floats.Norm(u, math.Inf(1)), floats.Norm(u, 1)/set.Gamma)
+	}
+	return floats.Norm(u, 2)
+}
+
+func TestWorstIsInTheSetAndNoSampleIsWorse(t *testing.T) {
+	forSets(t, func(t *testing.T, rng *rand.Rand, set uncertainty.Set, e *uncertainty.Estimate) {
+		l, w := rootOf(t, set, e), normalVector(rng, setAssets)
+		worst := set.Worst(e, w, 1.5)
+		away := floats.Distance(w, slices.Repeat([]float64{1.0 / setAssets}, setAssets), 2)
+		if want := 1.5 * (1 + set.Kappa*away*away); math.Abs(worst.Radius-want) > 1e-12 {
+			t.Fatalf("radius %v, want %v", worst.Radius, want)
+		}
+		var at, y mat.VecDense
+		if err := at.SolveVec(l, mat.NewVecDense(setAssets, floats.SubTo(make([]float64, setAssets), worst.Returns, e.Mean))); err != nil {
+			t.Fatal(err)
+		}
+		at.ScaleVec(1/worst.Radius, &at)
+		least := floats.Dot(e.Mean, w) - worst.Loss
+		if g := gauge(set, at.RawVector().Data); math.Abs(g-1) > 1e-10 || math.Abs(floats.Dot(worst.Returns, w)-least) > 1e-10 {
+			t.Errorf("the worst returns have gauge %v and give %v, not %v", g, floats.Dot(worst.Returns, w), least)
+		}
+		for range 2000 { // on the boundary, near the worst and far from it
+			u := floats.AddScaledTo(make([]float64, setAssets), at.RawVector().Data, math.Pow(10, 1-4*rng.Float64()), normalVector(rng, setAssets))
+			floats.Scale(worst.Radius/gauge(set, u), u)
+			y.MulVec(l, mat.NewVecDense(setAssets, u))
+			if value := floats.Dot(e.Mean, w) + floats.Dot(y.RawVector().Data, w); value < least-1e-12 {
+				t.Fatalf("a return in the set gives %v, below the worst case %v", value, least)
+			}
+		}
+	})
+}
+
+// longOnly maximises ȳ·w less the loss over the free assets' weights.
+func longOnly(e *uncertainty.Estimate, loss uncertainty.Loss, on uncertainty.Subspace) (gsipcore.Problem, []float64) {
+	n, left := len(on.Free), 1-floats.Sum(on.Base)
+	p := gsipcore.Problem{
+		Minimax: loss, Lower: make([]float64, n),
+		Linear: []gsipcore.Linear{{Coefficients: slices.Repeat([]float64{1}, n), Min: left, Max: left}},
+	}
+	for _, i := range on.Free {
+		p.Cost = append(p.Cost, -e.Mean[i])
+	}
+	return p, slices.Repeat([]float64{left / float64(n)}, n)
+}
+
+var someFree = uncertainty.Subspace{Free: []int{0, 2, 3, 5}, Base: []float64{0, 0.2, 0.05, 0, 0.1, 0}}
+
+func whole(on uncertainty.Subspace, z []float64) []float64 {
+	w := slices.Clone(on.Base)
+	for k, i := range on.Free {
+		w[i] += z[k]
+	}
+	return w
+}
+
+// P_τ is min -ȳ·w - τ² + sqrt(τ⁴ + Θ² w'Sw): each stage must have that value, and
+// no move of weight between two assets may improve it.
+func TestEachStageSolvesTheClosedFormOfPTau(t *testing.T) {
+	forSets(t, func(t *testing.T, _ *rand.Rand, set uncertainty.Set, e *uncertainty.Estimate) {
+		if set.OnMagnitudes() {
+			return
+		}
+		p, start := longOnly(e, set.Loss(e.Covariance, 2, someFree), someFree)
+		result, err := gsipcore.Solve(context.Background(), p, start, &gsipcore.Settings{InitialTau: 10, TauRatio: 0.2, Tolerance: 1e-11})
+		if err != nil || len(result.Stages) < 8 {
+			t.Fatal(err, result)
+		}
+		for _, stage := range result.Stages {
+			closedForm := func(z []float64) float64 {
+				mu := stage.Tau * stage.Tau
+				return floats.Dot(p.Cost, z) - mu + math.Hypot(mu, set.Worst(e, whole(someFree, z), 2).Loss)
+			}
+			slope := fd.Gradient(nil, closedForm, stage.X, &fd.Settings{Formula: fd.Central, Step: 1e-5})
+			gain := floats.Dot(slope, stage.X) - floats.Min(slope)*floats.Sum(stage.X)
+			if math.Abs(stage.F-closedForm(stage.X)) > 1e-11 || gain > 1e-7 {
+				t.Errorf("τ = %g: value %v, closed form %v, which could fall by %g", stage.Tau, stage.F, closedForm(stage.X), gain)
+			}
+		}
+	})
+}
+
+func TestTangentTouchesTheLossAndStaysBelowIt(t *testing.T) {
+	forSets(t, func(t *testing.T, rng *rand.Rand, set uncertainty.Set, e *uncertainty.Estimate) {
+		loss := set.Loss(e.Covariance, 2, someFree)
+		exact := func(w []float64) float64 { return set.Worst(e, w, 2).Loss }
+		if !set.Convex() {
+			const low, high = 0.05, 0.15
+			loss = set.Underestimate(e.Covariance, 2, low, high, someFree)
+			exact = func(w []float64) float64 {
+				o := set.Worst(e, w, 1)
+				value := 2 * (low*high*o.Radius*o.Radius + o.Risk*o.Risk) / (low + high)
+				if ratio := o.Risk / o.Radius; ratio >= low && ratio <= high && value > 2*o.Loss+1e-12 {
+					t.Errorf("the underestimate %v exceeds the loss %v", value, 2*o.Loss)
+				}
+				return value
+			}
+		}
+		p, start := longOnly(e, loss, someFree)
+		result, err := gsipcore.Solve(context.Background(), p, start, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		slope := make([]float64, setAssets)
+		intercept, at := loss.Tangent(slope), whole(someFree, result.X)
+		if short := exact(at) - intercept - floats.Dot(slope, at); math.Abs(short) > 1e-8 {
+			t.Errorf("the tangent misses the loss by %g", short)
+		}
+		for range 500 {
+			w := floats.AddScaledTo(make([]float64, setAssets), at, math.Pow(10, -3*rng.Float64()), normalVector(rng, setAssets))
+			for i, v := range w {
+				if set.OnMagnitudes() {
+					w[i] = math.Abs(v)
+				}
+			}
+			if over := intercept + floats.Dot(slope, w) - exact(w); over > 1e-12 {
+				t.Fatalf("the tangent is %g above the loss at %v", over, w)
+			}
+		}
+	})
+}
