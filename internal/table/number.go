@@ -153,6 +153,9 @@ func parseSpelled(cell string, d Decimal) (float64, Form) {
 	if first > 0 && cell[first-1] == byte(d) && (first == 1 || !isLetter(cell[first-2])) {
 		first--
 	}
+	if last+1 < len(cell) && cell[last+1] == byte(d) {
+		last++
+	}
 	negative, form := readAffixes(cell[:first], cell[last+1:])
 	digits, grouped := ungroup(cell[first:last+1], d)
 	v, ok := parsePlain(digits, byte(d))

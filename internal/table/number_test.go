@@ -47,7 +47,7 @@ func TestPlainNumbersAreRoundedAsStrconvDoes(t *testing.T) {
 
 // FuzzParseNumber checks the fast path against the general one and against strconv.
 func FuzzParseNumber(f *testing.F) {
-	for _, seed := range []string{"-1.5e-3", "9007199254740993", "(1,234.5)", "1 234,5 €", ".5%", "１２"} {
+	for _, seed := range []string{"-1.5e-3", "9007199254740993", "(1,234.5)", "1 234,5 €", ".5%", "0,", "１２"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, cell string) {

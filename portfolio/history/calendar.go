@@ -12,15 +12,14 @@ import (
 // where the history has them: a short window may not reach a weekend.
 const calendarRows = 15
 
-// calendar returns the dates whose spacing is the period of one return. A
-// return from prices spans the dates that were dropped; a given return does not.
+// calendar returns the window's dates, with some before it if they are few.
 func (s *selection) calendar() []table.Day {
 	if s.Dates == nil {
 		return nil
 	}
 	var days []table.Day
 	for i := s.rows[len(s.rows)-1]; i >= 0 && (i >= s.rows[0] || len(days) < calendarRows); i-- {
-		if gaps := s.gapsIn(i); gaps == 0 || s.Kind != Prices && gaps < len(s.columns) {
+		if s.gapsIn(i) == 0 {
 			days = append(days, table.DayOf(s.Dates[i]))
 		}
 	}

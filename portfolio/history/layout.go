@@ -7,6 +7,10 @@ import (
 	"github.com/robustport/robustport/internal/table"
 )
 
+// mostFields is more columns than any table of fields has. A wider one is of
+// assets, even if some are called RIC or PX.
+const mostFields = 100
+
 // layout says where a history's values are, and whose they are.
 type layout struct {
 	heading
@@ -72,6 +76,9 @@ func (f *file) layOutFlat(l *layout) error {
 	if namesFields(keys) {
 		f.assetName, f.source.Layout = cleanName(stem(f.Name)), "one asset, named by the file"
 		l.assets = []string{f.assetName}
+		if others := slices.DeleteFunc(pick(l.cells, named), func(name string) bool { return isField(key(name)) }); len(others) > 0 {
+			f.warnf(l.row, "read as the fields of one asset, passing over the columns %s", printable(list(others, fewNames)))
+		}
 		return f.layOutField(l, named, keys)
 	}
 	if lv, ok := splitNames(l.cells, named); ok {
@@ -128,7 +135,7 @@ func (f *file) isCounter(h heading, column int) bool {
 
 // tickerColumn finds which of the named columns holds the assets' names, or returns -1.
 func (f *file) tickerColumn(l *layout, named []int, keys []string) int {
-	if len(named) < 2 {
+	if len(named) < 2 || len(named) > mostFields {
 		return -1
 	}
 	for _, v := range []vocabulary{tickerWords, nameWords} {
@@ -171,7 +178,7 @@ func isText(cells []string) bool {
 // are tickers too, so most must be fields, unless one is a close.
 func namesFields(keys []string) bool {
 	closes := adjustedWords.find(keys) >= 0 || closeWords.find(keys) >= 0
-	return closes || bestField(keys, "") >= 0 && 2*countFunc(keys, isField) > len(keys)
+	return closes && len(keys) <= mostFields || bestField(keys, "") >= 0 && 2*countFunc(keys, isField) > len(keys)
 }
 
 // layOutField chooses the one column to read among an asset's fields.
@@ -193,10 +200,12 @@ func (f *file) layOutField(l *layout, named []int, keys []string) error {
 
 func (f *file) layOutWide(l *layout, named []int, name string) error {
 	f.source.Layout, l.columns, l.wide = name, named, true
-	dateKey := key(table.At(l.cells, l.date))
+	dateKey, first := key(table.At(l.cells, l.date)), f.Cells(min(l.body, f.Len()-1), nil)
 	for _, c := range named {
-		if l.date >= 0 && dateKey != "" && len(l.cells[c]) >= len(dateKey) && strings.TrimRight(key(l.cells[c]), "0123456789") == dateKey {
-			return f.Errorf(l.row, "column %d is a second column of dates; put each table in a file of its own", c+1)
+		if dateKey != "" && strings.TrimRight(key(l.cells[c]), "0123456789") == dateKey {
+			if _, dated := table.ParseDate(table.At(first, c)); dated {
+				return f.Errorf(l.row, "column %d is a second column of dates; put each table in a file of its own", c+1)
+			}
 		}
 		l.assets, l.labels = append(l.assets, cleanName(l.cells[c])), append(l.labels, printable(l.cells[c]))
 	}

@@ -63,6 +63,11 @@ func TestLayouts(t *testing.T) {
 		{name: "names like fields", text: "Date,LOW,OPEN\n" + wide, want: strings.Replace(twoAssets, "A B", "LOW OPEN", 1)},
 		{name: "names like moments", text: "Date,MU,SD\n" + wide, want: strings.Replace(twoAssets, "A B", "MU SD", 1)},
 		{name: "names like headers", text: "Date,Stock,Value\n" + wide, want: strings.Replace(twoAssets, "A B", "Stock Value", 1)},
+		{name: "a name like the dates'", text: "Date,A,DATE\n" + wide, want: strings.Replace(twoAssets, "A B", "A DATE", 1)},
+		{
+			name: "a close beside something else", text: "Date,Close,B\n" + wide,
+			want: "standard input; 2024-03-13 10.5; 2024-03-14 11; 2024-03-15 10.75", warning: "passing over the columns B",
+		},
 		{name: "names like numbers", text: "Date,7203.0,2.5\n" + wide, want: strings.Replace(twoAssets, "A B", "7203.0 2.5", 1)},
 		{name: "long, odd names", text: "code,date,close\n" + rows("7203,%[1]s,%[2]s\nNA,%[1]s,%[3]s\n"), want: strings.Replace(twoAssets, "A B", "7203 NA", 1)},
 		{

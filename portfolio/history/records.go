@@ -58,8 +58,9 @@ func (r *records) findNames(keys []string) bool {
 	if h.body == r.Len() {
 		return false
 	}
+	below := r.Cells(h.body, nil)
 	for r.name = range r.header {
-		if cell := r.Cell(h.body, r.name); !slices.Contains(r.columns, r.name) && cell != "" && (!r.isCounter(h, r.name) || len(cell) > 3) {
+		if cell := table.At(below, r.name); !slices.Contains(r.columns, r.name) && cell != "" && (!r.isCounter(h, r.name) || len(cell) > 3) {
 			return !isFraction(cell) && !isTextDate(cell) && dateWords[keys[r.name]] == 0
 		}
 	}

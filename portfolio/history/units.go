@@ -69,7 +69,7 @@ func (f *frame) statedUnits() (units, error) {
 		return units{kind: Prices, reason: "the values have currency signs"}, nil
 	case isPriceField(k):
 		return units{kind: Prices, reason: "the values are headed " + table.Quote(field)}, nil
-	case saysPercent(field):
+	case saysPercent(field) && f.file.Sheet == "": // a workbook stores 5% as 0.05
 		return units{kind: Percent, reason: "the values are headed " + table.Quote(field)}, nil
 	}
 	return units{}, nil
