@@ -74,7 +74,7 @@ func (g *search) ratio(v Valuation) float64 { return v.Risk * g.theta / v.Radius
 // it if that is the best so far.
 func (g *search) explore(ctx context.Context, in interval) error {
 	o := g.objective
-	o.distance = clamp((in.bound-g.best.WorstCase)/o.scale, 1e-5, 0.1)
+	o.shortfall = (in.bound - g.best.WorstCase) / o.scale
 	o.loss = func(on uncertainty.Subspace) uncertainty.Loss {
 		return g.model.Set.Underestimate(g.model.Estimate.Covariance, g.theta/o.scale, in.low, in.high, on)
 	}
@@ -88,7 +88,7 @@ func (g *search) explore(ctx context.Context, in interval) error {
 	if !first && v.WorstCase <= g.best.WorstCase+g.gap/10 {
 		return nil
 	}
-	o.loss, o.distance = g.objective.loss, clamp((in.bound-v.WorstCase)/o.scale, 1e-5, 0.01)
+	o.loss, o.shortfall = g.objective.loss, min((in.bound-v.WorstCase)/o.scale, coldGap/10)
 	peak, err := g.climb(ctx, &o, g.theta)
 	if err == nil && (first || peak.WorstCase > g.best.WorstCase) {
 		g.best = peak

@@ -11,6 +11,7 @@ import (
 // level finds the allocation at one θ, and proves it.
 func (s *sweep) level(ctx context.Context, theta float64) (Allocation, error) {
 	o := s.objective(theta)
+	o.shortfall = s.shortfall(theta)
 	s.optimiser.work = Diagnostics{}
 	if s.optimiser.selective && s.optimiser.dual == nil {
 		if err := s.guess(ctx, o, theta); err != nil {
@@ -35,6 +36,7 @@ func (s *sweep) level(ctx context.Context, theta float64) (Allocation, error) {
 		a.Status = Optimal
 	}
 	a.Binding, err = s.binding(ctx, &o, found)
+	s.last = &a
 	a.Diagnostics = s.optimiser.work
 	return a, err
 }

@@ -18,8 +18,8 @@ type objective struct {
 	onMagnitudes bool
 	// The true objective is centre + scale × this one.
 	centre, scale float64
-	// distance guesses how far the last solution falls short here; 0 means a little.
-	distance float64
+	// shortfall guesses how far the last solution is from this objective's optimum.
+	shortfall float64
 }
 
 // program is an objective over a region as gsipcore sees it, with only some

@@ -75,6 +75,7 @@ type sweep struct {
 	// fall is how far each return falls, per unit of θ, when the weights are equal.
 	fall         []float64
 	largestSigma float64
+	last         *Allocation // the level solved before
 }
 
 func newSweep(m Model, rules []rule) *sweep {
@@ -114,6 +115,20 @@ func (s *sweep) objective(theta float64) objective {
 		return m.Set.Loss(m.Estimate.Covariance, scaledTheta, on)
 	}
 	return o
+}
+
+// shortfall guesses how far the last level's solution falls short at θ. That is of
+// second order in the change of θ, but sooner where the optimum is a vertex.
+func (s *sweep) shortfall(theta float64) float64 {
+	if s.last == nil {
+		return coldGap / 3
+	}
+	change := (theta - s.last.Theta) / max(theta, math.SmallestNonzeroFloat64)
+	order := change
+	if s.model.Set.OnMagnitudes() {
+		order = 0.3
+	}
+	return coldGap * change * order * distance(s.last.Weights, nil)
 }
 
 // guess picks the first working set: the vertex that is best under the returns

@@ -12,8 +12,10 @@ import (
 const (
 	// spareFree is the least number of pieces, beyond those in use, that a working set holds.
 	spareFree = 8
-	// warmGap is the duality gap from which a warm solve starts.
-	warmGap = 1e-4
+	// A solve starts from a duality gap of warmGap near the solution, and coldGap far from it.
+	warmGap, coldGap = 2e-5, 0.1
+	// A warm start that needs more iterations than this was too far from the solution.
+	warmIterations = 60
 )
 
 // optimiser solves one objective after another over a region, each from the last
@@ -57,7 +59,7 @@ func equalWeights(n int) []float64 {
 
 // solve maximises o to within the tolerance, and leaves the solution in x and dual.
 func (s *optimiser) solve(ctx context.Context, o *objective, tolerance float64) error {
-	gap := cmp.Or(o.distance, warmGap)
+	gap := clamp(o.shortfall, warmGap, coldGap)
 	if s.selective && s.dual != nil {
 		s.trim()
 	}
@@ -66,12 +68,13 @@ func (s *optimiser) solve(ctx context.Context, o *objective, tolerance float64) 
 		switch err := s.solveFree(ctx, o, tolerance, gap); {
 		case err != nil && (cold || ctx.Err() != nil):
 			return err
+		case err != nil && gap < coldGap:
+			gap = coldGap
 		case err != nil:
 			s.restart()
 		case !s.selective || !s.grow(tolerance/10):
 			return nil
 		}
-		gap = warmGap
 	}
 }
 
@@ -81,6 +84,9 @@ func (s *optimiser) solveFree(ctx context.Context, o *objective, tolerance, gap 
 	settings := gsipcore.Settings{Tolerance: tolerance}
 	if s.dual != nil {
 		settings.InitialTau = math.Sqrt(max(gap, tolerance) / p.size())
+		if gap < coldGap {
+			settings.MaxIterations = warmIterations
+		}
 		settings.WarmStart = &gsipcore.Multipliers{}
 		for _, price := range s.dual.multipliers {
 			settings.WarmStart.Linear = append(settings.WarmStart.Linear, price*s.unit/o.scale)
