@@ -32,8 +32,14 @@ func (s *sweep) level(ctx context.Context, theta float64) (Allocation, error) {
 		return Allocation{}, fmt.Errorf("the worst case %g contradicts the bound %g", a.WorstCase, bound)
 	}
 	bound = max(bound, a.WorstCase)
-	if a.UpperBound, a.Status = &bound, Local; bound-a.WorstCase <= allowed {
+	a.UpperBound = &bound
+	switch {
+	case bound-a.WorstCase <= allowed:
 		a.Status = Optimal
+	case found.stationary:
+		a.Status = Local
+	default:
+		return Allocation{}, fmt.Errorf("the solver stopped %.1e short of its bound, and not at a stationary point", bound-a.WorstCase)
 	}
 	a.Binding, err = s.binding(ctx, &o, found)
 	s.last = &a
@@ -41,11 +47,12 @@ func (s *sweep) level(ctx context.Context, theta float64) (Allocation, error) {
 	return a, err
 }
 
-// answer is an allocation, and the bound from the tangent at it.
+// answer is an allocation, with a bound and the dual at it.
 type answer struct {
 	Allocation
-	bound float64
-	dual  *dual
+	bound      float64
+	dual       *dual
+	stationary bool
 }
 
 func (a answer) gap() float64 {
@@ -56,7 +63,7 @@ func (a answer) gap() float64 {
 }
 
 // climb solves the smoothed problem from where the optimiser stands, and again
-// more finely while the tangent's bound is not met. It returns a stationary point.
+// more finely while the tangent's bound is not met.
 func (s *sweep) climb(ctx context.Context, o *objective, theta float64) (answer, error) {
 	tolerance := clamp(fixedGap/20/o.scale, finestTolerance, usualTolerance)
 	aim := min(fixedGap, stationaryGap*o.scale)
@@ -79,12 +86,10 @@ func (s *sweep) climb(ctx context.Context, o *objective, theta float64) (answer,
 		}
 		tolerance = max(tolerance/30, finestTolerance)
 	}
-	switch {
-	case best.Weights == nil:
+	if best.Weights == nil {
 		return best, errors.New("the solver's weights do not meet the mandate")
-	case best.gap() > max(fixedGap, stationaryGap*max(o.scale, best.Radius*s.largestSigma)*distance(best.Weights, nil)):
-		return best, fmt.Errorf("the solver stopped %.1e short of a stationary point", best.gap())
 	}
+	best.stationary = best.gap() <= stationaryGap*max(o.scale, best.Radius*s.largestSigma)*distance(best.Weights, nil)
 	return best, nil
 }
 
