@@ -93,10 +93,10 @@ func (c *chart) series(label string, points plotter.XYs, s stroke) {
 	}
 }
 
-// rule draws a reference line at y, if the data so far lies on both sides of it.
-func (c *chart) rule(y float64) {
-	if c.Y.Min < y && y < c.Y.Max {
-		c.series("", plotter.XYs{{X: c.X.Min, Y: y}, {X: c.X.Max, Y: y}}, stroke{colour: mutedColour, width: 0.6})
+// markZero draws a line at zero, if the data so far lies on both sides of it.
+func (c *chart) markZero() {
+	if c.Y.Min < 0 && 0 < c.Y.Max {
+		c.series("", plotter.XYs{{X: c.X.Min}, {X: c.X.Max}}, stroke{colour: mutedColour, width: 0.6})
 	}
 }
 

@@ -88,7 +88,7 @@ func sideBySide(charts ...*chart) []figure {
 	var figures []figure
 	for _, c := range charts {
 		if len(c.legend) > 0 {
-			c.rule(0)
+			c.markZero()
 			c.roundOut()
 			figures = append(figures, c.figure(halfWidth, tallHeight))
 		}

@@ -141,7 +141,7 @@ func (s stack) figure(title string, x axis) figure {
 	for _, a := range areas {
 		a.name(c)
 	}
-	c.rule(0)
+	c.markZero()
 	if c.Y.Min < 0 {
 		c.note = "Short positions are stacked below zero."
 	}

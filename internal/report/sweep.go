@@ -63,7 +63,7 @@ func newAcrossView(run *portfolio.Run, levels []portfolio.Allocation, colours pa
 	c.note = "A higher θ faces a harsher worst case, and gives up expected return to soften it."
 	c.series(worstCaseName(run), curve(levels, worstCaseOf), seriesStroke(0))
 	c.series("Expected", curve(levels, expectedOf), seriesStroke(1))
-	c.rule(0)
+	c.markZero()
 	c.roundOut()
 
 	figures := table{

@@ -97,7 +97,7 @@ func (w walk) promiseChart(s backtest.Strategy) *chart {
 	c.series("Realised by the same weights", thin(realised), stroke{colour: mainColour, width: 1.3, shape: draw.RingGlyph{}})
 	c.series("Breach", spread(breaches, maxPoints), stroke{colour: accentColour, shape: draw.CircleGlyph{}})
 	c.X.Max = w.x(len(w.Dates) - 1)
-	c.rule(0)
+	c.markZero()
 	c.roundOut()
 	return c
 }

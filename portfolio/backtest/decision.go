@@ -4,12 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
-	"runtime"
 	"slices"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
@@ -29,12 +25,6 @@ type decision struct {
 	outcome []float64
 	timing  portfolio.Timing
 	err     error
-}
-
-// answer is one strategy's allocation, or why it has none.
-type answer struct {
-	portfolio.Allocation
-	err error
 }
 
 // prepare states a stop's problem and, if holdings play no part, solves it.
@@ -122,15 +112,15 @@ func (w *walk) trade(ctx context.Context, d *decision) error {
 		if a.ruined() {
 			continue
 		}
-		switch infeasible, ok := errors.AsType[*portfolio.InfeasibleError](answers[i].err); {
-		case ok && d != w.opening:
+		switch answer := answers[i]; {
+		case answer.infeasible() && d != w.opening:
 			a.Skipped++
-			w.journal.skip(d.row, infeasible)
-		case answers[i].err != nil:
-			return answers[i].err
+			w.journal.skip(d.row, answer.err)
+		case answer.err != nil:
+			return answer.err
 		default:
-			a.follow(d, answers[i].Allocation)
-			w.journal.solved(answers[i].Status)
+			a.follow(d, answer.Allocation)
+			w.journal.solved(d.row, answer)
 		}
 	}
 	if n := len(d.columns); !w.benchmark.ruined() {
@@ -157,45 +147,4 @@ func (w *walk) open(d *decision) error {
 	}
 	w.fromCash = len(w.benchmark.held) == 0
 	return nil
-}
-
-// solveEach solves for each strategy from its own holdings, side by side.
-func (w *walk) solveEach(ctx context.Context, d *decision) []answer {
-	start := time.Now()
-	answers := make([]answer, len(w.accounts))
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i, a := range w.accounts {
-		if a.ruined() {
-			continue
-		}
-		group.Go(func() error {
-			allocations, err := w.modelFor(d, a).Sweep(ctx, d.Thetas[i:i+1], nil)
-			if answers[i].err = err; err == nil {
-				answers[i].Allocation = allocations[0]
-			}
-			return nil
-		})
-	}
-	_ = group.Wait() // Each answer has its own error.
-	d.timing.SolveSeconds = time.Since(start).Seconds()
-	return answers
-}
-
-// modelFor puts an account's drifted holdings into the model. Money that has to
-// be invested is not held to the turnover cap: that of the first purchase from
-// cash, and the proceeds of assets that have left.
-func (w *walk) modelFor(d *decision, a *account) portfolio.Model {
-	model := d.Model
-	holdings, proceeds := a.holdingsAmong(d.columns)
-	model.Mandate.Holdings = holdings
-	if w.AnchorHoldings {
-		model.Set.Anchor = holdings
-	}
-	if limit := model.Mandate.MaxTurnover; limit != nil && len(a.held) > 0 {
-		model.Mandate.MaxTurnover = new(*limit + math.Abs(proceeds))
-	} else {
-		model.Mandate.MaxTurnover = nil
-	}
-	return model
 }

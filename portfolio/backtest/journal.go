@@ -22,6 +22,8 @@ type journal struct {
 	// clash is the first such error.
 	skips []int
 	clash error
+	// overruns has the row of each trade that had to pass the turnover cap.
+	overruns []int
 	// unproven counts the allocations that are not proven optimal, out of solves.
 	unproven, solves int
 }
@@ -84,10 +86,13 @@ func (j *journal) skip(row int, cause error) {
 	j.skips = slices.Compact(append(j.skips, row))
 }
 
-func (j *journal) solved(status portfolio.Status) {
+func (j *journal) solved(row int, a answer) {
 	j.solves++
-	if status != portfolio.Optimal {
+	if a.Status != portfolio.Optimal {
 		j.unproven++
+	}
+	if a.overCap {
+		j.overruns = append(j.overruns, row)
 	}
 }
 
@@ -111,6 +116,10 @@ func (w *walk) warnings(r *Result) []string {
 	if j := w.journal; j.clash != nil {
 		warnf("on %d of %d trade dates a strategy could not trade, and kept holdings that may break the mandate; first on %s, when %v",
 			len(j.skips), len(w.stops), w.label(j.skips[0]), j.clash)
+	}
+	if j := w.journal; j.overruns != nil {
+		warnf("%d of %d allocations passed --max-turnover, by as little as it took to bring drifted holdings back within the other limits; first on %s",
+			len(j.overruns), j.solves, w.label(j.overruns[0]))
 	}
 	if j := w.journal; j.unproven > 0 {
 		warnf("%d of %d allocations have the status %s: their worst case is exact, but better weights are not ruled out",

@@ -66,7 +66,8 @@ type walk struct {
 // tells: Assets, Input, Warnings, Timing, and the Window and Every of Settings.
 //
 // A mandate that is infeasible at the first trade is an error. At a later one
-// the strategy keeps its holdings, and the result has a warning.
+// the turnover cap gives way if that is enough, and otherwise the strategy keeps
+// its holdings. The result warns of both.
 func Walk(ctx context.Context, plan Plan) (*Result, error) {
 	start, end, err := plan.cut()
 	if err != nil {

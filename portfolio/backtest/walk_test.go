@@ -122,8 +122,8 @@ func checkFigures(t *testing.T, s backtest.Strategy, l ledger) {
 		near(t, "wealth", s.Wealth[i], w, 1e-12)
 		drawdown = max(drawdown, 1-w/slices.Max(l.wealth[:i+1]))
 		if i > 0 {
-			sum += w/l.wealth[i-1] - 1
-			squares += math.Pow(w/l.wealth[i-1]-1, 2)
+			r := w/l.wealth[i-1] - 1
+			sum, squares = sum+r, squares+r*r
 		}
 	}
 	for _, traded := range l.turnover[1:] {
@@ -241,6 +241,22 @@ func TestInfeasibleMandates(t *testing.T) {
 	if _, ok := errors.AsType[*portfolio.InfeasibleError](err); !ok || !strings.Contains(err.Error(), iso(69)) {
 		t.Errorf("an infeasible first trade gives %v", err)
 	}
+}
+
+func TestTheTurnoverCapGivesWayToOtherLimits(t *testing.T) {
+	// A is bought at its limit of 60% and doubles to about 75%. Only that is
+	// mended, although B, now the better, would be worth turning over 70% for.
+	m := market{{0.02, 0.01}, {0.03, 0.01}, {1, 0}, {0, 0}, {0, 0}, {0, 0}, {0, 0.01}, {0, 0.01}, {0, 0}}
+	r := walk(t, m.csv(), portfolio.Settings{
+		Input: "returns", Theta: []float64{0}, Window: 2, Every: 6, Horizon: 1, MaxWeight: new(0.6), MaxTurnover: new(0.1),
+	})
+	mending := r.Strategies[0].Trades[1]
+	least := 2 * (1.2/(1.2+0.4*1.01*1.01) - 0.6)
+	near(t, "turnover", mending.Turnover, least+0.0005, 0.0005)
+	if w := weightOf(mending, 0); w > 0.6 || r.Skipped() {
+		t.Errorf("A is left at %g", w)
+	}
+	warns(t, r, "1 of 2", "passed --max-turnover", iso(7))
 }
 
 func TestRuinIsFinal(t *testing.T) {
