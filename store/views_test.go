@@ -78,6 +78,7 @@ func TestDocumentedQueries(t *testing.T) {
 			if strings.HasPrefix(statement, "DELETE") {
 				mustExec(t, s, statement)
 				same(t, query(t, s.db, "SELECT DISTINCT run_id FROM levels ORDER BY run_id"), []string{"2", "3", "4"})
+				same(t, query(t, s.db, "SELECT count(*) FROM level_positions"), []string{"3"})
 				continue
 			}
 			rows := query(t, s.db, statement)

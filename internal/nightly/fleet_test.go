@@ -103,7 +103,7 @@ func TestFleetSurvivesAKilledWorkerAndACrashedServer(t *testing.T) {
 
 	<-waited
 	for _, result := range queued {
-		o.check(result.Err)
+		o.expect(result, Stored)
 		if run := result.Rebalance.Run; run.Portfolio != result.Portfolio || len(result.Rebalance.Plan.Orders) != len(assets) {
 			t.Errorf("%s got run %d of %s", result.Portfolio, run.ID, run.Portfolio)
 		}

@@ -26,22 +26,36 @@ func (r *runner) rebalance(ctx context.Context, j *job.Job, claimed share, pin s
 			return inputf("the worker on %s sees other %s than the job was queued with (the input's hash differs); "+
 				"give it the same files, and queue the job again", host, changed)
 		}
-		// A conflict means that someone else stored a result, so this ends.
-		for {
-			err := r.retry(ctx, func() (err error) {
-				result, err = r.attempt(ctx, in)
-				return err
-			})
-			if !errors.Is(err, store.ErrConflict) {
-				return err
-			}
-		}
+		result, err = r.settle(ctx, in)
+		return err
 	})
 	if err != nil {
 		return Failure(j.Portfolio, j.AsOf, err)
 	}
 	result.Portfolio, result.AsOf = j.Portfolio, j.AsOf
 	return result
+}
+
+// settle makes attempts until one meets neither an outage nor a conflict. A
+// conflict means that someone else stored a result, so there is an end to them.
+func (r *runner) settle(ctx context.Context, in *inputs) (result Result, err error) {
+	var unconfirmed Result
+	for {
+		err = r.retry(ctx, func() (err error) {
+			if result, err = r.attempt(ctx, in); store.IsOutage(err) && result.Rebalance != nil {
+				unconfirmed = result
+			}
+			return err
+		})
+		if !errors.Is(err, store.ErrConflict) {
+			break
+		}
+	}
+	// A save whose answer was lost has gone through after all: the orders are new.
+	if result.Status == Unchanged && unconfirmed.Rebalance != nil {
+		result.Status, result.Notes = unconfirmed.Status, unconfirmed.Notes
+	}
+	return result, err
 }
 
 // attempt returns the stored result for these inputs, or makes and stores one.

@@ -13,7 +13,7 @@ type Status string
 
 // The statuses.
 const (
-	// Stored is a first result for the date, and Replaced one that superseded another.
+	// Stored is a new result, and Replaced one that superseded another.
 	Stored   Status = "stored"
 	Replaced Status = "replaced"
 	// Unchanged is the stored result for the same inputs.

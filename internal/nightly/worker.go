@@ -95,6 +95,10 @@ func (w *taskWorker) Work(ctx context.Context, row *river.Job[task]) error {
 
 	result := w.run(ctx, &r, t)
 	result.JobID = row.ID
+	// An earlier attempt stored this and was cut off before saying so: the orders are new.
+	if result.Status == Unchanged && row.Attempt > 1 && result.Rebalance.Run.CreatedAt.After(row.CreatedAt) {
+		result.Status = Stored
+	}
 	// Another attempt, perhaps by another worker, may do better after these.
 	if err := result.Err; err != nil && (ctx.Err() != nil || store.IsOutage(err) || errors.Is(err, store.ErrNewerSchema)) {
 		r.Log.Warn("job handed back", "portfolio", t.Portfolio, "job_id", row.ID, "error", err.Error())

@@ -39,9 +39,10 @@ CREATE TABLE levels (
     PRIMARY KEY (run_id, level)
 );
 
--- The assets held at a level, again, in a form that SQL can read.
+-- The assets held at a level, again, in a form that SQL can read. A save is
+-- mostly these rows, so a trigger stands in for a foreign key checked on each.
 CREATE TABLE level_positions (
-    run_id            INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE,
+    run_id            INTEGER NOT NULL,
     level             INTEGER NOT NULL,
     position          INTEGER NOT NULL,
     asset             TEXT NOT NULL,
@@ -49,3 +50,9 @@ CREATE TABLE level_positions (
     worst_case_return REAL NOT NULL,
     PRIMARY KEY (run_id, level, position)
 ) WITHOUT ROWID;
+
+-- +goose StatementBegin
+CREATE TRIGGER delete_level_positions AFTER DELETE ON runs BEGIN
+    DELETE FROM level_positions WHERE run_id = OLD.id;
+END;
+-- +goose StatementEnd
