@@ -81,10 +81,7 @@ func (t *Table) decode(raw []byte, opts Options) error {
 	// Nothing writes to raw again, and a copy would double the memory.
 	text := unsafe.String(unsafe.SliceData(raw), len(raw))
 	t.text = strings.TrimRight(strings.TrimLeft(text, "\ufeff"), "\x00\x1a")
-	t.Encoding = name
-	if !sure {
-		t.Warnings = append(t.Warnings, "not UTF-8, so read as "+name+"; if the names look wrong, set --encoding")
-	}
+	t.Encoding, t.EncodingGuessed = name, !sure
 	return t.checkText()
 }
 

@@ -40,8 +40,10 @@ type Table struct {
 	Delimiter       byte
 	// Epoch1904 says that serial dates count from 1904, as in old Mac workbooks.
 	Epoch1904 bool
-	// Warnings lists the guesses that a user should check.
-	Warnings []string
+	// EncodingGuessed says that another code page might have been meant.
+	EncodingGuessed bool
+	// OtherSheets are the visible sheets passed over when none was asked for.
+	OtherSheets []string
 	// Hash waits for the SHA-256 of the file's bytes, in hexadecimal.
 	Hash func() string
 

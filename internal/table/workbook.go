@@ -77,9 +77,7 @@ func (t *Table) chooseSheet(book *excelize.File, want string) (string, error) {
 		return "", errors.New("the workbook has no visible sheet; name one with --sheet")
 	}
 	chosen := max(0, slices.IndexFunc(names, func(n string) bool { return holdsTable(book, n) }))
-	if len(names) > 1 {
-		t.Warnings = append(t.Warnings, fmt.Sprintf("read the sheet %q of %q; --sheet chooses another", names[chosen], names))
-	}
+	t.OtherSheets = slices.Concat(names[:chosen], names[chosen+1:])
 	return names[chosen], nil
 }
 

@@ -29,15 +29,23 @@ func open(ctx context.Context, path string, opts Options, how table.Options) (*f
 	if t.Sheet == "" {
 		f.source.Delimiter = map[byte]string{',': "comma", ';': "semicolon", '\t': "tab", '|': "bar"}[t.Delimiter]
 	}
-	for _, w := range t.Warnings {
-		f.source.Warnings = append(f.source.Warnings, t.Name+": "+w)
-	}
 	return f, nil
 }
 
 // report completes the file's Source.
 func (f *file) report() Source {
 	f.source.Hash = f.Hash()
+	warn := func(text string) { f.source.Warnings = append(f.source.Warnings, f.Name+": "+text) }
+	if f.EncodingGuessed {
+		warn("not UTF-8, so read as " + f.Encoding + "; if the names look wrong, set --encoding")
+	}
+	if len(f.OtherSheets) > 0 {
+		advice := "--sheet chooses another"
+		if f.side {
+			advice = "to use another, move it to the front"
+		}
+		warn(fmt.Sprintf("read the sheet %q and not %q; %s", f.Sheet, f.OtherSheets, advice))
+	}
 	return f.source
 }
 

@@ -28,7 +28,12 @@ func (f *frame) rows() int { return len(f.values) / len(f.assets) }
 
 func (f *frame) row(i int) []float64 { return f.values[i*len(f.assets):][:len(f.assets)] }
 
-func (f *file) readFrame(ctx context.Context) (*frame, error) {
+func (f *file) readFrame(ctx context.Context) (_ *frame, err error) {
+	defer func() {
+		if err != nil && len(f.OtherSheets) > 0 {
+			err = fmt.Errorf("%w (in the sheet %q; --sheet chooses among the others, %q)", err, f.Sheet, f.OtherSheets)
+		}
+	}()
 	if err := f.refuseTransposed(); err != nil {
 		return nil, err
 	}

@@ -45,11 +45,12 @@ func TestUnitsAreNeverMisread(t *testing.T) {
 				}
 				check := func(want history.Kind, value func(before, now float64) float64, mayAsk bool) {
 					d, err := readText(t, m.wide(value), history.Options{})
-					if err != nil && mayAsk {
+					switch {
+					case err != nil && mayAsk:
 						wantInputError(t, err, "--input")
-					} else if err != nil {
+					case err != nil:
 						t.Errorf("seed %d, %s: %v", seed, want, err)
-					} else if d.Kind != want && (!mayAsk || d.Warnings == nil) {
+					case d.Kind != want && (!mayAsk || d.Warnings == nil):
 						t.Errorf("seed %d: %s were read as %s: %s", seed, want, d.Kind, d.KindReason)
 					}
 				}

@@ -63,6 +63,8 @@ func TestWorkbooks(t *testing.T) {
 	wantWarning(t, d.Warnings, "")
 	_, err := readText(t, book, history.Options{Sheet: "Returns"})
 	wantInputError(t, err, "Returns", "Prices", "Other")
+	_, err = readText(t, workbook(t, false, sheet{"Cover", [][]any{{"By", "us"}, {"For", "you"}}}, prices), history.Options{})
+	wantInputError(t, err, "Cover", "--sheet", "Prices")
 	_, err = readText(t, book[:len(book)/2], history.Options{})
 	wantInputError(t, err, "damaged")
 }
