@@ -96,6 +96,11 @@ func (a *app) rebalance(ctx context.Context, flags rebalanceFlags, names []strin
 	if err != nil {
 		return err
 	}
+	for i, result := range results {
+		if result.Err != nil { // its text is part of the JSON
+			results[i].Err = reworded{hidePasswords(result.Err.Error()), result.Err}
+		}
+	}
 	// Even after an interruption, what was stored must reach the trader.
 	printErr := a.printer().Rebalances(results)
 	if !flags.logsJSON() {

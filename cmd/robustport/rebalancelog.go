@@ -1,6 +1,8 @@
 package main
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"time"
@@ -52,7 +54,7 @@ func (a *app) unattended(flags unattendedFlags) nightly.Options {
 }
 
 // explain writes the warnings and then the errors. A warning about shared data
-// is written once.
+// is written once, and an interruption is left to the caller.
 func (a *app) explain(results []nightly.Result) {
 	var warnings []string
 	concerns := map[string][]string{}
@@ -68,20 +70,20 @@ func (a *app) explain(results []nightly.Result) {
 		a.notef("warning: %s: %s", job.List(concerns[warning]), warning)
 	}
 	for _, result := range results {
-		if result.Err != nil {
+		if result.Err != nil && !errors.Is(result.Err, context.Canceled) {
 			a.printError(fmt.Errorf("%s: %w", result.Portfolio, result.Err))
 		}
 	}
 }
 
-// nightError sums up a night with failures, and has the exit code of one of them.
-type nightError struct {
-	tally string
+// reworded is an error with another text, and the same exit code.
+type reworded struct {
+	text  string
 	cause error
 }
 
-func (e nightError) Error() string { return e.tally }
-func (e nightError) Unwrap() error { return e.cause }
+func (e reworded) Error() string { return e.text }
+func (e reworded) Unwrap() error { return e.cause }
 
 // failure returns nil if no portfolio failed. Otherwise the lowest exit code
 // wins, so that 1 always tells a scheduler that another try may help.
@@ -95,5 +97,5 @@ func failure(results []nightly.Result) error {
 	if cause == nil {
 		return nil
 	}
-	return nightError{render.Tally(results), cause}
+	return reworded{render.Tally(results), cause}
 }

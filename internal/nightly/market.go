@@ -43,6 +43,9 @@ func (s share) open(ctx context.Context, j *job.Job) (*market, error) {
 	if err := j.Accept(data.Data); err != nil {
 		return nil, err
 	}
+	if len(data.Dates) > 0 && j.AsOf.Before(data.Dates[0]) {
+		return nil, inputf("the as-of date %s is before the history, which starts on %s", day(j.AsOf), day(data.Dates[0]))
+	}
 	if to := j.Settings.To; data.Dates != nil && (to == "" || to > day(j.AsOf)) {
 		j.Settings.To = day(j.AsOf)
 	}

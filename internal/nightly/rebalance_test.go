@@ -136,6 +136,7 @@ func TestLaterDataHaveNoEffect(t *testing.T) {
 
 func TestOldDataAreRefused(t *testing.T) {
 	o := newOffice(t, "")
+	o.expectRefusal(o.run(-1, settings{}), "as-of date 2024-12-31 is before")
 	o.expect(o.run(105, settings{}), Stored)
 	o.expectRefusal(o.run(106, settings{}), "6 days before")
 	o.expect(o.run(106, settings{MaxAge: new(6)}), Stored)
