@@ -2,9 +2,8 @@ package portfolio
 
 import (
 	"math"
-	"slices"
 
-	"github.com/robustport/robustport/internal/kernel"
+	"gonum.org/v1/gonum/floats"
 )
 
 // dual is the Lagrangian of an objective, with the loss replaced by its tangent:
@@ -14,21 +13,27 @@ import (
 // If the loss is convex, this is at least the objective throughout the region, and
 // its maximum, taken asset by asset, is a bound that owes nothing to convergence.
 type dual struct {
-	region       *region
-	constant     float64
-	gain, onSize []float64
-	onTrade      float64
-	multipliers  []float64 // by row
+	region      *region
+	constant    float64
+	gain        []float64
+	onSize      float64
+	onOwnSize   []float64 // added to onSize, asset by asset; nil unless the loss is on magnitudes
+	onTrade     float64
+	multipliers []float64 // by row
 }
 
 func newDual(r *region, o *objective, p *program, multipliers []float64) *dual {
-	d := &dual{region: r, gain: slices.Clone(o.gain), onSize: make([]float64, len(o.gain)), onTrade: o.tradeCost, multipliers: multipliers}
+	d := &dual{region: r, gain: make([]float64, len(o.gain)), onTrade: o.tradeCost, multipliers: multipliers}
 	if p.loss != nil {
-		d.constant = -p.loss.Tangent(d.onSize)
-		if !o.onMagnitudes {
-			kernel.Axpy(-1, d.onSize, d.gain)
-			clear(d.onSize)
+		slope := d.gain
+		if o.onMagnitudes {
+			d.onOwnSize = make([]float64, len(o.gain))
+			slope = d.onOwnSize
 		}
+		d.constant = -p.loss.Tangent(slope)
+	}
+	for i, gain := range o.gain {
+		d.gain[i] = gain - d.gain[i]
 	}
 	for k, price := range multipliers {
 		d.addRow(&r.rows[k], price)
@@ -49,9 +54,9 @@ func (d *dual) addRow(row *row, price float64) {
 	case row.measure == turnover:
 		d.onTrade += price
 	case row.measure == leverage:
-		shift(d.onSize, price)
+		d.onSize += price
 	case row.member == nil:
-		shift(d.gain, -price)
+		floats.AddConst(-price, d.gain)
 	default:
 		for _, i := range row.assets {
 			d.gain[i] -= price
@@ -59,15 +64,16 @@ func (d *dual) addRow(row *row, price float64) {
 	}
 }
 
-func shift(values []float64, by float64) {
-	for i := range values {
-		values[i] += by
+func (d *dual) sizePrice(i int) float64 {
+	if d.onOwnSize == nil {
+		return d.onSize
 	}
+	return d.onSize + d.onOwnSize[i]
 }
 
 // slope is the Lagrangian's in asset i, given those of |w| and |w - held|.
 func (d *dual) slope(i int, size, trade float64) float64 {
-	return d.gain[i] - d.onSize[i]*size - d.onTrade*trade
+	return d.gain[i] - d.sizePrice(i)*size - d.onTrade*trade
 }
 
 // slopes returns the Lagrangian's slopes in asset i just below and above w.
@@ -92,7 +98,7 @@ func (d *dual) bound() float64 {
 		best := math.Inf(-1)
 		for _, w := range r.corners(room[:0], i) {
 			if w < math.MaxFloat64 {
-				best = max(best, (gain-raise)*w-d.onSize[i]*math.Abs(w)-d.onTrade*math.Abs(w-r.held[i]))
+				best = max(best, (gain-raise)*w-d.sizePrice(i)*math.Abs(w)-d.onTrade*math.Abs(w-r.held[i]))
 			}
 		}
 		total += best

@@ -115,7 +115,7 @@ func (s *sweep) publish(o *objective, theta, leastReach, slack float64) answer {
 func (s *sweep) binding(ctx context.Context, o *objective, a answer) ([]Binding, error) {
 	if a.dual.degenerate() {
 		priced := newOptimiser(newRegion(loosened(s.rules), s.held, s.region.kinkAtZero, s.region.kinkAtHeld), false)
-		priced.region.fill(priced.x, a.Weights)
+		priced.region.fill(priced.x, func(i int) float64 { return a.Weights[i] })
 		if err := priced.solve(ctx, o, usualTolerance); err != nil {
 			return nil, fmt.Errorf("pricing the limits: %w", err)
 		}

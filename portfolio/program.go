@@ -22,84 +22,101 @@ type objective struct {
 	shortfall float64
 }
 
+// sign is a piece over the engine's variable for it: a loss on magnitudes needs a
+// short piece turned around.
+func (o *objective) sign(p *piece) float64 {
+	if o.onMagnitudes {
+		return p.size
+	}
+	return 1
+}
+
 // program is an objective over a region as gsipcore sees it, with only some
-// pieces free and the others where they stand.
+// pieces free and the others where they stand. Its memory serves solve after solve.
 type program struct {
 	gsipcore.Problem
 	start []float64
-	free  []int     // the piece of each variable
-	sign  []float64 // piece = sign × variable; -1 turns a short piece into a magnitude
+	free  []int // the piece of each variable
+	on    uncertainty.Subspace
 	loss  uncertainty.Loss
 }
 
-func newProgram(r *region, o *objective, x []float64, isFree []bool) *program {
-	p := &program{free: make([]int, 0, len(x))}
+func resized[T int | float64](values []T, n int) []T { return slices.Grow(values[:0], n)[:n] }
+
+func (p *program) set(r *region, o *objective, x []float64, isFree []bool) {
+	p.free = slices.Grow(p.free[:0], len(x))
 	for k, free := range isFree {
 		if free {
 			p.free = append(p.free, k)
 		}
 	}
 	n := len(p.free)
-	p.start, p.sign, p.Cost = make([]float64, n), make([]float64, n), make([]float64, n)
-	p.Lower, p.Upper = make([]float64, n), make([]float64, n)
+	p.start, p.Cost, p.Lower, p.Upper = resized(p.start, n), resized(p.Cost, n), resized(p.Lower, n), resized(p.Upper, n)
 	for v, k := range p.free {
 		piece := &r.pieces[k]
-		p.sign[v], p.Lower[v], p.Upper[v] = 1, piece.low, piece.high
-		if o.onMagnitudes && piece.size < 0 {
-			p.sign[v], p.Lower[v], p.Upper[v] = -1, -piece.high, -piece.low
+		sign := o.sign(piece)
+		if p.Lower[v], p.Upper[v] = piece.low, piece.high; sign < 0 {
+			p.Lower[v], p.Upper[v] = -piece.high, -piece.low
 		}
-		p.start[v] = p.sign[v] * x[k]
-		p.Cost[v] = p.sign[v] * (o.tradeCost*piece.trade - o.gain[piece.asset])
+		p.start[v] = sign * x[k]
+		p.Cost[v] = sign * (o.tradeCost*piece.trade - o.gain[piece.asset])
 	}
-	for k := range r.rows {
-		p.Linear = append(p.Linear, p.linear(r, &r.rows[k], x, isFree))
-	}
-	if o.loss != nil {
-		p.loss = o.loss(p.subspace(r, o.onMagnitudes, x, isFree))
+	p.setRows(r, o, x, isFree)
+	p.loss, p.Minimax = nil, nil
+	if p.setSubspace(r, o, x, isFree); o.loss != nil {
+		p.loss = o.loss(p.on)
 		p.Minimax = p.loss
 	}
-	return p
 }
 
-func (p *program) linear(r *region, row *row, x []float64, isFree []bool) gsipcore.Linear {
-	used := r.value(row, r.base)
-	for k, free := range isFree {
-		if !free && x[k] != 0 {
-			used += row.slope(&r.pieces[k]) * x[k]
+func (p *program) setRows(r *region, o *objective, x []float64, isFree []bool) {
+	if p.Linear == nil {
+		p.Linear = make([]gsipcore.Linear, len(r.rows))
+	}
+	for j := range r.rows {
+		row, c := &r.rows[j], &p.Linear[j]
+		used := r.value(row, r.base)
+		for k, free := range isFree {
+			if !free && x[k] != 0 {
+				used += row.slope(&r.pieces[k]) * x[k]
+			}
+		}
+		c.Coefficients, c.Min, c.Max = resized(c.Coefficients, len(p.free)), row.min-used, row.max-used
+		for v, k := range p.free {
+			c.Coefficients[v] = o.sign(&r.pieces[k]) * row.slope(&r.pieces[k])
 		}
 	}
-	c := gsipcore.Linear{Coefficients: make([]float64, len(p.free)), Min: row.min - used, Max: row.max - used}
-	for v, k := range p.free {
-		c.Coefficients[v] = p.sign[v] * row.slope(&r.pieces[k])
-	}
-	return c
 }
 
-// subspace returns the portfolios within reach, and makes a block of each asset's variables.
-func (p *program) subspace(r *region, onMagnitudes bool, x []float64, isFree []bool) uncertainty.Subspace {
-	on := uncertainty.Subspace{Base: slices.Clone(r.base), Free: make([]int, 0, len(p.free))}
-	if onMagnitudes {
-		for i, v := range on.Base {
-			on.Base[i] = math.Abs(v)
+// setSubspace finds the portfolios within reach, and makes a block of each asset's variables.
+func (p *program) setSubspace(r *region, o *objective, x []float64, isFree []bool) {
+	base, assets := append(p.on.Base[:0], r.base...), slices.Grow(p.on.Free[:0], len(p.free))
+	if o.onMagnitudes {
+		for i, v := range base {
+			base[i] = math.Abs(v)
 		}
 	}
-	blocks := make([]int, 0, len(p.free))
-	for k, piece := range r.pieces {
-		switch last := len(on.Free) - 1; {
-		case !isFree[k] && onMagnitudes:
-			on.Base[piece.asset] += math.Abs(x[k])
-		case !isFree[k]:
-			on.Base[piece.asset] += x[k]
-		case last >= 0 && on.Free[last] == piece.asset:
-			blocks[last]++
-		default:
-			on.Free, blocks = append(on.Free, piece.asset), append(blocks, 1)
+	for k := range r.pieces {
+		if piece := &r.pieces[k]; !isFree[k] {
+			base[piece.asset] += o.sign(piece) * x[k]
+		} else if len(assets) == 0 || assets[len(assets)-1] != piece.asset {
+			assets = append(assets, piece.asset)
 		}
 	}
-	if len(blocks) < len(p.free) {
-		p.Blocks = blocks
+	p.on = uncertainty.Subspace{Free: assets, Base: base}
+	if len(assets) == len(p.free) {
+		p.Blocks = nil
+		return
 	}
-	return on
+	p.Blocks = resized(p.Blocks, len(assets))
+	clear(p.Blocks)
+	block := 0
+	for _, k := range p.free {
+		if r.pieces[k].asset != assets[block] {
+			block++
+		}
+		p.Blocks[block]++
+	}
 }
 
 // size returns the number of constraints that describe the uncertainty set, at least 1.

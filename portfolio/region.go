@@ -155,11 +155,11 @@ func clamp(v, low, high float64) float64 {
 	return v
 }
 
-// fill sets x to the pieces that make up w, or the nearest weights in range.
-func (r *region) fill(x, w []float64) {
+// fill sets x to the pieces that make up some weights, or the nearest ones in range.
+func (r *region) fill(x []float64, weight func(asset int) float64) {
 	var room [4]float64
-	for i, v := range w {
-		corners := r.corners(room[:0], i)
+	for i := range r.base {
+		corners, v := r.corners(room[:0], i), weight(i)
 		for k, to := range corners[1:] {
 			x[k] = clamp(v, corners[k], to) - clamp(r.base[i], corners[k], to)
 		}

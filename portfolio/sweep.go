@@ -90,7 +90,7 @@ func newSweep(m Model, rules []rule) *sweep {
 	// Where a Newton step costs O(N), so does pricing, and a working set gains nothing.
 	linearSteps := m.Set.OnMagnitudes() || m.Estimate.Covariance.IsDiagonal()
 	s.optimiser = newOptimiser(s.region, !linearSteps && len(s.region.pieces) > fewPieces)
-	s.fall = m.Set.Worst(m.Estimate, equalWeights(n), 1).Returns
+	s.fall = m.Set.Worst(m.Estimate, slices.Repeat([]float64{1 / float64(n)}, n), 1).Returns
 	for i, mean := range m.Estimate.Mean {
 		s.fall[i] = mean - s.fall[i]
 		s.largestSigma = max(s.largestSigma, m.Estimate.Covariance.At(i, i))

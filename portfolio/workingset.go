@@ -33,7 +33,9 @@ type optimiser struct {
 	dual *dual   // of the last solve; nil before the first
 	unit float64 // the scale of that solve's objective
 
-	work Diagnostics
+	program program
+	outside []candidate
+	work    Diagnostics
 }
 
 func newOptimiser(r *region, selective bool) *optimiser {
@@ -44,17 +46,12 @@ func newOptimiser(r *region, selective bool) *optimiser {
 
 // restart forgets the last solution, and frees every piece.
 func (s *optimiser) restart() {
-	s.region.fill(s.x, equalWeights(len(s.region.base)))
+	equal := 1 / float64(len(s.region.base))
+	s.region.fill(s.x, func(int) float64 { return equal })
 	for k := range s.free {
 		s.free[k] = true
 	}
 	s.dual = nil
-}
-
-func equalWeights(n int) []float64 {
-	w := make([]float64, n)
-	shift(w, 1/float64(n))
-	return w
 }
 
 // solve maximises o to within the tolerance, and leaves the solution in x and dual.
@@ -80,7 +77,8 @@ func (s *optimiser) solve(ctx context.Context, o *objective, tolerance float64) 
 
 // solveFree solves for the free pieces.
 func (s *optimiser) solveFree(ctx context.Context, o *objective, tolerance, gap float64) error {
-	p := newProgram(s.region, o, s.x, s.free)
+	p := &s.program
+	p.set(s.region, o, s.x, s.free)
 	settings := gsipcore.Settings{Tolerance: tolerance}
 	if s.dual != nil {
 		settings.InitialTau = math.Sqrt(max(gap, tolerance) / p.size())
@@ -101,12 +99,9 @@ func (s *optimiser) solveFree(ctx context.Context, o *objective, tolerance, gap 
 	if err != nil {
 		return err
 	}
-	s.work.Tau, s.work.WorkingSet = result.Stages[len(result.Stages)-1].Tau, len(p.free)
-	if p.Blocks != nil {
-		s.work.WorkingSet = len(p.Blocks)
-	}
+	s.work.Tau, s.work.WorkingSet = result.Stages[len(result.Stages)-1].Tau, len(p.on.Free)
 	for v, k := range p.free {
-		s.x[k] = p.sign[v] * result.X[v]
+		s.x[k] = o.sign(&s.region.pieces[k]) * result.X[v]
 	}
 	s.dual, s.unit = newDual(s.region, o, p, result.Multipliers.Linear), o.scale
 	return nil
@@ -153,7 +148,7 @@ func (s *optimiser) trim() {
 }
 
 func (s *optimiser) candidates() (outside []candidate, inside int) {
-	outside = make([]candidate, 0, len(s.free))
+	outside = slices.Grow(s.outside[:0], len(s.free))
 	for k, free := range s.free {
 		if free {
 			inside++
@@ -166,6 +161,7 @@ func (s *optimiser) candidates() (outside []candidate, inside int) {
 		}
 		outside = append(outside, candidate{k, gain})
 	}
+	s.outside = outside
 	return outside, inside
 }
 

@@ -17,6 +17,7 @@ type Covariance struct {
 	k        int
 
 	sigmaOnce, rootOnce sync.Once
+	specificRoot        []float64
 	sigma               []float64
 	root                *Covariance
 }
@@ -84,6 +85,18 @@ func (c *Covariance) sigmas() []float64 {
 		for i := range c.sigma {
 			c.sigma[i] = math.Sqrt(c.At(i, i))
 		}
+		if c.specificRoot = c.sigma; c.k > 0 {
+			c.specificRoot = make([]float64, c.n)
+			for i, v := range c.specific {
+				c.specificRoot[i] = math.Sqrt(v)
+			}
+		}
 	})
 	return c.sigma
+}
+
+// specificRoots returns the square roots of the diagonal part, likewise.
+func (c *Covariance) specificRoots() []float64 {
+	c.sigmas()
+	return c.specificRoot
 }

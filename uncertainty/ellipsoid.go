@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/robustport/robustport/gsipcore"
 	"github.com/robustport/robustport/internal/kernel"
 )
@@ -131,7 +129,7 @@ func (l *ellipsoidLoss) Step(dz []float64, alpha float64) (forgone float64) {
 	scale(p, 1/length)
 	// A long step beside a small R leaves p with a rounding error, which a shorter one mends.
 	steepest := from.radius * l.largestSigma
-	return steepest * (length - 1 + 1e-16*floats.Norm(dz, math.Inf(1))*steepest/from.smoothed)
+	return steepest * (length - 1 + 1e-16*kernel.MaxAbs(dz)*steepest/from.smoothed)
 }
 
 func (l *ellipsoidLoss) Tangent(slope []float64) float64 {

@@ -3,24 +3,26 @@ package uncertainty
 import (
 	"math"
 	"slices"
-
-	"github.com/robustport/robustport/internal/kernel"
 )
 
 // holding is a portfolio that moves within a subspace, and its image L'w.
 type holding struct {
-	c       *Covariance
-	free    []int
-	basket  []float64 // the weights outside the subspace; zero for the free assets
-	base, w []float64 // of the free assets
-	view    view
-	image   []float64
+	c      *Covariance
+	free   []int
+	base   []float64
+	basket []float64 // base, but zero for the free assets; nil if all are free
+	w      []float64 // of the free assets
+	view   view
+	image  []float64
 }
 
 func newHolding(c *Covariance, on Subspace) holding {
-	h := holding{c: c, free: on.Free, basket: slices.Clone(on.Base), base: gather(on.Base, on.Free), w: make([]float64, len(on.Free))}
-	for _, i := range on.Free {
-		h.basket[i] = 0
+	h := holding{c: c, free: on.Free, base: on.Base, w: make([]float64, len(on.Free))}
+	if len(on.Free) < c.n {
+		h.basket = slices.Clone(on.Base)
+		for _, i := range on.Free {
+			h.basket[i] = 0
+		}
 	}
 	h.view = newView(c, h.free, h.basket)
 	h.image = h.view.newImage()
@@ -28,8 +30,9 @@ func newHolding(c *Covariance, on Subspace) holding {
 }
 
 func (h *holding) moveTo(z []float64) {
-	copy(h.w, h.base)
-	kernel.Axpy(1, z, h.w)
+	for k, i := range h.free {
+		h.w[k] = h.base[i] + z[k]
+	}
 	h.view.lift(h.image, h.w, 1)
 }
 
@@ -47,8 +50,11 @@ func (h *holding) refocus() bool {
 	return true
 }
 
-// weights returns the whole portfolio.
+// weights returns the whole portfolio, which the caller must not change.
 func (h *holding) weights() []float64 {
+	if h.basket == nil {
+		return h.w
+	}
 	w := slices.Clone(h.basket)
 	for k, i := range h.free {
 		w[i] = h.w[k]

@@ -1,10 +1,6 @@
 package uncertainty
 
 import (
-	"math"
-
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/robustport/robustport/gsipcore"
 	"github.com/robustport/robustport/internal/kernel"
 )
@@ -136,7 +132,7 @@ func (u *underestimate) Step(dz []float64, alpha float64) float64 {
 	}
 	u.view.lift(u.moved, dz, 0)
 	kernel.Axpy(alpha, u.moved, u.touch)
-	return 1e-16 * u.onRisk * floats.Norm(dz, math.Inf(1))
+	return 1e-16 * u.onRisk * kernel.MaxAbs(dz)
 }
 
 func (u *underestimate) Tangent(slope []float64) float64 {

@@ -42,7 +42,7 @@ type Outcome struct {
 }
 
 // Subspace is the portfolios Base + z, where z is zero outside the assets Free,
-// which are in rising order.
+// which are in rising order. A [Loss] keeps both slices.
 type Subspace struct {
 	Free []int
 	Base []float64

@@ -25,7 +25,11 @@ type view interface {
 	hedged(image []float64) bool
 }
 
+// gather returns the values at some rising positions, without a copy if that is all of them.
 func gather(values []float64, at []int) []float64 {
+	if len(at) == len(values) {
+		return values[:len(at):len(at)]
+	}
 	picked := make([]float64, len(at))
 	for k, i := range at {
 		picked[k] = values[i]
@@ -65,7 +69,7 @@ func newDenseView(c *Covariance, free []int, basket []float64) *denseView {
 	}
 	product := make([]float64, c.n)
 	c.MulVec(product, basket)
-	v.cross = append(gather(product, free), kernel.Dot(product, basket))
+	v.cross = append(gather(product, free), kernel.Dot(basket, product))
 	v.sigma = append(gather(c.sigmas(), free), grossRisk(c.sigmas(), basket))
 	return v
 }
@@ -121,9 +125,8 @@ type factorView struct {
 func newFactorView(c *Covariance, free []int, basket []float64) *factorView {
 	n := len(free)
 	v := &factorView{c: c, free: free, basket: basket, specific: gather(c.specific, free)}
-	v.roots, v.factors = make([]float64, n), make([]float64, c.k*n)
+	v.roots, v.factors = gather(c.specificRoots(), free), make([]float64, c.k*n)
 	for k, i := range free {
-		v.roots[k] = math.Sqrt(v.specific[k])
 		for j, loading := range c.loading(i) {
 			v.factors[j*n+k] = loading
 		}

@@ -59,3 +59,14 @@ func AddRows(dst []float64, alpha float64, a []float64, stride int, x []float64)
 		addRows(dst, alpha, a[first*stride:], stride, x[first:min(first+rows, len(x))])
 	}
 }
+
+// MaxAbs returns the largest magnitude in x, passing over NaN.
+func MaxAbs(x []float64) float64 {
+	largest := 0.0
+	for _, v := range x {
+		if v > largest || -v > largest {
+			largest = max(v, -v)
+		}
+	}
+	return largest
+}
