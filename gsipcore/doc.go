@@ -16,6 +16,12 @@
 //
 //	P_τ:  minimise f(x)  subject to  g_j(x, y_j(x, τ)) ≤ 0.
 //
+// A [Problem] states its constraints as plain functions, with derivatives
+// optional ([SemiInfinite]), or as terms that solve their own inner problems
+// ([Structured]). One primal-dual interior-point loop in x serves both. With no
+// semi-infinite part, it is a solver for ordinary nonlinear programs.
+//
 // [Solve] lowers τ in stages, each starting from the last one's solution. With s
 // the number of v_l, P_τ relaxes the true constraints by at most s τ².
+// The [Result] gives the true violation, found without smoothing.
 package gsipcore

@@ -21,14 +21,23 @@ func (s *solver) lineSearch() error {
 	slope := s.meritSlope()
 	d.primalLength = longestStep(s.at.slack, d.slack, s.fraction())
 	d.dualLength = longestStep(s.dual, d.dual, s.fraction())
-	noise := roundoff*(s.scale+math.Abs(s.at.objective)+s.meritWeight) + 2*s.meritWeight*d.rowError
+	noise := roundoff*(s.scale+math.Abs(s.at.objective)+s.meritWeight*s.unit.size) + 2*s.meritWeight*d.rowError
+	if s.curved != nil {
+		noise += roundoff * s.meritWeight * s.curved.rowTerms
+		if -slope < s.gap/100 {
+			noise += s.gap / 100 // the whole step is well within the gap, and may follow noise
+		}
+		s.capStep()
+	}
 	var failure error = Stalled
-	for range maxBacktracks {
-		s.move(d.primalLength)
-		if err := s.evaluate(&s.trial); err != nil {
+	for halvings := range maxBacktracks {
+		if good, err := s.try(armijo*d.primalLength*slope + noise); err != nil {
 			failure = err
-		} else if d.negligible || s.meritChange() <= armijo*d.primalLength*slope+noise {
+		} else if good {
 			s.accept()
+			if s.curved != nil {
+				return s.reviewStep(halvings, failure)
+			}
 			return nil
 		}
 		d.primalLength /= 2
@@ -36,8 +45,21 @@ func (s *solver) lineSearch() error {
 	return failure
 }
 
+// try sets the trial point, and reports whether the merit function changes by
+// no more than allowed.
+func (s *solver) try(allowed float64) (bool, error) {
+	s.move(s.step.primalLength)
+	if err := s.evaluate(&s.trial); err != nil {
+		return false, err
+	}
+	if s.curved != nil {
+		return s.step.negligible || s.correctTrial(allowed), nil
+	}
+	return s.step.negligible || s.meritChange() <= allowed, nil
+}
+
 // fraction is how much of its way to zero a slack or a dual may go in one step.
-func (s *solver) fraction() float64 { return max(0.99, 1-math.Sqrt(s.gap)) }
+func (s *solver) fraction() float64 { return max(0.99, 1-math.Sqrt(s.level)) }
 
 // longestStep returns the longest step, up to 1, that takes no value more than
 // the given fraction of its way to zero.
@@ -59,14 +81,13 @@ func longestStep(values, changes []float64, fraction float64) float64 {
 func (s *solver) meritSlope() float64 {
 	d := &s.step
 	slope := kernel.Dot(s.gradient, d.x) - s.mu*kernel.Dot(d.inverse, d.slack)
-	violation, needed := 0.0, 0.0
+	violation, needed := s.violation(&s.at), 0.0
 	for i := range s.rows {
 		r := &s.rows[i]
 		slope += r.slackCost()*d.slack[r.pair] + r.penalty*d.slack[r.pair+1]
-		violation += math.Abs(s.residual(&s.at, i))
-		needed = max(needed, 1.5*math.Abs(r.multiplier+d.multiplier[i]))
+		needed = max(needed, 1.5*math.Abs(r.multiplier+d.multiplier[i])/s.weight(i))
 	}
-	if violation > roundoff {
+	if violation > roundoff*s.unit.size {
 		needed = max(needed, 1.5*slope/violation)
 	}
 	s.meritWeight = max(needed, (s.meritWeight+needed)/2)
@@ -80,6 +101,11 @@ func (s *solver) move(length float64) {
 	kernel.Axpy(length, s.step.x, x)
 	copy(s.trial.slack, s.at.slack)
 	kernel.Axpy(length, s.step.slack, s.trial.slack)
+	s.clamp(x)
+}
+
+// clamp keeps rounding from taking x past a bound.
+func (s *solver) clamp(x []float64) {
 	for _, b := range s.bounds {
 		if b.sign*(x[b.variable]-b.limit) < 0 {
 			x[b.variable] = b.limit
@@ -100,7 +126,7 @@ func (s *solver) meritChange() float64 {
 	for i := range s.rows {
 		r, k := &s.rows[i], s.rows[i].pair
 		change += r.slackCost()*(s.trial.slack[k]-s.at.slack[k]) + r.penalty*(s.trial.slack[k+1]-s.at.slack[k+1])
-		change += s.meritWeight * (math.Abs(s.residual(&s.trial, i)) - math.Abs(s.residual(&s.at, i)))
+		change += s.meritWeight * s.weight(i) * (math.Abs(s.residual(&s.trial, i)) - math.Abs(s.residual(&s.at, i)))
 	}
 	return change
 }

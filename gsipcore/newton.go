@@ -51,12 +51,21 @@ func (s *solver) newtonStep() error {
 	if err := s.differentiate(); err != nil {
 		return err
 	}
+	if s.curved != nil {
+		if err := s.rescale(unitDrift); err != nil {
+			return err
+		}
+	}
 	if err := s.factorise(); err != nil {
 		return err
 	}
 	d := &s.step
 	s.solveStep()
 	d.negligible = maxAbs(d.x) <= roundoff*maxAbs(s.at.x)
+	if c := s.curved; c != nil {
+		s.restrain()
+		d.negligible = c.length(d.x) <= 2*epsilon
+	}
 	if !finite(d.x) {
 		return NotANumber
 	}
@@ -68,7 +77,10 @@ func (s *solver) newtonStep() error {
 func (s *solver) factorise() error {
 	d, barrier := &s.step, s.system.barrier
 	for i := range barrier {
-		barrier[i] = proximal * s.scale
+		if barrier[i] = proximal * s.scale; s.curved != nil {
+			// The part in mu keeps the barrier from driving an idle variable far away.
+			barrier[i] = (barrier[i] + s.mu) / (s.curved.extent[i] * s.curved.extent[i])
+		}
 	}
 	for k, v := range s.at.slack {
 		d.inverse[k] = 1 / v
@@ -79,17 +91,23 @@ func (s *solver) factorise() error {
 	for _, i := range s.fixed {
 		barrier[i] = 1e100
 	}
-	for i, r := range s.rows {
-		s.system.give[i] = leastGive/s.scale + s.at.slack[r.pair]/s.dual[r.pair] + s.at.slack[r.pair+1]/s.dual[r.pair+1]
+	for i := range s.rows {
+		r := &s.rows[i]
+		least := leastGive * r.unit.size * r.unit.size / s.scale
+		if s.curved != nil {
+			// A slack may be smaller than the row's rounding.
+			least = max(least, 10*epsilon*r.unit.terms/min(s.dual[r.pair], s.dual[r.pair+1]))
+		}
+		s.system.give[i] = least + s.at.slack[r.pair]/s.dual[r.pair] + s.at.slack[r.pair+1]/s.dual[r.pair+1]
 	}
-	for d.shift = 0; !s.system.factorise(d.shift); {
+	for d.shift = 0; !s.factoriseShifted(); {
 		switch {
-		case d.shift > maxShift:
+		case d.shift > maxShift*s.scale:
 			return NotANumber
 		case d.shift > 0:
 			d.shift *= 8
 		case d.lastShift > 0:
-			d.shift = max(d.lastShift/4, proximal)
+			d.shift = max(d.lastShift/4, proximal*s.unit.size)
 		default:
 			d.shift = firstShift * s.scale
 		}
@@ -98,6 +116,25 @@ func (s *solver) factorise() error {
 		d.lastShift = d.shift
 	}
 	return nil
+}
+
+func (s *solver) factoriseShifted() bool {
+	if s.curved != nil {
+		return s.factoriseCurved()
+	}
+	return s.system.factorise(s.step.shift)
+}
+
+// solveSystem replaces a and b by dx and dλ.
+func (s *solver) solveSystem(a, b []float64) {
+	if s.curved != nil {
+		s.solveCurved(a, b)
+	} else {
+		s.system.solve(a, b)
+	}
+	for _, i := range s.fixed {
+		a[i] = 0
+	}
 }
 
 // solveStep finds the step that takes each pair's product to mu.
@@ -115,10 +152,7 @@ func (s *solver) solveStep() {
 		d.multiplier[i] = -s.at.rows[i] - s.mu/s.dual[r.pair] + s.mu/s.dual[r.pair+1]
 	}
 	copy(d.x, d.force)
-	s.system.solve(d.x, d.multiplier)
-	for _, i := range s.fixed {
-		d.x[i] = 0
-	}
+	s.solveSystem(d.x, d.multiplier)
 	// Adding up d.x instead would lose a small sum among large moves within a block.
 	copy(d.sums, s.system.bySum)
 
@@ -138,7 +172,7 @@ func (s *solver) solveStep() {
 		if math.Abs(left) < slack[r.pair]/100 && !r.equality {
 			d.slack[r.pair] -= left
 		}
-		d.rowError += math.Abs(left)
+		d.rowError += s.weight(i) * math.Abs(left)
 	}
 }
 
@@ -163,14 +197,10 @@ func (s *solver) centred(closely bool) bool {
 	if closely {
 		least, allowed = 1, s.gap/2
 	}
-	if min(d.primalLength, d.dualLength) < least {
-		return false
+	if s.curved != nil {
+		return s.centredCurved(least, allowed, closely)
 	}
-	violation := 0.0
-	for i := range s.rows {
-		violation += math.Abs(s.residual(&s.at, i))
-	}
-	if math.Abs(d.curvature) > allowed && !d.negligible || violation > allowed || kernel.Dot(s.at.slack, s.dual) > s.gap+allowed {
+	if !s.nearPath(least, allowed) {
 		return false
 	}
 	if closely && d.forgone > allowed && d.refinements < maxRefinements {
@@ -181,6 +211,8 @@ func (s *solver) centred(closely bool) bool {
 	return true
 }
 
-func (s *solver) diverged() bool {
-	return s.at.objective < -1e20*s.scale || maxAbs(s.at.x) > 1e20
+func (s *solver) nearPath(least, allowed float64) bool {
+	d := &s.step
+	return min(d.primalLength, d.dualLength) >= least && (math.Abs(d.curvature) <= allowed || d.negligible) &&
+		s.violation(&s.at) <= allowed && kernel.Dot(s.at.slack, s.dual) <= s.gap+allowed
 }

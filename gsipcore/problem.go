@@ -4,17 +4,22 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // Problem is a program to minimise. Every part is optional; the objective is
 // the sum of the parts given.
 type Problem struct {
+	Objective Function
 	// Cost adds Cost·x to the objective.
 	Cost []float64
 	// Minimax adds the maximum of g(x, y) over Y(x) to the objective. It is the
 	// constraint g(x, y) ≤ t with t minimised, and t eliminated.
 	Minimax Structured
 
+	SemiInfinite []SemiInfinite
+	// Inequalities are the constraints c(x) ≤ 0, and Equalities c(x) = 0.
+	Inequalities, Equalities []Function
 	// Structured holds constraints g(x, y) ≤ 0 that solve their own inner problems.
 	Structured []Structured
 	Linear     []Linear
@@ -25,6 +30,7 @@ type Problem struct {
 	// Cost, Linear and the bounds apply to x as usual, but every other part is a
 	// function of the runs' sums. A piecewise-linear term can so be stated with
 	// one variable for each piece, without enlarging the Newton system.
+	// Blocks go with Minimax and Structured, not with plain functions.
 	Blocks []int
 }
 
@@ -66,6 +72,48 @@ func (p *Problem) validate(start []float64) error {
 			return fmt.Errorf("gsipcore: linear constraint %d needs %d finite coefficients and Min ≤ Max", i, n)
 		}
 	}
+	if err := p.validateFunctions(); err != nil {
+		return err
+	}
+	return p.validateBlocks(n)
+}
+
+func (p *Problem) validateFunctions() error {
+	if f := p.Objective; f.Func == nil && (f.Grad != nil || f.Hess != nil) {
+		return errors.New("gsipcore: Objective has derivatives but no Func")
+	}
+	missing := func(f Function) bool { return f.Func == nil }
+	if slices.ContainsFunc(p.Inequalities, missing) || slices.ContainsFunc(p.Equalities, missing) {
+		return errors.New("gsipcore: every one of Inequalities and Equalities needs a Func")
+	}
+	if slices.Contains(p.Structured, nil) {
+		return errors.New("gsipcore: Structured holds a nil")
+	}
+	for i, c := range p.SemiInfinite {
+		switch {
+		case len(c.G) == 0 || len(c.V) == 0:
+			return fmt.Errorf("gsipcore: SemiInfinite[%d] needs at least one G and one V", i)
+		case slices.ContainsFunc(slices.Concat(c.G, c.V), func(f Joint) bool { return f.Func == nil }):
+			return fmt.Errorf("gsipcore: every G and V of SemiInfinite[%d] needs a Func", i)
+		case len(c.Start) == 0 || !finite(c.Start):
+			return fmt.Errorf("gsipcore: SemiInfinite[%d] needs a finite Start, which gives the length of y", i)
+		}
+	}
+	return nil
+}
+
+// hasFunctions reports whether some part of p is a plain function.
+func (p *Problem) hasFunctions() bool {
+	return p.Objective.Func != nil || len(p.SemiInfinite)+len(p.Inequalities)+len(p.Equalities) > 0
+}
+
+func (p *Problem) validateBlocks(n int) error {
+	if p.hasFunctions() && n == 0 {
+		return errors.New("gsipcore: the start is empty")
+	}
+	if p.hasFunctions() && p.Blocks != nil {
+		return errors.New("gsipcore: Blocks cannot be used with plain functions")
+	}
 	covered := 0
 	for _, length := range p.Blocks {
 		if length < 1 {
@@ -77,6 +125,24 @@ func (p *Problem) validate(start []float64) error {
 		return fmt.Errorf("gsipcore: the blocks cover %d of %d variables", covered, n)
 	}
 	return nil
+}
+
+// confined reports whether x is plainly held to a moderate size: by its bounds,
+// or by lower bounds and one row such as Σ x = 1.
+func (p *Problem) confined() bool {
+	const moderate = 1e5
+	if p.Lower == nil || maxAbs(p.Lower) > moderate {
+		return false
+	}
+	holds := func(c Linear) bool {
+		for i := range p.Lower {
+			if _, upper := p.bounds(i); upper > moderate && (c.Coefficients == nil || c.Coefficients[i]*moderate <= max(c.Max, 1)) {
+				return false
+			}
+		}
+		return true
+	}
+	return holds(Linear{}) || slices.ContainsFunc(p.Linear, holds)
 }
 
 func isRange(lower, upper float64) bool {

@@ -1,6 +1,9 @@
 package gsipcore
 
-import "math"
+import (
+	"context"
+	"math"
+)
 
 const (
 	// The penalty on a violated row starts at firstPenalty times the size of the
@@ -16,14 +19,19 @@ type rowKind int
 
 const (
 	linearRow rowKind = iota
+	semiInfiniteRow
+	inequalityRow
+	equalityRow
 	structuredRow
 )
 
-func (m *Multipliers) of(kind rowKind) []float64 {
-	if kind == linearRow {
-		return m.Linear
-	}
-	return m.Structured
+// of returns the multipliers of one kind of row.
+func (m *Multipliers) of(kind rowKind) *[]float64 {
+	return [...]*[]float64{&m.Linear, &m.SemiInfinite, &m.Inequalities, &m.Equalities, &m.Structured}[kind]
+}
+
+func (m *Multipliers) finite() bool {
+	return finite(m.Linear) && finite(m.SemiInfinite) && finite(m.Inequalities) && finite(m.Equalities) && finite(m.Structured)
 }
 
 // row is a constraint c(x) ≤ 0 or c(x) = 0, held in the elastic form
@@ -40,11 +48,12 @@ type row struct {
 	equality bool
 
 	term     Structured // nil for a linear row, which is gradient·x - limit
-	limit    float64
+	limit    float64    // of a term, 0 or minus a margin
 	gradient []float64
 
 	multiplier float64
 	penalty    float64
+	unit       unit
 	pair       int // of the slack; the excess follows it
 }
 
@@ -56,7 +65,7 @@ func (r *row) slackCost() float64 {
 	return 0
 }
 
-func buildRows(p *Problem, n int) []row {
+func buildRows(ctx context.Context, p *Problem, n int) []row {
 	rows := make([]row, 0, 2*len(p.Linear)+len(p.Structured))
 	for i, c := range p.Linear {
 		if !math.IsInf(c.Max, 1) {
@@ -70,10 +79,39 @@ func buildRows(p *Problem, n int) []row {
 			rows = append(rows, row{index: i, sign: -1, gradient: negated, limit: -c.Min})
 		}
 	}
-	for i, term := range p.Structured {
-		rows = append(rows, row{kind: structuredRow, index: i, sign: 1, term: term, gradient: make([]float64, n)})
+	return appendTerms(ctx, rows, p, n)
+}
+
+// appendTerms adds the rows that are not linear. A plain function becomes a [Structured].
+func appendTerms(ctx context.Context, rows []row, p *Problem, n int) []row {
+	var count [structuredRow + 1]int
+	add := func(kind rowKind, term Structured) {
+		rows = append(rows, row{kind: kind, index: count[kind], sign: 1, equality: kind == equalityRow, term: term, gradient: make([]float64, n)})
+		count[kind]++
+	}
+	for set, c := range p.SemiInfinite {
+		for j := range c.G {
+			add(semiInfiniteRow, newInner(ctx, p, n, set, j))
+		}
+	}
+	for i, f := range p.Inequalities {
+		add(inequalityRow, finiteTerm{newWorkspace(p, n, 0).newSmooth(f, "Inequalities[%d]", i)})
+	}
+	for i, f := range p.Equalities {
+		add(equalityRow, finiteTerm{newWorkspace(p, n, 0).newSmooth(f, "Equalities[%d]", i)})
+	}
+	for _, term := range p.Structured {
+		add(structuredRow, term)
 	}
 	return rows
+}
+
+// violation returns by how much a value of c breaks the row.
+func (r *row) violation(value float64) float64 {
+	if r.equality {
+		return math.Abs(value)
+	}
+	return max(value, 0)
 }
 
 // stretched reports whether some row is violated by more than the barrier explains.
@@ -87,20 +125,42 @@ func (s *solver) stretched() bool {
 	return false
 }
 
+// stretch is the penalty that the rows are paying.
+func (s *solver) stretch() float64 {
+	cost := 0.0
+	for i := range s.rows {
+		r := &s.rows[i]
+		cost += r.penalty*s.at.slack[r.pair+1] + r.slackCost()*s.at.slack[r.pair]
+	}
+	return cost
+}
+
 // stiffen raises the penalties, and reports false once they are at their limit.
 func (s *solver) stiffen() bool {
-	if s.stiffenings == maxStiffenings {
+	if s.stiffenings >= maxStiffenings {
 		return false
+	}
+	if c := s.curved; c != nil {
+		// A stiffer penalty that bought nothing ends the search: bent rows lose
+		// their digits sooner than linear ones.
+		stretch := s.stretch()
+		if s.stiffenings > 0 && c.stretch > 0 && stretch > 0.9*penaltyGrowth*c.stretch {
+			return false
+		}
+		c.stretch = stretch
 	}
 	s.stiffenings++
 	for i := range s.rows {
 		r := &s.rows[i]
-		more := r.penalty * (penaltyGrowth - 1)
-		r.penalty += more
-		s.dual[r.pair+1] += more
-		if r.equality {
-			s.dual[r.pair] += more
-		}
+		s.raisePenalty(r, r.penalty*(penaltyGrowth-1))
 	}
 	return true
+}
+
+func (s *solver) raisePenalty(r *row, more float64) {
+	r.penalty += more
+	s.dual[r.pair+1] += more
+	if r.equality {
+		s.dual[r.pair] += more
+	}
 }

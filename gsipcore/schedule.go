@@ -3,10 +3,13 @@ package gsipcore
 import "math"
 
 const (
-	// initialGap is s τ⁰² by default.
+	// initialGap is s τ⁰² by default, and warmGap with a warm start.
 	initialGap = 0.1
+	warmGap    = 1e-4
 	// exactStageRatio is how fast the outer barrier falls while τ stands still.
 	exactStageRatio = 0.01
+	// restartShare is the part of a new τ's disturbance to which it is raised again.
+	restartShare = 0.01
 )
 
 // schedule is the sequence of τ.
@@ -20,7 +23,9 @@ type schedule struct {
 
 func newSchedule(settings Settings, size int) schedule {
 	p := schedule{tau: settings.InitialTau, ratio: settings.TauRatio, shrink: 0.05, size: float64(max(size, 1)), tolerance: settings.Tolerance}
-	if p.tau == 0 {
+	if p.tau == 0 && settings.WarmStart != nil {
+		p.tau = math.Sqrt(max(warmGap, p.tolerance) / p.size)
+	} else if p.tau == 0 {
 		p.tau = math.Sqrt(initialGap / p.size)
 	}
 	return p
@@ -31,6 +36,13 @@ func (p *schedule) fixed() bool { return p.ratio != 0 }
 // gap is the duality gap that the outer barrier starts the stage with. It is
 // tied to s τ², the error of the smoothing.
 func (p *schedule) gap() float64 { return p.size * p.tau * p.tau }
+
+func (p *schedule) firstGap() float64 {
+	if p.fixed() {
+		return min(p.gap(), initialGap)
+	}
+	return p.gap()
+}
 
 func (p *schedule) last() bool { return p.gap() <= p.tolerance*(1+1e-9) }
 

@@ -8,18 +8,24 @@ import (
 // Settings controls a solve. The zero value is the default.
 type Settings struct {
 	// Tolerance bounds both s τ² and the outer barrier's duality gap at the
-	// last stage. The default is 1e-9.
+	// last stage. The default is 1e-9. It is absolute for functions of order 1,
+	// tighter for small ones, and about Tolerance/1000 of the size of large ones.
 	Tolerance float64
 	// InitialTau is τ⁰. The default suits functions of order 1; near a solution,
-	// a smaller one saves stages.
+	// a smaller one saves stages, and that is the default with a WarmStart.
 	InitialTau float64
 	// TauRatio, if not zero, fixes the schedule τ⁰ × TauRatio^ν and has every
 	// P_τ solved to Tolerance. By default τ falls as fast as progress allows,
-	// and only the last stage is solved so closely.
+	// and only the last stage is solved so closely; τ² is then scaled to the
+	// size of each function.
 	TauRatio float64
 	// WarmStart holds the multipliers of a nearby solution, whose X should be
 	// the start.
 	WarmStart *Multipliers
+	// StrictlyFeasible adds the margin s τ² to the last stage's constraints, so
+	// that X satisfies SemiInfinite, Structured and Inequalities strictly, for
+	// every y in Y(X). If no point does, the status is Infeasible.
+	StrictlyFeasible bool
 	// MaxIterations limits the Newton steps over all stages. The default is 500.
 	MaxIterations int
 	// Progress, if not nil, is called after each stage.
@@ -36,6 +42,8 @@ func (s *Settings) withDefaults() (Settings, error) {
 		return full, errors.New("gsipcore: Tolerance, InitialTau and MaxIterations must be finite and not negative")
 	case !(full.TauRatio >= 0 && full.TauRatio < 1):
 		return full, errors.New("gsipcore: TauRatio must be between 0 and 1")
+	case full.WarmStart != nil && !full.WarmStart.finite():
+		return full, errors.New("gsipcore: WarmStart must be finite")
 	}
 	full.Tolerance = cmp.Or(full.Tolerance, 1e-9)
 	full.MaxIterations = cmp.Or(full.MaxIterations, 500)

@@ -2,11 +2,14 @@ package gsipcore
 
 import (
 	"context"
-	"errors"
+	"math"
 	"slices"
 )
 
 // Solve minimises p from start, which need not be feasible. Settings may be nil.
+//
+// The answer is a local one, unless the problem is convex in x. Solves may run
+// side by side, if the problem's functions may.
 //
 // The error is nil only if the status is Converged. The result is nil only if
 // the problem or the settings are malformed.
@@ -18,9 +21,11 @@ func Solve(ctx context.Context, p Problem, start []float64, settings *Settings) 
 	if err := p.validate(start); err != nil {
 		return nil, err
 	}
-	s := newSolver(&p, start, full)
-	err = s.run(ctx)
-	return s.result(err), err
+	s := newSolver(ctx, &p, start, full)
+	if err = s.run(ctx); s.worthRetrying(err) {
+		s, err = s.retry(ctx, err)
+	}
+	return s.result(ctx, err)
 }
 
 // run is the smoothing method.
@@ -28,7 +33,7 @@ func (s *solver) run(ctx context.Context) error {
 	// Step 1: choose the sequence of τ.
 	plan := newSchedule(s.settings, s.size)
 	// Step 2: find (y, γ) for the start.
-	if err := s.begin(plan.tau, plan.gap()); err != nil {
+	if err := s.begin(plan.tau, plan.firstGap()); err != nil {
 		return err
 	}
 	for {
@@ -49,29 +54,50 @@ func (s *solver) run(ctx context.Context) error {
 // solveStage solves P_τ as closely as the schedule asks.
 func (s *solver) solveStage(ctx context.Context, plan *schedule) error {
 	s.tau = plan.tau
+	s.setGap(plan.gap())
+	s.strict = s.settings.StrictlyFeasible && plan.last()
+	if s.curved != nil {
+		s.chooseUnits(1)
+	}
 	if err := s.evaluate(&s.at); err != nil {
 		return err
 	}
-	for gap := plan.gap(); ; gap = max(gap*exactStageRatio, s.settings.Tolerance) {
-		closely := gap <= s.settings.Tolerance || plan.last() && !plan.fixed()
-		if err := s.centre(ctx, gap, closely); err != nil {
+	if !plan.fixed() {
+		return s.centre(ctx, plan.gap(), plan.last())
+	}
+	for gap := s.restartGap(); gap > 4*s.settings.Tolerance; gap *= exactStageRatio {
+		if err := s.centre(ctx, gap, false); err != nil {
 			return err
 		}
-		if closely || !plan.fixed() {
-			return nil
-		}
 	}
+	return s.centre(ctx, s.settings.Tolerance, true)
+}
+
+// restartGap returns the gap from which to solve a stage of a fixed schedule:
+// no higher than the disturbance from the change in τ requires.
+func (s *solver) restartGap() float64 {
+	if len(s.stages) == 0 {
+		return min(s.level, initialGap)
+	}
+	disturbance := math.Abs(s.at.objective - s.stages[len(s.stages)-1].F)
+	for i := range s.rows {
+		disturbance += math.Abs(s.rows[i].multiplier * s.residual(&s.at, i))
+	}
+	return min(restartShare*disturbance/s.unit.size, initialGap)
 }
 
 // centre takes Newton steps toward the point of the outer barrier's path that
 // has the given duality gap.
 func (s *solver) centre(ctx context.Context, gap float64, closely bool) error {
 	s.setGap(gap)
+	if s.curved != nil {
+		s.curved.wholeSteps = 0
+	}
 	for {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if s.iterations == s.settings.MaxIterations {
+		if s.iterations >= s.settings.MaxIterations {
 			return IterationLimit
 		}
 		s.iterations++
@@ -85,9 +111,14 @@ func (s *solver) centre(ctx context.Context, gap float64, closely bool) error {
 		case s.diverged():
 			return Unbounded
 		case !s.centred(closely):
+		case s.curved != nil && s.leaveSaddle():
 		case !s.stretched():
 			return nil
-		case !s.stiffen():
+		case s.stiffen():
+		case s.curved != nil && !s.strict && s.feasible(s.level):
+			// The multipliers are unbounded, as at a Fritz John point that is not KKT.
+			return nil
+		default:
 			return Infeasible
 		}
 	}
@@ -99,19 +130,4 @@ func (s *solver) record(iterations int) {
 	if s.settings.Progress != nil {
 		s.settings.Progress(stage)
 	}
-}
-
-func (s *solver) result(err error) *Result {
-	r := &Result{Status: Converged, X: slices.Clone(s.at.x), F: s.at.objective, Stages: s.stages, Iterations: s.iterations}
-	if err != nil {
-		r.Status, _ = errors.AsType[Status](err)
-	}
-	r.Multipliers = Multipliers{
-		Linear:     make([]float64, len(s.problem.Linear)),
-		Structured: make([]float64, len(s.problem.Structured)),
-	}
-	for _, row := range s.rows {
-		r.Multipliers.of(row.kind)[row.index] += row.sign * row.multiplier
-	}
-	return r
 }

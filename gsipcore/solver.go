@@ -1,6 +1,7 @@
 package gsipcore
 
 import (
+	"context"
 	"math"
 
 	"github.com/robustport/robustport/internal/kernel"
@@ -12,17 +13,21 @@ import (
 // and its positive dual, whose product the barrier holds near mu. Slacks are
 // kept apart from x because they get too small to survive a subtraction.
 type solver struct {
-	problem  *Problem
-	settings Settings
-	size     int // the largest s
-	rows     []row
-	bounds   []bound // the first pairs
-	fixed    []int   // variables whose bounds meet
+	problem   *Problem
+	settings  Settings
+	size      int // the largest s
+	rows      []row
+	objective Structured // the plain part of the objective, or nil
+	curved    *curved    // nil if the rows are linear and there is no plain function
+	bounds    []bound    // the first pairs
+	fixed     []int      // variables whose bounds meet
 
-	tau, gap, mu float64
-	scale        float64 // of the objective's gradient
-	at, trial    point
-	dual         []float64
+	tau            float64
+	level, gap, mu float64 // the duality gap aimed at: in units, as it is, and by pair
+	unit           unit    // of the objective
+	scale          float64 // of the objective's gradient
+	at, trial      point
+	dual           []float64
 
 	gradient    []float64 // of the objective
 	sumGradient []float64 // scratch, by block
@@ -31,6 +36,8 @@ type solver struct {
 	step        step
 	meritWeight float64
 
+	start       []float64
+	strict      bool // whether the rows now carry their margins
 	iterations  int
 	stiffenings int
 	stages      []Stage
@@ -50,18 +57,18 @@ type point struct {
 	objective float64
 }
 
-func newSolver(p *Problem, start []float64, settings Settings) *solver {
+func newSolver(ctx context.Context, p *Problem, start []float64, settings Settings) *solver {
 	n, blocks := len(start), len(start)
 	if p.Blocks != nil {
 		blocks = len(p.Blocks)
 	}
-	s := &solver{problem: p, settings: settings, rows: buildRows(p, n), stages: make([]Stage, 0, 8)}
+	s := &solver{problem: p, settings: settings, start: start, rows: buildRows(ctx, p, n), unit: unit{size: 1}, stages: make([]Stage, 0, 8)}
 	s.collectBounds(n)
 	if p.Minimax != nil {
 		s.size = p.Minimax.Size()
 	}
 	for i := range s.rows {
-		s.rows[i].pair = len(s.bounds) + 2*i
+		s.rows[i].pair, s.rows[i].unit.size = len(s.bounds)+2*i, 1
 		if term := s.rows[i].term; term != nil {
 			s.size = max(s.size, term.Size())
 		}
@@ -78,6 +85,12 @@ func newSolver(p *Problem, start []float64, settings Settings) *solver {
 	s.step = newStep(n, rows, pairs)
 	s.step.sums = s.sumsFor(s.step.x)
 	s.system = newSystem(p.Blocks, n, &s.hessian, s.rows)
+	if p.Objective.Func != nil {
+		s.objective = finiteTerm{newWorkspace(p, n, 0).newSmooth(p.Objective, "Objective")}
+	}
+	if p.hasFunctions() || len(p.Structured) > 0 || !p.confined() {
+		s.curved = newCurved(start, rows)
+	}
 	return s
 }
 
@@ -106,31 +119,38 @@ func (s *solver) sumsFor(x []float64) []float64 {
 	return make([]float64, len(s.problem.Blocks))
 }
 
-func (s *solver) setGap(gap float64) {
-	s.gap = gap
-	s.mu = gap / float64(max(len(s.dual), 1))
+func (s *solver) setGap(level float64) {
+	s.level, s.gap = level, level*s.unit.size
+	s.mu = s.gap / float64(max(len(s.dual), 1))
 }
 
 // evaluate solves the inner problems at pt.x, and fills in the values.
 func (s *solver) evaluate(pt *point) error {
 	sumBlocks(s.problem.Blocks, pt.sums, pt.x)
 	pt.objective = kernel.Dot(s.problem.Cost, pt.x)
-	if term := s.problem.Minimax; term != nil {
-		value, err := term.Value(pt.sums, s.tau)
+	for _, term := range [...]Structured{s.problem.Minimax, s.objective} {
+		if term == nil {
+			continue
+		}
+		value, err := term.Value(pt.sums, s.tauFor(s.unit))
 		if err != nil {
 			return err
 		}
 		pt.objective += value
 	}
 	for i := range s.rows {
-		var err error
-		if r := &s.rows[i]; r.term == nil {
+		r := &s.rows[i]
+		if r.term == nil {
 			pt.rows[i] = kernel.Dot(r.gradient, pt.x) - r.limit
-		} else if pt.rows[i], err = r.term.Value(pt.sums, s.tau); err != nil {
+			continue
+		}
+		value, err := r.term.Value(pt.sums, s.tauFor(r.unit))
+		if err != nil {
 			return err
 		}
+		pt.rows[i] = value - r.limit
 	}
-	if !finite(pt.rows) || math.IsNaN(pt.objective) || math.IsInf(pt.objective, 0) {
+	if !finite(pt.rows) || !isFinite(pt.objective) {
 		return NotANumber
 	}
 	return nil
@@ -146,7 +166,15 @@ func (s *solver) differentiate() error {
 		return err
 	}
 	kernel.Axpy(1, s.problem.Cost, s.gradient)
-	s.scale = min(s.scale, max(1, maxAbs(s.gradient)))
+	if s.objective != nil {
+		if err := s.objective.Derivatives(s.sumGradient, &s.hessian, 1); err != nil {
+			return err
+		}
+		kernel.Axpy(1, s.sumGradient, s.gradient)
+	}
+	if s.curved == nil {
+		s.scale = min(s.scale, max(1, maxAbs(s.gradient)))
+	}
 	for i := range s.rows {
 		if r := &s.rows[i]; r.term != nil {
 			if err := s.differentiateTerm(r.term, r.gradient, r.multiplier); err != nil {
@@ -172,6 +200,18 @@ func (s *solver) differentiateTerm(term Structured, grad []float64, weight float
 func (s *solver) residual(pt *point, i int) float64 {
 	pair := s.rows[i].pair
 	return pt.rows[i] + pt.slack[pair] - pt.slack[pair+1]
+}
+
+// weight converts row i's units to the objective's.
+func (s *solver) weight(i int) float64 { return s.unit.size / s.rows[i].unit.size }
+
+// violation is the weighted sum of the rows' residuals at pt.
+func (s *solver) violation(pt *point) float64 {
+	sum := 0.0
+	for i := range s.rows {
+		sum += s.weight(i) * math.Abs(s.residual(pt, i))
+	}
+	return sum
 }
 
 func maxAbs(values []float64) float64 {

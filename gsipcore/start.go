@@ -18,14 +18,22 @@ func (s *solver) begin(tau, gap float64) error {
 		lower, upper := s.problem.bounds(i)
 		x[i] = min(max(x[i], lower), upper)
 	}
-	if s.settings.WarmStart == nil {
+	if s.settings.WarmStart == nil || s.curved != nil {
 		s.leaveBounds(nil)
 	}
 	if err := s.evaluate(&s.at); err != nil {
+		s.at.objective = math.NaN()
 		return err
 	}
 	if err := s.differentiate(); err != nil {
 		return err
+	}
+	if s.curved != nil {
+		s.distrustSmallStart()
+		if err := s.rescale(1); err != nil {
+			return err
+		}
+		s.leaveBounds(nil)
 	}
 	s.beginRows()
 	if s.settings.WarmStart != nil {
@@ -41,14 +49,18 @@ func (s *solver) begin(tau, gap float64) error {
 
 // leaveBounds moves x off its bounds, by less where pressure holds it to one.
 func (s *solver) leaveBounds(pressure []float64) {
-	x, least := s.at.x, math.Sqrt(s.gap)
+	x, least := s.at.x, s.unit.size*math.Sqrt(s.level)
+	extent := 1.0
+	if s.curved != nil {
+		extent = s.curved.leastExtent
+	}
 	for _, b := range s.bounds {
 		dual := least
 		if pressure != nil {
 			dual = max(dual, b.sign*pressure[b.variable])
 		}
 		lower, upper := s.problem.bounds(b.variable)
-		room := min(s.mu/dual, (upper-lower)/4, 0.01*max(1, math.Abs(b.limit)))
+		room := min(extent*s.mu/dual, (upper-lower)/4, 0.01*max(extent, math.Abs(b.limit)))
 		room = max(room, min(1e-14*math.Abs(b.limit), (upper-lower)/2))
 		if b.sign*(x[b.variable]-b.limit) < room {
 			x[b.variable] = b.limit + b.sign*room
@@ -64,12 +76,15 @@ func (s *solver) beginRows() {
 	for i := range s.rows {
 		r := &s.rows[i]
 		natural := s.scale / cmp.Or(maxAbs(r.gradient), 1)
-		r.penalty = firstPenalty * natural
-		if warm := s.settings.WarmStart; warm != nil && r.index < len(warm.of(r.kind)) {
-			r.multiplier = min(max(r.sign*warm.of(r.kind)[r.index], -r.penalty/2), r.penalty/2)
+		if s.curved != nil {
+			natural = s.naturalMultiplier(i)
+		}
+		r.penalty = firstPenalty * natural * math.Pow(penaltyGrowth, float64(s.stiffenings))
+		if warm := s.settings.WarmStart; warm != nil && r.index < len(*warm.of(r.kind)) {
+			r.multiplier = min(max(r.sign*(*warm.of(r.kind))[r.index], -r.penalty/2), r.penalty/2)
 		}
 		if !r.equality {
-			dual := max(r.multiplier, natural*math.Sqrt(s.gap))
+			dual := max(r.multiplier, natural*math.Sqrt(s.level))
 			r.multiplier = s.mu / max(-s.at.rows[i], s.mu/dual)
 		}
 		s.dual[r.pair], s.dual[r.pair+1] = r.slackCost()+r.multiplier, r.penalty-r.multiplier

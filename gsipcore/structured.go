@@ -26,6 +26,14 @@ type Stepper interface {
 	Step(dx []float64, alpha float64) (forgone float64)
 }
 
+// Inspector is a [Structured] that can also solve its inner problem without
+// smoothing. That gives a [Result] its Worst, Violation and FritzJohn.
+type Inspector interface {
+	// Worst is called once, after the solve. Where many y are worst, it should
+	// choose one near y(x, tau).
+	Worst(x []float64, tau float64) (Worst, error)
+}
+
 // Hessian gathers second derivatives as a diagonal, plus terms of rank one,
 // plus a dense matrix. A Newton step costs O(n r²) with r terms of rank one, and
 // O(n³) once there is a dense part.
@@ -65,15 +73,19 @@ func (h *Hessian) AddOuter(weight float64, u []float64) {
 // AddDense adds weight × A, for a symmetric A stored by rows that are stride
 // apart. Only its lower triangle is read.
 func (h *Hessian) AddDense(weight float64, a []float64, stride int) {
+	h.useDense()
+	for i := range h.n {
+		kernel.Axpy(weight, a[i*stride:i*stride+i+1], h.dense[i*h.n:])
+	}
+}
+
+func (h *Hessian) useDense() {
 	if h.dense == nil {
 		h.dense = make([]float64, h.n*h.n)
 	} else if !h.hasDense {
 		clear(h.dense)
 	}
 	h.hasDense = true
-	for i := range h.n {
-		kernel.Axpy(weight, a[i*stride:i*stride+i+1], h.dense[i*h.n:])
-	}
 }
 
 func (h *Hessian) reset() {

@@ -1,0 +1,224 @@
+package gsipcore
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/robustport/robustport/internal/kernel"
+)
+
+// farthest is the distance, relative to the start, at which Y(x) counts as unbounded.
+const farthest = 1e13
+
+// goal is what a barrier maximises, beside μ Σ ln(slack).
+type goal int
+
+const (
+	towardInterior goal = iota // -η, over (y, η) with slack = η - v/unit
+	towardCentre               // nothing
+	towardWorst                // g
+)
+
+// barrier maximises a barrier function of an inner problem by damped Newton
+// steps. It is slower than Newton's method on the KKT conditions, but converges
+// from any interior point.
+type barrier struct {
+	in    *inner
+	goal  goal
+	unit  []float64 // of each v
+	limit float64   // on y
+
+	at, trial        barrierPoint
+	grad, step       []float64
+	normal           []float64
+	hessian, factors []float64
+}
+
+type barrierPoint struct {
+	u, slack  []float64 // u is y, or (y, η)
+	objective float64
+}
+
+func newBarrier(in *inner, to goal, start []float64) *barrier {
+	k, s := len(start), len(in.v)
+	return &barrier{
+		in: in, goal: to, unit: slices.Repeat([]float64{1}, s), limit: farthest * (1 + maxAbs(in.guess) + maxAbs(in.x)),
+		at:    barrierPoint{u: slices.Clone(start), slack: make([]float64, s)},
+		trial: barrierPoint{u: make([]float64, k), slack: make([]float64, s)},
+		grad:  make([]float64, k), step: make([]float64, k), normal: make([]float64, k),
+		hessian: make([]float64, k*k), factors: make([]float64, k*k),
+	}
+}
+
+func (b *barrier) evaluate(p *barrierPoint) error {
+	in, eta := b.in, 0.0
+	copy(in.y, p.u)
+	if err := in.evaluateSet(); err != nil {
+		return err
+	}
+	if b.goal == towardInterior {
+		eta = p.u[in.m]
+	}
+	for l, v := range in.v {
+		p.slack[l] = eta - v.value/b.unit[l]
+	}
+	if p.objective = -eta; b.goal != towardWorst || slices.Min(p.slack) <= 0 {
+		return nil
+	}
+	err := in.g.evaluate()
+	p.objective = in.g.value
+	return err
+}
+
+// climb moves near the maximiser for the weight mu.
+func (b *barrier) climb(mu float64) error {
+	const maxSteps, nearEnough = 100, 1e-3
+	if err := b.evaluate(&b.at); err != nil {
+		return err
+	}
+	for range maxSteps {
+		if err := b.in.ctx.Err(); err != nil {
+			return err
+		}
+		if b.arrived() {
+			return nil
+		}
+		if err := b.differentiate(mu); err != nil {
+			return err
+		}
+		gain := b.findStep(mu)
+		var moved bool
+		var err error
+		if gain > nearEnough*mu {
+			moved, err = b.search(mu, gain)
+		}
+		if !moved && !b.leaveKink(mu) {
+			return err
+		}
+		if maxAbs(b.at.u[:b.in.m]) > b.limit {
+			return fmt.Errorf("%w in %s", UnboundedSet, b.in.name)
+		}
+	}
+	return nil
+}
+
+// arrived reports whether a search for an interior point has found one.
+func (b *barrier) arrived() bool {
+	return b.goal == towardInterior && slices.Min(b.at.slack) > max(b.at.u[b.in.m], 0)*(1+1e-6)
+}
+
+// differentiate finds the barrier function's gradient, and minus its Hessian.
+func (b *barrier) differentiate(mu float64) error {
+	in, k := b.in, len(b.grad)
+	copy(in.y, b.at.u)
+	clear(b.grad)
+	clear(b.hessian)
+	switch b.goal {
+	case towardInterior:
+		b.grad[in.m], b.normal[in.m] = -1, -1
+	case towardWorst:
+		if err := in.g.expand(in.n); err != nil {
+			return err
+		}
+		copy(b.grad, in.g.gradY())
+		in.g.addHessian(b.hessian, k, in.m, -1)
+	}
+	if err := in.expandSet(in.n); err != nil {
+		return err
+	}
+	for l, v := range in.v {
+		gamma := mu / b.at.slack[l]
+		copy(b.normal, v.gradY())
+		scale(b.normal[:in.m], 1/b.unit[l])
+		kernel.Axpy(-gamma, b.normal, b.grad)
+		v.addHessian(b.hessian, k, in.m, gamma/b.unit[l])
+		addSquare(b.hessian, k, gamma/b.at.slack[l], b.normal)
+	}
+	return nil
+}
+
+// findStep finds an ascending Newton step, and returns the slope along it.
+func (b *barrier) findStep(mu float64) float64 {
+	k := len(b.grad)
+	for shift := 1e-14; shift < maxShift; shift *= 30 {
+		copy(b.factors, b.hessian)
+		for i, u := range b.at.u {
+			b.factors[i*k+i] += shift * (math.Abs(b.hessian[i*k+i]) + mu/(1+u*u))
+		}
+		if kernel.Cholesky(b.factors, k) {
+			copy(b.step, b.grad)
+			kernel.CholeskySolve(b.factors, b.step)
+			return kernel.Dot(b.step, b.grad)
+		}
+	}
+	return 0
+}
+
+// search moves along the step, and farther while that gains. If it cannot move
+// because a function is undefined, it returns that error.
+func (b *barrier) search(mu, slope float64) (moved bool, err error) {
+	length := min(1, 1e3*(1+maxAbs(b.at.u))/maxAbs(b.step))
+	for halvings := range 2 * maxBacktracks {
+		var gain float64
+		if gain, err = b.try(mu, length); gain > armijo*length*slope {
+			for halvings == 0 && b.goal == towardCentre && maxAbs(b.trial.u) < b.limit {
+				b.at, b.trial = b.trial, b.at
+				if more, _ := b.try(mu, length); !(more > 0) {
+					return true, nil
+				}
+				length *= 2
+			}
+			b.at, b.trial = b.trial, b.at
+			return true, nil
+		}
+		if length /= 2; length*slope < 1e-9*mu {
+			break
+		}
+	}
+	return false, err
+}
+
+// leaveKink tries a step along the gradient, and reports whether it gained. A v
+// written as a norm has a kink at the centre, where Newton's steps are tiny.
+func (b *barrier) leaveKink(mu float64) bool {
+	if b.goal != towardWorst {
+		return false
+	}
+	set := &b.in.shape
+	for i, width := range set.width {
+		b.step[i] = b.grad[i] * width * width
+	}
+	for _, length := range []float64{0.3, 0.03} {
+		if gain, _ := b.try(mu, length/max(set.measure(b.step), 1e-300)); gain > 1e-2*mu {
+			b.at, b.trial = b.trial, b.at
+			return true
+		}
+	}
+	return false
+}
+
+// try returns the gain from a step, or -∞ if it comes too near the boundary.
+func (b *barrier) try(mu, length float64) (float64, error) {
+	copy(b.trial.u, b.at.u)
+	kernel.Axpy(length, b.step, b.trial.u)
+	if err := b.evaluate(&b.trial); err != nil {
+		return math.Inf(-1), err
+	}
+	gain := b.trial.objective - b.at.objective
+	for l, slack := range b.trial.slack {
+		if slack < b.at.slack[l]/20 {
+			return math.Inf(-1), nil
+		}
+		gain += mu * math.Log(slack/b.at.slack[l])
+	}
+	return gain, nil
+}
+
+// handOver makes the point reached, with γ = -μ/v, the inner problem's own.
+func (b *barrier) handOver(mu float64) {
+	copy(b.in.y, b.at.u)
+	for l, slack := range b.at.slack {
+		b.in.gamma[l] = mu / slack
+	}
+}

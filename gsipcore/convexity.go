@@ -1,0 +1,125 @@
+package gsipcore
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// seemsNotConvex samples Y(x) for proof that -g or some v is not convex there.
+// Hessians only suggest where to look; the proof is always in function values.
+// It raises w.Value to the largest g that it meets.
+func (in *inner) seemsNotConvex(w *Worst) bool {
+	const rays, curvatureRays = 64, 6
+	centre := in.shape.centre
+	points := [][]float64{centre, between(centre, w.Y, 0.5), between(centre, w.Y, 0.95)}
+	random := rand.New(rand.NewPCG(1, 1))
+	direction, found := make([]float64, in.m), false
+	slack := 1e-7*(in.shape.rise+in.g.magnitude) + 1e-7*math.Abs(w.Value)
+	for ray := range rays {
+		for i, width := range in.shape.width {
+			direction[i] = width * random.NormFloat64()
+		}
+		if in.ctx.Err() != nil {
+			return false
+		}
+		end := in.edge(centre, direction)
+		if in.g.evaluate() == nil && in.g.value > w.Value+slack {
+			w.Value, w.Y, found = in.g.value, end, true
+		}
+		point := between(centre, end, 0.05+0.9*random.Float64())
+		if ray < curvatureRays {
+			points = append(points, point)
+		}
+		scale(direction, 0.25)
+		found = found || in.bendsAnywhere(point, direction)
+	}
+	return found || slices.ContainsFunc(points, in.curvesWrongly)
+}
+
+// edge moves y to an interior point near where a ray leaves Y(x), and returns a copy.
+func (in *inner) edge(from, direction []float64) []float64 {
+	length := in.reach(from, direction, farthest)
+	for step := length / 2; step > length/1e3; step /= 2 {
+		if floats.AddScaledTo(in.y, from, length+step, direction); in.inside() {
+			length += step
+		}
+	}
+	return slices.Clone(floats.AddScaledTo(in.y, from, length, direction))
+}
+
+func (in *inner) bendsAnywhere(y, direction []float64) bool {
+	functions := append([]*smooth{in.g}, in.v...)
+	return in.bends(functions, y, direction)
+}
+
+// curvesWrongly tests each function along its direction of least curvature at y.
+func (in *inner) curvesWrongly(y []float64) bool {
+	for _, f := range append([]*smooth{in.g}, in.v...) {
+		if copy(in.y, y); !in.inside() || f.expand(in.n) != nil || len(f.hess) == 0 {
+			continue
+		}
+		for i, left := range in.shape.width {
+			for j, right := range in.shape.width {
+				f.hess[i*in.m+j] *= in.orientation(f) * left * right
+			}
+		}
+		if exceeds(f.hess, in.m, -1e-9*maxAbs(f.hess)) {
+			continue
+		}
+		_, direction := leastEigen(f.hess, in.m)
+		if floats.Mul(direction, in.shape.width); in.bends([]*smooth{f}, y, direction) {
+			return true
+		}
+	}
+	return false
+}
+
+// orientation is the sign that should make f convex.
+func (in *inner) orientation(f *smooth) float64 {
+	if f == in.g {
+		return -1
+	}
+	return 1
+}
+
+// bends reports whether some function lies on the wrong side of a chord within
+// Y(x) that has y as its midpoint.
+func (in *inner) bends(functions []*smooth, y, direction []float64) bool {
+	excess, size := make([]float64, len(functions)), make([]float64, len(functions))
+	add := func(length, weight float64) bool {
+		if floats.AddScaledTo(in.y, y, length, direction); !in.inside() {
+			return false
+		}
+		for k, f := range functions {
+			value := f.Func(in.z)
+			excess[k] += weight * in.orientation(f) * value
+			size[k] += math.Abs(value) + f.magnitude
+		}
+		return true
+	}
+	for length := 1.0; length > 1e-3; length /= 4 {
+		clear(excess)
+		clear(size)
+		if !add(length, -1) || !add(-length, -1) || !add(0, 2) {
+			continue
+		}
+		for k := range functions {
+			if excess[k] > 1e-9*size[k] {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// between returns the point that lies the given fraction of the way from a to b.
+func between(a, b []float64, fraction float64) []float64 {
+	point := slices.Clone(a)
+	for i := range point {
+		point[i] += fraction * (b[i] - a[i])
+	}
+	return point
+}

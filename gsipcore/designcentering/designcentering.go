@@ -1,0 +1,76 @@
+// Package designcentering finds the largest shape of a family that fits in a
+// plane region:
+//
+//	maximise Area(x)  subject to  g_j(y) ≤ 0 for all y in the shape B(x).
+//
+// The answer is a local optimum, reached from the start given.
+package designcentering
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/robustport/robustport/gsipcore"
+)
+
+// Point is a point of the plane.
+type Point struct{ X, Y float64 }
+
+// Region is the points at which none of its functions is positive. Each must be
+// smooth and concave, so the region lies outside a number of convex sets, which
+// may be half-planes.
+type Region []func(Point) float64
+
+// Shape is a family of convex figures. Its members are told apart by the
+// parameters x.
+type Shape interface {
+	// Lower returns the least value of each parameter, or -∞.
+	Lower() []float64
+	Area(x []float64) float64
+	// Sides returns functions, convex in the point, that are all negative exactly
+	// inside the figure.
+	Sides() []func(x []float64, p Point) float64
+	// Outline returns a polygon that follows the figure's boundary.
+	Outline(x []float64) []Point
+}
+
+// Design is a figure fitted to a region.
+type Design struct {
+	// Result is the engine's. Its X holds the figure's parameters, and its
+	// Worst[j].Y is the figure's point with the largest value of function j.
+	*gsipcore.Result
+	Area float64
+}
+
+// Largest fits a shape to a region, from parameters that need not fit. Settings
+// may be nil. The error, and whether there is a design beside it, are as for
+// [gsipcore.Solve].
+func Largest(ctx context.Context, region Region, shape Shape, start []float64, settings *gsipcore.Settings) (*Design, error) {
+	lower := shape.Lower()
+	if len(start) != len(lower) {
+		return nil, fmt.Errorf("designcentering: the shape has %d parameters, but the start has %d", len(lower), len(start))
+	}
+	if len(region) == 0 {
+		return nil, errors.New("designcentering: the region has no functions")
+	}
+	fits := gsipcore.SemiInfinite{Start: []float64{0, 0}}
+	for j, g := range region {
+		if g == nil {
+			return nil, fmt.Errorf("designcentering: function %d of the region is nil", j)
+		}
+		fits.G = append(fits.G, gsipcore.Joint{Func: func(_, y []float64) float64 { return g(Point{y[0], y[1]}) }})
+	}
+	for _, v := range shape.Sides() {
+		fits.V = append(fits.V, gsipcore.Joint{Func: func(x, y []float64) float64 { return v(x, Point{y[0], y[1]}) }})
+	}
+	result, err := gsipcore.Solve(ctx, gsipcore.Problem{
+		Objective:    gsipcore.Function{Func: func(x []float64) float64 { return -shape.Area(x) }},
+		SemiInfinite: []gsipcore.SemiInfinite{fits},
+		Lower:        lower,
+	}, start, settings)
+	if result == nil {
+		return nil, err
+	}
+	return &Design{Result: result, Area: shape.Area(result.X)}, err
+}

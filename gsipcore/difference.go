@@ -1,0 +1,183 @@
+package gsipcore
+
+import "math"
+
+// The differences here choose their own step and side. Those of gonum's diff/fd
+// have a fixed stencil, which crosses bounds and suits one scale.
+const (
+	epsilon = 0x1p-52
+	// firstStep, relative to the variable, balances the errors of a five-point rule.
+	firstStep  = 0x1p-10
+	stepFactor = 8
+	maxShrinks = 20
+	maxGrowths = 3
+)
+
+// probe is the quartic through five values of a function along one axis.
+type probe struct {
+	// step is signed, so that z + step is a point where the function is defined.
+	// So is z - step if the probe is central.
+	step          float64
+	central       bool
+	ahead, behind float64 // the values at those points
+
+	// The quartic's derivatives at z, each times that power of step.
+	first, second, third, fourth float64
+	magnitude                    float64
+	// bend is the second derivative as a longer step saw it.
+	bend float64
+}
+
+// allows reports whether z[i] may take the value v.
+func (w *workspace) allows(i int, v float64) bool {
+	if i >= w.n {
+		return true
+	}
+	lower, upper := w.problem.bounds(i)
+	return lower <= v && v <= upper
+}
+
+func (w *workspace) isFixed(i int) bool {
+	if i >= w.n {
+		return false
+	}
+	lower, upper := w.problem.bounds(i)
+	return lower == upper
+}
+
+// along returns the value at z + step e_i. It needs moved to equal z.
+func (f *smooth) along(i int, step float64) float64 {
+	f.moved[i] += step
+	v := f.Func(f.moved)
+	f.moved[i] = f.z[i]
+	return v
+}
+
+// fit takes values at the multiples first to first + 4 of step.
+func (f *smooth) fit(i int, step float64, first int) (p probe, ok bool) {
+	if !f.allows(i, f.z[i]+float64(first)*step) || !f.allows(i, f.z[i]+float64(first+4)*step) {
+		return p, false
+	}
+	var v [5]float64 // less the value at z
+	for k := range v {
+		value := f.value
+		if first+k != 0 {
+			value = f.along(i, float64(first+k)*step)
+		}
+		if !isFinite(value) {
+			return p, false
+		}
+		v[k], p.magnitude = value-f.value, max(p.magnitude, math.Abs(value))
+	}
+	p.step, p.central, p.ahead, p.behind = step, first != 0, v[1-first], v[1]
+	p.third, p.fourth = (v[4]-v[0])/2-(v[3]-v[1]), v[0]+v[4]-4*(v[1]+v[3])+6*v[2]
+	p.first, p.second = (v[3]-v[1])/2-p.third/6, v[1]+v[3]-2*v[2]-p.fourth/12
+	if !p.central {
+		p.first += -2*p.second + 2*p.third - 4*p.fourth/3
+		p.second += -2*p.third + 2*p.fourth
+	}
+	p.magnitude = max(p.magnitude+math.Abs(p.first/step*f.z[i]), f.magnitude)
+	return p, true
+}
+
+func (f *smooth) fitAnySide(i int, step float64) (probe, bool) {
+	if p, ok := f.fit(i, step, -2); ok {
+		return p, true
+	}
+	if p, ok := f.fit(i, step, 0); ok {
+		return p, true
+	}
+	return f.fit(i, -step, 0)
+}
+
+func (p probe) roughness() float64 { return math.Abs(p.third) + math.Abs(p.fourth) }
+
+// resolved reports whether the step is short beside the function's own scale.
+func (p probe) resolved() bool {
+	first, second, noise := math.Abs(p.first), math.Abs(p.second), 64*epsilon*p.magnitude
+	return math.Abs(p.third) <= 1e-5*first+3e-3*second+noise && math.Abs(p.fourth) <= 1e-5*(first+second)+noise
+}
+
+// faint reports whether the function changes too little to stand clear of its rounding.
+func (p probe) faint() bool {
+	change := math.Abs(p.first) + math.Abs(p.second)
+	return change > 0 && change < 1e-5*p.magnitude
+}
+
+// firstProbe takes the usual step, which is a power of two so that it is added to
+// z without rounding. The first derivative is NaN if no side is defined that far.
+func (f *smooth) firstProbe(i int) probe {
+	if f.isFixed(i) {
+		return probe{}
+	}
+	_, exponent := math.Frexp(max(math.Abs(f.z[i]), f.typical[i]))
+	step := math.Ldexp(firstStep, exponent-1)
+	if p, ok := f.fitAnySide(i, step); ok {
+		return p
+	}
+	return probe{step: step, first: math.NaN()}
+}
+
+// refine changes a first probe's step until it suits the function.
+func (f *smooth) refine(i int, best probe) probe {
+	step, found := math.Abs(best.step), !math.IsNaN(best.first)
+	best.magnitude = max(best.magnitude, f.magnitude)
+	if found && best.resolved() {
+		return f.lengthen(i, best)
+	}
+	for range maxShrinks {
+		if step /= stepFactor; step < 2*epsilon*math.Abs(f.z[i]) {
+			break
+		}
+		p, ok := f.fitAnySide(i, step)
+		if p.bend = best.bend; math.Abs(best.second) > 64*epsilon*best.magnitude {
+			p.bend = best.second / (best.step * best.step)
+		}
+		switch {
+		case !ok:
+		case found && best.roughness() < 1e-6*(math.Abs(best.first)+best.magnitude) && p.roughness() > best.roughness()/4,
+			found && p.first == 0 && p.second == 0:
+			// What does not fall with the step is noise in the function.
+			best.magnitude = max(best.magnitude, best.roughness()/(8*epsilon))
+			return best
+		case p.resolved():
+			return p
+		default:
+			best, found = p, true
+		}
+	}
+	return best
+}
+
+func (f *smooth) lengthen(i int, p probe) probe {
+	for k := 0; k < maxGrowths && p.faint(); k++ {
+		longer, ok := f.fitAnySide(i, stepFactor*math.Abs(p.step))
+		if !ok || !longer.resolved() {
+			break
+		}
+		p = longer
+	}
+	return p
+}
+
+// differenceGradient first probes every axis, to learn how large the rounding is.
+func (f *smooth) differenceGradient(from int) {
+	copy(f.moved, f.z)
+	if f.magnitude = math.Abs(f.value); from > 0 {
+		f.magnitude += f.heldTerms
+	}
+	terms := 0.0
+	for k := range f.grad {
+		p := f.firstProbe(from + k)
+		if f.probes[k] = p; p.roughness() < math.Abs(p.first)/10 {
+			terms += math.Abs(p.first / p.step * f.z[from+k])
+		}
+	}
+	f.magnitude += terms
+	for k := range f.grad {
+		p := f.refine(from+k, f.probes[k])
+		if f.probes[k], f.grad[k] = p, 0; p.step != 0 {
+			f.grad[k] = p.first / p.step
+		}
+	}
+}

@@ -1,0 +1,129 @@
+package gsipcore
+
+import (
+	"math"
+
+	"github.com/robustport/robustport/internal/kernel"
+)
+
+// hessianFromValues builds on the probes of differenceGradient. It drops entries
+// that are within rounding, which would outweigh the barrier's curvature on a
+// flat face of Y(x).
+func (f *smooth) hessianFromValues(from int) {
+	k := len(f.grad)
+	probes, magnitude := f.probes[:k], f.magnitude
+	for _, p := range probes {
+		magnitude = max(magnitude, p.magnitude)
+	}
+	noise := 16 * epsilon * magnitude
+	if f.looksLinear(from, noise) {
+		return
+	}
+	f.hess = resized(f.hess, k*k)
+	clear(f.hess)
+	for i, p := range probes {
+		for j, q := range probes[:i+1] {
+			change := p.second
+			if j < i && p.step != 0 && q.step != 0 {
+				change = f.mixedDifference(from+i, from+j, p, q)
+			}
+			if p.step*q.step != 0 && math.Abs(change) > noise && isFinite(change) {
+				f.hess[i*k+j] = change / (p.step * q.step)
+			} else if j == i {
+				f.hess[i*k+i] = p.bend
+			}
+		}
+	}
+	kernel.Mirror(f.hess, k)
+}
+
+func (f *smooth) mixedDifference(i, j int, p, q probe) float64 {
+	defer func() { f.moved[i] = f.z[i] }()
+	f.moved[i] = f.z[i] + p.step
+	forward := f.along(j, q.step) - f.value - p.ahead - q.ahead
+	if !p.central || !q.central {
+		return forward
+	}
+	f.moved[i] = f.z[i] - p.step
+	backward := f.along(j, -q.step) - f.value - p.behind - q.behind
+	switch {
+	case !isFinite(forward):
+		return backward
+	case !isFinite(backward):
+		return forward
+	}
+	return (forward + backward) / 2
+}
+
+// looksLinear tests every axis and one oblique direction, which spares a linear
+// function its k² values.
+func (f *smooth) looksLinear(from int, noise float64) bool {
+	defer copy(f.moved, f.z)
+	predicted := 0.0
+	for k, p := range f.probes[:len(f.grad)] {
+		if math.Abs(p.second) > noise || p.bend != 0 {
+			return false
+		}
+		f.moved[from+k] += oblique(k) * p.step
+		predicted += oblique(k) * p.first
+	}
+	return math.Abs(f.Func(f.moved)-f.value-predicted) <= noise
+}
+
+// oblique returns entry k, between 1/2 and 1, of a direction with no symmetry.
+func oblique(k int) float64 {
+	_, fraction := math.Modf(float64((k+1)*(k+1)) * math.Phi)
+	return (1 + fraction) / 2
+}
+
+func (f *smooth) hessianFromGradients(from int) {
+	if f.gradientIsConstant(from) {
+		return
+	}
+	k := len(f.grad)
+	f.hess = resized(f.hess, k*k)
+	clear(f.hess)
+	for i := range k {
+		p := f.refine(from+i, f.firstProbe(from+i))
+		if p.step == 0 {
+			continue
+		}
+		step, behind := p.step/stepFactor, f.whole
+		f.moved[from+i] = f.z[from+i] + step
+		f.gradientAt(f.ahead, f.moved)
+		if p.central {
+			f.moved[from+i] = f.z[from+i] - step
+			f.gradientAt(f.behind, f.moved)
+			step, behind = 2*step, f.behind
+		}
+		f.moved[from+i] = f.z[from+i]
+		for j := range k {
+			half := (f.ahead[from+j] - behind[from+j]) / (2 * step)
+			f.hess[i*k+j] += half
+			f.hess[j*k+i] += half
+		}
+	}
+}
+
+func (f *smooth) gradientIsConstant(from int) bool {
+	copy(f.moved, f.z)
+	defer copy(f.moved, f.z)
+	for i := from; i < len(f.z); i++ {
+		step := oblique(i) * firstStep * max(math.Abs(f.z[i]), f.typical[i])
+		switch {
+		case f.allows(i, f.z[i]+step):
+			f.moved[i] += step
+		case f.allows(i, f.z[i]-step):
+			f.moved[i] -= step
+		case !f.isFixed(i):
+			return false
+		}
+	}
+	f.gradientAt(f.ahead, f.moved)
+	for k, v := range f.grad {
+		if f.ahead[from+k] != v {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,175 @@
+package gsipcore
+
+import (
+	"context"
+	"fmt"
+	"slices"
+)
+
+// SemiInfinite is the constraints
+//
+//	G[j](x, y) ≤ 0 for all y in Y(x) = { y : V[l](x, y) ≤ 0 for all l }.
+//
+// Each G[j] must be concave in y and each V[l] convex, and Y(x) must be bounded
+// with an interior point.
+type SemiInfinite struct {
+	G, V []Joint
+	// Start has the length of y, and is where the search for a point of Y(x)
+	// begins. It need not be in Y(x), but every V[l] must be defined there.
+	Start []float64
+}
+
+// inner is the problem max g(x, y) over Y(x), as a [Structured]. Throughout,
+// mu stands for τ², and slack for -v.
+type inner struct {
+	*workspace
+	ctx  context.Context // of the one solve that this serves
+	name string
+	m    int
+	g    *smooth
+	v    []*smooth
+
+	x, y  []float64 // the two parts of z
+	gamma []float64
+	mu    float64 // for which (y, gamma) solve the smoothed conditions at x, or 0
+	exact bool    // whether Newton's method confirmed that
+
+	undefined error // the last NaN that Newton's method met in this solve
+
+	guess  []float64
+	shape  shape
+	system kktSystem
+	local  sensitivity
+}
+
+func newInner(ctx context.Context, p *Problem, n, set, j int) *inner {
+	c := &p.SemiInfinite[set]
+	m, s := len(c.Start), len(c.V)
+	w := newWorkspace(p, n, m)
+	in := &inner{
+		workspace: w, ctx: ctx, name: fmt.Sprintf("SemiInfinite[%d]", set), m: m,
+		x: w.z[:n], y: w.z[n:], gamma: make([]float64, s), guess: c.Start,
+	}
+	in.g = w.newSmooth(c.G[j].flatten(n), "%s.G[%d]", in.name, j)
+	for l, v := range c.V {
+		in.v = append(in.v, w.newSmooth(v.flatten(n), "%s.V[%d]", in.name, l))
+	}
+	in.system = newKKTSystem(m, s)
+	return in
+}
+
+func (in *inner) Size() int { return len(in.v) }
+
+// Value returns g(x, y(x, τ)).
+func (in *inner) Value(x []float64, tau float64) (float64, error) {
+	if err := in.solve(x, tau*tau); err != nil {
+		return 0, err
+	}
+	err := in.g.evaluate()
+	return in.g.value, err
+}
+
+// solve finds (y, γ)(x, τ): from the last solution if Newton's method converges
+// from there, and otherwise from a Slater point.
+func (in *inner) solve(x []float64, mu float64) error {
+	if in.mu == mu && slices.Equal(x, in.x) {
+		return nil
+	}
+	warm := in.mu > 0
+	in.mu, in.undefined = 0, nil
+	copy(in.x, x)
+	if in.local.known {
+		in.predict()
+		warm = true
+	}
+	if in.exact = warm && in.newton(mu); !in.exact {
+		if err := in.solveCold(mu); err != nil {
+			return err
+		}
+	}
+	in.mu = mu
+	return nil
+}
+
+// solveCold maximises the barrier function g + μ Σ ln(-v) for falling μ, from
+// the centre of Y(x), until its maximiser with γ = -μ/v is a good enough start
+// for Newton's method.
+func (in *inner) solveCold(mu float64) error {
+	if err := in.survey(); err != nil {
+		return err
+	}
+	in.shape.rise = max(in.shape.rise, mu)
+	b := newBarrier(in, towardWorst, in.shape.centre)
+	for weight := in.shape.rise; weight > 1e-8*in.shape.rise; {
+		weight = max(weight/10, mu)
+		if err := b.climb(weight); err != nil {
+			return err
+		}
+		b.handOver(weight)
+		if in.exact = in.follow(weight, mu); in.exact {
+			return nil
+		}
+		if weight == mu {
+			// The kink of a norm defeats Newton's method. The barrier's answer serves
+			// for a step, but will not be certified.
+			b.handOver(weight)
+			return in.ctx.Err()
+		}
+	}
+	return in.unsolved()
+}
+
+// follow takes a near solution for one μ down to the solution for another.
+func (in *inner) follow(from, to float64) bool {
+	for mu := from; ; {
+		if mu = max(mu/300, to); !in.newton(mu) {
+			return false
+		}
+		if mu == to {
+			return true
+		}
+	}
+}
+
+// unsolved is the error for an inner problem that defeated every method.
+func (in *inner) unsolved() error {
+	if in.undefined != nil {
+		return in.undefined
+	}
+	return fmt.Errorf("%w: the inner problem of %s was not solved; are its functions smooth?", Stalled, in.g.name)
+}
+
+func (in *inner) evaluateSet() error {
+	for _, v := range in.v {
+		if err := v.evaluate(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (in *inner) expandSet(from int) error {
+	for _, v := range in.v {
+		if err := v.expand(from); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (in *inner) expandAll(from int) error {
+	if err := in.g.expand(from); err != nil {
+		return err
+	}
+	return in.expandSet(from)
+}
+
+// inside reports whether y is an interior point of Y(x).
+func (in *inner) inside() bool {
+	for _, v := range in.v {
+		if v.evaluate() != nil || v.value >= 0 {
+			return false
+		}
+	}
+	return true
+}

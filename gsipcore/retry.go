@@ -1,0 +1,97 @@
+package gsipcore
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// diverged reports whether the objective is falling, and has fallen or taken x
+// beyond any scale that the start suggests.
+func (s *solver) diverged() bool {
+	const far, bottom = 1e13, -1e150
+	fall := s.trial.objective - s.at.objective
+	if maxAbs(s.at.x) <= far && s.at.objective >= bottom || fall <= s.gap {
+		return false
+	}
+	limit := far * max(1, maxAbs(s.start))
+	for i, x := range s.at.x {
+		if lower, upper := s.problem.bounds(i); x > limit && upper >= math.MaxFloat64 || x < -limit && lower <= -math.MaxFloat64 {
+			return true
+		}
+	}
+	return s.at.objective < bottom
+}
+
+// worthRetrying reports whether a run may have failed only because it let x
+// stray from the feasible set.
+func (s *solver) worthRetrying(err error) bool {
+	if len(s.rows) == 0 || err == nil {
+		return false
+	}
+	return errors.Is(err, Unbounded) || s.curved != nil && s.iterations > 0 && !s.feasible(s.level) &&
+		(errors.Is(err, Stalled) || errors.Is(err, Infeasible) || errors.Is(err, EmptySet) || errors.Is(err, NotANumber))
+}
+
+// retry seeks the feasible point nearest the start, ignoring the objective. From
+// there it runs again with a stiffer penalty. It returns the solver whose outcome
+// stands.
+func (s *solver) retry(ctx context.Context, failure error) (*solver, error) {
+	constraints := *s.problem
+	constraints.Objective, constraints.Cost, constraints.Minimax = Function{}, nil, newDistance(s)
+	quiet := s.settings
+	quiet.Progress, quiet.WarmStart, quiet.TauRatio, quiet.InitialTau = nil, nil, 0, 0
+	search := newSolver(ctx, &constraints, s.start, quiet)
+	search.iterations = s.iterations
+	err := search.run(ctx)
+	s.iterations = search.iterations
+	switch {
+	case errors.Is(err, Infeasible) && !errors.Is(failure, Infeasible):
+		copy(s.at.x, search.at.x)
+		_ = s.evaluate(&s.at) // for F, which the outcome does not depend on
+		return s, err
+	case err != nil && errors.Is(failure, Unbounded):
+		return s, err // since no feasible point is known
+	case err != nil:
+		return s, failure
+	}
+	settings := s.settings
+	if settings.WarmStart = nil; settings.TauRatio == 0 {
+		settings.InitialTau = math.Sqrt(max(warmGap, settings.Tolerance) / float64(max(s.size, 1)))
+	}
+	again := newSolver(ctx, s.problem, search.at.x, settings)
+	again.iterations, again.stages, again.stiffenings = s.iterations, s.stages, 1
+	if err = again.run(ctx); errors.Is(err, Infeasible) {
+		err = Stalled // since a feasible point is known
+	}
+	return again, err
+}
+
+// distance is half the squared distance from a point, in units of its size.
+type distance struct {
+	from, slope []float64
+	curvature   float64
+}
+
+func newDistance(s *solver) *distance {
+	from := s.sumsFor(s.start)
+	sumBlocks(s.problem.Blocks, from, s.start)
+	size := cmp.Or(maxAbs(from), 1)
+	return &distance{from: from, slope: make([]float64, len(from)), curvature: 1 / (size * size)}
+}
+
+func (*distance) Size() int { return 0 }
+
+func (d *distance) Value(x []float64, _ float64) (float64, error) {
+	floats.SubTo(d.slope, x, d.from)
+	return d.curvature * floats.Dot(d.slope, d.slope) / 2, nil
+}
+
+func (d *distance) Derivatives(grad []float64, hess *Hessian, weight float64) error {
+	floats.ScaleTo(grad, d.curvature, d.slope)
+	hess.AddIdentity(weight * d.curvature)
+	return nil
+}

@@ -1,0 +1,161 @@
+package gsipcore
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/robustport/robustport/internal/kernel"
+)
+
+// shape holds the scales of an inner problem, as last surveyed.
+type shape struct {
+	centre []float64 // the analytic centre of Y(x)
+	width  []float64 // of Y(x) through it, along each axis
+	depth  []float64 // -v there
+	rise   float64   // how much g varies along those chords
+}
+
+// measure returns the length of dy in widths.
+func (s *shape) measure(dy []float64) float64 {
+	length := 0.0
+	for i, width := range s.width {
+		length = max(length, math.Abs(dy[i])/width)
+	}
+	return length
+}
+
+// survey finds the shape of Y(x), or that it is empty or unbounded.
+func (in *inner) survey() error {
+	if err := in.findInterior(); err != nil {
+		return err
+	}
+	b := newBarrier(in, towardCentre, in.y)
+	if err := b.climb(1); err != nil {
+		return err
+	}
+	copy(in.y, b.at.u)
+	if err := in.expandAll(0); err != nil {
+		return err
+	}
+	found := shape{centre: b.at.u, depth: b.at.slack, width: make([]float64, in.m)}
+	middle, axis := in.g.value, make([]float64, in.m)
+	for i := range axis {
+		for _, sign := range []float64{1, -1} {
+			axis[i] = sign
+			found.width[i] += in.reach(found.centre, axis, b.limit)
+			if in.g.evaluate() == nil {
+				found.rise = max(found.rise, math.Abs(in.g.value-middle))
+			}
+		}
+		axis[i] = 0
+	}
+	if slices.Max(found.width) >= b.limit || in.holdsLine(b) {
+		return fmt.Errorf("%w in %s", UnboundedSet, in.name)
+	}
+	if slices.Min(found.width) == 0 {
+		return fmt.Errorf("%w: in %s it has no interior", EmptySet, in.name)
+	}
+	in.shape = found
+	copy(in.typical[in.n:], found.width)
+	return nil
+}
+
+// holdsLine looks for a line in Y(x) along the barrier's flattest direction.
+func (in *inner) holdsLine(b *barrier) bool {
+	if margin := 1e-10 * maxAbs(b.hessian); exceeds(b.hessian, in.m, margin) {
+		return false
+	}
+	_, direction := leastEigen(b.hessian, in.m)
+	// Errors in the direction carry it out of a cylinder in the end.
+	far := b.limit / 1e4
+	return in.reach(b.at.u, direction, far) >= far
+}
+
+// reach returns, within a factor of two, how far Y(x) extends from an interior
+// point along a direction, up to about limit. It leaves y there.
+func (in *inner) reach(from, direction []float64, limit float64) float64 {
+	within := func(length float64) bool {
+		floats.AddScaledTo(in.y, from, length, direction)
+		return in.inside()
+	}
+	length := 1.0
+	for length < limit && within(2*length) {
+		length *= 2
+	}
+	for !within(length) && length > 0 {
+		length /= 2
+	}
+	if slices.Equal(in.y, from) {
+		return 0
+	}
+	return length
+}
+
+// findInterior moves y to a Slater point, by minimising η subject to v_l ≤ η
+// until η is negative.
+func (in *inner) findInterior() error {
+	if in.shape.centre != nil {
+		if copy(in.y, in.shape.centre); in.inside() {
+			return nil
+		}
+	}
+	if in.shape.centre == nil || in.evaluateSet() != nil {
+		if copy(in.y, in.guess); in.inside() {
+			return nil
+		}
+	}
+	if err := in.expandSet(in.n); err != nil {
+		return err
+	}
+	b := newBarrier(in, towardInterior, append(slices.Clone(in.y), 0))
+	worst, mu := 0.0, 0.0
+	for l, v := range in.v {
+		b.unit[l] = cmp.Or(maxAbs(v.grad)+math.Abs(v.value)/(1+maxAbs(in.y)), 1)
+		worst = max(worst, v.value/b.unit[l])
+	}
+	mu = max(worst, 1e-3*(1+maxAbs(in.y)))
+	b.at.u[in.m] = worst + mu
+	for floor := mu * epsilon * epsilon; mu > floor; mu /= 10 {
+		if err := b.climb(mu); err != nil {
+			return err
+		}
+		if copy(in.y, b.at.u); in.inside() && in.clearOfRounding() {
+			return nil
+		}
+		// At the maximiser, η is within s μ of its least value.
+		if b.at.u[in.m] > 1e3*float64(len(in.v))*mu+1e-12*maxAbs(in.y) {
+			return fmt.Errorf("%w: in %s no y satisfies every V", EmptySet, in.name)
+		}
+	}
+	return fmt.Errorf("%w: in %s it has no interior", EmptySet, in.name)
+}
+
+// clearOfRounding reports whether every v is negative by more than its rounding.
+func (in *inner) clearOfRounding() bool {
+	return !slices.ContainsFunc(in.v, func(v *smooth) bool { return -v.value <= 4*epsilon*absDot(v.gradY(), in.y) })
+}
+
+// exceeds reports whether every eigenvalue of a symmetric matrix is above a bound.
+func exceeds(a []float64, n int, bound float64) bool {
+	a = slices.Clone(a)
+	for i := range n {
+		a[i*n+i] -= bound
+	}
+	return kernel.Cholesky(a, n)
+}
+
+// leastEigen returns the least eigenvalue of a symmetric matrix, with its vector.
+func leastEigen(a []float64, n int) (float64, []float64) {
+	var eigen mat.EigenSym
+	if !finite(a) || !eigen.Factorize(mat.NewSymDense(n, a), true) {
+		return math.NaN(), make([]float64, n)
+	}
+	var vectors mat.Dense
+	eigen.VectorsTo(&vectors)
+	return eigen.Values(nil)[0], mat.Col(nil, 0, &vectors)
+}

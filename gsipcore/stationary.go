@@ -1,0 +1,120 @@
+package gsipcore
+
+import (
+	"math"
+
+	"github.com/robustport/robustport/internal/kernel"
+)
+
+// centredCurved is the test of centred, given its least step and allowed error.
+func (s *solver) centredCurved(least, allowed float64, closely bool) bool {
+	const patience = 6
+	c := s.curved
+	if c.capped || s.step.shift > 0 && s.lagrangianSlope() > 0.1 {
+		return false
+	}
+	if s.stretched() {
+		// The penalty dwarfs the gap, and is about to be raised anyway.
+		return s.nearPath(0.6, allowed+1e-4*s.stretch()) && s.lagrangianSlope() <= 0.1
+	}
+	if c.wholeSteps++; s.step.primalLength < 1 {
+		c.wholeSteps = 0
+	}
+	if closely && c.wholeSteps > patience {
+		allowed *= 16 // Newton's method would have converged, but for noise in the derivatives
+	}
+	// Where the Hessian is unbounded, as for |x|^(4/3), Newton's steps overshoot to the end.
+	if c.halvings > 0 && c.halvings <= 3 && math.Abs(s.step.curvature) <= s.gap/2 {
+		least = math.Ldexp(least, -c.halvings)
+	}
+	return s.nearPath(least, allowed) && (!closely || s.stationary())
+}
+
+// stationary reports whether the last stage may end. A short step alone does not
+// show that the Lagrangian's gradient is small, where the Hessian is large.
+func (s *solver) stationary() bool {
+	const maxPolishes = 3
+	c := s.curved
+	if s.strict && !s.strictlyFeasible() {
+		return false
+	}
+	// Rounding may keep the gradient from falling as far as it should.
+	gradient := s.lagrangianSlope()
+	if c.polishes++; gradient <= 1e-5 || c.polishes > maxPolishes && (gradient <= 1e-2 || s.step.negligible) {
+		c.polishes = 0
+		return true
+	}
+	return false
+}
+
+// lagrangianSlope is the Lagrangian's gradient before the last step, with the
+// multipliers after it, relative to its largest term.
+func (s *solver) lagrangianSlope() float64 {
+	c, d := s.curved, &s.step
+	residual, size := c.correction, s.scale
+	copy(residual, d.force)
+	for i := range s.rows {
+		kernel.Axpy(-d.multiplier[i], s.rows[i].gradient, residual)
+		size = max(size, math.Abs(s.rows[i].multiplier)*s.rows[i].unit.slope)
+	}
+	for k, b := range s.bounds {
+		residual[b.variable] += b.sign * (s.dual[k] - s.mu*d.inverse[k])
+	}
+	for _, i := range s.fixed {
+		residual[i] = 0
+	}
+	worst := 0.0
+	for i, extent := range c.extent {
+		worst = max(worst, math.Abs(residual[i])*extent/size)
+	}
+	return worst
+}
+
+func (s *solver) strictlyFeasible() bool {
+	for i := range s.rows {
+		if r := &s.rows[i]; r.term != nil && !r.equality && s.at.rows[i] >= 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// leaveSaddle reports whether Newton's method had come to rest where the
+// Lagrangian curves downward, as it does from a symmetric start. It then moves x a
+// little along that direction.
+func (s *solver) leaveSaddle() bool {
+	const maxEscapes, nudge = 5, 0.05
+	c, d := s.curved, &s.step
+	if d.shift == 0 || c.escapes == maxEscapes || c.length(d.x) > 1e-3 {
+		return false
+	}
+	// Inverse iteration finds the least curvature along the active rows.
+	direction, force, curvature := c.correction, d.force, 0.0
+	for i, extent := range c.extent {
+		direction[i] = oblique(i) * extent
+	}
+	for range 20 {
+		for i, extent := range c.extent {
+			force[i] = direction[i] / (extent * extent)
+		}
+		copy(direction, force)
+		clear(c.rowChange)
+		s.solveSystem(direction, c.rowChange)
+		curvature = kernel.Dot(direction, force)/c.square(direction) - d.shift
+		scale(direction, 1/c.length(direction))
+	}
+	if !(curvature < -1e-6*s.scale) {
+		return false
+	}
+	c.escapes++
+	s.move(0)
+	scale(direction, nudge)
+	if !s.displace(direction) {
+		return false
+	}
+	if s.evaluate(&s.trial) == nil {
+		s.at, s.trial = s.trial, s.at
+		return true
+	}
+	return s.evaluate(&s.at) != nil
+}

@@ -1,0 +1,136 @@
+package gsipcore
+
+import (
+	"cmp"
+	"math"
+)
+
+const (
+	// unitDrift is the factor by which a unit may be out before it changes within a stage.
+	unitDrift = 30
+	// finestShare is the least part of a large function's terms that its unit may be.
+	// Below that, the last stage would ask for more digits than differences give.
+	finestShare = 1e-3
+)
+
+// unit is what counts as 1 for a function when it is compared with τ², the gap
+// or the tolerance. It is exactly 1 for a function of ordinary size.
+type unit struct {
+	size    float64
+	terms   float64 // the size of the function's terms at x, which sets its rounding
+	slope   float64 // its change over the extent of one variable
+	largest float64 // of the slopes and terms seen so far
+}
+
+func (u *unit) observe(value float64, gradient, x, extent []float64) {
+	u.terms, u.slope = math.Abs(value)+absDot(gradient, x), 0
+	for i, g := range gradient {
+		u.slope = max(u.slope, math.Abs(g)*extent[i])
+	}
+	u.largest = max(u.largest, u.slope, u.terms)
+}
+
+// choose reports whether the size was out by more than the factor drift, and so changed.
+func (u *unit) choose(level, drift float64) bool {
+	share := min(max(math.Sqrt(level)/3, finestShare), 0.1)
+	size := max(min(1, cmp.Or(10*u.largest, 1)), share*u.terms)
+	if size <= u.size*drift && u.size <= size*drift {
+		return false
+	}
+	u.size = size
+	return true
+}
+
+// tauFor returns the τ of a function. A fixed schedule's is taken as it stands.
+func (s *solver) tauFor(u unit) float64 {
+	if s.settings.TauRatio != 0 {
+		return s.tau
+	}
+	return s.tau * math.Sqrt(u.size)
+}
+
+// startingExtent is the length that the start suggests counts as 1.
+func startingExtent(start []float64) float64 {
+	size := cmp.Or(maxAbs(start), 1)
+	return max(min(size, 1), size/100)
+}
+
+// distrustSmallStart raises the least extent if the functions, at the point last
+// differentiated, vary over a longer distance than the start's size.
+func (s *solver) distrustSmallStart() {
+	c := s.curved
+	consider := func(value float64, gradient []float64) {
+		if value != 0 {
+			c.leastExtent = max(c.leastExtent, min(math.Abs(value)/maxAbs(gradient)/10, 1))
+		}
+	}
+	consider(s.at.objective, s.gradient)
+	for i := range s.rows {
+		consider(s.rows[i].violation(s.at.rows[i]), s.rows[i].gradient)
+	}
+}
+
+// rescale measures the variables and functions at the point last differentiated.
+// If that changes a unit, it differentiates again.
+func (s *solver) rescale(drift float64) error {
+	c, x := s.curved, s.at.x
+	// A variable that happens to be near zero borrows its extent from the others.
+	size := maxAbs(x)
+	c.leastExtent = max(c.leastExtent, min(size, 1))
+	for i, v := range x {
+		c.extent[i] = max(math.Abs(v), c.leastExtent, size/100)
+	}
+	s.unit.observe(s.at.objective, s.gradient, x, c.extent)
+	for i := range s.rows {
+		s.rows[i].unit.observe(s.at.rows[i], s.rows[i].gradient, x, c.extent)
+	}
+	changed := s.chooseUnits(drift)
+	s.scale, c.rowTerms = max(s.unit.slope, min(s.unit.size, 1)), 0
+	for i := range s.rows {
+		r := &s.rows[i]
+		if c.rowTerms += s.weight(i) * r.unit.terms; r.kind == semiInfiniteRow {
+			// At a large τ, errors in differenced gradients reach the value.
+			c.rowTerms += s.weight(i) * 1e3 * s.tauFor(r.unit) * s.tauFor(r.unit)
+		}
+		if needed := firstPenalty * s.naturalMultiplier(i); r.penalty > 0 && r.penalty < needed/penaltyGrowth {
+			s.raisePenalty(r, needed-r.penalty)
+		}
+	}
+	if !changed {
+		return nil
+	}
+	if err := s.evaluate(&s.at); err != nil {
+		return err
+	}
+	return s.differentiate()
+}
+
+// chooseUnits suits the units, and what depends on them, to the present level.
+func (s *solver) chooseUnits(drift float64) (changed bool) {
+	changed = s.unit.choose(s.level, drift)
+	s.setGap(s.level)
+	for i := range s.rows {
+		r := &s.rows[i]
+		changed = r.unit.choose(s.level, drift) || changed
+		if s.strict && r.term != nil {
+			tau := s.tauFor(r.unit)
+			r.limit = -(float64(r.term.Size()) + 0.1) * tau * tau // the tenth makes it strict
+		}
+	}
+	return changed
+}
+
+// naturalMultiplier is the multiplier at which row i would balance the objective.
+func (s *solver) naturalMultiplier(i int) float64 {
+	return s.scale / cmp.Or(max(s.rows[i].unit.slope, math.Abs(s.at.rows[i])/10), 1)
+}
+
+// feasible reports whether no row is broken by more than so many of its units.
+func (s *solver) feasible(tolerance float64) bool {
+	for i := range s.rows {
+		if r := &s.rows[i]; !(r.violation(s.at.rows[i]) <= tolerance*r.unit.size) {
+			return false
+		}
+	}
+	return true
+}
