@@ -10,9 +10,6 @@ import (
 	"github.com/robustport/robustport/portfolio/backtest"
 )
 
-// ErrNotBacktest is returned by [Store.LoadBacktest] for another kind of run.
-var ErrNotBacktest = errors.New("not a backtest")
-
 // SaveBacktest stores a backtest, whole or not at all, and sets its ID and CreatedAt.
 func (s *Store) SaveBacktest(ctx context.Context, result *backtest.Result) error {
 	// The benchmark is strategy 0.
@@ -82,14 +79,14 @@ func (t *transaction) insertStrategyTrades(ctx context.Context, key strategyKey,
 		[]string{"run_id", "strategy", "step", "theta", "turnover", "cost", "promised", "realised", "breached", "positions"}, rows)
 }
 
-// LoadBacktest returns a backtest as it was saved, or [ErrNotFound] or [ErrNotBacktest].
+// LoadBacktest returns a backtest as it was saved. It returns [ErrNotFound] for any other run.
 func (s *Store) LoadBacktest(ctx context.Context, id int64) (result *backtest.Result, err error) {
 	err = s.read(ctx, func(ctx context.Context, t *transaction) error {
 		result, err = t.loadBacktest(ctx, id)
 		return err
 	})
 	if err != nil {
-		return nil, fmt.Errorf("run %d in %s: %w", id, s, err)
+		return nil, fmt.Errorf("backtest %d in %s: %w", id, s, err)
 	}
 	return result, nil
 }
@@ -102,7 +99,7 @@ func (t *transaction) loadBacktest(ctx context.Context, id int64) (*backtest.Res
 	result := &backtest.Result{Run: *run}
 	err = t.QueryRowContext(ctx, "SELECT rows_per_year FROM backtests WHERE run_id = $1", id).Scan(&result.RowsPerYear)
 	if errors.Is(err, sql.ErrNoRows) {
-		return nil, ErrNotBacktest
+		return nil, ErrNotFound
 	}
 	if err != nil {
 		return nil, err

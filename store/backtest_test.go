@@ -49,9 +49,9 @@ func TestBacktestComesBackAsSaved(t *testing.T) {
 		same(t, query(t, s.db, "SELECT run_id, count(date) FROM backtest_wealth GROUP BY run_id ORDER BY run_id"), []string{"1|9", "2|0"})
 
 		sweep := mustSave(t, s, sweepOf("a", "2020-01-01", 1, 1, 1))
-		for id, want := range map[int64]error{sweep.ID: ErrNotBacktest, 99: ErrNotFound} {
-			if _, err := s.LoadBacktest(t.Context(), id); !errors.Is(err, want) {
-				t.Errorf("run %d gives %v, want %v", id, err, want)
+		for _, id := range []int64{sweep.ID, 99} {
+			if _, err := s.LoadBacktest(t.Context(), id); !errors.Is(err, ErrNotFound) {
+				t.Errorf("run %d gives %v", id, err)
 			}
 		}
 		// A later backtest does not hide the portfolio's positions.

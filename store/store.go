@@ -101,6 +101,9 @@ func (s *Store) Close() error {
 // IsOutage reports whether err may pass by itself: the database was out of
 // reach, too slow, or locked. The call that failed may still have taken effect.
 func IsOutage(err error) bool {
+	if fault.IsInput(err) {
+		return false // A file can end unexpectedly, just as a connection can.
+	}
 	return errors.Is(err, context.DeadlineExceeded) || errors.Is(err, driver.ErrBadConn) ||
 		isBusy(err) || postgres.IsOutage(err)
 }

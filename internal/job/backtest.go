@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
 	"github.com/robustport/robustport/portfolio/history"
@@ -118,7 +119,7 @@ func (j *Job) problem(ctx context.Context, data *history.Data, sides *Sides, ret
 	inForce, waived := sides.withoutLimitsOn(except(data.Assets, basis.Assets))
 	model, warnings, err := j.Model(basis, inForce, nil)
 	if waived != nil {
-		warnings = append(warnings, "limits that require a position are waived while the asset lacks data: "+List(waived))
+		warnings = append(warnings, "limits that require a position are waived while the asset lacks data: "+suggest.List(waived))
 	}
 	return backtest.Problem{Model: model, Thetas: thetas, Horizon: basis.Input.Horizon, Warnings: warnings}, err
 }

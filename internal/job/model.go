@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/uncertainty"
 )
@@ -115,7 +116,7 @@ func (s *Sides) limitsFor(assets []string) (limits []portfolio.Limit, warnings [
 		}
 	}
 	if dropped != nil {
-		warnings = []string{"limits on assets that were left out are met by not holding them: " + List(dropped)}
+		warnings = []string{"limits on assets that were left out are met by not holding them: " + suggest.List(dropped)}
 	}
 	return limits, warnings, nil
 }
@@ -136,7 +137,7 @@ func (s *Sides) anchorFor(assets []string) (anchor []float64, warnings []string)
 	}
 	if dropped := except(weighted, assets); dropped != nil {
 		slices.Sort(dropped)
-		warnings = []string{"the anchor's weights on assets that were left out are ignored: " + List(dropped)}
+		warnings = []string{"the anchor's weights on assets that were left out are ignored: " + suggest.List(dropped)}
 	}
 	return anchor, warnings
 }

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/uncertainty"
 )
@@ -70,7 +71,7 @@ func (j *Job) Solve(ctx context.Context, run *portfolio.Run, model portfolio.Mod
 	}
 	if unproven != nil {
 		run.Warnings = append(run.Warnings, fmt.Sprintf(
-			"at θ = %s the status is %s: the worst case is exact, but better weights are not ruled out", List(unproven), portfolio.Local))
+			"at θ = %s the status is %s: the worst case is exact, but better weights are not ruled out", suggest.List(unproven), portfolio.Local))
 	}
 	run.Mean, run.Allocations = model.Estimate.Mean, allocations
 	return nil

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/robustport/robustport/internal/job"
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/rebalance"
 	"github.com/robustport/robustport/store"
 )
@@ -47,7 +48,7 @@ func (m *market) align(assets []string, held []float64) (func([]float64) []float
 		}
 	}
 	if missing != nil {
-		return nil, inputf("held, but without data: %s; supply the data, or give a holdings file that records the sale", job.List(missing))
+		return nil, inputf("held, but without data: %s; supply the data, or give a holdings file that records the sale", suggest.List(missing))
 	}
 	return func(values []float64) []float64 {
 		aligned := make([]float64, len(index))
@@ -113,7 +114,7 @@ func (m *market) carryShares(previous *store.Rebalance) (p job.Position, err err
 		}
 		asset := m.basis.Assets[i]
 		change := fmt.Sprintf("the price of %s on %s was %g and is now given as %g", asset, day(previous.PricedOn), then, now)
-		switch ratio, ok := rebalance.Split(then, now); {
+		switch ratio, ok := splitRatio(then, now); {
 		case !ok:
 			return p, inputf("%s, which is no usual split; give a holdings file", change)
 		case ratio == 1:
@@ -125,8 +126,32 @@ func (m *market) carryShares(previous *store.Rebalance) (p job.Position, err err
 		}
 	}
 	if restated != nil {
-		p.Warnings = append(p.Warnings, "earlier prices were restated, as for a dividend; shares and cash are carried over as they were: "+job.List(restated))
+		p.Warnings = append(p.Warnings, "earlier prices were restated, as for a dividend; shares and cash are carried over as they were: "+suggest.List(restated))
 	}
 	p.Weights, err = rebalance.Account{Shares: p.Shares, Prices: m.basis.LastPrices, Cash: p.Cash}.Weights()
 	return p, err
+}
+
+// splitRatio tells from a restated price how many shares each old one has become.
+//
+// A price history is adjusted backward for splits and dividends, so the price
+// that it now gives for some day may differ from the one it gave then. A change
+// of less than a fifth is taken for a dividend or a correction, and gives 1.
+// It reports false if a larger change is not near a ratio such as 2, 3/2 or 1/10.
+func splitRatio(then, now float64) (ratio float64, ok bool) {
+	change := max(then/now, now/then)
+	if change < 1.2 {
+		return 1, true
+	}
+	for fewer := 1.0; fewer <= 4; fewer++ {
+		more := math.Round(change * fewer)
+		switch {
+		case math.Abs(more/fewer/change-1) > 0.02:
+		case then > now:
+			return more / fewer, true
+		default:
+			return fewer / more, true
+		}
+	}
+	return 0, false
 }

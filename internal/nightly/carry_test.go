@@ -139,3 +139,37 @@ func TestMomentsHaveNoAgeAndNoDrift(t *testing.T) {
 		}
 	})
 }
+
+func TestSplitRatio(t *testing.T) {
+	for now, want := range map[float64]float64{
+		100: 1, 99.2: 1, 110: 1, 50: 2, 49.7: 2, 33.33: 3, 66.67: 1.5, 80: 1.25, 5: 20, 1000: 0.1, 62: 0,
+	} {
+		if got, ok := splitRatio(100, now); got != want || ok != (want != 0) {
+			t.Errorf("100 restated as %g: got %g, %t", now, got, ok)
+		}
+	}
+}
+
+func TestDoubtfulStartsAreWarnedOf(t *testing.T) {
+	o := newOffice(t, "")
+	quiet := func(result Result) {
+		t.Helper()
+		if warnings := o.expect(result, Stored).Warnings(); len(warnings) > 0 {
+			t.Errorf("warnings %q", warnings)
+		}
+	}
+	// A renamed portfolio, or another database, looks just like a new portfolio.
+	o.expectWarning(o.expect(o.run(70, settings{}), Stored), "starts from cash")
+	quiet(o.run(71, settings{}))
+
+	s := settings{Holdings: o.write("held.csv", "asset,shares\nAAA,1000\n")}
+	quiet(o.run(72, s))
+	o.expectWarning(o.expect(o.run(73, s), Stored), "same as for run 3")
+	o.expectWarning(o.expect(o.run(73, s), Unchanged), "same as for run 3")
+
+	// Holdings that had no orders are expected to stay the same.
+	s = frozen
+	s.Holdings = o.write("held.csv", "asset,shares\nAAA,400\nBBB,300\n")
+	quiet(o.run(74, s))
+	quiet(o.run(75, s))
+}

@@ -37,6 +37,9 @@ func (f fingerprint) changes(other string) string {
 	return strings.Join(changed, " and ")
 }
 
+// sameHoldings reports whether another fingerprint has these holdings.
+func (f fingerprint) sameHoldings(other string) bool { return strings.HasSuffix(other, ":"+f.holdings) }
+
 // digest hashes records, in whatever order they come.
 func digest(records []string) string {
 	slices.Sort(records)

@@ -54,6 +54,12 @@ func readInputs(ctx context.Context, claimed share, original *job.Job) (in *inpu
 	return in, err
 }
 
+// warned returns the inputs with one more warning about the holdings.
+func (in inputs) warned(format string, args ...any) *inputs {
+	in.position.Warnings = append(slices.Clip(in.position.Warnings), fmt.Sprintf(format, args...))
+	return &in
+}
+
 // solve finds the target and the orders that reach it.
 func (in *inputs) solve(ctx context.Context) (*store.Rebalance, error) {
 	j, basis, held := in.job, in.market.basis, in.position.Weights
@@ -107,10 +113,7 @@ func (in *inputs) plan(model portfolio.Model, target portfolio.Allocation) (plan
 	if err != nil {
 		return plan, nil, err
 	}
-	if breaches := rebalance.Breaches(model, plan); breaches != nil {
-		warnings = append(warnings, "after rounding to whole lots, "+job.List(breaches))
-	}
-	return plan, warnings, nil
+	return plan, append(warnings, rebalance.Warnings(model, target, plan)...), nil
 }
 
 // inputf formats an error that is the fault of the input.

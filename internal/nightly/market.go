@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/robustport/robustport/internal/job"
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/history"
 )
 
@@ -94,7 +95,7 @@ func (m *market) useNewestPrices() {
 		}
 	}
 	m.basis.Warnings = slices.Concat(m.basis.Warnings, []string{
-		fmt.Sprintf("without a price on %s, and so valued at an earlier one: %s", day(m.date), job.List(stale)),
+		fmt.Sprintf("without a price on %s, and so valued at an earlier one: %s", day(m.date), suggest.List(stale)),
 	})
 }
 

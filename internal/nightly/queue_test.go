@@ -1,6 +1,7 @@
 package nightly
 
 import (
+	"compress/gzip"
 	"context"
 	"errors"
 	"os"
@@ -142,4 +143,18 @@ func TestLeases(t *testing.T) {
 	if poison := o.expect(o.await(queued[2:3])[0], Failed); !strings.Contains(poison.Err.Error(), "went silent") {
 		t.Errorf("got %v", poison.Err)
 	}
+}
+
+// A file that is cut short ends in the same error as a connection that is.
+func TestAHalfCopiedFileIsNoOutage(t *testing.T) {
+	o := newOffice(t, pgtest.URL(t))
+	var packed strings.Builder
+	packer := gzip.NewWriter(&packed)
+	_, err := packer.Write([]byte(prices(100, price)))
+	o.check(errors.Join(err, packer.Close()))
+	queued := o.enqueue(false, o.job("p", 90, settings{Data: []string{o.write("prices.csv.gz", packed.String())}}))
+	o.write("prices.csv.gz", packed.String()[:packed.Len()/2])
+	o.start(o.worker())
+	o.expectRefusal(o.await(queued)[0], "prices.csv.gz")
+	o.expectCount("SELECT max(attempt) FROM river_job", 1)
 }

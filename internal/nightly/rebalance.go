@@ -86,7 +86,7 @@ func (r *runner) attempt(ctx context.Context, in *inputs) (Result, error) {
 	if result.Rebalance, err = in.solve(ctx); err != nil {
 		return Result{}, err
 	}
-	result.Notes = append(result.Notes, r.notes(in, line)...)
+	result.Notes = append(result.Notes, laterRunNotes(in, line)...)
 	if r.DryRun || r.NoStore {
 		result.Status = NotStored
 		return result, nil
@@ -96,32 +96,40 @@ func (r *runner) attempt(ctx context.Context, in *inputs) (Result, error) {
 
 // recall finds the portfolio's other rebalances, and takes the holdings from
 // the previous one if there is no file of them.
-func (r *runner) recall(ctx context.Context, in *inputs) (store.Timeline, *inputs, error) {
-	if r.store == nil {
-		return store.Timeline{}, in, nil
+func (r *runner) recall(ctx context.Context, in *inputs) (line store.Timeline, recalled *inputs, err error) {
+	if r.store != nil {
+		if line, err = r.store.Timeline(ctx, in.job.Portfolio, in.job.AsOf); err != nil {
+			return line, nil, err
+		}
 	}
-	line, err := r.store.Timeline(ctx, in.job.Portfolio, in.job.AsOf)
-	if err != nil || line.Previous == 0 || in.job.Settings.Holdings != "" {
-		return line, in, err
+	hasFile := in.job.Settings.Holdings != ""
+	switch {
+	case line.Previous != 0:
+	case hasFile:
+		return line, in, nil
+	case r.NoStore:
+		return line, in.warned("with no holdings file and no database, the portfolio starts from cash"), nil
+	default:
+		return line, in.warned("with no holdings file and no earlier rebalance of this name, the portfolio starts from cash"), nil
 	}
 	previous, err := r.store.LoadRebalance(ctx, line.Previous)
-	if err != nil {
+	switch {
+	case err != nil:
 		return line, nil, err
+	case !hasFile:
+		in, err = in.carry(previous)
+	case len(previous.Plan.Orders) > 0 && in.fingerprint.sameHoldings(previous.Fingerprint):
+		in = in.warned("the holdings are the same as for run %d of %s, which had orders; if those were filled, "+
+			"the holdings file is out of date and these orders repeat them", previous.Run.ID, day(previous.Run.AsOf))
 	}
-	in, err = in.carry(previous)
 	return line, in, err
 }
 
-// notes warns where the chain of holdings from night to night is broken.
-func (r *runner) notes(in *inputs, line store.Timeline) []string {
-	switch {
-	case in.job.Settings.Holdings != "":
+// laterRunNotes warns where the chain of holdings from night to night is broken.
+func laterRunNotes(in *inputs, line store.Timeline) []string {
+	if in.job.Settings.Holdings != "" || line.Next == 0 {
 		return nil
-	case r.NoStore:
-		return []string{"with no holdings file and no database, the portfolio starts from cash"}
-	case line.Next != 0:
-		return []string{fmt.Sprintf("run %d is a later rebalance, which did not start from these holdings; "+
-			"to carry them forward, run each later date again with --force", line.Next)}
 	}
-	return nil
+	return []string{fmt.Sprintf("run %d is a later rebalance, which did not start from these holdings; "+
+		"to carry them forward, run each later date again with --force", line.Next)}
 }

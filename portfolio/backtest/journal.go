@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
 )
@@ -132,7 +133,7 @@ func (w *walk) warnings(r *Result) []string {
 		}
 	}
 	if ruins != nil {
-		warnf("lost all their wealth, and stay at 0 from then on: %s", list(w.dated(ruins)))
+		warnf("lost all their wealth, and stay at 0 from then on: %s", suggest.List(w.dated(ruins)))
 	}
 	if r.Input.Horizon >= len(r.Dates) {
 		warnf("there is no breach rate, as the walk of %d rows is shorter than the horizon of %d; try a shorter --horizon",
@@ -146,6 +147,7 @@ func (w *walk) warnings(r *Result) []string {
 
 // listingWarnings tells how the assets came and went.
 func (w *walk) listingWarnings() []string {
+	const mostNamed = 20
 	var warnings, never []string
 	for asset, name := range w.Data.Assets {
 		if !w.journal.ever[asset] {
@@ -161,7 +163,7 @@ func (w *walk) listingWarnings() []string {
 		{"left for lack of data, and if held were sold at their last value, which may flatter a failed asset", w.dated(w.journal.left)},
 	} {
 		if len(part.names) > 0 {
-			warnings = append(warnings, part.what+": "+list(part.names))
+			warnings = append(warnings, part.what+": "+suggest.ListUpTo(part.names, mostNamed))
 		}
 	}
 	if w.postponed > 0 {
@@ -200,13 +202,4 @@ func (w *walk) digest(t *topic) []string {
 		lines[len(lines)-1] += fmt.Sprintf(" (and %d more like this)", rest)
 	}
 	return lines
-}
-
-// list joins names for a message, counting those beyond the first few.
-func list(names []string) string {
-	const shown = 20
-	if len(names) <= shown {
-		return strings.Join(names, ", ")
-	}
-	return fmt.Sprintf("%s and %d more", strings.Join(names[:shown], ", "), len(names)-shown)
 }

@@ -61,27 +61,3 @@ func Drift(weights, growth []float64) ([]float64, error) {
 	}
 	return account.Weights()
 }
-
-// Split tells from a restated price how many shares each old one has become.
-//
-// A price history is adjusted backward for splits and dividends, so the price
-// that it now gives for some day may differ from the one it gave then. A change
-// of less than a fifth is taken for a dividend or a correction, and gives 1.
-// Split reports false if a larger change is not near a ratio such as 2, 3/2 or 1/10.
-func Split(then, now float64) (ratio float64, ok bool) {
-	change := max(then/now, now/then)
-	if change < 1.2 {
-		return 1, true
-	}
-	for fewer := 1.0; fewer <= 4; fewer++ {
-		more := math.Round(change * fewer)
-		switch {
-		case math.Abs(more/fewer/change-1) > 0.02:
-		case then > now:
-			return more / fewer, true
-		default:
-			return fewer / more, true
-		}
-	}
-	return 0, false
-}

@@ -46,16 +46,6 @@ func TestDriftIsHoldingTheShares(t *testing.T) {
 	})
 }
 
-func TestSplit(t *testing.T) {
-	for now, want := range map[float64]float64{
-		100: 1, 99.2: 1, 110: 1, 50: 2, 49.7: 2, 33.33: 3, 66.67: 1.5, 80: 1.25, 5: 20, 1000: 0.1, 62: 0,
-	} {
-		if got, ok := Split(100, now); got != want || ok != (want != 0) {
-			t.Errorf("100 restated as %g: got %g, %t", now, got, ok)
-		}
-	}
-}
-
 func TestInWeights(t *testing.T) {
 	model := portfolio.Model{Assets: []string{"A", "B", "C", "D"}, Mandate: portfolio.Mandate{Holdings: []float64{0.1, 0.3, 0.6, 0}}}
 	want := []Order{{Asset: "C", WeightBefore: 0.6}, {Asset: "A", WeightBefore: 0.1, WeightAfter: 0.7}}

@@ -90,13 +90,8 @@ func (ls *limits) move(i int, w float64) {
 	ls.weights[i] = w
 }
 
-// Breaches describes the limits of the model's mandate that a plan misses.
-// Whole lots, the least trade and the need for cash can each cause one.
-func Breaches(model portfolio.Model, plan Plan) []string {
-	ls := newLimits(model)
-	for i, w := range plan.Weights {
-		ls.move(i, w)
-	}
+// breaches describes the limits that are not met.
+func (ls *limits) breaches() []string {
 	var breaches []string
 	for _, l := range ls.all {
 		switch {

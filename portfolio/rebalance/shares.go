@@ -23,8 +23,9 @@ type Rules struct {
 // The model's holdings must be the account's weights.
 //
 // Sales are rounded toward no trade, and purchases are scaled to the cash that
-// is then there, less costs, and rounded likewise. An order gains one more lot
-// where that harms no limit, and either helps one or lands nearer the target.
+// is then there, less costs, and rounded likewise. Those that reach a limit or
+// close a short position are paid for first. An order gains one more lot where
+// that harms no limit, and either helps one or lands nearer the target.
 // An asset whose target is its held weight is not traded, unless an overdraft
 // can be cleared in no other way. The cash left is never negative.
 func InShares(model portfolio.Model, target portfolio.Allocation, account Account, rules Rules) (Plan, error) {
@@ -109,15 +110,29 @@ func (d *desk) fill() error {
 		d.limits.move(i, d.weight(i, whole(d.wanted[i])))
 	}
 	d.roundUp(sales, -1)
+	var pressing, others []int
 	for _, i := range purchases {
-		d.limits.move(i, d.before[i])
+		if d.presses(i) {
+			pressing = append(pressing, i)
+		} else {
+			others = append(others, i)
+		}
 	}
 	if err := d.clearOverdraft(); err != nil {
 		return err
 	}
-	d.buy(purchases)
-	d.roundUp(purchases, 1)
+	d.buy(pressing)
+	d.buy(others)
 	return nil
+}
+
+// presses reports whether cutting a purchase short would leave a limit unmet, or
+// a short position open that the target closes.
+func (d *desk) presses(i int) bool {
+	lots := whole(d.wanted[i])
+	_, moreHelps := d.limits.effect(i, d.weight(i, lots+1))
+	lessHarms, _ := d.limits.effect(i, d.weight(i, max(lots-1, 0)))
+	return moreHelps || lessHarms || d.account.Shares[i] < 0 && !d.shortable[i]
 }
 
 // whole rounds toward zero, except for what is whole but for rounding error.
@@ -168,6 +183,7 @@ func (d *desk) neediestFirst(assets []int) []int {
 func (d *desk) buy(assets []int) {
 	total := 0.0
 	for _, i := range assets {
+		d.limits.move(i, d.weight(i, d.ordered[i]))
 		total += d.outlay(i, d.wanted[i])
 	}
 	scale := min(1, d.cash/total)
@@ -177,6 +193,7 @@ func (d *desk) buy(assets []int) {
 	for _, i := range d.neediestFirst(assets) {
 		d.place(i, whole(d.wanted[i]))
 	}
+	d.roundUp(assets, 1)
 }
 
 // roundUp adds a step of one lot to the orders that are better for it.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -92,6 +93,14 @@ func TestInShares(t *testing.T) {
 			account: Account{shares{0, 0}, []float64{10, 20}, 1000}, mandate: portfolio.Mandate{MinWeight: -0.3},
 			target: []float64{1.3, -0.3}, want: shares{130, -15},
 		},
+		"costs do not keep a short position from returning to its limit": {
+			account: Account{shares{-2000, 12_000, 0}, []float64{1, 1, 1}, 0}, mandate: portfolio.Mandate{MinWeight: -0.10005, CostBps: 100},
+			target: []float64{-0.10005, 0.9, 0.20005}, want: shares{-1000, 9000, 1940}, cash: 0.6,
+		},
+		"nor from being closed": {
+			account: Account{shares{-1000, 11_000, 0}, []float64{1, 1, 1}, 0}, mandate: portfolio.Mandate{MinWeight: -1, CostBps: 100},
+			target: []float64{0, 0.8, 0.2}, want: shares{0, 8000, 1940}, cash: 0.6,
+		},
 		"an overdraft is repaid, even if small": {
 			account: Account{shares{50, 50}, []float64{10, 10}, -1}, rules: Rules{MinTrade: 25},
 			target: []float64{500.0 / 999, 499.0 / 999}, want: shares{50, 47}, cash: 29,
@@ -128,16 +137,30 @@ func TestInSharesRefuses(t *testing.T) {
 	}
 }
 
-func TestBreaches(t *testing.T) {
-	account := Account{Shares: []float64{6, 4}, Prices: []float64{100, 100}}
-	model := modelOf(t, account, portfolio.Mandate{MaxWeight: new(0.55), Limits: []portfolio.Limit{{Name: "A1", Min: new(0.45)}}})
-	for minTrade, want := range map[float64][]string{
-		0:   nil,
-		200: {"A0 is 0.6, above 0.55", "A1 is 0.4, below 0.45"},
+func TestWarnings(t *testing.T) {
+	held := Account{Shares: []float64{60, 40}, Prices: []float64{10, 10}}
+	limited := portfolio.Mandate{MaxWeight: new(0.55), Limits: []portfolio.Limit{{Name: "A1", Min: new(0.45)}}}
+	for name, c := range map[string]struct {
+		account Account
+		mandate portfolio.Mandate
+		rules   Rules
+		target  []float64
+		want    string
+	}{
+		"limits met":    {held, limited, Rules{}, []float64{0.5, 0.5}, ""},
+		"limits missed": {held, limited, Rules{MinTrade: 200}, []float64{0.5, 0.5}, "A0 is 0.6, above 0.55, A1 is 0.4, below 0.45"},
+		"a whole exit":  {held, portfolio.Mandate{}, Rules{LotSize: 20}, []float64{0, 1}, ""},
+		"an odd lot":    {held, portfolio.Mandate{}, Rules{LotSize: 25}, []float64{0, 1}, "holdings file: A0 (10)"},
+		"idle cash":     {Account{[]float64{0}, []float64{7}, 1000}, portfolio.Mandate{}, Rules{LotSize: 100}, []float64{1}, "30.0% of the portfolio stays in cash"},
 	} {
-		plan, err := InShares(model, targetOf(0.5, 0.5), account, Rules{MinTrade: minTrade})
-		if got := Breaches(model, plan); err != nil || !slices.Equal(got, want) {
-			t.Errorf("with a least trade of %g: %q, %v", minTrade, got, err)
+		model, target := modelOf(t, c.account, c.mandate), targetOf(c.target...)
+		plan, err := InShares(model, target, c.account, c.rules)
+		if err != nil {
+			t.Fatal(err)
+		}
+		got := Warnings(model, target, plan)
+		if len(got) != min(len(c.want), 1) || !strings.Contains(strings.Join(got, ""), c.want) {
+			t.Errorf("%s: got %q, want %q", name, got, c.want)
 		}
 	}
 }

@@ -18,7 +18,8 @@ portfolios:
     capital: 1000000
     min-trade: 500
 
-  # Its shares and cash come from the broker's file each night.
+  # Its shares and cash come from the broker's file each night. This one
+  # never changes, so a second night warns that its orders may be repeats.
   - name: family
     data: [../prices.csv]
     theta: 1
