@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/robustport/robustport/internal/job"
+	"github.com/robustport/robustport/internal/render"
 	"github.com/robustport/robustport/internal/report"
 	"github.com/robustport/robustport/portfolio/backtest"
 	"github.com/robustport/robustport/store"
@@ -76,9 +77,7 @@ func (a *app) backtest(ctx context.Context, j *job.Job, page string) error {
 }
 
 func (a *app) printBacktest(result *backtest.Result) error {
-	err := a.printer().Backtest(result)
-	a.warn(result.Warnings)
-	return err
+	return a.printWarned(result.Warnings, func(p render.Printer) error { return p.Backtest(result) })
 }
 
 // showBacktest prints a stored backtest.

@@ -17,6 +17,7 @@ import (
 	"github.com/robustport/robustport/internal/nightly"
 	"github.com/robustport/robustport/internal/render"
 	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/store"
 )
 
 const rebalanceHelp = `Turn the portfolios of the config file into orders, each at its one θ and on data
@@ -182,4 +183,17 @@ func (a *app) chooseEntries(names []string) ([]entry, error) {
 		}
 	}
 	return slices.DeleteFunc(slices.Clone(all), func(e entry) bool { return !slices.Contains(names, e.name) }), nil
+}
+
+// showRebalance prints a stored rebalance with its orders.
+func (a *app) showRebalance(ctx context.Context, db *store.Store, id int64) error {
+	r, err := db.LoadRebalance(ctx, id)
+	if err != nil {
+		return err
+	}
+	warnings := slices.Clip(r.Run.Warnings)
+	if newer := r.Run.SupersededBy; newer != 0 {
+		warnings = append(warnings, fmt.Sprintf("do not trade these orders: run %d has superseded them", newer))
+	}
+	return a.printWarned(warnings, func(p render.Printer) error { return p.Rebalance(r) })
 }

@@ -1,22 +1,26 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"log/slog"
+	"strings"
 	"time"
 
+	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/internal/nightly"
 	"github.com/robustport/robustport/internal/render"
+	"github.com/robustport/robustport/internal/suggest"
 )
 
 const (
-	textLog = "text"
-	jsonLog = "json"
+	logFormatFlag = "log-format"
+	textLog       = "text"
+	jsonLog       = "json"
 )
 
 // unattendedFlags holds the flags that rebalance and worker share.
@@ -26,31 +30,61 @@ type unattendedFlags struct {
 }
 
 func (f *unattendedFlags) declare(flags *pflag.FlagSet) {
-	choiceFlag(flags, &f.logFormat, "log-format", textLog, []string{textLog, jsonLog}, "how to write to standard error")
+	choiceFlag(flags, &f.logFormat, logFormatFlag, textLog, []string{textLog, jsonLog}, "how to write to standard error")
 	countFlag(flags, &f.retrySeconds, "retry-seconds", 30, "wait up to `N` seconds for a database that is not available")
 }
 
 func (f unattendedFlags) logsJSON() bool { return f.logFormat == jsonLog }
 
-// unattended sets up the log. If that is JSON, so is every later line on
-// standard error, the command's final error included.
+// unattended returns the options of a command that runs without a person.
 func (a *app) unattended(flags unattendedFlags) nightly.Options {
 	const longestWait = 365 * 24 * 60 * 60
-	options := &slog.HandlerOptions{ReplaceAttr: func(_ []string, attr slog.Attr) slog.Attr {
+	lines, isJSON := a.stderr.(jsonLines)
+	if !isJSON {
+		lines.log = slog.New(slog.NewTextHandler(a.stderr, logOptions()))
+	}
+	return nightly.Options{
+		Database: a.db, NoStore: a.noStore, Log: lines.log,
+		Patience: time.Duration(min(flags.retrySeconds, longestWait)) * time.Second,
+	}
+}
+
+// logOptions keeps passwords and control characters out of the log.
+func logOptions() *slog.HandlerOptions {
+	return &slog.HandlerOptions{ReplaceAttr: func(_ []string, attr slog.Attr) slog.Attr {
 		if kind := attr.Value.Kind(); kind == slog.KindString || kind == slog.KindAny {
 			attr.Value = slog.StringValue(render.Text(hidePasswords(attr.Value.String())))
 		}
 		return attr
 	}}
-	var handler slog.Handler = slog.NewTextHandler(a.stderr, options)
-	if flags.logsJSON() {
-		handler = slog.NewJSONHandler(a.stderr, options)
-		a.stderr = slog.NewLogLogger(handler, slog.LevelError).Writer()
+}
+
+// followLogFormat turns every later line on standard error into a JSON record, if
+// the command is to log so. It goes by as much of the settings as could be read.
+func (a *app) followLogFormat(cmd *cobra.Command) {
+	flag := cmd.Flags().Lookup(logFormatFlag)
+	if _, already := a.stderr.(jsonLines); already || flag == nil {
+		return
 	}
-	return nightly.Options{
-		Database: a.db, NoStore: a.noStore, Log: slog.New(handler),
-		Patience: time.Duration(min(flags.retrySeconds, longestWait)) * time.Second,
+	format := flag.Value.String()
+	if !flag.Changed {
+		format = cmp.Or(a.config, new(config)).layers(nil)(logFormatFlag).text
 	}
+	if format == jsonLog {
+		a.stderr = jsonLines{slog.New(slog.NewJSONHandler(a.stderr, logOptions()))}
+	}
+}
+
+// jsonLines logs each line that is written to it, as a warning or an error.
+type jsonLines struct{ log *slog.Logger }
+
+func (w jsonLines) Write(line []byte) (int, error) {
+	if text, isWarning := strings.CutPrefix(strings.TrimSpace(string(line)), "warning: "); isWarning {
+		w.log.Warn("warning", "warning", text)
+	} else {
+		w.log.Error(text)
+	}
+	return len(line), nil
 }
 
 // explain writes the warnings and then the errors. A warning about shared data
@@ -67,7 +101,7 @@ func (a *app) explain(results []nightly.Result) {
 		}
 	}
 	for _, warning := range warnings {
-		a.notef("warning: %s: %s", job.List(concerns[warning]), warning)
+		a.notef("warning: %s: %s", suggest.List(concerns[warning]), warning)
 	}
 	for _, result := range results {
 		if result.Err != nil && !errors.Is(result.Err, context.Canceled) {

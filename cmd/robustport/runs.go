@@ -62,10 +62,14 @@ func newShowCommand(a *app) *cobra.Command {
 				if err != nil {
 					return err
 				}
-				if run.Command == job.Backtest {
+				switch run.Command {
+				case job.Backtest:
 					return a.showBacktest(cmd.Context(), db, run.ID)
+				case job.Rebalance:
+					return a.showRebalance(cmd.Context(), db, run.ID)
+				default:
+					return a.printRun(run)
 				}
-				return a.printRun(run)
 			})
 		},
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/robustport/robustport/internal/nightly"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/rebalance"
+	"github.com/robustport/robustport/store"
 )
 
 // Rebalances writes the orders and the outcome of each portfolio. CSV has the
@@ -23,9 +24,33 @@ func (p Printer) Rebalances(results []nightly.Result) error {
 			Portfolios []rebalanceFields `json:"portfolios"`
 		}{all})
 	case CSV:
-		return p.writeCSV(orderRecords(results))
+		var made []*store.Rebalance
+		for _, result := range results {
+			if result.Rebalance != nil {
+				made = append(made, result.Rebalance)
+			}
+		}
+		return p.writeCSV(orderRecords(made...))
 	default:
 		return p.writePage(func(pg *page) { pg.rebalances(results) })
+	}
+}
+
+// Rebalance writes a stored rebalance. Its JSON is that of any run, with the orders too.
+func (p Printer) Rebalance(r *store.Rebalance) error {
+	switch p.Format {
+	case JSON:
+		return p.runJSON(r.Run, struct {
+			runFields
+			planFields
+		}{newRunFields(r.Run), newPlanFields(r)})
+	case CSV:
+		return p.writeCSV(orderRecords(r))
+	default:
+		return p.writePage(func(pg *page) {
+			pg.run(r.Run)
+			pg.orders(r.Run, r.Plan)
+		})
 	}
 }
 
@@ -46,21 +71,26 @@ func Tally(results []nightly.Result) string {
 
 // rebalanceFields is the JSON of one portfolio. What does not apply is null.
 type rebalanceFields struct {
-	Portfolio        string         `json:"portfolio"`
-	AsOf             string         `json:"as_of"`
-	Status           nightly.Status `json:"status"`
-	Error            *string        `json:"error"`
-	RunID            *int64         `json:"run_id"`
-	PreviousRunID    *int64         `json:"previous_run_id"`
-	JobID            *int64         `json:"job_id"`
-	Warnings         []string       `json:"warnings"`
-	Target           *levelFields   `json:"target"`
-	RoundedWorstCase *float64       `json:"rounded_worst_case"`
-	Turnover         *float64       `json:"turnover"`
-	Value            *float64       `json:"value"`
-	Costs            *float64       `json:"costs"`
-	CashLeft         *float64       `json:"cash_left"`
-	Orders           []orderFields  `json:"orders"`
+	Portfolio string         `json:"portfolio"`
+	AsOf      string         `json:"as_of"`
+	Status    nightly.Status `json:"status"`
+	Error     *string        `json:"error"`
+	RunID     *int64         `json:"run_id"`
+	JobID     *int64         `json:"job_id"`
+	Warnings  []string       `json:"warnings"`
+	Target    *levelFields   `json:"target"`
+	planFields
+}
+
+// planFields is what a rebalance has beyond a solve.
+type planFields struct {
+	PreviousRunID    *int64        `json:"previous_run_id"`
+	RoundedWorstCase *float64      `json:"rounded_worst_case"`
+	Turnover         *float64      `json:"turnover"`
+	Value            *float64      `json:"value"`
+	Costs            *float64      `json:"costs"`
+	CashLeft         *float64      `json:"cash_left"`
+	Orders           []orderFields `json:"orders"`
 }
 
 type orderFields struct {
@@ -86,21 +116,19 @@ func unlessZero[T comparable](v T) *T {
 func newRebalanceFields(result nightly.Result) rebalanceFields {
 	f := rebalanceFields{
 		Portfolio: result.Portfolio, AsOf: date(result.AsOf), Status: result.Status, JobID: unlessZero(result.JobID),
-		Warnings: orEmpty(result.Warnings()), Orders: []orderFields{},
+		Warnings: orEmpty(result.Warnings()), planFields: planFields{Orders: []orderFields{}},
 	}
 	if result.Err != nil {
 		f.Error = new(result.Err.Error())
 	}
-	r := result.Rebalance
-	if r == nil {
-		return f
+	if r := result.Rebalance; r != nil {
+		f.RunID, f.Target, f.planFields = unlessZero(r.Run.ID), new(newLevelFields(r.Run.Allocations[0])), newPlanFields(r)
 	}
-	a := r.Run.Allocations[0]
-	f.Target = &levelFields{
-		Theta: a.Theta, Status: a.Status, WorstCase: a.WorstCase, UpperBound: a.UpperBound, Expected: a.Expected,
-		Risk: a.Risk, Radius: a.Radius, Cost: a.Cost, Binding: orEmpty(a.Binding), Diagnostics: a.Diagnostics,
-	}
-	f.RunID, f.PreviousRunID, f.Turnover = unlessZero(r.Run.ID), unlessZero(r.PreviousID), new(turnover(r.Plan))
+	return f
+}
+
+func newPlanFields(r *store.Rebalance) planFields {
+	f := planFields{PreviousRunID: unlessZero(r.PreviousID), Turnover: new(turnover(r.Plan)), Orders: []orderFields{}}
 	if account := r.Plan.Account; account != nil {
 		f.RoundedWorstCase, f.Value, f.Costs, f.CashLeft = &r.Plan.WorstCase, new(account.Value()), &r.Plan.Costs, &account.Cash
 	}
@@ -118,15 +146,12 @@ func turnover(plan rebalance.Plan) (sum float64) {
 }
 
 // orderRecords has the columns of the orders view.
-func orderRecords(results []nightly.Result) [][]string {
+func orderRecords(rebalances ...*store.Rebalance) [][]string {
 	records := [][]string{{"run_id", "portfolio", "as_of", "asset", "weight_before", "weight_after", "shares", "price"}}
-	for _, result := range results {
-		if result.Rebalance == nil {
-			continue
-		}
-		for _, o := range result.Rebalance.Plan.Orders {
+	for _, r := range rebalances {
+		for _, o := range r.Plan.Orders {
 			records = append(records, []string{
-				runID(result.Rebalance.Run.ID), cell(result.Portfolio), date(result.AsOf), cell(o.Asset),
+				runID(r.Run.ID), cell(r.Run.Portfolio), date(r.Run.AsOf), cell(o.Asset),
 				exact(o.WeightBefore), exact(o.WeightAfter), optional(unlessZero(o.Shares)), optional(unlessZero(o.Price)),
 			})
 		}
@@ -140,7 +165,7 @@ func (pg *page) rebalances(results []nightly.Result) {
 	for _, result := range results {
 		row := []string{result.Portfolio, date(result.AsOf), string(result.Status), "-", "-", "-", "-", "-"}
 		if r := result.Rebalance; r != nil {
-			pg.orders(r.Run, r.Plan)
+			pg.rebalance(r.Run, r.Plan)
 			row[4], row[5], row[6] = fmt.Sprint(len(r.Plan.Orders)), percent(turnover(r.Plan)), unitsOf(r.Run).format(r.Plan.WorstCase)
 			if r.Run.ID != 0 {
 				row[3] = runID(r.Run.ID)
@@ -155,10 +180,16 @@ func (pg *page) rebalances(results []nightly.Result) {
 	pg.grid(summary)
 }
 
+func (pg *page) rebalance(run *portfolio.Run, plan rebalance.Plan) {
+	pg.line("%s, θ = %s", runTitle(run), short(run.Allocations[0].Theta))
+	pg.line("%s", inputLine(run.Input, len(run.Assets)))
+	pg.orders(run, plan)
+	pg.binding(bindingGrid(run.Allocations, []string{"Gain"}, unitsOf(run)))
+	pg.line("")
+}
+
 func (pg *page) orders(run *portfolio.Run, plan rebalance.Plan) {
 	target, u := run.Allocations[0], unitsOf(run)
-	pg.line("%s, θ = %s", runTitle(run), short(target.Theta))
-	pg.line("%s", inputLine(run.Input, len(run.Assets)))
 	if len(plan.Orders) == 0 {
 		pg.paragraph("No orders.")
 	} else {
@@ -170,8 +201,6 @@ func (pg *page) orders(run *portfolio.Run, plan rebalance.Plan) {
 	} else {
 		pg.paragraph("Worst case %s.", u.format(plan.WorstCase))
 	}
-	pg.binding(bindingGrid(run.Allocations, []string{"Gain"}, u))
-	pg.line("")
 }
 
 func ordersGrid(plan rebalance.Plan) grid {

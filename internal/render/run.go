@@ -14,7 +14,7 @@ import (
 func (p Printer) Run(run *portfolio.Run) error {
 	switch p.Format {
 	case JSON:
-		return p.runJSON(run)
+		return p.runJSON(run, newRunFields(run))
 	case CSV:
 		return p.runCSV(run)
 	default:
@@ -83,12 +83,13 @@ func nullableID(id int64) *int64 {
 
 // runJSON streams the levels and writes their values by asset itself. These are
 // nearly all of a large result, and encoding/json takes many times as long on them.
-func (p Printer) runJSON(run *portfolio.Run) error {
+// Head is a struct of the fields before them.
+func (p Printer) runJSON(run *portfolio.Run, head any) error {
 	keys, err := newAssetKeys(run.Assets)
 	if err != nil {
 		return err
 	}
-	b, err := appendOpenObject(nil, newRunFields(run), "")
+	b, err := appendOpenObject(nil, head, "")
 	if err != nil {
 		return err
 	}
@@ -109,13 +110,16 @@ func (p Printer) runJSON(run *portfolio.Run) error {
 	return err
 }
 
-func appendLevel(b []byte, a portfolio.Allocation, keys assetKeys) ([]byte, error) {
-	fields := levelFields{
+func newLevelFields(a portfolio.Allocation) levelFields {
+	return levelFields{
 		Theta: a.Theta, Status: a.Status, WorstCase: a.WorstCase, UpperBound: a.UpperBound,
 		Expected: a.Expected, Risk: a.Risk, Radius: a.Radius, Cost: a.Cost,
 		Binding: orEmpty(a.Binding), Diagnostics: a.Diagnostics,
 	}
-	b, err := appendOpenObject(append(b, "\n    "...), fields, "    ")
+}
+
+func appendLevel(b []byte, a portfolio.Allocation, keys assetKeys) ([]byte, error) {
+	b, err := appendOpenObject(append(b, "\n    "...), newLevelFields(a), "    ")
 	if err != nil {
 		return nil, err
 	}
