@@ -3,6 +3,7 @@ package report
 import (
 	"hash/crc32"
 	"image/color"
+	"maps"
 	"slices"
 
 	"gonum.org/v1/plot/vg/draw"
@@ -51,26 +52,32 @@ type palette map[string]color.RGBA
 
 // assign colours the assets of one chart. An asset keeps the colour it has. A
 // new one takes the colour that its name hashes to, so that it looks the same
-// from page to page, unless another asset of the chart has taken it.
+// from page to page, or else the next that no asset on the page has.
 func (p palette) assign(assets []string) {
-	var taken []color.RGBA
-	for _, asset := range assets {
-		if c, ok := p[asset]; ok {
-			taken = append(taken, c)
-		}
-	}
-	n := len(assetColours)
 	for _, asset := range assets {
 		if _, ok := p[asset]; ok {
 			continue
 		}
-		slot := int(crc32.ChecksumIEEE([]byte(asset))>>1) % n
-		for tries := 0; tries < n && slices.Contains(taken, assetColours[slot]); tries++ {
-			slot = (slot + 1) % n
+		// Every colour of one shade is used before any of the next.
+		shade, slot := len(p)/len(assetColours), int(crc32.ChecksumIEEE([]byte(asset))>>1)
+		taken := slices.Collect(maps.Values(p))
+		for k := range assetColours {
+			if p[asset] = shaded(assetColours[(slot%len(assetColours)+k)%len(assetColours)], shade); !slices.Contains(taken, p[asset]) {
+				break
+			}
 		}
-		p[asset] = assetColours[slot]
-		taken = append(taken, assetColours[slot])
 	}
+}
+
+// shaded returns a colour itself for shade 0, and then lighter and darker by
+// turns. Lightness is what every reader can tell apart.
+func shaded(c color.RGBA, shade int) color.RGBA {
+	if shade == 0 {
+		return c
+	}
+	toward, part := float64(255*(shade%2)), 0.45/float64((shade+1)/2)
+	mix := func(v uint8) uint8 { return uint8(float64(v) + part*(toward-float64(v))) }
+	return color.RGBA{R: mix(c.R), G: mix(c.G), B: mix(c.B), A: c.A}
 }
 
 // of returns an asset's colour, or the grey of the grouped holdings.

@@ -83,6 +83,9 @@ func settingFacts(s portfolio.Settings) []fact {
 
 func settingText(value reflect.Value) string {
 	value = reflect.Indirect(value)
+	if value.CanFloat() {
+		return strconv.FormatFloat(value.Float(), 'f', -1, 64)
+	}
 	if value.Kind() != reflect.Slice {
 		return fmt.Sprint(value)
 	}

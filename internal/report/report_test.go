@@ -1,6 +1,7 @@
 package report
 
 import (
+	"image/color"
 	"math"
 	"reflect"
 	"slices"
@@ -91,6 +92,20 @@ func TestColoursAreDistinctAndStable(t *testing.T) {
 	}
 }
 
+func TestNoTwoAssetsOfAPageShareAColour(t *testing.T) {
+	colours, assets := palette{}, numbered(60)
+	for chart := range slices.Chunk(assets, 5) {
+		colours.assign(chart)
+	}
+	owners := map[color.RGBA]string{otherColour: "the small holdings"}
+	for _, asset := range assets {
+		if owner, taken := owners[colours.of(asset)]; taken {
+			t.Errorf("%s has the colour of %s", asset, owner)
+		}
+		owners[colours.of(asset)] = asset
+	}
+}
+
 func TestTimelineTakesTheNewestRunOfEachDate(t *testing.T) {
 	on := func(id int64, days int, thetas ...float64) *portfolio.Run {
 		run := sweepOf(id, numbered(2), thetas...)
@@ -134,6 +149,9 @@ func TestCommandReproducesTheSettings(t *testing.T) {
 	run := sweepOf(1, numbered(1), 0.5, 1)
 	run.Portfolio, run.Settings.Data = "Ann's fund", []string{"my prices.csv"}
 	run.Settings.Set, run.Settings.Kappa, run.Settings.MinWeight, run.Settings.MaxTurnover = "position", 0, -0.1, new(0.0)
+	if s := (portfolio.Settings{Capital: 2.5e6}); !slices.Equal(settingFacts(s), []fact{{"capital", "2500000"}}) {
+		t.Errorf("the capital reads %v", settingFacts(s))
+	}
 	const want = `robustport sweep 'my prices.csv' --set=position --theta=0.5,1 --kappa=0 --min-weight=-0.1 --max-turnover=0 ` +
 		`--portfolio='Ann'\''s fund' --as-of=2021-12-30`
 	if got := strings.Join(newProvenance(run).Command, " "); got != want {
