@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -139,9 +138,9 @@ func (r sideReader) readGroups(ctx context.Context, path string) (source history
 	if len(omitted) == len(r.known) || len(strangers) <= mostTypos && !slices.ContainsFunc(strangers, farFromOmitted) {
 		return source, inputf("%s: %q is not an asset of the data%s", path, strangers[0], suggest.Hint(strangers[0], omitted))
 	}
-	r.warnf("%s: not in the data, and so ignored: %s", path, List(strangers))
+	r.warnf("%s: not in the data, and so ignored: %s", path, suggest.List(strangers))
 	if len(omitted) > 0 {
-		r.warnf("%s: in no group, and so outside every group limit: %s", path, List(omitted))
+		r.warnf("%s: in no group, and so outside every group limit: %s", path, suggest.List(omitted))
 	}
 	return source, nil
 }
@@ -165,7 +164,31 @@ func (r sideReader) readLimits(ctx context.Context, path string) (source history
 		}
 		return source, inputf("%s: %q is neither an asset of the data nor a group%s", path, limit.Name, hint)
 	}
+	r.warnOfSlips()
 	return source, nil
+}
+
+// warnOfSlips finds the groups without a limit whose names look like that of one
+// with a limit, which their assets would escape.
+func (r sideReader) warnOfSlips() {
+	hasLimit := map[string]bool{}
+	for _, limit := range r.Limits {
+		hasLimit[limit.Name] = true
+	}
+	var limited []string
+	for _, group := range r.Groups {
+		if hasLimit[group.Name] {
+			limited = append(limited, group.Name)
+		}
+	}
+	for _, group := range r.Groups {
+		if hasLimit[group.Name] {
+			continue
+		}
+		if i := slices.IndexFunc(limited, func(name string) bool { return suggest.Slip(name, group.Name) }); i >= 0 {
+			r.warnf("the group %q (%s) is not under the limit on %q; is its name mistyped?", group.Name, suggest.List(group.Assets), limited[i])
+		}
+	}
 }
 
 func byName(names []string, values []float64) map[string]float64 {
@@ -195,13 +218,4 @@ func except(names, others []string) []string {
 		}
 	}
 	return rest
-}
-
-// List joins names for a message, counting those beyond the first few.
-func List(names []string) string {
-	const shown = 10
-	if len(names) <= shown {
-		return strings.Join(names, ", ")
-	}
-	return fmt.Sprintf("%s and %d more", strings.Join(names[:shown], ", "), len(names)-shown)
 }

@@ -1,9 +1,14 @@
-// Package suggest finds the name that a user probably meant.
+// Package suggest puts names into messages: the one that a user probably meant,
+// or the first few of many.
 package suggest
 
 import (
 	"fmt"
+	"regexp"
+	"slices"
 	"strings"
+	"sync"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
@@ -31,4 +36,52 @@ func Hint(name string, known []string) string {
 		return fmt.Sprintf("; did you mean %q?", nearest)
 	}
 	return ""
+}
+
+// Slip reports whether two names are likely one name, mistyped: they differ only
+// in case, spaces and punctuation, or by one slip in a word of four letters or
+// more. Names in a series, such as G1 and G2, Class A and Class B, or BBB and
+// BBB+, are not.
+func Slip(a, b string) bool {
+	wordsA, wordsB := words(a), words(b)
+	if strings.Join(wordsA, "") == strings.Join(wordsB, "") {
+		return true
+	}
+	if len(wordsA) != len(wordsB) {
+		return false
+	}
+	slips := 0
+	for i, word := range wordsA {
+		if word != wordsB[i] {
+			if slips++; slips > 1 || !oneSlip(word, wordsB[i]) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// words cuts a name into runs of letters and runs of other characters that tell
+// names apart: numbers, symbols and a closing sign.
+func words(name string) []string {
+	return wordPattern().FindAllString(strings.ToLower(name), -1)
+}
+
+var wordPattern = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`\pL+|\pN+(?:[.,-]\pN+)*|\pS|-$`) })
+
+// oneSlip reports whether a letter added, lost or changed, or two swapped, makes one word the other.
+func oneSlip(a, b string) bool {
+	x, y := []rune(a), []rune(b)
+	if min(len(x), len(y)) < 4 || !unicode.IsLetter(x[0]) {
+		return false
+	}
+	for i := 1; len(x) == len(y) && i < len(x); i++ {
+		if x[i-1] != y[i-1] {
+			if x[i-1] == y[i] && x[i] == y[i-1] && slices.Equal(x[i+1:], y[i+1:]) {
+				return true
+			}
+			break
+		}
+	}
+	return levenshtein.ComputeDistance(a, b) == 1
 }
