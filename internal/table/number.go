@@ -2,7 +2,6 @@ package table
 
 import (
 	"math"
-	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -62,77 +61,6 @@ func IsNumber(cell string) bool {
 	}
 	_, comma := ParseNumber(cell, Comma)
 	return comma.IsNumber()
-}
-
-// exactPowers are the powers of ten that a float64 holds exactly.
-var exactPowers = [...]float64{
-	1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11,
-	1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
-}
-
-// parsePlain reads -ddd.ddde-dd, correctly rounded. Where the digits and the
-// power of ten are both exact, one operation does that (Clinger, 1990).
-func parsePlain(s string, point byte) (float64, bool) {
-	if s == "" {
-		return 0, false
-	}
-	var signBit uint64
-	if s[0] == '-' {
-		signBit = 1
-	}
-	start := int(signBit)
-	mantissa, i := readDigits(s, start, 0)
-	digits, exponent := i-start, 0
-	if i < len(s) && s[i] == point {
-		start = i + 1
-		mantissa, i = readDigits(s, start, mantissa)
-		digits, exponent = digits+i-start, start-i
-	}
-	if i < len(s) {
-		written, ok := readExponent(s[i:])
-		if !ok {
-			return 0, false
-		}
-		exponent += written
-	}
-	if digits == 0 {
-		return 0, false
-	}
-	if digits > 19 || mantissa >= 1<<53 || exponent <= -len(exactPowers) || exponent >= len(exactPowers) {
-		v, err := strconv.ParseFloat(strings.Replace(s, string(rune(point)), ".", 1), 64)
-		return v, err == nil
-	}
-	v := float64(int64(mantissa))
-	if exponent < 0 {
-		v /= exactPowers[-exponent]
-	} else {
-		v *= exactPowers[exponent]
-	}
-	return math.Float64frombits(math.Float64bits(v) | signBit<<63), true
-}
-
-// readDigits appends the digits from position i to n, and returns where they end.
-func readDigits(s string, i int, n uint64) (uint64, int) {
-	for ; i < len(s) && isDigit(s[i]); i++ {
-		n = 10*n + uint64(s[i]-'0')
-	}
-	return n, i
-}
-
-// readExponent reads all of s as e-dd.
-func readExponent(s string) (int, bool) {
-	if len(s) < 2 || len(s) > 5 || s[0]|0x20 != 'e' {
-		return 0, false
-	}
-	start, sign := 1, 1
-	switch s[1] {
-	case '-':
-		start, sign = 2, -1
-	case '+':
-		start = 2
-	}
-	n, end := readDigits(s, start, 0)
-	return sign * int(n), end == len(s) && end > start
 }
 
 // parseSpelled strips a number of its signs and separators, and reads the rest as plain.

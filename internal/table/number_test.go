@@ -91,3 +91,33 @@ func TestStyleVote(t *testing.T) {
 		}
 	}
 }
+
+// FuzzPlainNumbers checks the one-pass reading of a row against that of its cells.
+func FuzzPlainNumbers(f *testing.F) {
+	for _, seed := range []string{"x,1.5,-2e-3", `"a,b",,7`, "x,1,", "x,1", "x,1,2,", "x,1,2,3", "x,1e,2", "x,-,2", "x,1e999,2", "x, 1,2", "x"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, row string) {
+		table := &Table{text: row, Delimiter: ',', rows: []span{{end: uint32(len(row))}}}
+		cells, got := table.Cells(0, nil), make([]float64, 2)
+		if !table.PlainNumbers(0, 1, Point, got) {
+			if len(cells) == 3 && strings.HasSuffix(row, ","+cells[1]+","+cells[2]) && isPlainOrEmpty(cells[1]) && isPlainOrEmpty(cells[2]) {
+				t.Fatalf("%q did not take the short cut", row)
+			}
+			return
+		}
+		if len(cells) != 3 {
+			t.Fatalf("%q has %d cells, but was read as %v", row, len(cells), got)
+		}
+		for k, cell := range cells[1:] {
+			if want, _ := ParseNumber(cell, Point); !isPlainOrEmpty(cell) || math.Float64bits(got[k]) != math.Float64bits(want) {
+				t.Fatalf("in %q, %q is %v, want %v", row, cell, got[k], want)
+			}
+		}
+	})
+}
+
+func isPlainOrEmpty(cell string) bool {
+	_, plain := parsePlain(cell, '.')
+	return plain || cell == ""
+}

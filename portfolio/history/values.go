@@ -3,6 +3,7 @@ package history
 import (
 	"context"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/robustport/robustport/internal/table"
@@ -44,7 +45,7 @@ func (f *file) readValues(ctx context.Context, l *layout, rows, place []int) ([]
 	values := make([]float64, len(rows)*n)
 	var merging sync.Mutex
 	err := inParallel(ctx, len(rows), 1+cellsPerTask/len(l.header), func(from, to int) error {
-		p := rowParser{file: f, layout: l, cells: make([]string, 0, len(l.header))}
+		p := rowParser{file: f, layout: l, trailing: l.valuesTrail()}
 		for i := from; i < to; i++ {
 			if err := p.parse(rows[i], values[place[i]*n:][:n]); err != nil {
 				return err
@@ -81,31 +82,50 @@ func (f *file) mixedSigns(l *layout, percent, plain sighting) error {
 		table.Quote(f.Cell(percent.row, l.columns[percent.column])), l.labels[percent.column], f.Line(percent.row))
 }
 
+// valuesTrail reports whether the values fill the last columns, and no other
+// column has to be checked.
+func (l *layout) valuesTrail() bool {
+	return l.unnamed == nil && l.columns[0]+len(l.columns) == len(l.header) && slices.IsSorted(l.columns)
+}
+
 // rowParser is the state of one core.
 type rowParser struct {
-	file   *file
-	layout *layout
-	cells  []string
-	seen   forms
+	file     *file
+	layout   *layout
+	trailing bool
+	cells    []string
+	seen     forms
 }
 
 func (p *rowParser) parse(row int, out []float64) error {
 	f, l := p.file, p.layout
+	if p.trailing && f.PlainNumbers(row, l.columns[0], f.style, out) {
+		for k, v := range out {
+			out[k] = p.accept(v, table.Plain, row, k)
+		}
+		return nil
+	}
 	p.cells = f.Cells(row, p.cells)
 	if err := l.check(f, row, p.cells); err != nil {
 		return err
 	}
 	for k, c := range l.columns {
 		v, form := table.ParseNumber(p.cells[c], f.style)
-		switch {
-		case form == table.Invalid:
+		if form == table.Invalid {
 			return f.notANumber(row, l.labels[k], p.cells[c])
-		case v == -99.99 || v == -999: // the gaps of Kenneth French's library
-			v = math.NaN()
-		case !p.seen[form].seen && v != 0:
-			p.seen[form] = sighting{true, row, k}
 		}
-		out[k] = v
+		out[k] = p.accept(v, form, row, k)
 	}
 	return nil
+}
+
+// accept notes the form of a value, and returns it, or NaN if it marks a gap.
+func (p *rowParser) accept(v float64, form table.Form, row, column int) float64 {
+	if v == -99.99 || v == -999 { // as in Kenneth French's library
+		return math.NaN()
+	}
+	if !p.seen[form].seen && math.Abs(v) > 0 {
+		p.seen[form] = sighting{true, row, column}
+	}
+	return v
 }
