@@ -74,7 +74,7 @@ func (f *file) checkEnd(l *layout, end int) error {
 			return nil
 		case resumes && (hasNumbers || row == end+1 && table.Filled(cells) > 2):
 			return f.notARecord(l, end)
-		case l.date >= 0 && !resumes && isBrokenDate(label, hasNumbers):
+		case l.date >= 0 && !resumes && isBrokenDate(label, hasNumbers) && (label != "" || !slices.ContainsFunc(cells, summaryWords.has)):
 			return f.notARecord(l, row)
 		}
 		summary = summary || hasNumbers

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
 )
 
@@ -12,14 +13,24 @@ import (
 // where the history has them: a short window may not reach a weekend.
 const calendarRows = 15
 
-// calendar returns the window's dates, with some before it if they are few.
-func (s *selection) calendar() []table.Day {
+// frequency is that of the dates used. Where gaps leave those uneven, returns
+// still cover one period each, so then the dates that were dropped count too.
+func (s *selection) frequency() (name string, rowsPerYear int) {
+	if name, rowsPerYear = frequencyOf(s.calendar(0)); rowsPerYear == 0 && s.Kind != Prices {
+		return frequencyOf(s.calendar(len(s.columns) - 1))
+	}
+	return name, rowsPerYear
+}
+
+// calendar returns the window's dates that have at most so many gaps, with some
+// before it if they are few.
+func (s *selection) calendar(gaps int) []table.Day {
 	if s.Dates == nil {
 		return nil
 	}
 	var days []table.Day
 	for i := s.rows[len(s.rows)-1]; i >= 0 && (i >= s.rows[0] || len(days) < calendarRows); i-- {
-		if s.gapsIn(i) == 0 {
+		if s.gapsIn(i) <= gaps {
 			days = append(days, table.DayOf(s.Dates[i]))
 		}
 	}
@@ -76,5 +87,5 @@ func (s *selection) calendarWarnings(r *Returns) []string {
 	if holes == nil {
 		return nil
 	}
-	return []string{fmt.Sprintf("the prices are %s, but a single return spans %s", r.Frequency, list(holes, fewNames))}
+	return []string{fmt.Sprintf("the prices are %s, but a single return spans %s", r.Frequency, suggest.ListUpTo(holes, fewNames))}
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
 )
 
@@ -113,7 +114,7 @@ func (f *frame) dropRemarks() bool {
 	if dropped == nil || kept == nil {
 		return false
 	}
-	f.file.warnf(l.row, "passed over for holding words and no number: %s", list(dropped, manyNames))
+	f.file.warnf(l.row, "passed over for holding words and no number: %s", suggest.ListUpTo(dropped, manyNames))
 	l.columns, l.labels, l.assets = columns, pick(l.labels, kept), pick(l.assets, kept)
 	f.assets = l.assets
 	return true

@@ -10,7 +10,7 @@ import (
 // volatility that the numbers imply, read as fractions, tells them apart.
 const (
 	suspectVolatility = 0.6 // above this, fractions are read with a warning
-	wildestVolatility = 1.2 // above this, fractions are not believed
+	wildestVolatility = 1.2 // if most assets are above this, fractions are not believed
 	percentVolatility = 3   // from this on, the numbers are percent
 	absurdVolatility  = 500 // above this, they are not percent either
 )
@@ -48,6 +48,7 @@ func guessScale(frames []*frame, all []series) (units, error) {
 	slices.SortStableFunc(moving, func(a, b series) int { return cmp.Compare(a.volatility, b.volatility) })
 	calmest, typical, wildest := moving[0], moving[len(moving)/2].volatility, moving[len(moving)-1]
 	u := units{reason: fmt.Sprintf("both signs occur, and as fractions the typical volatility is %.0f%% a year", 100*typical)}
+	halfAreTame := moving[(len(moving)-1)/2].volatility <= wildestVolatility
 	ruins := countRuins(frames)
 	switch {
 	case typical > absurdVolatility:
@@ -57,11 +58,8 @@ func guessScale(frames []*frame, all []series) (units, error) {
 		if calmest.volatility < suspectVolatility && typical > 20*calmest.volatility {
 			u.warnings = []string{fmt.Sprintf("read as percent, %s hardly moves; check that it is not in fractions", calmest.name())}
 		}
-	case typical <= wildestVolatility && wildest.volatility < 2*percentVolatility && ruins == 0:
-		u.kind = Net
-		if typical > suspectVolatility {
-			u.warnings = []string{fmt.Sprintf("read as fractions, the returns have a volatility of %.0f%% a year; if they are in percent, set --input percent", 100*typical)}
-		}
+	case halfAreTame && typical < 1.5*wildestVolatility && wildest.volatility < 2*percentVolatility && ruins == 0:
+		u.kind, u.warnings = Net, doubtFractions(moving, typical)
 	case ruins > 0:
 		return units{}, firstRuin(frames)
 	default:
@@ -73,6 +71,27 @@ func guessScale(frames []*frame, all []series) (units, error) {
 			fmt.Sprintf("%s takes both signs, but %s stays near %g", wildest.name(), all[i].name(), all[i].median()), Prices, u.kind)
 	}
 	return u, nil
+}
+
+// doubtFractions warns of fractions that may be the percentages of very calm assets.
+func doubtFractions(moving []series, volatility float64) []string {
+	const advice = "; if they are in percent, set --input percent"
+	switch {
+	case volatility > suspectVolatility:
+		return []string{fmt.Sprintf("read as fractions, the returns have a volatility of %.0f%% a year%s", 100*volatility, advice)}
+	case 2*countFunc(moving, series.climbs) >= len(moving):
+		return []string{"read as fractions, the returns gain steadily, at over 50% a year" + advice}
+	}
+	return nil
+}
+
+// doubtPrices warns of prices that may be a rate of interest, which also stays
+// positive and near its last value.
+func doubtPrices(all []series) []string {
+	if slices.ContainsFunc(all, func(s series) bool { return !s.constant() && slices.Max(s.values) >= 0.9 }) {
+		return nil
+	}
+	return []string{"read as prices, though all that move are below 0.9; if they are returns, set --input returns or --input percent"}
 }
 
 // isRuin reports whether a value, as a fraction, would lose more than everything.
@@ -121,8 +140,10 @@ func guessLevel(first *frame, all []series) (units, error) {
 		return units{}, undecided(first, "prices or returns", "none is negative, but they jump about as prices do not", Prices, Net)
 	case named, gross > 0 && 10*prices <= gross && !slices.ContainsFunc(all, func(s series) bool { return !s.nearOne() }):
 		return units{kind: Gross, reason: "the numbers scatter around 1"}, nil
-	case prices > gross, moving == 0:
-		return units{kind: Prices, reason: "the numbers are positive, and each stays near the one before"}, nil
+	case moving == 0:
+		return units{kind: Prices, reason: "the numbers are positive, and never change"}, nil
+	case prices > gross:
+		return units{kind: Prices, reason: "the numbers are positive, and each stays near the one before", warnings: doubtPrices(all)}, nil
 	}
 	return units{}, undecided(first, "prices or gross returns", "they lie near 1, and do not all move like either", Prices, Gross)
 }

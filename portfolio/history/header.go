@@ -202,10 +202,10 @@ func isFraction(cell string) bool { return strings.ContainsAny(cell, ".,") && ta
 
 func startsWithDigit(cell string) bool { return strings.IndexFunc(cell, unicode.IsDigit) == 0 }
 
-func countFunc(cells []string, is func(string) bool) int {
+func countFunc[T any](items []T, is func(T) bool) int {
 	n := 0
-	for _, c := range cells {
-		if is(c) {
+	for _, item := range items {
+		if is(item) {
 			n++
 		}
 	}

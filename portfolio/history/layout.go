@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
 )
 
@@ -77,7 +78,7 @@ func (f *file) layOutFlat(l *layout) error {
 		f.assetName, f.source.Layout = cleanName(stem(f.Name)), "one asset, named by the file"
 		l.assets = []string{f.assetName}
 		if others := slices.DeleteFunc(pick(l.cells, named), func(name string) bool { return isField(key(name)) }); len(others) > 0 {
-			f.warnf(l.row, "read as the fields of one asset, passing over the columns %s", printable(list(others, fewNames)))
+			f.warnf(l.row, "read as the fields of one asset, passing over the columns %s", printable(suggest.ListUpTo(others, fewNames)))
 		}
 		return f.layOutField(l, named, keys)
 	}
@@ -100,6 +101,8 @@ func (f *file) namedColumns(l *layout) (named []int) {
 		case c == l.date:
 		case f.isCounter(l.heading, c):
 			f.notef("column %s holds row numbers", columnLabel(l.cells, c))
+		case f.isCalendarPart(l.heading, c):
+			f.warnf(l.row, "passed over the column %s, as a part of the date", columnLabel(l.cells, c))
 		case name == "" || strings.HasPrefix(name, "Unnamed: "):
 			l.unnamed = append(l.unnamed, c)
 		default:
@@ -112,73 +115,13 @@ func (f *file) namedColumns(l *layout) (named []int) {
 	return named
 }
 
-// isCounter reports whether a column numbers the rows. Under a name that an
-// asset could have, the numbers must go up or down one at a time.
-func (f *file) isCounter(h heading, column int) bool {
-	name := table.At(h.cells, column)
-	nameless := key(name) == "" || strings.HasPrefix(name, "Unnamed: ")
-	edge := column <= max(h.date+1, 1) || column == len(h.cells)-1
-	if !edge || !nameless && !counterWords.has(name) && column > max(h.date-1, 0) {
-		return false
-	}
-	values, ok := f.wholeNumbers(h.body, column)
-	if !ok || nameless && column <= max(h.date, 0) {
-		return ok
-	}
-	for i := 1; i < len(values); i++ {
-		if step := values[i] - values[i-1]; step != 1 && step != -1 || step != values[1]-values[0] {
-			return false
-		}
-	}
-	return len(values) > 1 && !tickerWords.has(name) && (values[0] <= 1 || column < max(h.date, 1) && counterWords.has(name))
-}
-
-// tickerColumn finds which of the named columns holds the assets' names, or returns -1.
-func (f *file) tickerColumn(l *layout, named []int, keys []string) int {
-	if len(named) < 2 || len(named) > mostFields {
-		return -1
-	}
-	for _, v := range []vocabulary{tickerWords, nameWords} {
-		if i := v.find(keys); i >= 0 {
-			sample := f.spread(l, named[i])
-			if !slices.ContainsFunc(sample, isFraction) && (bestField(keys, "") >= 0 || tickerWords[keys[i]] > 0 && len(named) == 2 || isText(sample)) {
-				return i
-			}
-		}
-	}
-	if len(named) > 2 && !namesFields(keys) {
-		return -1
-	}
-	for i, c := range named {
-		if sample := f.spread(l, c); !isField(keys[i]) && isText(sample) && len(slices.Compact(sample)) > 1 {
-			return i
-		}
-	}
-	return -1
-}
-
-// spread returns a column's cells from dated rows throughout the file.
-func (f *file) spread(l *layout, column int) (cells []string) {
-	for row := l.body; row < f.Len(); row += 1 + (row-l.body)/4 {
-		if f.isDate(row, l.date) {
-			cells = append(cells, f.Cell(row, column))
-		}
-	}
-	return cells
-}
-
-// isText reports whether cells are words, and not numbers with gaps or slips.
-func isText(cells []string) bool {
-	gaps := countFunc(cells, table.IsMissing)
-	return gaps < len(cells) && !slices.Contains(cells, "") && !slices.ContainsFunc(cells, isFraction) &&
-		2*countFunc(cells, table.IsNumber) < len(cells)-gaps
-}
-
 // namesFields reports whether headers are one asset's fields. LOW, OPEN and NAV
-// are tickers too, so most must be fields, unless one is a close.
+// are tickers too, so most must be fields, unless there is a close, or an
+// open, a high and a low.
 func namesFields(keys []string) bool {
-	closes := adjustedWords.find(keys) >= 0 || closeWords.find(keys) >= 0
-	return closes && len(keys) <= mostFields || bestField(keys, "") >= 0 && 2*countFunc(keys, isField) > len(keys)
+	quotes := adjustedWords.find(keys) >= 0 || closeWords.find(keys) >= 0 ||
+		slices.Contains(keys, "open") && slices.Contains(keys, "high") && slices.Contains(keys, "low")
+	return quotes && len(keys) <= mostFields || bestField(keys, "") >= 0 && 2*countFunc(keys, isField) > len(keys)
 }
 
 // layOutField chooses the one column to read among an asset's fields.
@@ -225,6 +168,16 @@ func (f *file) checkAssets(l *layout) error {
 			return f.Errorf(l.row, "the asset %s is in both columns %d and %d", printable(name), first+1, l.columns[k]+1)
 		}
 		seen[name] = l.columns[k]
+	}
+	for _, name := range l.assets {
+		// pandas adds .1 to a repeated name.
+		other := strings.ToUpper(name)
+		if base, marked := strings.CutSuffix(name, ".1"); marked {
+			other = base
+		}
+		if _, twice := seen[other]; twice && other != name {
+			f.warnf(l.row, "%s and %s are read as two assets; if they are one, remove a column", printable(other), printable(name))
+		}
 	}
 	return nil
 }

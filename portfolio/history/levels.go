@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
 )
 
@@ -18,8 +19,8 @@ func (f *file) twoLevels(h *heading) (levels, bool) {
 	if h.date < 0 {
 		return levels{}, false
 	}
-	lower, body := h.row, h.body
-	if namesOnlyDates(h) {
+	lower, body, extra := h.row, h.body, firstExtra(h)
+	if namesOnlyDates(h) || extra >= 0 {
 		lower--
 	} else if !f.isDate(h.body, h.date) && !slices.ContainsFunc(f.Cells(h.body, nil), isFraction) {
 		lower, body = h.body, h.body+1
@@ -28,6 +29,9 @@ func (f *file) twoLevels(h *heading) (levels, bool) {
 		return levels{}, false
 	}
 	above, below := f.Cells(lower-1, nil), trimEnd(f.Cells(lower, nil))
+	if extra >= 0 {
+		below = below[:min(extra, len(below))]
+	}
 	if label := table.At(above, h.date); label != "" && !levelWords.has(label) && !dateWords.has(label) || h.date >= len(below) {
 		return levels{}, false // a title, such as "Currency,USD"
 	}
@@ -49,6 +53,32 @@ func (f *file) twoLevels(h *heading) (levels, bool) {
 // namesOnlyDates reports whether a header is the row "Date,,," that pandas puts under the assets' names.
 func namesOnlyDates(h *heading) bool {
 	return h.row > 0 && table.Filled(h.cells) == 1 && table.At(h.cells, h.date) != ""
+}
+
+// firstExtra finds where the row "Date,,,Remarks" goes on to name columns that
+// were added to the table, or returns -1 if the header is not such a row.
+func firstExtra(h *heading) int {
+	first := h.date + 1
+	for first < len(h.cells) && h.cells[first] == "" {
+		first++
+	}
+	if h.row < 2 || first == h.date+1 || first >= len(h.cells) || allFields(h.cells) {
+		return -1
+	}
+	return first
+}
+
+// addExtras lets the rows have values in the columns that some row of the
+// header names beyond the tickers, such as one of remarks.
+func (f *file) addExtras(l *layout) {
+	first := len(l.header)
+	for row := l.row; row < l.body; row++ {
+		cells := trimEnd(f.Cells(row, nil))
+		l.header = append(l.header, cells[min(len(cells), len(l.header)):]...)
+	}
+	if extras := l.header[first:]; len(extras) > 0 {
+		f.warnf(l.row, "passed over for lacking a ticker or a field: %s", printable(suggest.ListUpTo(extras, fewNames)))
+	}
 }
 
 // areUnits reports whether a row has a currency or a dash, where tickers would have neither.
@@ -141,6 +171,7 @@ func (f *file) layOutLevels(l *layout, lv levels) error {
 		return f.Errorf(l.row, "the header %s names no asset", table.Quote(f.Text(l.row)))
 	}
 	l.shape, l.field = shape{header: header, least: len(header)}, chosen[0]
+	f.addExtras(l)
 	if i := slices.IndexFunc(chosen, func(field string) bool { return key(field) != key(l.field) }); i >= 0 {
 		f.warnf(l.row, "%s is read from %s, but %s from %s", l.assets[0], table.Quote(l.field), l.assets[i], table.Quote(chosen[i]))
 	}

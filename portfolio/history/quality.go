@@ -3,6 +3,8 @@ package history
 import (
 	"fmt"
 	"math"
+
+	"github.com/robustport/robustport/internal/suggest"
 )
 
 const (
@@ -50,13 +52,13 @@ func (s *selection) qualityWarnings(r *Returns) []string {
 		}
 	}
 	if splits != nil {
-		warnings = append(warnings, "possible unadjusted split: "+list(splits, fewNames))
+		warnings = append(warnings, "possible unadjusted split: "+suggest.ListUpTo(splits, fewNames))
 	}
 	if stale != nil {
-		warnings = append(warnings, "possible stale price, unchanged: "+list(stale, fewNames))
+		warnings = append(warnings, "possible stale price, unchanged: "+suggest.ListUpTo(stale, fewNames))
 	}
 	if flat != nil {
-		warnings = append(warnings, "possible stale price, unchanged in the whole window and so treated as riskless: "+list(flat, fewNames))
+		warnings = append(warnings, "possible stale price, unchanged in the whole window and so treated as riskless: "+suggest.ListUpTo(flat, fewNames))
 	}
 	if rows <= assets {
 		warnings = append(warnings, fmt.Sprintf("too few rows: %d returns for %d assets cannot determine their covariance", rows, assets))

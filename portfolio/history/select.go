@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/suggest"
 )
 
 // RecentRows is how far back an asset's last value may lie before it counts as delisted.
@@ -114,7 +115,7 @@ func (s *selection) dropDelisted() error {
 		}
 	}
 	if gone != nil {
-		s.warnf("left out for having no value in the last %d rows up to %s: %s", RecentRows, s.label(s.end-1), list(gone, manyNames))
+		s.warnf("left out for having no value in the last %d rows up to %s: %s", RecentRows, s.label(s.end-1), suggest.ListUpTo(gone, manyNames))
 	}
 	return nil
 }
@@ -217,7 +218,7 @@ func (s *selection) blame(rows []int) string {
 	for k, j := range order {
 		names[k] = fmt.Sprintf("%s (%d)", s.Assets[j], gaps[j])
 	}
-	return list(names, manyNames)
+	return suggest.ListUpTo(names, manyNames)
 }
 
 func (s *selection) dropGappedAssets() error {
@@ -251,7 +252,7 @@ func (s *selection) returns() *Returns {
 			r.LastPrices = append(r.LastPrices, s.Value(s.rows[len(s.rows)-1], j))
 		}
 	}
-	r.Frequency, r.RowsPerYear = frequencyOf(s.calendar())
+	r.Frequency, r.RowsPerYear = s.frequency()
 	return r
 }
 

@@ -224,3 +224,14 @@ func TestPriceOnSummariesAndSubset(t *testing.T) {
 		t.Errorf("the subset gives %+v, %v", r, err)
 	}
 }
+
+func TestGapsDoNotChangeTheFrequencyOfReturns(t *testing.T) {
+	text := "Date,A,B\n"
+	for i, day := range weekdays(40) {
+		text += iso(day) + []string{",0.01,-0.01\n", ",-0.01,\n"}[i%2]
+	}
+	r, err := mustRead(t, text, history.Options{}).Select(history.Window{})
+	if err != nil || r.RowsPerYear != 252 || len(r.Dates) != 20 {
+		t.Errorf("got %+v, %v, want 20 daily returns", r, err)
+	}
+}

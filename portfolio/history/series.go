@@ -21,8 +21,7 @@ type series struct {
 	values      []float64 // consecutive, without gaps
 	rowsPerYear float64
 	negatives   int
-	// volatility is annual, from the median size of the values, so that a few
-	// wild ones do not sway it. It is set only if some values are negative.
+	// volatility is annual, and set only if some values are negative.
 	volatility float64
 }
 
@@ -56,8 +55,11 @@ func (f *frame) series() []series {
 	return all
 }
 
+// measure takes the volatility from the median size of values throughout the
+// history, so that neither a few wild ones nor a crash at its end sways it.
 func (s *series) measure() {
-	const sampled, medianToSigma = 32, 1.4826
+	const medianToSigma = 1.4826
+	sampled := min(256, max(32, 8192/len(s.frame.assets))) // among many assets, errors cancel
 	for _, v := range s.values {
 		if v < 0 {
 			s.negatives++
@@ -67,9 +69,17 @@ func (s *series) measure() {
 		return
 	}
 	sizes := make([]float64, 0, 2*sampled)
-	for i := 0; i < len(s.values); i += max(1, len(s.values)/sampled) {
-		if s.values[i] != 0 {
-			sizes = append(sizes, math.Abs(s.values[i]))
+	add := func(v float64) {
+		if size := math.Abs(v); size > 0 {
+			sizes = append(sizes, size)
+		}
+	}
+	for i, rows := 0, s.frame.rows(); i < rows; i += max(1, rows/sampled) {
+		add(s.frame.row(i)[s.asset])
+	}
+	if len(sizes) < sampled/2 { // the asset has few rows, or seldom moves
+		for _, v := range s.values {
+			add(v)
 		}
 	}
 	s.volatility = medianToSigma * median(sizes) * math.Sqrt(s.rowsPerYear)
@@ -117,6 +127,13 @@ func (s series) tooGood(kind Kind) bool {
 		typical /= 100
 	}
 	return typical*s.rowsPerYear > 1 && (len(s.values) >= 24 || typical > 0.6 || len(s.values) > 2 && s.constant())
+}
+
+// climbs reports whether the values, read as fractions, gain over 50% a year too
+// steadily for that to be luck. Money-market returns in percent do.
+func (s series) climbs() bool {
+	mean, sd := stat.MeanStdDev(s.values, nil)
+	return mean*s.rowsPerYear > 0.5 && mean*math.Sqrt(float64(len(s.values))) > 3.5*sd
 }
 
 // nearOne reports whether the values are where gross returns could be.

@@ -160,7 +160,7 @@ func (f *file) positions(what string, assets, names []string) ([]int, error) {
 	if near := suggest.Nearest(absent[0], slices.DeleteFunc(slices.Clone(names), wanted.has)); near != "" {
 		hint = fmt.Sprintf("; is %s meant by %s?", absent[0], table.Quote(near))
 	}
-	return nil, fmt.Errorf("%s: has no %s for %s%s", f.Name, what, list(absent, manyNames), hint)
+	return nil, fmt.Errorf("%s: has no %s for %s%s", f.Name, what, suggest.ListUpTo(absent, manyNames), hint)
 }
 
 // ReadGroups reads asset,group. Names are spelled as in [ReadHoldings], and

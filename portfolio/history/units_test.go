@@ -126,3 +126,28 @@ func TestUnitsThatDoNotTell(t *testing.T) {
 		})
 	}
 }
+
+func TestCrashesAreReadAsFractions(t *testing.T) {
+	for name, scale := range map[string]func(row, asset int) float64{
+		"at the end of a calm history": func(row, _ int) float64 { return []float64{0.2, 1.8}[row/860] },
+		"in one asset of two":          func(_, asset int) float64 { return []float64{0.5, 1.4}[asset] },
+	} {
+		cell := 0
+		text := simulate(1, weekdays(1000), 2, 1/math.Sqrt(252)).wide(func(before, now float64) float64 {
+			cell++
+			return scale((cell-1)/2, (cell-1)%2) * math.Log(now/before)
+		})
+		if d, err := readText(t, text, history.Options{}); err != nil || d.Kind != history.Net {
+			t.Errorf("a crash %s is not read as returns: %v", name, err)
+		}
+	}
+}
+
+func TestMoneyMarketPercentagesAreNotMisreadQuietly(t *testing.T) {
+	for name, volatility := range map[string]float64{"with losses": 0.0002, "without": 0.000002} {
+		t.Run(name, func(t *testing.T) {
+			text := simulate(1, weekdays(140), 3, volatility).wide(func(before, now float64) float64 { return 0.012 + 100*(now/before-1) })
+			wantWarning(t, mustRead(t, text, history.Options{}).Warnings, "--input percent")
+		})
+	}
+}

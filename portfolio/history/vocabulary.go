@@ -8,8 +8,11 @@ import (
 )
 
 // key reduces a header to its lower-case letters and digits, without any
-// remark in brackets: "Adj. Close (USD)" is adjclose.
+// number before it or remark in brackets: "5. Adj. Close (USD)" is adjclose.
 func key(header string) string {
+	if len(header) > 3 && startsWithDigit(header) && header[1:3] == ". " {
+		header = header[3:]
+	}
 	if at := strings.IndexAny(header, "([（"); at > 0 {
 		header = header[:at]
 	}
@@ -59,6 +62,9 @@ var (
 	// periodWords head dates, but also counters and tickers, so the cells decide.
 	periodWords = words(`data dato dt day tag time week month monat quarter period year jahr 年月`)
 
+	// calendarWords head the parts of a date.
+	calendarWords = words(`year quarter month week weekday dayofweek day jahr quartal monat woche tag 年 月 日`)
+
 	// tickerWords head the assets' names even when those are numbers.
 	tickerWords = words(`asset ticker symbol tic assetid assetname securityid secid isin cusip sedol ric wkn permno gvkey
 		code コード 銘柄コード 銘柄 identifier assets tickers symbols`)
@@ -72,7 +78,7 @@ var (
 	adjustedWords = words(`adjclose adjustedclose closeadj closeadjusted adjusted adjprice adjustedprice adjclosingprice
 		adjustedclosingprice adjustmentclose 調整後終値 調整終値 調整済終値`)
 	closeWords = words(`close closelast closeprice closingprice closing pxlast schluss schlusskurs zamkniecie 終値 clôture cierre`)
-	priceWords = words(`price prices last lastprice prc px nav kurs zuletzt dernier último ultimo preis prix precio 基準価額 株価 価格`)
+	priceWords = words(`price prices last lastprice prc px nav settle settlement kurs zuletzt dernier último ultimo preis prix precio 基準価額 株価 価格`)
 	yieldWords = words(`return returns ret totalreturn dailyreturn monthlyreturn dlyret mthret rendite リターン 収益率
 		returnpct returnpercent pctreturn logreturn logreturns logret grossreturn simplereturn`)
 	valueWords = words(`value values wert 値`)

@@ -18,14 +18,6 @@ const (
 	manyNames = 20
 )
 
-// list joins the first few names, and counts the others.
-func list(names []string, most int) string {
-	if len(names) <= most {
-		return strings.Join(names, ", ")
-	}
-	return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
-}
-
 func count(n int, noun string) string {
 	if n == 1 {
 		return "1 " + noun
