@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/internal/render"
 	"github.com/robustport/robustport/internal/suggest"
 )
@@ -54,6 +55,7 @@ func (a *app) run(ctx context.Context, args []string) int {
 	root := a.newRootCommand()
 	root.SetArgs(args)
 	cmd, err := root.ExecuteContextC(ctx)
+	a.followLogFormat(cmd) // for errors that came before the settings were complete
 	switch {
 	case err == nil:
 	case ctx.Err() != nil && errors.Is(err, context.Canceled):
@@ -76,6 +78,7 @@ func (a *app) newRootCommand() *cobra.Command {
 		Short:             "Choose the portfolio weights whose worst case is best",
 		Long:              rootHelp,
 		Example:           rootExample,
+		Version:           job.Version(),
 		SilenceUsage:      true,
 		SilenceErrors:     true,
 		PersistentPreRunE: a.prepare,
@@ -84,6 +87,7 @@ func (a *app) newRootCommand() *cobra.Command {
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
 	root.SetFlagErrorFunc(explainFlagError)
+	root.Flags().Bool("version", false, "print the version") // cobra's own would also take -v
 
 	flags := root.PersistentFlags()
 	choiceFlag(flags, &a.format, "format", string(render.Table), names(render.Table, render.JSON, render.CSV), "how to print results")
@@ -117,6 +121,7 @@ func (a *app) prepare(cmd *cobra.Command, _ []string) error {
 		if err := a.config.apply(cmd.Flags(), nil); err != nil {
 			return fault.Input(err)
 		}
+		a.followLogFormat(cmd)
 		a.warn(a.config.misspeltVariables())
 	}
 	// cobra checks these after this hook, where its errors would not count as usage.

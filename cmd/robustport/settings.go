@@ -91,6 +91,7 @@ func (a *app) newJob(command string, flags jobFlags, data []string) (*job.Job, e
 		return nil, err
 	}
 	flags.Data = data
+	prepareHeap()
 	return job.New(job.Spec{
 		Command: command, Portfolio: flags.label, AsOf: asOf,
 		Settings: flags.Settings, Typed: a.config.typedFlags(), Stdin: a.stdin,
