@@ -24,13 +24,7 @@ func openPostgres(ctx context.Context, url string) (*Store, error) {
 	return &Store{db: stdlib.OpenDBFromPool(pool), dialect: postgresDialect{pool}}, nil
 }
 
-func (d postgresDialect) String() string {
-	c := d.pool.Config().ConnConfig
-	if c.Database == "" {
-		c.Database = c.User
-	}
-	return fmt.Sprintf("Postgres database %s on %s:%d", c.Database, c.Host, c.Port)
-}
+func (d postgresDialect) String() string { return postgres.Name(d.pool) }
 
 func (d postgresDialect) close() { d.pool.Close() }
 

@@ -3,11 +3,13 @@
 package postgres
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"net"
+	"slices"
 	"strings"
 	"time"
 
@@ -46,9 +48,35 @@ func Connect(ctx context.Context, url string) (*pgxpool.Pool, error) {
 	defer cancel()
 	if err := pool.Ping(ctx); err != nil {
 		pool.Close()
-		return nil, err
+		return nil, connectError{Name(pool), err}
 	}
 	return pool, nil
+}
+
+// Name names a pool's database for people, without the password.
+func Name(pool *pgxpool.Pool) string {
+	c := pool.Config().ConnConfig
+	return fmt.Sprintf("Postgres database %s on %s:%d", cmp.Or(c.Database, c.User), c.Host, c.Port)
+}
+
+// connectError says in one line why a connection failed. The driver has a line
+// for each attempt, such as one for TLS on a server that has none.
+type connectError struct {
+	name  string
+	cause error
+}
+
+func (e connectError) Unwrap() error { return e.cause }
+
+func (e connectError) Error() string {
+	reason := e.cause
+	if refusal, ok := errors.AsType[*pgconn.PgError](reason); ok {
+		reason = refusal
+	} else if attempts, ok := errors.AsType[*pgconn.ConnectError](reason); ok {
+		reason = attempts.Unwrap()
+	}
+	lines := slices.Compact(strings.Split(reason.Error(), "\n"))
+	return fmt.Sprintf("cannot connect to %s: %s", e.name, strings.Join(lines, "; "))
 }
 
 // parse returns errors that quote no part of the URL: in a malformed one, any
