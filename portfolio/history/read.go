@@ -104,6 +104,9 @@ func read(ctx context.Context, paths []string, opts Options) (*Data, error) {
 		return nil, err
 	}
 	d.credit(files)
+	if opts.Sheet != "" && !slices.ContainsFunc(files, func(f *file) bool { return f.Sheet != "" }) {
+		d.Warnings = append(d.Warnings, "--sheet is ignored, as no input is a workbook")
+	}
 	return d, nil
 }
 

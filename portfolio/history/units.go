@@ -19,7 +19,7 @@ type units struct {
 // judges by the numbers.
 func decideUnits(frames []*frame, input Kind) (units, error) {
 	if input != "" {
-		return units{kind: input, reason: "set by --input"}, nil
+		return units{kind: input, reason: "set by --input", warnings: doubtInput(frames, input)}, nil
 	}
 	var stated units
 	var witness *frame
@@ -50,6 +50,17 @@ func decideUnits(frames []*frame, input Kind) (units, error) {
 		return units{}, disagreement(witness, stated, silent[0], guessed)
 	}
 	return guessed, nil
+}
+
+// doubtInput warns if the numbers are plainly prices or gross returns, and the
+// user says otherwise, as when a scheduled job is handed another export.
+func doubtInput(frames []*frame, input Kind) []string {
+	guessed, err := guessUnits(frames)
+	plain := err == nil && guessed.warnings == nil && !frames[0].seen[table.PercentSign].seen
+	if !plain || guessed.kind == input || guessed.kind != Prices && guessed.kind != Gross {
+		return nil
+	}
+	return []string{fmt.Sprintf("read as --input %s says, but the file looks like --input %s: %s", input, guessed.kind, guessed.reason)}
 }
 
 func disagreement(a *frame, ua units, b *frame, ub units) error {

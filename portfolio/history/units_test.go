@@ -151,3 +151,20 @@ func TestMoneyMarketPercentagesAreNotMisreadQuietly(t *testing.T) {
 		})
 	}
 }
+
+func TestInputThatTheNumbersContradict(t *testing.T) {
+	m := simulate(3, weekdays(100), 3, 0.02)
+	for _, c := range []struct {
+		written, input history.Kind
+		warning        string
+	}{
+		{history.Prices, history.Net, "looks like --input prices"},
+		{history.Gross, history.Prices, "looks like --input gross"},
+		{history.Prices, history.Prices, ""},
+		{history.Gross, history.Gross, ""},
+		{history.Net, history.Log, ""},
+		{history.Net, history.Percent, ""},
+	} {
+		wantWarning(t, mustRead(t, m.wide(spellingsOfUnits[c.written]), history.Options{Input: c.input}).Warnings, c.warning)
+	}
+}

@@ -68,3 +68,8 @@ func TestWorkbooks(t *testing.T) {
 	_, err = readText(t, book[:len(book)/2], history.Options{})
 	wantInputError(t, err, "damaged")
 }
+
+func TestSheetWithoutAWorkbook(t *testing.T) {
+	d := mustRead(t, "Date,A\n2024-03-13,10.5\n2024-03-14,11\n", history.Options{Sheet: "Prices"})
+	wantWarning(t, d.Warnings, "--sheet is ignored")
+}
