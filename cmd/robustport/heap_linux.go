@@ -8,14 +8,14 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// These blocks are address space, and take no memory until they are written to.
-const (
-	hugeBytes    = 256 << 20
-	ballastBytes = 32 << 20
-)
+// hugeBytes is how much of the heap is offered huge pages. Like the ballast, it
+// is address space, and takes no memory until it is written to.
+const hugeBytes = 256 << 20
 
-// ballast counts as live heap, so that a short run ends before a collection is due.
-var ballast []byte //nolint:unused // it only has to stay reachable
+// ballast counts as live heap, so that a short run ends before a collection is
+// due. It comes in pieces, as the runtime clears the whole of a block that starts
+// in memory used before.
+var ballast [32]*[1 << 20]byte
 
 // prepareHeap asks Linux to back the heap with 2 MB pages, which many systems
 // give only on request. A run touches most of its memory once, so with 4 kB pages
@@ -25,7 +25,9 @@ var ballast []byte //nolint:unused // it only has to stay reachable
 // it for later allocations to reuse.
 var prepareHeap = sync.OnceFunc(func() {
 	percent := debug.SetGCPercent(-1) // or the blocks would start a collection of their own
-	ballast = make([]byte, ballastBytes)
+	for i := range ballast {
+		ballast[i] = new([1 << 20]byte)
+	}
 	_ = unix.Madvise(make([]byte, hugeBytes), unix.MADV_HUGEPAGE) // if refused, the pages are ordinary
 	runtime.GC()
 	debug.SetGCPercent(percent)
