@@ -6,8 +6,13 @@ import (
 	"slices"
 )
 
-// leastPrice is the scaled price below which a limit is not said to bind.
-const leastPrice = 1e-6
+const (
+	// A limit binds if its scaled price is above leastPrice. Above largestPrice, which
+	// is several times any slope of the objective, the price is suspect.
+	leastPrice, largestPrice = 1e-6, 5
+	// pricingRoom is what a row is widened by to mend that.
+	pricingRoom = 1e-5
+)
 
 // binding lists the rules that w rests on, dearest first. The rule against short
 // positions is the norm, and is left out.
@@ -26,7 +31,7 @@ func binding(rules []rule, d *dual, w []float64, scale float64) []Binding {
 	for k := range d.region.rows {
 		row := &d.region.rows[k]
 		for _, r := range row.rules {
-			if price := d.multipliers[k]; r.isMax == (price > 0) && math.Abs(d.region.value(row, w)-r.limit) < 1e-4 {
+			if price := d.multipliers[k]; r.isMax == (price > 0) && math.Abs(d.region.value(row, w)-r.limit) < 10*pricingRoom {
 				report(r, math.Abs(price))
 			}
 		}
@@ -66,22 +71,21 @@ func boundPrice(r rule, d *dual, w []float64) float64 {
 }
 
 // degenerate reports whether the rows leave so little room that their multipliers
-// are arbitrary. Otherwise they are of order 1, like the objective's slopes.
+// are arbitrary.
 func (d *dual) degenerate() bool {
-	return slices.ContainsFunc(d.multipliers[1:], func(price float64) bool { return math.Abs(price) > 5 })
+	return slices.ContainsFunc(d.multipliers[1:], func(price float64) bool { return math.Abs(price) > largestPrice })
 }
 
 // loosened returns the rules with a little room in every row.
 func loosened(rules []rule) []rule {
-	const room = 1e-5
 	rules = slices.Clone(rules)
 	for k := range rules {
 		switch r := &rules[k]; {
 		case r.measure == eachWeight:
 		case r.isMax:
-			r.room = room
+			r.room = pricingRoom
 		default:
-			r.room = -room
+			r.room = -pricingRoom
 		}
 	}
 	return rules

@@ -2,46 +2,52 @@ package portfolio
 
 import (
 	"context"
-	"errors"
+	"fmt"
+	"math"
 	"slices"
 
 	"github.com/robustport/robustport/gsipcore"
 )
 
-// diagnose returns an InfeasibleError if no weights obey the rules, and otherwise
-// the error that made the caller ask.
+const (
+	// maxClashTests is spent only when dozens of limits clash together.
+	maxClashTests = 200
+	// More limits on single assets than this are summed up, not listed.
+	maxListed = 5
+)
+
+// diagnose returns an InfeasibleError if the rules are proven to allow no weights,
+// and otherwise the error that made the caller ask.
 func diagnose(ctx context.Context, rules []rule, held []float64, failure error) error {
-	c := clashFinder{held: held}
-	if ctx.Err() != nil || c.feasible(ctx, rules) {
-		return errors.Join(failure, c.err)
-	}
+	// The search drops later rules first, so those on single assets go in front.
+	singles := slices.DeleteFunc(slices.Clone(rules), func(r rule) bool { return !r.single() })
+	rules = append(singles, slices.DeleteFunc(slices.Clone(rules), rule.single)...)
 	all := make([]int, len(rules))
 	for k := range all {
 		all[k] = k
 	}
-	c.rules = rules
-	clash := c.shrink(ctx, nil, all)
-	if c.err != nil {
-		return c.err
+	c := clashFinder{rules: rules, held: held}
+	if ctx.Err() != nil || !c.clashes(ctx, nil, all) {
+		return failure
 	}
-	infeasible := &InfeasibleError{}
-	for _, k := range clash {
-		infeasible.Clash = append(infeasible.Clash, rules[k].String())
+	clash := c.pick(c.shrink(ctx, nil, all))
+	if err := ctx.Err(); err != nil {
+		return err
 	}
-	return infeasible
+	return &InfeasibleError{Clash: describe(clash)}
 }
 
 type clashFinder struct {
 	rules []rule
 	held  []float64
-	err   error // of the context
+	tests int
 }
 
 // shrink returns a least part of suspects that is infeasible together with kept,
 // given that all of them are and kept alone is not. It is Junker's QuickXplain,
 // which needs few tests when few rules clash.
 func (c *clashFinder) shrink(ctx context.Context, kept, suspects []int) []int {
-	if len(suspects) == 1 || c.err != nil {
+	if len(suspects) == 1 || c.tests >= maxClashTests || ctx.Err() != nil {
 		return suspects
 	}
 	first, second := suspects[:len(suspects)/2], suspects[len(suspects)/2:]
@@ -55,21 +61,65 @@ func (c *clashFinder) shrink(ctx context.Context, kept, suspects []int) []int {
 	return slices.Concat(c.shrink(ctx, slices.Concat(kept, second), first), second)
 }
 
-func (c *clashFinder) clashes(ctx context.Context, some, more []int) bool {
+func (c *clashFinder) pick(at []int) []rule {
 	var rules []rule
-	for _, k := range slices.Sorted(slices.Values(slices.Concat(some, more))) {
+	for _, k := range slices.Sorted(slices.Values(at)) {
 		rules = append(rules, c.rules[k])
 	}
-	return !c.feasible(ctx, rules)
+	return rules
 }
 
-// feasible reports false only if the rules are found to allow no weights.
-func (c *clashFinder) feasible(ctx context.Context, rules []rule) bool {
-	r := newRegion(rules, c.held, false, false)
-	if r == nil {
+func (c *clashFinder) clashes(ctx context.Context, some, more []int) bool {
+	c.tests++
+	r := newRegion(c.pick(slices.Concat(some, more)), c.held, false, false)
+	return r == nil || len(r.rows) > 1 && r.provenEmpty(ctx)
+}
+
+// provenEmpty finds the least widening of the rows that admits some weights. Its
+// multipliers prove the region empty if they bound the objective 0 below 0.
+func (r *region) provenEmpty(ctx context.Context) bool {
+	s, nothing := newOptimiser(r, false), &objective{gain: make([]float64, len(r.held))}
+	p := &s.program
+	p.set(r, nothing, s.x, s.free)
+	widened := gsipcore.Problem{
+		Cost: slices.Concat(p.Cost, []float64{1}), Lower: slices.Concat(p.Lower, []float64{0}), Upper: slices.Concat(p.Upper, []float64{math.Inf(1)}),
+	}
+	for _, c := range p.Linear {
+		widened.Linear = append(widened.Linear,
+			gsipcore.Linear{Coefficients: slices.Concat(c.Coefficients, []float64{-1}), Min: math.Inf(-1), Max: c.Max},
+			gsipcore.Linear{Coefficients: slices.Concat(c.Coefficients, []float64{1}), Min: c.Min, Max: math.Inf(1)})
+	}
+	// Multipliers can prove it even if the solve has not converged.
+	result, _ := gsipcore.Solve(ctx, widened, slices.Concat(p.start, []float64{1}), &gsipcore.Settings{Tolerance: finestTolerance, MaxIterations: 100})
+	if result == nil {
 		return false
 	}
-	err := newOptimiser(r, false).solve(ctx, &objective{gain: make([]float64, len(c.held)), scale: 1}, 1e-9)
-	c.err = ctx.Err()
-	return !errors.Is(err, gsipcore.Infeasible)
+	multipliers := make([]float64, len(r.rows))
+	for k, price := range result.Multipliers.Linear {
+		multipliers[k/2] += price
+	}
+	return newDual(r, nothing, p, multipliers).bound() < -finestTolerance
+}
+
+// describe names the rules, but sums up a crowd of limits on single assets.
+func describe(clash []rule) []string {
+	var names []string
+	for _, isMax := range []bool{false, true} {
+		single := func(r rule) bool { return r.single() && r.isMax == isMax }
+		var limits []float64
+		for _, r := range clash {
+			if single(r) {
+				limits = append(limits, r.limit)
+			}
+		}
+		if len(limits) > maxListed {
+			first := clash[slices.IndexFunc(clash, single)]
+			names = append(names, fmt.Sprintf("the %s of %s and %d more assets (%.10g in all)", first.side(), first.name, len(limits)-1, sum(limits)))
+			clash = slices.DeleteFunc(clash, single)
+		}
+	}
+	for _, r := range clash {
+		names = append(names, r.String())
+	}
+	return names
 }

@@ -4,7 +4,8 @@ import "strings"
 
 // InfeasibleError reports a mandate that no portfolio meets.
 type InfeasibleError struct {
-	// Clash lists limits that cannot hold together; without any one, the rest can.
+	// Clash lists limits that cannot hold together. Unless there are dozens,
+	// none can be left out.
 	Clash []string
 }
 

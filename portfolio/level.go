@@ -62,29 +62,41 @@ func (a answer) gap() float64 {
 	return a.bound - a.WorstCase
 }
 
-// climb solves the smoothed problem from where the optimiser stands, and again
-// more finely while the tangent's bound is not met.
+// attempts are the ways to reach a provable answer. Each solves more finely than
+// the last, and lets smaller differences from a corner stand.
+var attempts = [...]struct {
+	tolerance  float64 // relative to the usual one
+	leastReach float64
+	afresh     bool
+}{
+	{tolerance: 1, leastReach: widestReach},
+	{tolerance: 0.03, leastReach: 3e-10},
+	{tolerance: 0.001, leastReach: 1e-14, afresh: true},
+}
+
+// climb solves the smoothed problem from where the optimiser stands, until the
+// tangent's bound is met.
 func (s *sweep) climb(ctx context.Context, o *objective, theta float64) (answer, error) {
-	tolerance := clamp(fixedGap/20/o.scale, finestTolerance, usualTolerance)
-	aim := min(fixedGap, stationaryGap*o.scale)
+	// The aim is half of what a proof allows, and the engine is asked for a tenth of that.
+	aim := min(fixedGap, stationaryGap*o.scale) / 2
+	tolerance := min(aim/10/o.scale, usualTolerance)
 	var best answer
-	for attempt := 0; attempt < 3 && best.gap() > aim; attempt++ {
-		leastReach := dust
-		if attempt == 2 {
-			if leastReach = 1e-14; s.model.Set.Convex() {
-				s.optimiser.restart()
-			}
+	for k, attempt := range attempts {
+		if attempt.afresh && s.model.Set.Convex() { // otherwise the peak would be lost
+			s.optimiser.restart()
 		}
-		if err := s.optimiser.solve(ctx, o, tolerance); err != nil {
-			if attempt == 0 || ctx.Err() != nil {
+		if err := s.optimiser.solve(ctx, o, max(tolerance*attempt.tolerance, finestTolerance)); err != nil {
+			if k == 0 || ctx.Err() != nil {
 				return best, err
 			}
 			break
 		}
-		if a := s.publish(o, theta, leastReach, 3*tolerance*o.scale); a.gap() < best.gap() {
+		if a := s.publish(o, theta, attempt.leastReach, aim); a.gap() < best.gap() {
 			best = a
 		}
-		tolerance = max(tolerance/30, finestTolerance)
+		if best.gap() <= aim {
+			break
+		}
 	}
 	if best.Weights == nil {
 		return best, errors.New("the solver's weights do not meet the mandate")
@@ -93,17 +105,19 @@ func (s *sweep) climb(ctx context.Context, o *objective, theta float64) (answer,
 	return best, nil
 }
 
-// publish polishes the optimiser's solution as boldly as keeps its worst case
-// within slack of the bound, or else as best it can.
-func (s *sweep) publish(o *objective, theta, leastReach, slack float64) answer {
+// publish polishes the optimiser's solution with the widest reach that keeps its
+// gap within the aim, or else as best it can.
+func (s *sweep) publish(o *objective, theta, leastReach, aim float64) answer {
 	interior := s.region.weights(s.optimiser.x)
 	best := answer{bound: o.centre + o.scale*s.optimiser.dual.bound(), dual: s.optimiser.dual}
-	for reach := min(1e-6, 1e-3/float64(len(interior))); reach >= leastReach && best.gap() > slack; reach /= 30 {
-		w := s.region.polish(interior, reach)
+	// Among very many assets, even a held weight is small.
+	crowding := min(1, 1000/float64(len(interior)))
+	for reach := widestReach; reach >= leastReach && best.gap() > aim; reach /= 30 {
+		w := s.region.polish(interior, reach*crowding)
 		if w == nil || slices.Equal(w, best.Weights) {
 			continue
 		}
-		if v := s.model.value(w, theta); best.bound-v.WorstCase < best.gap()-slack {
+		if v := s.model.value(w, theta); best.bound-v.WorstCase < best.gap() {
 			best.Allocation = Allocation{Theta: theta, Weights: w, Valuation: v}
 		}
 	}

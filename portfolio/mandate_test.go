@@ -21,6 +21,13 @@ var halves = []portfolio.Group{
 func atLeast(name string, v float64) portfolio.Limit { return portfolio.Limit{Name: name, Min: &v} }
 func atMost(name string, v float64) portfolio.Limit  { return portfolio.Limit{Name: name, Max: &v} }
 
+func everyAssetAtMost(v float64) (limits []portfolio.Limit) {
+	for _, name := range names(60) {
+		limits = append(limits, atMost(name, v))
+	}
+	return limits
+}
+
 func TestAnInfeasibleMandateNamesOnlyTheLimitsThatClash(t *testing.T) {
 	type limits = []portfolio.Limit
 	for _, c := range []struct {
@@ -28,14 +35,16 @@ func TestAnInfeasibleMandateNamesOnlyTheLimitsThatClash(t *testing.T) {
 		want    []string
 	}{
 		{portfolio.Mandate{MaxWeight: new(0.01)}, []string{"max-weight 0.01"}},
+		{portfolio.Mandate{MaxWeight: new(0.016666666666)}, []string{"max-weight 0.016666666666"}},
+		{portfolio.Mandate{Limits: everyAssetAtMost(0.01)}, []string{"the max of A0 and 59 more assets (0.6 in all)"}},
 		{portfolio.Mandate{MinWeight: 0.2, MaxWeight: new(0.5)}, []string{"min-weight 0.2"}},
 		{portfolio.Mandate{MaxLeverage: new(0.9)}, []string{"max-leverage 0.9"}},
 		{portfolio.Mandate{Limits: limits{atLeast("None", 0.1)}}, []string{"None min 0.1"}},
-		{portfolio.Mandate{MaxWeight: new(0.3), Limits: limits{atLeast("A1", 0.4)}}, []string{"max-weight 0.3", "A1 min 0.4"}},
+		{portfolio.Mandate{MaxWeight: new(0.3), Limits: limits{atLeast("A1", 0.4)}}, []string{"A1 min 0.4", "max-weight 0.3"}},
 		{portfolio.Mandate{Limits: limits{{Name: "Low", Min: new(0.5), Max: new(0.4)}}}, []string{"Low min 0.5", "Low max 0.4"}},
 		{
-			portfolio.Mandate{Limits: limits{atLeast("Low", 0.6), atMost("A0", 0.5), atLeast("High", 0.4000001)}},
-			[]string{"min-weight 0", "Low min 0.6", "High min 0.4000001"},
+			portfolio.Mandate{Limits: limits{atLeast("Low", 0.6), atMost("A0", 0.5), atLeast("High", 0.40000000001)}},
+			[]string{"min-weight 0", "Low min 0.6", "High min 0.40000000001"},
 		},
 		{
 			portfolio.Mandate{Holdings: append([]float64{1}, make([]float64, 59)...), MaxTurnover: new(0.3), Limits: limits{atMost("A4", 0.2), atLeast("High", 0.2)}},
@@ -64,7 +73,7 @@ func TestRandomInfeasibleMandatesAreRecognised(t *testing.T) {
 		gain[0] = 1
 		most := momentsModel(t, gain, make([]float64, n))
 		most.Mandate, most.Mandate.CostBps = m.Mandate, 0
-		limit := *provenSweep(t, most, 0)[0].UpperBound + pick(rng, 1e-7, 1e-3, 0.3)
+		limit := *provenSweep(t, most, 0)[0].UpperBound + pick(rng, 1e-10, 1e-7, 1e-3, 0.3)
 
 		m.Set = randomSet(rng, n)
 		m.Mandate.Groups = append(m.Mandate.Groups, portfolio.Group{Name: "First", Assets: m.Assets[:1]})
@@ -115,5 +124,35 @@ func TestSlackLimitsDoNotBind(t *testing.T) {
 	m.Mandate = portfolio.Mandate{MaxWeight: new(0.5), MaxLeverage: new(1.0), Groups: halves, Limits: []portfolio.Limit{atMost("Low", 0.9)}}
 	if a := provenSweep(t, m, 0.5)[0]; len(a.Binding) > 0 {
 		t.Errorf("binding %+v, want none", a.Binding)
+	}
+	// A group that is not held rests on its minimum of 0, but only as every long portfolio does.
+	m.Mandate = portfolio.Mandate{Groups: halves, Limits: []portfolio.Limit{atLeast("Low", 0)}}
+	if a := provenSweep(t, m, 0.1)[0]; len(a.Binding) > 0 || a.Weights[2] != 0 {
+		t.Errorf("binding %+v at %v, want none", a.Binding, a.Weights)
+	}
+}
+
+func TestALeverageCapMakesAnyShortLimitSolvable(t *testing.T) {
+	m := thesisModel(t, 10)
+	m.Mandate = portfolio.Mandate{MinWeight: -0.5, MaxLeverage: new(2.0)}
+	want := provenSweep(t, m, 0.1)[0]
+	m.Mandate.MinWeight, m.Mandate.MaxWeight = -1e12, new(1e12)
+	if got := provenSweep(t, m, 0.1)[0]; math.Abs(got.WorstCase-want.WorstCase) > 1e-9 {
+		t.Errorf("worst case %v, want %v", got.WorstCase, want.WorstCase)
+	}
+}
+
+// The optimum of a budget set ties many positions, which a careless polish would break.
+func TestABudgetSetLeavesNoTinyPositionsOrTrades(t *testing.T) {
+	rng := rand.New(rand.NewPCG(8, 8))
+	m := historyModel(t, dailyReturns(rng, 500, 300), uncertainty.Options{Estimator: uncertainty.Diagonal})
+	m.Set = uncertainty.Set{Kind: uncertainty.Budget, Gamma: 10}
+	m.Mandate = portfolio.Mandate{Holdings: randomWeights(rng, 300), MaxTurnover: new(0.3)}
+	for _, a := range provenSweep(t, m, levels(30)...) {
+		for i, w := range a.Weights {
+			if away := min(w, math.Abs(w-m.Mandate.Holdings[i])); away > 0 && away < 1e-7 {
+				t.Errorf("θ = %v: weight %d is %g from 0 or its holding", a.Theta, i, away)
+			}
+		}
 	}
 }

@@ -7,8 +7,17 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
-// rowTolerance is the rounding allowed in Σw = 1 and the other rows, per unit of leverage.
-const rowTolerance = 1e-12
+const (
+	// rowTolerance is the rounding allowed in Σw = 1 and the other rows, per unit of leverage.
+	rowTolerance = 1e-12
+	// The solution rests on a row that is within restingDistance of its limit.
+	restingDistance = 1e-9
+	// widestReach is the furthest that a weight is moved to a corner.
+	widestReach = 1e-6
+	// repairReach is that distance once the first repair has been made.
+	repairReach = 1e-13
+	lastBit     = 0x1p-52
+)
 
 // polish turns the interior point w into weights to publish: any within reach of
 // a bound, of zero or of its holding is set to exactly that, and the others make
@@ -17,7 +26,7 @@ func (r *region) polish(w []float64, reach float64) []float64 {
 	// A row that the solution rests on keeps its value; others, once they are broken.
 	targets := make([]float64, len(r.rows))
 	for k := range r.rows {
-		targets[k] = r.restingValue(&r.rows[k], w, 1e-9)
+		targets[k] = r.restingValue(&r.rows[k], w, restingDistance)
 	}
 	w = slices.Clone(w)
 	movable := make([]int, 0, len(w))
@@ -26,7 +35,7 @@ func (r *region) polish(w []float64, reach float64) []float64 {
 	}
 	for pass := range 6 {
 		movable = slices.DeleteFunc(movable, func(i int) bool { return r.snap(w, i, reach) })
-		if pass > 0 && r.violation(w) <= 2e-16 {
+		if pass > 0 && r.violation(w) < lastBit {
 			break
 		}
 		for k, target := range targets {
@@ -35,7 +44,7 @@ func (r *region) polish(w []float64, reach float64) []float64 {
 			}
 		}
 		r.repair(w, movable, targets)
-		reach = min(reach, 1e-13)
+		reach = min(reach, repairReach)
 	}
 	for _, i := range movable {
 		w[i] = clamp(w[i], r.lower[i], r.upper[i])

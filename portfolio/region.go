@@ -41,7 +41,7 @@ type piece struct {
 	size, trade float64
 }
 
-// newRegion returns nil if the two sides of some limit cross. The region is cut
+// newRegion returns nil if it is plain that the rules allow no weights. The region is cut
 // at zero and at the holdings if its rules need that, or the caller asks.
 func newRegion(rules []rule, held []float64, cutAtZero, cutAtHeld bool) *region {
 	n := len(held)
@@ -53,13 +53,12 @@ func newRegion(rules []rule, held []float64, cutAtZero, cutAtHeld bool) *region 
 	for _, rule := range rules {
 		r.add(rule)
 	}
-	for i := range n {
-		if r.lower[i] > r.upper[i] {
-			return nil
-		}
-	}
-	if slices.ContainsFunc(r.rows, func(row row) bool { return row.min > row.max }) {
+	if !r.presolve() {
 		return nil
+	}
+	for _, row := range r.rows {
+		r.kinkAtZero = r.kinkAtZero || row.measure == leverage
+		r.kinkAtHeld = r.kinkAtHeld || row.measure == turnover
 	}
 	r.cut()
 	return r
@@ -76,11 +75,11 @@ func (r *region) add(rule rule) {
 		}
 		return
 	}
-	if rule.measure == leverage && rule.limit >= 1 && slices.Min(r.lower) >= 0 {
-		return // every long-only portfolio has leverage 1
+	if rule.measure == leverage { // no short can be larger
+		for i, lower := range r.lower {
+			r.lower[i] = max(lower, -1-rule.limit)
+		}
 	}
-	r.kinkAtZero = r.kinkAtZero || rule.measure == leverage
-	r.kinkAtHeld = r.kinkAtHeld || rule.measure == turnover
 	last := &r.rows[len(r.rows)-1]
 	if len(last.rules) == 0 || last.rules[0].name != rule.name || last.measure != rule.measure {
 		r.rows = append(r.rows, row{measure: rule.measure, assets: rule.assets, member: make([]bool, len(r.held)), min: math.Inf(-1), max: math.Inf(1)})

@@ -8,6 +8,9 @@ import (
 	"github.com/robustport/robustport/internal/suggest"
 )
 
+// largestShort limits how far a weight may range, since a proof's rounding error grows with that.
+const largestShort = 1000
+
 // measure is what a rule limits.
 type measure int
 
@@ -28,6 +31,9 @@ type rule struct {
 	limit   float64
 	room    float64 // added to the limit while it is priced
 }
+
+// single reports whether the rule is one asset's own limit.
+func (r rule) single() bool { return r.measure == eachWeight && !r.flag }
 
 func (r rule) side() string {
 	if r.isMax {
@@ -76,6 +82,9 @@ func (m Mandate) rules(assets []string) ([]rule, error) {
 	for _, r := range rules {
 		if !isFinite(r.limit) {
 			return nil, inputf("%v: a limit must be a finite number", r)
+		}
+		if capped := m.MaxLeverage != nil && *m.MaxLeverage <= largestShort; r.measure == eachWeight && r.limit < -largestShort && !capped {
+			return nil, inputf("%v: shorts beyond %d times the capital are too large to prove an answer for; raise the limit, or set max-leverage", r, largestShort)
 		}
 		if r.measure >= leverage && r.limit < 0 {
 			return nil, inputf("%v: it cannot be negative", r)

@@ -22,9 +22,6 @@ const (
 	// stationaryGap is the largest scaled gap of a stationary point.
 	stationaryGap = 1e-8
 
-	// dust is the weight below which an asset is not held, unless a proof depends on it.
-	dust = 3e-10
-
 	// fewPieces is the size up to which a working set saves nothing.
 	fewPieces = 40
 )
@@ -44,7 +41,7 @@ func (m Model) Sweep(ctx context.Context, thetas []float64, progress func(done i
 	}
 	s := newSweep(m, rules)
 	if s.region == nil {
-		return nil, diagnose(ctx, rules, s.held, errors.New("the limits cross"))
+		return nil, diagnose(ctx, rules, s.held, cmp.Or(ctx.Err(), errors.New("the mandate allows no weights")))
 	}
 	// Each level starts from the one below it.
 	order := make([]int, len(thetas))
@@ -55,7 +52,10 @@ func (m Model) Sweep(ctx context.Context, thetas []float64, progress func(done i
 	allocations := make([]Allocation, len(thetas))
 	for done, k := range order {
 		if allocations[k], err = s.level(ctx, thetas[k]); err != nil {
-			return nil, diagnose(ctx, rules, s.held, fmt.Errorf("solving for theta %g: %w", thetas[k], err))
+			if err = fmt.Errorf("solving for theta %g: %w", thetas[k], err); done == 0 {
+				err = diagnose(ctx, rules, s.held, err)
+			}
+			return nil, err
 		}
 		if progress != nil {
 			progress(done + 1)

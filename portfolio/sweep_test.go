@@ -150,6 +150,7 @@ func TestBadModelsAreRefused(t *testing.T) {
 		"cost-bps":              func(m *portfolio.Model, _ *float64) { m.Mandate.CostBps = -1 },
 		"max-turnover":          func(m *portfolio.Model, _ *float64) { m.Mandate.MaxTurnover = new(-1.0) },
 		"min-weight":            func(m *portfolio.Model, _ *float64) { m.Mandate.MinWeight = math.Inf(-1) },
+		"set max-leverage":      func(m *portfolio.Model, _ *float64) { m.Mandate.MinWeight = -1e6 },
 		"1 holdings for 3":      func(m *portfolio.Model, _ *float64) { m.Mandate.Holdings = []float64{1} },
 		`did you mean "Growth"`: func(m *portfolio.Model, _ *float64) { m.Mandate.Limits = []portfolio.Limit{{Name: "Grwoth"}} },
 		`"A1" twice`:            func(m *portfolio.Model, _ *float64) { m.Mandate.Limits = []portfolio.Limit{{Name: "A1"}, {Name: "A1"}} },

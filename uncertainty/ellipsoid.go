@@ -12,8 +12,10 @@ func (s Set) worstInEllipsoid(e *Estimate, w []float64, theta float64) Outcome {
 	o := Outcome{Returns: make([]float64, len(w)), Radius: theta * s.stretchAt(w)}
 	o.Risk = e.Covariance.risk(o.Returns, w)
 	o.Loss = o.Radius * o.Risk
+	// If the risk is only rounding, so is its direction, and ȳ is as bad as any return.
+	risky := o.Risk > 1e-15*grossRisk(e.Covariance.sigmas(), w) || o.Loss > 1e-12
 	for i, sw := range o.Returns {
-		if o.Returns[i] = e.Mean[i]; o.Risk > 0 {
+		if o.Returns[i] = e.Mean[i]; risky {
 			o.Returns[i] -= o.Radius * (sw / o.Risk)
 		}
 	}

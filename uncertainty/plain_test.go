@@ -46,9 +46,9 @@ func TestLossSolvesTheSameSmoothedProblemsAsPlainFunctions(t *testing.T) {
 					u, stretch := mat.NewVecDense(n, nil), 1.0
 					for i := range n {
 						u.SetVec(i, (y[i]-mean[i])/sigma[i])
-						stretch += set.Kappa * math.Pow(x[i]-1.0/n, 2)
+						stretch += set.Kappa * (x[i] - 1.0/n) * (x[i] - 1.0/n)
 					}
-					return mat.Inner(u, &inverse, u) - math.Pow(theta*stretch, 2)
+					return mat.Inner(u, &inverse, u) - theta*theta*stretch*stretch
 				}
 				plain, err := gsipcore.Solve(t.Context(), gsipcore.Problem{
 					Cost: []float64{0, 0, 0, 0, -1},

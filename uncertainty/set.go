@@ -1,12 +1,9 @@
 package uncertainty
 
 import (
-	"errors"
-	"fmt"
 	"math"
 
 	"github.com/robustport/robustport/gsipcore"
-	"github.com/robustport/robustport/internal/fault"
 )
 
 // Kind names the shape of an uncertainty set.
@@ -57,32 +54,34 @@ type Loss interface {
 	Tangent(slope []float64) (intercept float64)
 }
 
+// Beyond these, a set is too extreme for floating point.
+const leastGamma, largestKappa = 1e-6, 1e6
+
 // Validate reports whether the set is well formed for so many assets.
 func (s Set) Validate(assets int) error {
 	switch s.Kind {
 	case "", Ellipsoid, Box:
 		return nil
 	case Budget:
-		return nonNegative("gamma", s.Gamma)
+		if !(s.Gamma == 0 || s.Gamma >= leastGamma && !math.IsInf(s.Gamma, 1)) {
+			return inputf("gamma must be 0, or a finite number from %g, not %g", leastGamma, s.Gamma)
+		}
+		return nil
 	case Position:
 		if s.Anchor != nil && len(s.Anchor) != assets {
-			return fault.Input(fmt.Errorf("the anchor has %d weights for %d assets", len(s.Anchor), assets))
+			return inputf("the anchor has %d weights for %d assets", len(s.Anchor), assets)
 		}
 		for _, v := range s.Anchor {
 			if math.IsNaN(v) || math.IsInf(v, 0) {
-				return fault.Input(errors.New("the anchor's weights must be finite"))
+				return inputf("the anchor's weights must be finite")
 			}
 		}
-		return nonNegative("kappa", s.Kappa)
-	}
-	return fault.Input(fmt.Errorf("unknown set %q: use ellipsoid, position, box or budget", s.Kind))
-}
-
-func nonNegative(name string, v float64) error {
-	if v >= 0 && !math.IsInf(v, 1) {
+		if !(s.Kappa >= 0 && s.Kappa <= largestKappa) {
+			return inputf("kappa must be between 0 and %g, not %g", largestKappa, s.Kappa)
+		}
 		return nil
 	}
-	return fault.Input(fmt.Errorf("%s must be a finite number, 0 or more, not %g", name, v))
+	return inputf("unknown set %q: use ellipsoid, position, box or budget", s.Kind)
 }
 
 // Convex reports whether the loss is convex in the weights.
