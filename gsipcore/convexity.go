@@ -34,7 +34,7 @@ func (in *inner) seemsNotConvex(w *Worst) bool {
 			points = append(points, point)
 		}
 		scale(direction, 0.25)
-		found = found || in.bendsAnywhere(point, direction)
+		found = found || in.bends(in.functions(), point, direction)
 	}
 	return found || slices.ContainsFunc(points, in.curvesWrongly)
 }
@@ -50,14 +50,11 @@ func (in *inner) edge(from, direction []float64) []float64 {
 	return slices.Clone(floats.AddScaledTo(in.y, from, length, direction))
 }
 
-func (in *inner) bendsAnywhere(y, direction []float64) bool {
-	functions := append([]*smooth{in.g}, in.v...)
-	return in.bends(functions, y, direction)
-}
+func (in *inner) functions() []*smooth { return append([]*smooth{in.g}, in.v...) }
 
 // curvesWrongly tests each function along its direction of least curvature at y.
 func (in *inner) curvesWrongly(y []float64) bool {
-	for _, f := range append([]*smooth{in.g}, in.v...) {
+	for _, f := range in.functions() {
 		if copy(in.y, y); !in.inside() || f.expand(in.n) != nil || len(f.hess) == 0 {
 			continue
 		}
@@ -69,7 +66,7 @@ func (in *inner) curvesWrongly(y []float64) bool {
 		if exceeds(f.hess, in.m, -1e-9*maxAbs(f.hess)) {
 			continue
 		}
-		_, direction := leastEigen(f.hess, in.m)
+		direction := leastEigenvector(f.hess, in.m)
 		if floats.Mul(direction, in.shape.width); in.bends([]*smooth{f}, y, direction) {
 			return true
 		}

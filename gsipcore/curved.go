@@ -22,11 +22,12 @@ type curved struct {
 	capped   bool    // whether it shortened the last one
 	halvings int     // of the last step
 
-	idle       int     // steps in a row that went nowhere
-	wholeSteps int     // in a row, toward the present gap
-	polishes   int     // steps taken only to lower the Lagrangian's gradient
-	escapes    int     // from saddle points
-	stretch    float64 // before the last stiffening
+	idle     int     // steps in a row that went nowhere
+	steps    int     // toward the present gap
+	marked   float64 // the objective a few of those ago
+	polishes int     // steps taken only to lower the Lagrangian's gradient
+	escapes  int     // from saddle points
+	stretch  float64 // before the last stiffening
 
 	correction, rowChange []float64 // scratch, by variable and by row
 }

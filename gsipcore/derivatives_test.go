@@ -55,7 +55,7 @@ func TestSmoothedConstraintsDerivatives(t *testing.T) {
 	p := &Problem{SemiInfinite: []SemiInfinite{{
 		G: []Joint{{Func: func(x, y []float64) float64 { return x[0]*x[1]*y[0] + math.Sin(x[1])*y[1] - math.Exp(x[0]*y[1]) }}},
 		V: []Joint{
-			{Func: func(x, y []float64) float64 { return math.Cosh(y[0]-x[0]) + math.Pow(y[1]/x[1], 2) - 2 }},
+			{Func: func(x, y []float64) float64 { return math.Cosh(y[0]-x[0]) + y[1]*y[1]/(x[1]*x[1]) - 2 }},
 			{Func: func(x, y []float64) float64 { return y[0] + x[0]*y[1] - x[1]*x[1] }},
 		},
 		Start: []float64{0, 0},

@@ -3,6 +3,9 @@ package gsipcore
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/robustport/robustport/internal/kernel"
 )
 
@@ -35,6 +38,56 @@ func (f *smooth) hessianFromValues(from int) {
 		}
 	}
 	kernel.Mirror(f.hess, k)
+	f.dropFalseCurvature(noise, 1)
+}
+
+// dropFalseCurvature removes the curvature in y that is within the Hessian's error,
+// which is the given share of the probes'. A function of a·y alone then stays
+// exactly flat across a, where the barrier's own curvature is only τ².
+func (f *smooth) dropFalseCurvature(noise, share float64) {
+	k := len(f.grad)
+	coupled := f.coupledY()
+	m, truncation := len(coupled), 0.0
+	block := make([]float64, m*m) // in units of the steps
+	each := func(visit func(entry, inBlock *float64, steps float64)) {
+		for a, i := range coupled {
+			for b, j := range coupled {
+				visit(&f.hess[i*k+j], &block[a*m+b], f.probes[i].step*f.probes[j].step)
+			}
+		}
+	}
+	each(func(entry, inBlock *float64, steps float64) { *inBlock = *entry * steps })
+	for _, i := range coupled {
+		truncation = max(truncation, math.Abs(f.probes[i].fourth))
+	}
+	floor := share * float64(m) * (truncation + noise) / 2
+	negated := floats.ScaleTo(make([]float64, m*m), -1, block)
+	var eigen mat.EigenSym
+	if maxAbs(block) <= 1e3*floor || exceeds(block, m, floor) || exceeds(negated, m, floor) ||
+		!finite(block) || !eigen.Factorize(mat.NewSymDense(m, block), true) {
+		return
+	}
+	var vectors mat.Dense
+	eigen.VectorsTo(&vectors)
+	clear(block)
+	for c, value := range eigen.Values(nil) {
+		if math.Abs(value) > floor {
+			addSquare(block, m, value, mat.Col(nil, c, &vectors))
+		}
+	}
+	each(func(entry, inBlock *float64, steps float64) { *entry = *inBlock / steps })
+}
+
+// coupledY returns the Hessian's indices of the y that have a mixed derivative with another y.
+func (f *smooth) coupledY() (indices []int) {
+	k := len(f.grad)
+	first := k - (len(f.z) - f.n)
+	for i := first; i < k; i++ {
+		if row := f.hess[i*k : (i+1)*k]; maxAbs(row[first:i]) > 0 || maxAbs(row[i+1:]) > 0 {
+			indices = append(indices, i)
+		}
+	}
+	return indices
 }
 
 func (f *smooth) mixedDifference(i, j int, p, q probe) float64 {
@@ -85,7 +138,7 @@ func (f *smooth) hessianFromGradients(from int) {
 	clear(f.hess)
 	for i := range k {
 		p := f.refine(from+i, f.firstProbe(from+i))
-		if p.step == 0 {
+		if f.probes[i] = p; p.step == 0 {
 			continue
 		}
 		step, behind := p.step/stepFactor, f.whole
@@ -103,6 +156,7 @@ func (f *smooth) hessianFromGradients(from int) {
 			f.hess[j*k+i] += half
 		}
 	}
+	f.dropFalseCurvature(16*epsilon*f.magnitude, 1.0/stepFactor)
 }
 
 func (f *smooth) gradientIsConstant(from int) bool {

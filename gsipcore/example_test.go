@@ -22,7 +22,7 @@ func Example() {
 				{Func: func(_, y []float64) float64 { return 3*y[0] + 4*y[1] - 12 }},
 			},
 			V: []gsipcore.Joint{ // whenever y is in the disk
-				{Func: func(x, y []float64) float64 { return math.Pow(y[0]-x[0], 2) + math.Pow(y[1]-x[1], 2) - x[2]*x[2] }},
+				{Func: func(x, y []float64) float64 { return math.Hypot(y[0]-x[0], y[1]-x[1]) - x[2] }},
 			},
 			Start: []float64{0, 0},
 		}},

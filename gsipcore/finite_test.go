@@ -43,7 +43,7 @@ func classics() []known {
 			Lower: vec(2, 0), Upper: vec(50, 50),
 		}, vec(2, 2), 5, vec(math.Sqrt(250), math.Sqrt(2.5))},
 		{"HS19", problem{
-			Objective: function(func(x []float64) float64 { return math.Pow(x[0]-10, 3) + math.Pow(x[1]-20, 3) }),
+			Objective: function(func(x []float64) float64 { return cube(x[0]-10) + cube(x[1]-20) }),
 			Inequalities: functions(
 				func(x []float64) float64 { return 100 - sq(x[0]-5) - sq(x[1]-5) },
 				func(x []float64) float64 { return sq(x[1]-5) + sq(x[0]-6) - 82.81 }),

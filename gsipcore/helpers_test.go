@@ -57,6 +57,8 @@ func unitBox(m int) (sides []ofXY) {
 
 func sq(v float64) float64 { return v * v }
 
+func cube(v float64) float64 { return v * v * v }
+
 func vec(values ...float64) []float64 { return values }
 
 func normals(random *rand.Rand, n int) []float64 {

@@ -67,7 +67,7 @@ func TestFritzJohnPointWithoutMultipliers(t *testing.T) {
 	// The feasible set has a cusp at the solution (1, 0).
 	r := mustSolve(t, gsipcore.Problem{
 		Objective:    function(func(x []float64) float64 { return sq(x[0]-2) + sq(x[1]) }),
-		Inequalities: functions(func(x []float64) float64 { return x[1] - math.Pow(1-x[0], 3) }),
+		Inequalities: functions(func(x []float64) float64 { return x[1] - cube(1-x[0]) }),
 		Lower:        vec(0, 0),
 	}, vec(-2, -2), nil)
 	allNear(t, "X", r.X, vec(1, 0), 2e-3)

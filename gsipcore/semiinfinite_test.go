@@ -65,7 +65,7 @@ func closedForms() []known {
 	return []known{
 		overDisk(), ballInSimplex(), robustLP(), entropyBall(),
 		overSet("norm as written", -5, vec(0.6, 0.8), func(_, y []float64) float64 { return math.Hypot(y[0], y[1]) - 1 }),
-		overSet("4-norm", -norm4, vec(27/math.Pow(norm4, 3), 64/math.Pow(norm4, 3)),
+		overSet("4-norm", -norm4, vec(cube(3/norm4), cube(4/norm4)),
 			func(_, y []float64) float64 { return sq(sq(y[0])) + sq(sq(y[1])) - 1 }),
 		overSet("repeated V", -5, vec(0.6, 0.8), unitBall, unitBall),
 		overSet("square", -4, vec(0, 1), unitBox(2)...),
@@ -235,6 +235,26 @@ func TestAwkwardBalls(t *testing.T) {
 		k.Cost[0] = 0
 		k.SemiInfinite = forAll(m, support, func(_, y []float64) float64 { return math.Pow(floats.Norm(y, p), p) - 1 })
 		k.f = -floats.Norm(k.Cost, p)
+		k.check(t, nil)
+	}
+}
+
+// TestFunctionsFlatAcrossADirection has g and a V depend on y through one
+// combination each, and an optimum where a whole face of Y is worst.
+func TestFunctionsFlatAcrossADirection(t *testing.T) {
+	for seed := range uint64(seeds / 3) {
+		random := rand.New(rand.NewPCG(seed, 9))
+		a, b, centre := normals(random, 3), normals(random, 3), normals(random, 3)
+		floats.Scale(1/floats.Norm(b, 2), b)
+		g := func(x, y []float64) float64 {
+			along := floats.Dot(b, y)
+			return floats.Dot(x[:3], y) - floats.Dot(centre, y) + math.Exp(0.1)*along - math.Exp(along) - x[3]
+		}
+		// At x = centre the worst y are those with b·y = 0.1, and the cost balances one.
+		k := known{start: normals(random, 4), x: append(centre, -0.9*math.Exp(0.1))}
+		k.Cost = append(floats.ScaleTo(make([]float64, 3), -0.1, b), 1)
+		k.SemiInfinite = forAll(3, g, append(unitBox(3), func(_, y []float64) float64 { return math.Exp(floats.Dot(a, y)) - 2 })...)
+		k.f = floats.Dot(k.Cost, k.x)
 		k.check(t, nil)
 	}
 }

@@ -50,11 +50,20 @@ func (in *inner) Derivatives(grad []float64, hess *Hessian, weight float64) erro
 	if weight != 0 {
 		if damping != nil {
 			// It is the barrier function's, and h bends twice as sharply at a kink.
-			hess.AddDense(2*weight, damping.RawMatrix().Data, n)
+			hess.AddDense(2*weight, symmetrised(damping), n)
 		}
-		hess.AddDense(weight, in.hessian(lagrangian).RawMatrix().Data, n)
+		hess.AddDense(weight, symmetrised(in.hessian(lagrangian)), n)
 	}
 	return nil
+}
+
+// symmetrised returns (A + A')/2 by rows. At a kink, A's rounding errors lie along
+// its stiff directions; one triangle alone would spread them to the others.
+func symmetrised(a *mat.Dense) []float64 {
+	var sum mat.Dense
+	sum.Add(a, a.T())
+	sum.Scale(0.5, &sum)
+	return sum.RawMatrix().Data
 }
 
 // findSensitivity linearises the solved conditions, finds byTau, and returns ∇²L in z.

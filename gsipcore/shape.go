@@ -70,7 +70,7 @@ func (in *inner) holdsLine(b *barrier) bool {
 	if margin := 1e-10 * maxAbs(b.hessian); exceeds(b.hessian, in.m, margin) {
 		return false
 	}
-	_, direction := leastEigen(b.hessian, in.m)
+	direction := leastEigenvector(b.hessian, in.m)
 	// Errors in the direction carry it out of a cylinder in the end.
 	far := b.limit / 1e4
 	return in.reach(b.at.u, direction, far) >= far
@@ -149,13 +149,14 @@ func exceeds(a []float64, n int, bound float64) bool {
 	return kernel.Cholesky(a, n)
 }
 
-// leastEigen returns the least eigenvalue of a symmetric matrix, with its vector.
-func leastEigen(a []float64, n int) (float64, []float64) {
+// leastEigenvector returns the direction of a symmetric matrix's least eigenvalue,
+// or zero if there is none.
+func leastEigenvector(a []float64, n int) []float64 {
 	var eigen mat.EigenSym
 	if !finite(a) || !eigen.Factorize(mat.NewSymDense(n, a), true) {
-		return math.NaN(), make([]float64, n)
+		return make([]float64, n)
 	}
 	var vectors mat.Dense
 	eigen.VectorsTo(&vectors)
-	return eigen.Values(nil)[0], mat.Col(nil, 0, &vectors)
+	return mat.Col(nil, 0, &vectors)
 }

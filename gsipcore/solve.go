@@ -91,7 +91,7 @@ func (s *solver) restartGap() float64 {
 func (s *solver) centre(ctx context.Context, gap float64, closely bool) error {
 	s.setGap(gap)
 	if s.curved != nil {
-		s.curved.wholeSteps = 0
+		s.curved.steps = 0
 	}
 	for {
 		if err := ctx.Err(); err != nil {

@@ -17,11 +17,13 @@ func (s *solver) centredCurved(least, allowed float64, closely bool) bool {
 		// The penalty dwarfs the gap, and is about to be raised anyway.
 		return s.nearPath(0.6, allowed+1e-4*s.stretch()) && s.lagrangianSlope() <= 0.1
 	}
-	if c.wholeSteps++; s.step.primalLength < 1 {
-		c.wholeSteps = 0
-	}
-	if closely && c.wholeSteps > patience {
-		allowed *= 16 // Newton's method would have converged, but for noise in the derivatives
+	switch c.steps++; c.steps % (patience + 1) {
+	case 1:
+		c.marked = s.at.objective
+	case patience - 1, patience:
+		if closely && math.Abs(s.at.objective-c.marked) <= 8*s.gap {
+			allowed *= 16 // Newton's method would have converged, but for noise in the derivatives
+		}
 	}
 	// Where the Hessian is unbounded, as for |x|^(4/3), Newton's steps overshoot to the end.
 	if c.halvings > 0 && c.halvings <= 3 && math.Abs(s.step.curvature) <= s.gap/2 {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"image/color"
-	"math"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -61,7 +60,7 @@ func regionOutline() plotter.XYs {
 	var outline plotter.XYs
 	for k := range 101 {
 		y := float64(k)/50 - 1
-		outline = append(outline, plotter.XY{X: -math.Pow(y, 2), Y: y})
+		outline = append(outline, plotter.XY{X: -y * y, Y: y})
 	}
 	return append(outline, plotter.XY{X: 7, Y: -1})
 }

@@ -104,3 +104,17 @@ func TestPicture(t *testing.T) {
 		}
 	}
 }
+
+func BenchmarkDefaultSchedule(b *testing.B) {
+	for _, e := range experiments()[:6] { // each problem once
+		b.Run(e.name, func(b *testing.B) {
+			for b.Loop() {
+				o, err := e.run(b.Context(), true)
+				if err != nil {
+					b.Fatal(err)
+				}
+				b.ReportMetric(float64(o.result.Iterations), "iterations")
+			}
+		})
+	}
+}
