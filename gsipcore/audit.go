@@ -81,6 +81,8 @@ func (s *solver) audit(r *Result) error {
 		return a.failure
 	case a.broken:
 		return fmt.Errorf("%w: a constraint is still broken, by up to %.3g", Stalled, a.violation)
+	case r.FritzJohn > 0 && a.farFromStationary():
+		return fmt.Errorf("%w: the Fritz John residual is still %.3g", Stalled, r.FritzJohn)
 	}
 	return nil
 }
@@ -142,6 +144,17 @@ func (a *auditor) addRow(r *row) {
 func (a *auditor) addMultiplier(multiplier, value float64) {
 	a.total += math.Abs(multiplier)
 	a.complementarity = max(a.complementarity, math.Abs(multiplier*value))
+}
+
+// farFromStationary reports whether the residual that fritzJohn left is comparable
+// to the terms it sums. Only plain functions are judged: at a kink, an Inspector
+// may choose any worst y.
+func (a *auditor) farFromStationary() bool {
+	if a.curved == nil || a.problem.Minimax != nil || len(a.problem.Structured) > 0 {
+		return false
+	}
+	size := max(a.gradientTerms(), 1e-8*a.unit.largest)
+	return a.curved.slope(a.residual) > size/10
 }
 
 func (a *auditor) fritzJohn() float64 {

@@ -50,6 +50,15 @@ func (c *curved) length(dx []float64) float64 {
 	return longest
 }
 
+// slope measures a gradient: its largest change over the extent of one variable.
+func (c *curved) slope(gradient []float64) float64 {
+	largest := 0.0
+	for i, extent := range c.extent {
+		largest = max(largest, math.Abs(gradient[i])*extent)
+	}
+	return largest
+}
+
 // square is the squared Euclidean length of a move, in extents.
 func (c *curved) square(dx []float64) float64 {
 	sum := 0.0

@@ -155,6 +155,9 @@ func traps() []known {
 		{"start near zero", problem{
 			Objective: function(func(x []float64) float64 { return sq(x[0]-1) + sq(x[1]-2) }), Equalities: functions(circle),
 		}, vec(1e-12, 1e-12), sq(math.Sqrt(5) - 1), vec(1/math.Sqrt(5), 2/math.Sqrt(5))},
+		{"steep", problem{
+			Objective: function(func(x []float64) float64 { return 1e18 * (sq(3*x[0]-1) + sq(x[0]*x[1]-0.1)) }),
+		}, vec(1, 1), 0, vec(1.0/3, 0.3)},
 		{"large constant", problem{
 			Objective: function(func(x []float64) float64 { return 1e6 + sq(x[0]-2) + sq(x[1]) }), Inequalities: functions(circle),
 		}, vec(0, 0.5), 1e6 + 1, vec(1, 0)},

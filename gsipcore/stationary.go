@@ -53,11 +53,10 @@ func (s *solver) stationary() bool {
 // multipliers after it, relative to its largest term.
 func (s *solver) lagrangianSlope() float64 {
 	c, d := s.curved, &s.step
-	residual, size := c.correction, s.scale
+	residual := c.correction
 	copy(residual, d.force)
 	for i := range s.rows {
 		kernel.Axpy(-d.multiplier[i], s.rows[i].gradient, residual)
-		size = max(size, math.Abs(s.rows[i].multiplier)*s.rows[i].unit.slope)
 	}
 	for k, b := range s.bounds {
 		residual[b.variable] += b.sign * (s.dual[k] - s.mu*d.inverse[k])
@@ -65,11 +64,16 @@ func (s *solver) lagrangianSlope() float64 {
 	for _, i := range s.fixed {
 		residual[i] = 0
 	}
-	worst := 0.0
-	for i, extent := range c.extent {
-		worst = max(worst, math.Abs(residual[i])*extent/size)
+	return c.slope(residual) / s.gradientTerms()
+}
+
+// gradientTerms is the largest slope among the Lagrangian's terms.
+func (s *solver) gradientTerms() float64 {
+	size := s.scale
+	for i := range s.rows {
+		size = max(size, math.Abs(s.rows[i].multiplier)*s.rows[i].unit.slope)
 	}
-	return worst
+	return size
 }
 
 func (s *solver) strictlyFeasible() bool {

@@ -22,11 +22,8 @@ type unit struct {
 	largest float64 // of the slopes and terms seen so far
 }
 
-func (u *unit) observe(value float64, gradient, x, extent []float64) {
-	u.terms, u.slope = math.Abs(value)+absDot(gradient, x), 0
-	for i, g := range gradient {
-		u.slope = max(u.slope, math.Abs(g)*extent[i])
-	}
+func (u *unit) observe(value float64, gradient, x []float64, c *curved) {
+	u.terms, u.slope = math.Abs(value)+absDot(gradient, x), c.slope(gradient)
 	u.largest = max(u.largest, u.slope, u.terms)
 }
 
@@ -80,9 +77,9 @@ func (s *solver) rescale(drift float64) error {
 	for i, v := range x {
 		c.extent[i] = max(math.Abs(v), c.leastExtent, size/100)
 	}
-	s.unit.observe(s.at.objective, s.gradient, x, c.extent)
+	s.unit.observe(s.at.objective, s.gradient, x, c)
 	for i := range s.rows {
-		s.rows[i].unit.observe(s.at.rows[i], s.rows[i].gradient, x, c.extent)
+		s.rows[i].unit.observe(s.at.rows[i], s.rows[i].gradient, x, c)
 	}
 	changed := s.chooseUnits(drift)
 	s.scale, c.rowTerms = max(s.unit.slope, min(s.unit.size, 1)), 0

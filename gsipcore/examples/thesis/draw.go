@@ -1,9 +1,13 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"image/color"
+	"os"
+	"path/filepath"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -52,7 +56,20 @@ func draw(ctx context.Context, path string) error {
 		p.Legend.Add(fmt.Sprintf("%s, area %.4f", family.name, design.Area), line)
 	}
 	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = -1.5, 7.5, -1.25, 1.25
-	return p.Save(27*vg.Centimeter, 9*vg.Centimeter, path)
+	return save(p, path)
+}
+
+// save renders first, so that an unknown extension leaves the file untouched.
+func save(p *plot.Plot, path string) error {
+	canvas, err := p.WriterTo(27*vg.Centimeter, 9*vg.Centimeter, strings.ToLower(strings.TrimPrefix(filepath.Ext(path), ".")))
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	var picture bytes.Buffer
+	if _, err := canvas.WriteTo(&picture); err != nil {
+		return err
+	}
+	return os.WriteFile(path, picture.Bytes(), 0o666)
 }
 
 // regionOutline follows the bounded part of G: up the parabola, and back along the two lines.

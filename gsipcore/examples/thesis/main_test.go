@@ -94,6 +94,12 @@ func TestPicture(t *testing.T) {
 	if err := draw(t.Context(), path); err != nil {
 		t.Fatal(err)
 	}
+	if err := draw(t.Context(), path+".txt"); err == nil {
+		t.Error("drew in an unknown format")
+	}
+	if _, err := os.Stat(path + ".txt"); err == nil {
+		t.Error("an unknown format left a file")
+	}
 	picture, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
