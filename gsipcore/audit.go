@@ -165,5 +165,5 @@ func (a *auditor) fritzJohn() float64 {
 	for _, i := range a.fixed {
 		a.residual[i] = 0
 	}
-	return max(maxAbs(a.residual), a.complementarity) / a.total
+	return max(kernel.MaxAbs(a.residual), a.complementarity) / a.total
 }

@@ -43,7 +43,7 @@ type barrierPoint struct {
 func newBarrier(in *inner, to goal, start []float64) *barrier {
 	k, s := len(start), len(in.v)
 	return &barrier{
-		in: in, goal: to, unit: slices.Repeat([]float64{1}, s), limit: farthest * (1 + maxAbs(in.guess) + maxAbs(in.x)),
+		in: in, goal: to, unit: slices.Repeat([]float64{1}, s), limit: farthest * (1 + kernel.MaxAbs(in.guess) + kernel.MaxAbs(in.x)),
 		at:    barrierPoint{u: slices.Clone(start), slack: make([]float64, s)},
 		trial: barrierPoint{u: make([]float64, k), slack: make([]float64, s)},
 		grad:  make([]float64, k), step: make([]float64, k), normal: make([]float64, k),
@@ -96,7 +96,7 @@ func (b *barrier) climb(mu float64) error {
 		if !moved && !b.leaveKink(mu) {
 			return err
 		}
-		if maxAbs(b.at.u[:b.in.m]) > b.limit {
+		if kernel.MaxAbs(b.at.u[:b.in.m]) > b.limit {
 			return fmt.Errorf("%w in %s", UnboundedSet, b.in.name)
 		}
 	}
@@ -158,11 +158,11 @@ func (b *barrier) findStep(mu float64) float64 {
 // search moves along the step, and farther while that gains. If it cannot move
 // because a function is undefined, it returns that error.
 func (b *barrier) search(mu, slope float64) (moved bool, err error) {
-	length := min(1, 1e3*(1+maxAbs(b.at.u))/maxAbs(b.step))
+	length := min(1, 1e3*(1+kernel.MaxAbs(b.at.u))/kernel.MaxAbs(b.step))
 	for halvings := range 2 * maxBacktracks {
 		var gain float64
 		if gain, err = b.try(mu, length); gain > armijo*length*slope {
-			for halvings == 0 && b.goal == towardCentre && maxAbs(b.trial.u) < b.limit {
+			for halvings == 0 && b.goal == towardCentre && kernel.MaxAbs(b.trial.u) < b.limit {
 				b.at, b.trial = b.trial, b.at
 				if more, _ := b.try(mu, length); !(more > 0) {
 					return true, nil

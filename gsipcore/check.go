@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/robustport/robustport/internal/kernel"
 )
 
 // CheckDerivatives compares every Grad and Hess of p's plain functions with
@@ -89,7 +91,7 @@ func (f *smooth) check() error {
 // tolerance and each entry's own floor, or -1.
 func worstEntry(got, want []float64, tolerance float64, floor func(int) float64) int {
 	worst, most := -1, 1.0
-	least := 1e-9 * maxAbs(want)
+	least := 1e-9 * kernel.MaxAbs(want)
 	for i := range want {
 		if ratio := math.Abs(got[i]-want[i]) / (tolerance*math.Abs(want[i]) + least + floor(i)); ratio > most {
 			worst, most = i, ratio

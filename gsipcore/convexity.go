@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/robustport/robustport/internal/kernel"
 )
 
 // seemsNotConvex samples Y(x) for proof that -g or some v is not convex there.
@@ -63,7 +65,7 @@ func (in *inner) curvesWrongly(y []float64) bool {
 				f.hess[i*in.m+j] *= in.orientation(f) * left * right
 			}
 		}
-		if exceeds(f.hess, in.m, -1e-9*maxAbs(f.hess)) {
+		if exceeds(f.hess, in.m, -1e-9*kernel.MaxAbs(f.hess)) {
 			continue
 		}
 		direction := leastEigenvector(f.hess, in.m)

@@ -63,7 +63,7 @@ func (f *smooth) dropFalseCurvature(noise, share float64) {
 	floor := share * float64(m) * (truncation + noise) / 2
 	negated := floats.ScaleTo(make([]float64, m*m), -1, block)
 	var eigen mat.EigenSym
-	if maxAbs(block) <= 1e3*floor || exceeds(block, m, floor) || exceeds(negated, m, floor) ||
+	if kernel.MaxAbs(block) <= 1e3*floor || exceeds(block, m, floor) || exceeds(negated, m, floor) ||
 		!finite(block) || !eigen.Factorize(mat.NewSymDense(m, block), true) {
 		return
 	}
@@ -83,7 +83,7 @@ func (f *smooth) coupledY() (indices []int) {
 	k := len(f.grad)
 	first := k - (len(f.z) - f.n)
 	for i := first; i < k; i++ {
-		if row := f.hess[i*k : (i+1)*k]; maxAbs(row[first:i]) > 0 || maxAbs(row[i+1:]) > 0 {
+		if row := f.hess[i*k : (i+1)*k]; kernel.MaxAbs(row[first:i]) > 0 || kernel.MaxAbs(row[i+1:]) > 0 {
 			indices = append(indices, i)
 		}
 	}

@@ -96,7 +96,7 @@ func (f *smooth) expand(from int) error {
 	}
 	f.grad, f.hess = f.grad[:len(f.z)-from], f.hess[:0]
 	if from == 0 {
-		size := max(1, maxAbs(f.z[:f.n])/100)
+		size := max(1, kernel.MaxAbs(f.z[:f.n])/100)
 		for i := range f.n {
 			f.typical[i] = size
 		}
@@ -125,7 +125,7 @@ func (f *smooth) expand(from int) error {
 	if !finite(f.hess) {
 		return fmt.Errorf("%w: the Hessian of %s", NotANumber, f.name)
 	}
-	if maxAbs(f.hess) == 0 {
+	if kernel.MaxAbs(f.hess) == 0 {
 		f.hess = f.hess[:0]
 	}
 	return nil

@@ -61,7 +61,7 @@ func (s *solver) newtonStep() error {
 	}
 	d := &s.step
 	s.solveStep()
-	d.negligible = maxAbs(d.x) <= roundoff*maxAbs(s.at.x)
+	d.negligible = kernel.MaxAbs(d.x) <= roundoff*kernel.MaxAbs(s.at.x)
 	if c := s.curved; c != nil {
 		s.restrain()
 		d.negligible = c.length(d.x) <= 2*epsilon

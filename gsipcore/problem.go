@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/robustport/robustport/internal/kernel"
 )
 
 // Problem is a program to minimise. Every part is optional; the objective is
@@ -131,7 +133,7 @@ func (p *Problem) validateBlocks(n int) error {
 // or by lower bounds and one row such as Σ x = 1.
 func (p *Problem) confined() bool {
 	const moderate = 1e5
-	if p.Lower == nil || maxAbs(p.Lower) > moderate {
+	if p.Lower == nil || kernel.MaxAbs(p.Lower) > moderate {
 		return false
 	}
 	holds := func(c Linear) bool {

@@ -7,6 +7,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/robustport/robustport/internal/kernel"
 )
 
 // diverged reports whether the objective is falling, and has fallen or taken x
@@ -14,10 +16,10 @@ import (
 func (s *solver) diverged() bool {
 	const far, bottom = 1e13, -1e150
 	fall := s.trial.objective - s.at.objective
-	if maxAbs(s.at.x) <= far && s.at.objective >= bottom || fall <= s.gap {
+	if kernel.MaxAbs(s.at.x) <= far && s.at.objective >= bottom || fall <= s.gap {
 		return false
 	}
-	limit := far * max(1, maxAbs(s.start))
+	limit := far * max(1, kernel.MaxAbs(s.start))
 	for i, x := range s.at.x {
 		if lower, upper := s.problem.bounds(i); x > limit && upper >= math.MaxFloat64 || x < -limit && lower <= -math.MaxFloat64 {
 			return true
@@ -79,7 +81,7 @@ type distance struct {
 func newDistance(s *solver) *distance {
 	from := s.sumsFor(s.start)
 	sumBlocks(s.problem.Blocks, from, s.start)
-	size := cmp.Or(maxAbs(from), 1)
+	size := cmp.Or(kernel.MaxAbs(from), 1)
 	return &distance{from: from, slope: make([]float64, len(from)), curvature: 1 / (size * size)}
 }
 

@@ -67,7 +67,7 @@ func (in *inner) survey() error {
 
 // holdsLine looks for a line in Y(x) along the barrier's flattest direction.
 func (in *inner) holdsLine(b *barrier) bool {
-	if margin := 1e-10 * maxAbs(b.hessian); exceeds(b.hessian, in.m, margin) {
+	if margin := 1e-10 * kernel.MaxAbs(b.hessian); exceeds(b.hessian, in.m, margin) {
 		return false
 	}
 	direction := leastEigenvector(b.hessian, in.m)
@@ -115,10 +115,10 @@ func (in *inner) findInterior() error {
 	b := newBarrier(in, towardInterior, append(slices.Clone(in.y), 0))
 	worst, mu := 0.0, 0.0
 	for l, v := range in.v {
-		b.unit[l] = cmp.Or(maxAbs(v.grad)+math.Abs(v.value)/(1+maxAbs(in.y)), 1)
+		b.unit[l] = cmp.Or(kernel.MaxAbs(v.grad)+math.Abs(v.value)/(1+kernel.MaxAbs(in.y)), 1)
 		worst = max(worst, v.value/b.unit[l])
 	}
-	mu = max(worst, 1e-3*(1+maxAbs(in.y)))
+	mu = max(worst, 1e-3*(1+kernel.MaxAbs(in.y)))
 	b.at.u[in.m] = worst + mu
 	for floor := mu * epsilon * epsilon; mu > floor; mu /= 10 {
 		if err := b.climb(mu); err != nil {
@@ -128,7 +128,7 @@ func (in *inner) findInterior() error {
 			return nil
 		}
 		// At the maximiser, η is within s μ of its least value.
-		if b.at.u[in.m] > 1e3*float64(len(in.v))*mu+1e-12*maxAbs(in.y) {
+		if b.at.u[in.m] > 1e3*float64(len(in.v))*mu+1e-12*kernel.MaxAbs(in.y) {
 			return fmt.Errorf("%w: in %s no y satisfies every V", EmptySet, in.name)
 		}
 	}

@@ -173,7 +173,7 @@ func (s *solver) differentiate() error {
 		kernel.Axpy(1, s.sumGradient, s.gradient)
 	}
 	if s.curved == nil {
-		s.scale = min(s.scale, max(1, maxAbs(s.gradient)))
+		s.scale = min(s.scale, max(1, kernel.MaxAbs(s.gradient)))
 	}
 	for i := range s.rows {
 		if r := &s.rows[i]; r.term != nil {
@@ -212,14 +212,4 @@ func (s *solver) violation(pt *point) float64 {
 		sum += s.weight(i) * math.Abs(s.residual(pt, i))
 	}
 	return sum
-}
-
-func maxAbs(values []float64) float64 {
-	largest := 0.0
-	for _, v := range values {
-		if a := math.Abs(v); a > largest {
-			largest = a
-		}
-	}
-	return largest
 }

@@ -75,7 +75,7 @@ func (s *solver) leaveBounds(pressure []float64) {
 func (s *solver) beginRows() {
 	for i := range s.rows {
 		r := &s.rows[i]
-		natural := s.scale / cmp.Or(maxAbs(r.gradient), 1)
+		natural := s.scale / cmp.Or(kernel.MaxAbs(r.gradient), 1)
 		if s.curved != nil {
 			natural = s.naturalMultiplier(i)
 		}

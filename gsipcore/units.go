@@ -3,6 +3,8 @@ package gsipcore
 import (
 	"cmp"
 	"math"
+
+	"github.com/robustport/robustport/internal/kernel"
 )
 
 const (
@@ -48,7 +50,7 @@ func (s *solver) tauFor(u unit) float64 {
 
 // startingExtent is the length that the start suggests counts as 1.
 func startingExtent(start []float64) float64 {
-	size := cmp.Or(maxAbs(start), 1)
+	size := cmp.Or(kernel.MaxAbs(start), 1)
 	return max(min(size, 1), size/100)
 }
 
@@ -58,7 +60,7 @@ func (s *solver) distrustSmallStart() {
 	c := s.curved
 	consider := func(value float64, gradient []float64) {
 		if value != 0 {
-			c.leastExtent = max(c.leastExtent, min(math.Abs(value)/maxAbs(gradient)/10, 1))
+			c.leastExtent = max(c.leastExtent, min(math.Abs(value)/kernel.MaxAbs(gradient)/10, 1))
 		}
 	}
 	consider(s.at.objective, s.gradient)
@@ -72,7 +74,7 @@ func (s *solver) distrustSmallStart() {
 func (s *solver) rescale(drift float64) error {
 	c, x := s.curved, s.at.x
 	// A variable that happens to be near zero borrows its extent from the others.
-	size := maxAbs(x)
+	size := kernel.MaxAbs(x)
 	c.leastExtent = max(c.leastExtent, min(size, 1))
 	for i, v := range x {
 		c.extent[i] = max(math.Abs(v), c.leastExtent, size/100)

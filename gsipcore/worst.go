@@ -113,7 +113,7 @@ func (in *inner) classify(w *Worst) {
 			reduced[i*len(free)+j] = kernel.Dot(in.system.scratch, u)
 		}
 	}
-	w.SecondOrder = exceeds(reduced, len(free), max(100*in.mu, 1e-6*maxAbs(reduced), 1e-6*in.shape.rise))
+	w.SecondOrder = exceeds(reduced, len(free), max(100*in.mu, 1e-6*kernel.MaxAbs(reduced), 1e-6*in.shape.rise))
 }
 
 // tangents returns an orthonormal basis of the vectors perpendicular to some unit normals.
