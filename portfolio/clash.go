@@ -21,7 +21,7 @@ const (
 func diagnose(ctx context.Context, rules []rule, held []float64, failure error) error {
 	// The search drops later rules first, so those on single assets go in front.
 	singles := slices.DeleteFunc(slices.Clone(rules), func(r rule) bool { return !r.single() })
-	rules = append(singles, slices.DeleteFunc(slices.Clone(rules), rule.single)...)
+	rules = slices.Concat(singles, slices.DeleteFunc(slices.Clone(rules), rule.single))
 	all := make([]int, len(rules))
 	for k := range all {
 		all[k] = k

@@ -90,7 +90,8 @@ func (p *program) setRows(r *region, o *objective, x []float64, isFree []bool) {
 
 // setSubspace finds the portfolios within reach, and makes a block of each asset's variables.
 func (p *program) setSubspace(r *region, o *objective, x []float64, isFree []bool) {
-	base, assets := append(p.on.Base[:0], r.base...), slices.Grow(p.on.Free[:0], len(p.free))
+	base, assets := resized(p.on.Base, len(r.base)), slices.Grow(p.on.Free[:0], len(p.free))
+	copy(base, r.base)
 	if o.onMagnitudes {
 		for i, v := range base {
 			base[i] = math.Abs(v)
