@@ -81,8 +81,10 @@ func (s *solver) audit(r *Result) error {
 		return a.failure
 	case a.broken:
 		return fmt.Errorf("%w: a constraint is still broken, by up to %.3g", Stalled, a.violation)
-	case r.FritzJohn > 0 && a.farFromStationary():
+	case a.farFromStationary(r.FritzJohn):
 		return fmt.Errorf("%w: the Fritz John residual is still %.3g", Stalled, r.FritzJohn)
+	case a.plungesAtBound():
+		return fmt.Errorf("%w: the objective still falls steeply toward a bound, and may be unbounded there", Stalled)
 	}
 	return nil
 }
@@ -134,8 +136,7 @@ func (a *auditor) addRow(r *row) {
 		if value, ok = a.inspect(r.term, r.unit, r.multiplier); !ok {
 			return
 		}
-		allowed := 10 * a.settings.Tolerance * max(r.unit.size, 1)
-		a.broken = a.broken || !(r.violation(value) <= allowed) || a.strict && !r.equality && value > 0
+		a.broken = a.broken || a.breaks(r, value)
 	}
 	a.violation = max(a.violation, r.violation(value))
 	a.addMultiplier(r.multiplier, value)
@@ -144,17 +145,6 @@ func (a *auditor) addRow(r *row) {
 func (a *auditor) addMultiplier(multiplier, value float64) {
 	a.total += math.Abs(multiplier)
 	a.complementarity = max(a.complementarity, math.Abs(multiplier*value))
-}
-
-// farFromStationary reports whether the residual that fritzJohn left is comparable
-// to the terms it sums. Only plain functions are judged: at a kink, an Inspector
-// may choose any worst y.
-func (a *auditor) farFromStationary() bool {
-	if a.curved == nil || a.problem.Minimax != nil || len(a.problem.Structured) > 0 {
-		return false
-	}
-	size := max(a.gradientTerms(), 1e-8*a.unit.largest)
-	return a.curved.slope(a.residual) > size/10
 }
 
 func (a *auditor) fritzJohn() float64 {

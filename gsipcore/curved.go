@@ -7,8 +7,8 @@ import (
 )
 
 // curved is what the loop needs once rows can bend, or x and the functions have
-// unknown scales. A confined problem with linear rows and no plain function does
-// without it.
+// unknown scales. A confined problem of order 1, with linear rows and no plain
+// function, does without it.
 type curved struct {
 	extent      []float64 // of each variable: the length that counts as 1
 	leastExtent float64

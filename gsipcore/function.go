@@ -12,7 +12,8 @@ import (
 
 // Function is a smooth function of x. Derivatives left nil are found by finite
 // differences, which stay within the problem's bounds. A callback must not change
-// or keep x, and may return NaN where it is undefined.
+// or keep x, and may return NaN where it is undefined. Supplied derivatives are
+// trusted, so test them with [CheckDerivatives].
 type Function struct {
 	Func func(x []float64) float64
 	// Grad sets the gradient, which is zero on entry.

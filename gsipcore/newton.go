@@ -1,6 +1,7 @@
 package gsipcore
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/robustport/robustport/internal/kernel"
@@ -11,11 +12,15 @@ const (
 	proximal = 1e-9
 	// leastGive keeps the multipliers of dependent rows from following rounding errors.
 	leastGive = 1e-15
-	// The shift that corrects an indefinite Hessian starts at firstShift.
+	// The shift that corrects an indefinite Hessian, relative to the gradient's scale,
+	// starts at firstShift, or near the last one if that is below staleShift.
 	firstShift = 1e-4
+	staleShift = 1e6
 	maxShift   = 1e30
 	// maxRefinements limits the steps spent on an inner solution that may be down to rounding.
 	maxRefinements = 5
+	// mostOfStep is the share of a Newton step that ends a stage before the last.
+	mostOfStep = 0.6
 )
 
 // step is a Newton step, and what became of it.
@@ -100,16 +105,28 @@ func (s *solver) factorise() error {
 		}
 		s.system.give[i] = least + s.at.slack[r.pair]/s.dual[r.pair] + s.at.slack[r.pair+1]/s.dual[r.pair+1]
 	}
+	return s.findShift()
+}
+
+// findShift factorises with the least shift, in a rising sequence, that is enough.
+func (s *solver) findShift() error {
+	d := &s.step
+	if s.curved != nil {
+		// A shift from where the functions were far steeper would freeze x.
+		d.lastShift = min(d.lastShift, staleShift*s.scale)
+	}
 	for d.shift = 0; !s.factoriseShifted(); {
 		switch {
-		case d.shift > maxShift*s.scale:
-			return NotANumber
 		case d.shift > 0:
 			d.shift *= 8
 		case d.lastShift > 0:
 			d.shift = max(d.lastShift/4, proximal*s.unit.size)
 		default:
 			d.shift = firstShift * s.scale
+		}
+		// This also holds if the scale has overflowed or underflowed.
+		if !(d.shift > 0 && d.shift/maxShift < s.scale) {
+			return fmt.Errorf("%w: the Newton system cannot be solved at this scale", NotANumber)
 		}
 	}
 	if d.shift > 0 {
@@ -193,7 +210,7 @@ func (s *solver) measureCurvature() {
 // beside the gap.
 func (s *solver) centred(closely bool) bool {
 	d := &s.step
-	least, allowed := 0.6, 5*s.gap
+	least, allowed := mostOfStep, 5*s.gap
 	if closely {
 		least, allowed = 1, s.gap/2
 	}

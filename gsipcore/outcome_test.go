@@ -68,6 +68,9 @@ func TestOutcomes(t *testing.T) {
 		{"convex g", over(1, func(x, y []float64) float64 { return sq(y[0]) - x[0] }, unitBall), vec(0), gsipcore.NotConvex, ""},
 		{"saddle g", over(2, func(x, y []float64) float64 { return y[0]*y[1] + y[0]/10 - x[0] }, unitBox(2)...), vec(0), gsipcore.NotConvex, ""},
 		{"wavy g", over(1, func(x, y []float64) float64 { return math.Cos(9*y[0]) + y[0]/2 - x[0] }, unitBall), vec(0), gsipcore.NotConvex, ""},
+		{"only the relaxation is unbounded", problem{Cost: vec(-1, 1), SemiInfinite: forAll(1, func(x, y []float64) float64 {
+			return sq(sq(y[0])) + (1-sq(y[0]))*x[0] - sq(y[0])*x[1]
+		}, unitBox(1)...)}, vec(-1, 2), gsipcore.NotConvex, ""},
 		{"ring", over(2, above, unitBall, func(_, y []float64) float64 { return 0.1 - sq(y[0]+0.2) - sq(y[1]) }), vec(0), gsipcore.NotConvex, ""},
 	} {
 		t.Run(c.name, func(t *testing.T) {

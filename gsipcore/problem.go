@@ -129,6 +129,19 @@ func (p *Problem) validateBlocks(n int) error {
 	return nil
 }
 
+// needsScaling reports whether p may bend, or be far from order 1, so that the
+// loop must measure it and limit its steps.
+func (p *Problem) needsScaling() bool {
+	const least, most = 1e-4, 1e4
+	small := func(size float64) bool { return size != 0 && size < least }
+	odd := func(c Linear) bool {
+		size := kernel.MaxAbs(c.Coefficients)
+		return small(size) || size > most
+	}
+	return p.hasFunctions() || len(p.Structured) > 0 || !p.confined() ||
+		slices.ContainsFunc(p.Linear, odd) || p.Minimax == nil && small(kernel.MaxAbs(p.Cost))
+}
+
 // confined reports whether x is plainly held to a moderate size: by its bounds,
 // or by lower bounds and one row such as Σ x = 1.
 func (p *Problem) confined() bool {

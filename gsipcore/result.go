@@ -15,7 +15,8 @@ type Result struct {
 	Violation float64
 	// FritzJohn is the largest residual, in stationarity or complementarity, of
 	// the unsmoothed problem's Fritz John conditions, with the objective's
-	// multiplier and the others scaled to sum to 1. It too may be NaN.
+	// multiplier and the others scaled to sum to 1. It is in the functions' own
+	// units, so it is large where they are. It too may be NaN.
 	FritzJohn   float64
 	Multipliers Multipliers
 	// Stages has a record for each τ.
@@ -81,7 +82,8 @@ const (
 	// NotANumber means that a function was NaN or infinite where it had to be used.
 	NotANumber
 	IterationLimit
-	// Stalled means that no step made progress, as when a derivative is wrong.
+	// Stalled means that no step made progress, as when a derivative is wrong, or
+	// that the steps ended at a point that proved not to be a solution.
 	Stalled
 	// EmptySet means that Y(x) is empty or has no interior, at the start or
 	// wherever a step leads.

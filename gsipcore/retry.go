@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -66,10 +67,30 @@ func (s *solver) retry(ctx context.Context, failure error) (*solver, error) {
 	}
 	again := newSolver(ctx, s.problem, search.at.x, settings)
 	again.iterations, again.stages, again.stiffenings = s.iterations, s.stages, 1
-	if err = again.run(ctx); errors.Is(err, Infeasible) {
+	switch err = again.run(ctx); {
+	case errors.Is(err, Infeasible):
 		err = Stalled // since a feasible point is known
+	case errors.Is(err, Unbounded) && again.curved != nil && again.astray():
+		err = fmt.Errorf("%w: the objective falls without end, but only where a constraint is broken", Stalled)
 	}
 	return again, err
+}
+
+// astray reports whether some row is so broken that, to first order, x would have
+// to move by about its whole size to mend it. Steps that follow a bent row out to
+// infinity break it too, but by half as much.
+func (s *solver) astray() bool {
+	if s.differentiate() != nil {
+		return false
+	}
+	for i := range s.rows {
+		r := &s.rows[i]
+		reach := max(absDot(r.gradient, s.at.x), s.curved.slope(r.gradient))
+		if r.violation(s.at.rows[i]) > max(r.unit.size/10, 0.75*reach) {
+			return true
+		}
+	}
+	return false
 }
 
 // distance is half the squared distance from a point, in units of its size.

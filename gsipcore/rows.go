@@ -65,6 +65,11 @@ func (r *row) slackCost() float64 {
 	return 0
 }
 
+// cost is the penalty that the row pays at pt.
+func (r *row) cost(pt *point) float64 {
+	return r.penalty*pt.slack[r.pair+1] + r.slackCost()*pt.slack[r.pair]
+}
+
 func buildRows(ctx context.Context, p *Problem, n int) []row {
 	rows := make([]row, 0, 2*len(p.Linear)+len(p.Structured))
 	for i, c := range p.Linear {
@@ -117,8 +122,7 @@ func (r *row) violation(value float64) float64 {
 // stretched reports whether some row is violated by more than the barrier explains.
 func (s *solver) stretched() bool {
 	for i := range s.rows {
-		r := &s.rows[i]
-		if r.penalty*s.at.slack[r.pair+1]+r.slackCost()*s.at.slack[r.pair] > 10*s.gap {
+		if s.rows[i].cost(&s.at) > 10*s.gap {
 			return true
 		}
 	}
@@ -129,8 +133,7 @@ func (s *solver) stretched() bool {
 func (s *solver) stretch() float64 {
 	cost := 0.0
 	for i := range s.rows {
-		r := &s.rows[i]
-		cost += r.penalty*s.at.slack[r.pair+1] + r.slackCost()*s.at.slack[r.pair]
+		cost += s.rows[i].cost(&s.at)
 	}
 	return cost
 }

@@ -11,7 +11,10 @@ const (
 	// a local solve from leaping to a distant part of the feasible set.
 	firstRadius = 0.6
 	maxRadius   = 100
-	maxIdle     = 10
+	// A step within shortStep extents shows that Newton's method has come to rest.
+	shortStep = 1e-3
+	// maxIdle steps in a row may leave x as it was.
+	maxIdle = 10
 )
 
 // restrain shifts the Hessian until the step is within the radius. That shortens

@@ -6,6 +6,8 @@ const (
 	// initialGap is s τ⁰² by default, and warmGap with a warm start.
 	initialGap = 0.1
 	warmGap    = 1e-4
+	// The adaptive schedule's factor on τ² starts at firstShrink, and stays between the others.
+	firstShrink, fastestShrink, slowestShrink = 0.05, 1e-3, 0.1
 	// exactStageRatio is how fast the outer barrier falls while τ stands still.
 	exactStageRatio = 0.01
 	// restartShare is the part of a new τ's disturbance to which it is raised again.
@@ -22,11 +24,15 @@ type schedule struct {
 }
 
 func newSchedule(settings Settings, size int) schedule {
-	p := schedule{tau: settings.InitialTau, ratio: settings.TauRatio, shrink: 0.05, size: float64(max(size, 1)), tolerance: settings.Tolerance}
-	if p.tau == 0 && settings.WarmStart != nil {
+	p := schedule{tau: settings.InitialTau, ratio: settings.TauRatio, shrink: firstShrink, size: float64(max(size, 1)), tolerance: settings.Tolerance}
+	switch {
+	case p.tau == 0 && settings.WarmStart != nil:
 		p.tau = math.Sqrt(max(warmGap, p.tolerance) / p.size)
-	} else if p.tau == 0 {
+	case p.tau == 0:
 		p.tau = math.Sqrt(initialGap / p.size)
+	case !p.fixed():
+		// The gap is tied to τ, and one far below the tolerance may be beyond reach.
+		p.tau = max(p.tau, math.Sqrt(p.tolerance/p.size))
 	}
 	return p
 }
@@ -54,11 +60,11 @@ func (p *schedule) advance(iterations int) {
 	}
 	switch {
 	case iterations == 1:
-		p.shrink = max(p.shrink/5, 1e-3)
+		p.shrink = max(p.shrink/5, fastestShrink)
 	case iterations == 2:
-		p.shrink = max(p.shrink/2, 1e-3)
+		p.shrink = max(p.shrink/2, fastestShrink)
 	case iterations > 3:
-		p.shrink = min(p.shrink*3, 0.1)
+		p.shrink = min(p.shrink*3, slowestShrink)
 	}
 	gap := p.gap() * p.shrink
 	if gap < 4*p.tolerance {

@@ -9,10 +9,12 @@ import (
 type Settings struct {
 	// Tolerance bounds both s τ² and the outer barrier's duality gap at the
 	// last stage. The default is 1e-9. It is absolute for functions of order 1,
-	// tighter for small ones, and about Tolerance/1000 of the size of large ones.
+	// tighter for small ones, and about Tolerance/1000 of the size of large ones,
+	// which for c(x) is |c| + Σ |x_i ∂c/∂x_i|.
 	Tolerance float64
-	// InitialTau is τ⁰. The default suits functions of order 1; near a solution,
-	// a smaller one saves stages, and that is the default with a WarmStart.
+	// InitialTau is τ⁰. The default makes s τ⁰² = 0.1, or 1e-4 with a WarmStart,
+	// since a smaller one saves stages near a solution. Without a TauRatio, it is
+	// raised if need be to make s τ⁰² = Tolerance.
 	InitialTau float64
 	// TauRatio, if not zero, fixes the schedule τ⁰ × TauRatio^ν and has every
 	// P_τ solved to Tolerance. By default τ falls as fast as progress allows,

@@ -18,7 +18,7 @@ type solver struct {
 	size      int // the largest s
 	rows      []row
 	objective Structured // the plain part of the objective, or nil
-	curved    *curved    // nil if the rows are linear and there is no plain function
+	curved    *curved    // nil unless the problem needs scaling
 	bounds    []bound    // the first pairs
 	fixed     []int      // variables whose bounds meet
 
@@ -88,7 +88,7 @@ func newSolver(ctx context.Context, p *Problem, start []float64, settings Settin
 	if p.Objective.Func != nil {
 		s.objective = finiteTerm{newWorkspace(p, n, 0).newSmooth(p.Objective, "Objective")}
 	}
-	if p.hasFunctions() || len(p.Structured) > 0 || !p.confined() {
+	if p.needsScaling() {
 		s.curved = newCurved(start, rows)
 	}
 	return s

@@ -6,16 +6,23 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
+// Levels of lagrangianSlope.
+const (
+	flatSlope  = 1e-5 // ends the last stage
+	noisySlope = 1e-2 // ends it too, if more steps do not help
+	roughSlope = 0.1  // is the most that a shifted or stretched stage, or the audit, accepts
+)
+
 // centredCurved is the test of centred, given its least step and allowed error.
 func (s *solver) centredCurved(least, allowed float64, closely bool) bool {
 	const patience = 6
 	c := s.curved
-	if c.capped || s.step.shift > 0 && s.lagrangianSlope() > 0.1 {
+	if c.capped || s.step.shift > 0 && s.lagrangianSlope() > roughSlope {
 		return false
 	}
 	if s.stretched() {
 		// The penalty dwarfs the gap, and is about to be raised anyway.
-		return s.nearPath(0.6, allowed+1e-4*s.stretch()) && s.lagrangianSlope() <= 0.1
+		return s.nearPath(mostOfStep, allowed+1e-4*s.stretch()) && s.lagrangianSlope() <= roughSlope
 	}
 	switch c.steps++; c.steps % (patience + 1) {
 	case 1:
@@ -40,13 +47,28 @@ func (s *solver) stationary() bool {
 	if s.strict && !s.strictlyFeasible() {
 		return false
 	}
-	// Rounding may keep the gradient from falling as far as it should.
+	// The gradient is from before the step, so it says little after a long one that changed f.
 	gradient := s.lagrangianSlope()
-	if c.polishes++; gradient <= 1e-5 || c.polishes > maxPolishes && (gradient <= 1e-2 || s.step.negligible) {
+	leapt := c.length(s.step.x) > shortStep && math.Abs(s.at.objective-s.trial.objective) > s.gap
+	settled := gradient <= flatSlope && !leapt && s.finiteRowsHold()
+	// Rounding may keep all that from being reached.
+	if c.polishes++; settled || c.polishes > maxPolishes && (gradient <= noisySlope || s.step.negligible) {
 		c.polishes = 0
 		return true
 	}
 	return false
+}
+
+// finiteRowsHold reports whether the rows that τ does not relax meet the
+// tolerance as it stands, however large their units are.
+func (s *solver) finiteRowsHold() bool {
+	for i := range s.rows {
+		r := &s.rows[i]
+		if (r.term == nil || r.term.Size() == 0) && r.violation(s.at.rows[i]) > s.settings.Tolerance {
+			return false
+		}
+	}
+	return true
 }
 
 // lagrangianSlope is the Lagrangian's gradient before the last step, with the
@@ -91,7 +113,7 @@ func (s *solver) strictlyFeasible() bool {
 func (s *solver) leaveSaddle() bool {
 	const maxEscapes, nudge = 5, 0.05
 	c, d := s.curved, &s.step
-	if d.shift == 0 || c.escapes == maxEscapes || c.length(d.x) > 1e-3 {
+	if d.shift == 0 || c.escapes == maxEscapes || c.length(d.x) > shortStep {
 		return false
 	}
 	// Inverse iteration finds the least curvature along the active rows.

@@ -47,6 +47,9 @@ type Design struct {
 // may be nil. The error, and whether there is a design beside it, are as for
 // [gsipcore.Solve].
 func Largest(ctx context.Context, region Region, shape Shape, start []float64, settings *gsipcore.Settings) (*Design, error) {
+	if shape == nil {
+		return nil, errors.New("designcentering: the shape is nil")
+	}
 	lower := shape.Lower()
 	if len(start) != len(lower) {
 		return nil, fmt.Errorf("designcentering: the shape has %d parameters, but the start has %d", len(lower), len(start))
@@ -61,7 +64,10 @@ func Largest(ctx context.Context, region Region, shape Shape, start []float64, s
 		}
 		fits.G = append(fits.G, gsipcore.Joint{Func: func(_, y []float64) float64 { return g(Point{y[0], y[1]}) }})
 	}
-	for _, v := range shape.Sides() {
+	for l, v := range shape.Sides() {
+		if v == nil {
+			return nil, fmt.Errorf("designcentering: side %d of the shape is nil", l)
+		}
 		fits.V = append(fits.V, gsipcore.Joint{Func: func(x, y []float64) float64 { return v(x, Point{y[0], y[1]}) }})
 	}
 	result, err := gsipcore.Solve(ctx, gsipcore.Problem{

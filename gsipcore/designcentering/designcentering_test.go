@@ -171,4 +171,7 @@ func TestMalformedInput(t *testing.T) {
 			t.Errorf("accepted %d functions from %v", len(c.region), c.start)
 		}
 	}
+	if d, err := dc.Largest(t.Context(), thesisRegion, nil, disk.start, nil); d != nil || err == nil {
+		t.Error("accepted a nil shape")
+	}
 }
