@@ -130,7 +130,7 @@ func (b *barrier) differentiate(mu float64) error {
 	for l, v := range in.v {
 		gamma := mu / b.at.slack[l]
 		copy(b.normal, v.gradY())
-		scale(b.normal[:in.m], 1/b.unit[l])
+		kernel.Scale(b.normal[:in.m], 1/b.unit[l])
 		kernel.Axpy(-gamma, b.normal, b.grad)
 		v.addHessian(b.hessian, k, in.m, gamma/b.unit[l])
 		addSquare(b.hessian, k, gamma/b.at.slack[l], b.normal)

@@ -35,7 +35,7 @@ func (in *inner) seemsNotConvex(w *Worst) bool {
 		if ray < curvatureRays {
 			points = append(points, point)
 		}
-		scale(direction, 0.25)
+		kernel.Scale(direction, 0.25)
 		found = found || in.bends(in.functions(), point, direction)
 	}
 	return found || slices.ContainsFunc(points, in.curvesWrongly)

@@ -145,7 +145,7 @@ func (k *kktSystem) solve(b []float64, columns int) {
 	})
 	rescale := func() {
 		for i, by := range k.scale {
-			scale(rowOf(r, i), by)
+			kernel.Scale(rowOf(r, i), by)
 		}
 	}
 	rescale()
@@ -158,7 +158,7 @@ func (k *kktSystem) solve(b []float64, columns int) {
 			copy(dGamma, rowOf(r, row))
 			return
 		}
-		scale(dGamma, -k.weight[l])
+		kernel.Scale(dGamma, -k.weight[l])
 		kernel.AddRows(dGamma, k.weight[l], r, columns, k.normals[l])
 	})
 }
@@ -169,11 +169,5 @@ func addSquare(a []float64, stride int, weight float64, u []float64) {
 		if v != 0 {
 			kernel.Axpy(weight*v, u, a[i*stride:])
 		}
-	}
-}
-
-func scale(values []float64, by float64) {
-	for i := range values {
-		values[i] *= by
 	}
 }

@@ -129,14 +129,14 @@ func (s *solver) leaveSaddle() bool {
 		clear(c.rowChange)
 		s.solveSystem(direction, c.rowChange)
 		curvature = kernel.Dot(direction, force)/c.square(direction) - d.shift
-		scale(direction, 1/c.length(direction))
+		kernel.Scale(direction, 1/c.length(direction))
 	}
 	if !(curvature < -1e-6*s.scale) {
 		return false
 	}
 	c.escapes++
 	s.move(0)
-	scale(direction, nudge)
+	kernel.Scale(direction, nudge)
 	if !s.displace(direction) {
 		return false
 	}

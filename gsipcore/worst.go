@@ -88,7 +88,7 @@ func (in *inner) classify(w *Worst) {
 	for l, v := range in.v {
 		normal := floats.MulTo(make([]float64, m), v.gradY(), in.shape.width)
 		if length := floats.Norm(normal, 2); length > 0 {
-			scale(normal, 1/length)
+			kernel.Scale(normal, 1/length)
 		}
 		rate := -d.byTau[m+l] / d.gamma[l]
 		if rate < 0.9 {

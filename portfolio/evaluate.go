@@ -3,6 +3,7 @@ package portfolio
 import (
 	"slices"
 
+	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/kernel"
 )
 
@@ -28,10 +29,10 @@ func (m Model) value(w []float64, theta float64) Valuation {
 // validate checks all but the mandate's limits.
 func (m Model) validate(thetas ...float64) error {
 	if len(m.Assets) == 0 {
-		return inputf("there are no assets")
+		return fault.Inputf("there are no assets")
 	}
 	if m.Estimate == nil || m.Estimate.Covariance == nil || m.Estimate.Covariance.Len() != len(m.Assets) {
-		return inputf("the estimate does not cover the %d assets", len(m.Assets))
+		return fault.Inputf("the estimate does not cover the %d assets", len(m.Assets))
 	}
 	if err := m.checkVector("means", m.Estimate.Mean); err != nil {
 		return err
@@ -42,11 +43,11 @@ func (m Model) validate(thetas ...float64) error {
 		}
 	}
 	if cost := m.Mandate.CostBps; !isFinite(cost) || cost < 0 {
-		return inputf("cost-bps must be a finite number, 0 or more, not %g", cost)
+		return fault.Inputf("cost-bps must be a finite number, 0 or more, not %g", cost)
 	}
 	for _, theta := range thetas {
 		if !(theta >= 0 && theta <= maxTheta) {
-			return inputf("theta must be between 0 and %g, not %g", maxTheta, theta)
+			return fault.Inputf("theta must be between 0 and %g, not %g", maxTheta, theta)
 		}
 	}
 	return m.Set.Validate(len(m.Assets))
@@ -57,10 +58,10 @@ const maxTheta = 1e12
 
 func (m Model) checkVector(name string, values []float64) error {
 	if len(values) != len(m.Assets) {
-		return inputf("there are %d %s for %d assets", len(values), name, len(m.Assets))
+		return fault.Inputf("there are %d %s for %d assets", len(values), name, len(m.Assets))
 	}
 	if i := slices.IndexFunc(values, func(v float64) bool { return !isFinite(v) }); i >= 0 {
-		return inputf("the %s must be finite, and that of %q is %g", name, m.Assets[i], values[i])
+		return fault.Inputf("the %s must be finite, and that of %q is %g", name, m.Assets[i], values[i])
 	}
 	return nil
 }

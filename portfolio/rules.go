@@ -49,8 +49,6 @@ func (r rule) String() string {
 	return fmt.Sprintf("%s %s %g", r.name, r.side(), r.limit)
 }
 
-func inputf(format string, args ...any) error { return fault.Input(fmt.Errorf(format, args...)) }
-
 func isFinite(v float64) bool { return v-v == 0 }
 
 // rules checks the mandate against the assets, and lists what it demands. The
@@ -81,13 +79,13 @@ func (m Mandate) rules(assets []string) ([]rule, error) {
 	}
 	for _, r := range rules {
 		if !isFinite(r.limit) {
-			return nil, inputf("%v: a limit must be a finite number", r)
+			return nil, fault.Inputf("%v: a limit must be a finite number", r)
 		}
 		if capped := m.MaxLeverage != nil && *m.MaxLeverage <= largestShort; r.measure == eachWeight && r.limit < -largestShort && !capped {
-			return nil, inputf("%v: shorts beyond %d times the capital are too large to prove an answer for; raise the limit, or set max-leverage", r, largestShort)
+			return nil, fault.Inputf("%v: shorts beyond %d times the capital are too large to prove an answer for; raise the limit, or set max-leverage", r, largestShort)
 		}
 		if r.measure >= leverage && r.limit < 0 {
-			return nil, inputf("%v: it cannot be negative", r)
+			return nil, fault.Inputf("%v: it cannot be negative", r)
 		}
 	}
 	return rules, nil
@@ -124,13 +122,13 @@ func (m Mandate) namedRules(assets []string) ([]rule, error) {
 		r := rule{name: limit.Name, measure: totalWeight, assets: group}
 		switch {
 		case seen[limit.Name]:
-			return nil, inputf("the limits name %q twice", limit.Name)
+			return nil, fault.Inputf("the limits name %q twice", limit.Name)
 		case isAsset && isGroup && (len(group) != 1 || group[0] != asset):
-			return nil, inputf("the limit on %q is ambiguous: an asset and a group both have that name", limit.Name)
+			return nil, fault.Inputf("the limit on %q is ambiguous: an asset and a group both have that name", limit.Name)
 		case isAsset:
 			r.measure, r.assets = eachWeight, []int{asset}
 		case !isGroup:
-			return nil, inputf("the limits name %q, which is neither an asset nor a group%s", limit.Name, suggest.Hint(limit.Name, m.names(assets)))
+			return nil, fault.Inputf("the limits name %q, which is neither an asset nor a group%s", limit.Name, suggest.Hint(limit.Name, m.names(assets)))
 		}
 		seen[limit.Name] = true
 		for side, value := range []*float64{limit.Min, limit.Max} {
@@ -155,7 +153,7 @@ func (m Mandate) members(assets []string, index map[string]int) (map[string][]in
 		for _, name := range group.Assets {
 			i, ok := index[name]
 			if !ok {
-				return nil, inputf("group %q lists %q, which is not an asset%s", group.Name, name, suggest.Hint(name, assets))
+				return nil, fault.Inputf("group %q lists %q, which is not an asset%s", group.Name, name, suggest.Hint(name, assets))
 			}
 			if key := (membership{group.Name, i}); !seen[key] {
 				seen[key], list = true, append(list, i)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/robustport/robustport/portfolio/backtest"
@@ -80,15 +79,8 @@ func (t *transaction) insertStrategyTrades(ctx context.Context, key strategyKey,
 }
 
 // LoadBacktest returns a backtest as it was saved. It returns [ErrNotFound] for any other run.
-func (s *Store) LoadBacktest(ctx context.Context, id int64) (result *backtest.Result, err error) {
-	err = s.read(ctx, func(ctx context.Context, t *transaction) error {
-		result, err = t.loadBacktest(ctx, id)
-		return err
-	})
-	if err != nil {
-		return nil, fmt.Errorf("backtest %d in %s: %w", id, s, err)
-	}
-	return result, nil
+func (s *Store) LoadBacktest(ctx context.Context, id int64) (*backtest.Result, error) {
+	return loadByID(ctx, s, "backtest", id, (*transaction).loadBacktest)
 }
 
 func (t *transaction) loadBacktest(ctx context.Context, id int64) (*backtest.Result, error) {

@@ -11,15 +11,21 @@ import (
 )
 
 // Load returns a run as it was saved, or [ErrNotFound].
-func (s *Store) Load(ctx context.Context, id int64) (run *portfolio.Run, err error) {
-	err = s.read(ctx, func(ctx context.Context, t *transaction) error {
-		run, err = t.loadRun(ctx, id)
+func (s *Store) Load(ctx context.Context, id int64) (*portfolio.Run, error) {
+	return loadByID(ctx, s, "run", id, (*transaction).loadRun)
+}
+
+// loadByID runs a loader in a transaction of its own, and names what it sought in any error.
+func loadByID[T any](ctx context.Context, s *Store, noun string, id int64, load func(*transaction, context.Context, int64) (*T, error)) (*T, error) {
+	var loaded *T
+	err := s.read(ctx, func(ctx context.Context, t *transaction) (err error) {
+		loaded, err = load(t, ctx, id)
 		return err
 	})
 	if err != nil {
-		return nil, fmt.Errorf("run %d in %s: %w", id, s, err)
+		return nil, fmt.Errorf("%s %d in %s: %w", noun, id, s, err)
 	}
-	return run, nil
+	return loaded, nil
 }
 
 func (t *transaction) loadRun(ctx context.Context, id int64) (*portfolio.Run, error) {

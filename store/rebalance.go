@@ -114,15 +114,8 @@ func (t *transaction) insertTrades(ctx context.Context, id int64, plan rebalance
 
 // LoadRebalance returns a rebalance as it was saved, superseded or not. It
 // returns [ErrNotFound] for any other run.
-func (s *Store) LoadRebalance(ctx context.Context, id int64) (r *Rebalance, err error) {
-	err = s.read(ctx, func(ctx context.Context, t *transaction) error {
-		r, err = t.loadRebalance(ctx, id)
-		return err
-	})
-	if err != nil {
-		return nil, fmt.Errorf("rebalance %d in %s: %w", id, s, err)
-	}
-	return r, nil
+func (s *Store) LoadRebalance(ctx context.Context, id int64) (*Rebalance, error) {
+	return loadByID(ctx, s, "rebalance", id, (*transaction).loadRebalance)
 }
 
 func (t *transaction) loadRebalance(ctx context.Context, id int64) (*Rebalance, error) {

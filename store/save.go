@@ -101,7 +101,7 @@ func checkRun(run *portfolio.Run) error {
 func checkNames(names ...string) error {
 	for _, name := range names {
 		if !utf8.ValidString(name) || strings.ContainsRune(name, 0) {
-			return fault.Input(fmt.Errorf("the name %q is not UTF-8 text", name))
+			return fault.Inputf("the name %q is not UTF-8 text", name)
 		}
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/robustport/robustport/gsipcore"
+	"github.com/robustport/robustport/internal/kernel"
 )
 
 // budget returns Γ, which is infinite where it cannot bind.
@@ -76,7 +77,7 @@ func newBudgetLoss(c *Covariance, theta, budget float64, on Subspace) *budgetLos
 	if budget == 0 { // the set is the point ȳ
 		theta, l.budget = 0, math.Inf(1)
 	}
-	scale(l.fall, theta)
+	kernel.Scale(l.fall, theta)
 	return l
 }
 
@@ -229,6 +230,6 @@ func (l *budgetLoss) Tangent(slope []float64) float64 {
 		slope[i] *= share
 		spent += share
 	}
-	scale(slope, min(l.budget/spent, 1))
+	kernel.Scale(slope, min(l.budget/spent, 1))
 	return 0
 }

@@ -90,8 +90,8 @@ func (l *ellipsoidLoss) Derivatives(grad []float64, h *gsipcore.Hessian, weight 
 	if l.stretch != nil {
 		l.addStretchTerms(grad, lagged, h, weight)
 	} else {
-		scale(grad, l.radius*ratio)
-		scale(lagged, l.radius)
+		kernel.Scale(grad, l.radius*ratio)
+		kernel.Scale(lagged, l.radius)
 	}
 	l.view.addTo(h, weight*l.radius*ratio)
 	copy(l.outer[1], grad)
@@ -118,17 +118,17 @@ func (l *ellipsoidLoss) addStretchTerms(sw, lp []float64, h *gsipcore.Hessian, w
 func (l *ellipsoidLoss) Step(dz []float64, alpha float64) (forgone float64) {
 	from, p, dq := &l.from, l.direction, l.moved
 	l.view.lift(dq, dz, 0)
-	scale(dq, from.radius/from.smoothed)
+	kernel.Scale(dq, from.radius/from.smoothed)
 	if l.stretch != nil {
 		kernel.Axpy(kernel.Dot(l.radiusSlope, dz)/from.smoothed, from.image, dq)
 	}
 	ratio := from.radius / from.smoothed
 	alongQ, alongP := ratio*l.view.dot(from.image, dq), l.view.dot(p, dq)
-	scale(p, 1-alpha*(1+alongQ/2))
+	kernel.Scale(p, 1-alpha*(1+alongQ/2))
 	kernel.Axpy(alpha*ratio*(1-alongP/2), from.image, p)
 	kernel.Axpy(alpha, dq, p)
 	length := math.Sqrt(max(l.view.dot(p, p), 1))
-	scale(p, 1/length)
+	kernel.Scale(p, 1/length)
 	// A long step beside a small R leaves p with a rounding error, which a shorter one mends.
 	steepest := from.radius * l.largestSigma
 	return steepest * (length - 1 + 1e-16*kernel.MaxAbs(dz)*steepest/from.smoothed)
@@ -136,7 +136,7 @@ func (l *ellipsoidLoss) Step(dz []float64, alpha float64) (forgone float64) {
 
 func (l *ellipsoidLoss) Tangent(slope []float64) float64 {
 	length := l.view.pullAll(slope, l.direction)
-	scale(slope, l.radius/max(length, 1))
+	kernel.Scale(slope, l.radius/max(length, 1))
 	if l.stretch == nil {
 		return 0
 	}
@@ -155,10 +155,4 @@ func addCross(h *gsipcore.Hessian, weight float64, u, v []float64) {
 	}
 	h.AddOuter(weight/(2*balance), u)
 	h.AddOuter(-weight/(2*balance), v)
-}
-
-func scale(values []float64, by float64) {
-	for i := range values {
-		values[i] *= by
-	}
 }

@@ -2,7 +2,6 @@ package uncertainty
 
 import (
 	"context"
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
@@ -82,7 +81,7 @@ type Options struct {
 // variance or covariance at all, except under [LedoitWolf].
 func FromReturns(ctx context.Context, returns *mat.Dense, options Options) (*Estimate, error) {
 	if returns == nil || returns.IsEmpty() {
-		return nil, inputf("there are no returns to estimate from")
+		return nil, fault.Inputf("there are no returns to estimate from")
 	}
 	rows, assets := returns.Dims()
 	if err := options.validate(rows, assets); err != nil {
@@ -103,7 +102,7 @@ func FromReturns(ctx context.Context, returns *mat.Dense, options Options) (*Est
 	for i := range mean {
 		mean[i] = options.Horizon * s.mean[i]
 		if !(math.Abs(mean[i]) <= maxMagnitude && scale*s.variance(i) <= maxMagnitude) {
-			return nil, inputf("the returns of asset %d overflow over --horizon %g", i+1, options.Horizon)
+			return nil, fault.Inputf("the returns of asset %d overflow over --horizon %g", i+1, options.Horizon)
 		}
 	}
 	covariance, shrinkage, err := s.estimate(ctx, options, scale)
@@ -137,27 +136,22 @@ func (o Options) validate(rows, assets int) error {
 	case "", Shrunk, Sample, LedoitWolf, Diagonal:
 	case EWMA:
 		if !(o.HalfLife >= minHalfLife) || math.IsInf(o.HalfLife, 0) {
-			return inputf("--covariance ewma needs a --half-life of at least %g rows, not %g", minHalfLife, o.HalfLife)
+			return fault.Inputf("--covariance ewma needs a --half-life of at least %g rows, not %g", minHalfLife, o.HalfLife)
 		}
 	case Factor:
 		if o.Factors < 1 {
-			return inputf("--covariance factor needs --factors of at least 1, not %d", o.Factors)
+			return fault.Inputf("--covariance factor needs --factors of at least 1, not %d", o.Factors)
 		}
 	default:
-		return inputf("--covariance %q is not one of shrunk, sample, diagonal, ledoit-wolf, ewma and factor", o.Estimator)
+		return fault.Inputf("--covariance %q is not one of shrunk, sample, diagonal, ledoit-wolf, ewma and factor", o.Estimator)
 	}
 	switch {
 	case !(o.Horizon > 0) || math.IsInf(o.Horizon, 0):
-		return inputf("--horizon must be a positive number of rows, not %g", o.Horizon)
+		return fault.Inputf("--horizon must be a positive number of rows, not %g", o.Horizon)
 	case rows < 2:
-		return inputf("a covariance needs at least 2 returns, and there is only 1: give more history, or widen --from, --to or --window")
+		return fault.Inputf("a covariance needs at least 2 returns, and there is only 1: give more history, or widen --from, --to or --window")
 	case assets > maxDenseAssets && o.Estimator != Diagonal && o.Estimator != Factor:
-		return inputf("%d assets are too many for a dense covariance (the limit is %d): use --covariance factor", assets, maxDenseAssets)
+		return fault.Inputf("%d assets are too many for a dense covariance (the limit is %d): use --covariance factor", assets, maxDenseAssets)
 	}
 	return nil
-}
-
-// inputf formats an error that is the fault of the input.
-func inputf(format string, args ...any) error {
-	return fault.Input(fmt.Errorf(format, args...))
 }

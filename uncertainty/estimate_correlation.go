@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/kernel"
 )
 
@@ -47,7 +48,7 @@ func semidefinite(c *mat.SymDense) (lower []float64, repair float64, err error) 
 		}
 	}
 	if repair > maxRepair {
-		return nil, 0, inputf("--correlation is not positive semidefinite, and repairing it would change a correlation by %.2g: give it with more decimals", repair)
+		return nil, 0, fault.Inputf("--correlation is not positive semidefinite, and repairing it would change a correlation by %.2g: give it with more decimals", repair)
 	}
 	return lower, repair, nil
 }
@@ -55,15 +56,15 @@ func semidefinite(c *mat.SymDense) (lower []float64, repair float64, err error) 
 func validateCorrelation(c *mat.SymDense) error {
 	n := c.SymmetricDim()
 	if n > maxDenseAssets {
-		return inputf("%d assets are too many for --correlation (the limit is %d): use a history with --covariance factor", n, maxDenseAssets)
+		return fault.Inputf("%d assets are too many for --correlation (the limit is %d): use a history with --covariance factor", n, maxDenseAssets)
 	}
 	for i := range n {
 		if v := c.At(i, i); !(math.Abs(v-1) <= correlationSlack) {
-			return inputf("--correlation has %g on its diagonal for asset %d, not 1: is it a covariance matrix?", v, i+1)
+			return fault.Inputf("--correlation has %g on its diagonal for asset %d, not 1: is it a covariance matrix?", v, i+1)
 		}
 		for j := i + 1; j < n; j++ {
 			if v := c.At(i, j); !(math.Abs(v) <= 1+correlationSlack) {
-				return inputf("--correlation has %g for assets %d and %d, which is not between -1 and 1", v, i+1, j+1)
+				return fault.Inputf("--correlation has %g for assets %d and %d, which is not between -1 and 1", v, i+1, j+1)
 			}
 		}
 	}
@@ -135,7 +136,7 @@ func clipEigenvalues(lower []float64, c *mat.SymDense) error {
 		// few contradictory entries even in a large matrix.
 		spread := mat.Norm(vectors.ColView(k), 1)
 		if -value > min(rounding*spread*spread, roundingReach(rounding, n)) {
-			return inputf("--correlation is not positive semidefinite: its eigenvalue %.3g is more than rounding explains, so some of its correlations contradict each other", value)
+			return fault.Inputf("--correlation is not positive semidefinite: its eigenvalue %.3g is more than rounding explains, so some of its correlations contradict each other", value)
 		}
 		roots[k] = math.Sqrt(max(value, 0))
 	}
@@ -157,7 +158,7 @@ func clipEigenvalues(lower []float64, c *mat.SymDense) error {
 func shrinkToDefinite(lower []float64, c *mat.SymDense, tooSmall float64) error {
 	enough := roundingReach(roundingError(c), c.SymmetricDim())
 	if !definiteWith(lower, c, enough) {
-		return inputf("--correlation is not positive semidefinite: it has an eigenvalue below %.3g, more than rounding explains, so some of its correlations contradict each other", -enough)
+		return fault.Inputf("--correlation is not positive semidefinite: it has an eigenvalue below %.3g, more than rounding explains, so some of its correlations contradict each other", -enough)
 	}
 	for enough > 2*tooSmall {
 		if middle := math.Sqrt(enough * tooSmall); definiteWith(lower, c, middle) {

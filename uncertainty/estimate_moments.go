@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/robustport/robustport/internal/fault"
 )
 
 // FromMoments takes ȳ and each σ as they are, with S_ij = σ_i σ_j ρ_ij. A nil
@@ -30,7 +32,7 @@ func FromMoments(mean, sigma []float64, correlation *mat.SymDense) (*Estimate, e
 		return estimate, nil
 	}
 	if size := correlation.SymmetricDim(); size != n {
-		return nil, inputf("--correlation has %d assets, and the moments have %d", size, n)
+		return nil, fault.Inputf("--correlation has %d assets, and the moments have %d", size, n)
 	}
 	values, repair, err := semidefinite(correlation)
 	if err != nil {
@@ -47,19 +49,19 @@ func FromMoments(mean, sigma []float64, correlation *mat.SymDense) (*Estimate, e
 
 func validateMoments(mean, sigma []float64) error {
 	if len(mean) == 0 {
-		return inputf("the moments have no assets")
+		return fault.Inputf("the moments have no assets")
 	}
 	if len(sigma) != len(mean) {
-		return inputf("the moments have %d means and %d sigmas", len(mean), len(sigma))
+		return fault.Inputf("the moments have %d means and %d sigmas", len(mean), len(sigma))
 	}
 	for i, v := range sigma {
 		switch {
 		case !(math.Abs(mean[i]) <= maxMagnitude):
-			return inputf("the mean of asset %d is %g, which is not a usable number", i+1, mean[i])
+			return fault.Inputf("the mean of asset %d is %g, which is not a usable number", i+1, mean[i])
 		case v < 0:
-			return inputf("the sigma of asset %d is %g, and cannot be negative", i+1, v)
+			return fault.Inputf("the sigma of asset %d is %g, and cannot be negative", i+1, v)
 		case !(v*v <= maxMagnitude):
-			return inputf("the sigma of asset %d is %g, which is not a usable number", i+1, v)
+			return fault.Inputf("the sigma of asset %d is %g, which is not a usable number", i+1, v)
 		}
 	}
 	return nil
@@ -70,10 +72,10 @@ func validateMoments(mean, sigma []float64) error {
 // of freedom to an asset.
 func ConfidenceTheta(p float64, assets int) (float64, error) {
 	if !(p > 0 && p < 1) {
-		return 0, inputf("--confidence must lie strictly between 0 and 1, such as 0.95, not %g", p)
+		return 0, fault.Inputf("--confidence must lie strictly between 0 and 1, such as 0.95, not %g", p)
 	}
 	if assets < 1 {
-		return 0, inputf("--confidence needs at least one asset")
+		return 0, fault.Inputf("--confidence needs at least one asset")
 	}
 	// Bisection, since gonum's Quantile panics on very small p. Each tail is
 	// read from its own side, where it keeps its precision. The norm of a normal

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/robustport/robustport/internal/fault"
 )
 
 // constantNoise is the standard deviation up to which a column is constant. A
@@ -65,13 +67,13 @@ func (s *series) unusable(asset int) error {
 	for t := range s.rows {
 		v := s.returns.At(t, asset)
 		if math.IsNaN(v) || math.IsInf(v, 0) {
-			return inputf("return %d of asset %d is %g, not a finite number", t+1, asset+1, v)
+			return fault.Inputf("return %d of asset %d is %g, not a finite number", t+1, asset+1, v)
 		}
 		if math.Abs(v) > math.Abs(s.returns.At(largest, asset)) {
 			largest = t
 		}
 	}
-	return inputf("return %d of asset %d is %g, too large to be a return: check the data and --input",
+	return fault.Inputf("return %d of asset %d is %g, too large to be a return: check the data and --input",
 		largest+1, asset+1, s.returns.At(largest, asset))
 }
 

@@ -116,7 +116,7 @@ func (u *underestimate) Derivatives(grad []float64, h *gsipcore.Hessian, weight 
 	u.touch = append(u.touch[:0], u.image...)
 	u.stretch.gradient(u.slope, u.w, 1)
 	u.view.pull(grad, u.image)
-	scale(grad, 2*u.onRisk)
+	kernel.Scale(grad, 2*u.onRisk)
 	kernel.Axpy(2*u.onStretch*u.p, u.slope, grad)
 	u.view.addTo(h, weight*2*u.onRisk)
 	h.AddOuter(weight*2*u.onStretch, u.slope)
@@ -137,6 +137,6 @@ func (u *underestimate) Step(dz []float64, alpha float64) float64 {
 
 func (u *underestimate) Tangent(slope []float64) float64 {
 	risk := u.view.pullAll(slope, u.touch)
-	scale(slope, 2*u.onRisk)
+	kernel.Scale(slope, 2*u.onRisk)
 	return u.onStretch*u.p*u.p - u.onRisk*risk*risk + u.stretch.addTangent(slope, u.weights(), 2*u.onStretch*u.p)
 }

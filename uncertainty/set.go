@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/robustport/robustport/gsipcore"
+	"github.com/robustport/robustport/internal/fault"
 )
 
 // Kind names the shape of an uncertainty set.
@@ -64,24 +65,24 @@ func (s Set) Validate(assets int) error {
 		return nil
 	case Budget:
 		if !(s.Gamma == 0 || s.Gamma >= leastGamma && !math.IsInf(s.Gamma, 1)) {
-			return inputf("gamma must be 0, or a finite number from %g, not %g", leastGamma, s.Gamma)
+			return fault.Inputf("gamma must be 0, or a finite number from %g, not %g", leastGamma, s.Gamma)
 		}
 		return nil
 	case Position:
 		if s.Anchor != nil && len(s.Anchor) != assets {
-			return inputf("the anchor has %d weights for %d assets", len(s.Anchor), assets)
+			return fault.Inputf("the anchor has %d weights for %d assets", len(s.Anchor), assets)
 		}
 		for _, v := range s.Anchor {
 			if math.IsNaN(v) || math.IsInf(v, 0) {
-				return inputf("the anchor's weights must be finite")
+				return fault.Inputf("the anchor's weights must be finite")
 			}
 		}
 		if !(s.Kappa >= 0 && s.Kappa <= largestKappa) {
-			return inputf("kappa must be between 0 and %g, not %g", largestKappa, s.Kappa)
+			return fault.Inputf("kappa must be between 0 and %g, not %g", largestKappa, s.Kappa)
 		}
 		return nil
 	}
-	return inputf("unknown set %q: use ellipsoid, position, box or budget", s.Kind)
+	return fault.Inputf("unknown set %q: use ellipsoid, position, box or budget", s.Kind)
 }
 
 // Convex reports whether the loss is convex in the weights.

@@ -66,7 +66,7 @@ func findRun(ctx context.Context, db *store.Store, arg string) (int64, error) {
 	if arg != latestRun {
 		id, err := strconv.ParseInt(arg, 10, 64)
 		if err != nil {
-			return 0, fault.Input(fmt.Errorf(`%q is not a run; give a number from "robustport runs", or %s`, arg, latestRun))
+			return 0, fault.Inputf(`%q is not a run; give a number from "robustport runs", or %s`, arg, latestRun)
 		}
 		return id, nil
 	}

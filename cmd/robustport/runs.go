@@ -100,7 +100,7 @@ is the sum of the absolute changes in weight.`,
 						return err
 					}
 					if len(run.Allocations) == 0 {
-						return fault.Input(fmt.Errorf("run %d is a %s, and has no weights to compare", run.ID, run.Command))
+						return fault.Inputf("run %d is a %s, and has no weights to compare", run.ID, run.Command)
 					}
 					runs = append(runs, run)
 				}

@@ -2,7 +2,10 @@
 // command can tell them from failures of the solver or the database.
 package fault
 
-import "errors"
+import (
+	"errors"
+	"fmt"
+)
 
 type inputError struct{ error }
 
@@ -16,6 +19,9 @@ func Input(err error) error {
 	}
 	return inputError{err}
 }
+
+// Inputf is [fmt.Errorf] for an error caused by bad input or usage.
+func Inputf(format string, args ...any) error { return Input(fmt.Errorf(format, args...)) }
 
 // IsInput reports whether err, or an error it wraps, was marked by [Input].
 func IsInput(err error) bool {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
@@ -86,7 +87,7 @@ func (j *Job) fillSchedule(data *history.Data) error {
 		return err
 	}
 	if returns.RowsPerYear == 0 {
-		return inputf("the history is %s, so the length of a year is unknown; give --window, --every and --horizon, in rows", returns.Frequency)
+		return fault.Inputf("the history is %s, so the length of a year is unknown; give --window, --every and --horizon, in rows", returns.Frequency)
 	}
 	s.Window = cmp.Or(s.Window, max(windowYears*returns.RowsPerYear, leastWindow))
 	s.Every = cmp.Or(s.Every, max(returns.RowsPerYear/tradesPerYear, 1))

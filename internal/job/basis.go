@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/uncertainty"
@@ -52,7 +53,7 @@ func ParseDate(flag, text string) (time.Time, error) {
 	}
 	date, err := time.Parse(time.DateOnly, text)
 	if err != nil {
-		return time.Time{}, inputf("--%s: %q is not a date written as YYYY-MM-DD", flag, text)
+		return time.Time{}, fault.Inputf("--%s: %q is not a date written as YYYY-MM-DD", flag, text)
 	}
 	return date, nil
 }
@@ -82,7 +83,7 @@ func (j *Job) Select(data *history.Data) (*history.Returns, error) {
 func (j *Job) Horizon(returns *history.Returns) (int, error) {
 	horizon := cmp.Or(j.Settings.Horizon, returns.RowsPerYear)
 	if horizon == 0 {
-		return 0, inputf("the history is %s, so the length of a year is unknown; give --horizon, in rows", returns.Frequency)
+		return 0, fault.Inputf("the history is %s, so the length of a year is unknown; give --horizon, in rows", returns.Frequency)
 	}
 	return horizon, nil
 }

@@ -161,8 +161,3 @@ func (j *Job) Run(ctx context.Context, progress func(done int)) (*portfolio.Run,
 	run.Timing.ReadSeconds = readSeconds
 	return run, j.Solve(ctx, run, model, progress)
 }
-
-// inputf formats an error that is the fault of the input.
-func inputf(format string, args ...any) error {
-	return fault.Input(fmt.Errorf(format, args...))
-}

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/uncertainty"
@@ -74,7 +75,7 @@ func (s *Sides) forecast(b *Basis) (*uncertainty.Estimate, error) {
 	for i, asset := range b.Assets {
 		mean, ok := s.means[asset]
 		if !ok {
-			return nil, inputf("there is no forecast for %s", asset)
+			return nil, fault.Inputf("there is no forecast for %s", asset)
 		}
 		estimate.Mean[i] = mean
 	}
@@ -110,7 +111,7 @@ func (s *Sides) limitsFor(assets []string) (limits []portfolio.Limit, warnings [
 		case ok:
 			limits = append(limits, limit)
 		case limit.Min != nil && *limit.Min > 0 || limit.Max != nil && *limit.Max < 0:
-			return nil, nil, inputf("the limit on %s requires a position in it, but it was left out for lack of data in the window", limit.Name)
+			return nil, nil, fault.Inputf("the limit on %s requires a position in it, but it was left out for lack of data in the window", limit.Name)
 		default:
 			dropped = append(dropped, limit.Name)
 		}

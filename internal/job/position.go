@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/suggest"
 )
 
@@ -41,10 +42,10 @@ func (s *Sides) Position(b *Basis) (Position, error) {
 			amounts[i] += amount
 		case amount == 0:
 		case slices.Contains(b.LeftOut, asset):
-			return Position{}, inputf("%s: %s is held, but was left out for lack of data in the window; "+
+			return Position{}, fault.Inputf("%s: %s is held, but was left out for lack of data in the window; "+
 				"supply its data, or record its sale in the holdings", s.holdingsPath, asset)
 		default:
-			return Position{}, inputf("%s: %q is held, but is not an asset of the data%s",
+			return Position{}, fault.Inputf("%s: %q is held, but is not an asset of the data%s",
 				s.holdingsPath, asset, suggest.Hint(asset, b.Assets))
 		}
 	}
@@ -56,12 +57,12 @@ func (s *Sides) Position(b *Basis) (Position, error) {
 
 func (s *Sides) fromShares(shares, prices []float64) (Position, error) {
 	if prices == nil {
-		return Position{}, inputf("%s is in shares, but the data has no prices to value them; give asset,weight instead", s.holdingsPath)
+		return Position{}, fault.Inputf("%s is in shares, but the data has no prices to value them; give asset,weight instead", s.holdingsPath)
 	}
 	p := Position{Shares: shares, Cash: s.Holdings.Cash, Weights: make([]float64, len(shares))}
 	p.Value = p.Cash + floats.Dot(shares, prices)
 	if !(p.Value > 0) || math.IsInf(p.Value, 0) {
-		return Position{}, inputf("%s: the shares and cash are worth %g, so they have no weights", s.holdingsPath, p.Value)
+		return Position{}, fault.Inputf("%s: the shares and cash are worth %g, so they have no weights", s.holdingsPath, p.Value)
 	}
 	for i := range shares {
 		p.Weights[i] = shares[i] * prices[i] / p.Value
@@ -87,7 +88,7 @@ func (s *Sides) fromWeights(weights []float64) (Position, error) {
 // checkWeightSum refuses numbers that cannot be fractions of one portfolio.
 func checkWeightSum(path string, sum float64) error {
 	if sum > largestSum || sum < -roundedSum {
-		return inputf("%s: the weights sum to %.6g; as fractions of the portfolio they must sum to 1, or to less if the rest is cash", path, sum)
+		return fault.Inputf("%s: the weights sum to %.6g; as fractions of the portfolio they must sum to 1, or to less if the rest is cash", path, sum)
 	}
 	return nil
 }

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
@@ -136,7 +137,7 @@ func (r sideReader) readGroups(ctx context.Context, path string) (source history
 	}
 	farFromOmitted := func(name string) bool { return suggest.Nearest(name, omitted) == "" }
 	if len(omitted) == len(r.known) || len(strangers) <= mostTypos && !slices.ContainsFunc(strangers, farFromOmitted) {
-		return source, inputf("%s: %q is not an asset of the data%s", path, strangers[0], suggest.Hint(strangers[0], omitted))
+		return source, fault.Inputf("%s: %q is not an asset of the data%s", path, strangers[0], suggest.Hint(strangers[0], omitted))
 	}
 	r.warnf("%s: not in the data, and so ignored: %s", path, suggest.List(strangers))
 	if len(omitted) > 0 {
@@ -162,7 +163,7 @@ func (r sideReader) readLimits(ctx context.Context, path string) (source history
 		if hint == "" && r.Groups == nil {
 			hint = "; groups are defined by --groups"
 		}
-		return source, inputf("%s: %q is neither an asset of the data nor a group%s", path, limit.Name, hint)
+		return source, fault.Inputf("%s: %q is neither an asset of the data nor a group%s", path, limit.Name, hint)
 	}
 	r.warnOfSlips()
 	return source, nil

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/uncertainty"
 )
@@ -153,7 +154,7 @@ func (j *Job) dropUnused(settings []unused) error {
 			continue
 		}
 		if slices.Contains(j.Typed, u.flag) {
-			return inputf("--%s %s", u.flag, u.why)
+			return fault.Inputf("--%s %s", u.flag, u.why)
 		}
 		j.Warnings = append(j.Warnings, fmt.Sprintf("the setting %s is ignored: it %s", u.flag, u.why))
 	}

@@ -60,6 +60,13 @@ func AddRows(dst []float64, alpha float64, a []float64, stride int, x []float64)
 	}
 }
 
+// Scale multiplies x by alpha.
+func Scale(x []float64, alpha float64) {
+	for i := range x {
+		x[i] *= alpha
+	}
+}
+
 // MaxAbs returns the largest magnitude in x, passing over NaN.
 func MaxAbs(x []float64) float64 {
 	largest := 0.0

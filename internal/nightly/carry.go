@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/rebalance"
@@ -16,7 +17,7 @@ func (in inputs) carry(previous *store.Rebalance) (*inputs, error) {
 	var err error
 	switch date := in.market.date; {
 	case !date.IsZero() && date.Before(previous.PricedOn):
-		err = inputf("that run had data up to %s, and these end on %s", day(previous.PricedOn), day(date))
+		err = fault.Inputf("that run had data up to %s, and these end on %s", day(previous.PricedOn), day(date))
 	case previous.Plan.Account != nil && in.market.basis.LastPrices != nil:
 		in.position, err = in.market.carryShares(previous)
 		if capital := in.job.Settings.Capital; capital != 0 && capital != previous.Run.Settings.Capital {
@@ -48,7 +49,7 @@ func (m *market) align(assets []string, held []float64) (func([]float64) []float
 		}
 	}
 	if missing != nil {
-		return nil, inputf("held, but without data: %s; supply the data, or give a holdings file that records the sale", suggest.List(missing))
+		return nil, fault.Inputf("held, but without data: %s; supply the data, or give a holdings file that records the sale", suggest.List(missing))
 	}
 	return func(values []float64) []float64 {
 		aligned := make([]float64, len(index))
@@ -91,7 +92,7 @@ func (m *market) carryWeights(previous *store.Rebalance) (p job.Position, err er
 		var known bool
 		growth[i], known = m.data.Growth(m.columns[i], since, m.date)
 		if !known || m.data.RowsThrough(since) == 0 {
-			return p, inputf("the data of %s do not cover the time since %s; supply them, or give a holdings file", m.basis.Assets[i], day(since))
+			return p, fault.Inputf("the data of %s do not cover the time since %s; supply them, or give a holdings file", m.basis.Assets[i], day(since))
 		}
 	}
 	p.Weights, err = rebalance.Drift(p.Weights, growth)
@@ -116,7 +117,7 @@ func (m *market) carryShares(previous *store.Rebalance) (p job.Position, err err
 		change := fmt.Sprintf("the price of %s on %s was %g and is now given as %g", asset, day(previous.PricedOn), then, now)
 		switch ratio, ok := splitRatio(then, now); {
 		case !ok:
-			return p, inputf("%s, which is no usual split; give a holdings file", change)
+			return p, fault.Inputf("%s, which is no usual split; give a holdings file", change)
 		case ratio == 1:
 			restated = append(restated, asset)
 		default:

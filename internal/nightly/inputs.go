@@ -29,7 +29,7 @@ func readInputs(ctx context.Context, claimed share, original *job.Job) (in *inpu
 	j := *original
 	j.Warnings = slices.Clone(j.Warnings)
 	if j.Settings.Capital < 0 || j.Settings.MinTrade < 0 {
-		return nil, inputf("--capital and --min-trade are amounts of currency, and cannot be negative")
+		return nil, fault.Inputf("--capital and --min-trade are amounts of currency, and cannot be negative")
 	}
 	in = &inputs{job: &j}
 	if in.market, err = claimed.open(ctx, &j); err != nil {
@@ -115,6 +115,3 @@ func (in *inputs) plan(model portfolio.Model, target portfolio.Allocation) (plan
 	}
 	return plan, append(warnings, rebalance.Warnings(model, target, plan)...), nil
 }
-
-// inputf formats an error that is the fault of the input.
-func inputf(format string, args ...any) error { return fault.Input(fmt.Errorf(format, args...)) }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/history"
@@ -45,7 +46,7 @@ func (s share) open(ctx context.Context, j *job.Job) (*market, error) {
 		return nil, err
 	}
 	if len(data.Dates) > 0 && j.AsOf.Before(data.Dates[0]) {
-		return nil, inputf("the as-of date %s is before the history, which starts on %s", day(j.AsOf), day(data.Dates[0]))
+		return nil, fault.Inputf("the as-of date %s is before the history, which starts on %s", day(j.AsOf), day(data.Dates[0]))
 	}
 	if to := j.Settings.To; data.Dates != nil && (to == "" || to > day(j.AsOf)) {
 		j.Settings.To = day(j.AsOf)
@@ -114,5 +115,5 @@ func (m *market) checkAge(j *job.Job) error {
 	if last.Before(m.date) {
 		subject = "the rows that have every asset end"
 	}
-	return inputf("the data are too old: %s on %s, %d days before %s, and --max-age is %d", subject, day(last), age, day(j.AsOf), limit)
+	return fault.Inputf("the data are too old: %s on %s, %d days before %s, and --max-age is %d", subject, day(last), age, day(j.AsOf), limit)
 }

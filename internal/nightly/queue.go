@@ -14,6 +14,7 @@ import (
 	"github.com/riverqueue/river/rivermigrate"
 	"github.com/riverqueue/river/rivertype"
 
+	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/internal/postgres"
 	"github.com/robustport/robustport/portfolio"
@@ -59,7 +60,7 @@ type queue struct {
 
 func openQueue(ctx context.Context, options Options) (*queue, error) {
 	if !postgres.IsURL(options.Database) || options.NoStore {
-		return nil, inputf("the queue needs Postgres: give --db postgres://..., without --no-store")
+		return nil, fault.Inputf("the queue needs Postgres: give --db postgres://..., without --no-store")
 	}
 	q := &queue{runner: runner{Options: options, retrier: newRetrier(options)}}
 	if err := q.open(ctx); err != nil {
@@ -145,7 +146,7 @@ func (q *queue) newTask(ctx context.Context, j *job.Job, claimed share, batch st
 	}
 	for _, path := range paths {
 		if *path == "-" {
-			return t, inputf("a worker cannot read this standard input (-); name a file")
+			return t, fault.Inputf("a worker cannot read this standard input (-); name a file")
 		}
 		if *path != "" {
 			if *path, err = filepath.Abs(*path); err != nil {

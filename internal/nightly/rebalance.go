@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 
+	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/store"
 )
@@ -23,7 +24,7 @@ func (r *runner) rebalance(ctx context.Context, j *job.Job, claimed share, pin s
 		}
 		if changed := in.fingerprint.changes(pin); pin != "" && changed != "" {
 			host, _ := os.Hostname()
-			return inputf("the worker on %s sees other %s than the job was queued with (the input's hash differs); "+
+			return fault.Inputf("the worker on %s sees other %s than the job was queued with (the input's hash differs); "+
 				"give it the same files, and queue the job again", host, changed)
 		}
 		result, err = r.settle(ctx, in)
@@ -79,7 +80,7 @@ func (r *runner) attempt(ctx context.Context, in *inputs) (Result, error) {
 		case r.DryRun:
 			result.Notes = []string{clash}
 		case !r.Force:
-			return Result{}, inputf("%s", clash)
+			return Result{}, fault.Inputf("%s", clash)
 		}
 		result.Status = Replaced
 	}

@@ -43,7 +43,7 @@ func (e remoteError) Unwrap() error {
 	case e.Infeasible:
 		return &portfolio.InfeasibleError{}
 	case e.BadInput:
-		return inputf("%s", e.outcome.Error)
+		return fault.Inputf("%s", e.outcome.Error)
 	}
 	return nil
 }

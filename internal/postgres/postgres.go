@@ -31,7 +31,7 @@ func IsURL(address string) bool {
 func Connect(ctx context.Context, url string) (*pgxpool.Pool, error) {
 	config, err := parse(url)
 	if err != nil {
-		return nil, fault.Input(fmt.Errorf("the Postgres URL is not valid: %w", err))
+		return nil, fault.Inputf("the Postgres URL is not valid: %w", err)
 	}
 	conn := config.ConnConfig
 	if conn.ConnectTimeout == 0 {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/backtest"
 )
 
@@ -130,8 +131,8 @@ func (pg *page) backtest(r *backtest.Result) {
 	if !r.Dates[0].IsZero() {
 		start = " from " + date(r.Dates[0])
 	}
-	pg.line("Backtest: %s%s, one every %s, each from the %s before it", count(len(r.Benchmark.Trades), "trade"), start,
-		count(r.Settings.Every, "row"), count(r.Settings.Window, "return"))
+	pg.line("Backtest: %s%s, one every %s, each from the %s before it", suggest.Count(len(r.Benchmark.Trades), "trade"), start,
+		suggest.Count(r.Settings.Every, "row"), suggest.Count(r.Settings.Window, "return"))
 
 	g := grid{header: []string{"Strategy", "Wealth", "Return", "Volatility", "Sharpe", "Drawdown", "Turnover", "Costs", "Breach rate"}}
 	for _, s := range r.Strategies {
@@ -151,7 +152,7 @@ func (pg *page) backtest(r *backtest.Result) {
 	pg.grid(g)
 
 	pg.paragraph("Wealth starts at 1, and costs are in the same unit. Return, volatility and turnover are per year. "+
-		"A breach is a trade whose weights earned less than their worst case over the next %s.", count(r.Input.Horizon, "row"))
+		"A breach is a trade whose weights earned less than their worst case over the next %s.", suggest.Count(r.Input.Horizon, "row"))
 	judged := slices.ContainsFunc(r.Strategies, func(s backtest.Strategy) bool { return s.Promises > 0 })
 	if note := r.OverlapNote(); note != "" && judged {
 		pg.paragraph("%s", note)

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/robustport/robustport/internal/job"
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/history"
 )
 
@@ -112,7 +113,7 @@ func (pg *page) sources(sources []history.Source) {
 	for _, how := range order {
 		name := paths[how][0]
 		if others := len(paths[how]) - 1; others > 0 {
-			name += " and " + count(others, "other file")
+			name += " and " + suggest.Count(others, "other file")
 		}
 		pg.paragraph("%s", name)
 		for line := range strings.SplitSeq(how, "\x00") {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/robustport/robustport/internal/nightly"
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/rebalance"
 	"github.com/robustport/robustport/store"
@@ -66,7 +67,7 @@ func Tally(results []nightly.Result) string {
 			parts = append(parts, fmt.Sprint(n, " ", status))
 		}
 	}
-	return count(len(results), "portfolio") + ": " + strings.Join(parts, ", ")
+	return suggest.Count(len(results), "portfolio") + ": " + strings.Join(parts, ", ")
 }
 
 // rebalanceFields is the JSON of one portfolio. What does not apply is null.

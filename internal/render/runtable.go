@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/uncertainty"
 )
@@ -56,7 +57,7 @@ func describeSet(s portfolio.Settings) string {
 // inputLine says in one line how the input was read.
 func inputLine(in portfolio.Input, assets int) string {
 	if in.Kind == momentsKind {
-		return fmt.Sprintf("Moments table: %s, results in the table's own units", count(assets, "asset"))
+		return fmt.Sprintf("Moments table: %s, results in the table's own units", suggest.Count(assets, "asset"))
 	}
 	kind := in.Kind
 	if kind != "prices" && kind != "returns" {
@@ -69,7 +70,7 @@ func inputLine(in portfolio.Input, assets int) string {
 		dates = date(in.First) + " to " + date(in.Last)
 	}
 	return fmt.Sprintf("%s%s: %s, %s, %s, horizon %d", strings.ToUpper(kind[:1]), kind[1:],
-		count(assets, "asset"), count(in.Observations, "return"), dates, in.Horizon)
+		suggest.Count(assets, "asset"), suggest.Count(in.Observations, "return"), dates, in.Horizon)
 }
 
 // levelsGrid has a row for each level, and leaves out the columns that would say nothing.

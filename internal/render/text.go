@@ -1,7 +1,6 @@
 package render
 
 import (
-	"fmt"
 	"strconv"
 	"strings"
 	"time"
@@ -75,12 +74,4 @@ func date(t time.Time) string {
 		return ""
 	}
 	return t.Format(time.DateOnly)
-}
-
-// count writes "1 asset" or "2 assets".
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/backtest"
 )
 
@@ -87,7 +88,7 @@ func (w walk) span() string {
 	if w.dated() {
 		return "from " + date(w.Dates[0]) + " to " + date(w.Dates[len(w.Dates)-1])
 	}
-	return "of " + count(len(w.Dates)-1, "row")
+	return "of " + suggest.Count(len(w.Dates)-1, "row")
 }
 
 func (w walk) schedule() string {

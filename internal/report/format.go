@@ -1,7 +1,6 @@
 package report
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -9,6 +8,7 @@ import (
 
 	"golang.org/x/text/width"
 
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 )
 
@@ -57,13 +57,6 @@ func optional(v *float64, format func(float64) string) string {
 		return absent
 	}
 	return format(*v)
-}
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
 }
 
 func date(t time.Time) string { return t.Format(time.DateOnly) }
@@ -128,17 +121,17 @@ func horizon(in portfolio.Input) string { return rows(in.Horizon, in) }
 func rows(n int, in portfolio.Input) string {
 	switch in.Frequency {
 	case "weekly":
-		return count(n, "week")
+		return suggest.Count(n, "week")
 	case "monthly":
-		return count(n, "month")
+		return suggest.Count(n, "month")
 	case "quarterly":
-		return count(n, "quarter")
+		return suggest.Count(n, "quarter")
 	case "annual":
-		return count(n, "year")
+		return suggest.Count(n, "year")
 	case "daily with weekends":
-		return count(n, "day")
+		return suggest.Count(n, "day")
 	case "daily":
-		return count(n, "trading day")
+		return suggest.Count(n, "trading day")
 	}
-	return count(n, "row")
+	return suggest.Count(n, "row")
 }

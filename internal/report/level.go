@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 )
 
@@ -103,7 +104,7 @@ func groupAfter(holdings []holding, n int) []holding {
 	if len(holdings) <= n+1 {
 		return holdings
 	}
-	return append(slices.Clone(holdings[:n]), sumHoldings(count(len(holdings)-n, "other"), holdings[n:]))
+	return append(slices.Clone(holdings[:n]), sumHoldings(suggest.Count(len(holdings)-n, "other"), holdings[n:]))
 }
 
 func sumHoldings(name string, holdings []holding) holding {

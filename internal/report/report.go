@@ -15,6 +15,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
 )
@@ -145,7 +146,7 @@ func title(run *portfolio.Run) string {
 }
 
 func summary(run *portfolio.Run) string {
-	parts := []string{count(len(run.Assets), "asset"), setName(run.Settings)}
+	parts := []string{suggest.Count(len(run.Assets), "asset"), setName(run.Settings)}
 	if run.Input.Horizon > 0 {
 		parts = append(parts, "horizon of "+horizon(run.Input))
 	}

@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/robustport/robustport/internal/suggest"
 )
 
 // snapshot is a portfolio at one point of a stacked chart.
@@ -121,7 +123,7 @@ func groupSmall(small []position) []group {
 		g.assets = append(g.assets, p.asset)
 	}
 	for i, g := range groups {
-		groups[i].label = count(len(g.assets), "other") + g.label
+		groups[i].label = suggest.Count(len(g.assets), "other") + g.label
 	}
 	return slices.DeleteFunc(groups, func(g group) bool { return len(g.assets) == 0 })
 }

@@ -1,5 +1,5 @@
 // Package suggest puts names into messages: the one that a user probably meant,
-// or the first few of many.
+// the first few of many, or how many there are.
 package suggest
 
 import (

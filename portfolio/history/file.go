@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strconv"
 
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
 )
 
@@ -112,7 +113,7 @@ type shape struct {
 func (s *shape) check(f *file, row int, cells []string) error {
 	if len(cells) < s.least {
 		return f.Errorf(row, "column %s: the row ends after %s, at %s; is the file cut off?",
-			columnLabel(s.header, len(cells)), count(len(cells), "cell"), table.Quote(cells[len(cells)-1]))
+			columnLabel(s.header, len(cells)), suggest.Count(len(cells), "cell"), table.Quote(cells[len(cells)-1]))
 	}
 	for _, c := range s.unnamed {
 		if cell := table.At(cells, c); !table.IsMissing(cell) {

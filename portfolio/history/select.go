@@ -130,14 +130,14 @@ func (s *selection) dropGaps() error {
 			return err
 		}
 	} else if len(lost) > 0 {
-		advice = fmt.Sprintf("%s dropped for gaps in %s; --missing drop-assets drops those assets instead", count(len(lost), "row"), s.blame(lost))
+		advice = fmt.Sprintf("%s dropped for gaps in %s; --missing drop-assets drops those assets instead", suggest.Count(len(lost), "row"), s.blame(lost))
 		s.warnings = append(s.warnings, advice)
 		advice = ": " + advice
 	}
 	have := max(0, len(s.rows)-s.lead())
 	if have < 2 {
 		return fmt.Errorf("only %s to estimate from, and at least 2 are needed (the history runs from %s to %s)%s",
-			count(have, "return"), s.label(0), s.label(s.end-1), advice)
+			suggest.Count(have, "return"), s.label(0), s.label(s.end-1), advice)
 	}
 	if have < s.window.Last {
 		s.warnf("--window asks for %d returns, but there are only %d", s.window.Last, have)

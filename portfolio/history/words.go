@@ -1,7 +1,6 @@
 package history
 
 import (
-	"fmt"
 	"strings"
 	"time"
 	"unicode"
@@ -17,13 +16,6 @@ const (
 	fewNames  = 5
 	manyNames = 20
 )
-
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
 
 func iso(t time.Time) string { return t.Format(time.DateOnly) }
 

@@ -228,7 +228,7 @@ func (d *desk) clearOverdraft() error {
 		d.place(i, -lots)
 	}
 	if d.cash < 0 {
-		return fault.Input(fmt.Errorf("the cash is %.2f, and no sales in whole lots of the least trade or more can make it good", d.account.Cash))
+		return fault.Inputf("the cash is %.2f, and no sales in whole lots of the least trade or more can make it good", d.account.Cash)
 	}
 	return nil
 }
