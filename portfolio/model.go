@@ -1,6 +1,9 @@
 package portfolio
 
-import "github.com/robustport/robustport/uncertainty"
+import (
+	"github.com/robustport/robustport/portfolio/mandate"
+	"github.com/robustport/robustport/uncertainty"
+)
 
 // Model is a robust portfolio problem, short of its risk level θ.
 type Model struct {
@@ -11,33 +14,11 @@ type Model struct {
 	Mandate  Mandate
 }
 
-// Mandate is what a portfolio may hold and trade. The zero value is long-only
-// and fully invested.
-type Mandate struct {
-	// MinWeight and MaxWeight bound every asset that has no limit of its own.
-	MinWeight float64
-	MaxWeight *float64
-	// MaxLeverage bounds Σ|w|.
-	MaxLeverage *float64
-	Groups      []Group
-	Limits      []Limit
-	// Holdings are the weights held now. What they lack of 1 is cash to invest;
-	// nil means all cash.
-	Holdings []float64
-	// MaxTurnover bounds Σ|w - Holdings|.
-	MaxTurnover *float64
-	// CostBps is the cost of trading, in basis points of Σ|w - Holdings|.
-	CostBps float64
-}
-
-// Group is a named set of assets. It may be empty.
-type Group struct {
-	Name   string
-	Assets []string
-}
-
-// Limit bounds the weight of an asset or of a group. A nil side keeps the default.
-type Limit struct {
-	Name     string
-	Min, Max *float64
-}
+type (
+	// Mandate is what a portfolio may hold and trade.
+	Mandate = mandate.Mandate
+	// Group is a named set of assets.
+	Group = mandate.Group
+	// Limit bounds the weight of an asset or of a group.
+	Limit = mandate.Limit
+)

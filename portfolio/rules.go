@@ -53,8 +53,8 @@ func isFinite(v float64) bool { return v-v == 0 }
 
 // rules checks the mandate against the assets, and lists what it demands. The
 // two sides of a limit are adjacent.
-func (m Mandate) rules(assets []string) ([]rule, error) {
-	named, err := m.namedRules(assets)
+func rulesOf(m Mandate, assets []string) ([]rule, error) {
+	named, err := namedRules(m, assets)
 	if err != nil {
 		return nil, err
 	}
@@ -102,7 +102,7 @@ func unmarked(marks []bool) []int {
 }
 
 // namedRules resolves the limits on single assets and on groups.
-func (m Mandate) namedRules(assets []string) ([]rule, error) {
+func namedRules(m Mandate, assets []string) ([]rule, error) {
 	if len(m.Limits)+len(m.Groups) == 0 {
 		return nil, nil
 	}
@@ -110,7 +110,7 @@ func (m Mandate) namedRules(assets []string) ([]rule, error) {
 	for i, name := range assets {
 		index[name] = i
 	}
-	members, err := m.members(assets, index)
+	members, err := membersOf(m, assets, index)
 	if err != nil {
 		return nil, err
 	}
@@ -128,7 +128,7 @@ func (m Mandate) namedRules(assets []string) ([]rule, error) {
 		case isAsset:
 			r.measure, r.assets = eachWeight, []int{asset}
 		case !isGroup:
-			return nil, fault.Inputf("the limits name %q, which is neither an asset nor a group%s", limit.Name, suggest.Hint(limit.Name, m.names(assets)))
+			return nil, fault.Inputf("the limits name %q, which is neither an asset nor a group%s", limit.Name, suggest.Hint(limit.Name, namesOf(m, assets)))
 		}
 		seen[limit.Name] = true
 		for side, value := range []*float64{limit.Min, limit.Max} {
@@ -142,7 +142,7 @@ func (m Mandate) namedRules(assets []string) ([]rule, error) {
 }
 
 // members returns the assets of each group, once each.
-func (m Mandate) members(assets []string, index map[string]int) (map[string][]int, error) {
+func membersOf(m Mandate, assets []string, index map[string]int) (map[string][]int, error) {
 	type membership struct {
 		group string
 		asset int
@@ -164,16 +164,13 @@ func (m Mandate) members(assets []string, index map[string]int) (map[string][]in
 	return members, nil
 }
 
-func (m Mandate) names(assets []string) []string {
+func namesOf(m Mandate, assets []string) []string {
 	names := make([]string, 0, len(m.Groups)+len(assets))
 	for _, group := range m.Groups {
 		names = append(names, group.Name)
 	}
 	return append(names, assets...)
 }
-
-// costRate is the cost of one unit of turnover.
-func (m Mandate) costRate() float64 { return m.CostBps / 10_000 }
 
 // distance returns Σ|w - from|. A nil from is zero.
 func distance(w, from []float64) float64 {

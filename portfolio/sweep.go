@@ -35,7 +35,7 @@ func (m Model) Sweep(ctx context.Context, thetas []float64, progress func(done i
 	if err := m.validate(thetas...); err != nil {
 		return nil, err
 	}
-	rules, err := m.Mandate.rules(m.Assets)
+	rules, err := rulesOf(m.Mandate, m.Assets)
 	if err != nil {
 		return nil, err
 	}
@@ -105,11 +105,11 @@ func (s *sweep) objective(theta float64) objective {
 	m := &s.model
 	lowest, highest := slices.Min(m.Estimate.Mean), slices.Max(m.Estimate.Mean)
 	o := objective{centre: (lowest + highest) / 2, onMagnitudes: m.Set.OnMagnitudes(), gain: make([]float64, len(m.Assets))}
-	o.scale = cmp.Or(max((highest-lowest)/2, theta*slices.Max(s.fall), theta*s.largestSigma/100, m.Mandate.costRate()), 1)
+	o.scale = cmp.Or(max((highest-lowest)/2, theta*slices.Max(s.fall), theta*s.largestSigma/100, m.Mandate.CostRate()), 1)
 	for i, mean := range m.Estimate.Mean {
 		o.gain[i] = (mean - o.centre) / o.scale
 	}
-	o.tradeCost = m.Mandate.costRate() / o.scale
+	o.tradeCost = m.Mandate.CostRate() / o.scale
 	scaledTheta := theta / o.scale
 	o.loss = func(on uncertainty.Subspace) uncertainty.Loss {
 		return m.Set.Loss(m.Estimate.Covariance, scaledTheta, on)

@@ -11,10 +11,10 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/robustport/robustport/cmd/robustport/internal/render"
 	"github.com/robustport/robustport/internal/fault"
-	"github.com/robustport/robustport/internal/job"
-	"github.com/robustport/robustport/internal/render"
 	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/portfolio/job"
 )
 
 const rootHelp = `robustport chooses the portfolio weights whose worst case is best.

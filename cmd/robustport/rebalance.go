@@ -12,11 +12,11 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/robustport/robustport/cmd/robustport/internal/nightly"
+	"github.com/robustport/robustport/cmd/robustport/internal/render"
 	"github.com/robustport/robustport/internal/fault"
-	"github.com/robustport/robustport/internal/job"
-	"github.com/robustport/robustport/internal/nightly"
-	"github.com/robustport/robustport/internal/render"
 	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/store"
 )
 

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/robustport/robustport/internal/nightly"
-	"github.com/robustport/robustport/internal/render"
+	"github.com/robustport/robustport/cmd/robustport/internal/nightly"
+	"github.com/robustport/robustport/cmd/robustport/internal/render"
 	"github.com/robustport/robustport/internal/suggest"
 )
 

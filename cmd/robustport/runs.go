@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/robustport/robustport/cmd/robustport/internal/render"
 	"github.com/robustport/robustport/internal/fault"
-	"github.com/robustport/robustport/internal/job"
-	"github.com/robustport/robustport/internal/render"
 	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/store"
 )
 

@@ -6,9 +6,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
+	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/uncertainty"
 )
 
@@ -91,7 +91,6 @@ func (a *app) newJob(command string, flags jobFlags, data []string) (*job.Job, e
 		return nil, err
 	}
 	flags.Data = data
-	prepareHeap()
 	return job.New(job.Spec{
 		Command: command, Portfolio: flags.label, AsOf: asOf,
 		Settings: flags.Settings, Typed: a.config.typedFlags(), Stdin: a.stdin,

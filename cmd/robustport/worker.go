@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/robustport/robustport/internal/nightly"
+	"github.com/robustport/robustport/cmd/robustport/internal/nightly"
 	"github.com/robustport/robustport/portfolio"
 )
 

@@ -11,9 +11,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
+	"github.com/robustport/robustport/portfolio/job"
 )
 
 var gap = math.NaN()

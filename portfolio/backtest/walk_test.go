@@ -13,9 +13,9 @@ import (
 	"testing"
 
 	"github.com/robustport/robustport/internal/fault"
-	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
+	"github.com/robustport/robustport/portfolio/job"
 )
 
 // At θ = 0 each trade buys the asset with the better mean, so all is arithmetic.

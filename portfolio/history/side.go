@@ -11,7 +11,7 @@ import (
 
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
-	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/mandate"
 )
 
 var (
@@ -165,8 +165,8 @@ func (f *file) positions(what string, assets, names []string) ([]int, error) {
 
 // ReadGroups reads asset,group. Names are spelled as in [ReadHoldings], and
 // groups whose names differ only in case are one.
-func ReadGroups(ctx context.Context, path string, known []string, opts Options) ([]portfolio.Group, Source, error) {
-	return readSide(ctx, path, opts, func(f *file) ([]portfolio.Group, error) {
+func ReadGroups(ctx context.Context, path string, known []string, opts Options) ([]mandate.Group, Source, error) {
+	return readSide(ctx, path, opts, func(f *file) ([]mandate.Group, error) {
 		r, err := f.readRecords("asset,group", spellingOf(known), 1, groupWords)
 		if err != nil {
 			return nil, err
@@ -175,7 +175,7 @@ func ReadGroups(ctx context.Context, path string, known []string, opts Options) 
 			group int
 			asset string
 		}
-		var groups []portfolio.Group
+		var groups []mandate.Group
 		position, members := map[string]int{}, map[membership]bool{}
 		for i, asset := range r.names {
 			name := cleanName(f.Cell(r.rows[i], r.columns[0]))
@@ -184,7 +184,7 @@ func ReadGroups(ctx context.Context, path string, known []string, opts Options) 
 			}
 			g, ok := position[fold(name)]
 			if !ok {
-				g, groups = len(groups), append(groups, portfolio.Group{Name: name})
+				g, groups = len(groups), append(groups, mandate.Group{Name: name})
 				position[fold(name)] = g
 			}
 			if !members[membership{g, asset}] {
@@ -199,8 +199,8 @@ func ReadGroups(ctx context.Context, path string, known []string, opts Options) 
 // ReadLimits reads name,min,max, of which min or max may be absent. Names are
 // spelled as in [ReadHoldings], so known should hold the groups' names as well
 // as the assets'.
-func ReadLimits(ctx context.Context, path string, known []string, opts Options) ([]portfolio.Limit, Source, error) {
-	return readSide(ctx, path, opts, func(f *file) ([]portfolio.Limit, error) {
+func ReadLimits(ctx context.Context, path string, known []string, opts Options) ([]mandate.Limit, Source, error) {
+	return readSide(ctx, path, opts, func(f *file) ([]mandate.Limit, error) {
 		r, err := f.readRecords("name,min,max", spellingOf(known), 1, minWords, maxWords)
 		if err != nil {
 			return nil, err
@@ -213,9 +213,9 @@ func ReadLimits(ctx context.Context, path string, known []string, opts Options) 
 			return nil, err
 		}
 		kept, err := r.distinct(fields...)
-		limits := make([]portfolio.Limit, len(kept))
+		limits := make([]mandate.Limit, len(kept))
 		for k, i := range kept {
-			limits[k] = portfolio.Limit{Name: r.names[i], Min: optional(fields[0][i]), Max: optional(fields[1][i])}
+			limits[k] = mandate.Limit{Name: r.names[i], Min: optional(fields[0][i]), Max: optional(fields[1][i])}
 		}
 		return limits, err
 	})

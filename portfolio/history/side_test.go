@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
+	"github.com/robustport/robustport/portfolio/mandate"
 )
 
 var sideAssets = []string{"AAA", "7203", "NA"}
@@ -64,11 +64,11 @@ func TestWeightsAndMeans(t *testing.T) {
 }
 
 func TestGroupsAndLimits(t *testing.T) {
-	testSide(t, history.ReadGroups, func(g []portfolio.Group) string { return fmt.Sprint(g) }, []sideCase{
+	testSide(t, history.ReadGroups, func(g []mandate.Group) string { return fmt.Sprint(g) }, []sideCase{
 		{text: "asset,group\nAAA,Tech\n7203,Cars\nna,TECH\nAAA,Cars\nAAA,Tech\nOTHER,\n", want: "[{Tech [AAA NA]} {Cars [7203 AAA]}]"},
 		{text: "asset,group\nAAA,Oil, gas\n", says: ":2: column 3"},
 	})
-	testSide(t, history.ReadLimits, func(limits []portfolio.Limit) (text string) {
+	testSide(t, history.ReadLimits, func(limits []mandate.Limit) (text string) {
 		for _, l := range limits {
 			text += l.Name
 			for _, side := range []*float64{l.Min, l.Max} {

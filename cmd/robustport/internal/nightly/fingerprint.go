@@ -10,9 +10,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
+	"github.com/robustport/robustport/portfolio/job"
 )
 
 // fingerprint says what "the same inputs" means: the same numbers under the

@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/history"
+	"github.com/robustport/robustport/portfolio/job"
 )
 
 // Inspection writes how the input was read. CSV has only the rows of the assets.

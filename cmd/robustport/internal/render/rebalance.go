@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/robustport/robustport/internal/nightly"
+	"github.com/robustport/robustport/cmd/robustport/internal/nightly"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/rebalance"

@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/robustport/robustport/internal/fault"
-	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/history"
+	"github.com/robustport/robustport/portfolio/job"
 )
 
 // market is what is known on a date: the data up to it, and an estimate.

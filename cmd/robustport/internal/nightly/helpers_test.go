@@ -12,10 +12,10 @@ import (
 	"time"
 
 	"github.com/robustport/robustport/internal/fault"
-	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/internal/pgtest"
 	"github.com/robustport/robustport/internal/postgres"
 	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/job"
 )
 
 var assets = []string{"AAA", "BBB", "CCC"}

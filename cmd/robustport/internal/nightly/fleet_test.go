@@ -16,8 +16,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/internal/pgtest"
+	"github.com/robustport/robustport/portfolio/job"
 )
 
 // The test binary doubles as the worker processes. One in the role "doomed"

@@ -7,7 +7,7 @@ import (
 	"os"
 
 	"github.com/robustport/robustport/internal/fault"
-	"github.com/robustport/robustport/internal/job"
+	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/store"
 )
 

@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/robustport/robustport/internal/fault"
-	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/portfolio/rebalance"
 	"github.com/robustport/robustport/store"
 )

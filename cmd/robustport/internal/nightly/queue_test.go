@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"github.com/robustport/robustport/internal/fault"
-	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/internal/pgtest"
 	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/job"
 )
 
 // start runs a worker in this process until the test ends.

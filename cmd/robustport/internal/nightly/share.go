@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/robustport/robustport/internal/job"
+	"github.com/robustport/robustport/portfolio/job"
 )
 
 // concurrency keeps every core busy while some portfolios wait for the database.

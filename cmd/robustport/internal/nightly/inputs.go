@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/robustport/robustport/internal/fault"
-	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/portfolio/rebalance"
 	"github.com/robustport/robustport/store"
 )

@@ -12,8 +12,8 @@ import (
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 
-	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/store"
 )
 

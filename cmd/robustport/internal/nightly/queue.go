@@ -15,9 +15,9 @@ import (
 	"github.com/riverqueue/river/rivertype"
 
 	"github.com/robustport/robustport/internal/fault"
-	"github.com/robustport/robustport/internal/job"
 	"github.com/robustport/robustport/internal/postgres"
 	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/job"
 )
 
 const (

@@ -13,7 +13,7 @@ import (
 	"log/slog"
 	"time"
 
-	"github.com/robustport/robustport/internal/job"
+	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/store"
 )
 

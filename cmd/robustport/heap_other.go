@@ -1,6 +1,0 @@
-//go:build !linux
-
-package main
-
-// prepareHeap does nothing: only Linux gives huge pages on request.
-func prepareHeap() {}
