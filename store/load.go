@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/robustport/robustport/portfolio"
 )
@@ -53,19 +52,7 @@ func (t *transaction) loadRun(ctx context.Context, id int64) (*portfolio.Run, er
 }
 
 // Summary is a run's line in a list.
-type Summary struct {
-	ID        int64
-	CreatedAt time.Time
-	Command   string
-	Portfolio string
-	AsOf      time.Time
-	Set       string
-	// Assets and Levels are counts. The levels of a backtest are its strategies.
-	Assets, Levels     int
-	MinTheta, MaxTheta float64
-	// SupersededBy is the run that replaced this rebalance, or 0.
-	SupersededBy int64
-}
+type Summary = portfolio.Summary
 
 // Filter chooses runs. The zero value chooses all.
 type Filter struct {

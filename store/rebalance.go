@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/rebalance"
 )
 
@@ -17,17 +16,7 @@ var ErrConflict = errors.New("the portfolio was rebalanced meanwhile")
 
 // Rebalance is a run with its orders. A portfolio has at most one for each date
 // that is not superseded.
-type Rebalance struct {
-	// Run has one level, the target.
-	Run  *portfolio.Run
-	Plan rebalance.Plan
-	// PricedOn is the date of the last data that the holdings were valued with.
-	PricedOn time.Time
-	// PreviousID is the rebalance that the holdings were carried from, or 0.
-	PreviousID int64
-	// Fingerprint is equal between rebalances that had the same inputs.
-	Fingerprint string
-}
+type Rebalance = rebalance.Record
 
 // Timeline has the run IDs of a portfolio's rebalances around a date: the last
 // before it, the one on it, and the first after it. Superseded runs do not

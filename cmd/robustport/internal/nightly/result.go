@@ -1,73 +1,22 @@
 package nightly
 
-import (
-	"log/slog"
-	"slices"
-	"time"
+import results "github.com/robustport/robustport/cmd/robustport/internal/outcome"
 
-	"github.com/robustport/robustport/store"
+// Result is the outcome for one portfolio and date, and Status what became of it.
+type (
+	Result = results.Result
+	Status = results.Status
 )
-
-// Status is what became of one portfolio.
-type Status string
 
 // The statuses.
 const (
-	// Stored is a new result, and Replaced one that superseded another.
-	Stored   Status = "stored"
-	Replaced Status = "replaced"
-	// Unchanged is the stored result for the same inputs.
-	Unchanged Status = "unchanged"
-	// NotStored is a new result of a dry run, or of one without a database.
-	NotStored Status = "not-stored"
-	Queued    Status = "queued"
-	Failed    Status = "failed"
+	Stored    = results.Stored
+	Replaced  = results.Replaced
+	Unchanged = results.Unchanged
+	NotStored = results.NotStored
+	Queued    = results.Queued
+	Failed    = results.Failed
 )
 
-// Result is the outcome for one portfolio and date.
-type Result struct {
-	Portfolio string
-	AsOf      time.Time
-	Status    Status
-	// Rebalance is nil if the status is Queued or Failed.
-	Rebalance *store.Rebalance
-	// JobID is the job on the queue, or 0.
-	JobID int64
-	// Notes are warnings about this attempt, which are not stored with the run.
-	Notes []string
-	// Err is set if the status is Failed.
-	Err error
-}
-
 // Failure returns the result of a portfolio that failed.
-func Failure(portfolio string, asOf time.Time, err error) Result {
-	return Result{Portfolio: portfolio, AsOf: asOf, Status: Failed, Err: err}
-}
-
-// Warnings returns the run's warnings and then the notes.
-func (r Result) Warnings() []string {
-	if r.Rebalance == nil {
-		return r.Notes
-	}
-	return slices.Concat(r.Rebalance.Run.Warnings, r.Notes)
-}
-
-// Log writes a record for each warning, and one for the outcome.
-func (r Result) Log(log *slog.Logger) {
-	log = log.With("portfolio", r.Portfolio, "as_of", day(r.AsOf))
-	if r.JobID != 0 {
-		log = log.With("job_id", r.JobID)
-	}
-	for _, warning := range r.Warnings() {
-		log.Warn("warning", "warning", warning)
-	}
-	switch {
-	case r.Err != nil:
-		log.Error("failed", "status", r.Status, "error", r.Err.Error())
-	case r.Rebalance == nil:
-		log.Info("queued", "status", r.Status)
-	default:
-		log.Info("rebalanced", "status", r.Status, "run_id", r.Rebalance.Run.ID,
-			"orders", len(r.Rebalance.Plan.Orders), "worst_case", r.Rebalance.Plan.WorstCase)
-	}
-}
+var Failure = results.Failure

@@ -5,16 +5,15 @@ import (
 	"math"
 	"strings"
 
-	"github.com/robustport/robustport/cmd/robustport/internal/nightly"
+	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/rebalance"
-	"github.com/robustport/robustport/store"
 )
 
 // Rebalances writes the orders and the outcome of each portfolio. CSV has the
 // orders only.
-func (p Printer) Rebalances(results []nightly.Result) error {
+func (p Printer) Rebalances(results []outcome.Result) error {
 	switch p.Format {
 	case JSON:
 		all := make([]rebalanceFields, len(results))
@@ -25,7 +24,7 @@ func (p Printer) Rebalances(results []nightly.Result) error {
 			Portfolios []rebalanceFields `json:"portfolios"`
 		}{all})
 	case CSV:
-		var made []*store.Rebalance
+		var made []*rebalance.Record
 		for _, result := range results {
 			if result.Rebalance != nil {
 				made = append(made, result.Rebalance)
@@ -38,7 +37,7 @@ func (p Printer) Rebalances(results []nightly.Result) error {
 }
 
 // Rebalance writes a stored rebalance. Its JSON is that of any run, with the orders too.
-func (p Printer) Rebalance(r *store.Rebalance) error {
+func (p Printer) Rebalance(r *rebalance.Record) error {
 	switch p.Format {
 	case JSON:
 		return p.runJSON(r.Run, struct {
@@ -56,13 +55,13 @@ func (p Printer) Rebalance(r *store.Rebalance) error {
 }
 
 // Tally counts results by status, as in "3 portfolios: 2 stored, 1 failed".
-func Tally(results []nightly.Result) string {
-	counts := map[nightly.Status]int{}
+func Tally(results []outcome.Result) string {
+	counts := map[outcome.Status]int{}
 	for _, result := range results {
 		counts[result.Status]++
 	}
 	var parts []string
-	for _, status := range []nightly.Status{nightly.Stored, nightly.Replaced, nightly.Unchanged, nightly.NotStored, nightly.Queued, nightly.Failed} {
+	for _, status := range []outcome.Status{outcome.Stored, outcome.Replaced, outcome.Unchanged, outcome.NotStored, outcome.Queued, outcome.Failed} {
 		if n := counts[status]; n > 0 {
 			parts = append(parts, fmt.Sprint(n, " ", status))
 		}
@@ -74,7 +73,7 @@ func Tally(results []nightly.Result) string {
 type rebalanceFields struct {
 	Portfolio string         `json:"portfolio"`
 	AsOf      string         `json:"as_of"`
-	Status    nightly.Status `json:"status"`
+	Status    outcome.Status `json:"status"`
 	Error     *string        `json:"error"`
 	RunID     *int64         `json:"run_id"`
 	JobID     *int64         `json:"job_id"`
@@ -114,7 +113,7 @@ func unlessZero[T comparable](v T) *T {
 	return &v
 }
 
-func newRebalanceFields(result nightly.Result) rebalanceFields {
+func newRebalanceFields(result outcome.Result) rebalanceFields {
 	f := rebalanceFields{
 		Portfolio: result.Portfolio, AsOf: date(result.AsOf), Status: result.Status, JobID: unlessZero(result.JobID),
 		Warnings: orEmpty(result.Warnings()), planFields: planFields{Orders: []orderFields{}},
@@ -128,7 +127,7 @@ func newRebalanceFields(result nightly.Result) rebalanceFields {
 	return f
 }
 
-func newPlanFields(r *store.Rebalance) planFields {
+func newPlanFields(r *rebalance.Record) planFields {
 	f := planFields{PreviousRunID: unlessZero(r.PreviousID), Turnover: new(turnover(r.Plan)), Orders: []orderFields{}}
 	if account := r.Plan.Account; account != nil {
 		f.RoundedWorstCase, f.Value, f.Costs, f.CashLeft = &r.Plan.WorstCase, new(account.Value()), &r.Plan.Costs, &account.Cash
@@ -147,7 +146,7 @@ func turnover(plan rebalance.Plan) (sum float64) {
 }
 
 // orderRecords has the columns of the orders view.
-func orderRecords(rebalances ...*store.Rebalance) [][]string {
+func orderRecords(rebalances ...*rebalance.Record) [][]string {
 	records := [][]string{{"run_id", "portfolio", "as_of", "asset", "weight_before", "weight_after", "shares", "price"}}
 	for _, r := range rebalances {
 		for _, o := range r.Plan.Orders {
@@ -161,7 +160,7 @@ func orderRecords(rebalances ...*store.Rebalance) [][]string {
 }
 
 // rebalances ends with the summary, which is then what stays on the screen.
-func (pg *page) rebalances(results []nightly.Result) {
+func (pg *page) rebalances(results []outcome.Result) {
 	summary := grid{header: []string{"Portfolio", "As of", "Status", "Run", "Orders", "Turnover", "Worst case", "Cash left"}, left: []int{1, 2}}
 	for _, result := range results {
 		row := []string{result.Portfolio, date(result.AsOf), string(result.Status), "-", "-", "-", "-", "-"}

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/robustport/robustport/store"
+	"github.com/robustport/robustport/portfolio"
 )
 
 // summaryFields is the JSON of a run in a list. A backtest has no range of θ.
@@ -24,7 +24,7 @@ type summaryFields struct {
 }
 
 // Runs writes a list of stored runs.
-func (p Printer) Runs(runs []store.Summary) error {
+func (p Printer) Runs(runs []portfolio.Summary) error {
 	switch p.Format {
 	case JSON:
 		list := make([]summaryFields, len(runs))
@@ -47,7 +47,7 @@ func (p Printer) Runs(runs []store.Summary) error {
 	}
 }
 
-func newSummaryFields(r store.Summary) summaryFields {
+func newSummaryFields(r portfolio.Summary) summaryFields {
 	f := summaryFields{
 		RunID: r.ID, CreatedAt: r.CreatedAt.UTC(), Command: r.Command, Portfolio: r.Portfolio, AsOf: date(r.AsOf),
 		Set: r.Set, Assets: r.Assets, Levels: r.Levels, SupersededBy: nullableID(r.SupersededBy),
@@ -58,7 +58,7 @@ func newSummaryFields(r store.Summary) summaryFields {
 	return f
 }
 
-func (pg *page) runs(runs []store.Summary) {
+func (pg *page) runs(runs []portfolio.Summary) {
 	if len(runs) == 0 {
 		return
 	}
