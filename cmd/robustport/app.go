@@ -118,7 +118,7 @@ func (a *app) prepare(cmd *cobra.Command, _ []string) error {
 		if a.config, err = loadConfig(cmd, a.configPath); err != nil {
 			return fault.Input(err)
 		}
-		if err := a.config.apply(cmd.Flags(), nil); err != nil {
+		if err := a.config.apply(cmd.Flags(), a.config.layers); err != nil {
 			return fault.Input(err)
 		}
 		a.followLogFormat(cmd)

@@ -22,6 +22,10 @@ const (
 	defaultConfigPath = "config.yaml"
 )
 
+// levelSettings are the ways to give risk levels. Each takes a list, and replaces
+// the others when it comes from a stronger source.
+var levelSettings = []string{"theta", "confidence"}
+
 // source is where a setting came from. A later source beats an earlier one.
 type source int
 
@@ -43,31 +47,44 @@ type setting struct {
 
 // config holds the settings of one invocation, from every source.
 type config struct {
-	configFile
+	// layers ranks the command line, the environment and the top of the file.
+	layers *viper.Viper
+	// path is empty if there is no file.
+	path       string
+	portfolios []entry
 	// known lists the flags of all commands, and command holds those of the one that runs.
 	known   []string
 	command *pflag.FlagSet
-	// typed holds the flags on the command line.
-	typed map[string]setting
+}
+
+// newLayers returns a viper that knows the typed flags and the environment.
+func (c *config) newLayers() *viper.Viper {
+	v := viper.NewWithOptions(viper.WithDecoderRegistry(c))
+	v.SetEnvPrefix(variablePrefix)
+	v.SetEnvKeyReplacer(strings.NewReplacer("-", "_"))
+	v.AutomaticEnv()
+	c.command.Visit(func(f *pflag.Flag) { _ = v.BindPFlag(f.Name, f) }) // fails only for a nil flag
+	return v
 }
 
 // loadConfig reads the file at path, or else the one that the environment names,
 // or else the default one if it exists.
 func loadConfig(cmd *cobra.Command, path string) (*config, error) {
-	c := &config{known: settingNames(cmd.Root()), command: cmd.Flags(), typed: map[string]setting{}}
-	cmd.Flags().Visit(func(f *pflag.Flag) {
-		c.typed[f.Name] = setting{f.Value.String(), fromFlag, "--" + f.Name}
-	})
 	path = cmp.Or(path, os.Getenv(variableName("config")))
-	text, err := os.ReadFile(cmp.Or(path, defaultConfigPath)) //nolint:gosec // the user chooses the file
+	c := &config{path: cmp.Or(path, defaultConfigPath), known: settingNames(cmd.Root()), command: cmd.Flags()}
+	c.layers = c.newLayers()
+	c.layers.SetConfigFile(c.path)
+	c.layers.SetConfigType("yaml")
+	err := c.layers.ReadInConfig()
+	if malformed, ok := errors.AsType[viper.ConfigParseError](err); ok {
+		return c, malformed.Unwrap()
+	}
 	if path == "" && errors.Is(err, fs.ErrNotExist) {
-		return c, nil
+		c.path = ""
+	} else if err != nil {
+		return c, fmt.Errorf("reading the config file: %w", err)
 	}
-	if err != nil {
-		return nil, fmt.Errorf("reading the config file: %w", err)
-	}
-	c.path = cmp.Or(path, defaultConfigPath)
-	return c, c.parse(text, c.known)
+	return c, nil
 }
 
 // settingNames lists the flags of all commands.
@@ -96,20 +113,22 @@ func variableName(flag string) string {
 // than being ignored.
 func (c *config) applyEntry(flags *pflag.FlagSet, e entry) error {
 	for _, name := range c.known {
-		if s, ok := e.settings[name]; ok && flags.Lookup(name) == nil && c.command.Lookup(name) != nil {
+		if s, ok := e.settings[name].(setting); ok && flags.Lookup(name) == nil && c.command.Lookup(name) != nil {
 			return fmt.Errorf("%s holds for the whole command, not for one portfolio; move it to the top of the file", s.origin)
 		}
 	}
-	return c.apply(flags, e.settings)
+	v := c.newLayers()
+	return errors.Join(v.MergeConfigMap(c.layers.AllSettings()), v.MergeConfigMap(e.settings), c.apply(flags, v))
 }
 
 // apply sets each flag that has no value yet from the strongest source that has one.
-func (c *config) apply(flags *pflag.FlagSet, entrySettings map[string]setting) error {
-	lookup := c.layers(entrySettings)
+func (c *config) apply(flags *pflag.FlagSet, layers *viper.Viper) error {
 	var errs []error
 	flags.VisitAll(func(f *pflag.Flag) {
-		s := lookup(f.Name)
-		if f.Changed || f.Name == "help" || s.source == fromDefault || s.source < lookup(rival(f.Name)).source {
+		s := c.lookup(layers, f.Name)
+		stronger := func(rival string) bool { return c.lookup(layers, rival).source > s.source }
+		replaced := slices.Contains(levelSettings, f.Name) && slices.ContainsFunc(levelSettings, stronger)
+		if f.Changed || f.Name == "help" || s.source == fromDefault || replaced {
 			return
 		}
 		if words, isPath := f.Annotations[pathKey]; isPath && s.source <= fromEntry && !slices.Contains(words, s.text) {
@@ -123,63 +142,31 @@ func (c *config) apply(flags *pflag.FlagSet, entrySettings map[string]setting) e
 	return errors.Join(errs...)
 }
 
-// layers returns a function that finds a setting in the strongest source that has it.
-func (c *config) layers(entrySettings map[string]setting) func(name string) setting {
-	v := viper.New()
-	v.SetEnvPrefix(variablePrefix)
-	v.SetEnvKeyReplacer(strings.NewReplacer("-", "_"))
-	v.AutomaticEnv()
-	for _, layer := range []map[string]setting{c.settings, entrySettings} {
-		for name, s := range layer {
-			v.SetDefault(name, s)
-		}
-	}
-	for name, s := range c.typed {
-		v.Set(name, s)
-	}
-	return func(name string) setting {
-		switch found := v.Get(name).(type) {
-		case setting:
-			return found
-		case string:
-			return setting{found, fromVariable, variableName(name)}
-		default:
-			return setting{}
-		}
-	}
-}
-
-// rival returns the setting that replaces this one when it comes from a
-// stronger source, or the name itself if there is none.
-func rival(name string) string {
-	switch name {
-	case "theta":
-		return "confidence"
-	case "confidence":
-		return "theta"
+// lookup returns the setting that viper ranks highest, with where it came from.
+func (c *config) lookup(layers *viper.Viper, name string) setting {
+	switch s, inFile := layers.Get(name).(setting); {
+	case inFile || !layers.IsSet(name):
+		return s
+	case slices.Contains(c.typedFlags(), name):
+		return setting{layers.GetString(name), fromFlag, "--" + name}
 	default:
-		return name
+		return setting{layers.GetString(name), fromVariable, variableName(name)}
 	}
 }
 
 // resolve makes a path in the config file relative to that file. It leaves
 // standard input and database addresses alone.
-func (f *configFile) resolve(path string) string {
+func (c *config) resolve(path string) string {
 	start, _, _ := strings.Cut(path, "/")
 	if path == "" || path == "-" || filepath.IsAbs(path) || strings.Contains(start, ":") {
 		return path
 	}
-	return filepath.Join(filepath.Dir(f.path), path)
+	return filepath.Join(filepath.Dir(c.path), path)
 }
 
 // typedFlags lists the flags on the command line.
-func (c *config) typedFlags() []string {
-	var typed []string
-	for _, name := range c.known {
-		if _, ok := c.typed[name]; ok {
-			typed = append(typed, name)
-		}
-	}
+func (c *config) typedFlags() (typed []string) {
+	c.command.Visit(func(f *pflag.Flag) { typed = append(typed, f.Name) })
 	return typed
 }
 

@@ -35,12 +35,16 @@ func TestShippedConfigHoldsTheDefaults(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	root, file := newTestRoot(), configFile{path: "config.yaml"}
-	if err := file.parse(text, settingNames(root)); err != nil {
+	c, err := loadFor(t, string(text))
+	if err != nil {
 		t.Fatal(err)
 	}
-	for _, cmd := range root.Commands() {
-		for name, s := range file.settings {
+	if len(c.layers.AllKeys()) == 0 {
+		t.Fatal("config.yaml sets nothing")
+	}
+	for _, cmd := range newTestRoot().Commands() {
+		for _, name := range c.layers.AllKeys() {
+			s := c.lookup(c.layers, name)
 			// The portfolio of runs is a filter, which the file never sets.
 			if f := cmd.Flag(name); f != nil && f.DefValue != s.text && cmd.Name()+name != "runsportfolio" {
 				t.Errorf("%s is %q, but the default of %s is %q", s.origin, s.text, cmd.Name(), f.DefValue)

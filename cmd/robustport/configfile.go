@@ -9,138 +9,110 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/spf13/viper"
 	"go.yaml.in/yaml/v3"
 
 	"github.com/robustport/robustport/internal/suggest"
 )
 
-// configFile is a parsed config file. It keeps values as the text that was
-// written, so that a portfolio named 007 or a sheet named 1.10 stays so.
-type configFile struct {
-	// path is empty if there is no file.
-	path       string
-	settings   map[string]setting
-	portfolios []entry
-}
-
 // entry is one item of the config file's portfolios.
 type entry struct {
 	name string
 	// data holds paths, already resolved against the config file.
-	data     []string
-	settings map[string]setting
+	data []string
+	// settings holds a setting under each key, for viper to merge.
+	settings map[string]any
 }
 
-// parse reads YAML whose keys must be among known, the names of the flags.
-func (f *configFile) parse(text []byte, known []string) error {
+// Decoder replaces viper's own, which drops line numbers and reads a portfolio named 007 as 7.
+func (c *config) Decoder(string) (viper.Decoder, error) { return c, nil }
+
+// Decode puts a setting in top for each key of the file, and keeps its portfolios.
+func (c *config) Decode(text []byte, top map[string]any) error {
 	var document, extra yaml.Node
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
-	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+	switch err := decoder.Decode(&document); {
+	case errors.Is(err, io.EOF):
 		return nil
-	} else if err != nil {
-		return fmt.Errorf("%s: %w", f.path, err)
-	}
-	if err := decoder.Decode(&extra); !errors.Is(err, io.EOF) {
-		return fmt.Errorf("%s: the file must hold one YAML document, but more follows a --- line", f.path)
-	}
-	if isNull(document.Content[0]) {
+	case err != nil:
+		return fmt.Errorf("%s: %w", c.path, err)
+	case !errors.Is(decoder.Decode(&extra), io.EOF):
+		return fmt.Errorf("%s: the file must hold one YAML document, but more follows a --- line", c.path)
+	case isNull(document.Content[0]):
 		return nil
 	}
-	keys, err := f.mapping(document.Content[0], slices.Concat(known, []string{"portfolios"}))
-	if err != nil {
+	keys, err := c.decodeKeys(document.Content[0], top, fromFile, "portfolios")
+	list := keys["portfolios"]
+	if err != nil || list == nil {
 		return err
 	}
-	if list, ok := keys["portfolios"]; ok {
-		delete(keys, "portfolios")
-		if err := f.parseEntries(list, known); err != nil {
-			return err
-		}
-	}
-	f.settings, err = f.parseSettings(keys, fromFile)
-	return err
-}
-
-func (f *configFile) parseEntries(list *yaml.Node, known []string) error {
 	if list.Kind != yaml.SequenceNode {
-		return fmt.Errorf(`%s: portfolios must be a list, each entry starting with "- name: ..."`, f.at(list))
+		return fmt.Errorf(`%s: portfolios must be a list, each entry starting with "- name: ..."`, c.at(list))
 	}
-	known = slices.Concat(known, []string{"name", "data"})
-	seen := map[string]bool{}
 	for _, node := range list.Content {
-		e, err := f.parseEntry(node, known)
-		if err != nil {
+		if err := c.decodeEntry(node); err != nil {
 			return err
 		}
-		if seen[e.name] {
-			return fmt.Errorf("%s: a second portfolio is named %q", f.at(node), e.name)
-		}
-		seen[e.name] = true
-		f.portfolios = append(f.portfolios, e)
 	}
 	return nil
 }
 
-func (f *configFile) parseEntry(node *yaml.Node, known []string) (entry, error) {
-	keys, err := f.mapping(node, known)
-	if err != nil {
-		return entry{}, err
+func (c *config) decodeEntry(node *yaml.Node) error {
+	e := entry{settings: map[string]any{}}
+	keys, err := c.decodeKeys(node, e.settings, fromEntry, "name", "data")
+	if name := keys["name"]; name != nil {
+		e.name = name.Value
 	}
-	name, data := keys["name"], keys["data"]
-	if name == nil || strings.TrimSpace(name.Value) == "" {
-		return entry{}, fmt.Errorf("%s: a portfolio needs a name", f.at(node))
+	paths, _ := scalars(keys["data"])
+	switch {
+	case err != nil:
+		return err
+	case strings.TrimSpace(e.name) == "":
+		return fmt.Errorf("%s: a portfolio needs a name", c.at(node))
+	case len(paths) == 0:
+		return fmt.Errorf("%s: portfolio %q needs data, a list of paths", c.at(node), e.name)
+	case slices.ContainsFunc(c.portfolios, func(other entry) bool { return other.name == e.name }):
+		return fmt.Errorf("%s: a second portfolio is named %q", c.at(node), e.name)
 	}
-	paths, ok := scalars(data)
-	if !ok || len(paths) == 0 {
-		return entry{}, fmt.Errorf("%s: portfolio %q needs data, a list of paths", f.at(node), name.Value)
-	}
-	e := entry{name: name.Value}
 	for _, path := range paths {
-		e.data = append(e.data, f.resolve(path))
+		e.data = append(e.data, c.resolve(path))
 	}
-	delete(keys, "name")
-	delete(keys, "data")
-	e.settings, err = f.parseSettings(keys, fromEntry)
-	return e, err
+	c.portfolios = append(c.portfolios, e)
+	return nil
 }
 
-// mapping returns the keys of node that have a value, in lower case.
-func (f *configFile) mapping(node *yaml.Node, known []string) (map[string]*yaml.Node, error) {
+// decodeKeys returns the keys of node that have a value, in lower case, and puts
+// those that are flags in settings. Any other key must be among others.
+func (c *config) decodeKeys(node *yaml.Node, settings map[string]any, from source, others ...string) (map[string]*yaml.Node, error) {
 	if follow(node).Kind != yaml.MappingNode {
-		return nil, fmt.Errorf(`%s: expected lines of "key: value"`, f.at(node))
+		return nil, fmt.Errorf(`%s: expected lines of "key: value"`, c.at(node))
 	}
 	var raw map[string]yaml.Node
 	if err := node.Decode(&raw); err != nil {
-		return nil, fmt.Errorf("%s: %w", f.path, err)
+		return nil, fmt.Errorf("%s: %w", c.path, err)
 	}
-	keys := map[string]*yaml.Node{}
+	keys, known := map[string]*yaml.Node{}, slices.Concat(c.known, others)
 	for _, written := range slices.Sorted(maps.Keys(raw)) {
 		key, value := strings.ToLower(written), raw[written]
-		switch {
+		origin := c.at(follow(&value)) + ": " + key
+		switch texts, ok := scalars(follow(&value)); {
 		case !slices.Contains(known, key):
-			return nil, fmt.Errorf("%s: unknown key %q%s", f.at(&value), written, suggest.Hint(key, known))
+			return nil, fmt.Errorf("%s: unknown key %q%s", c.at(&value), written, suggest.Hint(key, known))
 		case keys[key] != nil:
-			return nil, fmt.Errorf("%s: key %q appears twice", f.at(&value), key)
-		case !isNull(&value):
-			keys[key] = follow(&value)
-		}
-	}
-	return keys, nil
-}
-
-func (f *configFile) parseSettings(keys map[string]*yaml.Node, from source) (map[string]setting, error) {
-	settings := map[string]setting{}
-	for _, key := range slices.Sorted(maps.Keys(keys)) {
-		origin := f.at(keys[key]) + ": " + key
-		texts, ok := scalars(keys[key])
-		switch takesList := key == "theta" || key == "confidence"; {
+			return nil, fmt.Errorf("%s: key %q appears twice", c.at(&value), key)
+		case isNull(&value):
+			continue
+		case slices.Contains(others, key): // the caller reads it
 		case key == "config":
 			return nil, fmt.Errorf("%s: one config file cannot name another", origin)
-		case !ok || len(texts) != 1 && !takesList:
+		case !ok || len(texts) != 1 && !slices.Contains(levelSettings, key):
 			return nil, fmt.Errorf("%s: expected a single value", origin)
+		default:
+			settings[key] = setting{strings.Join(texts, ","), from, origin}
 		}
-		settings[key] = setting{strings.Join(texts, ","), from, origin}
+		keys[key] = follow(&value)
 	}
-	return settings, nil
+	return keys, nil
 }
 
 // scalars returns the text of a value, or of each item of a flat list.
@@ -171,4 +143,4 @@ func follow(node *yaml.Node) *yaml.Node {
 
 func isNull(node *yaml.Node) bool { return follow(node).ShortTag() == "!!null" }
 
-func (f *configFile) at(node *yaml.Node) string { return fmt.Sprintf("%s:%d", f.path, node.Line) }
+func (c *config) at(node *yaml.Node) string { return fmt.Sprintf("%s:%d", c.path, node.Line) }

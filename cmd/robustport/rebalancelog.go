@@ -68,7 +68,8 @@ func (a *app) followLogFormat(cmd *cobra.Command) {
 	}
 	format := flag.Value.String()
 	if !flag.Changed {
-		format = cmp.Or(a.config, new(config)).layers(nil)(logFormatFlag).text
+		c := cmp.Or(a.config, &config{command: cmd.Flags()})
+		format = c.lookup(cmp.Or(c.layers, c.newLayers()), logFormatFlag).text
 	}
 	if format == jsonLog {
 		a.stderr = jsonLines{slog.New(slog.NewJSONHandler(a.stderr, logOptions()))}
