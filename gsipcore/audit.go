@@ -56,7 +56,7 @@ func verdict(outcome, finding error) error {
 func (s *solver) audit(r *Result) error {
 	s.tau = min(s.tau, math.Sqrt(s.settings.Tolerance/float64(max(s.size, 1))))
 	sumBlocks(s.problem.Blocks, s.at.sums, s.at.x)
-	a := auditor{solver: s, residual: s.step.force, total: 1}
+	a := auditor{primalDual: s.primalDual, residual: s.step.rhs, total: 1}
 	clear(a.residual)
 	kernel.Axpy(1, s.problem.Cost, a.residual)
 	for i := range s.rows {
@@ -72,7 +72,8 @@ func (s *solver) audit(r *Result) error {
 		a.inspect(s.problem.Minimax, s.unit, 1)
 	}
 	if a.failure == nil && !a.opaque {
-		r.Worst, r.FritzJohn = a.worst, a.fritzJohn()
+		a.addBounds()
+		r.Worst, r.FritzJohn = a.worst, a.fritzJohn
 	}
 	switch {
 	case a.notConvex:
@@ -81,22 +82,19 @@ func (s *solver) audit(r *Result) error {
 		return a.failure
 	case a.broken:
 		return fmt.Errorf("%w: a constraint is still broken, by up to %.3g", Stalled, a.violation)
-	case a.farFromStationary(r.FritzJohn):
-		return fmt.Errorf("%w: the Fritz John residual is still %.3g", Stalled, r.FritzJohn)
-	case a.plungesAtBound():
-		return fmt.Errorf("%w: the objective still falls steeply toward a bound, and may be unbounded there", Stalled)
 	}
-	return nil
+	return s.method.check(&a)
 }
 
 // auditor sums the Fritz John conditions, one function at a time.
 type auditor struct {
-	*solver
+	*primalDual
 	worst           []Worst
 	residual        []float64 // the Lagrangian's gradient
 	total           float64   // of the multipliers
 	complementarity float64
 	violation       float64
+	fritzJohn       float64
 
 	broken, notConvex, opaque bool
 	failure                   error
@@ -147,7 +145,7 @@ func (a *auditor) addMultiplier(multiplier, value float64) {
 	a.complementarity = max(a.complementarity, math.Abs(multiplier*value))
 }
 
-func (a *auditor) fritzJohn() float64 {
+func (a *auditor) addBounds() {
 	for k, b := range a.bounds {
 		a.residual[b.variable] -= b.sign * a.dual[k]
 		a.addMultiplier(a.dual[k], a.at.x[b.variable]-b.limit)
@@ -155,5 +153,5 @@ func (a *auditor) fritzJohn() float64 {
 	for _, i := range a.fixed {
 		a.residual[i] = 0
 	}
-	return max(kernel.MaxAbs(a.residual), a.complementarity) / a.total
+	a.fritzJohn = max(kernel.MaxAbs(a.residual), a.complementarity) / a.total
 }

@@ -71,8 +71,8 @@ func (b *barrier) evaluate(p *barrierPoint) error {
 	return err
 }
 
-// climb moves near the maximiser for the weight mu.
-func (b *barrier) climb(mu float64) error {
+// maximise moves near the maximiser for the weight mu.
+func (b *barrier) maximise(mu float64) error {
 	const maxSteps, nearEnough = 100, 1e-3
 	if err := b.evaluate(&b.at); err != nil {
 		return err
@@ -81,7 +81,7 @@ func (b *barrier) climb(mu float64) error {
 		if err := b.in.ctx.Err(); err != nil {
 			return err
 		}
-		if b.arrived() {
+		if b.foundInterior() {
 			return nil
 		}
 		if err := b.differentiate(mu); err != nil {
@@ -93,7 +93,7 @@ func (b *barrier) climb(mu float64) error {
 		if gain > nearEnough*mu {
 			moved, err = b.search(mu, gain)
 		}
-		if !moved && !b.leaveKink(mu) {
+		if !moved && !b.gradientStep(mu) {
 			return err
 		}
 		if kernel.MaxAbs(b.at.u[:b.in.m]) > b.limit {
@@ -103,8 +103,8 @@ func (b *barrier) climb(mu float64) error {
 	return nil
 }
 
-// arrived reports whether a search for an interior point has found one.
-func (b *barrier) arrived() bool {
+// foundInterior reports whether a search for an interior point has found one.
+func (b *barrier) foundInterior() bool {
 	return b.goal == towardInterior && slices.Min(b.at.slack) > max(b.at.u[b.in.m], 0)*(1+1e-6)
 }
 
@@ -179,9 +179,9 @@ func (b *barrier) search(mu, slope float64) (moved bool, err error) {
 	return false, err
 }
 
-// leaveKink tries a step along the gradient, and reports whether it gained. A v
+// gradientStep tries a step along the gradient, and reports whether it gained. A v
 // written as a norm has a kink at the centre, where Newton's steps are tiny.
-func (b *barrier) leaveKink(mu float64) bool {
+func (b *barrier) gradientStep(mu float64) bool {
 	if b.goal != towardWorst {
 		return false
 	}
@@ -215,8 +215,8 @@ func (b *barrier) try(mu, length float64) (float64, error) {
 	return gain, nil
 }
 
-// handOver makes the point reached, with γ = -μ/v, the inner problem's own.
-func (b *barrier) handOver(mu float64) {
+// store makes the point reached, with γ = -μ/v, the inner problem's own.
+func (b *barrier) store(mu float64) {
 	copy(b.in.y, b.at.u)
 	for l, slack := range b.at.slack {
 		b.in.gamma[l] = mu / slack

@@ -19,7 +19,7 @@ func (in *inner) seemsNotConvex(w *Worst) bool {
 	points := [][]float64{centre, between(centre, w.Y, 0.5), between(centre, w.Y, 0.95)}
 	random := rand.New(rand.NewPCG(1, 1))
 	direction, found := make([]float64, in.m), false
-	slack := 1e-7*(in.shape.rise+in.g.magnitude) + 1e-7*math.Abs(w.Value)
+	slack := 1e-7*(in.shape.gRange+in.g.magnitude) + 1e-7*math.Abs(w.Value)
 	for ray := range rays {
 		for i, width := range in.shape.width {
 			direction[i] = width * random.NormFloat64()
@@ -36,9 +36,9 @@ func (in *inner) seemsNotConvex(w *Worst) bool {
 			points = append(points, point)
 		}
 		kernel.Scale(direction, 0.25)
-		found = found || in.bends(in.functions(), point, direction)
+		found = found || in.breaksChord(in.functions(), point, direction)
 	}
-	return found || slices.ContainsFunc(points, in.curvesWrongly)
+	return found || slices.ContainsFunc(points, in.hasWrongCurvature)
 }
 
 // edge moves y to an interior point near where a ray leaves Y(x), and returns a copy.
@@ -54,8 +54,8 @@ func (in *inner) edge(from, direction []float64) []float64 {
 
 func (in *inner) functions() []*smooth { return append([]*smooth{in.g}, in.v...) }
 
-// curvesWrongly tests each function along its direction of least curvature at y.
-func (in *inner) curvesWrongly(y []float64) bool {
+// hasWrongCurvature tests each function along its direction of least curvature at y.
+func (in *inner) hasWrongCurvature(y []float64) bool {
 	for _, f := range in.functions() {
 		if copy(in.y, y); !in.inside() || f.expand(in.n) != nil || len(f.hess) == 0 {
 			continue
@@ -69,7 +69,7 @@ func (in *inner) curvesWrongly(y []float64) bool {
 			continue
 		}
 		direction := leastEigenvector(f.hess, in.m)
-		if floats.Mul(direction, in.shape.width); in.bends([]*smooth{f}, y, direction) {
+		if floats.Mul(direction, in.shape.width); in.breaksChord([]*smooth{f}, y, direction) {
 			return true
 		}
 	}
@@ -84,9 +84,9 @@ func (in *inner) orientation(f *smooth) float64 {
 	return 1
 }
 
-// bends reports whether some function lies on the wrong side of a chord within
+// breaksChord reports whether some function lies on the wrong side of a chord within
 // Y(x) that has y as its midpoint.
-func (in *inner) bends(functions []*smooth, y, direction []float64) bool {
+func (in *inner) breaksChord(functions []*smooth, y, direction []float64) bool {
 	excess, size := make([]float64, len(functions)), make([]float64, len(functions))
 	add := func(length, weight float64) bool {
 		if floats.AddScaledTo(in.y, y, length, direction); !in.inside() {

@@ -4,24 +4,24 @@ import "github.com/robustport/robustport/internal/kernel"
 
 // core is the part of the Newton system without its border: the barrier's
 // diagonal in x, plus the Hessian's diagonal and dense parts in the block sums.
-// The variables of a block act as springs in series, so it is solved in the sums.
+// It is solved in the sums, where a block's barrier is 1 / Σ (1 / barrier_i).
 type core struct {
 	blocks  []int
 	hessian *Hessian
 	barrier []float64
 
-	series  []float64 // by block: the barrier's curvature in the sum
-	softest []int     // by block: the variable with the least barrier
-	inverse []float64 // by block: of the diagonal, when there is no dense part
-	factor  []float64 // the Cholesky factor otherwise
-	bySum   []float64 // the block sums of the last solution; nil without blocks
+	harmonic    []float64 // by block: the barrier's curvature in the sum
+	leastCurved []int     // by block: the variable with the least barrier
+	inverse     []float64 // by block: of the diagonal, when there is no dense part
+	factor      []float64 // the Cholesky factor otherwise
+	bySum       []float64 // the block sums of the last solution; nil without blocks
 }
 
 func newCore(blocks []int, n int, h *Hessian) core {
 	c := core{blocks: blocks, hessian: h, barrier: make([]float64, n), inverse: make([]float64, h.n)}
-	c.series = c.barrier
+	c.harmonic = c.barrier
 	if blocks != nil {
-		c.series, c.softest, c.bySum = make([]float64, h.n), make([]int, h.n), make([]float64, h.n)
+		c.harmonic, c.leastCurved, c.bySum = make([]float64, h.n), make([]int, h.n), make([]float64, h.n)
 	}
 	return c
 }
@@ -29,20 +29,20 @@ func newCore(blocks []int, n int, h *Hessian) core {
 func (c *core) factorise(shift float64) bool {
 	first := 0
 	for b, length := range c.blocks {
-		softest, yield := first, 0.0
+		leastCurved, yield := first, 0.0
 		for k := first; k < first+length; k++ {
 			yield += 1 / c.barrier[k]
-			if c.barrier[k] < c.barrier[softest] {
-				softest = k
+			if c.barrier[k] < c.barrier[leastCurved] {
+				leastCurved = k
 			}
 		}
-		c.series[b], c.softest[b] = 1/yield, softest
+		c.harmonic[b], c.leastCurved[b] = 1/yield, leastCurved
 		first += length
 	}
 	h := c.hessian
 	if !h.hasDense {
 		for b, v := range h.diagonal {
-			if v += c.series[b] + shift; v > 0 {
+			if v += c.harmonic[b] + shift; v > 0 {
 				c.inverse[b] = 1 / v
 			} else {
 				return false
@@ -53,7 +53,7 @@ func (c *core) factorise(shift float64) bool {
 	c.factor = append(c.factor[:0], h.dense...)
 	for b, v := range h.diagonal {
 		// The margin outweighs the rounding in a singular dense part.
-		c.factor[b*h.n+b] = c.factor[b*h.n+b]*(1+1e-13) + v + c.series[b] + shift
+		c.factor[b*h.n+b] = c.factor[b*h.n+b]*(1+1e-13) + v + c.harmonic[b] + shift
 	}
 	return kernel.Cholesky(c.factor, h.n)
 }
@@ -64,11 +64,11 @@ func (c *core) solve(r []float64) {
 		c.solveSums(r)
 		return
 	}
-	// Forces are taken relative to the softest variable's, which keeps its huge
-	// compliance from multiplying their rounding.
+	// Entries are taken relative to the least curved variable's, which keeps its huge
+	// inverse from multiplying their rounding.
 	first := 0
 	for b, length := range c.blocks {
-		reference, excess := r[c.softest[b]], 0.0
+		reference, excess := r[c.leastCurved[b]], 0.0
 		if length == 1 {
 			c.bySum[b], r[first] = reference, 0
 			first++
@@ -78,7 +78,7 @@ func (c *core) solve(r []float64) {
 			r[k] -= reference
 			excess += r[k] / c.barrier[k]
 		}
-		excess *= c.series[b]
+		excess *= c.harmonic[b]
 		for k := first; k < first+length; k++ {
 			r[k] -= excess
 		}
@@ -89,7 +89,7 @@ func (c *core) solve(r []float64) {
 	first = 0
 	for b, length := range c.blocks {
 		for k := first; k < first+length; k++ {
-			r[k] = (r[k] + c.bySum[b]*c.series[b]) / c.barrier[k]
+			r[k] = (r[k] + c.bySum[b]*c.harmonic[b]) / c.barrier[k]
 		}
 		first += length
 	}

@@ -24,8 +24,8 @@ type probe struct {
 	// The quartic's derivatives at z, each times that power of step.
 	first, second, third, fourth float64
 	magnitude                    float64
-	// bend is the second derivative as a longer step saw it.
-	bend float64
+	// coarseSecond is the second derivative as a longer step saw it.
+	coarseSecond float64
 }
 
 // allows reports whether z[i] may take the value v.
@@ -98,8 +98,8 @@ func (p probe) resolved() bool {
 	return math.Abs(p.third) <= 1e-5*first+3e-3*second+noise && math.Abs(p.fourth) <= 1e-5*(first+second)+noise
 }
 
-// faint reports whether the function changes too little to stand clear of its rounding.
-func (p probe) faint() bool {
+// lostInRounding reports whether the function changes too little to stand clear of its rounding.
+func (p probe) lostInRounding() bool {
 	change := math.Abs(p.first) + math.Abs(p.second)
 	return change > 0 && change < 1e-5*p.magnitude
 }
@@ -130,8 +130,8 @@ func (f *smooth) refine(i int, best probe) probe {
 			break
 		}
 		p, ok := f.fitAnySide(i, step)
-		if p.bend = best.bend; math.Abs(best.second) > 64*epsilon*best.magnitude {
-			p.bend = best.second / (best.step * best.step)
+		if p.coarseSecond = best.coarseSecond; math.Abs(best.second) > 64*epsilon*best.magnitude {
+			p.coarseSecond = best.second / (best.step * best.step)
 		}
 		switch {
 		case !ok:
@@ -150,7 +150,7 @@ func (f *smooth) refine(i int, best probe) probe {
 }
 
 func (f *smooth) lengthen(i int, p probe) probe {
-	for k := 0; k < maxGrowths && p.faint(); k++ {
+	for k := 0; k < maxGrowths && p.lostInRounding(); k++ {
 		longer, ok := f.fitAnySide(i, stepFactor*math.Abs(p.step))
 		if !ok || !longer.resolved() {
 			break

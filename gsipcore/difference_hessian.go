@@ -33,7 +33,7 @@ func (f *smooth) hessianFromValues(from int) {
 			if p.step*q.step != 0 && math.Abs(change) > noise && isFinite(change) {
 				f.hess[i*k+j] = change / (p.step * q.step)
 			} else if j == i {
-				f.hess[i*k+i] = p.bend
+				f.hess[i*k+i] = p.coarseSecond
 			}
 		}
 	}
@@ -114,7 +114,7 @@ func (f *smooth) looksLinear(from int, noise float64) bool {
 	defer copy(f.moved, f.z)
 	predicted := 0.0
 	for k, p := range f.probes[:len(f.grad)] {
-		if math.Abs(p.second) > noise || p.bend != 0 {
+		if math.Abs(p.second) > noise || p.coarseSecond != 0 {
 			return false
 		}
 		f.moved[from+k] += oblique(k) * p.step

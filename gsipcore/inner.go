@@ -95,24 +95,24 @@ func (in *inner) solve(x []float64, mu float64) error {
 // the centre of Y(x), until its maximiser with γ = -μ/v is a good enough start
 // for Newton's method.
 func (in *inner) solveCold(mu float64) error {
-	if err := in.survey(); err != nil {
+	if err := in.measureSet(); err != nil {
 		return err
 	}
-	in.shape.rise = max(in.shape.rise, mu)
+	in.shape.gRange = max(in.shape.gRange, mu)
 	b := newBarrier(in, towardWorst, in.shape.centre)
-	for weight := in.shape.rise; weight > 1e-8*in.shape.rise; {
+	for weight := in.shape.gRange; weight > 1e-8*in.shape.gRange; {
 		weight = max(weight/10, mu)
-		if err := b.climb(weight); err != nil {
+		if err := b.maximise(weight); err != nil {
 			return err
 		}
-		b.handOver(weight)
+		b.store(weight)
 		if in.exact = in.follow(weight, mu); in.exact {
 			return nil
 		}
 		if weight == mu {
 			// The kink of a norm defeats Newton's method. The barrier's answer serves
 			// for a step, but will not be certified.
-			b.handOver(weight)
+			b.store(weight)
 			return in.ctx.Err()
 		}
 	}

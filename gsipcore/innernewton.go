@@ -52,7 +52,7 @@ func (in *inner) newton(mu float64) bool {
 func (in *inner) magnitude() float64 {
 	sum := in.g.magnitude
 	for l, v := range in.v {
-		sum += in.system.gamma[l] * (v.magnitude + in.shape.depth[l])
+		sum += in.system.gamma[l] * (v.magnitude + in.shape.centreSlack[l])
 	}
 	return sum
 }
@@ -67,7 +67,7 @@ func (in *inner) setResiduals(mu, magnitude float64) bool {
 		kernel.Axpy(-k.gamma[l], v.gradY(), gradient)
 		k.step[in.m+l] = -v.value - mu/k.gamma[l]
 	}
-	return absDot(gradient, width) <= 1e-3*(absDot(in.g.gradY(), width)+mu)+1e-10*(magnitude+in.shape.rise)
+	return absDot(gradient, width) <= 1e-3*(absDot(in.g.gradY(), width)+mu)+1e-10*(magnitude+in.shape.gRange)
 }
 
 // measureStep finds the step in the slacks. It returns the size of the whole step
@@ -117,7 +117,7 @@ func (in *inner) nearlyLinear(length float64) bool {
 	k := &in.system
 	for l, v := range in.v {
 		predicted := k.values[l] + length*kernel.Dot(v.gradY(), k.step)
-		if v.value > max(predicted, 0)+max(in.shape.depth[l], k.values[l])/2 {
+		if v.value > max(predicted, 0)+max(in.shape.centreSlack[l], k.values[l])/2 {
 			return false
 		}
 	}

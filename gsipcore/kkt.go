@@ -55,7 +55,7 @@ func newKKTSystem(m, s int) kktSystem {
 // smoothPair returns the γ_l and slack, with the product μ, to which ψ_τ takes the present ones.
 func (in *inner) smoothPair(l int, mu float64) (gamma, slack float64) {
 	// ψ_τ(cγ, -v/c) has the same zeros for every c. This one makes its arguments comparable.
-	c := in.shape.depth[l] / math.Sqrt(in.shape.rise)
+	c := in.shape.centreSlack[l] / math.Sqrt(in.shape.gRange)
 	a, b := lessPsi(c*in.gamma[l], -in.v[l].value/c, math.Sqrt(mu))
 	return a / c, b * c
 }
@@ -76,14 +76,14 @@ func (in *inner) linearise(mu float64) bool {
 }
 
 func (k *kktSystem) factorise(slack []float64, set *shape) bool {
-	m, root := k.m, math.Sqrt(set.rise)
+	m, root := k.m, math.Sqrt(set.gRange)
 	k.kept, k.scale = k.kept[:0], k.scale[:0]
 	for _, width := range set.width {
 		k.scale = append(k.scale, width/root)
 	}
-	for l, depth := range set.depth {
-		if k.weight[l] = k.gamma[l] / slack[l]; k.weight[l]*depth*depth > set.rise {
-			k.kept, k.scale = append(k.kept, l), append(k.scale, root/depth)
+	for l, centreSlack := range set.centreSlack {
+		if k.weight[l] = k.gamma[l] / slack[l]; k.weight[l]*centreSlack*centreSlack > set.gRange {
+			k.kept, k.scale = append(k.kept, l), append(k.scale, root/centreSlack)
 		}
 	}
 	size := len(k.scale)

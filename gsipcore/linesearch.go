@@ -13,53 +13,39 @@ const (
 	roundoff = 1e-14
 )
 
-// lineSearch moves along the step as far as lowers the merit function: the
-// barrier objective plus a multiple of the rows' residuals.
-func (s *solver) lineSearch() error {
+// prepareSearch finds the longest step that the pairs allow. It returns the merit
+// function's slope along it, and the change in that function which is only rounding.
+// The merit function is the barrier objective plus a multiple of the rows' residuals.
+func (s *primalDual) prepareSearch() (slope, noise float64) {
 	d := &s.step
 	s.measureCurvature()
-	slope := s.meritSlope()
+	slope = s.meritSlope()
 	d.primalLength = longestStep(s.at.slack, d.slack, s.fraction())
 	d.dualLength = longestStep(s.dual, d.dual, s.fraction())
-	noise := roundoff*(s.scale+math.Abs(s.at.objective)+s.meritWeight*s.unit.size) + 2*s.meritWeight*d.rowError
-	if s.curved != nil {
-		noise += roundoff * s.meritWeight * s.curved.rowTerms
-		if -slope < s.gap/100 {
-			noise += s.gap / 100 // the whole step is well within the gap, and may follow noise
-		}
-		s.capStep()
-	}
-	var failure error = Stalled
-	for halvings := range maxBacktracks {
-		if good, err := s.try(armijo*d.primalLength*slope + noise); err != nil {
-			failure = err
-		} else if good {
+	return slope, roundoff*(s.scale+math.Abs(s.at.objective)+s.meritWeight*s.unit.size) + 2*s.meritWeight*d.rowError
+}
+
+// backtrack halves the step until the trial point meets Armijo's condition, and moves
+// there. Unless norm is nil, trial points are corrected for the rows' curvature.
+func (s *primalDual) backtrack(slope, noise float64, norm func([]float64) float64) error {
+	d := &s.step
+	d.failure = Stalled
+	for d.halvings = range maxBacktracks {
+		s.move(d.primalLength)
+		allowed := armijo*d.primalLength*slope + noise
+		if err := s.evaluate(&s.trial); err != nil {
+			d.failure = err
+		} else if d.negligible || norm == nil && s.meritChange() <= allowed || norm != nil && s.correctTrial(allowed, norm) {
 			s.accept()
-			if s.curved != nil {
-				return s.reviewStep(halvings, failure)
-			}
 			return nil
 		}
 		d.primalLength /= 2
 	}
-	return failure
-}
-
-// try sets the trial point, and reports whether the merit function changes by
-// no more than allowed.
-func (s *solver) try(allowed float64) (bool, error) {
-	s.move(s.step.primalLength)
-	if err := s.evaluate(&s.trial); err != nil {
-		return false, err
-	}
-	if s.curved != nil {
-		return s.step.negligible || s.correctTrial(allowed), nil
-	}
-	return s.step.negligible || s.meritChange() <= allowed, nil
+	return d.failure
 }
 
 // fraction is how much of its way to zero a slack or a dual may go in one step.
-func (s *solver) fraction() float64 { return max(0.99, 1-math.Sqrt(s.level)) }
+func (s *primalDual) fraction() float64 { return max(0.99, 1-math.Sqrt(s.level)) }
 
 // longestStep returns the longest step, up to 1, that takes no value more than
 // the given fraction of its way to zero.
@@ -78,7 +64,7 @@ func longestStep(values, changes []float64, fraction float64) float64 {
 
 // meritSlope chooses the weight on the residuals so that the step descends, and
 // returns the merit function's slope along it.
-func (s *solver) meritSlope() float64 {
+func (s *primalDual) meritSlope() float64 {
 	d := &s.step
 	slope := kernel.Dot(s.gradient, d.x) - s.mu*kernel.Dot(d.inverse, d.slack)
 	violation, needed := s.violation(&s.at), 0.0
@@ -95,7 +81,7 @@ func (s *solver) meritSlope() float64 {
 }
 
 // move sets the trial point.
-func (s *solver) move(length float64) {
+func (s *primalDual) move(length float64) {
 	x := s.trial.x
 	copy(x, s.at.x)
 	kernel.Axpy(length, s.step.x, x)
@@ -105,7 +91,7 @@ func (s *solver) move(length float64) {
 }
 
 // clamp keeps rounding from taking x past a bound.
-func (s *solver) clamp(x []float64) {
+func (s *primalDual) clamp(x []float64) {
 	for _, b := range s.bounds {
 		if b.sign*(x[b.variable]-b.limit) < 0 {
 			x[b.variable] = b.limit
@@ -114,7 +100,7 @@ func (s *solver) clamp(x []float64) {
 }
 
 // meritChange is the merit function at the trial point, less that at the current one.
-func (s *solver) meritChange() float64 {
+func (s *primalDual) meritChange() float64 {
 	// One logarithm serves a run of ratios.
 	logs, product := 0.0, 1.0
 	for k, v := range s.trial.slack {
@@ -131,18 +117,18 @@ func (s *solver) meritChange() float64 {
 	return change
 }
 
-func (s *solver) accept() {
+func (s *primalDual) accept() {
 	d := &s.step
 	s.at, s.trial = s.trial, s.at
 	rowLength := s.moveDuals()
-	d.forgone = 0
+	d.projectionError = 0
 	if stepper, ok := s.problem.Minimax.(Stepper); ok {
-		d.forgone = stepper.Step(d.sums, d.primalLength)
+		d.projectionError = stepper.Step(d.sums, d.primalLength)
 	}
 	for i := range s.rows {
 		s.rows[i].multiplier += rowLength * d.multiplier[i]
 		if stepper, ok := s.rows[i].term.(Stepper); ok {
-			d.forgone += s.rows[i].multiplier * stepper.Step(d.sums, d.primalLength)
+			d.projectionError += s.rows[i].multiplier * stepper.Step(d.sums, d.primalLength)
 		}
 	}
 }
@@ -150,7 +136,7 @@ func (s *solver) accept() {
 // moveDuals returns the length of step that the rows' duals took. A bound's dual
 // only shapes the next Hessian, so each takes its whole step if it can, and one that
 // cannot does not hold up the rest.
-func (s *solver) moveDuals() float64 {
+func (s *primalDual) moveDuals() float64 {
 	d, first := &s.step, len(s.bounds)
 	for k, z := range s.dual[:first] {
 		next := z + d.dual[k]

@@ -10,8 +10,8 @@ import (
 const (
 	// proximal keeps the Newton system solvable where the problem is flat.
 	proximal = 1e-9
-	// leastGive keeps the multipliers of dependent rows from following rounding errors.
-	leastGive = 1e-15
+	// leastDualDiagonal keeps the multipliers of dependent rows from following rounding errors.
+	leastDualDiagonal = 1e-15
 	// The shift that corrects an indefinite Hessian, relative to the gradient's scale,
 	// starts at firstShift, or near the last one if that is below staleShift.
 	firstShift = 1e-4
@@ -23,13 +23,23 @@ const (
 	mostOfStep = 0.6
 )
 
+// linearSolver solves the Newton system, with a multiple of I added to its Hessian.
+type linearSolver interface {
+	// factorise reports false if the system has the wrong inertia.
+	factorise(shift float64) bool
+	// solve replaces a and b by dx and dλ.
+	solve(a, b []float64)
+}
+
 // step is a Newton step, and what became of it.
 type step struct {
 	x, sums     []float64
 	multiplier  []float64
 	slack, dual []float64
 
-	force     []float64 // the right-hand side in x
+	correction, rowChange []float64 // scratch, by variable and by row
+
+	rhs       []float64 // the right-hand side in x
 	inverse   []float64 // of each slack
 	curvature float64   // dx' H dx, without the barrier
 	shift     float64   // added to H to make it convex
@@ -39,54 +49,23 @@ type step struct {
 
 	primalLength, dualLength float64
 	negligible               bool    // the step is down to the rounding of x
-	forgone                  float64 // by the Steppers
-	refinements              int     // steps of this stage taken only to reduce that
+	projectionError          float64 // by the Steppers
+	halvings                 int     // by the line search
+	failure                  error   // why it refused a longer step
 }
 
 func newStep(n, rows, pairs int) step {
 	return step{
-		x: make([]float64, n), force: make([]float64, n), multiplier: make([]float64, rows),
+		x: make([]float64, n), rhs: make([]float64, n), multiplier: make([]float64, rows),
 		slack: make([]float64, pairs), dual: make([]float64, pairs),
 		inverse: make([]float64, pairs),
 	}
 }
 
 // newtonStep linearises the barrier problem's optimality conditions, and solves them.
-func (s *solver) newtonStep() error {
-	if err := s.differentiate(); err != nil {
-		return err
-	}
-	if s.curved != nil {
-		if err := s.rescale(unitDrift); err != nil {
-			return err
-		}
-	}
-	if err := s.factorise(); err != nil {
-		return err
-	}
-	d := &s.step
-	s.solveStep()
-	d.negligible = kernel.MaxAbs(d.x) <= roundoff*kernel.MaxAbs(s.at.x)
-	if c := s.curved; c != nil {
-		s.restrain()
-		d.negligible = c.length(d.x) <= 2*epsilon
-	}
-	if !finite(d.x) {
-		return NotANumber
-	}
-	return nil
-}
-
-// factorise eliminates the pairs, and shifts the Hessian until it is positive
-// definite along the active rows.
-func (s *solver) factorise() error {
+// On entry, the system's barrier holds the proximal term.
+func (s *primalDual) newtonStep() error {
 	d, barrier := &s.step, s.system.barrier
-	for i := range barrier {
-		if barrier[i] = proximal * s.scale; s.curved != nil {
-			// The part in mu keeps the barrier from driving an idle variable far away.
-			barrier[i] = (barrier[i] + s.mu) / (s.curved.extent[i] * s.curved.extent[i])
-		}
-	}
 	for k, v := range s.at.slack {
 		d.inverse[k] = 1 / v
 	}
@@ -98,24 +77,24 @@ func (s *solver) factorise() error {
 	}
 	for i := range s.rows {
 		r := &s.rows[i]
-		least := leastGive * r.unit.size * r.unit.size / s.scale
-		if s.curved != nil {
-			// A slack may be smaller than the row's rounding.
-			least = max(least, 10*epsilon*r.unit.terms/min(s.dual[r.pair], s.dual[r.pair+1]))
-		}
-		s.system.give[i] = least + s.at.slack[r.pair]/s.dual[r.pair] + s.at.slack[r.pair+1]/s.dual[r.pair+1]
+		// A slack may be smaller than the row's rounding.
+		least := max(leastDualDiagonal*r.unit.size*r.unit.size/s.scale, 10*epsilon*r.unit.terms/min(s.dual[r.pair], s.dual[r.pair+1]))
+		s.system.dualDiagonal[i] = least + s.at.slack[r.pair]/s.dual[r.pair] + s.at.slack[r.pair+1]/s.dual[r.pair+1]
 	}
-	return s.findShift()
+	if err := s.findShift(); err != nil {
+		return err
+	}
+	if s.solveStep(); !finite(d.x) {
+		return NotANumber
+	}
+	return nil
 }
 
-// findShift factorises with the least shift, in a rising sequence, that is enough.
-func (s *solver) findShift() error {
+// findShift corrects the inertia: it factorises with the least shift, in a rising
+// sequence, that makes the Hessian positive definite along the active rows.
+func (s *primalDual) findShift() error {
 	d := &s.step
-	if s.curved != nil {
-		// A shift from where the functions were far steeper would freeze x.
-		d.lastShift = min(d.lastShift, staleShift*s.scale)
-	}
-	for d.shift = 0; !s.factoriseShifted(); {
+	for d.shift = 0; !s.linear.factorise(d.shift); {
 		switch {
 		case d.shift > 0:
 			d.shift *= 8
@@ -135,40 +114,29 @@ func (s *solver) findShift() error {
 	return nil
 }
 
-func (s *solver) factoriseShifted() bool {
-	if s.curved != nil {
-		return s.factoriseCurved()
-	}
-	return s.system.factorise(s.step.shift)
-}
-
 // solveSystem replaces a and b by dx and dλ.
-func (s *solver) solveSystem(a, b []float64) {
-	if s.curved != nil {
-		s.solveCurved(a, b)
-	} else {
-		s.system.solve(a, b)
-	}
+func (s *primalDual) solveSystem(a, b []float64) {
+	s.linear.solve(a, b)
 	for _, i := range s.fixed {
 		a[i] = 0
 	}
 }
 
 // solveStep finds the step that takes each pair's product to mu.
-func (s *solver) solveStep() {
+func (s *primalDual) solveStep() {
 	d, slack := &s.step, s.at.slack
 	for i, g := range s.gradient {
-		d.force[i] = -g
+		d.rhs[i] = -g
 	}
 	for k, b := range s.bounds {
-		d.force[b.variable] += b.sign * s.mu * d.inverse[k]
+		d.rhs[b.variable] += b.sign * s.mu * d.inverse[k]
 	}
 	for i := range s.rows {
 		r := &s.rows[i]
-		kernel.Axpy(-r.multiplier, r.gradient, d.force)
+		kernel.Axpy(-r.multiplier, r.gradient, d.rhs)
 		d.multiplier[i] = -s.at.rows[i] - s.mu/s.dual[r.pair] + s.mu/s.dual[r.pair+1]
 	}
-	copy(d.x, d.force)
+	copy(d.x, d.rhs)
 	s.solveSystem(d.x, d.multiplier)
 	// Adding up d.x instead would lose a small sum among large moves within a block.
 	copy(d.sums, s.system.bySum)
@@ -194,9 +162,9 @@ func (s *solver) solveStep() {
 }
 
 // measureCurvature finds dx' H dx from the equations that the step solved.
-func (s *solver) measureCurvature() {
+func (s *primalDual) measureCurvature() {
 	d := &s.step
-	d.curvature = kernel.Dot(d.x, d.force)
+	d.curvature = kernel.Dot(d.x, d.rhs)
 	for i := range s.rows {
 		d.curvature -= d.multiplier[i] * kernel.Dot(s.rows[i].gradient, d.x)
 	}
@@ -205,30 +173,22 @@ func (s *solver) measureCurvature() {
 	}
 }
 
-// centred reports whether the last step came near enough to the barrier's path:
-// it was nearly whole, and the terms that its linearisation left out are small
-// beside the gap.
-func (s *solver) centred(closely bool) bool {
-	d := &s.step
-	least, allowed := mostOfStep, 5*s.gap
+// centringTolerances returns the arguments of nearPath that end a stage.
+func (s *primalDual) centringTolerances(closely bool) (least, allowed float64) {
+	least, allowed = mostOfStep, 5*s.gap
 	if closely {
 		least, allowed = 1, s.gap/2
 	}
-	if s.curved != nil {
-		return s.centredCurved(least, allowed, closely)
+	if s.penalised() {
+		// The penalty dwarfs the gap, and is about to be raised anyway.
+		return mostOfStep, allowed + 1e-4*s.penaltyPaid()
 	}
-	if !s.nearPath(least, allowed) {
-		return false
-	}
-	if closely && d.forgone > allowed && d.refinements < maxRefinements {
-		d.refinements++
-		return false
-	}
-	d.refinements = 0
-	return true
+	return least, allowed
 }
 
-func (s *solver) nearPath(least, allowed float64) bool {
+// nearPath reports whether the last step came near the central path: its length was
+// at least least, and the terms that its linearisation left out at most allowed.
+func (s *primalDual) nearPath(least, allowed float64) bool {
 	d := &s.step
 	return min(d.primalLength, d.dualLength) >= least && (math.Abs(d.curvature) <= allowed || d.negligible) &&
 		s.violation(&s.at) <= allowed && kernel.Dot(s.at.slack, s.dual) <= s.gap+allowed

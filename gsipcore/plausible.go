@@ -1,6 +1,9 @@
 package gsipcore
 
-import "math"
+import (
+	"fmt"
+	"math"
+)
 
 // The loop measures each function by its derivatives, which are vast beside a pole
 // or a jump, and would excuse any error there. So the tests here believe a large
@@ -12,56 +15,66 @@ func (a *auditor) breaks(r *row, value float64) bool {
 		return true
 	}
 	units := r.violation(value) / (10 * a.settings.Tolerance)
-	return !(units <= 1 || units <= r.unit.size && units <= a.swing(r, value))
+	return !(units <= 1 || units <= r.unit.size && units <= a.variation(r, value))
 }
 
-// swing is the most that a term's value changes when x moves, up or down its
+// variation is the most that a term's value changes when x moves, up or down its
 // gradient, by the share of itself that the term's unit stands for.
-func (a *auditor) swing(r *row, value float64) float64 {
-	swing := 0.0
+func (a *auditor) variation(r *row, value float64) float64 {
+	variation := 0.0
 	for _, share := range []float64{finestShare, -finestShare} {
 		for i, x := range a.at.x {
 			a.trial.x[i] = x + share*math.Copysign(x, r.gradient[i])
 		}
 		if moved, ok := a.valueAtTrial(r.term, r.unit); ok {
-			swing = max(swing, math.Abs(moved-value))
+			variation = max(variation, math.Abs(moved-value))
 		}
 	}
-	return swing
+	return variation
 }
 
-// farFromStationary reports whether the residuals that fritzJohn left are
+func (s *safeguarded) check(a *auditor) error {
+	switch {
+	case a.farFromStationary(s.extent):
+		return fmt.Errorf("%w: the Fritz John residual is still %.3g", Stalled, a.fritzJohn)
+	case a.fallsTowardBound(s.extent):
+		return fmt.Errorf("%w: the objective still falls steeply toward a bound, and may be unbounded there", Stalled)
+	}
+	return nil
+}
+
+// farFromStationary reports whether the residuals of the Fritz John conditions are
 // comparable to the terms they sum. Only plain functions are judged: at a kink, an
 // Inspector may choose any worst y.
-func (a *auditor) farFromStationary(fritzJohn float64) bool {
-	if a.curved == nil || a.problem.Minimax != nil || len(a.problem.Structured) > 0 {
+func (a *auditor) farFromStationary(extents []float64) bool {
+	if a.problem.Minimax != nil || len(a.problem.Structured) > 0 {
 		return false
 	}
-	if fritzJohn <= a.settings.Tolerance*min(a.scale, 1) {
+	if a.fritzJohn <= a.settings.Tolerance*min(a.scale, 1) {
 		return false // even if it is small only because the multipliers are unbounded
 	}
 	if a.complementarity > max(roughSlope, 100*a.settings.Tolerance)*max(a.unit.size, 1) {
 		return true
 	}
 	allowed := roughSlope * a.gradientTerms()
-	for i, extent := range a.curved.extent {
-		if !(math.Abs(a.residual[i])*extent <= allowed) && !a.atFootOfSteepValley(i) {
+	for i, extent := range extents {
+		if !(math.Abs(a.residual[i])*extent <= allowed) && !a.atSharpMinimum(i, extent) {
 			return true
 		}
 	}
 	return false
 }
 
-// atFootOfSteepValley reports whether the objective curves so sharply in x[i] that
+// atSharpMinimum reports whether the objective curves so sharply in x[i] that
 // an error in the ninth digit explains the residual there.
-func (a *auditor) atFootOfSteepValley(i int) bool {
+func (a *auditor) atSharpMinimum(i int, extent float64) bool {
 	const share, dominance = 1e-6, 100
 	if a.objective == nil {
 		return false
 	}
 	copy(a.trial.x, a.at.x)
 	foot, ok := a.valueAtTrial(a.objective, a.unit)
-	step := share * a.curved.extent[i]
+	step := share * extent
 	rises := func(side float64) bool {
 		a.trial.x[i] = a.at.x[i] + side*step
 		value, ok := a.valueAtTrial(a.objective, a.unit)
@@ -70,9 +83,9 @@ func (a *auditor) atFootOfSteepValley(i int) bool {
 	return ok && rises(1) && rises(-1)
 }
 
-// plungesAtBound reports whether the objective falls by much when the variables
+// fallsTowardBound reports whether the objective falls by much when the variables
 // that seem to be on their bounds move nearer still, as ln x does at zero.
-func (a *auditor) plungesAtBound() bool {
+func (a *auditor) fallsTowardBound(extents []float64) bool {
 	const touching, nearer = 1e-9, 1e-3
 	if a.objective == nil {
 		return false
@@ -80,7 +93,7 @@ func (a *auditor) plungesAtBound() bool {
 	copy(a.trial.x, a.at.x)
 	before, ok := a.valueAtTrial(a.objective, a.unit)
 	for _, b := range a.bounds {
-		if room := a.at.x[b.variable] - b.limit; math.Abs(room) <= touching*a.curved.extent[b.variable] {
+		if room := a.at.x[b.variable] - b.limit; math.Abs(room) <= touching*extents[b.variable] {
 			a.trial.x[b.variable] = b.limit + nearer*room
 		}
 	}

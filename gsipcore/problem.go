@@ -34,6 +34,11 @@ type Problem struct {
 	// one variable for each piece, without enlarging the Newton system.
 	// Blocks go with Minimax and Structured, not with plain functions.
 	Blocks []int
+
+	// Convex declares that each of Structured is convex in x, and that x and every
+	// function are of order 1. Solve then skips its scaling and step limits, and
+	// Infeasible is final. It has no effect on a problem with plain functions.
+	Convex bool
 }
 
 // Linear is the constraint Min ≤ Coefficients·x ≤ Max. An infinite side is open.
@@ -129,17 +134,17 @@ func (p *Problem) validateBlocks(n int) error {
 	return nil
 }
 
-// needsScaling reports whether p may bend, or be far from order 1, so that the
-// loop must measure it and limit its steps.
-func (p *Problem) needsScaling() bool {
+// needsSafeguards reports whether p may have constraints that are not convex, or
+// be far from order 1.
+func (p *Problem) needsSafeguards() bool {
 	const least, most = 1e-4, 1e4
 	small := func(size float64) bool { return size != 0 && size < least }
 	odd := func(c Linear) bool {
 		size := kernel.MaxAbs(c.Coefficients)
 		return small(size) || size > most
 	}
-	return p.hasFunctions() || len(p.Structured) > 0 || !p.confined() ||
-		slices.ContainsFunc(p.Linear, odd) || p.Minimax == nil && small(kernel.MaxAbs(p.Cost))
+	return p.hasFunctions() || !p.Convex && (len(p.Structured) > 0 || !p.confined() ||
+		slices.ContainsFunc(p.Linear, odd) || p.Minimax == nil && small(kernel.MaxAbs(p.Cost)))
 }
 
 // confined reports whether x is plainly held to a moderate size: by its bounds,

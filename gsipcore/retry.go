@@ -35,7 +35,7 @@ func (s *solver) worthRetrying(err error) bool {
 	if len(s.rows) == 0 || err == nil {
 		return false
 	}
-	return errors.Is(err, Unbounded) || s.curved != nil && s.iterations > 0 && !s.feasible(s.level) &&
+	return errors.Is(err, Unbounded) || s.problem.needsSafeguards() && s.iterations > 0 && !s.feasible(s.level) &&
 		(errors.Is(err, Stalled) || errors.Is(err, Infeasible) || errors.Is(err, EmptySet) || errors.Is(err, NotANumber))
 }
 
@@ -66,26 +66,26 @@ func (s *solver) retry(ctx context.Context, failure error) (*solver, error) {
 		settings.InitialTau = math.Sqrt(max(warmGap, settings.Tolerance) / float64(max(s.size, 1)))
 	}
 	again := newSolver(ctx, s.problem, search.at.x, settings)
-	again.iterations, again.stages, again.stiffenings = s.iterations, s.stages, 1
+	again.iterations, again.stages, again.penaltyRaises = s.iterations, s.stages, 1
 	switch err = again.run(ctx); {
 	case errors.Is(err, Infeasible):
 		err = Stalled // since a feasible point is known
-	case errors.Is(err, Unbounded) && again.curved != nil && again.astray():
+	case errors.Is(err, Unbounded) && again.farFromFeasible():
 		err = fmt.Errorf("%w: the objective falls without end, but only where a constraint is broken", Stalled)
 	}
 	return again, err
 }
 
-// astray reports whether some row is so broken that, to first order, x would have
+// farFromFeasible reports whether some row is so broken that, to first order, x would have
 // to move by about its whole size to mend it. Steps that follow a bent row out to
 // infinity break it too, but by half as much.
-func (s *solver) astray() bool {
+func (s *solver) farFromFeasible() bool {
 	if s.differentiate() != nil {
 		return false
 	}
 	for i := range s.rows {
 		r := &s.rows[i]
-		reach := max(absDot(r.gradient, s.at.x), s.curved.slope(r.gradient))
+		reach := max(absDot(r.gradient, s.at.x), r.unit.slope)
 		if r.violation(s.at.rows[i]) > max(r.unit.size/10, 0.75*reach) {
 			return true
 		}

@@ -8,10 +8,10 @@ import (
 const (
 	// The penalty on a violated row starts at firstPenalty times the size of the
 	// objective's gradient over that of the row's, and grows by penaltyGrowth at
-	// most maxStiffenings times.
-	firstPenalty   = 1e4
-	penaltyGrowth  = 100
-	maxStiffenings = 3
+	// most maxPenaltyRaises times.
+	firstPenalty     = 1e4
+	penaltyGrowth    = 100
+	maxPenaltyRaises = 3
 )
 
 // rowKind says which list of the problem a row comes from.
@@ -117,53 +117,4 @@ func (r *row) violation(value float64) float64 {
 		return math.Abs(value)
 	}
 	return max(value, 0)
-}
-
-// stretched reports whether some row is violated by more than the barrier explains.
-func (s *solver) stretched() bool {
-	for i := range s.rows {
-		if s.rows[i].cost(&s.at) > 10*s.gap {
-			return true
-		}
-	}
-	return false
-}
-
-// stretch is the penalty that the rows are paying.
-func (s *solver) stretch() float64 {
-	cost := 0.0
-	for i := range s.rows {
-		cost += s.rows[i].cost(&s.at)
-	}
-	return cost
-}
-
-// stiffen raises the penalties, and reports false once they are at their limit.
-func (s *solver) stiffen() bool {
-	if s.stiffenings >= maxStiffenings {
-		return false
-	}
-	if c := s.curved; c != nil {
-		// A stiffer penalty that bought nothing ends the search: bent rows lose
-		// their digits sooner than linear ones.
-		stretch := s.stretch()
-		if s.stiffenings > 0 && c.stretch > 0 && stretch > 0.9*penaltyGrowth*c.stretch {
-			return false
-		}
-		c.stretch = stretch
-	}
-	s.stiffenings++
-	for i := range s.rows {
-		r := &s.rows[i]
-		s.raisePenalty(r, r.penalty*(penaltyGrowth-1))
-	}
-	return true
-}
-
-func (s *solver) raisePenalty(r *row, more float64) {
-	r.penalty += more
-	s.dual[r.pair+1] += more
-	if r.equality {
-		s.dual[r.pair] += more
-	}
 }

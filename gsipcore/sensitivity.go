@@ -35,21 +35,21 @@ func (in *inner) Derivatives(grad []float64, hess *Hessian, weight float64) erro
 	}
 	d, n, m := &in.local, in.n, in.m
 	// The conditions' right-hand side for a move in x.
-	forcing := mat.NewDense(m+len(in.v), n, nil)
-	forcing.Copy(lagrangian.Slice(n, n+m, 0, n))
+	rhs := mat.NewDense(m+len(in.v), n, nil)
+	rhs.Copy(lagrangian.Slice(n, n+m, 0, n))
 	copy(grad, in.g.grad)
 	for l, v := range in.v {
-		floats.ScaleTo(forcing.RawRowView(m+l), -1, v.grad[:n])
+		floats.ScaleTo(rhs.RawRowView(m+l), -1, v.grad[:n])
 		kernel.Axpy(-d.gamma[l], v.grad[:n], grad)
 	}
-	kernel.AddRows(grad, 1, forcing.RawMatrix().Data, n, d.byTau)
+	kernel.AddRows(grad, 1, rhs.RawMatrix().Data, n, d.byTau)
 
-	d.byX = in.solveFor(forcing)
-	damping := in.damping(forcing)
+	d.byX = in.solveFor(rhs)
+	damping := in.damping(rhs)
 	d.known = true
 	if weight != 0 {
 		if damping != nil {
-			// It is the barrier function's, and h bends twice as sharply at a kink.
+			// It is the barrier function's, and h breaksChord twice as sharply at a kink.
 			hess.AddDense(2*weight, symmetrised(damping), n)
 		}
 		hess.AddDense(weight, symmetrised(in.hessian(lagrangian)), n)
@@ -95,8 +95,8 @@ func (in *inner) lagrangian() *mat.Dense {
 	return mat.NewDense(size, size, a)
 }
 
-func (in *inner) solveFor(forcing *mat.Dense) *mat.Dense {
-	solution := mat.DenseCopyOf(forcing)
+func (in *inner) solveFor(rhs *mat.Dense) *mat.Dense {
+	solution := mat.DenseCopyOf(rhs)
 	in.system.solve(solution.RawMatrix().Data, in.n)
 	return solution
 }
@@ -161,7 +161,7 @@ func (in *inner) extrapolate(lagrangian *mat.Dense) *mat.Dense {
 // Just beside a kink of the inner maximum, h is almost flat and Newton's method
 // overshoots. The slacks that the last step predicted still show the kink. Once
 // the steps are short they agree with the true ones, and nothing is added.
-func (in *inner) damping(forcing *mat.Dense) *mat.Dense {
+func (in *inner) damping(rhs *mat.Dense) *mat.Dense {
 	d := &in.local
 	if d.lagged == nil {
 		d.lagged = slices.Clone(d.slack)
@@ -177,15 +177,15 @@ func (in *inner) damping(forcing *mat.Dense) *mat.Dense {
 	if d.laggedByX = d.byX; !lagging || !in.system.factorise(d.lagged, &in.shape) {
 		return nil
 	}
-	d.laggedByX = in.solveFor(forcing)
+	d.laggedByX = in.solveFor(rhs)
 	var extra, added mat.Dense
 	extra.Sub(d.laggedByX, d.byX)
-	added.Mul(forcing.T(), &extra)
+	added.Mul(rhs.T(), &extra)
 	return &added
 }
 
 // Step moves the lagged slacks as Newton's method on γ × slack = τ² would.
-func (in *inner) Step(dx []float64, _ float64) (forgone float64) {
+func (in *inner) Step(dx []float64, _ float64) (projectionError float64) {
 	d := &in.local
 	change := make([]float64, len(d.lagged))
 	for l, lagged := range d.lagged {
@@ -193,8 +193,8 @@ func (in *inner) Step(dx []float64, _ float64) (forgone float64) {
 		change[l] = d.slack[l] - lagged*dGamma/d.gamma[l] - lagged
 	}
 	kernel.Axpy(longestStep(d.lagged, change, 0.99), change, d.lagged)
-	for l, depth := range in.shape.depth {
-		d.lagged[l] = min(d.lagged[l], 2*depth)
+	for l, centreSlack := range in.shape.centreSlack {
+		d.lagged[l] = min(d.lagged[l], 2*centreSlack)
 	}
 	return 0
 }

@@ -12,12 +12,12 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
-// shape holds the scales of an inner problem, as last surveyed.
+// shape holds the scales of an inner problem, as last measured.
 type shape struct {
-	centre []float64 // the analytic centre of Y(x)
-	width  []float64 // of Y(x) through it, along each axis
-	depth  []float64 // -v there
-	rise   float64   // how much g varies along those chords
+	centre      []float64 // the analytic centre of Y(x)
+	width       []float64 // of Y(x) through it, along each axis
+	centreSlack []float64 // -v there
+	gRange      float64   // how much g varies along those chords
 }
 
 // measure returns the length of dy in widths.
@@ -29,32 +29,32 @@ func (s *shape) measure(dy []float64) float64 {
 	return length
 }
 
-// survey finds the shape of Y(x), or that it is empty or unbounded.
-func (in *inner) survey() error {
+// measureSet finds the shape of Y(x), or that it is empty or unbounded.
+func (in *inner) measureSet() error {
 	if err := in.findInterior(); err != nil {
 		return err
 	}
 	b := newBarrier(in, towardCentre, in.y)
-	if err := b.climb(1); err != nil {
+	if err := b.maximise(1); err != nil {
 		return err
 	}
 	copy(in.y, b.at.u)
 	if err := in.expandAll(0); err != nil {
 		return err
 	}
-	found := shape{centre: b.at.u, depth: b.at.slack, width: make([]float64, in.m)}
+	found := shape{centre: b.at.u, centreSlack: b.at.slack, width: make([]float64, in.m)}
 	middle, axis := in.g.value, make([]float64, in.m)
 	for i := range axis {
 		for _, sign := range []float64{1, -1} {
 			axis[i] = sign
 			found.width[i] += in.reach(found.centre, axis, b.limit)
 			if in.g.evaluate() == nil {
-				found.rise = max(found.rise, math.Abs(in.g.value-middle))
+				found.gRange = max(found.gRange, math.Abs(in.g.value-middle))
 			}
 		}
 		axis[i] = 0
 	}
-	if slices.Max(found.width) >= b.limit || in.holdsLine(b) {
+	if slices.Max(found.width) >= b.limit || in.containsLine(b) {
 		return fmt.Errorf("%w in %s", UnboundedSet, in.name)
 	}
 	if slices.Min(found.width) == 0 {
@@ -65,8 +65,8 @@ func (in *inner) survey() error {
 	return nil
 }
 
-// holdsLine looks for a line in Y(x) along the barrier's flattest direction.
-func (in *inner) holdsLine(b *barrier) bool {
+// containsLine looks for a line in Y(x) along the barrier's flattest direction.
+func (in *inner) containsLine(b *barrier) bool {
 	if margin := 1e-10 * kernel.MaxAbs(b.hessian); exceeds(b.hessian, in.m, margin) {
 		return false
 	}
@@ -121,7 +121,7 @@ func (in *inner) findInterior() error {
 	mu = max(worst, 1e-3*(1+kernel.MaxAbs(in.y)))
 	b.at.u[in.m] = worst + mu
 	for floor := mu * epsilon * epsilon; mu > floor; mu /= 10 {
-		if err := b.climb(mu); err != nil {
+		if err := b.maximise(mu); err != nil {
 			return err
 		}
 		if copy(in.y, b.at.u); in.inside() && in.clearOfRounding() {

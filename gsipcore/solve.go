@@ -28,12 +28,46 @@ func Solve(ctx context.Context, p Problem, start []float64, settings *Settings) 
 	return s.result(ctx, err)
 }
 
+// method is an algorithm for the barrier problem of one τ: [basic] or [safeguarded].
+type method interface {
+	// begin makes an interior iterate of a start within the bounds.
+	begin() error
+	// beginStage follows a change of τ.
+	beginStage()
+	// advance takes one step from the point last differentiated.
+	advance() error
+	// centred reports whether so many steps have come near enough to the central path.
+	centred(steps int, closely bool) bool
+	// check returns a reason to doubt a solution that the audit has measured.
+	check(a *auditor) error
+}
+
+// solver takes a method through the stages of the smoothing.
+type solver struct {
+	*primalDual
+	method     method
+	start      []float64
+	iterations int
+	stages     []Stage
+}
+
+func newSolver(ctx context.Context, p *Problem, start []float64, settings Settings) *solver {
+	s := &solver{primalDual: newPrimalDual(ctx, p, start, settings), start: start, stages: make([]Stage, 0, 8)}
+	if s.method = (&basic{primalDual: s.primalDual}); p.needsSafeguards() {
+		s.method = newSafeguarded(s.primalDual)
+	}
+	return s
+}
+
 // run is the smoothing method.
 func (s *solver) run(ctx context.Context) error {
 	// Step 1: choose the sequence of τ.
 	plan := newSchedule(s.settings, s.size)
 	// Step 2: find (y, γ) for the start.
-	if err := s.begin(plan.tau, plan.firstGap()); err != nil {
+	s.tau = plan.tau
+	s.setGap(plan.firstGap())
+	s.project()
+	if err := s.method.begin(); err != nil {
 		return err
 	}
 	for {
@@ -56,9 +90,7 @@ func (s *solver) solveStage(ctx context.Context, plan *schedule) error {
 	s.tau = plan.tau
 	s.setGap(plan.gap())
 	s.strict = s.settings.StrictlyFeasible && plan.last()
-	if s.curved != nil {
-		s.chooseUnits(1)
-	}
+	s.method.beginStage()
 	if err := s.evaluate(&s.at); err != nil {
 		return err
 	}
@@ -90,10 +122,7 @@ func (s *solver) restartGap() float64 {
 // has the given duality gap.
 func (s *solver) centre(ctx context.Context, gap float64, closely bool) error {
 	s.setGap(gap)
-	if s.curved != nil {
-		s.curved.steps = 0
-	}
-	for {
+	for steps := 1; ; steps++ {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -101,21 +130,20 @@ func (s *solver) centre(ctx context.Context, gap float64, closely bool) error {
 			return IterationLimit
 		}
 		s.iterations++
-		if err := s.newtonStep(); err != nil {
+		if err := s.differentiate(); err != nil {
 			return err
 		}
-		if err := s.lineSearch(); err != nil {
+		if err := s.method.advance(); err != nil {
 			return err
 		}
 		switch {
 		case s.diverged():
 			return Unbounded
-		case !s.centred(closely):
-		case s.curved != nil && s.leaveSaddle():
-		case !s.stretched():
+		case !s.method.centred(steps, closely):
+		case !s.penalised():
 			return nil
-		case s.stiffen():
-		case s.curved != nil && !s.strict && s.feasible(s.level):
+		case s.raisePenalties():
+		case s.nonlinear() && !s.strict && s.feasible(s.level):
 			// The multipliers are unbounded, as at a Fritz John point that is not KKT.
 			return nil
 		default:

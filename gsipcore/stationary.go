@@ -10,50 +10,52 @@ import (
 const (
 	flatSlope  = 1e-5 // ends the last stage
 	noisySlope = 1e-2 // ends it too, if more steps do not help
-	roughSlope = 0.1  // is the most that a shifted or stretched stage, or the audit, accepts
+	roughSlope = 0.1  // is the most that a shifted or penalised stage, or the audit, accepts
 )
 
-// centredCurved is the test of centred, given its least step and allowed error.
-func (s *solver) centredCurved(least, allowed float64, closely bool) bool {
+func (s *safeguarded) centred(steps int, closely bool) bool {
+	return s.converged(steps, closely) && !s.leaveSaddle()
+}
+
+// converged reports whether Newton's method has come to rest.
+func (s *safeguarded) converged(steps int, closely bool) bool {
+	least, allowed := s.centringTolerances(closely)
 	const patience = 6
-	c := s.curved
-	if c.capped || s.step.shift > 0 && s.lagrangianSlope() > roughSlope {
+	if s.capped || s.step.shift > 0 && s.lagrangianSlope() > roughSlope {
 		return false
 	}
-	if s.stretched() {
-		// The penalty dwarfs the gap, and is about to be raised anyway.
-		return s.nearPath(mostOfStep, allowed+1e-4*s.stretch()) && s.lagrangianSlope() <= roughSlope
+	if s.penalised() {
+		return s.nearPath(least, allowed) && s.lagrangianSlope() <= roughSlope
 	}
-	switch c.steps++; c.steps % (patience + 1) {
+	switch steps % (patience + 1) {
 	case 1:
-		c.marked = s.at.objective
+		s.marked = s.at.objective
 	case patience - 1, patience:
-		if closely && math.Abs(s.at.objective-c.marked) <= 8*s.gap {
+		if closely && math.Abs(s.at.objective-s.marked) <= 8*s.gap {
 			allowed *= 16 // Newton's method would have converged, but for noise in the derivatives
 		}
 	}
 	// Where the Hessian is unbounded, as for |x|^(4/3), Newton's steps overshoot to the end.
-	if c.halvings > 0 && c.halvings <= 3 && math.Abs(s.step.curvature) <= s.gap/2 {
-		least = math.Ldexp(least, -c.halvings)
+	if s.step.halvings > 0 && s.step.halvings <= 3 && math.Abs(s.step.curvature) <= s.gap/2 {
+		least = math.Ldexp(least, -s.step.halvings)
 	}
 	return s.nearPath(least, allowed) && (!closely || s.stationary())
 }
 
 // stationary reports whether the last stage may end. A short step alone does not
 // show that the Lagrangian's gradient is small, where the Hessian is large.
-func (s *solver) stationary() bool {
-	const maxPolishes = 3
-	c := s.curved
+func (s *safeguarded) stationary() bool {
+	const maxFinalSteps = 3
 	if s.strict && !s.strictlyFeasible() {
 		return false
 	}
 	// The gradient is from before the step, so it says little after a long one that changed f.
 	gradient := s.lagrangianSlope()
-	leapt := c.length(s.step.x) > shortStep && math.Abs(s.at.objective-s.trial.objective) > s.gap
-	settled := gradient <= flatSlope && !leapt && s.finiteRowsHold()
+	moved := s.length(s.step.x) > shortStep && math.Abs(s.at.objective-s.trial.objective) > s.gap
+	settled := gradient <= flatSlope && !moved && s.finiteRowsHold()
 	// Rounding may keep all that from being reached.
-	if c.polishes++; settled || c.polishes > maxPolishes && (gradient <= noisySlope || s.step.negligible) {
-		c.polishes = 0
+	if s.refinements++; settled || s.refinements > maxFinalSteps && (gradient <= noisySlope || s.step.negligible) {
+		s.refinements = 0
 		return true
 	}
 	return false
@@ -61,7 +63,7 @@ func (s *solver) stationary() bool {
 
 // finiteRowsHold reports whether the rows that τ does not relax meet the
 // tolerance as it stands, however large their units are.
-func (s *solver) finiteRowsHold() bool {
+func (s *safeguarded) finiteRowsHold() bool {
 	for i := range s.rows {
 		r := &s.rows[i]
 		if (r.term == nil || r.term.Size() == 0) && r.violation(s.at.rows[i]) > s.settings.Tolerance {
@@ -73,10 +75,10 @@ func (s *solver) finiteRowsHold() bool {
 
 // lagrangianSlope is the Lagrangian's gradient before the last step, with the
 // multipliers after it, relative to its largest term.
-func (s *solver) lagrangianSlope() float64 {
-	c, d := s.curved, &s.step
-	residual := c.correction
-	copy(residual, d.force)
+func (s *safeguarded) lagrangianSlope() float64 {
+	d := &s.step
+	residual := s.step.correction
+	copy(residual, d.rhs)
 	for i := range s.rows {
 		kernel.Axpy(-d.multiplier[i], s.rows[i].gradient, residual)
 	}
@@ -86,11 +88,11 @@ func (s *solver) lagrangianSlope() float64 {
 	for _, i := range s.fixed {
 		residual[i] = 0
 	}
-	return c.slope(residual) / s.gradientTerms()
+	return s.slope(residual) / s.gradientTerms()
 }
 
 // gradientTerms is the largest slope among the Lagrangian's terms.
-func (s *solver) gradientTerms() float64 {
+func (s *primalDual) gradientTerms() float64 {
 	size := s.scale
 	for i := range s.rows {
 		size = max(size, math.Abs(s.rows[i].multiplier)*s.rows[i].unit.slope)
@@ -98,43 +100,34 @@ func (s *solver) gradientTerms() float64 {
 	return size
 }
 
-func (s *solver) strictlyFeasible() bool {
-	for i := range s.rows {
-		if r := &s.rows[i]; r.term != nil && !r.equality && s.at.rows[i] >= 0 {
-			return false
-		}
-	}
-	return true
-}
-
 // leaveSaddle reports whether Newton's method had come to rest where the
 // Lagrangian curves downward, as it does from a symmetric start. It then moves x a
 // little along that direction.
-func (s *solver) leaveSaddle() bool {
+func (s *safeguarded) leaveSaddle() bool {
 	const maxEscapes, nudge = 5, 0.05
-	c, d := s.curved, &s.step
-	if d.shift == 0 || c.escapes == maxEscapes || c.length(d.x) > shortStep {
+	d := &s.step
+	if d.shift == 0 || s.escapes == maxEscapes || s.length(d.x) > shortStep {
 		return false
 	}
 	// Inverse iteration finds the least curvature along the active rows.
-	direction, force, curvature := c.correction, d.force, 0.0
-	for i, extent := range c.extent {
+	direction, rhs, curvature := s.step.correction, d.rhs, 0.0
+	for i, extent := range s.extent {
 		direction[i] = oblique(i) * extent
 	}
 	for range 20 {
-		for i, extent := range c.extent {
-			force[i] = direction[i] / (extent * extent)
+		for i, extent := range s.extent {
+			rhs[i] = direction[i] / (extent * extent)
 		}
-		copy(direction, force)
-		clear(c.rowChange)
-		s.solveSystem(direction, c.rowChange)
-		curvature = kernel.Dot(direction, force)/c.square(direction) - d.shift
-		kernel.Scale(direction, 1/c.length(direction))
+		copy(direction, rhs)
+		clear(s.step.rowChange)
+		s.solveSystem(direction, s.step.rowChange)
+		curvature = kernel.Dot(direction, rhs)/s.square(direction) - d.shift
+		kernel.Scale(direction, 1/s.length(direction))
 	}
 	if !(curvature < -1e-6*s.scale) {
 		return false
 	}
-	c.escapes++
+	s.escapes++
 	s.move(0)
 	kernel.Scale(direction, nudge)
 	if !s.displace(direction) {

@@ -23,7 +23,7 @@ type Stepper interface {
 	// Step reports that x moved by alpha × dx from the point of the last call
 	// to Derivatives; dx is the whole Newton step. It returns the size of the
 	// change in the gradient that it had to forgo to keep y within Y(x).
-	Step(dx []float64, alpha float64) (forgone float64)
+	Step(dx []float64, alpha float64) (projectionError float64)
 }
 
 // Inspector is a [Structured] that can also solve its inner problem without

@@ -9,16 +9,16 @@ import (
 
 const (
 	// A pivot is trusted if cancellation leaves this share of it.
-	trustedPivot = 1e-9
-	maxRebasings = 3
+	trustedPivot          = 1e-9
+	maxOrthogonalisations = 3
 	// The passes of a solve; more are needed where the border is far stiffer than the core.
-	usualSweeps, stiffSweeps = 2, 4
+	usualPasses, illConditionedPasses = 2, 4
 )
 
 // system is the Newton system
 //
-//	[ H + barrier   J'    ] [ dx ]   [ a ]
-//	[ J             -give ] [ dλ ] = [ b ]
+//	[ H + barrier   J'            ] [ dx ]   [ a ]
+//	[ J             -dualDiagonal ] [ dλ ] = [ b ]
 //
 // The diagonal and dense parts of H form a positive definite core. The rows J and
 // the terms of rank one border it, and are eliminated through a small Schur
@@ -30,8 +30,8 @@ const (
 // nearly orthogonal, and factorised again.
 type system struct {
 	core
-	rows []row
-	give []float64 // by row: how far it yields to its multiplier
+	rows         []row
+	dualDiagonal []float64 // by row: what is left of its pairs, Σ slack / dual
 
 	count    int       // of border vectors
 	positive int       // how many of them precede the negative terms
@@ -40,14 +40,14 @@ type system struct {
 	solved   []float64 // the core's solution for each
 	schur    []float64
 
-	sweeps  int // that a solve needs
-	rebased bool
-	basis   []float64 // if rebased: each border vector in terms of the original ones
-	work    []float64
+	passes         int // that a solve needs
+	orthogonalised bool
+	basis          []float64 // if orthogonalised: each border vector in terms of the original ones
+	work           []float64
 }
 
 func newSystem(blocks []int, n int, h *Hessian, rows []row) system {
-	return system{core: newCore(blocks, n, h), rows: rows, give: make([]float64, len(rows))}
+	return system{core: newCore(blocks, n, h), rows: rows, dualDiagonal: make([]float64, len(rows))}
 }
 
 // factorise prepares to solve with H + shift × I, and reports false if that has
@@ -59,10 +59,10 @@ func (s *system) factorise(shift float64) bool {
 	s.gatherBorder()
 	for pass := 0; ; pass++ {
 		s.formSchur()
-		if trusted, ok := s.factoriseSchur(); trusted || !ok || pass == maxRebasings {
+		if trusted, ok := s.factoriseSchur(); trusted || !ok || pass == maxOrthogonalisations {
 			return ok
 		}
-		s.rebase()
+		s.orthogonalise()
 	}
 }
 
@@ -70,9 +70,9 @@ func (s *system) gatherBorder() {
 	n, m := len(s.barrier), len(s.rows)+len(s.hessian.outer)
 	s.border, s.solved = resized(s.border, m*n), resized(s.solved, m*n)
 	s.schur, s.corner, s.work = resized(s.schur, m*m), resized(s.corner, m), resized(s.work, 4*m)
-	s.count, s.rebased, s.sweeps = 0, false, usualSweeps
+	s.count, s.orthogonalised, s.passes = 0, false, usualPasses
 	for i := range s.rows {
-		copy(s.next(s.give[i]), s.rows[i].gradient)
+		copy(s.next(s.dualDiagonal[i]), s.rows[i].gradient)
 	}
 	s.addTerms(1)
 	s.positive = s.count
@@ -103,9 +103,9 @@ func (s *system) formSchur() {
 	}
 	kernel.RowProducts(s.schur, s.border, s.solved, m, n)
 	for i := range m {
-		if !s.rebased {
+		if !s.orthogonalised {
 			if i >= len(s.rows) && s.schur[i*m+i] > 1e12*math.Abs(s.corner[i]) {
-				s.sweeps = stiffSweeps
+				s.passes = illConditionedPasses
 			}
 			s.schur[i*m+i] += s.corner[i]
 			continue
@@ -132,7 +132,7 @@ func (s *system) factoriseSchur() (trusted, ok bool) {
 			row[j] = s.sign(j) * (row[j] - s.signedDot(row[:j], s.schur[j*m:])) / s.schur[j*m+j]
 		}
 		size := math.Abs(row[i]) + kernel.Dot(row[:i], row)
-		if !s.rebased {
+		if !s.orthogonalised {
 			size += math.Abs(s.corner[i])
 		}
 		pivot := s.sign(i) * (row[i] - s.signedDot(row[:i], row))
@@ -145,11 +145,11 @@ func (s *system) factoriseSchur() (trusted, ok bool) {
 	return trusted, true
 }
 
-// rebase replaces the border U by L⁻¹ U.
-func (s *system) rebase() {
+// orthogonalise replaces the border U by L⁻¹ U.
+func (s *system) orthogonalise() {
 	n, m := len(s.barrier), s.count
-	if !s.rebased {
-		s.rebased, s.sweeps, s.basis = true, stiffSweeps, resized(s.basis, m*m)
+	if !s.orthogonalised {
+		s.orthogonalised, s.passes, s.basis = true, illConditionedPasses, resized(s.basis, m*m)
 		clear(s.basis)
 		for i := range m {
 			s.basis[i*m+i] = 1
@@ -182,26 +182,26 @@ func (s *system) signedDot(a, b []float64) float64 {
 // repeatedly, because the core would magnify what rounding leaves of it.
 func (s *system) solve(a, b []float64) {
 	n, m := len(a), s.count
-	total, owed, y, scratch := s.work[:m], s.work[m:2*m], s.work[2*m:3*m], s.work[3*m:]
+	total, residual, y, scratch := s.work[:m], s.work[m:2*m], s.work[2*m:3*m], s.work[3*m:]
 	clear(s.work)
-	copy(owed, b)
-	for range s.sweeps {
+	copy(residual, b)
+	for range s.passes {
 		kernel.MulVec(y, s.solved, n, a)
-		if s.rebased {
-			kernel.MulVec(scratch, s.basis, m, owed)
+		if s.orthogonalised {
+			kernel.MulVec(scratch, s.basis, m, residual)
 		} else {
-			copy(scratch, owed)
+			copy(scratch, residual)
 		}
 		kernel.Axpy(-1, scratch, y)
 		s.solveSchur(y)
 		kernel.AddRows(a, -1, s.border, n, y)
-		if copy(scratch, y); s.rebased {
+		if copy(scratch, y); s.orthogonalised {
 			clear(scratch)
 			kernel.AddRows(scratch, 1, s.basis, m, y)
 		}
 		for k, change := range scratch {
 			total[k] += change
-			owed[k] += s.corner[k] * change
+			residual[k] += s.corner[k] * change
 		}
 	}
 	s.core.solve(a)

@@ -24,8 +24,8 @@ type unit struct {
 	largest float64 // of the slopes and terms seen so far
 }
 
-func (u *unit) observe(value float64, gradient, x []float64, c *curved) {
-	u.terms, u.slope = math.Abs(value)+absDot(gradient, x), c.slope(gradient)
+func (u *unit) observe(value float64, gradient, x []float64, s *safeguarded) {
+	u.terms, u.slope = math.Abs(value)+absDot(gradient, x), s.slope(gradient)
 	u.largest = max(u.largest, u.slope, u.terms)
 }
 
@@ -41,7 +41,7 @@ func (u *unit) choose(level, drift float64) bool {
 }
 
 // tauFor returns the τ of a function. A fixed schedule's is taken as it stands.
-func (s *solver) tauFor(u unit) float64 {
+func (s *primalDual) tauFor(u unit) float64 {
 	if s.settings.TauRatio != 0 {
 		return s.tau
 	}
@@ -54,13 +54,12 @@ func startingExtent(start []float64) float64 {
 	return max(min(size, 1), size/100)
 }
 
-// distrustSmallStart raises the least extent if the functions, at the point last
+// raiseLeastExtent raises the least extent if the functions, at the point last
 // differentiated, vary over a longer distance than the start's size.
-func (s *solver) distrustSmallStart() {
-	c := s.curved
+func (s *safeguarded) raiseLeastExtent() {
 	consider := func(value float64, gradient []float64) {
 		if value != 0 {
-			c.leastExtent = max(c.leastExtent, min(math.Abs(value)/kernel.MaxAbs(gradient)/10, 1))
+			s.leastExtent = max(s.leastExtent, min(math.Abs(value)/kernel.MaxAbs(gradient)/10, 1))
 		}
 	}
 	consider(s.at.objective, s.gradient)
@@ -71,65 +70,75 @@ func (s *solver) distrustSmallStart() {
 
 // rescale measures the variables and functions at the point last differentiated.
 // If that changes a unit, it differentiates again.
-func (s *solver) rescale(drift float64) error {
-	c, x := s.curved, s.at.x
+func (s *safeguarded) rescale(drift float64) error {
+	x := s.at.x
 	// A variable that happens to be near zero borrows its extent from the others.
 	size := kernel.MaxAbs(x)
-	c.leastExtent = max(c.leastExtent, min(size, 1))
+	s.leastExtent = max(s.leastExtent, min(size, 1))
 	for i, v := range x {
-		c.extent[i] = max(math.Abs(v), c.leastExtent, size/100)
+		s.extent[i] = max(math.Abs(v), s.leastExtent, size/100)
 	}
-	s.unit.observe(s.at.objective, s.gradient, x, c)
+	s.unit.observe(s.at.objective, s.gradient, x, s)
 	for i := range s.rows {
-		s.rows[i].unit.observe(s.at.rows[i], s.rows[i].gradient, x, c)
+		s.rows[i].unit.observe(s.at.rows[i], s.rows[i].gradient, x, s)
 	}
 	changed := s.chooseUnits(drift)
-	s.scale, c.rowTerms = max(s.unit.slope, min(s.unit.size, 1)), 0
+	s.scale, s.rowTerms = max(s.unit.slope, min(s.unit.size, 1)), 0
 	for i := range s.rows {
 		r := &s.rows[i]
-		if c.rowTerms += s.weight(i) * r.unit.terms; r.kind == semiInfiniteRow {
+		if s.rowTerms += s.weight(i) * r.unit.terms; r.kind == semiInfiniteRow {
 			// At a large τ, errors in differenced gradients reach the value.
-			c.rowTerms += s.weight(i) * 1e3 * s.tauFor(r.unit) * s.tauFor(r.unit)
+			s.rowTerms += s.weight(i) * 1e3 * s.tauFor(r.unit) * s.tauFor(r.unit)
 		}
-		if needed := firstPenalty * s.naturalMultiplier(i); r.penalty > 0 && r.penalty < needed/penaltyGrowth {
+		if needed := firstPenalty * s.multiplierEstimate(i); r.penalty > 0 && r.penalty < needed/penaltyGrowth {
 			s.raisePenalty(r, needed-r.penalty)
 		}
 	}
 	if !changed {
 		return nil
 	}
-	if err := s.evaluate(&s.at); err != nil {
-		return err
-	}
-	return s.differentiate()
+	return s.expand()
 }
 
 // chooseUnits suits the units, and what depends on them, to the present level.
-func (s *solver) chooseUnits(drift float64) (changed bool) {
+func (s *safeguarded) chooseUnits(drift float64) (changed bool) {
 	changed = s.unit.choose(s.level, drift)
 	s.setGap(s.level)
 	for i := range s.rows {
-		r := &s.rows[i]
-		changed = r.unit.choose(s.level, drift) || changed
-		if s.strict && r.term != nil {
-			tau := s.tauFor(r.unit)
-			r.limit = -(float64(r.term.Size()) + 0.1) * tau * tau // the tenth makes it strict
-		}
+		changed = s.rows[i].unit.choose(s.level, drift) || changed
 	}
+	s.setMargins()
 	return changed
 }
 
-// naturalMultiplier is the multiplier at which row i would balance the objective.
-func (s *solver) naturalMultiplier(i int) float64 {
+// multiplierEstimate is the multiplier at which row i would balance the objective.
+func (s *safeguarded) multiplierEstimate(i int) float64 {
 	return s.scale / cmp.Or(max(s.rows[i].unit.slope, math.Abs(s.at.rows[i])/10), 1)
 }
 
-// feasible reports whether no row is broken by more than so many of its units.
-func (s *solver) feasible(tolerance float64) bool {
-	for i := range s.rows {
-		if r := &s.rows[i]; !(r.violation(s.at.rows[i]) <= tolerance*r.unit.size) {
-			return false
-		}
+// length measures a move in extents.
+func (s *safeguarded) length(dx []float64) float64 {
+	longest := 0.0
+	for i, extent := range s.extent {
+		longest = max(longest, math.Abs(dx[i])/extent)
 	}
-	return true
+	return longest
+}
+
+// slope measures a gradient: its largest change over the extent of one variable.
+func (s *safeguarded) slope(gradient []float64) float64 {
+	largest := 0.0
+	for i, extent := range s.extent {
+		largest = max(largest, math.Abs(gradient[i])*extent)
+	}
+	return largest
+}
+
+// square is the squared Euclidean length of a move, in extents.
+func (s *safeguarded) square(dx []float64) float64 {
+	sum := 0.0
+	for i, extent := range s.extent {
+		sum += dx[i] * dx[i] / (extent * extent)
+	}
+	return sum
 }

@@ -31,7 +31,7 @@ func (in *inner) Worst(x []float64, tau float64) (Worst, error) {
 		w.Value, exact = in.dualBound(), true
 	}
 	in.mu = 0
-	if err := in.survey(); err != nil {
+	if err := in.measureSet(); err != nil {
 		return Worst{}, err
 	}
 	w.NotConvex = in.seemsNotConvex(&w)
@@ -58,7 +58,7 @@ func (in *inner) dropSmoothing(w *Worst) error {
 	w.Multipliers = floats.AddTo(make([]float64, len(in.v)), d.gamma, d.byTau[in.m:])
 	for _, length := range []float64{1, 0.999, 0.9, 0.5, 0} {
 		floats.AddScaledTo(in.y, d.z[in.n:], length, d.byTau[:in.m])
-		if in.evaluateAll() == nil && !slices.ContainsFunc(in.v, in.breached) {
+		if in.evaluateAll() == nil && !slices.ContainsFunc(in.v, in.violated) {
 			break
 		}
 	}
@@ -73,7 +73,7 @@ func (in *inner) dropSmoothing(w *Worst) error {
 	return nil
 }
 
-func (*inner) breached(v *smooth) bool { return v.value > 1e-12*v.magnitude }
+func (*inner) violated(v *smooth) bool { return v.value > 1e-12*v.magnitude }
 
 // classify tests the three conditions of nondegeneracy.
 //
@@ -113,7 +113,7 @@ func (in *inner) classify(w *Worst) {
 			reduced[i*len(free)+j] = kernel.Dot(in.system.scratch, u)
 		}
 	}
-	w.SecondOrder = exceeds(reduced, len(free), max(100*in.mu, 1e-6*kernel.MaxAbs(reduced), 1e-6*in.shape.rise))
+	w.SecondOrder = exceeds(reduced, len(free), max(100*in.mu, 1e-6*kernel.MaxAbs(reduced), 1e-6*in.shape.gRange))
 }
 
 // tangents returns an orthonormal basis of the vectors perpendicular to some unit normals.

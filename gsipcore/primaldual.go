@@ -7,18 +7,18 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
-// solver is the state of the primal-dual interior-point loop in x.
+// primalDual is an iterate of the interior-point loop in x, with the operations
+// from which each [method] builds its steps.
 //
 // Every bound, and every row's slack and excess, is a pair of a positive slack
 // and its positive dual, whose product the barrier holds near mu. Slacks are
 // kept apart from x because they get too small to survive a subtraction.
-type solver struct {
+type primalDual struct {
 	problem   *Problem
 	settings  Settings
 	size      int // the largest s
 	rows      []row
 	objective Structured // the plain part of the objective, or nil
-	curved    *curved    // nil unless the problem needs scaling
 	bounds    []bound    // the first pairs
 	fixed     []int      // variables whose bounds meet
 
@@ -33,14 +33,13 @@ type solver struct {
 	sumGradient []float64 // scratch, by block
 	hessian     Hessian
 	system      system
+	linear      linearSolver // system, or a method's own form of it
 	step        step
 	meritWeight float64
 
-	start       []float64
-	strict      bool // whether the rows now carry their margins
-	iterations  int
-	stiffenings int
-	stages      []Stage
+	strict        bool // whether the rows now carry their margins
+	penaltyRaises int
+	lastPenalty   float64 // paid before the last of those
 }
 
 // bound is sign × (x[variable] - limit) ≥ 0.
@@ -57,12 +56,12 @@ type point struct {
 	objective float64
 }
 
-func newSolver(ctx context.Context, p *Problem, start []float64, settings Settings) *solver {
+func newPrimalDual(ctx context.Context, p *Problem, start []float64, settings Settings) *primalDual {
 	n, blocks := len(start), len(start)
 	if p.Blocks != nil {
 		blocks = len(p.Blocks)
 	}
-	s := &solver{problem: p, settings: settings, start: start, rows: buildRows(ctx, p, n), unit: unit{size: 1}, stages: make([]Stage, 0, 8)}
+	s := &primalDual{problem: p, settings: settings, rows: buildRows(ctx, p, n), unit: unit{size: 1}, scale: math.Inf(1)}
 	s.collectBounds(n)
 	if p.Minimax != nil {
 		s.size = p.Minimax.Size()
@@ -83,18 +82,16 @@ func newSolver(ctx context.Context, p *Problem, start []float64, settings Settin
 	s.gradient, s.sumGradient = make([]float64, n), make([]float64, blocks)
 	s.hessian = Hessian{n: blocks, diagonal: make([]float64, blocks)}
 	s.step = newStep(n, rows, pairs)
+	s.step.correction, s.step.rowChange = make([]float64, n), make([]float64, rows)
 	s.step.sums = s.sumsFor(s.step.x)
-	s.system = newSystem(p.Blocks, n, &s.hessian, s.rows)
+	s.system, s.linear = newSystem(p.Blocks, n, &s.hessian, s.rows), &s.system
 	if p.Objective.Func != nil {
 		s.objective = finiteTerm{newWorkspace(p, n, 0).newSmooth(p.Objective, "Objective")}
-	}
-	if p.needsScaling() {
-		s.curved = newCurved(start, rows)
 	}
 	return s
 }
 
-func (s *solver) collectBounds(n int) {
+func (s *primalDual) collectBounds(n int) {
 	s.bounds = make([]bound, 0, n)
 	for i := range n {
 		lower, upper := s.problem.bounds(i)
@@ -112,20 +109,20 @@ func (s *solver) collectBounds(n int) {
 }
 
 // sumsFor returns room for the block sums of x, which is x itself without blocks.
-func (s *solver) sumsFor(x []float64) []float64 {
+func (s *primalDual) sumsFor(x []float64) []float64 {
 	if s.problem.Blocks == nil {
 		return x
 	}
 	return make([]float64, len(s.problem.Blocks))
 }
 
-func (s *solver) setGap(level float64) {
+func (s *primalDual) setGap(level float64) {
 	s.level, s.gap = level, level*s.unit.size
 	s.mu = s.gap / float64(max(len(s.dual), 1))
 }
 
 // evaluate solves the inner problems at pt.x, and fills in the values.
-func (s *solver) evaluate(pt *point) error {
+func (s *primalDual) evaluate(pt *point) error {
 	sumBlocks(s.problem.Blocks, pt.sums, pt.x)
 	pt.objective = kernel.Dot(s.problem.Cost, pt.x)
 	for _, term := range [...]Structured{s.problem.Minimax, s.objective} {
@@ -158,7 +155,7 @@ func (s *solver) evaluate(pt *point) error {
 
 // differentiate finds the gradients, and the Lagrangian's Hessian, at the point
 // last evaluated.
-func (s *solver) differentiate() error {
+func (s *primalDual) differentiate() error {
 	s.hessian.reset()
 	if term := s.problem.Minimax; term == nil {
 		clear(s.gradient)
@@ -172,9 +169,6 @@ func (s *solver) differentiate() error {
 		}
 		kernel.Axpy(1, s.sumGradient, s.gradient)
 	}
-	if s.curved == nil {
-		s.scale = min(s.scale, max(1, kernel.MaxAbs(s.gradient)))
-	}
 	for i := range s.rows {
 		if r := &s.rows[i]; r.term != nil {
 			if err := s.differentiateTerm(r.term, r.gradient, r.multiplier); err != nil {
@@ -185,7 +179,7 @@ func (s *solver) differentiate() error {
 	return nil
 }
 
-func (s *solver) differentiateTerm(term Structured, grad []float64, weight float64) error {
+func (s *primalDual) differentiateTerm(term Structured, grad []float64, weight float64) error {
 	if err := term.Derivatives(s.sumGradient, &s.hessian, weight); err != nil {
 		return err
 	}
@@ -197,16 +191,16 @@ func (s *solver) differentiateTerm(term Structured, grad []float64, weight float
 }
 
 // residual is how far row i is from its elastic equation at pt.
-func (s *solver) residual(pt *point, i int) float64 {
+func (s *primalDual) residual(pt *point, i int) float64 {
 	pair := s.rows[i].pair
 	return pt.rows[i] + pt.slack[pair] - pt.slack[pair+1]
 }
 
 // weight converts row i's units to the objective's.
-func (s *solver) weight(i int) float64 { return s.unit.size / s.rows[i].unit.size }
+func (s *primalDual) weight(i int) float64 { return s.unit.size / s.rows[i].unit.size }
 
 // violation is the weighted sum of the rows' residuals at pt.
-func (s *solver) violation(pt *point) float64 {
+func (s *primalDual) violation(pt *point) float64 {
 	sum := 0.0
 	for i := range s.rows {
 		sum += s.weight(i) * math.Abs(s.residual(pt, i))

@@ -1,0 +1,64 @@
+package gsipcore
+
+import (
+	"math"
+
+	"github.com/robustport/robustport/internal/kernel"
+)
+
+// augmented is the Newton system with ρ J'J added to its core, as in an augmented
+// Lagrangian, which leaves the solution as it was. The core must be positive
+// definite, while H need only be so along the active rows.
+type augmented struct {
+	*safeguarded
+	barrier, dualDiagonal []float64 // the system's, before they were changed
+	rho                   []float64 // by row
+}
+
+// factorise measures the shift in extents. It must first be called with none.
+func (s *augmented) factorise(shift float64) bool {
+	if shift > 0 {
+		for i, extent := range s.extent {
+			s.system.barrier[i] = s.barrier[i] + shift/(extent*extent)
+		}
+		return s.system.factorise(0)
+	}
+	s.barrier, s.dualDiagonal = append(s.barrier[:0], s.system.barrier...), append(s.dualDiagonal[:0], s.system.dualDiagonal...)
+	clear(s.rho)
+	if s.problem.hasFunctions() {
+		s.hessian.useDense()
+	}
+	if !s.hessian.hasDense || s.problem.Blocks != nil || len(s.rows) == 0 {
+		return s.system.factorise(0)
+	}
+	largest := s.scale
+	for i, extent := range s.extent {
+		for j, v := range s.hessian.dense[i*len(s.extent):][:i+1] {
+			largest = max(largest, math.Abs(v)*extent*s.extent[j])
+		}
+	}
+	return s.augment(1e2*s.scale) || s.augment(1e5*min(largest, 1e4*s.scale))
+}
+
+// augment factorises with each row adding at most the given curvature to the core.
+func (s *augmented) augment(curvature float64) bool {
+	for i := range s.rows {
+		r, dualDiagonal := &s.rows[i], s.dualDiagonal[i]
+		if least := r.unit.slope * r.unit.slope / curvature; least > 0 {
+			rho := 1 / (dualDiagonal + least)
+			addSquare(s.hessian.dense, s.hessian.n, rho-s.rho[i], r.gradient)
+			s.rho[i], s.system.dualDiagonal[i] = rho, dualDiagonal*(dualDiagonal+least)/least
+		}
+	}
+	return s.system.factorise(0)
+}
+
+func (s *augmented) solve(a, b []float64) {
+	for i := range s.rows {
+		b[i] *= s.system.dualDiagonal[i] / s.dualDiagonal[i]
+	}
+	s.system.solve(a, b)
+	for i := range s.rows {
+		b[i] += s.rho[i] * kernel.Dot(s.rows[i].gradient, a)
+	}
+}

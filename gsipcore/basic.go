@@ -1,0 +1,69 @@
+package gsipcore
+
+import (
+	"cmp"
+
+	"github.com/robustport/robustport/internal/kernel"
+)
+
+// basic is the method for a problem that is bounded and of order 1, and whose
+// constraints are convex: primal-dual Newton steps with a line search.
+type basic struct {
+	*primalDual
+	refinements int // steps of this stage taken only to reduce the Steppers' projection error
+}
+
+func (s *basic) begin() error {
+	if s.settings.WarmStart == nil {
+		s.leaveBounds(nil, 1)
+	}
+	if err := s.expand(); err != nil {
+		return err
+	}
+	s.scale = max(1, kernel.MaxAbs(s.gradient))
+	s.beginDuals(s.multiplierEstimate, 1)
+	return nil
+}
+
+// multiplierEstimate is the multiplier at which row i would balance the objective.
+// A term is of order 1, whatever its gradient at the start.
+func (s *basic) multiplierEstimate(i int) float64 {
+	if s.rows[i].term != nil {
+		return s.scale
+	}
+	return s.scale / cmp.Or(kernel.MaxAbs(s.rows[i].gradient), 1)
+}
+
+func (s *basic) beginStage() { s.setMargins() }
+
+func (s *basic) advance() error {
+	s.scale = min(s.scale, max(1, kernel.MaxAbs(s.gradient)))
+	for i := range s.system.barrier {
+		s.system.barrier[i] = proximal * s.scale
+	}
+	if err := s.newtonStep(); err != nil {
+		return err
+	}
+	s.step.negligible = kernel.MaxAbs(s.step.x) <= roundoff*kernel.MaxAbs(s.at.x)
+	slope, noise := s.prepareSearch()
+	if s.nonlinear() {
+		return s.backtrack(slope, noise, kernel.MaxAbs)
+	}
+	return s.backtrack(slope, noise, nil)
+}
+
+func (s *basic) centred(_ int, closely bool) bool {
+	least, allowed := s.centringTolerances(closely)
+	if !s.nearPath(least, allowed) {
+		return false
+	}
+	if closely && s.step.projectionError > allowed && s.refinements < maxRefinements {
+		s.refinements++
+		return false
+	}
+	s.refinements = 0
+	return true
+}
+
+// check has nothing to add: the problem has the scale that the tolerance assumes.
+func (*basic) check(*auditor) error { return nil }
