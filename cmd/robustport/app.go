@@ -14,7 +14,7 @@ import (
 	"github.com/robustport/robustport/cmd/robustport/internal/render"
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/suggest"
-	"github.com/robustport/robustport/portfolio/job"
+	"github.com/robustport/robustport/internal/version"
 )
 
 const rootHelp = `robustport chooses the portfolio weights whose worst case is best.
@@ -78,7 +78,7 @@ func (a *app) newRootCommand() *cobra.Command {
 		Short:             "Choose the portfolio weights whose worst case is best",
 		Long:              rootHelp,
 		Example:           rootExample,
-		Version:           job.Version(),
+		Version:           version.String(),
 		SilenceUsage:      true,
 		SilenceErrors:     true,
 		PersistentPreRunE: a.prepare,

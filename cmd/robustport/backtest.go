@@ -8,6 +8,7 @@ import (
 
 	"github.com/robustport/robustport/cmd/robustport/internal/render"
 	"github.com/robustport/robustport/cmd/robustport/internal/report"
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio/backtest"
 	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/store"
@@ -38,34 +39,24 @@ func newBacktestCommand(a *app) *cobra.Command {
 	}
 	var flags jobFlags
 	countFlag(cmd.Flags(), &flags.Every, "every", 0, "trade every `N` rows (default monthly)")
-	flags.declare(cmd.Flags(), job.DefaultThetas)
+	flags.declare(cmd.Flags(), option.DefaultThetas)
 	flags.declareLabels(cmd.Flags())
 	cmd.Flags().Lookup("window").Usage = "estimate each trade from the `N` returns before it (default two years, and at least 36)"
 	page := declareReport(cmd)
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {
-		j, err := a.newJob(job.Backtest, flags, files)
-		if err != nil {
-			return err
-		}
-		return a.backtest(cmd.Context(), j, *page)
+		return a.backtest(cmd.Context(), a.spec(flags, files), *page)
 	}
 	return cmd
 }
 
 // backtest runs a job, stores it, and prints it whether or not it could be stored.
-func (a *app) backtest(ctx context.Context, j *job.Job, page string) error {
+func (a *app) backtest(ctx context.Context, spec job.Spec, page string) error {
 	if err := checkReportPath("report", page); err != nil {
 		return err
 	}
-	bar := a.startProgress("reading", unknownSteps)
-	result, err := j.Backtest(ctx, func(done, total int) {
-		if done == 0 {
-			bar.stop()
-			bar = a.startProgress("trading", total)
-		}
-		bar.set(done)
-	})
-	bar.stop()
+	stop := a.followJob(&spec, "trading")
+	result, err := job.Backtest(ctx, spec)
+	stop()
 	if err != nil {
 		return err
 	}

@@ -25,12 +25,8 @@ is wrong, one of the flags below overrides it. Nothing is solved or stored.`,
 	flags.declareData(cmd.Flags())
 	flags.declareEstimate(cmd.Flags())
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {
-		j, err := a.newJob(job.Inspect, flags, files)
-		if err != nil {
-			return err
-		}
 		spinner := a.startProgress("reading", unknownSteps)
-		inspection, err := j.Inspect(cmd.Context())
+		inspection, err := job.Inspect(cmd.Context(), a.spec(flags, files))
 		spinner.stop()
 		if inspection == nil || cmd.Context().Err() != nil {
 			return errors.Join(err, cmd.Context().Err())

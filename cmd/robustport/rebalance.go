@@ -15,6 +15,7 @@ import (
 	"github.com/robustport/robustport/cmd/robustport/internal/nightly"
 	"github.com/robustport/robustport/cmd/robustport/internal/render"
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/store"
@@ -68,7 +69,7 @@ func (j *jobFlags) declareRebalance(flags *pflag.FlagSet) {
 	numberFlag(flags, &j.Capital, "capital", 0, "the portfolio's worth `X` in currency, where its shares are not known")
 	countFlag(flags, &j.LotSize, "lot-size", 1, "every order is a multiple of `N` shares")
 	numberFlag(flags, &j.MinTrade, "min-trade", 0, "leave out orders worth less than `X` in currency")
-	j.declare(flags, job.DefaultTheta)
+	j.declare(flags, option.DefaultTheta)
 }
 
 func (a *app) rebalance(ctx context.Context, flags rebalanceFlags, names []string) error {
@@ -121,19 +122,15 @@ func (a *app) rebalance(ctx context.Context, flags rebalanceFlags, names []strin
 // runEntries returns a result for each entry, in the same order.
 func (a *app) runEntries(ctx context.Context, entries []entry, flags rebalanceFlags, options nightly.Options) ([]nightly.Result, error) {
 	results := make([]nightly.Result, len(entries))
-	var jobs []*job.Job
+	var jobs []job.Spec
 	var places []int
-	today := job.Today()
+	today := option.Today()
 	for i, e := range entries {
 		f, err := a.entryFlags(e)
 		f.asOf = cmp.Or(f.asOf, today.Format(time.DateOnly))
-		var j *job.Job
-		if err == nil {
-			j, err = a.newJob(job.Rebalance, f, e.data)
-		}
+		j := a.spec(f, e.data)
 		if err != nil {
-			asOf, _ := job.ParseDate("as-of", f.asOf) // the flag has checked it
-			results[i] = nightly.Failure(e.name, asOf, err)
+			results[i] = nightly.Failure(e.name, j.AsOf, err)
 			options.Done(results[i])
 			continue
 		}

@@ -13,9 +13,11 @@ import (
 
 	"github.com/robustport/robustport/cmd/robustport/internal/report"
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/option"
+	"github.com/robustport/robustport/internal/version"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
-	"github.com/robustport/robustport/portfolio/job"
+	"github.com/robustport/robustport/portfolio/rebalance"
 	"github.com/robustport/robustport/store"
 )
 
@@ -93,7 +95,7 @@ func (a *app) writeReport(path string, content report.Content) error {
 	if path == "" {
 		return nil
 	}
-	content.Version = job.Version()
+	content.Version = version.String()
 	page, err := report.Render(content)
 	if err == nil {
 		err = os.WriteFile(path, page, 0o666)
@@ -137,7 +139,7 @@ func loadEarlier(ctx context.Context, db *store.Store, runs []*portfolio.Run) ([
 	for _, run := range runs {
 		named[run.Portfolio] = append(named[run.Portfolio], run)
 	}
-	delete(named, job.DefaultPortfolio)
+	delete(named, option.DefaultPortfolio)
 
 	var earlier []*portfolio.Run
 	for name, runs := range named {
@@ -163,7 +165,7 @@ func earlierDates(stored []store.Summary, named []*portfolio.Run) []store.Summar
 	newest := slices.MaxFunc(named, func(a, b *portfolio.Run) int { return a.AsOf.Compare(b.AsOf) })
 	stored = slices.DeleteFunc(stored, func(s store.Summary) bool {
 		return s.Command == backtest.Command || s.SupersededBy != 0 || s.AsOf.After(newest.AsOf) ||
-			newest.Command == job.Rebalance && s.Command != job.Rebalance ||
+			newest.Command == rebalance.Command && s.Command != rebalance.Command ||
 			slices.ContainsFunc(named, func(run *portfolio.Run) bool { return run.AsOf.Equal(s.AsOf) })
 	})
 	slices.SortStableFunc(stored, func(a, b store.Summary) int { return b.AsOf.Compare(a.AsOf) })

@@ -10,7 +10,8 @@ import (
 	"github.com/robustport/robustport/cmd/robustport/internal/render"
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/portfolio"
-	"github.com/robustport/robustport/portfolio/job"
+	"github.com/robustport/robustport/portfolio/backtest"
+	"github.com/robustport/robustport/portfolio/rebalance"
 	"github.com/robustport/robustport/store"
 )
 
@@ -63,9 +64,9 @@ func newShowCommand(a *app) *cobra.Command {
 					return err
 				}
 				switch run.Command {
-				case job.Backtest:
+				case backtest.Command:
 					return a.showBacktest(cmd.Context(), db, run.ID)
-				case job.Rebalance:
+				case rebalance.Command:
 					return a.showRebalance(cmd.Context(), db, run.ID)
 				default:
 					return a.printRun(run)

@@ -6,10 +6,10 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/job"
-	"github.com/robustport/robustport/uncertainty"
 )
 
 // jobFlags holds the flags that describe one portfolio's job.
@@ -30,7 +30,7 @@ func (j *jobFlags) declare(flags *pflag.FlagSet, defaultTheta string) {
 
 // declareLabels adds --portfolio and --as-of as labels of a run.
 func (j *jobFlags) declareLabels(flags *pflag.FlagSet) {
-	flags.StringVar(&j.label, "portfolio", job.DefaultPortfolio, "`NAME` to store the run under")
+	flags.StringVar(&j.label, "portfolio", option.DefaultPortfolio, "`NAME` to store the run under")
 	dateFlag(flags, &j.asOf, "as-of", "`DATE` to store the run under (default the last date used)")
 }
 
@@ -38,11 +38,10 @@ func (j *jobFlags) declareSet(flags *pflag.FlagSet, defaultTheta string) {
 	levelsFlag(flags, &j.Theta, "theta", "risk level θ: guard against `X` standard deviations of bad luck")
 	flags.Lookup("theta").DefValue = defaultTheta
 	levelsFlag(flags, &j.Confidence, "confidence", "in place of θ, the probability `P` that the set holds the returns")
-	choiceFlag(flags, &j.Set, "set", string(uncertainty.Ellipsoid),
-		names(uncertainty.Ellipsoid, uncertainty.Position, uncertainty.Box, uncertainty.Budget), "outcomes to guard against")
-	numberFlag(flags, &j.Kappa, "kappa", job.DefaultKappa, "for position: the radius is θ (1 + `K` × squared distance from the anchor)")
-	flags.StringVar(&j.Anchor, "anchor", job.AnchorEqual, "for position: equal, holdings, or a `FILE` of asset,weight")
-	markPath(flags, "anchor", job.AnchorEqual, job.AnchorHoldings)
+	choiceFlag(flags, &j.Set, "set", option.Sets[0], option.Sets, "outcomes to guard against")
+	numberFlag(flags, &j.Kappa, "kappa", option.DefaultKappa, "for position: the radius is θ (1 + `K` × squared distance from the anchor)")
+	flags.StringVar(&j.Anchor, "anchor", option.AnchorEqual, "for position: equal, holdings, or a `FILE` of asset,weight")
+	markPath(flags, "anchor", option.AnchorEqual, option.AnchorHoldings)
 	optionalFlag(flags, &j.Gamma, "gamma", "for budget: at most `G` assets take their worst return at once")
 }
 
@@ -58,13 +57,10 @@ func (j *jobFlags) declareMandate(flags *pflag.FlagSet) {
 }
 
 func (j *jobFlags) declareEstimate(flags *pflag.FlagSet) {
-	choiceFlag(flags, &j.Covariance, "covariance", string(uncertainty.Shrunk),
-		names(uncertainty.Shrunk, uncertainty.Sample, uncertainty.Diagonal, uncertainty.LedoitWolf, uncertainty.EWMA, uncertainty.Factor),
-		"estimate of risk")
+	choiceFlag(flags, &j.Covariance, "covariance", option.Covariances[0], option.Covariances, "estimate of risk")
 	numberFlag(flags, &j.HalfLife, "half-life", 0, "for ewma: a return's weight halves every `N` rows")
 	countFlag(flags, &j.Factors, "factors", 0, "for factor: keep `K` principal components")
-	choiceFlag(flags, &j.Uncertainty, "uncertainty", job.UncertainReturns,
-		[]string{job.UncertainReturns, job.UncertainMean}, "what is uncertain, the returns or only their estimated mean")
+	choiceFlag(flags, &j.Uncertainty, "uncertainty", option.UncertainReturns, option.Uncertainties, "what is uncertain, the returns or only their estimated mean")
 	countFlag(flags, &j.Horizon, "horizon", 0, "look `N` rows ahead (default one year)")
 	pathFlag(flags, &j.Mean, "mean", "`FILE` of asset,mean: your own forecasts over the horizon")
 	pathFlag(flags, &j.Correlation, "correlation", "`FILE` with a correlation matrix, for a moments table")
@@ -74,8 +70,7 @@ func (j *jobFlags) declareData(flags *pflag.FlagSet) {
 	dateFlag(flags, &j.From, "from", "use returns from this `DATE` (YYYY-MM-DD)")
 	dateFlag(flags, &j.To, "to", "use returns up to this `DATE`")
 	countFlag(flags, &j.Window, "window", 0, "use only the last `N` returns")
-	choiceFlag(flags, &j.Missing, "missing", job.MissingDropDates,
-		[]string{job.MissingDropDates, job.MissingDropAssets}, "what to do about gaps")
+	choiceFlag(flags, &j.Missing, "missing", option.MissingDropDates, option.Missing, "what to do about gaps")
 	choiceFlag(flags, &j.Input, "input", "",
 		names(history.Prices, history.Net, history.Percent, history.Gross, history.Log, history.Moments), "what the numbers are, if not as detected")
 	choiceFlag(flags, &j.DateOrder, "date-order", "", []string{"dmy", "mdy", "ymd"}, "how dates are written, if not as detected")
@@ -84,17 +79,14 @@ func (j *jobFlags) declareData(flags *pflag.FlagSet) {
 	flags.StringVar(&j.Sheet, "sheet", "", "`NAME` of the sheet to read in a workbook")
 }
 
-// newJob checks the flags, and returns the job of a command on the files in data.
-func (a *app) newJob(command string, flags jobFlags, data []string) (*job.Job, error) {
-	asOf, err := job.ParseDate("as-of", flags.asOf)
-	if err != nil {
-		return nil, err
-	}
+// spec returns the job that the flags describe, on the files in data.
+func (a *app) spec(flags jobFlags, data []string) job.Spec {
+	asOf, _ := option.ParseDate(flags.asOf) // the flag has checked it
 	flags.Data = data
-	return job.New(job.Spec{
-		Command: command, Portfolio: flags.label, AsOf: asOf,
-		Settings: flags.Settings, Typed: a.config.typedFlags(), Stdin: a.stdin,
-	})
+	return job.Spec{
+		Settings: flags.Settings, ZeroKappa: true, Strict: a.config.typedFlags(),
+		Portfolio: flags.label, AsOf: asOf, Stdin: a.stdin,
+	}
 }
 
 // needFiles is the argument rule of a command that reads data.

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/robustport/robustport/cmd/robustport/internal/report"
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/store"
@@ -28,7 +29,7 @@ FILE is a history of prices or returns (several files, or a folder, will do), or
 table of asset,mean,sigma. "robustport inspect" shows how it is read.`
 
 func newSolveCommand(a *app) *cobra.Command {
-	return a.solving(job.Solve, job.DefaultTheta, &cobra.Command{
+	return a.solving(job.Solve, option.DefaultTheta, &cobra.Command{
 		Use:   "solve FILE...",
 		Short: "Find the best weights at one risk level",
 		Long:  "Find the weights with the best worst case at one risk level, and store them.\n\n" + thetaHelp,
@@ -40,7 +41,7 @@ func newSolveCommand(a *app) *cobra.Command {
 }
 
 func newSweepCommand(a *app) *cobra.Command {
-	return a.solving(job.Sweep, job.DefaultThetas, &cobra.Command{
+	return a.solving(job.Sweep, option.DefaultThetas, &cobra.Command{
 		Use:   "sweep FILE...",
 		Short: "Find the best weights at many risk levels",
 		Long: "Find the best weights at each of several risk levels, and store them. Give the\n" +
@@ -52,35 +53,30 @@ func newSweepCommand(a *app) *cobra.Command {
 	})
 }
 
+// solver is [job.Solve] or [job.Sweep].
+type solver func(context.Context, job.Spec) (*portfolio.Run, error)
+
 // solving gives cmd the flags and the work that solve and sweep share.
-func (a *app) solving(command, defaultTheta string, cmd *cobra.Command) *cobra.Command {
+func (a *app) solving(do solver, defaultTheta string, cmd *cobra.Command) *cobra.Command {
 	var flags jobFlags
 	flags.declare(cmd.Flags(), defaultTheta)
 	flags.declareLabels(cmd.Flags())
 	page := declareReport(cmd)
 	cmd.Args = needFiles
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {
-		j, err := a.newJob(command, flags, files)
-		if err != nil {
-			return err
-		}
-		return a.solve(cmd.Context(), j, *page)
+		return a.solve(cmd.Context(), do, a.spec(flags, files), *page)
 	}
 	return cmd
 }
 
 // solve runs a job, stores it, and prints it whether or not it could be stored.
-func (a *app) solve(ctx context.Context, j *job.Job, page string) error {
+func (a *app) solve(ctx context.Context, do solver, spec job.Spec, page string) error {
 	if err := checkReportPath("report", page); err != nil {
 		return err
 	}
-	steps := j.Levels()
-	if steps == 1 {
-		steps = unknownSteps
-	}
-	bar := a.startProgress("solving", steps)
-	run, err := j.Run(ctx, bar.set)
-	bar.stop()
+	stop := a.followJob(&spec, "solving")
+	run, err := do(ctx, spec)
+	stop()
 	if err != nil {
 		if run != nil && ctx.Err() == nil {
 			a.warn(run.Warnings)

@@ -8,6 +8,8 @@ import (
 
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
+
+	"github.com/robustport/robustport/portfolio/job"
 )
 
 const (
@@ -52,6 +54,19 @@ func (a *app) startProgress(label string, total int) *progress {
 		time.AfterFunc(progressDelay, func() { p.show(a.stderr, label, total) })
 	}
 	return p
+}
+
+// followJob shows a spinner, and then a bar once the job tells of several steps.
+func (a *app) followJob(spec *job.Spec, label string) (stop func()) {
+	bar := a.startProgress(label, unknownSteps)
+	spec.Progress = func(done, total int) {
+		if done == 0 && total > 1 {
+			bar.stop()
+			bar = a.startProgress(label, total)
+		}
+		bar.set(done)
+	}
+	return func() { bar.stop() }
 }
 
 func (p *progress) show(w io.Writer, label string, total int) {

@@ -3,16 +3,13 @@ package main
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/robustport/robustport/internal/suggest"
-	"github.com/robustport/robustport/portfolio/job"
+	"github.com/robustport/robustport/internal/option"
 )
 
 // Annotations of flags.
@@ -51,7 +48,7 @@ func identity(s string) string { return s }
 // numberFlag declares a finite number.
 func numberFlag(flags *pflag.FlagSet, target *float64, name string, initial float64, usage string) {
 	*target = initial
-	flags.Var(value[float64]{target, "number", job.ParseNumber, formatNumber}, name, usage)
+	flags.Var(value[float64]{target, "number", option.ParseNumber, formatNumber}, name, usage)
 }
 
 // countFlag declares a whole number that is not negative.
@@ -74,7 +71,7 @@ func optionalFlag(flags *pflag.FlagSet, target **float64, name, usage string) {
 		if text == "" || text == none {
 			return nil, nil //nolint:nilnil // nil is the value of an unset limit
 		}
-		v, err := job.ParseNumber(text)
+		v, err := option.ParseNumber(text)
 		return &v, err
 	}
 	format := func(v *float64) string {
@@ -89,7 +86,7 @@ func optionalFlag(flags *pflag.FlagSet, target **float64, name, usage string) {
 // levelsFlag declares a list of numbers and ranges. Repeating the flag adds to the list.
 func levelsFlag(flags *pflag.FlagSet, target *[]float64, name, usage string) {
 	parse := func(text string) ([]float64, error) {
-		levels, err := job.ParseLevels(text)
+		levels, err := option.ParseLevels(text)
 		return append(*target, levels...), err
 	}
 	format := func(levels []float64) string {
@@ -105,10 +102,8 @@ func levelsFlag(flags *pflag.FlagSet, target *[]float64, name, usage string) {
 // dateFlag declares a date written as 2006-01-02, which is empty unless set.
 func dateFlag(flags *pflag.FlagSet, target *string, name, usage string) {
 	parse := func(text string) (string, error) {
-		if _, err := time.Parse(time.DateOnly, text); err != nil && text != "" {
-			return "", fmt.Errorf("%q is not a date written as YYYY-MM-DD", text)
-		}
-		return text, nil
+		_, err := option.ParseDate(text)
+		return text, err
 	}
 	flags.Var(value[string]{target, "date", parse, identity}, name, usage)
 }
@@ -116,15 +111,13 @@ func dateFlag(flags *pflag.FlagSet, target *string, name, usage string) {
 // choiceFlag declares one word from a list, and adds the list to its usage.
 func choiceFlag(flags *pflag.FlagSet, target *string, name, initial string, choices []string, usage string) {
 	*target = initial
-	listed := strings.Join(choices, ", ")
 	parse := func(text string) (string, error) {
-		word := strings.ToLower(text)
-		if word != initial && !slices.Contains(choices, word) {
-			return "", fmt.Errorf("%q is not one of %s%s", text, listed, suggest.Hint(word, choices))
+		if text == initial {
+			return text, nil
 		}
-		return word, nil
+		return option.Choice(choices).Parse(text)
 	}
-	flags.Var(value[string]{target, "WORD", parse, identity}, name, usage+": "+listed)
+	flags.Var(value[string]{target, "WORD", parse, identity}, name, usage+": "+strings.Join(choices, ", "))
 	flags.Lookup(name).Annotations = map[string][]string{choicesKey: choices}
 }
 

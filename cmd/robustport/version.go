@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/robustport/robustport/cmd/robustport/internal/render"
-	"github.com/robustport/robustport/portfolio/job"
+	"github.com/robustport/robustport/internal/version"
 	"github.com/robustport/robustport/store"
 )
 
@@ -17,7 +17,7 @@ func newVersionCommand(a *app) *cobra.Command {
 		Args:  cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			return a.printer().Build(render.Build{
-				Version: job.Version(), Schema: store.SchemaVersion(),
+				Version: version.String(), Schema: store.SchemaVersion(),
 				Go: runtime.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH,
 			})
 		},

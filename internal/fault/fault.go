@@ -1,5 +1,5 @@
-// Package fault marks errors that are the fault of the input, so that the
-// command can tell them from failures of the solver or the database.
+// Package fault marks errors that are the fault of the input, so that a caller
+// can tell them from failures of the solver or the database.
 package fault
 
 import (
@@ -7,9 +7,16 @@ import (
 	"fmt"
 )
 
+// These match, by [errors.Is], the errors marked by [Input] and those of an infeasible mandate.
+var (
+	ErrInput      = errors.New("bad input")
+	ErrInfeasible = errors.New("the mandate is infeasible")
+)
+
 type inputError struct{ error }
 
-func (e inputError) Unwrap() error { return e.error }
+func (e inputError) Unwrap() error      { return e.error }
+func (inputError) Is(target error) bool { return target == ErrInput }
 
 // Input marks err as caused by bad input or usage. It keeps the message, and
 // returns nil for nil.
@@ -24,7 +31,4 @@ func Input(err error) error {
 func Inputf(format string, args ...any) error { return Input(fmt.Errorf(format, args...)) }
 
 // IsInput reports whether err, or an error it wraps, was marked by [Input].
-func IsInput(err error) bool {
-	_, ok := errors.AsType[inputError](err)
-	return ok
-}
+func IsInput(err error) bool { return errors.Is(err, ErrInput) }

@@ -1,6 +1,7 @@
 package backtest_test
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -94,21 +95,15 @@ func file(tb testing.TB, text string) string {
 	return path
 }
 
-// newJob reads data from standard input, as prices unless the settings say otherwise.
-func newJob(tb testing.TB, command, data string, s portfolio.Settings) *job.Job {
-	tb.Helper()
-	s.Data, s.Kappa = []string{"-"}, 1
-	if s.Input == "" {
-		s.Input = "prices"
-	}
-	j, err := job.New(job.Spec{Command: command, Settings: s, Stdin: strings.NewReader(data)})
-	check(tb, err)
-	return j
+// spec reads data from standard input, as prices unless the settings say otherwise.
+func spec(data string, s portfolio.Settings) job.Spec {
+	s.Data, s.Input = []string{"-"}, cmp.Or(s.Input, "prices")
+	return job.Spec{Settings: s, Stdin: strings.NewReader(data)}
 }
 
 func tryWalk(tb testing.TB, data string, s portfolio.Settings) (*backtest.Result, error) {
 	tb.Helper()
-	return newJob(tb, job.Backtest, data, s).Backtest(tb.Context(), nil)
+	return job.Backtest(tb.Context(), spec(data, s))
 }
 
 func walk(tb testing.TB, data string, s portfolio.Settings) *backtest.Result {

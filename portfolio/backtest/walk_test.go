@@ -188,7 +188,7 @@ func solveOn(t *testing.T, m market, s portfolio.Settings, row int, theta float6
 			s.Anchor = "equal"
 		}
 	}
-	run, err := newJob(t, job.Solve, m.csv(), s).Run(t.Context(), nil)
+	run, err := job.Solve(t.Context(), spec(m.csv(), s))
 	check(t, err)
 	return run.Allocations[0]
 }
@@ -321,11 +321,13 @@ func TestProgressAndCancellation(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	var seen []int
-	_, err := newJob(t, job.Backtest, data, s).Backtest(ctx, func(done, total int) {
+	watched := spec(data, s)
+	watched.Progress = func(done, total int) {
 		if seen = append(seen, done); done == 2 && total == 18 {
 			cancel()
 		}
-	})
+	}
+	_, err := job.Backtest(ctx, watched)
 	if !errors.Is(err, context.Canceled) || !slices.Equal(seen, []int{0, 1, 2}) {
 		t.Errorf("got %v after progress %v", err, seen)
 	}
@@ -354,11 +356,9 @@ func BenchmarkBacktest(b *testing.B) {
 	}
 	for name, s := range map[string]portfolio.Settings{"plain": {}, "costs": {CostBps: 10, MaxTurnover: new(0.3)}} {
 		b.Run(name, func(b *testing.B) {
-			s.Data, s.Window, s.Every, s.Kappa = []string{path}, 504, 21, job.DefaultKappa
+			s.Data, s.Window, s.Every = []string{path}, 504, 21
 			for b.Loop() {
-				j, err := job.New(job.Spec{Command: job.Backtest, Settings: s})
-				check(b, err)
-				result, err := j.Backtest(b.Context(), nil)
+				result, err := job.Backtest(b.Context(), job.Spec{Settings: s})
 				check(b, err)
 				b.ReportMetric(float64(len(result.Strategies)*len(result.Benchmark.Trades)), "solves")
 			}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
@@ -21,23 +22,19 @@ const (
 	tradesPerYear = 12
 )
 
-// Backtest reads the data and walks forward through it. Each trade is estimated
-// and stated by the same steps as a solve. If progress is not nil, it is called
-// with the number of trade dates done.
-func (j *Job) Backtest(ctx context.Context, progress func(done, total int)) (*backtest.Result, error) {
+// Backtest walks forward through a history, at the levels that [Sweep] would
+// take. Each trade is estimated and stated by the same steps as a solve.
+func Backtest(ctx context.Context, spec Spec) (*backtest.Result, error) {
 	start := time.Now()
-	data, err := j.Read(ctx)
+	j, err := open(ctx, backtest.Command, spec, nil)
 	if err != nil {
 		return nil, err
 	}
-	if err := j.fillSchedule(data); err != nil {
+	if err := j.fillSchedule(); err != nil {
 		return nil, err
 	}
-	window, err := j.Window()
-	if err != nil {
-		return nil, err
-	}
-	sides, err := j.ReadSides(ctx, data, data.Assets)
+	data := j.Data
+	files, err := j.readSides(ctx, data.Assets)
 	if err != nil {
 		return nil, err
 	}
@@ -45,13 +42,13 @@ func (j *Job) Backtest(ctx context.Context, progress func(done, total int)) (*ba
 
 	warnings := j.backtestWarnings()
 	result, err := backtest.Walk(ctx, backtest.Plan{
-		Data: data, Window: window, Every: j.Settings.Every, Levels: j.Levels(), Progress: progress,
-		AnchorHoldings: j.Settings.Anchor == AnchorHoldings,
+		Data: data, Window: j.Window, Every: j.Settings.Every, Levels: j.levels(), Progress: spec.Progress,
+		AnchorHoldings: j.Settings.Anchor == option.AnchorHoldings,
 		Problem: func(ctx context.Context, returns *history.Returns) (backtest.Problem, error) {
-			return j.problem(ctx, data, sides, returns)
+			return j.trade(ctx, files, returns)
 		},
 		Holdings: func(first *history.Returns) ([]float64, error) {
-			position, err := sides.Position(&Basis{Assets: first.Assets, LeftOut: except(data.Assets, first.Assets), LastPrices: first.LastPrices})
+			position, err := files.position(&basis{assets: first.Assets, leftOut: except(data.Assets, first.Assets), lastPrices: first.LastPrices})
 			warnings = append(warnings, position.Warnings...)
 			return position.Weights, err
 		},
@@ -64,25 +61,22 @@ func (j *Job) Backtest(ctx context.Context, progress func(done, total int)) (*ba
 	}
 	timing := result.Timing
 	timing.ReadSeconds = readSeconds
-	whole := &Basis{Assets: result.Assets, Input: result.Input, Warnings: data.Warnings}
-	result.Run = *j.NewRun(whole, sides, slices.Concat(warnings, result.Warnings))
+	whole := Problem{job: j, sides: files, basis: &basis{assets: result.Assets, input: result.Input, warnings: data.Warnings}}
+	result.Run = *whole.newRun(slices.Concat(warnings, result.Warnings))
 	result.Timing = timing
 	return result, nil
 }
 
 // fillSchedule gives --window and --every their defaults, which follow the
 // frequency of the data.
-func (j *Job) fillSchedule(data *history.Data) error {
+func (j *Job) fillSchedule() error {
 	s := &j.Settings
-	if s.Window > 0 && s.Every > 0 || data.Kind == history.Moments {
+	if s.Window > 0 && s.Every > 0 || j.Data.Kind == history.Moments {
 		return nil
 	}
-	window, err := j.Window()
-	if err != nil {
-		return err
-	}
+	window := j.Window
 	window.Last = leastWindow
-	returns, err := data.Select(window)
+	returns, err := j.Data.Select(window)
 	if err != nil {
 		return err
 	}
@@ -91,6 +85,7 @@ func (j *Job) fillSchedule(data *history.Data) error {
 	}
 	s.Window = cmp.Or(s.Window, max(windowYears*returns.RowsPerYear, leastWindow))
 	s.Every = cmp.Or(s.Every, max(returns.RowsPerYear/tradesPerYear, 1))
+	j.Window.Last = s.Window
 	return nil
 }
 
@@ -101,36 +96,37 @@ func (j *Job) backtestWarnings() []string {
 		warnings = append(warnings, "every trade uses the forecasts of "+j.Settings.Mean+
 			"; if they were made after the first trade, the backtest looks ahead and flatters them")
 	}
-	if j.Settings.Uncertainty == UncertainMean {
+	if j.Settings.Uncertainty == option.UncertainMean {
 		warnings = append(warnings, "with --uncertainty mean the worst case bounds the mean return, not the return itself, so breaches are to be expected")
 	}
 	return warnings
 }
 
-// problem states one trade. A limit holds only while its asset may be traded.
-func (j *Job) problem(ctx context.Context, data *history.Data, sides *Sides, returns *history.Returns) (backtest.Problem, error) {
-	basis, err := j.Estimate(ctx, data, returns)
+// trade states one trade. A limit holds only while its asset may be traded.
+func (j *Job) trade(ctx context.Context, files *sides, returns *history.Returns) (backtest.Problem, error) {
+	b, err := j.estimate(ctx, returns)
 	if err != nil {
 		return backtest.Problem{}, err
 	}
-	thetas, err := j.Thetas(len(basis.Assets))
+	inForce, waived := files.withoutLimitsOn(except(j.Data.Assets, b.assets))
+	p := Problem{job: j, basis: b, sides: inForce}
+	thetas, err := p.thetas()
 	if err != nil {
 		return backtest.Problem{}, err
 	}
-	inForce, waived := sides.withoutLimitsOn(except(data.Assets, basis.Assets))
-	model, warnings, err := j.Model(basis, inForce, nil)
+	model, warnings, err := p.Model(nil)
 	if waived != nil {
 		warnings = append(warnings, "limits that require a position are waived while the asset lacks data: "+suggest.List(waived))
 	}
-	return backtest.Problem{Model: model, Thetas: thetas, Horizon: basis.Input.Horizon, Warnings: warnings}, err
+	return backtest.Problem{Model: model, Thetas: thetas, Horizon: b.input.Horizon, Warnings: warnings}, err
 }
 
 // withoutLimitsOn returns a copy without the limits on absent assets, and names
 // those among them that a weight of 0 does not meet.
-func (s *Sides) withoutLimitsOn(absent []string) (rest *Sides, waived []string) {
+func (s *sides) withoutLimitsOn(absent []string) (rest *sides, waived []string) {
 	index := indexOf(absent)
 	rest = new(*s)
-	rest.Limits = slices.DeleteFunc(slices.Clone(s.Limits), func(limit portfolio.Limit) bool {
+	rest.limits = slices.DeleteFunc(slices.Clone(s.limits), func(limit portfolio.Limit) bool {
 		_, gone := index[limit.Name]
 		if gone && requiresPosition(limit) {
 			waived = append(waived, limit.Name)

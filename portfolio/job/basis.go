@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/uncertainty"
@@ -18,69 +19,44 @@ import (
 // noticeableRepair is the least change to a correlation that deserves a warning.
 const noticeableRepair = 1e-6
 
-// Basis is the estimate for one window of the data. It is never changed, so
+// basis is the estimate for one window of the data. It is never changed, so
 // jobs may share it.
-type Basis struct {
-	Assets []string
-	// LeftOut names the assets of the data that the window lacks.
-	LeftOut []string
-	// Estimate is the data's own; [Job.Model] puts in the forecasts of --mean.
-	Estimate *uncertainty.Estimate
-	// LastPrices are those of the last date used; nil unless the data are prices.
-	LastPrices []float64
-	// Input has the hash of the data and the correlation, but of no other side file.
-	Input portfolio.Input
-	// Warnings covers the reading of the data as well as the window.
-	Warnings        []string
-	EstimateSeconds float64
+type basis struct {
+	assets []string
+	// leftOut names the assets of the data that the window lacks.
+	leftOut []string
+	// estimate is the data's own; [Problem.Model] puts in the forecasts of --mean.
+	estimate *uncertainty.Estimate
+	// lastPrices are nil unless the data are prices.
+	lastPrices []float64
+	input      portfolio.Input
+	// warnings covers the reading of the data as well as the window.
+	warnings []string
+	seconds  float64
 }
 
-// Window is the part of a history that the settings ask for.
-func (j *Job) Window() (history.Window, error) {
+// basisKey is equal for jobs whose basis is the same.
+type basisKey struct {
+	data     *history.Data
+	returns  *history.Returns
+	settings string
+}
+
+func newBasisKey(j *Job, returns *history.Returns) basisKey {
 	s := j.Settings
-	from, fromErr := ParseDate("from", s.From)
-	to, toErr := ParseDate("to", s.To)
-	if err := cmp.Or(fromErr, toErr); err != nil {
-		return history.Window{}, err
-	}
-	return history.Window{From: from, To: to, Last: s.Window, DropAssets: s.Missing == MissingDropAssets}, nil
+	return basisKey{j.Data, returns, fmt.Sprintf("%q %d %d %g", []string{s.Covariance, s.Correlation, s.Uncertainty}, s.Horizon, s.Factors, s.HalfLife)}
 }
 
-// ParseDate reads the date of a flag. An empty one is the zero time.
-func ParseDate(flag, text string) (time.Time, error) {
-	if text == "" {
-		return time.Time{}, nil
+// selectReturns returns the job's window of a history.
+func (j *Job) selectReturns() (*history.Returns, error) {
+	if j.Data.Kind == history.Moments {
+		return nil, nil //nolint:nilnil // a moments table has no returns
 	}
-	date, err := time.Parse(time.DateOnly, text)
-	if err != nil {
-		return time.Time{}, fault.Inputf("--%s: %q is not a date written as YYYY-MM-DD", flag, text)
-	}
-	return date, nil
+	return j.Data.Select(j.Window)
 }
 
-// Basis selects the job's window of the data, and estimates from it.
-func (j *Job) Basis(ctx context.Context, data *history.Data) (*Basis, error) {
-	if data.Kind == history.Moments {
-		return j.momentsBasis(ctx, data)
-	}
-	returns, err := j.Select(data)
-	if err != nil {
-		return nil, err
-	}
-	return j.Estimate(ctx, data, returns)
-}
-
-// Select returns the job's window of a history.
-func (j *Job) Select(data *history.Data) (*history.Returns, error) {
-	window, err := j.Window()
-	if err != nil {
-		return nil, err
-	}
-	return data.Select(window)
-}
-
-// Horizon is H for these returns: the setting, or else a year.
-func (j *Job) Horizon(returns *history.Returns) (int, error) {
+// horizon is H for these returns: the setting, or else a year.
+func (j *Job) horizon(returns *history.Returns) (int, error) {
 	horizon := cmp.Or(j.Settings.Horizon, returns.RowsPerYear)
 	if horizon == 0 {
 		return 0, fault.Inputf("the history is %s, so the length of a year is unknown; give --horizon, in rows", returns.Frequency)
@@ -88,42 +64,37 @@ func (j *Job) Horizon(returns *history.Returns) (int, error) {
 	return horizon, nil
 }
 
-// Estimate makes a basis from any returns selected from data.
-func (j *Job) Estimate(ctx context.Context, data *history.Data, returns *history.Returns) (*Basis, error) {
-	horizon, err := j.Horizon(returns)
+// estimate makes a basis from any returns selected from the data.
+func (j *Job) estimate(ctx context.Context, returns *history.Returns) (*basis, error) {
+	if returns == nil {
+		return j.momentsBasis(ctx)
+	}
+	horizon, err := j.horizon(returns)
 	if err != nil {
 		return nil, err
 	}
 	s, start := j.Settings, time.Now()
 	estimate, err := uncertainty.FromReturns(ctx, returns.Values, uncertainty.Options{
 		Estimator: uncertainty.Estimator(s.Covariance), Horizon: float64(horizon),
-		OfMean: s.Uncertainty == UncertainMean, HalfLife: s.HalfLife, Factors: s.Factors,
+		OfMean: s.Uncertainty == option.UncertainMean, HalfLife: s.HalfLife, Factors: s.Factors,
 	})
 	if err != nil {
 		return nil, err
 	}
-	return &Basis{
-		Assets: returns.Assets, LeftOut: returns.LeftOut, Estimate: estimate, LastPrices: returns.LastPrices,
-		Input:           describe(data, returns, horizon),
-		Warnings:        slices.Concat(data.Warnings, returns.Warnings),
-		EstimateSeconds: time.Since(start).Seconds(),
+	rows, _ := returns.Values.Dims()
+	input := portfolio.Input{Kind: string(j.Data.Kind), Observations: rows, Horizon: horizon, Hash: j.Data.Hash}
+	if returns.Dates != nil {
+		input.Frequency, input.First, input.Last = returns.Frequency, returns.Dates[0], returns.Dates[rows-1]
+	}
+	return &basis{
+		assets: returns.Assets, leftOut: returns.LeftOut, estimate: estimate, lastPrices: returns.LastPrices, input: input,
+		warnings: slices.Concat(j.Data.Warnings, returns.Warnings), seconds: time.Since(start).Seconds(),
 	}, nil
 }
 
-func describe(data *history.Data, returns *history.Returns, horizon int) portfolio.Input {
-	rows, _ := returns.Values.Dims()
-	in := portfolio.Input{Kind: string(data.Kind), Observations: rows, Horizon: horizon, Hash: data.Hash}
-	if returns.Dates != nil {
-		in.Frequency, in.First, in.Last = returns.Frequency, returns.Dates[0], returns.Dates[rows-1]
-	}
-	return in
-}
-
-func (j *Job) momentsBasis(ctx context.Context, data *history.Data) (*Basis, error) {
-	b := &Basis{
-		Assets: data.Assets, Warnings: data.Warnings,
-		Input: portfolio.Input{Kind: string(data.Kind), Hash: data.Hash},
-	}
+func (j *Job) momentsBasis(ctx context.Context) (*basis, error) {
+	data := j.Data
+	b := &basis{assets: data.Assets, warnings: data.Warnings, input: portfolio.Input{Kind: string(data.Kind), Hash: data.Hash}}
 	var correlation *mat.SymDense
 	path := j.Settings.Correlation
 	if path != "" {
@@ -132,8 +103,8 @@ func (j *Job) momentsBasis(ctx context.Context, data *history.Data) (*Basis, err
 			return nil, err
 		}
 		correlation = matrix
-		b.Input.Hash = chainHash(data.Hash, "correlation", source.Hash)
-		b.Warnings = slices.Concat(b.Warnings, source.Warnings)
+		b.input.Hash = chainHash(data.Hash, "correlation", source.Hash)
+		b.warnings = slices.Concat(b.warnings, source.Warnings)
 	}
 	start := time.Now()
 	estimate, err := uncertainty.FromMoments(data.Mean, data.Sigma, correlation)
@@ -141,9 +112,9 @@ func (j *Job) momentsBasis(ctx context.Context, data *history.Data) (*Basis, err
 		return nil, fmt.Errorf("%s: %w", cmp.Or(path, j.Settings.Data[0]), err)
 	}
 	if estimate.Repair > noticeableRepair {
-		b.Warnings = append(b.Warnings, fmt.Sprintf(
+		b.warnings = append(b.warnings, fmt.Sprintf(
 			"%s: rounding left the matrix not quite positive semidefinite; correlations were moved by up to %.2g", path, estimate.Repair))
 	}
-	b.Estimate, b.EstimateSeconds = estimate, time.Since(start).Seconds()
+	b.estimate, b.seconds = estimate, time.Since(start).Seconds()
 	return b, nil
 }

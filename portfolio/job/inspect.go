@@ -29,58 +29,54 @@ type InspectedAsset struct {
 
 // Inspect reads and estimates without solving. If the data can be read but gives
 // no estimate, it returns what it knows along with the error.
-func (j *Job) Inspect(ctx context.Context) (*Inspection, error) {
-	data, err := j.Read(ctx)
+func Inspect(ctx context.Context, spec Spec) (*Inspection, error) {
+	j, err := open(ctx, inspectCommand, spec, nil)
 	if err != nil {
 		return nil, err
 	}
+	data := j.Data
 	in := &Inspection{
 		Input:      portfolio.Input{Kind: string(data.Kind), Hash: data.Hash},
-		KindReason: data.KindReason, Sources: data.Sources, Warnings: slices.Concat(j.Warnings, data.Warnings),
+		KindReason: data.KindReason, Sources: data.Sources, Warnings: slices.Concat(j.warnings, data.Warnings),
 	}
 	for _, summary := range data.Summaries() {
 		in.Assets = append(in.Assets, InspectedAsset{Summary: summary})
 	}
-	basis, err := j.inspectedBasis(ctx, data)
+	p, err := j.prepareLightly(ctx)
 	if err != nil {
 		return in, err
 	}
-	sides, err := j.ReadSides(ctx, data, basis.Assets)
+	estimate, err := p.sides.forecast(p.basis)
 	if err != nil {
 		return in, err
 	}
-	estimate, err := sides.forecast(basis)
-	if err != nil {
-		return in, err
-	}
-	run := j.NewRun(basis, sides, nil)
+	run := p.newRun(nil)
 	in.Input, in.Warnings = run.Input, run.Warnings
 	index := indexOf(data.Assets)
-	for i, name := range basis.Assets {
+	for i, name := range run.Assets {
 		asset := &in.Assets[index[name]]
 		asset.Mean, asset.Sigma = &estimate.Mean[i], new(math.Sqrt(estimate.Covariance.At(i, i)))
 	}
 	return in, nil
 }
 
-// inspectedBasis forms no more of the covariance than each σ needs, and makes
+// prepareLightly forms no more of the covariance than each σ needs, and makes
 // do with a horizon of one row where a solve would ask for one.
-func (j *Job) inspectedBasis(ctx context.Context, data *history.Data) (*Basis, error) {
-	if data.Kind == history.Moments {
-		return j.Basis(ctx, data)
-	}
-	returns, err := j.Select(data)
+func (j *Job) prepareLightly(ctx context.Context) (*Problem, error) {
+	returns, err := j.selectReturns()
 	if err != nil {
 		return nil, err
 	}
-	light := *j
 	keepVariances := []uncertainty.Estimator{uncertainty.Shrunk, uncertainty.Sample, uncertainty.Factor}
 	if slices.Contains(keepVariances, uncertainty.Estimator(j.Settings.Covariance)) {
-		light.Settings.Covariance = string(uncertainty.Diagonal)
+		j.Settings.Covariance = string(uncertainty.Diagonal)
 	}
-	if _, err := j.Horizon(returns); err != nil {
-		light.Settings.Horizon = 1
+	if returns == nil {
+		return j.Prepare(ctx, nil)
+	}
+	if _, err := j.horizon(returns); err != nil {
+		j.Settings.Horizon = 1
 		returns.Warnings = append(returns.Warnings, err.Error()+" (the means and σ here are for one row)")
 	}
-	return light.Estimate(ctx, data, returns)
+	return j.Prepare(ctx, returns)
 }

@@ -1,21 +1,7 @@
-// Package job turns [portfolio.Settings] into a solved [portfolio.Run].
-//
-// [Job.Run] does it all. Its steps can also be called one by one, so that many
-// portfolios share data and estimates, or one portfolio is solved on many windows:
-//
-//	New             check the settings
-//	ReadData        read the data (share it by DataKey)
-//	Accept          check the settings against the kind of data
-//	Basis           select the window and estimate (share it by BasisKey)
-//	ReadSides       read the mandate's files, the anchor and the forecasts
-//	Sides.Position  value the holdings
-//	Model           state the problem for the basis's assets
-//	Solve           solve it at each θ
-//
-// Only Accept changes a Job; the later steps may run side by side.
 package job
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -23,141 +9,103 @@ import (
 	"time"
 
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/memo"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
+	"github.com/robustport/robustport/portfolio/rebalance"
 )
 
-// The commands that a job treats in a way of their own.
+// Test for these with [errors.Is]. They match the errors of every package of the module.
+var (
+	// ErrInput is a bad file, setting or argument.
+	ErrInput = fault.ErrInput
+	// ErrInfeasible is a mandate that no portfolio meets; a [portfolio.InfeasibleError] has the clash.
+	ErrInfeasible = fault.ErrInfeasible
+)
+
+// The commands, beside those of packages backtest and rebalance.
 const (
-	Solve     = "solve"
-	Sweep     = "sweep"
-	Inspect   = "inspect"
-	Rebalance = "rebalance"
-	Backtest  = "backtest"
+	solveCommand   = "solve"
+	sweepCommand   = "sweep"
+	inspectCommand = "inspect"
 )
 
-// Words and defaults of settings.
-const (
-	DefaultPortfolio = "default"
-	DefaultTheta     = "1.5"
-	DefaultThetas    = "0:3:0.25"
-	DefaultKappa     = 1.0
-
-	AnchorEqual    = "equal"
-	AnchorHoldings = "holdings"
-
-	MissingDropDates  = "drop-dates"
-	MissingDropAssets = "drop-assets"
-
-	UncertainReturns = "returns"
-	UncertainMean    = "mean"
-)
-
-// Spec is what the user asked for.
+// Spec is what to work on. Only Settings.Data is required.
 type Spec struct {
-	Command   string
-	Portfolio string
-	// AsOf labels the run. Zero means the last date used, or today without dates.
-	AsOf     time.Time
 	Settings portfolio.Settings
-	// Typed names the flags on the command line. One of them that does not apply
-	// is an error. Any other setting may come from a config file shared with other
-	// commands, so if it does not apply it is dropped with a warning.
-	Typed []string
+	// ZeroKappa takes a Settings.Kappa of 0 as meant, and not for the default of 1.
+	ZeroKappa bool
+	// Strict names settings, by their flags, that are an error if they do not
+	// apply. Any other that does not apply is dropped with a warning.
+	Strict []string
+	// Portfolio and AsOf label the run. The defaults are "default", and the last
+	// date used or else today.
+	Portfolio string
+	AsOf      time.Time
 	// Stdin is read for the path "-".
 	Stdin io.Reader
+	// Progress, unless nil, is told how many levels, or trade dates, are done.
+	Progress func(done, total int)
 }
 
-// Job is a Spec whose settings are valid, complete, and all in effect.
+// Job is a [Spec] whose data have been read.
 type Job struct {
-	Spec
-	// Warnings names the settings that were dropped.
-	Warnings []string
+	// Settings are valid, complete, and all in effect.
+	Settings portfolio.Settings
+	Data     *history.Data
+	// Window is the part of Data that the settings ask for.
+	Window history.Window
+
+	spec    Spec
+	command string
+	cache   *Cache
+	// warnings names the settings that were dropped.
+	warnings    []string
+	readSeconds float64
 }
 
-// New checks a spec, and fills in the defaults of its settings.
-func New(spec Spec) (*Job, error) {
-	j := &Job{Spec: spec}
-	j.fillDefaults()
-	if err := j.dropUnused(j.unusedByModel()); err != nil {
-		return nil, err
-	}
-	if err := j.validate(); err != nil {
+// Cache lets jobs, side by side or in turn, read the same files once and estimate
+// once from the same returns. It keeps the last few of each, and does not notice
+// a file that changes. The zero value is empty.
+type Cache struct {
+	data  memo.Recent[string, *history.Data]
+	bases memo.Recent[basisKey, *basis]
+}
+
+// Open checks the spec of a rebalance, which has one risk level and may get its
+// holdings from elsewhere than a file, and reads its data. The cache may be nil.
+func Open(ctx context.Context, spec Spec, cache *Cache) (*Job, error) {
+	return open(ctx, rebalance.Command, spec, cache)
+}
+
+func open(ctx context.Context, command string, spec Spec, cache *Cache) (j *Job, err error) {
+	start := time.Now()
+	j = &Job{Settings: spec.Settings, spec: spec, command: command, cache: cmp.Or(cache, new(Cache))}
+	if err := j.complete(); err != nil {
 		return nil, fault.Input(err)
 	}
-	return j, nil
-}
-
-// Read is [Job.ReadData] followed by [Job.Accept].
-func (j *Job) Read(ctx context.Context) (*history.Data, error) {
-	data, err := j.ReadData(ctx)
+	j.Data, err = j.cache.data.Get(ctx, dataKey(j.Settings), func() (*history.Data, error) {
+		return history.Read(ctx, j.Settings.Data, j.readOptions())
+	})
 	if err != nil {
 		return nil, err
 	}
-	return data, j.Accept(data)
-}
-
-// ReadData reads the job's data, with no check that is particular to this job.
-func (j *Job) ReadData(ctx context.Context) (*history.Data, error) {
-	return history.Read(ctx, j.Settings.Data, j.readOptions())
+	j.readSeconds = time.Since(start).Seconds()
+	if err := cmp.Or(j.dropUnused(j.unusedByData()), j.validateEstimator()); err != nil {
+		return nil, fault.Input(err)
+	}
+	return j, nil
 }
 
 func (j *Job) readOptions() history.Options {
 	s := j.Settings
 	return history.Options{
 		Input: history.Kind(s.Input), Encoding: s.Encoding, Sheet: s.Sheet,
-		DateOrder: s.DateOrder, Decimal: s.Decimal, Stdin: j.Stdin,
+		DateOrder: s.DateOrder, Decimal: s.Decimal, Stdin: j.spec.Stdin,
 	}
 }
 
-// Accept checks the settings against the kind of data.
-func (j *Job) Accept(data *history.Data) error {
-	if err := j.dropUnused(j.unusedByData(data.Kind)); err != nil {
-		return err
-	}
-	return fault.Input(j.validateEstimator())
-}
-
-// DataKey is equal for jobs whose ReadData gives the same data.
-func (j *Job) DataKey() string {
-	s := j.Settings
+// dataKey is equal for settings that read the same data.
+func dataKey(s portfolio.Settings) string {
 	return fmt.Sprintf("%q", slices.Concat([]string{s.Input, s.Encoding, s.Sheet, s.DateOrder, s.Decimal}, s.Data))
-}
-
-// BasisKey is equal for jobs whose Basis is the same.
-func (j *Job) BasisKey() string {
-	s := j.Settings
-	return fmt.Sprintf("%s %q %d %d %d %g", j.DataKey(),
-		[]string{s.Missing, s.From, s.To, s.Covariance, s.Correlation, s.Uncertainty}, s.Window, s.Horizon, s.Factors, s.HalfLife)
-}
-
-// Run reads, estimates and solves. If progress is not nil, it is called with
-// the number of levels done. If only the solving fails, the run is returned with
-// the error and without allocations, as its warnings may hold the cause.
-func (j *Job) Run(ctx context.Context, progress func(done int)) (*portfolio.Run, error) {
-	start := time.Now()
-	data, err := j.Read(ctx)
-	if err != nil {
-		return nil, err
-	}
-	basis, err := j.Basis(ctx, data)
-	if err != nil {
-		return nil, err
-	}
-	sides, err := j.ReadSides(ctx, data, basis.Assets)
-	if err != nil {
-		return nil, err
-	}
-	readSeconds := time.Since(start).Seconds() - basis.EstimateSeconds
-	position, err := sides.Position(basis)
-	if err != nil {
-		return nil, err
-	}
-	model, warnings, err := j.Model(basis, sides, position.Weights)
-	if err != nil {
-		return nil, err
-	}
-	run := j.NewRun(basis, sides, slices.Concat(position.Warnings, warnings))
-	run.Timing.ReadSeconds = readSeconds
-	return run, j.Solve(ctx, run, model, progress)
 }

@@ -1,6 +1,9 @@
 package job
 
 import (
+	"errors"
+	"fmt"
+	"math"
 	"os"
 	"reflect"
 	"slices"
@@ -10,6 +13,7 @@ import (
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
+	"github.com/robustport/robustport/uncertainty"
 )
 
 // In prices, GONE stops trading, so it is left out of every window.
@@ -23,8 +27,8 @@ const prices = `date,ALPHA,BETA,GONE
 2024-07-31,110,55,
 `
 
-// run solves prices in a new folder, with side files given by the name of their flag.
-func run(t *testing.T, files map[string]string) (*portfolio.Run, error) {
+// solveWith solves prices in a new folder, with side files given by the name of their flag.
+func solveWith(t *testing.T, files map[string]string) (*portfolio.Run, error) {
 	t.Helper()
 	t.Chdir(t.TempDir())
 	write := func(name, text string) string {
@@ -36,18 +40,14 @@ func run(t *testing.T, files map[string]string) (*portfolio.Run, error) {
 		}
 		return name + ".csv"
 	}
-	s := portfolio.Settings{Kappa: DefaultKappa, Data: []string{write("prices", prices)}}
+	s := portfolio.Settings{Data: []string{write("prices", prices)}}
 	for flag, path := range map[string]*string{"holdings": &s.Holdings, "groups": &s.Groups, "limits": &s.Limits, "anchor": &s.Anchor, "mean": &s.Mean} {
 		*path = write(flag, files[flag])
 	}
 	if s.Anchor != "" {
 		s.Set = "position"
 	}
-	j, err := New(Spec{Command: Solve, Settings: s})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return j.Run(t.Context(), nil)
+	return Solve(t.Context(), Spec{Settings: s})
 }
 
 func TestSideFilesThatAreRefused(t *testing.T) {
@@ -62,7 +62,7 @@ func TestSideFilesThatAreRefused(t *testing.T) {
 		`"US0001" is not an asset`:         {"groups": "asset,group\nUS0001,Tech\nUS0002,Tech\n"},
 		"anchor.csv: the weights sum to 2": {"anchor": "asset,weight\nALPHA,1\nBETA,1\n"},
 	} {
-		if _, err := run(t, files); !fault.IsInput(err) || !strings.Contains(err.Error(), want) {
+		if _, err := solveWith(t, files); !fault.IsInput(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v: got %v, want an input error with %q", files, err, want)
 		}
 	}
@@ -78,7 +78,7 @@ func TestSideFilesThatWarn(t *testing.T) {
 		"restrict nothing":                {"groups": "asset,group\nALPHA,Tech\n"},
 		"were left out are ignored: GONE": {"anchor": "asset,weight\nALPHA,0.5\nGONE,0.5\n"},
 	} {
-		r, err := run(t, files)
+		r, err := solveWith(t, files)
 		if err != nil {
 			t.Errorf("%v: %v", files, err)
 		} else if !strings.Contains(strings.Join(r.Warnings, "\n"), want) {
@@ -88,25 +88,15 @@ func TestSideFilesThatWarn(t *testing.T) {
 }
 
 func TestSharesAreValuedAtTheLastPrices(t *testing.T) {
-	j, err := New(Spec{
-		Command: Solve, Stdin: strings.NewReader("asset,shares\nBETA,20\nCASH,2200\nALPHA,10\n"),
-		Settings: portfolio.Settings{Kappa: DefaultKappa, Holdings: "-"},
-	})
-	if err != nil {
-		t.Fatal(err)
-	}
-	basis := &Basis{Assets: []string{"ALPHA", "BETA"}, LastPrices: []float64{110, 55}}
-	sides, err := j.ReadSides(t.Context(), &history.Data{Assets: basis.Assets}, basis.Assets)
-	if err != nil {
-		t.Fatal(err)
-	}
-	got, err := sides.Position(basis)
-	want := Position{Weights: []float64{0.25, 0.25}, Shares: []float64{10, 20}, Cash: 2200, Value: 4400}
+	files := sides{holdings: &history.Holdings{Assets: []string{"BETA", "ALPHA"}, Amounts: []float64{20, 10}, Cash: 2200, InShares: true}}
+	b := &basis{assets: []string{"ALPHA", "BETA"}, lastPrices: []float64{110, 55}}
+	got, err := files.position(b)
+	want := Position{Weights: []float64{0.25, 0.25}, Shares: []float64{10, 20}, Cash: 2200}
 	if err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v and %v, want %+v", got, err, want)
 	}
-	basis.LastPrices = nil
-	if _, err := sides.Position(basis); !fault.IsInput(err) {
+	b.lastPrices = nil
+	if _, err := files.position(b); !fault.IsInput(err) {
 		t.Errorf("shares without prices: got %v, want an input error", err)
 	}
 }
@@ -117,7 +107,7 @@ func TestHashCoversSideFilesAndTheirRoles(t *testing.T) {
 	for _, files := range []map[string]string{
 		nil, {"holdings": half}, {"holdings": other}, {"anchor": half}, {"mean": "asset,mean\nALPHA,0.1\nBETA,0.2\n"}, {"holdings": half},
 	} {
-		r, err := run(t, files)
+		r, err := solveWith(t, files)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -131,27 +121,72 @@ func TestHashCoversSideFilesAndTheirRoles(t *testing.T) {
 	}
 }
 
+// fromStdin is a spec whose data are prices.
+func fromStdin(s portfolio.Settings) Spec {
+	s.Data = []string{"-"}
+	return Spec{Settings: s, Stdin: strings.NewReader(prices)}
+}
+
 func TestSettingThatDoesNotApply(t *testing.T) {
-	spec := Spec{Command: Sweep, Settings: portfolio.Settings{Kappa: DefaultKappa, MaxTurnover: new(0.2)}}
-	j, err := New(spec)
-	if err != nil || j.Settings.MaxTurnover != nil || len(j.Warnings) != 1 {
-		t.Errorf("inherited: got %+v and %v, want it dropped with a warning", j, err)
+	s := portfolio.Settings{MaxTurnover: new(0.2)}
+	r, err := Sweep(t.Context(), fromStdin(s))
+	if err != nil || r.Settings.MaxTurnover != nil || !strings.Contains(r.Warnings[0], "max-turnover is ignored") {
+		t.Errorf("inherited: got %+v and %v, want it dropped with a warning", r, err)
 	}
-	spec.Typed = []string{"max-turnover"}
-	if _, err := New(spec); !fault.IsInput(err) {
-		t.Errorf("typed: got %v, want an input error", err)
+	spec := fromStdin(s)
+	spec.Strict = []string{"max-turnover"}
+	if _, err := Sweep(t.Context(), spec); !errors.Is(err, ErrInput) {
+		t.Errorf("strict: got %v, want an input error", err)
 	}
-	spec.Command = Backtest
-	if j, err := New(spec); err != nil || j.Settings.MaxTurnover == nil {
-		t.Errorf("a backtest has holdings of its own, but got %+v and %v", j, err)
+	if j, err := Open(t.Context(), spec, nil); err != nil || j.Settings.MaxTurnover == nil {
+		t.Errorf("a rebalance has holdings of its own, but got %+v and %v", j, err)
+	}
+}
+
+func TestZeroKappaIsTheDefaultUnlessMeant(t *testing.T) {
+	for _, c := range []struct {
+		set   string
+		meant bool
+		want  float64
+	}{{"", false, 1}, {"position", false, 1}, {"Position", true, 0}} {
+		spec := fromStdin(portfolio.Settings{Set: c.set})
+		spec.ZeroKappa = c.meant
+		r, err := Solve(t.Context(), spec)
+		if err != nil || r.Settings.Kappa != c.want || strings.Contains(fmt.Sprint(r.Warnings), "kappa") {
+			t.Errorf("%+v: got %+v and %v", c, r, err)
+		}
+	}
+}
+
+func TestErrorsSayWhoseFaultTheyAre(t *testing.T) {
+	for _, s := range []portfolio.Settings{
+		{Set: "elipsoid"}, {Covariance: "robust"}, {Uncertainty: "means"}, {Missing: "fill"}, {Input: "money"}, {Decimal: "dot"},
+		{DateOrder: "ydm"}, {Encoding: "runes"}, {From: "1/2/2024"}, {Window: -1}, {Horizon: -1}, {Theta: []float64{math.NaN()}},
+		{MinWeight: math.Inf(-1)}, {Covariance: "factor", Factors: -1}, {Covariance: "ewma", HalfLife: -1}, {Holdings: "absent.csv"},
+	} {
+		if _, err := Solve(t.Context(), fromStdin(s)); !errors.Is(err, ErrInput) || errors.Is(err, ErrInfeasible) {
+			t.Errorf("%+v: got %v, want bad input", s, err)
+		}
+	}
+	_, noData := Solve(t.Context(), Spec{})
+	_, noStdin := Solve(t.Context(), Spec{Settings: portfolio.Settings{Data: []string{"-"}}})
+	_, noAssets := portfolio.Model{}.Sweep(t.Context(), []float64{1}, nil)
+	_, noMoments := uncertainty.FromMoments(nil, nil, nil)
+	for i, err := range []error{noData, noStdin, noAssets, noMoments} {
+		if !errors.Is(err, ErrInput) {
+			t.Errorf("case %d: got %v, want bad input", i, err)
+		}
+	}
+	if _, err := Solve(t.Context(), fromStdin(portfolio.Settings{MaxWeight: new(0.1)})); !errors.Is(err, ErrInfeasible) || errors.Is(err, ErrInput) {
+		t.Errorf("got %v, want an infeasible mandate", err)
 	}
 }
 
 // A setting missing from a key would let two portfolios share the wrong estimate.
 func TestKeysCoverEverySettingOfTheirStep(t *testing.T) {
 	ofData := []string{"Data", "Input", "Encoding", "Sheet", "DateOrder", "Decimal"}
-	ofBasis := slices.Concat(ofData, []string{"Missing", "From", "To", "Window", "Horizon", "Covariance", "HalfLife", "Factors", "Correlation", "Uncertainty"})
-	for _, name := range append(ofBasis, "Holdings") {
+	ofBasis := []string{"Horizon", "Covariance", "HalfLife", "Factors", "Correlation", "Uncertainty"}
+	for _, name := range slices.Concat(ofData, ofBasis, []string{"Holdings"}) {
 		var plain, changed Job
 		switch field := reflect.ValueOf(&changed.Settings).Elem().FieldByName(name).Addr().Interface().(type) {
 		case *string:
@@ -163,11 +198,11 @@ func TestKeysCoverEverySettingOfTheirStep(t *testing.T) {
 		case *float64:
 			*field = 1
 		}
-		if differs := plain.DataKey() != changed.DataKey(); differs != slices.Contains(ofData, name) {
-			t.Errorf("%s changes DataKey: %t", name, differs)
+		if differs := dataKey(plain.Settings) != dataKey(changed.Settings); differs != slices.Contains(ofData, name) {
+			t.Errorf("%s changes the key of the data: %t", name, differs)
 		}
-		if differs := plain.BasisKey() != changed.BasisKey(); differs != slices.Contains(ofBasis, name) {
-			t.Errorf("%s changes BasisKey: %t", name, differs)
+		if differs := newBasisKey(&plain, nil) != newBasisKey(&changed, nil); differs != slices.Contains(ofBasis, name) {
+			t.Errorf("%s changes the key of the basis: %t", name, differs)
 		}
 	}
 }

@@ -7,17 +7,18 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/uncertainty"
 )
 
-// Model states the problem for the assets of a basis, which may be any of the
-// data's. Holdings are weights in their order, or nil for all cash; an anchor of
-// holdings is then equal weights. The warnings name what was set for other assets.
-func (j *Job) Model(b *Basis, sides *Sides, holdings []float64) (portfolio.Model, []string, error) {
-	s := j.Settings
-	limits, warnings, err := sides.limitsFor(b.Assets)
+// Model states the problem from holdings, which are weights in the order of its
+// assets, or nil for all cash; an anchor of holdings is then equal weights. The
+// warnings name what was set for assets that the window lacks.
+func (p *Problem) Model(holdings []float64) (portfolio.Model, []string, error) {
+	s, b, sides := p.job.Settings, p.basis, p.sides
+	limits, warnings, err := sides.limitsFor(b.assets)
 	if err != nil {
 		return portfolio.Model{}, nil, fmt.Errorf("%s: %w", s.Limits, err)
 	}
@@ -28,8 +29,8 @@ func (j *Job) Model(b *Basis, sides *Sides, holdings []float64) (portfolio.Model
 	set := uncertainty.Set{Kind: uncertainty.Kind(s.Set)}
 	switch set.Kind {
 	case uncertainty.Position:
-		anchor, anchorWarnings := sides.anchorFor(b.Assets)
-		if s.Anchor == AnchorHoldings {
+		anchor, anchorWarnings := sides.anchorFor(b.assets)
+		if s.Anchor == option.AnchorHoldings {
 			anchor = holdings
 		}
 		set.Kappa, set.Anchor = s.Kappa, anchor
@@ -40,11 +41,11 @@ func (j *Job) Model(b *Basis, sides *Sides, holdings []float64) (portfolio.Model
 	}
 	mandate := portfolio.Mandate{
 		MinWeight: s.MinWeight, MaxWeight: s.MaxWeight, MaxLeverage: s.MaxLeverage,
-		Groups: sides.groupsFor(b.Assets), Limits: limits,
+		Groups: sides.groupsFor(b.assets), Limits: limits,
 		Holdings: holdings, MaxTurnover: s.MaxTurnover, CostBps: s.CostBps,
 	}
 	warnings = append(warnings, idleLimits(mandate)...)
-	return portfolio.Model{Assets: b.Assets, Estimate: estimate, Set: set, Mandate: mandate}, warnings, nil
+	return portfolio.Model{Assets: b.assets, Estimate: estimate, Set: set, Mandate: mandate}, warnings, nil
 }
 
 // idleLimits warns of caps that a long-only portfolio cannot reach, which were
@@ -66,13 +67,13 @@ func idleLimits(m portfolio.Mandate) []string {
 }
 
 // forecast returns the basis's estimate, with the means of --mean if there are any.
-func (s *Sides) forecast(b *Basis) (*uncertainty.Estimate, error) {
+func (s *sides) forecast(b *basis) (*uncertainty.Estimate, error) {
 	if s.means == nil {
-		return b.Estimate, nil
+		return b.estimate, nil
 	}
-	estimate := *b.Estimate
-	estimate.Mean = make([]float64, len(b.Assets))
-	for i, asset := range b.Assets {
+	estimate := *b.estimate
+	estimate.Mean = make([]float64, len(b.assets))
+	for i, asset := range b.assets {
 		mean, ok := s.means[asset]
 		if !ok {
 			return nil, fault.Inputf("there is no forecast for %s", asset)
@@ -83,13 +84,10 @@ func (s *Sides) forecast(b *Basis) (*uncertainty.Estimate, error) {
 }
 
 // groupsFor keeps every group, with only those members that are among assets.
-func (s *Sides) groupsFor(assets []string) []portfolio.Group {
-	if len(s.Groups) == 0 {
-		return nil
-	}
+func (s *sides) groupsFor(assets []string) []portfolio.Group {
 	index := indexOf(assets)
 	absent := func(asset string) bool { _, ok := index[asset]; return !ok }
-	groups := slices.Clone(s.Groups)
+	groups := slices.Clone(s.groups)
 	for i, group := range groups {
 		groups[i].Assets = slices.DeleteFunc(slices.Clone(group.Assets), absent)
 	}
@@ -97,20 +95,17 @@ func (s *Sides) groupsFor(assets []string) []portfolio.Group {
 }
 
 // limitsFor drops the limits of assets that were left out, if a weight of 0 meets them.
-func (s *Sides) limitsFor(assets []string) (limits []portfolio.Limit, warnings []string, err error) {
-	if len(s.Limits) == 0 {
-		return nil, nil, nil
-	}
+func (s *sides) limitsFor(assets []string) (limits []portfolio.Limit, warnings []string, err error) {
 	present := indexOf(assets)
-	for _, group := range s.Groups {
+	for _, group := range s.groups {
 		present[group.Name] = 0
 	}
 	var dropped []string
-	for _, limit := range s.Limits {
+	for _, limit := range s.limits {
 		switch _, ok := present[limit.Name]; {
 		case ok:
 			limits = append(limits, limit)
-		case limit.Min != nil && *limit.Min > 0 || limit.Max != nil && *limit.Max < 0:
+		case requiresPosition(limit):
 			return nil, nil, fault.Inputf("the limit on %s requires a position in it, but it was left out for lack of data in the window", limit.Name)
 		default:
 			dropped = append(dropped, limit.Name)
@@ -123,7 +118,7 @@ func (s *Sides) limitsFor(assets []string) (limits []portfolio.Limit, warnings [
 }
 
 // anchorFor returns the anchor file's weights on assets, or nil without that file.
-func (s *Sides) anchorFor(assets []string) (anchor []float64, warnings []string) {
+func (s *sides) anchorFor(assets []string) (anchor []float64, warnings []string) {
 	if s.anchor == nil {
 		return nil, nil
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/portfolio/rebalance"
 )
 
 const (
@@ -18,61 +19,59 @@ const (
 	largestSum = 1.05
 )
 
-// Position is a holdings file, valued on a basis and in the order of its assets.
+// Position is a holdings file, valued at a window's last prices and in the order of its assets.
 type Position struct {
 	// Weights is nil without a holdings file. What it lacks of 1 is cash.
 	Weights []float64
-	// Shares is nil unless the file is in shares. Then Cash is its CASH row, and
-	// Value is the worth of both at the basis's LastPrices.
-	Shares      []float64
-	Cash, Value float64
-	Warnings    []string
+	// Shares is nil unless the file is in shares. Then Cash is its CASH row.
+	Shares   []float64
+	Cash     float64
+	Warnings []string
 }
 
-// Position values the holdings. A held asset that the basis lacks is an error.
-func (s *Sides) Position(b *Basis) (Position, error) {
-	if s.Holdings == nil {
+// Position values the holdings file. A held asset that the window lacks is an error.
+func (p *Problem) Position() (Position, error) { return p.sides.position(p.basis) }
+
+func (s *sides) position(b *basis) (Position, error) {
+	if s.holdings == nil {
 		return Position{}, nil
 	}
-	amounts, index := make([]float64, len(b.Assets)), indexOf(b.Assets)
-	for k, asset := range s.Holdings.Assets {
+	amounts, index := make([]float64, len(b.assets)), indexOf(b.assets)
+	for k, asset := range s.holdings.Assets {
 		i, ok := index[asset]
-		switch amount := s.Holdings.Amounts[k]; {
+		switch amount := s.holdings.Amounts[k]; {
 		case ok:
 			amounts[i] += amount
 		case amount == 0:
-		case slices.Contains(b.LeftOut, asset):
+		case slices.Contains(b.leftOut, asset):
 			return Position{}, fault.Inputf("%s: %s is held, but was left out for lack of data in the window; "+
 				"supply its data, or record its sale in the holdings", s.holdingsPath, asset)
 		default:
 			return Position{}, fault.Inputf("%s: %q is held, but is not an asset of the data%s",
-				s.holdingsPath, asset, suggest.Hint(asset, b.Assets))
+				s.holdingsPath, asset, suggest.Hint(asset, b.assets))
 		}
 	}
-	if s.Holdings.InShares {
-		return s.fromShares(amounts, b.LastPrices)
+	if s.holdings.InShares {
+		return s.fromShares(amounts, b.lastPrices)
 	}
 	return s.fromWeights(amounts)
 }
 
-func (s *Sides) fromShares(shares, prices []float64) (Position, error) {
+func (s *sides) fromShares(shares, prices []float64) (Position, error) {
 	if prices == nil {
 		return Position{}, fault.Inputf("%s is in shares, but the data has no prices to value them; give asset,weight instead", s.holdingsPath)
 	}
-	p := Position{Shares: shares, Cash: s.Holdings.Cash, Weights: make([]float64, len(shares))}
-	p.Value = p.Cash + floats.Dot(shares, prices)
-	if !(p.Value > 0) || math.IsInf(p.Value, 0) {
-		return Position{}, fault.Inputf("%s: the shares and cash are worth %g, so they have no weights", s.holdingsPath, p.Value)
+	account := rebalance.Account{Shares: shares, Prices: prices, Cash: s.holdings.Cash}
+	weights, err := account.Weights()
+	if err != nil || math.IsInf(account.Value(), 0) {
+		return Position{}, fault.Inputf("%s: the shares and cash are worth %g, so they have no weights", s.holdingsPath, account.Value())
 	}
-	for i := range shares {
-		p.Weights[i] = shares[i] * prices[i] / p.Value
-	}
-	return p, nil
+	return Position{Weights: weights, Shares: shares, Cash: account.Cash}, nil
 }
 
-func (s *Sides) fromWeights(weights []float64) (Position, error) {
+func (s *sides) fromWeights(weights []float64) (Position, error) {
 	p := Position{Weights: weights}
-	sum := floats.Sum(weights) + s.Holdings.Cash
+	sum := floats.Sum(weights) + s.holdings.Cash
 	if err := checkWeightSum(s.holdingsPath, sum); err != nil {
 		return Position{}, err
 	}

@@ -10,32 +10,33 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
 )
 
-// Sides holds a job's side files, whose names have been checked against the data.
-type Sides struct {
-	// Holdings is nil without a holdings file.
-	Holdings *history.Holdings
-	Groups   []portfolio.Group
-	Limits   []portfolio.Limit
-	// Hash is a SHA-256 of the files, or empty if there are none.
-	Hash     string
-	Warnings []string
+// sides holds a job's side files, whose names have been checked against the data.
+type sides struct {
+	// holdings is nil without a holdings file.
+	holdings *history.Holdings
+	groups   []portfolio.Group
+	limits   []portfolio.Limit
+	// hash is a SHA-256 of the files, or empty if there are none.
+	hash     string
+	warnings []string
 
 	// means and anchor are by asset, and nil without their files.
 	means, anchor map[string]float64
 	holdingsPath  string
 }
 
-// ReadSides reads the side files. The file of forecasts must cover wanted, the
+// readSides reads the side files. The file of forecasts must cover wanted, the
 // assets that models will be built for.
-func (j *Job) ReadSides(ctx context.Context, data *history.Data, wanted []string) (*Sides, error) {
+func (j *Job) readSides(ctx context.Context, wanted []string) (*sides, error) {
 	s := j.Settings
-	r := sideReader{Sides: &Sides{holdingsPath: s.Holdings}, known: data.Assets, wanted: wanted, options: j.readOptions()}
-	if s.Anchor == AnchorEqual || s.Anchor == AnchorHoldings {
+	r := sideReader{sides: &sides{holdingsPath: s.Holdings}, known: j.Data.Assets, wanted: wanted, options: j.readOptions()}
+	if s.Anchor == option.AnchorEqual || s.Anchor == option.AnchorHoldings {
 		s.Anchor = ""
 	}
 	for _, file := range []struct {
@@ -55,13 +56,13 @@ func (j *Job) ReadSides(ctx context.Context, data *history.Data, wanted []string
 		if err != nil {
 			return nil, fmt.Errorf("--%s: %w", file.flag, err)
 		}
-		r.Hash = chainHash(r.Hash, file.flag, source.Hash)
-		r.Warnings = append(r.Warnings, source.Warnings...)
+		r.hash = chainHash(r.hash, file.flag, source.Hash)
+		r.warnings = append(r.warnings, source.Warnings...)
 	}
 	if s.Groups != "" && s.Limits == "" {
 		r.warnf("the groups of %s restrict nothing without --limits", s.Groups)
 	}
-	return r.Sides, nil
+	return r.sides, nil
 }
 
 // chainHash adds a file's hash, and the part it plays, to an earlier hash.
@@ -69,15 +70,15 @@ func chainHash(earlier, role, hash string) string {
 	return fmt.Sprintf("%x", sha256.Sum256([]byte(earlier+" "+role+" "+hash)))
 }
 
-// sideReader fills Sides.
+// sideReader fills sides.
 type sideReader struct {
-	*Sides
+	*sides
 	known, wanted []string
 	options       history.Options
 }
 
 func (r sideReader) warnf(format string, args ...any) {
-	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
 }
 
 // largestForecast is the most that forecasts can average, in size, and still pass for fractions.
@@ -112,7 +113,7 @@ func (r sideReader) readAnchor(ctx context.Context, path string) (history.Source
 }
 
 func (r sideReader) readHoldings(ctx context.Context, path string) (source history.Source, err error) {
-	r.Holdings, source, err = history.ReadHoldings(ctx, path, r.known, r.options)
+	r.holdings, source, err = history.ReadHoldings(ctx, path, r.known, r.options)
 	return source, err
 }
 
@@ -124,11 +125,11 @@ const mostTypos = 3
 // if all its strangers look like assets that it omits, they are misspelt, and
 // those assets would escape their groups' limits.
 func (r sideReader) readGroups(ctx context.Context, path string) (source history.Source, err error) {
-	if r.Groups, source, err = history.ReadGroups(ctx, path, r.known, r.options); err != nil {
+	if r.groups, source, err = history.ReadGroups(ctx, path, r.known, r.options); err != nil {
 		return source, err
 	}
 	var members []string
-	for _, group := range r.Groups {
+	for _, group := range r.groups {
 		members = append(members, group.Assets...)
 	}
 	strangers, omitted := except(members, r.known), except(r.known, members)
@@ -147,46 +148,34 @@ func (r sideReader) readGroups(ctx context.Context, path string) (source history
 }
 
 func (r sideReader) readLimits(ctx context.Context, path string) (source history.Source, err error) {
-	known := slices.Clone(r.known)
-	for _, group := range r.Groups {
-		known = append(known, group.Name)
+	var groups, limited []string
+	for _, group := range r.groups {
+		groups = append(groups, group.Name)
 	}
-	if r.Limits, source, err = history.ReadLimits(ctx, path, known, r.options); err != nil {
+	known := slices.Concat(r.known, groups)
+	if r.limits, source, err = history.ReadLimits(ctx, path, known, r.options); err != nil {
 		return source, err
 	}
-	index := indexOf(known)
-	for _, limit := range r.Limits {
-		if _, ok := index[limit.Name]; ok {
-			continue
-		}
-		hint := suggest.Hint(limit.Name, known)
-		if hint == "" && r.Groups == nil {
+	for _, limit := range r.limits {
+		limited = append(limited, limit.Name)
+	}
+	if strangers := except(limited, known); strangers != nil {
+		hint := suggest.Hint(strangers[0], known)
+		if hint == "" && r.groups == nil {
 			hint = "; groups are defined by --groups"
 		}
-		return source, fault.Inputf("%s: %q is neither an asset of the data nor a group%s", path, limit.Name, hint)
+		return source, fault.Inputf("%s: %q is neither an asset of the data nor a group%s", path, strangers[0], hint)
 	}
-	r.warnOfSlips()
+	r.warnOfSlips(except(groups, except(groups, limited)))
 	return source, nil
 }
 
 // warnOfSlips finds the groups without a limit whose names look like that of one
 // with a limit, which their assets would escape.
-func (r sideReader) warnOfSlips() {
-	hasLimit := map[string]bool{}
-	for _, limit := range r.Limits {
-		hasLimit[limit.Name] = true
-	}
-	var limited []string
-	for _, group := range r.Groups {
-		if hasLimit[group.Name] {
-			limited = append(limited, group.Name)
-		}
-	}
-	for _, group := range r.Groups {
-		if hasLimit[group.Name] {
-			continue
-		}
-		if i := slices.IndexFunc(limited, func(name string) bool { return suggest.Slip(name, group.Name) }); i >= 0 {
+func (r sideReader) warnOfSlips(limited []string) {
+	for _, group := range r.groups {
+		i := slices.IndexFunc(limited, func(name string) bool { return suggest.Slip(name, group.Name) })
+		if i >= 0 && !slices.Contains(limited, group.Name) {
 			r.warnf("the group %q (%s) is not under the limit on %q; is its name mistyped?", group.Name, suggest.List(group.Assets), limited[i])
 		}
 	}
@@ -200,18 +189,17 @@ func byName(names []string, values []float64) map[string]float64 {
 	return m
 }
 
-func indexOf(names []string) map[string]int {
-	index := make(map[string]int, len(names))
+func indexOf[T comparable](names []T) map[T]int {
+	index := make(map[T]int, len(names))
 	for i, name := range names {
 		index[name] = i
 	}
 	return index
 }
 
-// except returns the distinct names that are not among others.
-func except(names, others []string) []string {
+// except returns the distinct names that are not among others, in their order.
+func except[T comparable](names, others []T) (rest []T) {
 	seen := indexOf(others)
-	var rest []string
 	for _, name := range names {
 		if _, ok := seen[name]; !ok {
 			seen[name] = 0

@@ -1,66 +1,100 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"runtime/debug"
 	"slices"
 	"strconv"
-	"sync"
 	"time"
 
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/internal/version"
 	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/uncertainty"
 )
 
-// Thetas returns the risk levels. Those of --confidence depend on the number of assets.
-func (j *Job) Thetas(assets int) ([]float64, error) {
-	thetas := slices.Clone(j.Settings.Theta)
-	for _, p := range j.Settings.Confidence {
-		theta, err := uncertainty.ConfidenceTheta(p, assets)
-		if err != nil {
-			return nil, err
-		}
-		thetas = append(thetas, theta)
-	}
-	return thetas, nil
+// Solve finds the best weights at one risk level, by default θ = 1.5. If only the
+// solving fails, the run is returned with the error and without allocations, as
+// its warnings may hold the cause.
+func Solve(ctx context.Context, spec Spec) (*portfolio.Run, error) {
+	return run(ctx, solveCommand, spec)
 }
 
-// NewRun describes a run that is not solved yet. Its warnings are those of the
-// job, the basis and the side files, and then the ones given.
-func (j *Job) NewRun(b *Basis, sides *Sides, warnings []string) *portfolio.Run {
-	run := &portfolio.Run{
-		Command: j.Command, Portfolio: j.Portfolio, AsOf: j.AsOf, Version: Version(),
-		Settings: j.Settings, Input: b.Input, Assets: b.Assets,
-		Warnings: slices.Concat(j.Warnings, b.Warnings, sides.Warnings, warnings),
-		Timing:   portfolio.Timing{EstimateSeconds: b.EstimateSeconds},
-	}
-	if sides.Hash != "" {
-		run.Input.Hash = chainHash(b.Input.Hash, "sides", sides.Hash)
-	}
-	switch last := b.Input.Last; {
-	case j.AsOf.IsZero() && last.IsZero():
-		run.AsOf = Today()
-	case j.AsOf.IsZero():
-		run.AsOf = last
-	case j.AsOf.Before(last):
-		run.Warnings = append(run.Warnings, fmt.Sprintf("--as-of %s only labels the run, which uses returns up to %s; --to cuts the data",
-			j.AsOf.Format(time.DateOnly), last.Format(time.DateOnly)))
-	}
-	return run
+// Sweep is [Solve] at any number of levels, by default from 0 to 3 in steps of 0.25.
+func Sweep(ctx context.Context, spec Spec) (*portfolio.Run, error) {
+	return run(ctx, sweepCommand, spec)
 }
 
-// Solve solves a model at the job's levels, and records the answers in run.
-func (j *Job) Solve(ctx context.Context, run *portfolio.Run, model portfolio.Model, progress func(done int)) error {
+func run(ctx context.Context, command string, spec Spec) (*portfolio.Run, error) {
+	j, err := open(ctx, command, spec, nil)
+	if err != nil {
+		return nil, err
+	}
+	returns, err := j.selectReturns()
+	if err != nil {
+		return nil, err
+	}
+	p, err := j.Prepare(ctx, returns)
+	if err != nil {
+		return nil, err
+	}
+	position, err := p.Position()
+	if err != nil {
+		return nil, err
+	}
+	model, warnings, err := p.Model(position.Weights)
+	if err != nil {
+		return nil, err
+	}
+	return p.Solve(ctx, model, slices.Concat(position.Warnings, warnings))
+}
+
+// Problem is a job on one window of its data, which waits only for the holdings.
+type Problem struct {
+	// Input has the hash of the data and the correlation, but of no other side file.
+	Input portfolio.Input
+
+	job         *Job
+	basis       *basis
+	sides       *sides
+	readSeconds float64
+}
+
+// Prepare estimates from returns, which are of the job's data (nil for a moments
+// table) and must not change afterwards, and reads the side files.
+func (j *Job) Prepare(ctx context.Context, returns *history.Returns) (*Problem, error) {
+	b, err := j.cache.bases.Get(ctx, newBasisKey(j, returns), func() (*basis, error) { return j.estimate(ctx, returns) })
+	if err != nil {
+		return nil, err
+	}
 	start := time.Now()
-	thetas, err := j.Thetas(len(model.Assets))
+	files, err := j.readSides(ctx, b.assets)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	allocations, err := model.Sweep(ctx, thetas, progress)
+	return &Problem{b.input, j, b, files, j.readSeconds + time.Since(start).Seconds()}, nil
+}
+
+// Solve solves a model at the job's levels, as the function [Solve] does. The
+// run has the warnings given, after the problem's own.
+func (p *Problem) Solve(ctx context.Context, model portfolio.Model, warnings []string) (*portfolio.Run, error) {
+	run, start := p.newRun(warnings), time.Now()
+	thetas, err := p.thetas()
 	if err != nil {
-		return err
+		return run, err
+	}
+	report := func(done int) {
+		if progress := p.job.spec.Progress; progress != nil {
+			progress(done, len(thetas))
+		}
+	}
+	report(0)
+	allocations, err := model.Sweep(ctx, thetas, report)
+	if err != nil {
+		return run, err
 	}
 	run.Timing.SolveSeconds = time.Since(start).Seconds()
 	var unproven []string
@@ -74,21 +108,40 @@ func (j *Job) Solve(ctx context.Context, run *portfolio.Run, model portfolio.Mod
 			"at θ = %s the status is %s: the worst case is exact, but better weights are not ruled out", suggest.List(unproven), portfolio.Local))
 	}
 	run.Mean, run.Allocations = model.Estimate.Mean, allocations
-	return nil
+	return run, nil
 }
 
-// Today returns the local date, at midnight UTC like every date of a run.
-func Today() time.Time {
-	year, month, day := time.Now().Date()
-	return time.Date(year, month, day, 0, 0, 0, 0, time.UTC)
-}
-
-// Version returns the program's version, as the Go toolchain stamped it.
-func Version() string { return version() }
-
-var version = sync.OnceValue(func() string {
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
-		return info.Main.Version
+// thetas returns the risk levels. Those of --confidence depend on the number of assets.
+func (p *Problem) thetas() ([]float64, error) {
+	thetas := slices.Clone(p.job.Settings.Theta)
+	for _, confidence := range p.job.Settings.Confidence {
+		theta, err := uncertainty.ConfidenceTheta(confidence, len(p.basis.assets))
+		if err != nil {
+			return nil, err
+		}
+		thetas = append(thetas, theta)
 	}
-	return "devel"
-})
+	return thetas, nil
+}
+
+// newRun describes a run that is not solved yet.
+func (p *Problem) newRun(warnings []string) *portfolio.Run {
+	j, b := p.job, p.basis
+	run := &portfolio.Run{
+		Command: j.command, Portfolio: cmp.Or(j.spec.Portfolio, option.DefaultPortfolio), AsOf: j.spec.AsOf,
+		Version: version.String(), Settings: j.Settings, Input: b.input, Assets: b.assets,
+		Warnings: slices.Concat(j.warnings, b.warnings, p.sides.warnings, warnings),
+		Timing:   portfolio.Timing{ReadSeconds: p.readSeconds, EstimateSeconds: b.seconds},
+	}
+	if p.sides.hash != "" {
+		run.Input.Hash = chainHash(b.input.Hash, "sides", p.sides.hash)
+	}
+	switch last := b.input.Last; {
+	case run.AsOf.IsZero():
+		run.AsOf = cmp.Or(last, option.Today())
+	case run.AsOf.Before(last):
+		run.Warnings = append(run.Warnings, fmt.Sprintf("--as-of %s only labels the run, which uses returns up to %s; --to cuts the data",
+			run.AsOf.Format(time.DateOnly), last.Format(time.DateOnly)))
+	}
+	return run
+}

@@ -13,6 +13,9 @@ import (
 	"github.com/robustport/robustport/portfolio"
 )
 
+// Command names a rebalance among runs.
+const Command = "rebalance"
+
 // Plan is a list of orders, and the portfolio that they leave.
 type Plan struct {
 	// Orders has the sales and then the purchases, each in the order of the assets.

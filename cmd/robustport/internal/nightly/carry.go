@@ -18,9 +18,9 @@ func (in inputs) carry(previous *store.Rebalance) (*inputs, error) {
 	switch date := in.market.date; {
 	case !date.IsZero() && date.Before(previous.PricedOn):
 		err = fault.Inputf("that run had data up to %s, and these end on %s", day(previous.PricedOn), day(date))
-	case previous.Plan.Account != nil && in.market.basis.LastPrices != nil:
+	case previous.Plan.Account != nil && in.market.prices != nil:
 		in.position, err = in.market.carryShares(previous)
-		if capital := in.job.Settings.Capital; capital != 0 && capital != previous.Run.Settings.Capital {
+		if capital := in.settings.Capital; capital != 0 && capital != previous.Run.Settings.Capital {
 			in.position.Warnings = append(in.position.Warnings,
 				"the new capital is ignored, as shares are carried over; to add or take out cash, give a holdings file")
 		}
@@ -31,15 +31,15 @@ func (in inputs) carry(previous *store.Rebalance) (*inputs, error) {
 		return nil, fmt.Errorf("carrying the holdings of %s (run %d) forward: %w", day(previous.Run.AsOf), previous.Run.ID, err)
 	}
 	in.previousID = previous.Run.ID
-	in.fingerprint.holdings = digestHoldings(in.market.basis.Assets, in.position)
+	in.fingerprint.holdings = digestHoldings(in.market.assets, in.position)
 	return &in, nil
 }
 
 // align returns a function that puts a vector of an earlier run into the order
 // of today's assets. Every held asset must be among those.
 func (m *market) align(assets []string, held []float64) (func([]float64) []float64, error) {
-	index := make(map[string]int, len(m.basis.Assets))
-	for i, asset := range m.basis.Assets {
+	index := make(map[string]int, len(m.assets))
+	for i, asset := range m.assets {
 		index[asset] = i
 	}
 	var missing []string
@@ -90,9 +90,9 @@ func (m *market) carryWeights(previous *store.Rebalance) (p job.Position, err er
 			continue
 		}
 		var known bool
-		growth[i], known = m.data.Growth(m.columns[i], since, m.date)
+		growth[i], known = m.data.Growth(m.returns.Columns[i], since, m.date)
 		if !known || m.data.RowsThrough(since) == 0 {
-			return p, fault.Inputf("the data of %s do not cover the time since %s; supply them, or give a holdings file", m.basis.Assets[i], day(since))
+			return p, fault.Inputf("the data of %s do not cover the time since %s; supply them, or give a holdings file", m.assets[i], day(since))
 		}
 	}
 	p.Weights, err = rebalance.Drift(p.Weights, growth)
@@ -109,11 +109,11 @@ func (m *market) carryShares(previous *store.Rebalance) (p job.Position, err err
 	p.Shares, p.Cash = aligned(before.Shares), before.Cash
 	var restated []string
 	for i, then := range aligned(before.Prices) {
-		now, _, known := m.data.PriceOn(m.columns[i], previous.PricedOn)
+		now, _, known := m.data.PriceOn(m.returns.Columns[i], previous.PricedOn)
 		if p.Shares[i] == 0 || !known || math.Abs(now/then-1) < 1e-6 {
 			continue
 		}
-		asset := m.basis.Assets[i]
+		asset := m.assets[i]
 		change := fmt.Sprintf("the price of %s on %s was %g and is now given as %g", asset, day(previous.PricedOn), then, now)
 		switch ratio, ok := splitRatio(then, now); {
 		case !ok:
@@ -129,7 +129,7 @@ func (m *market) carryShares(previous *store.Rebalance) (p job.Position, err err
 	if restated != nil {
 		p.Warnings = append(p.Warnings, "earlier prices were restated, as for a dividend; shares and cash are carried over as they were: "+suggest.List(restated))
 	}
-	p.Weights, err = rebalance.Account{Shares: p.Shares, Prices: m.basis.LastPrices, Cash: p.Cash}.Weights()
+	p.Weights, err = rebalance.Account{Shares: p.Shares, Prices: m.prices, Cash: p.Cash}.Weights()
 	return p, err
 }
 

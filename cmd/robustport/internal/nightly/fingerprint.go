@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/job"
@@ -128,7 +129,7 @@ func digestHoldings(assets []string, p job.Position) string {
 // that is not set has an empty path.
 func sideFiles(s *portfolio.Settings) []*string {
 	anchor := &s.Anchor
-	if s.Anchor == job.AnchorEqual || s.Anchor == job.AnchorHoldings {
+	if s.Anchor == option.AnchorEqual || s.Anchor == option.AnchorHoldings {
 		anchor = new(string)
 	}
 	return []*string{&s.Correlation, &s.Mean, anchor, &s.Groups, &s.Limits, &s.Holdings}

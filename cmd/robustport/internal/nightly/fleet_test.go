@@ -70,7 +70,7 @@ func TestFleetSurvivesAKilledWorkerAndACrashedServer(t *testing.T) {
 	const portfolios = 200
 	server := pgtest.Start(t)
 	o := newOffice(t, server.URL())
-	var jobs []*job.Job
+	var jobs []job.Spec
 	for i := range portfolios {
 		jobs = append(jobs, o.job(fmt.Sprint("p", i), 90, settings{Capital: float64(1e5 + i), Theta: []float64{float64(i) / 50}}))
 	}

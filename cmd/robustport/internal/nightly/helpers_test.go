@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/pgtest"
 	"github.com/robustport/robustport/internal/postgres"
 	"github.com/robustport/robustport/portfolio"
@@ -86,7 +87,7 @@ func (o *office) write(name, text string) string {
 }
 
 // job rebalances on day n. Unless the settings say otherwise, it holds every asset of prices.csv.
-func (o *office) job(name string, n int, s portfolio.Settings) *job.Job {
+func (o *office) job(name string, n int, s portfolio.Settings) job.Spec {
 	o.Helper()
 	if s.Data == nil {
 		s.Data = []string{filepath.Join(o.dir, "prices.csv")}
@@ -94,16 +95,14 @@ func (o *office) job(name string, n int, s portfolio.Settings) *job.Job {
 	if s.MaxWeight == nil {
 		s.MaxWeight = new(0.45)
 	}
-	s.Kappa = job.DefaultKappa
-	j, err := job.New(job.Spec{Command: job.Rebalance, Portfolio: name, AsOf: dayN(n), Settings: s})
-	o.check(err)
-	return j
+	s.Kappa = option.DefaultKappa
+	return job.Spec{Portfolio: name, AsOf: dayN(n), Settings: s}
 }
 
 // run rebalances the portfolio "p" on day n.
 func (o *office) run(n int, s portfolio.Settings) Result {
 	o.Helper()
-	results, err := Run(o.Context(), []*job.Job{o.job("p", n, s)}, o.Options)
+	results, err := Run(o.Context(), []job.Spec{o.job("p", n, s)}, o.Options)
 	o.check(err)
 	return results[0]
 }

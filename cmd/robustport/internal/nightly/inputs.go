@@ -1,11 +1,12 @@
 package nightly
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
-	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/portfolio/rebalance"
@@ -14,9 +15,11 @@ import (
 
 // inputs is all that a rebalance needs.
 type inputs struct {
-	job    *job.Job
-	market *market
-	sides  *job.Sides
+	portfolio string
+	asOf      time.Time
+	settings  portfolio.Settings
+	market    *market
+	problem   *job.Problem
 	// position has no weights if the portfolio starts from cash.
 	position    job.Position
 	previousID  int64
@@ -25,32 +28,31 @@ type inputs struct {
 
 // readInputs reads a job's files. Without a holdings file, the position is cash
 // until [inputs.carry] says otherwise.
-func readInputs(ctx context.Context, claimed share, original *job.Job) (in *inputs, err error) {
-	j := *original
-	j.Warnings = slices.Clone(j.Warnings)
-	if j.Settings.Capital < 0 || j.Settings.MinTrade < 0 {
-		return nil, fault.Inputf("--capital and --min-trade are amounts of currency, and cannot be negative")
-	}
-	in = &inputs{job: &j}
-	if in.market, err = claimed.open(ctx, &j); err != nil {
+func readInputs(ctx context.Context, cache *shared, spec job.Spec) (*inputs, error) {
+	j, err := job.Open(ctx, spec, &cache.jobs)
+	if err != nil {
 		return nil, err
 	}
-	if err := in.market.checkAge(&j); err != nil {
+	m, err := cache.market(ctx, j, spec.AsOf)
+	if err != nil {
 		return nil, err
 	}
-	basis := in.market.basis
-	if in.sides, err = j.ReadSides(ctx, in.market.data, basis.Assets); err != nil {
+	in := &inputs{portfolio: spec.Portfolio, asOf: spec.AsOf, settings: j.Settings, market: m}
+	if in.problem, err = j.Prepare(ctx, m.returns); err != nil {
 		return nil, err
 	}
-	if in.position, err = in.sides.Position(basis); err != nil {
+	if err := in.checkAge(); err != nil {
 		return nil, err
 	}
-	model, _, err := j.Model(basis, in.sides, nil)
+	if in.position, err = in.problem.Position(); err != nil {
+		return nil, err
+	}
+	model, _, err := in.problem.Model(nil)
 	if err != nil {
 		return nil, err
 	}
 	settings, err := digestSettings(j.Settings, model)
-	in.fingerprint = fingerprint{in.market.digest, settings, digestHoldings(basis.Assets, in.position)}
+	in.fingerprint = fingerprint{cmp.Or(m.digest, in.problem.Input.Hash), settings, digestHoldings(m.assets, in.position)}
 	return in, err
 }
 
@@ -62,23 +64,22 @@ func (in inputs) warned(format string, args ...any) *inputs {
 
 // solve finds the target and the orders that reach it.
 func (in *inputs) solve(ctx context.Context) (*store.Rebalance, error) {
-	j, basis, held := in.job, in.market.basis, in.position.Weights
+	held := in.position.Weights
 	if !slices.ContainsFunc(held, func(w float64) bool { return w != 0 }) {
 		held = nil
 	}
-	model, warnings, err := j.Model(basis, in.sides, held)
+	model, warnings, err := in.problem.Model(held)
 	if err != nil {
 		return nil, err
 	}
 	if held == nil {
 		model.Mandate.MaxTurnover = nil // the first purchase turns everything over
 	}
-	run := j.NewRun(basis, in.sides, slices.Concat(in.position.Warnings, warnings))
-	run.Timing.ReadSeconds = in.market.readSeconds
-	if basis.Input.Last.IsZero() {
-		run.Warnings = append(run.Warnings, "the data have no dates, so their age is not checked")
+	if in.market.date.IsZero() {
+		warnings = append(warnings, "the data have no dates, so their age is not checked")
 	}
-	if err := j.Solve(ctx, run, model, nil); err != nil {
+	run, err := in.problem.Solve(ctx, model, slices.Concat(in.position.Warnings, warnings))
+	if err != nil {
 		return nil, err
 	}
 	plan, warnings, err := in.plan(model, run.Allocations[0])
@@ -93,7 +94,7 @@ func (in *inputs) solve(ctx context.Context) (*store.Rebalance, error) {
 
 // plan makes orders in shares if the prices and the size of the portfolio are known.
 func (in *inputs) plan(model portfolio.Model, target portfolio.Allocation) (plan rebalance.Plan, warnings []string, err error) {
-	s, prices := in.job.Settings, in.market.basis.LastPrices
+	s, prices := in.settings, in.market.prices
 	account := rebalance.Account{Shares: in.position.Shares, Prices: prices, Cash: in.position.Cash}
 	switch {
 	case account.Shares != nil:

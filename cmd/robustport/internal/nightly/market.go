@@ -3,7 +3,6 @@ package nightly
 import (
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/robustport/robustport/internal/fault"
@@ -12,108 +11,85 @@ import (
 	"github.com/robustport/robustport/portfolio/job"
 )
 
-// market is what is known on a date: the data up to it, and an estimate.
+// market is what is known on a date: the data up to it, and a window of returns.
 // Portfolios share it, and never change it.
 type market struct {
-	data *history.Data
-	// basis has each asset's newest price, even where another asset's gap cost
-	// the estimate that date.
-	basis *job.Basis
-	// columns has each asset's index in data.
-	columns []int
+	data   *history.Data
+	assets []string
+	// returns is nil for a moments table. Its LastPrices are prices.
+	returns *history.Returns
+	// prices has each asset's newest, even where another asset's gap cost the
+	// window that date. It is nil unless the data are prices.
+	prices []float64
 	// date is that of the newest row, or zero if the data have no dates.
-	date        time.Time
-	digest      string
-	readSeconds float64
+	date   time.Time
+	digest string
 }
 
-type timedData struct {
-	*history.Data
-	seconds float64
+type marketKey struct {
+	data   *history.Data
+	window history.Window
 }
 
-// open returns a job's market. It cuts the job's window at the as-of date.
-func (s share) open(ctx context.Context, j *job.Job) (*market, error) {
-	data, err := s.data.get(ctx, func() (timedData, error) {
-		start := time.Now()
-		data, err := j.ReadData(ctx)
-		return timedData{data, time.Since(start).Seconds()}, err
-	})
-	if err != nil {
-		return nil, err
-	}
-	if err := j.Accept(data.Data); err != nil {
-		return nil, err
-	}
-	if len(data.Dates) > 0 && j.AsOf.Before(data.Dates[0]) {
-		return nil, fault.Inputf("the as-of date %s is before the history, which starts on %s", day(j.AsOf), day(data.Dates[0]))
-	}
-	if to := j.Settings.To; data.Dates != nil && (to == "" || to > day(j.AsOf)) {
-		j.Settings.To = day(j.AsOf)
-	}
-	return s.market.get(ctx, func() (*market, error) { return newMarket(ctx, j, data) })
-}
-
-func newMarket(ctx context.Context, j *job.Job, data timedData) (m *market, err error) {
-	m = &market{data: data.Data, readSeconds: data.seconds}
-	if data.Kind == history.Moments {
-		if m.basis, err = j.Basis(ctx, m.data); err != nil {
-			return nil, err
+// market returns a job's market. It cuts the job's window at the as-of date.
+func (s *shared) market(ctx context.Context, j *job.Job, asOf time.Time) (*market, error) {
+	if dates := j.Data.Dates; len(dates) > 0 {
+		if asOf.Before(dates[0]) {
+			return nil, fault.Inputf("the as-of date %s is before the history, which starts on %s", day(asOf), day(dates[0]))
 		}
-		m.digest = m.basis.Input.Hash
+		if to := j.Window.To; to.IsZero() || to.After(asOf) {
+			j.Window.To, j.Settings.To = asOf, day(asOf)
+		}
+	}
+	return s.markets.Get(ctx, marketKey{j.Data, j.Window}, func() (*market, error) { return newMarket(j.Data, j.Window) })
+}
+
+func newMarket(data *history.Data, window history.Window) (m *market, err error) {
+	m = &market{data: data, assets: data.Assets}
+	if data.Kind == history.Moments {
 		return m, nil
 	}
-	window, err := j.Window()
-	if err != nil {
+	if m.returns, err = data.Select(window); err != nil {
 		return nil, err
 	}
-	returns, err := m.data.Select(window)
-	if err != nil {
-		return nil, err
+	m.assets, m.prices = m.returns.Assets, m.returns.LastPrices
+	if data.Dates != nil {
+		m.date = data.Dates[data.RowsThrough(window.To)-1]
+		if m.prices != nil && m.date.After(m.returns.Dates[len(m.returns.Dates)-1]) {
+			m.useNewestPrices()
+		}
 	}
-	if m.basis, err = j.Estimate(ctx, m.data, returns); err != nil {
-		return nil, err
-	}
-	m.columns = returns.Columns
-	if m.data.Dates != nil {
-		m.date = m.data.Dates[m.data.RowsThrough(window.To)-1]
-	}
-	if m.basis.LastPrices != nil && m.date.After(m.basis.Input.Last) {
-		m.useNewestPrices()
-	}
-	m.digest = digestReturns(returns, m.basis.LastPrices)
+	m.digest = digestReturns(m.returns, m.prices)
 	return m, nil
 }
 
 func (m *market) useNewestPrices() {
-	m.basis.LastPrices = make([]float64, len(m.columns))
 	var stale []string
-	for i, column := range m.columns {
+	for i, column := range m.returns.Columns {
 		price, dated, _ := m.data.PriceOn(column, m.date)
-		m.basis.LastPrices[i] = price
+		m.prices[i] = price
 		if dated.Before(m.date) {
-			stale = append(stale, m.basis.Assets[i])
+			stale = append(stale, m.assets[i])
 		}
 	}
-	m.basis.Warnings = slices.Concat(m.basis.Warnings, []string{
-		fmt.Sprintf("without a price on %s, and so valued at an earlier one: %s", day(m.date), suggest.List(stale)),
-	})
+	m.returns.Warnings = append(m.returns.Warnings,
+		fmt.Sprintf("without a price on %s, and so valued at an earlier one: %s", day(m.date), suggest.List(stale)))
 }
 
 // checkAge refuses an estimate whose data end too long before the as-of date.
-func (m *market) checkAge(j *job.Job) error {
-	last, limit := m.basis.Input.Last, DefaultMaxAge
-	if j.Settings.MaxAge != nil {
-		limit = *j.Settings.MaxAge
+func (in *inputs) checkAge() error {
+	last, limit := in.problem.Input.Last, DefaultMaxAge
+	if in.settings.MaxAge != nil {
+		limit = *in.settings.MaxAge
 	}
 	const secondsPerDay = 24 * 60 * 60
-	age := int((j.AsOf.Unix() - last.Unix()) / secondsPerDay)
+	age := int((in.asOf.Unix() - last.Unix()) / secondsPerDay)
 	if last.IsZero() || age <= limit {
 		return nil
 	}
 	subject := "the data end"
-	if last.Before(m.date) {
+	if last.Before(in.market.date) {
 		subject = "the rows that have every asset end"
 	}
-	return fault.Inputf("the data are too old: %s on %s, %d days before %s, and --max-age is %d", subject, day(last), age, day(j.AsOf), limit)
+	return fault.Inputf("the data are too old: %s on %s, %d days before %s, and --max-age is %d", subject, day(last), age, day(in.asOf), limit)
 }

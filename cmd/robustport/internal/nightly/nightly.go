@@ -47,7 +47,7 @@ func (o Options) done(result Result) Result {
 
 // Run rebalances portfolios on all cores, and returns their results in the same
 // order. Each job needs its AsOf. The error is for failing to begin at all.
-func Run(ctx context.Context, jobs []*job.Job, options Options) ([]Result, error) {
+func Run(ctx context.Context, jobs []job.Spec, options Options) ([]Result, error) {
 	r := runner{Options: options, retrier: newRetrier(options)}
 	if err := r.open(ctx); err != nil {
 		return nil, err
@@ -56,8 +56,8 @@ func Run(ctx context.Context, jobs []*job.Job, options Options) ([]Result, error
 		defer r.store.Close()
 	}
 	results := make([]Result, len(jobs))
-	new(shared).each(jobs, func(i int, claimed share) {
-		results[i] = options.done(r.rebalance(ctx, jobs[i], claimed, ""))
+	each(jobs, func(i int, cache *shared) {
+		results[i] = options.done(r.rebalance(ctx, jobs[i], cache, ""))
 	})
 	return results, nil
 }

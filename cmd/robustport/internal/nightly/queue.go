@@ -39,7 +39,6 @@ type task struct {
 	Batch string `json:"batch"`
 	// Settings has absolute paths.
 	Settings portfolio.Settings `json:"settings"`
-	Warnings []string           `json:"warnings,omitempty"`
 }
 
 func (task) Kind() string { return "robustport_rebalance" }
@@ -104,7 +103,7 @@ func (q *queue) migrate(ctx context.Context) error {
 // Enqueue reads each portfolio's files, and puts a job pinned to them on the
 // queue. With wait it returns what the workers made of the jobs, and without it
 // results of status Queued. A portfolio whose files are bad fails at once.
-func Enqueue(ctx context.Context, jobs []*job.Job, options Options, wait bool) ([]Result, error) {
+func Enqueue(ctx context.Context, jobs []job.Spec, options Options, wait bool) ([]Result, error) {
 	q, err := openQueue(ctx, options)
 	if err != nil {
 		return nil, err
@@ -112,11 +111,11 @@ func Enqueue(ctx context.Context, jobs []*job.Job, options Options, wait bool) (
 	defer q.close()
 	results, tasks := make([]Result, len(jobs)), make([]task, len(jobs))
 	batch := rand.Text()
-	new(shared).each(jobs, func(i int, claimed share) {
+	each(jobs, func(i int, cache *shared) {
 		j := jobs[i]
 		results[i] = Result{Portfolio: j.Portfolio, AsOf: j.AsOf, Status: Queued}
 		err := contain(func() (err error) {
-			tasks[i], err = q.newTask(ctx, j, claimed, batch)
+			tasks[i], err = q.newTask(ctx, j, cache, batch)
 			return err
 		})
 		if err != nil {
@@ -137,8 +136,8 @@ func Enqueue(ctx context.Context, jobs []*job.Job, options Options, wait bool) (
 	return results, nil
 }
 
-func (q *queue) newTask(ctx context.Context, j *job.Job, claimed share, batch string) (t task, err error) {
-	t = task{Portfolio: j.Portfolio, AsOf: day(j.AsOf), Force: q.Force, Batch: batch, Settings: j.Settings, Warnings: j.Warnings}
+func (q *queue) newTask(ctx context.Context, j job.Spec, cache *shared, batch string) (t task, err error) {
+	t = task{Portfolio: j.Portfolio, AsOf: day(j.AsOf), Force: q.Force, Batch: batch, Settings: j.Settings}
 	t.Settings.Data = slices.Clone(t.Settings.Data)
 	paths := sideFiles(&t.Settings)
 	for i := range t.Settings.Data {
@@ -154,7 +153,7 @@ func (q *queue) newTask(ctx context.Context, j *job.Job, claimed share, batch st
 			}
 		}
 	}
-	in, err := readInputs(ctx, claimed, j)
+	in, err := readInputs(ctx, cache, j)
 	if err != nil {
 		return t, err
 	}

@@ -29,7 +29,7 @@ func (o *office) start(w Worker) {
 
 func (o *office) worker() Worker { return Worker{Options: o.Options, Lease: DefaultLease} }
 
-func (o *office) enqueue(wait bool, jobs ...*job.Job) []Result {
+func (o *office) enqueue(wait bool, jobs ...job.Spec) []Result {
 	o.Helper()
 	results, err := Enqueue(o.Context(), jobs, o.Options, wait)
 	o.check(err)
@@ -50,7 +50,7 @@ func (o *office) await(results []Result) []Result {
 
 func TestQueueNeedsPostgres(t *testing.T) {
 	o := newOffice(t, "")
-	_, err := Enqueue(t.Context(), []*job.Job{o.job("p", 90, settings{})}, o.Options, false)
+	_, err := Enqueue(t.Context(), []job.Spec{o.job("p", 90, settings{})}, o.Options, false)
 	for _, err := range []error{err, o.worker().Work(t.Context())} {
 		if !fault.IsInput(err) || !strings.Contains(err.Error(), "Postgres") {
 			t.Errorf("got %v", err)
@@ -84,7 +84,7 @@ func TestQueueGivesWhatALocalRunGives(t *testing.T) {
 func TestJobsArePinnedToTheirInput(t *testing.T) {
 	o := newOffice(t, pgtest.URL(t))
 	held := "asset,weight\nAAA,1\n"
-	var jobs []*job.Job
+	var jobs []job.Spec
 	for _, name := range []string{"longer", "moved", "corrected", "traded", "deleted"} {
 		jobs = append(jobs, o.job(name, 90, settings{
 			Data: []string{o.write(name+".csv", prices(90, price))}, Holdings: o.write(name+"-held.csv", held),

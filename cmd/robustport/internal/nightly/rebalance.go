@@ -13,12 +13,12 @@ import (
 
 // rebalance does one portfolio's job, provided that its files have the
 // fingerprint pin, if that is not empty.
-func (r *runner) rebalance(ctx context.Context, j *job.Job, claimed share, pin string) (result Result) {
+func (r *runner) rebalance(ctx context.Context, j job.Spec, cache *shared, pin string) (result Result) {
 	err := contain(func() error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		in, err := readInputs(ctx, claimed, j)
+		in, err := readInputs(ctx, cache, j)
 		if err != nil {
 			return err
 		}
@@ -75,7 +75,7 @@ func (r *runner) attempt(ctx context.Context, in *inputs) (Result, error) {
 			return Result{Status: Unchanged, Rebalance: current}, nil
 		}
 		clash := fmt.Sprintf("run %d already rebalanced it on %s, with other %s; --force supersedes that run and its orders",
-			line.Current, day(in.job.AsOf), in.fingerprint.changes(current.Fingerprint))
+			line.Current, day(in.asOf), in.fingerprint.changes(current.Fingerprint))
 		switch {
 		case r.DryRun:
 			result.Notes = []string{clash}
@@ -99,11 +99,11 @@ func (r *runner) attempt(ctx context.Context, in *inputs) (Result, error) {
 // the previous one if there is no file of them.
 func (r *runner) recall(ctx context.Context, in *inputs) (line store.Timeline, recalled *inputs, err error) {
 	if r.store != nil {
-		if line, err = r.store.Timeline(ctx, in.job.Portfolio, in.job.AsOf); err != nil {
+		if line, err = r.store.Timeline(ctx, in.portfolio, in.asOf); err != nil {
 			return line, nil, err
 		}
 	}
-	hasFile := in.job.Settings.Holdings != ""
+	hasFile := in.settings.Holdings != ""
 	switch {
 	case line.Previous != 0:
 	case hasFile:
@@ -128,7 +128,7 @@ func (r *runner) recall(ctx context.Context, in *inputs) (line store.Timeline, r
 
 // laterRunNotes warns where the chain of holdings from night to night is broken.
 func laterRunNotes(in *inputs, line store.Timeline) []string {
-	if in.job.Settings.Holdings != "" || line.Next == 0 {
+	if in.settings.Holdings != "" || line.Next == 0 {
 		return nil
 	}
 	return []string{fmt.Sprintf("run %d is a later rebalance, which did not start from these holdings; "+

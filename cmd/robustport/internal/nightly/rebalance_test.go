@@ -100,7 +100,7 @@ func TestWhatCountsAsTheSameInputs(t *testing.T) {
 
 func TestRacingRunsStoreOneResult(t *testing.T) {
 	eachDatabase(t, func(o *office) {
-		jobs := []*job.Job{o.job("p", 90, settings{})}
+		jobs := []job.Spec{o.job("p", 90, settings{})}
 		results, errs := make([][]Result, 8), make([]error, 8)
 		var racers sync.WaitGroup
 		for i := range results {
@@ -179,7 +179,7 @@ func TestDryRunStoresNothing(t *testing.T) {
 
 func TestOneFailureStopsNoOther(t *testing.T) {
 	o := newOffice(t, "")
-	results, err := Run(t.Context(), []*job.Job{
+	results, err := Run(t.Context(), []job.Spec{
 		o.job("missing", 90, settings{Data: []string{"no-such.csv"}}),
 		o.job("infeasible", 90, settings{MaxWeight: new(0.1)}),
 		o.job("nul\x00", 90, settings{}),
@@ -196,9 +196,9 @@ func TestOneFailureStopsNoOther(t *testing.T) {
 
 func TestSharedDataAreReadAndEstimatedOnce(t *testing.T) {
 	o := newOffice(t, "")
-	// Standard input can be read only once, and there are more windows than the cache has room for.
-	stdin, windows := strings.NewReader(prices(100, price)), min(80, 3*concurrency())
-	var jobs []*job.Job
+	// Standard input can be read only once.
+	stdin, windows := strings.NewReader(prices(100, price)), min(80, concurrency())
+	var jobs []job.Spec
 	for i := range 2 * windows {
 		j := o.job("p", 100, settings{Data: []string{"-"}, Window: 20 + i%windows, Theta: []float64{float64(i)}})
 		j.Stdin = stdin
@@ -212,6 +212,16 @@ func TestSharedDataAreReadAndEstimatedOnce(t *testing.T) {
 		if &one.Mean[0] != &twin.Mean[0] || one.Input.Observations != 20+i {
 			t.Errorf("window %d: %d observations, or a second estimate", 20+i, one.Input.Observations)
 		}
+	}
+}
+
+func TestJobsThatCanShareAreNeighbours(t *testing.T) {
+	var jobs []job.Spec
+	for i := range 8 {
+		jobs = append(jobs, job.Spec{Settings: settings{Data: []string{assets[i%2]}, Window: 20 + i/2%2}})
+	}
+	if got := sharingOrder(jobs); !slices.Equal(got, []int{0, 4, 2, 6, 1, 5, 3, 7}) {
+		t.Errorf("got the order %v", got)
 	}
 }
 
@@ -231,7 +241,7 @@ func TestOutages(t *testing.T) {
 	defer r.store.Close()
 	rebalance := func() Result {
 		j := o.job("p", 90, settings{})
-		return r.rebalance(t.Context(), j, new(shared).claim("", j), "")
+		return r.rebalance(t.Context(), j, new(shared), "")
 	}
 	server.Crash(t)
 	first, second := o.expect(rebalance(), Failed), o.expect(rebalance(), Failed)

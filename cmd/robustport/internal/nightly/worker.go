@@ -12,6 +12,9 @@ import (
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 
+	"github.com/robustport/robustport/internal/memo"
+	"github.com/robustport/robustport/internal/option"
+	"github.com/robustport/robustport/internal/version"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/store"
@@ -58,7 +61,7 @@ func (w Worker) Work(ctx context.Context) error {
 	if err := q.retry(ctx, func() error { return client.Start(ctx) }); err != nil {
 		return err
 	}
-	w.Log.Info("worker started", "database", q.store.String(), "version", job.Version())
+	w.Log.Info("worker started", "database", q.store.String(), "version", version.String())
 	leases.keep(context.WithoutCancel(ctx), client.Stopped())
 	w.Log.Info("worker stopped")
 	return nil
@@ -68,8 +71,9 @@ type taskWorker struct {
 	river.WorkerDefaults[task]
 	queue  *queue
 	leases *leases
-	shared shared
-	local  map[string]portfolio.Settings
+	// Nothing is shared between batches, so that each night's files are read afresh.
+	batches memo.Recent[string, *shared]
+	local   map[string]portfolio.Settings
 }
 
 // NextRetry is soon, as the attempt has already waited out what it could.
@@ -114,19 +118,15 @@ func (w *taskWorker) Work(ctx context.Context, row *river.Job[task]) error {
 }
 
 func (w *taskWorker) run(ctx context.Context, r *runner, t task) Result {
-	asOf, err := job.ParseDate("as-of", t.AsOf)
+	asOf, err := option.ParseDate(t.AsOf)
 	if err != nil {
 		return Failure(t.Portfolio, asOf, err)
 	}
 	if local, ok := w.local[t.Portfolio]; ok {
 		relocate(&t.Settings, local)
 	}
-	j, err := job.New(job.Spec{Command: job.Rebalance, Portfolio: t.Portfolio, AsOf: asOf, Settings: t.Settings})
-	if err != nil {
-		return Failure(t.Portfolio, asOf, err)
-	}
-	j.Warnings = t.Warnings
-	return r.rebalance(ctx, j, w.shared.claim(t.Batch, j), t.Pin)
+	cache, _ := w.batches.Get(ctx, t.Batch, func() (*shared, error) { return new(shared), nil })
+	return r.rebalance(ctx, job.Spec{Settings: t.Settings, ZeroKappa: true, Portfolio: t.Portfolio, AsOf: asOf}, cache, t.Pin)
 }
 
 // relocate replaces the paths that do not exist here with their local counterparts.

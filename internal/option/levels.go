@@ -1,4 +1,4 @@
-package job
+package option
 
 import (
 	"fmt"
@@ -11,7 +11,8 @@ import (
 // MaxLevels is the most risk levels that one run may have.
 const MaxLevels = 10_000
 
-var errTooManyLevels = fmt.Errorf("more than the limit of %d levels; use a larger step", MaxLevels)
+// ErrTooManyLevels is for more than [MaxLevels].
+var ErrTooManyLevels = fmt.Errorf("more than the limit of %d levels; use a larger step", MaxLevels)
 
 // ParseNumber reads a finite number.
 func ParseNumber(text string) (float64, error) {
@@ -51,7 +52,7 @@ func ParseLevels(text string) ([]float64, error) {
 			return nil, fmt.Errorf("%q is not a range; write FIRST:LAST:STEP, such as 0:3:0.25", item)
 		}
 		if len(levels) > MaxLevels {
-			return nil, errTooManyLevels
+			return nil, ErrTooManyLevels
 		}
 	}
 	return levels, nil
@@ -63,7 +64,7 @@ func expandRange(first, last, step float64) ([]float64, error) {
 		return nil, fmt.Errorf("the range %g:%g:%g must rise from FIRST to LAST by a positive STEP", first, last, step)
 	}
 	if (last-first)/step > MaxLevels {
-		return nil, errTooManyLevels
+		return nil, ErrTooManyLevels
 	}
 	var levels []float64
 	end, stride := decimal(last), decimal(step)
@@ -78,17 +79,4 @@ func expandRange(first, last, step float64) ([]float64, error) {
 func decimal(v float64) *big.Rat {
 	r, _ := new(big.Rat).SetString(strconv.FormatFloat(v, 'g', -1, 64))
 	return r
-}
-
-// distinct drops repeats, such as the end that two ranges share, and keeps the order.
-func distinct(levels []float64) []float64 {
-	var kept []float64
-	seen := make(map[float64]bool, len(levels))
-	for _, v := range levels {
-		if !seen[v] {
-			seen[v] = true
-			kept = append(kept, v)
-		}
-	}
-	return kept
 }

@@ -1,0 +1,64 @@
+// Package option has the words, defaults and spellings of settings, which the
+// command's flags and the job's checks share.
+package option
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/robustport/robustport/internal/suggest"
+)
+
+// Words and defaults.
+const (
+	DefaultPortfolio = "default"
+	DefaultTheta     = "1.5"
+	DefaultThetas    = "0:3:0.25"
+	DefaultKappa     = 1.0
+
+	AnchorEqual    = "equal"
+	AnchorHoldings = "holdings"
+
+	MissingDropDates  = "drop-dates"
+	MissingDropAssets = "drop-assets"
+
+	UncertainReturns = "returns"
+	UncertainMean    = "mean"
+)
+
+// Choice lists the words that a setting may be.
+type Choice []string
+
+// The choices. The first word of each is its default.
+var (
+	Sets          = Choice{"ellipsoid", "position", "box", "budget"}
+	Covariances   = Choice{"shrunk", "sample", "diagonal", "ledoit-wolf", "ewma", "factor"}
+	Uncertainties = Choice{UncertainReturns, UncertainMean}
+	Missing       = Choice{MissingDropDates, MissingDropAssets}
+)
+
+// Parse returns the word that text spells, in capitals or not.
+func (c Choice) Parse(text string) (string, error) {
+	word := strings.ToLower(text)
+	if !slices.Contains(c, word) {
+		return "", fmt.Errorf("%q is not one of %s%s", text, strings.Join(c, ", "), suggest.Hint(word, c))
+	}
+	return word, nil
+}
+
+// ParseDate reads a date. An empty one is the zero time.
+func ParseDate(text string) (time.Time, error) {
+	date, err := time.Parse(time.DateOnly, text)
+	if err != nil && text != "" {
+		return date, fmt.Errorf("%q is not a date written as YYYY-MM-DD", text)
+	}
+	return date, nil
+}
+
+// Today returns the local date, at midnight UTC like every date of a run.
+func Today() time.Time {
+	year, month, day := time.Now().Date()
+	return time.Date(year, month, day, 0, 0, 0, 0, time.UTC)
+}

@@ -1,0 +1,85 @@
+package job
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/robustport/robustport/internal/option"
+	"github.com/robustport/robustport/portfolio/history"
+	"github.com/robustport/robustport/uncertainty"
+)
+
+// unused is a setting that would have no effect.
+type unused struct {
+	flag string
+	// reset restores the default, and reports whether that was a change.
+	reset func() bool
+	why   string
+}
+
+func resetTo[T comparable](field *T, initial T) func() bool {
+	return func() bool {
+		changed := *field != initial
+		*field = initial
+		return changed
+	}
+}
+
+// dropUnused resets settings, and refuses those that were typed. A setting at
+// its default passes, so that a config file may spell out every one.
+func (j *Job) dropUnused(settings []unused) error {
+	for _, u := range settings {
+		if !u.reset() {
+			continue
+		}
+		if slices.Contains(j.spec.Strict, u.flag) {
+			return fmt.Errorf("--%s %s", u.flag, u.why)
+		}
+		j.warnings = append(j.warnings, fmt.Sprintf("the setting %s is ignored: it %s", u.flag, u.why))
+	}
+	return nil
+}
+
+func (j *Job) unusedByModel() []unused {
+	s := &j.Settings
+	var list []unused
+	if s.Set != string(uncertainty.Position) && j.command != inspectCommand {
+		const why = "applies only to --set position"
+		list = append(list, unused{"kappa", resetTo(&s.Kappa, option.DefaultKappa), why}, unused{"anchor", resetTo(&s.Anchor, option.AnchorEqual), why})
+	}
+	if s.Set != string(uncertainty.Budget) {
+		list = append(list, unused{"gamma", resetTo(&s.Gamma, nil), "applies only to --set budget"})
+	}
+	if s.Holdings == "" && !j.tracksHoldings() {
+		const why = "needs --holdings, the portfolio to trade from"
+		list = append(list, unused{"max-turnover", resetTo(&s.MaxTurnover, nil), why}, unused{"cost-bps", resetTo(&s.CostBps, 0), why})
+	}
+	if s.Covariance != string(uncertainty.EWMA) {
+		list = append(list, unused{"half-life", resetTo(&s.HalfLife, 0), "applies only to --covariance ewma"})
+	}
+	if s.Covariance != string(uncertainty.Factor) {
+		list = append(list, unused{"factors", resetTo(&s.Factors, 0), "applies only to --covariance factor"})
+	}
+	return list
+}
+
+func (j *Job) unusedByData() []unused {
+	s := &j.Settings
+	if j.Data.Kind != history.Moments {
+		return []unused{{"correlation", resetTo(&s.Correlation, ""), "applies only to a moments table; a history has correlations of its own"}}
+	}
+	why := fmt.Sprintf("applies only to a history, and %s is a moments table", strings.Join(s.Data, ", "))
+	return []unused{
+		{"from", resetTo(&s.From, ""), why},
+		{"to", resetTo(&s.To, ""), why},
+		{"window", resetTo(&s.Window, 0), why},
+		{"horizon", resetTo(&s.Horizon, 0), why},
+		{"missing", resetTo(&s.Missing, option.MissingDropDates), why},
+		{"covariance", resetTo(&s.Covariance, string(uncertainty.Shrunk)), why},
+		{"half-life", resetTo(&s.HalfLife, 0), why},
+		{"factors", resetTo(&s.Factors, 0), why},
+		{"uncertainty", resetTo(&s.Uncertainty, option.UncertainReturns), why},
+		{"mean", resetTo(&s.Mean, ""), why},
+	}
+}
