@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/robustport/robustport/cmd/robustport/internal/render"
+	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
@@ -58,12 +60,8 @@ func newShowCommand(a *app) *cobra.Command {
   robustport show 7 --format csv > weights.csv`,
 		Args: needRuns(cobra.MaximumNArgs(1)),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.withExistingStore(cmd.Context(), func(db *store.Store) error {
-				run, err := loadRun(cmd.Context(), db, args[0])
-				if err != nil {
-					return err
-				}
-				switch run.Command {
+			return a.withRuns(cmd.Context(), args, func(db *store.Store, runs []*portfolio.Run) error {
+				switch run := runs[0]; run.Command {
 				case backtest.Command:
 					return a.showBacktest(cmd.Context(), db, run.ID)
 				case rebalance.Command:
@@ -93,36 +91,30 @@ is the sum of the absolute changes in weight.`,
   robustport compare 7 9        two runs, level by level`,
 		Args: needRuns(cobra.ArbitraryArgs),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.withExistingStore(cmd.Context(), func(db *store.Store) error {
-				var runs []*portfolio.Run
-				for _, arg := range args {
-					run, err := loadRun(cmd.Context(), db, arg)
-					if err != nil {
-						return err
-					}
+			return a.withRuns(cmd.Context(), args, func(_ *store.Store, runs []*portfolio.Run) error {
+				for _, run := range runs {
 					if len(run.Allocations) == 0 {
 						return fault.Inputf("run %d is a %s, and has no weights to compare", run.ID, run.Command)
 					}
-					runs = append(runs, run)
 				}
-				a.warn(unlikeRuns(runs))
+				a.warn(view.Unlike(runs))
 				return a.printer().Compare(runs)
 			})
 		},
 	}
 }
 
-// unlikeRuns warns of runs whose worst cases are not in the units of the first's.
-func unlikeRuns(runs []*portfolio.Run) []string {
-	var warnings []string
-	first := runs[0]
-	for _, run := range runs[1:] {
-		if run.Input.Horizon != first.Input.Horizon || run.Input.Frequency != first.Input.Frequency {
-			warnings = append(warnings, fmt.Sprintf(
-				"runs %d and %d differ in horizon or kind of data, so their returns may not be comparable", first.ID, run.ID))
+// withRuns calls use with the database, and the runs that the RUN arguments stand for.
+func (a *app) withRuns(ctx context.Context, args []string, use func(*store.Store, []*portfolio.Run) error) error {
+	return a.withExistingStore(ctx, func(db *store.Store) (err error) {
+		runs := make([]*portfolio.Run, len(args))
+		for i, arg := range args {
+			if runs[i], err = loadRun(ctx, db, arg); err != nil {
+				return err
+			}
 		}
-	}
-	return warnings
+		return use(db, runs)
+	})
 }
 
 // needRuns is the argument rule of a command that takes at least one RUN.
@@ -147,7 +139,7 @@ database under a role that may create tables.`,
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return a.withStore(cmd.Context(), func(db *store.Store) error {
-				return a.printer().Database(render.Database{Name: db.String(), Schema: store.SchemaVersion()})
+				return a.printer().Database(db.String(), store.SchemaVersion())
 			})
 		},
 	}

@@ -2,21 +2,22 @@ package render
 
 import (
 	"encoding/json"
-	"fmt"
-	"slices"
 
+	"github.com/gocarina/gocsv"
+
+	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/portfolio"
 )
 
 // Compare writes how the worst case and the weights move across the levels of
 // stored runs, and from one run to the next.
 func (p Printer) Compare(runs []*portfolio.Run) error {
-	c := newComparison(runs)
+	c := view.Compare(runs)
 	switch p.Format {
 	case JSON:
 		return p.compareJSON(c)
 	case CSV:
-		return p.writeCSV(c.records())
+		return gocsv.Marshal(comparedRows(c), p.Out)
 	default:
 		return p.writePage(func(pg *page) { pg.comparison(c) })
 	}
@@ -42,106 +43,71 @@ type comparedFields struct {
 	Weights         json.RawMessage  `json:"weights"`
 }
 
-func (p Printer) compareJSON(c comparison) error {
-	keys, err := newAssetKeys(c.assets)
+func (p Printer) compareJSON(c view.Comparison) error {
+	keys, err := newAssetKeys(c.Assets)
 	if err != nil {
 		return err
 	}
 	var result struct {
 		Levels []comparedFields `json:"levels"`
 	}
-	for _, l := range c.levels {
+	for _, l := range c.Levels {
 		fields := comparedFields{
-			levelKey: levelKey{l.run.ID, l.Theta}, Portfolio: l.run.Portfolio, AsOf: date(l.run.AsOf), Set: l.run.Settings.Set,
+			levelKey: levelKey{l.Run.ID, l.Theta}, Portfolio: l.Run.Portfolio, AsOf: view.Date(l.Run.AsOf), Set: l.Run.Settings.Set,
 			Status: l.Status, WorstCase: l.WorstCase, Expected: l.Expected, Risk: l.Risk,
-			WorstCaseChange: l.change(), Turnover: l.turnover(), Weights: keys.appendObject(nil, l.weights),
+			WorstCaseChange: l.Change, Turnover: l.Turnover, Weights: keys.appendObject(nil, l.Weights),
 		}
-		if l.against != nil {
-			fields.Against = &levelKey{l.against.run.ID, l.against.Theta}
+		if l.Against != nil {
+			fields.Against = &levelKey{l.Against.Run.ID, l.Against.Theta}
 		}
 		result.Levels = append(result.Levels, fields)
 	}
 	return p.WriteJSON(result)
 }
 
-func (c comparison) records() [][]string {
-	records := [][]string{{
-		"run_id", "portfolio", "as_of", "theta", "status", "worst_case", "expected", "risk",
-		"against_run_id", "against_theta", "worst_case_change", "turnover", "asset", "weight", "weight_change",
-	}}
-	for _, l := range c.levels {
-		againstRun, againstTheta := "", ""
-		if l.against != nil {
-			againstRun, againstTheta = runID(l.against.run.ID), exact(l.against.Theta)
-		}
-		level := []string{
-			runID(l.run.ID), cell(l.run.Portfolio), date(l.run.AsOf), exact(l.Theta), string(l.Status), exact(l.WorstCase),
-			exact(l.Expected), exact(l.Risk), againstRun, againstTheta, optional(l.change()), optional(l.turnover()),
-		}
-		for i, asset := range c.assets {
-			records = append(records, slices.Concat(level, []string{cell(asset), exact(l.weights[i]), optional(l.move(i))}))
-		}
-	}
-	return records
+// comparedRow is a row of CSV: one asset at one level.
+type comparedRow struct {
+	*ComparedLevel
+	Asset  name    `csv:"asset"`
+	Weight number  `csv:"weight"`
+	Move   *number `csv:"weight_change"`
 }
 
-func (pg *page) comparison(c comparison) {
-	for _, run := range c.runs {
-		pg.line("%s", runTitle(run))
-		pg.line("  %s", inputLine(run.Input, len(run.Assets)))
-	}
-	levels := c.byTheta()
-	pg.grid(c.levelsGrid(levels))
-	var labels []string
-	var columns [][]float64
-	for _, l := range levels {
-		labels, columns = append(labels, c.label(l)), append(columns, l.weights)
-	}
-	g, complete := weightsGrid(c.assets, labels, columns)
-	if len(levels) == 2 {
-		g, complete = movesGrid(c.assets, labels, columns[0], columns[1])
-	}
-	pg.grid(g)
-	if !complete {
-		pg.paragraph(allWeightsHint)
-	}
+// ComparedLevel is what the rows of one level share.
+type ComparedLevel struct {
+	LevelHead
+	Expected     number  `csv:"expected"`
+	Risk         number  `csv:"risk"`
+	AgainstRun   *int64  `csv:"against_run_id"`
+	AgainstTheta *number `csv:"against_theta"`
+	Change       *number `csv:"worst_case_change"`
+	Turnover     *number `csv:"turnover"`
 }
 
-func (c comparison) levelsGrid(levels []*comparedLevel) grid {
-	u := unitsOf(c.runs...)
-	g := grid{header: []string{"Level", "Worst case", "Expected", "Risk", "Against", "Change", "Turnover"}, left: []int{4}}
-	for _, l := range levels {
-		label := c.label(l)
-		if l.Status != portfolio.Optimal {
-			label += fmt.Sprintf(" (%s)", l.Status)
+func comparedRows(c view.Comparison) (rows []comparedRow) {
+	for _, l := range c.Levels {
+		level := &ComparedLevel{
+			LevelHead: newLevelHead(l.Run, l.Allocation), Expected: number(l.Expected), Risk: number(l.Risk),
+			Change: (*number)(l.Change), Turnover: (*number)(l.Turnover),
 		}
-		row := []string{label, u.format(l.WorstCase), u.format(l.Expected), u.format(l.Risk)}
-		if l.against != nil {
-			row = append(row, c.label(l.against), signed(*l.change(), u.format), percent(*l.turnover()))
+		if l.Against != nil {
+			level.AgainstRun, level.AgainstTheta = unlessZero(l.Against.Run.ID), new(number(l.Against.Theta))
 		}
-		g.rows = append(g.rows, row)
+		for i, asset := range c.Assets {
+			row := comparedRow{ComparedLevel: level, Asset: name(asset), Weight: number(l.Weights[i])}
+			if l.Against != nil {
+				row.Move = new(number(l.Weights[i] - l.Against.Weights[i]))
+			}
+			rows = append(rows, row)
+		}
 	}
-	return g
+	return rows
 }
 
-func (c comparison) label(l *comparedLevel) string {
-	if len(c.runs) == 1 {
-		return "θ=" + short(l.Theta)
+func (pg *page) comparison(c view.Comparison) {
+	for _, run := range c.Runs {
+		pg.heading(run, "")
 	}
-	return fmt.Sprintf("#%d θ=%s", l.run.ID, short(l.Theta))
-}
-
-// movesGrid is weightsGrid for two portfolios, with the largest changes first.
-func movesGrid(assets, labels []string, before, after []float64) (g grid, complete bool) {
-	sizes := prominence(len(assets), [][]float64{before, after})
-	for i, size := range sizes {
-		if size > 0 {
-			// Adding 1 keeps a holding that did not move in the ranking.
-			sizes[i] = 1 + max(after[i]-before[i], before[i]-after[i])
-		}
-	}
-	return assetRows(assets, slices.Concat(labels, []string{"Change"}), sizes, func(members []int) []string {
-		from, to := sumAt(before, members), sumAt(after, members)
-		return []string{weight(from), weight(to), signed(to-from, percent)}
-	})
+	pg.table(c.Figures())
+	pg.weights(c.Weights(mostWeights))
 }

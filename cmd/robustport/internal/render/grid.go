@@ -4,12 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/charmbracelet/lipgloss"
 	"github.com/charmbracelet/x/ansi"
+
+	"github.com/robustport/robustport/cmd/robustport/internal/view"
 )
 
 const (
@@ -57,65 +58,57 @@ func (pg *page) skip() {
 	}
 }
 
-// grid is a table of text.
-type grid struct {
-	header []string
-	rows   [][]string
-	// left lists the columns besides the first that are aligned left, as words are.
-	left []int
+// table adds t and its notes, each after a blank line. Columns that do not fit
+// the page continue below, with the first column repeated.
+func (pg *page) table(t view.Table) {
+	for _, columns := range panels(layOut(t), pg.width) {
+		pg.panel(columns)
+	}
+	for _, note := range t.Notes {
+		pg.paragraph("%s", note)
+	}
 }
 
-// grid adds g after a blank line. Columns that do not fit the page continue
-// below, with the first column repeated.
-func (pg *page) grid(g grid) {
-	cells, widths := g.measure()
-	rule := make([]string, len(widths))
-	for c, width := range widths {
-		rule[c] = strings.Repeat("─", width)
-	}
-	cells = slices.Insert(cells, 1, rule)
-	for _, columns := range panels(widths, pg.width) {
-		pg.skip()
-		for _, row := range cells {
-			pg.text.WriteString(g.join(row, columns, widths) + "\n")
+// tooWide reports whether t does not go on the page in one piece.
+func (pg *page) tooWide(t view.Table) bool { return len(panels(layOut(t), pg.width)) > 1 }
+
+// column has a heading, a rule and then the cells, all padded to one width.
+type column []string
+
+// layOut returns the columns that a terminal shows, or none if there are no rows.
+func layOut(t view.Table) (columns []column) {
+	for i, c := range t.Columns {
+		if c.Detail || len(c.Cells) == 0 {
+			continue
 		}
-	}
-}
-
-// fits reports whether g goes on the page in one piece.
-func (pg *page) fits(g grid) bool {
-	_, widths := g.measure()
-	return len(panels(widths, pg.width)) == 1
-}
-
-// longGrid adds g in one piece however wide it is, for rows that make no sense in parts.
-func (pg *page) longGrid(g grid) {
-	width := pg.width
-	pg.width = math.MaxInt
-	pg.grid(g)
-	pg.width = width
-}
-
-// dropColumns removes the columns from first up to, but not including, end.
-func (g *grid) dropColumns(first, end int) {
-	g.header = slices.Delete(g.header, first, end)
-	for r, row := range g.rows {
-		g.rows[r] = slices.Delete(row, first, end)
-	}
-}
-
-// measure returns the header and rows as they will be printed, and the width of each column.
-func (g grid) measure() (cells [][]string, widths []int) {
-	widths = make([]int, len(g.header))
-	for _, row := range slices.Concat([][]string{g.header}, g.rows) {
-		safe := make([]string, len(widths))
-		for c, text := range row {
-			safe[c] = shorten(Text(text))
-			widths[c] = max(widths[c], lipgloss.Width(safe[c]))
+		lines, width := append(column{cmp.Or(c.Brief, c.Label), ""}, c.Cells...), 0
+		for r, text := range lines {
+			lines[r] = shorten(Text(text))
+			width = max(width, lipgloss.Width(lines[r]))
 		}
-		cells = append(cells, safe)
+		lines[1] = strings.Repeat("─", width)
+		side := lipgloss.Right
+		if i == 0 || slices.Contains(t.Words, c.Label) {
+			side = lipgloss.Left
+		}
+		for r, text := range lines {
+			lines[r] = lipgloss.PlaceHorizontal(width, side, text)
+		}
+		columns = append(columns, lines)
 	}
-	return cells, widths
+	return columns
+}
+
+// panel adds columns side by side after a blank line, however wide they are.
+func (pg *page) panel(columns []column) {
+	pg.skip()
+	for r := range columns[0] {
+		line := ""
+		for _, c := range columns {
+			line += c[r] + strings.Repeat(" ", columnGap)
+		}
+		pg.text.WriteString(strings.TrimRight(line, " ") + "\n")
+	}
 }
 
 // shorten cuts the middle out of a long name, as share classes differ at the end.
@@ -128,28 +121,16 @@ func shorten(text string) string {
 	return ansi.Truncate(text, widestCell-tail, "…") + ansi.TruncateLeft(text, width-tail, "")
 }
 
-func (g grid) join(row []string, columns, widths []int) string {
-	parts := make([]string, len(columns))
-	for i, c := range columns {
-		side := lipgloss.Right
-		if c == 0 || slices.Contains(g.left, c) {
-			side = lipgloss.Left
+// panels splits columns into groups that fit the page, each led by the first column.
+func panels(columns []column, pageWidth int) (groups [][]column) {
+	used := 0
+	for i := 1; i < len(columns); i++ {
+		width := columnGap + lipgloss.Width(columns[i][0])
+		if i == 1 || used+width > pageWidth {
+			groups, used = append(groups, []column{columns[0]}), lipgloss.Width(columns[0][0])
 		}
-		parts[i] = lipgloss.PlaceHorizontal(widths[c], side, row[c])
-	}
-	return strings.TrimRight(strings.Join(parts, strings.Repeat(" ", columnGap)), " ")
-}
-
-// panels splits columns into groups that fit the page, each led by column 0.
-func panels(widths []int, pageWidth int) [][]int {
-	groups, used := [][]int{{0}}, widths[0]
-	for c := 1; c < len(widths); c++ {
-		last := len(groups) - 1
-		if used+columnGap+widths[c] > pageWidth && len(groups[last]) > 1 {
-			groups, used, last = append(groups, []int{0}), widths[0], last+1
-		}
-		groups[last] = append(groups[last], c)
-		used += columnGap + widths[c]
+		groups[len(groups)-1] = append(groups[len(groups)-1], columns[i])
+		used += width
 	}
 	return groups
 }

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/job"
@@ -14,21 +15,8 @@ import (
 
 // Inspection writes how the input was read. CSV has only the rows of the assets.
 func (p Printer) Inspection(in *job.Inspection) error {
-	switch p.Format {
-	case JSON:
-		return p.WriteJSON(newInspectionFields(in))
-	case CSV:
-		records := [][]string{{"asset", "used", "first", "last", "values", "gaps", "mean", "sigma"}}
-		for _, a := range in.Assets {
-			records = append(records, []string{
-				cell(a.Asset), strconv.FormatBool(a.Mean != nil), date(a.First), date(a.Last),
-				strconv.Itoa(a.Count), strconv.Itoa(a.Gaps), optional(a.Mean), optional(a.Sigma),
-			})
-		}
-		return p.writeCSV(records)
-	default:
-		return p.writePage(func(pg *page) { pg.inspection(in) })
-	}
+	fields := newInspectionFields(in)
+	return write(p, fields, fields.Assets, func(pg *page) { pg.inspection(in) })
 }
 
 type inspectionFields struct {
@@ -42,14 +30,14 @@ type inspectionFields struct {
 }
 
 type assetFields struct {
-	Asset  string   `json:"asset"`
-	Used   bool     `json:"used"`
-	First  string   `json:"first,omitempty"`
-	Last   string   `json:"last,omitempty"`
-	Values int      `json:"values"`
-	Gaps   int      `json:"gaps"`
-	Mean   *float64 `json:"mean"`
-	Sigma  *float64 `json:"sigma"`
+	Asset  name    `json:"asset" csv:"asset"`
+	Used   bool    `json:"used" csv:"used"`
+	First  string  `json:"first,omitempty" csv:"first"`
+	Last   string  `json:"last,omitempty" csv:"last"`
+	Values int     `json:"values" csv:"values"`
+	Gaps   int     `json:"gaps" csv:"gaps"`
+	Mean   *number `json:"mean" csv:"mean"`
+	Sigma  *number `json:"sigma" csv:"sigma"`
 }
 
 func newInspectionFields(in *job.Inspection) inspectionFields {
@@ -59,7 +47,9 @@ func newInspectionFields(in *job.Inspection) inspectionFields {
 		Warnings: orEmpty(in.Warnings), Files: in.Sources,
 	}
 	for _, a := range in.Assets {
-		fields.Assets = append(fields.Assets, assetFields{a.Asset, a.Mean != nil, date(a.First), date(a.Last), a.Count, a.Gaps, a.Mean, a.Sigma})
+		fields.Assets = append(fields.Assets, assetFields{
+			name(a.Asset), a.Mean != nil, view.Date(a.First), view.Date(a.Last), a.Count, a.Gaps, (*number)(a.Mean), (*number)(a.Sigma),
+		})
 	}
 	return fields
 }
@@ -72,31 +62,29 @@ func (pg *page) inspection(in *job.Inspection) {
 		}
 	}
 	if used > 0 {
-		pg.line("%s", inputLine(in.Input, used))
+		pg.line("%s", view.Input(in.Input, used))
 	}
 	pg.wrapped("", "Read as %s: %s", in.Input.Kind, in.KindReason)
 	pg.sources(in.Sources)
 
-	moments := in.Input.Kind == momentsKind
-	u := newUnits(!moments, scale)
-	g := grid{header: []string{"Asset", "First", "Last", "Values", "Gaps", "Mean", "σ"}}
+	u := view.NewUnits(in.Input, scale)
+	t := view.NewTable("", "Asset", "First", "Last", "Values", "Gaps", "Mean", "σ")
 	for _, a := range in.Assets {
 		mean, sigma := "not used", ""
 		if a.Mean != nil {
-			mean, sigma = u.format(*a.Mean), u.format(*a.Sigma)
+			mean, sigma = u.Format(*a.Mean), u.Format(*a.Sigma)
 		}
-		g.rows = append(g.rows, []string{a.Asset, date(a.First), date(a.Last), strconv.Itoa(a.Count), strconv.Itoa(a.Gaps), mean, sigma})
+		t.Add(a.Asset, view.Date(a.First), view.Date(a.Last), strconv.Itoa(a.Count), strconv.Itoa(a.Gaps), mean, sigma)
 	}
-	switch {
-	case moments:
-		g.dropColumns(1, 5)
-	case !slices.ContainsFunc(in.Assets, func(a job.InspectedAsset) bool { return !a.First.IsZero() }):
-		g.dropColumns(1, 3)
+	if !slices.ContainsFunc(in.Assets, func(a job.InspectedAsset) bool { return !a.First.IsZero() }) {
+		t.Drop("First", "Last")
 	}
-	pg.grid(g)
-	if !moments && used > 0 {
-		pg.paragraph("Mean and σ are over the horizon, from the returns used. The other columns describe all of the input.")
+	if view.IsMoments(in.Input) {
+		t.Drop("Values", "Gaps")
+	} else if used > 0 {
+		t.Notes = []string{"Mean and σ are over the horizon, from the returns used. The other columns describe all of the input."}
 	}
+	pg.table(t)
 }
 
 // sources describes the files, those that were read alike together.

@@ -5,7 +5,10 @@ import (
 	"math"
 	"strings"
 
+	"github.com/gocarina/gocsv"
+
 	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
+	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/rebalance"
@@ -14,26 +17,17 @@ import (
 // Rebalances writes the orders and the outcome of each portfolio. CSV has the
 // orders only.
 func (p Printer) Rebalances(results []outcome.Result) error {
-	switch p.Format {
-	case JSON:
-		all := make([]rebalanceFields, len(results))
-		for i, result := range results {
-			all[i] = newRebalanceFields(result)
+	var rows []orderRow
+	night := struct {
+		Portfolios []rebalanceFields `json:"portfolios"`
+	}{make([]rebalanceFields, len(results))}
+	for i, result := range results {
+		night.Portfolios[i] = newRebalanceFields(result)
+		if result.Rebalance != nil {
+			rows = append(rows, orderRows(result.Rebalance)...)
 		}
-		return p.WriteJSON(struct {
-			Portfolios []rebalanceFields `json:"portfolios"`
-		}{all})
-	case CSV:
-		var made []*rebalance.Record
-		for _, result := range results {
-			if result.Rebalance != nil {
-				made = append(made, result.Rebalance)
-			}
-		}
-		return p.writeCSV(orderRecords(made...))
-	default:
-		return p.writePage(func(pg *page) { pg.rebalances(results) })
 	}
+	return write(p, night, rows, func(pg *page) { pg.rebalances(results) })
 }
 
 // Rebalance writes a stored rebalance. Its JSON is that of any run, with the orders too.
@@ -45,7 +39,7 @@ func (p Printer) Rebalance(r *rebalance.Record) error {
 			planFields
 		}{newRunFields(r.Run), newPlanFields(r)})
 	case CSV:
-		return p.writeCSV(orderRecords(r))
+		return gocsv.Marshal(orderRows(r), p.Out)
 	default:
 		return p.writePage(func(pg *page) {
 			pg.run(r.Run)
@@ -84,39 +78,45 @@ type rebalanceFields struct {
 
 // planFields is what a rebalance has beyond a solve.
 type planFields struct {
-	PreviousRunID    *int64        `json:"previous_run_id"`
-	RoundedWorstCase *float64      `json:"rounded_worst_case"`
-	Turnover         *float64      `json:"turnover"`
-	Value            *float64      `json:"value"`
-	Costs            *float64      `json:"costs"`
-	CashLeft         *float64      `json:"cash_left"`
-	Orders           []orderFields `json:"orders"`
+	PreviousRunID    *int64   `json:"previous_run_id"`
+	RoundedWorstCase *float64 `json:"rounded_worst_case"`
+	Turnover         *float64 `json:"turnover"`
+	Value            *float64 `json:"value"`
+	Costs            *float64 `json:"costs"`
+	CashLeft         *float64 `json:"cash_left"`
+	Orders           []Order  `json:"orders"`
 }
 
-type orderFields struct {
-	Asset        string   `json:"asset"`
-	WeightBefore float64  `json:"weight_before"`
-	WeightAfter  float64  `json:"weight_after"`
-	Shares       *float64 `json:"shares"`
-	Price        *float64 `json:"price"`
+// Order is what an order's JSON and its row of CSV share.
+type Order struct {
+	Asset        name    `json:"asset" csv:"asset"`
+	WeightBefore number  `json:"weight_before" csv:"weight_before"`
+	WeightAfter  number  `json:"weight_after" csv:"weight_after"`
+	Shares       *number `json:"shares" csv:"shares"`
+	Price        *number `json:"price" csv:"price"`
 }
 
-func newOrderFields(o rebalance.Order) orderFields {
-	return orderFields{o.Asset, o.WeightBefore, o.WeightAfter, unlessZero(o.Shares), unlessZero(o.Price)}
+func newOrder(o rebalance.Order) Order {
+	return Order{name(o.Asset), number(o.WeightBefore), number(o.WeightAfter), unlessZero(number(o.Shares)), unlessZero(number(o.Price))}
 }
 
-func unlessZero[T comparable](v T) *T {
-	var zero T
-	if v == zero {
-		return nil
+// orderRow has the columns of the orders view.
+type orderRow struct {
+	RunKey
+	Order
+}
+
+func orderRows(r *rebalance.Record) (rows []orderRow) {
+	for _, o := range r.Plan.Orders {
+		rows = append(rows, orderRow{keyOf(r.Run), newOrder(o)})
 	}
-	return &v
+	return rows
 }
 
 func newRebalanceFields(result outcome.Result) rebalanceFields {
 	f := rebalanceFields{
-		Portfolio: result.Portfolio, AsOf: date(result.AsOf), Status: result.Status, JobID: unlessZero(result.JobID),
-		Warnings: orEmpty(result.Warnings()), planFields: planFields{Orders: []orderFields{}},
+		Portfolio: result.Portfolio, AsOf: view.Date(result.AsOf), Status: result.Status, JobID: unlessZero(result.JobID),
+		Warnings: orEmpty(result.Warnings()), planFields: planFields{Orders: []Order{}},
 	}
 	if result.Err != nil {
 		f.Error = new(result.Err.Error())
@@ -128,12 +128,12 @@ func newRebalanceFields(result outcome.Result) rebalanceFields {
 }
 
 func newPlanFields(r *rebalance.Record) planFields {
-	f := planFields{PreviousRunID: unlessZero(r.PreviousID), Turnover: new(turnover(r.Plan)), Orders: []orderFields{}}
+	f := planFields{PreviousRunID: unlessZero(r.PreviousID), Turnover: new(turnover(r.Plan)), Orders: []Order{}}
 	if account := r.Plan.Account; account != nil {
 		f.RoundedWorstCase, f.Value, f.Costs, f.CashLeft = &r.Plan.WorstCase, new(account.Value()), &r.Plan.Costs, &account.Cash
 	}
 	for _, order := range r.Plan.Orders {
-		f.Orders = append(f.Orders, newOrderFields(order))
+		f.Orders = append(f.Orders, newOrder(order))
 	}
 	return f
 }
@@ -145,79 +145,63 @@ func turnover(plan rebalance.Plan) (sum float64) {
 	return sum
 }
 
-// orderRecords has the columns of the orders view.
-func orderRecords(rebalances ...*rebalance.Record) [][]string {
-	records := [][]string{{"run_id", "portfolio", "as_of", "asset", "weight_before", "weight_after", "shares", "price"}}
-	for _, r := range rebalances {
-		for _, o := range r.Plan.Orders {
-			records = append(records, []string{
-				runID(r.Run.ID), cell(r.Run.Portfolio), date(r.Run.AsOf), cell(o.Asset),
-				exact(o.WeightBefore), exact(o.WeightAfter), optional(unlessZero(o.Shares)), optional(unlessZero(o.Price)),
-			})
-		}
-	}
-	return records
-}
-
 // rebalances ends with the summary, which is then what stays on the screen.
 func (pg *page) rebalances(results []outcome.Result) {
-	summary := grid{header: []string{"Portfolio", "As of", "Status", "Run", "Orders", "Turnover", "Worst case", "Cash left"}, left: []int{1, 2}}
+	summary := view.NewTable("", "Portfolio", "As of", "Status", "Run", "Orders", "Turnover", "Worst case", "Cash left")
+	summary.Words = []string{"As of", "Status"}
 	for _, result := range results {
-		row := []string{result.Portfolio, date(result.AsOf), string(result.Status), "-", "-", "-", "-", "-"}
+		row := []string{result.Portfolio, view.Date(result.AsOf), string(result.Status), "-", "-", "-", "-", "-"}
 		if r := result.Rebalance; r != nil {
 			pg.rebalance(r.Run, r.Plan)
-			row[4], row[5], row[6] = fmt.Sprint(len(r.Plan.Orders)), percent(turnover(r.Plan)), unitsOf(r.Run).format(r.Plan.WorstCase)
+			row[4], row[5], row[6] = fmt.Sprint(len(r.Plan.Orders)), view.Percent(turnover(r.Plan)), view.Of(r.Run).Units.Format(r.Plan.WorstCase)
 			if r.Run.ID != 0 {
-				row[3] = runID(r.Run.ID)
+				row[3] = fmt.Sprint(r.Run.ID)
 			}
 			if r.Plan.Account != nil {
-				row[7] = fixed(r.Plan.Account.Cash, 2)
+				row[7] = view.Fixed(r.Plan.Account.Cash, 2)
 			}
 		}
-		summary.rows = append(summary.rows, row)
+		summary.Add(row...)
 	}
 	pg.line("%s", Tally(results))
-	pg.grid(summary)
+	pg.table(summary)
 }
 
 func (pg *page) rebalance(run *portfolio.Run, plan rebalance.Plan) {
-	pg.line("%s, θ = %s", runTitle(run), short(run.Allocations[0].Theta))
-	pg.line("%s", inputLine(run.Input, len(run.Assets)))
+	pg.heading(run, ", θ = "+view.Short(run.Allocations[0].Theta))
 	pg.orders(run, plan)
-	pg.binding(bindingGrid(run.Allocations, []string{"Gain"}, unitsOf(run)))
+	pg.details(view.Of(run).Details(mostDetails, run.Allocations...))
 	pg.line("")
 }
 
 func (pg *page) orders(run *portfolio.Run, plan rebalance.Plan) {
-	target, u := run.Allocations[0], unitsOf(run)
+	target, u := run.Allocations[0], view.Of(run).Units
 	if len(plan.Orders) == 0 {
 		pg.paragraph("No orders.")
 	} else {
-		pg.grid(ordersGrid(plan))
+		pg.table(ordersTable(plan))
 	}
 	if account := plan.Account; account != nil {
 		pg.paragraph("Worst case %s in whole lots, and %s before rounding. Costs %s; cash left %s of %s.",
-			u.format(plan.WorstCase), u.format(target.WorstCase), fixed(plan.Costs, 2), fixed(account.Cash, 2), fixed(account.Value(), 2))
+			u.Format(plan.WorstCase), u.Format(target.WorstCase), view.Fixed(plan.Costs, 2), view.Fixed(account.Cash, 2), view.Fixed(account.Value(), 2))
 	} else {
-		pg.paragraph("Worst case %s.", u.format(plan.WorstCase))
+		pg.paragraph("Worst case %s.", u.Format(plan.WorstCase))
 	}
 }
 
-func ordersGrid(plan rebalance.Plan) grid {
-	g := grid{header: []string{"Asset", "Order", "Before", "After", "Change"}, left: []int{1}}
-	if plan.Account != nil {
-		g.header = append(g.header, "Shares", "Price", "Amount")
-	}
+func ordersTable(plan rebalance.Plan) view.Table {
+	t := view.NewTable("", "Asset", "Order", "Before", "After", "Change", "Shares", "Price", "Amount")
+	t.Words = []string{"Order"}
 	for _, o := range plan.Orders {
 		side, change := "buy", o.WeightAfter-o.WeightBefore
 		if change < 0 {
 			side = "sell"
 		}
-		row := []string{o.Asset, side, weight(o.WeightBefore), weight(o.WeightAfter), signed(change, percent)}
-		if plan.Account != nil {
-			row = append(row, exact(o.Shares), exact(o.Price), fixed(o.Shares*o.Price, 2))
-		}
-		g.rows = append(g.rows, row)
+		t.Add(o.Asset, side, view.Weight(o.WeightBefore), view.Weight(o.WeightAfter), view.Signed(change, view.Percent),
+			exact(o.Shares), exact(o.Price), view.Fixed(o.Shares*o.Price, 2))
 	}
-	return g
+	if plan.Account == nil {
+		t.Drop("Shares", "Price", "Amount")
+	}
+	return t
 }

@@ -3,8 +3,9 @@
 package render
 
 import (
-	"encoding/csv"
 	"io"
+
+	"github.com/gocarina/gocsv"
 )
 
 // Format is a way to write results.
@@ -28,7 +29,14 @@ type Printer struct {
 	Width int
 }
 
-// writeCSV writes records, whose names the caller has passed through cell.
-func (p Printer) writeCSV(records [][]string) error {
-	return csv.NewWriter(p.Out).WriteAll(records)
+// write writes a result that is cheap to prepare in every format.
+func write[Document, Row any](p Printer, document Document, rows []Row, fill func(*page)) error {
+	switch p.Format {
+	case JSON:
+		return p.WriteJSON(document)
+	case CSV:
+		return gocsv.Marshal(rows, p.Out)
+	default:
+		return p.writePage(fill)
+	}
 }

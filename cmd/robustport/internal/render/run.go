@@ -2,11 +2,11 @@ package render
 
 import (
 	"bytes"
-	"encoding/csv"
 	"encoding/json"
-	"slices"
-	"strconv"
 
+	"github.com/gocarina/gocsv"
+
+	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/portfolio"
 )
 
@@ -16,7 +16,7 @@ func (p Printer) Run(run *portfolio.Run) error {
 	case JSON:
 		return p.runJSON(run, newRunFields(run))
 	case CSV:
-		return p.runCSV(run)
+		return gocsv.Marshal(weightRows(run), p.Out)
 	default:
 		return p.writePage(func(pg *page) { pg.run(run) })
 	}
@@ -24,9 +24,7 @@ func (p Printer) Run(run *portfolio.Run) error {
 
 // runFields is the JSON of a run, short of its allocations.
 type runFields struct {
-	RunID        *int64             `json:"run_id"`
-	Portfolio    string             `json:"portfolio"`
-	AsOf         string             `json:"as_of"`
+	RunKey
 	Set          string             `json:"set"`
 	Observations int                `json:"observations"`
 	Horizon      int                `json:"horizon"`
@@ -63,22 +61,14 @@ type levelFields struct {
 
 func newRunFields(run *portfolio.Run) runFields {
 	return runFields{
-		RunID: nullableID(run.ID), Portfolio: run.Portfolio, AsOf: date(run.AsOf), Set: run.Settings.Set,
-		Observations: run.Input.Observations, Horizon: run.Input.Horizon,
+		RunKey: keyOf(run), Set: run.Settings.Set, Observations: run.Input.Observations, Horizon: run.Input.Horizon,
 		Warnings: orEmpty(run.Warnings), Timing: run.Timing, SupersededBy: run.SupersededBy,
 		Command: run.Command, Version: run.Version, Input: newInputFields(run.Input), Settings: run.Settings,
 	}
 }
 
 func newInputFields(in portfolio.Input) inputFields {
-	return inputFields{in.Kind, in.Frequency, date(in.First), date(in.Last), in.Hash}
-}
-
-func nullableID(id int64) *int64 {
-	if id == 0 {
-		return nil
-	}
-	return &id
+	return inputFields{in.Kind, in.Frequency, view.Date(in.First), view.Date(in.Last), in.Hash}
 }
 
 // runJSON streams the levels and writes their values by asset itself. These are
@@ -141,43 +131,46 @@ func appendOpenObject(b []byte, fields any, prefix string) ([]byte, error) {
 	return bytes.TrimSuffix(buffer.Bytes(), []byte("\n"+prefix+"}")), nil
 }
 
-// runCSV writes one row for each level and asset, held or not.
-func (p Printer) runCSV(run *portfolio.Run) error {
-	w := csv.NewWriter(p.Out)
-	header := []string{
-		"run_id", "portfolio", "as_of", "theta", "status", "worst_case", "upper_bound",
-		"expected", "risk", "radius", "cost", "asset", "weight", "worst_case_return",
-	}
-	if err := w.Write(header); err != nil {
-		return err
-	}
+// weightRow is a row of CSV: one asset at one level, held or not.
+type weightRow struct {
+	*Level
+	Asset           name   `csv:"asset"`
+	Weight          number `csv:"weight"`
+	WorstCaseReturn number `csv:"worst_case_return"`
+}
+
+// Level is what the rows of one level share. Its numbers are text, written once for all of them.
+type Level struct {
+	LevelHead
+	UpperBound string `csv:"upper_bound"`
+	Expected   string `csv:"expected"`
+	Risk       string `csv:"risk"`
+	Radius     string `csv:"radius"`
+	Cost       string `csv:"cost"`
+}
+
+// LevelHead opens the rows of a level, in a run and in a comparison.
+type LevelHead struct {
+	RunKey
+	Theta     string `csv:"theta"`
+	Status    string `csv:"status"`
+	WorstCase string `csv:"worst_case"`
+}
+
+func newLevelHead(run *portfolio.Run, a portfolio.Allocation) LevelHead {
+	return LevelHead{keyOf(run), exact(a.Theta), string(a.Status), exact(a.WorstCase)}
+}
+
+func weightRows(run *portfolio.Run) []weightRow {
+	rows := make([]weightRow, 0, len(run.Allocations)*len(run.Assets))
 	for _, a := range run.Allocations {
-		level := slices.Grow([]string{
-			runID(run.ID), cell(run.Portfolio), date(run.AsOf), exact(a.Theta), string(a.Status), exact(a.WorstCase),
-			optional(a.UpperBound), exact(a.Expected), exact(a.Risk), exact(a.Radius), exact(a.Cost),
-		}, 3)
+		level := &Level{newLevelHead(run, a), "", exact(a.Expected), exact(a.Risk), exact(a.Radius), exact(a.Cost)}
+		if a.UpperBound != nil {
+			level.UpperBound = exact(*a.UpperBound)
+		}
 		for i, asset := range run.Assets {
-			if err := w.Write(append(level, cell(asset), exact(a.Weights[i]), exact(a.WorstCaseReturns[i]))); err != nil {
-				return err
-			}
+			rows = append(rows, weightRow{level, name(asset), number(a.Weights[i]), number(a.WorstCaseReturns[i])})
 		}
 	}
-	w.Flush()
-	return w.Error()
-}
-
-// runID writes the ID of a stored run, or nothing.
-func runID(id int64) string {
-	if id == 0 {
-		return ""
-	}
-	return strconv.FormatInt(id, 10)
-}
-
-// optional writes a number exactly, or nothing.
-func optional(v *float64) string {
-	if v == nil {
-		return ""
-	}
-	return exact(*v)
+	return rows
 }

@@ -105,7 +105,7 @@ func TestTableUnits(t *testing.T) {
 func TestTableShowsWhatIsUnproven(t *testing.T) {
 	run := sampleRun(2, 3)
 	run.Allocations[1].Status = portfolio.Local
-	if text := printed(t, Printer{}, run); !regexp.MustCompile(`(?m)^0.06 .* local +none$`).MatchString(text) {
+	if text := printed(t, Printer{}, run); !regexp.MustCompile(`(?m)^0.06 .* local +-$`).MatchString(text) {
 		t.Errorf("the local level is not marked:\n%s", text)
 	}
 }

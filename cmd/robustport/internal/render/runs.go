@@ -2,84 +2,61 @@ package render
 
 import (
 	"fmt"
-	"strconv"
-	"time"
+	"math"
 
+	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/portfolio"
 )
 
 // summaryFields is the JSON of a run in a list. A backtest has no range of θ.
 type summaryFields struct {
-	RunID        int64     `json:"run_id"`
-	CreatedAt    time.Time `json:"created_at"`
-	Command      string    `json:"command"`
-	Portfolio    string    `json:"portfolio"`
-	AsOf         string    `json:"as_of"`
-	Set          string    `json:"set"`
-	Assets       int       `json:"assets"`
-	Levels       int       `json:"levels"`
-	MinTheta     *float64  `json:"min_theta"`
-	MaxTheta     *float64  `json:"max_theta"`
-	SupersededBy *int64    `json:"superseded_by"`
+	RunID        int64   `json:"run_id" csv:"run_id"`
+	CreatedAt    instant `json:"created_at" csv:"created_at"`
+	Command      name    `json:"command" csv:"command"`
+	Portfolio    name    `json:"portfolio" csv:"portfolio"`
+	AsOf         string  `json:"as_of" csv:"as_of"`
+	Set          name    `json:"set" csv:"set"`
+	Assets       int     `json:"assets" csv:"assets"`
+	Levels       int     `json:"levels" csv:"levels"`
+	MinTheta     *number `json:"min_theta" csv:"min_theta"`
+	MaxTheta     *number `json:"max_theta" csv:"max_theta"`
+	SupersededBy *int64  `json:"superseded_by" csv:"superseded_by"`
 }
 
 // Runs writes a list of stored runs.
 func (p Printer) Runs(runs []portfolio.Summary) error {
-	switch p.Format {
-	case JSON:
-		list := make([]summaryFields, len(runs))
-		for i, r := range runs {
-			list[i] = newSummaryFields(r)
+	list := make([]summaryFields, len(runs))
+	for i, r := range runs {
+		list[i] = summaryFields{
+			RunID: r.ID, CreatedAt: instant{r.CreatedAt.UTC()}, Command: name(r.Command), Portfolio: name(r.Portfolio), AsOf: view.Date(r.AsOf),
+			Set: name(r.Set), Assets: r.Assets, Levels: r.Levels, SupersededBy: unlessZero(r.SupersededBy),
 		}
-		return p.WriteJSON(list)
-	case CSV:
-		records := [][]string{{"run_id", "created_at", "command", "portfolio", "as_of", "set", "assets", "levels", "min_theta", "max_theta", "superseded_by"}}
-		for _, r := range runs {
-			f := newSummaryFields(r)
-			records = append(records, []string{
-				runID(r.ID), f.CreatedAt.Format(time.RFC3339), cell(r.Command), cell(r.Portfolio), f.AsOf, cell(r.Set),
-				strconv.Itoa(r.Assets), strconv.Itoa(r.Levels), optional(f.MinTheta), optional(f.MaxTheta), runID(r.SupersededBy),
-			})
+		if r.Levels > 0 {
+			list[i].MinTheta, list[i].MaxTheta = new(number(r.MinTheta)), new(number(r.MaxTheta))
 		}
-		return p.writeCSV(records)
-	default:
-		return p.writePage(func(pg *page) { pg.runs(runs) })
 	}
+	return write(p, list, list, func(pg *page) { pg.runs(runs) })
 }
 
-func newSummaryFields(r portfolio.Summary) summaryFields {
-	f := summaryFields{
-		RunID: r.ID, CreatedAt: r.CreatedAt.UTC(), Command: r.Command, Portfolio: r.Portfolio, AsOf: date(r.AsOf),
-		Set: r.Set, Assets: r.Assets, Levels: r.Levels, SupersededBy: nullableID(r.SupersededBy),
-	}
-	if r.Levels > 0 {
-		f.MinTheta, f.MaxTheta = &r.MinTheta, &r.MaxTheta
-	}
-	return f
-}
-
+// runs stays in one piece however wide it is, as its rows make no sense in parts.
 func (pg *page) runs(runs []portfolio.Summary) {
-	if len(runs) == 0 {
-		return
-	}
-	g := grid{header: []string{"Run", "Stored (UTC)", "Command", "Portfolio", "As of", "Set", "Assets", "θ"}, left: []int{1, 2, 3, 4, 5, 7}}
+	t := view.NewTable("", "Run", "Stored (UTC)", "Command", "Portfolio", "As of", "Set", "Assets", "θ")
+	t.Words = []string{"Stored (UTC)", "Command", "Portfolio", "As of", "Set", "θ"}
 	for _, r := range runs {
 		command, thetas := r.Command, ""
 		if r.SupersededBy != 0 {
-			command = "superseded by " + runID(r.SupersededBy)
+			command = fmt.Sprint("superseded by ", r.SupersededBy)
 		}
 		if r.Levels == 1 {
-			thetas = short(r.MinTheta)
+			thetas = view.Short(r.MinTheta)
 		} else if r.Levels > 1 {
-			thetas = fmt.Sprintf("%s to %s (%d)", short(r.MinTheta), short(r.MaxTheta), r.Levels)
+			thetas = fmt.Sprintf("%s to %s (%d)", view.Short(r.MinTheta), view.Short(r.MaxTheta), r.Levels)
 		}
-		g.rows = append(g.rows, []string{
-			runID(r.ID), r.CreatedAt.UTC().Format("2006-01-02 15:04"), command, r.Portfolio, date(r.AsOf), r.Set, strconv.Itoa(r.Assets), thetas,
-		})
+		t.Add(fmt.Sprint(r.ID), r.CreatedAt.UTC().Format("2006-01-02 15:04"), command, r.Portfolio, view.Date(r.AsOf), r.Set, fmt.Sprint(r.Assets), thetas)
 	}
-	if !pg.fits(g) {
-		g.dropColumns(1, 2)
-		g.left = []int{1, 2, 3, 4, 6}
+	if pg.tooWide(t) {
+		t.Drop("Stored (UTC)")
 	}
-	pg.longGrid(g)
+	pg.width = math.MaxInt
+	pg.table(t)
 }

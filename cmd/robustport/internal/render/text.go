@@ -3,7 +3,6 @@ package render
 import (
 	"strconv"
 	"strings"
-	"time"
 	"unicode"
 )
 
@@ -29,16 +28,6 @@ func isControl(r rune) bool {
 	return unicode.IsControl(r) || r > unicode.MaxLatin1 && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
 }
 
-// cell makes a name safe for CSV, which may be read in a terminal or opened in
-// a spreadsheet: an apostrophe keeps the latter from running it as a formula.
-func cell(name string) string {
-	name = Text(name)
-	if strings.IndexAny(strings.TrimSpace(name), "=+-@＝＋－＠") == 0 {
-		return "'" + name
-	}
-	return name
-}
-
 // exact writes the shortest text that reads back as v.
 func exact(v float64) string {
 	return string(appendNumber(nil, v))
@@ -54,24 +43,4 @@ func appendNumber(b []byte, v float64) []byte {
 	default:
 		return strconv.AppendFloat(b, v, 'f', -1, 64)
 	}
-}
-
-// fixed writes v to so many decimals, without the sign of a zero.
-func fixed(v float64, decimals int) string {
-	s := strconv.FormatFloat(v, 'f', decimals, 64)
-	if strings.Trim(s, "-0.") == "" {
-		return strings.TrimPrefix(s, "-")
-	}
-	return s
-}
-
-// percent writes a fraction as a percentage with two decimals.
-func percent(v float64) string { return fixed(100*v, 2) + "%" }
-
-// date writes a day, or nothing for the zero time.
-func date(t time.Time) string {
-	if t.IsZero() {
-		return ""
-	}
-	return t.Format(time.DateOnly)
 }

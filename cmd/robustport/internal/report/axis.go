@@ -2,10 +2,11 @@ package report
 
 import (
 	"math"
-	"strconv"
 	"time"
 
 	"gonum.org/v1/plot"
+
+	"github.com/robustport/robustport/cmd/robustport/internal/view"
 )
 
 // axis is a label, which gives the unit, and a way to place ticks.
@@ -15,6 +16,13 @@ type axis struct {
 }
 
 var thetaAxis = axis{"Risk level θ (standard deviations)", numberTicks}
+
+func returnAxis(u view.Units) axis {
+	if u.Percent {
+		return axis{"Return " + u.Span + " (%)", percentTicks}
+	}
+	return axis{"Return " + u.Span, numberTicks}
+}
 
 func (a axis) style(target *plot.Axis) {
 	target.Label.Text = a.label
@@ -73,7 +81,7 @@ func logTicks(low, high float64) []plot.Tick {
 			}
 		}
 	}
-	return spread(ticks, 13)
+	return view.Spread(ticks, 13)
 }
 
 const secondsPerDay = 24 * 60 * 60
@@ -115,5 +123,5 @@ func atLeast(least float64, steps ...int) int {
 	return steps[len(steps)-1]
 }
 
-// brief writes a number without trailing zeros or rounding noise.
-func brief(v float64) string { return minus(strconv.FormatFloat(v, 'g', 6, 64)) }
+// brief writes the value at a tick.
+func brief(v float64) string { return typeset(view.Short(v)) }

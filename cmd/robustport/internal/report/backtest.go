@@ -4,203 +4,145 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
 
-	"github.com/robustport/robustport/internal/suggest"
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/portfolio/backtest"
 )
 
-const benchmarkName = "Equal\u00a0weights"
-
 var benchmarkStroke = stroke{colour: inkColour, width: 0.9, dashed: true}
 
-// backtestView shows a walk: all risk levels together, then one at a time.
-type backtestView struct {
-	Schedule         string
-	Figures          table
-	Notes            []string
-	Wealth, Drawdown figure
-	Selector         selector
-	Strategies       []strategyView
-}
-
-// strategyView shows one risk level of a backtest.
-type strategyView struct {
-	Facts            []fact
-	Promises         figure
-	Wealth, Drawdown figure
-	Periods          table
-}
-
 // walk is a backtest, with the means to chart it.
-type walk struct{ *backtest.Result }
-
-// line is a strategy as it is drawn.
-type line struct {
-	label string
-	backtest.Strategy
-	stroke stroke
+type walk struct {
+	view.Backtest
+	// rising has the strategies by rising θ.
+	rising []backtest.Strategy
 }
 
-func newBacktestView(result *backtest.Result) *backtestView {
-	w := walk{result}
-	strategies := strategiesOf(result)
-	view := &backtestView{Schedule: w.schedule(), Figures: figuresTable(strategies, result.Benchmark), Notes: w.notes()}
-	if !result.Skipped() {
-		view.Figures.drop("Trades skipped")
-	}
-
-	var lines []line
-	for i, s := range spread(strategies, len(seriesColours)-1) {
-		lines = append(lines, line{strategyName(s), s, stroke{colour: seriesColours[i], width: 1.1}})
-	}
-	wealth := w.wealthChart(lines)
-	if len(lines) < len(strategies) {
-		wealth.note = fmt.Sprintf("These two charts show %d of the %d risk levels. Choose any level below.", len(lines), len(strategies))
-	}
-	view.Wealth = wealth.figure(fullWidth, tallHeight)
-	view.Drawdown = w.drawdownChart(lines).figure(fullWidth, lowHeight)
-
-	strategies = spread(strategies, maxLevels)
-	view.Selector.Chosen = nearest(strategies, usualTheta, strategyTheta)
-	for _, s := range strategies {
-		view.Selector.Options = append(view.Selector.Options, strategyName(s))
-		view.Strategies = append(view.Strategies, w.strategyView(s))
-	}
-	return view
-}
-
-// strategiesOf returns a backtest's strategies by rising θ.
-func strategiesOf(result *backtest.Result) []backtest.Strategy {
-	return slices.SortedStableFunc(slices.Values(result.Strategies), func(a, b backtest.Strategy) int { return cmp.Compare(a.Theta, b.Theta) })
+func newWalk(r *backtest.Result) walk {
+	byTheta := func(a, b backtest.Strategy) int { return cmp.Compare(a.Theta, b.Theta) }
+	return walk{view.Backtest{Result: r}, slices.SortedStableFunc(slices.Values(r.Strategies), byTheta)}
 }
 
 func strategyTheta(s backtest.Strategy) float64 { return s.Theta }
 
-func strategyName(s backtest.Strategy) string {
-	if s.Confidence > 0 {
-		return brief(100*s.Confidence) + "% confidence"
+// parts shows all risk levels together, then one at a time.
+func (w walk) parts() []part {
+	charted := view.Spread(w.rising, len(seriesColours)-1)
+	wealth := w.wealthChart(charted...)
+	if len(charted) < len(w.rising) {
+		wealth.note = fmt.Sprintf("These two charts show %d of the %d risk levels. Choose any level below.", len(charted), len(w.rising))
 	}
-	return "θ = " + brief(s.Theta)
-}
-
-func (w walk) span() string {
-	if w.dated() {
-		return "from " + date(w.Dates[0]) + " to " + date(w.Dates[len(w.Dates)-1])
+	strategies := view.Spread(w.rising, maxLevels)
+	panels, chosen := make([]panel, len(strategies)), nearest(strategies, usualTheta, strategyTheta)
+	for i, s := range strategies {
+		panels[i] = panel{view.StrategyName(s), i == chosen, []part{{
+			Tiles:  w.Figures(s).Facts(0),
+			Figure: w.promiseChart(s).figure(fullWidth, tallHeight),
+			Pair:   []*figure{w.wealthChart(s).figure(halfWidth, lowHeight), w.drawdownChart(s).figure(halfWidth, lowHeight)},
+			Table:  w.Years(s),
+		}}}
 	}
-	return "of " + suggest.Count(len(w.Dates)-1, "row")
-}
-
-func (w walk) schedule() string {
-	return fmt.Sprintf("The walk %s trades every %s, each time from the %s before and nothing later.",
-		w.span(), rows(w.Settings.Every, w.Input), rows(w.Settings.Window, w.Input))
-}
-
-func (w walk) notes() []string {
-	notes := []string{
-		"A breach is a trade whose weights, left alone for the " + horizon(w.Input) + " after it, earned less than their worst case. " +
-			"Trades whose horizon runs past the data are not counted.",
-		"Figures are after costs. The Sharpe ratio takes a risk-free rate of 0. Turnover adds buys and sells. " +
-			"Wealth starts at 1, and costs are in the same unit.",
-	}
-	if note := w.OverlapNote(); note != "" {
-		notes = slices.Insert(notes, 1, note)
-	}
-	return notes
-}
-
-func figuresTable(strategies []backtest.Strategy, benchmark backtest.Strategy) table {
-	t := table{Caption: "Figures", Head: []string{
-		"Strategy", "Final wealth", "Annual return", "Annual volatility", "Sharpe ratio", "Largest drawdown",
-		"Annual turnover", "Costs paid", "Breach rate", "Breaches", "Trades skipped",
-	}}
-	add := func(name string, f backtest.Figures) {
-		t.add(name, fixed(f.FinalWealth, 3), roughPercent(f.AnnualReturn), roughPercent(f.AnnualVolatility),
-			optional(f.Sharpe, ratio), roughPercent(f.MaxDrawdown), fixed(100*f.Turnover, 0)+"%", fixed(f.Costs, 4),
-			optional(f.BreachRate(), roughPercent), outOf(f.Breaches, f.Promises), strconv.Itoa(f.Skipped))
-	}
-	for _, s := range strategies {
-		add(strategyName(s), s.Figures)
-	}
-	add(benchmarkName, benchmark.Figures)
-	return t
-}
-
-func ratio(v float64) string { return fixed(v, 2) }
-
-func outOf(breaches, promises int) string {
-	if promises == 0 {
-		return absent
-	}
-	return fmt.Sprintf("%d of %d", breaches, promises)
-}
-
-func (w walk) strategyView(s backtest.Strategy) strategyView {
-	lines := []line{{strategyName(s), s, stroke{colour: mainColour, width: 1.1}}}
-	return strategyView{
-		Facts: []fact{
-			{"Breach rate", optional(s.BreachRate(), roughPercent)},
-			{"Breaches", outOf(s.Breaches, s.Promises)},
-			{"Final wealth", fixed(s.FinalWealth, 3)},
-			{"Annual return", roughPercent(s.AnnualReturn)},
-			{"Largest drawdown", roughPercent(s.MaxDrawdown)},
-		},
-		Promises: w.promiseChart(s).figure(fullWidth, tallHeight),
-		Wealth:   w.wealthChart(lines).figure(halfWidth, lowHeight),
-		Drawdown: w.drawdownChart(lines).figure(halfWidth, lowHeight),
-		Periods:  w.periodTable(s),
+	return []part{
+		{Text: w.Schedule() + ".", Totalled: w.Figures(w.rising...)},
+		{Figure: wealth.figure(fullWidth, tallHeight)},
+		{Figure: w.drawdownChart(charted...).figure(fullWidth, lowHeight), Panels: panels},
 	}
 }
 
-// period names the calendar year of a row, or its block of a year's rows.
-func (w walk) period(row int) string {
-	if w.dated() {
-		return strconv.Itoa(w.Dates[row].Year())
+// span is where the walk starts and ends on its time axis.
+func (w walk) span() [2]float64 { return [2]float64{w.x(0), w.x(len(w.Dates) - 1)} }
+
+func (w walk) timeAxis() axis {
+	if w.Dated() {
+		return axis{"Date", dateTicks}
 	}
-	return strconv.Itoa(int(float64(max(row-1, 0))/w.RowsPerYear) + 1)
+	return axis{"Rows since the first trade", numberTicks}
 }
 
-// periodTable gives the values behind a strategy's charts, year by year.
-func (w walk) periodTable(s backtest.Strategy) table {
-	t := table{Caption: strategyName(s) + ", year by year", Head: []string{
-		"Year", "Wealth at end", "Return", "Equal weights' return", "Deepest drawdown", "Mean promised", "Mean realised", "Breaches",
-	}}
-	falls := s.Drawdowns()
-	for first, end := 0, 0; first < len(w.Dates); first = end {
-		for end < len(w.Dates) && w.period(end) == w.period(first) {
-			end++
+func (w walk) x(row int) float64 {
+	if w.Dated() {
+		return day(w.Dates[row])
+	}
+	return float64(row)
+}
+
+// draw adds a curve for each strategy and for the benchmark.
+func (w walk) draw(c *chart, strategies []backtest.Strategy, values func(backtest.Strategy) []float64) {
+	for i, s := range strategies {
+		c.series(view.StrategyName(s), w.points(values(s)), stroke{colour: seriesColours[i], width: 1.1})
+	}
+	c.series(view.BenchmarkName, w.points(values(w.Benchmark)), benchmarkStroke)
+}
+
+// points places a value for each row of the walk.
+func (w walk) points(values []float64) plotter.XYs {
+	points := make(plotter.XYs, len(values))
+	for row, v := range values {
+		points[row] = plotter.XY{X: w.x(row), Y: v}
+	}
+	return thin(points)
+}
+
+func (w walk) wealthChart(strategies ...backtest.Strategy) *chart {
+	c := newWealthChart(w.timeAxis())
+	w.draw(c, strategies, func(s backtest.Strategy) []float64 { return s.Wealth })
+	c.scaleWealth()
+	return c
+}
+
+func newWealthChart(x axis) *chart {
+	return newChart("Wealth, starting from 1", x, axis{"Multiple of the start", numberTicks})
+}
+
+// scaleWealth makes a wide range logarithmic, unless ruin takes it down to 0.
+func (c *chart) scaleWealth() {
+	if c.Y.Min > 0 && c.Y.Max > 3*c.Y.Min {
+		axis{"Multiple (log scale)", logTicks}.style(&c.Y)
+		c.Y.Scale = plot.LogScale{}
+		c.Y.Min, c.Y.Max = c.Y.Min/1.05, c.Y.Max*1.05
+	} else {
+		c.roundOut()
+	}
+}
+
+func (w walk) drawdownChart(strategies ...backtest.Strategy) *chart {
+	c := newChart("Drawdown", w.timeAxis(), axis{"Change from peak (%)", percentTicks})
+	w.draw(c, strategies, func(s backtest.Strategy) []float64 {
+		falls := s.Drawdowns()
+		for i := range falls {
+			falls[i] = -falls[i]
 		}
-		growth := func(wealth []float64) string {
-			if before := wealth[max(first-1, 0)]; before > 0 && end > 1 {
-				return roughPercent(wealth[end-1]/before - 1)
-			}
-			return absent
-		}
-		t.add(append([]string{
-			w.period(first), fixed(s.Wealth[end-1], 3), growth(s.Wealth), growth(w.Benchmark.Wealth),
-			roughPercent(slices.Max(falls[first:end])),
-		}, promiseCells(s.Trades, first, end)...)...)
-	}
-	return t
+		return falls
+	})
+	c.roundOut()
+	return c
 }
 
-// promiseCells sums up the judged trades on rows from first up to end.
-func promiseCells(trades []backtest.Trade, first, end int) []string {
-	var promised, realised float64
-	var judged, breaches int
-	for _, t := range trades {
-		if t.Row < first || t.Row >= end || t.Realised == nil {
-			continue
+func (w walk) promiseChart(s backtest.Strategy) *chart {
+	var promised, realised, breaches plotter.XYs
+	for _, t := range s.Trades {
+		promised = append(promised, plotter.XY{X: w.x(t.Row), Y: *t.Promised})
+		if t.Realised != nil {
+			realised = append(realised, plotter.XY{X: w.x(t.Row), Y: *t.Realised})
 		}
-		judged++
-		promised += *t.Promised
-		realised += *t.Realised
 		if t.Breached() {
-			breaches++
+			breaches = append(breaches, realised[len(realised)-1])
 		}
 	}
-	if judged == 0 {
-		return []string{absent, absent, absent}
+	x := w.timeAxis()
+	if w.Dated() {
+		x.label = "Date of the trade"
 	}
-	return []string{roughPercent(promised / float64(judged)), roughPercent(realised / float64(judged)), outOf(breaches, judged)}
+	c := newChart("Promised against realised return", x, returnAxis(w.Units(s)))
+	c.series("Promised worst case", thin(promised), stroke{colour: inkColour, width: 1.1, shape: draw.BoxGlyph{}})
+	c.series("Realised by the same weights", thin(realised), stroke{colour: mainColour, width: 1.3, shape: draw.RingGlyph{}})
+	c.series("Breach", view.Spread(breaches, maxPoints), stroke{colour: accentColour, shape: draw.CircleGlyph{}})
+	c.X.Max = w.x(len(w.Dates) - 1)
+	c.markZero()
+	c.roundOut()
+	return c
 }

@@ -131,10 +131,10 @@ func TestPageInBrowser(t *testing.T) {
 		check(t, chromedp.Do(b.ctx, chromedp.SendKeys("#section-0 select", kb.ArrowDown), chromedp.SendKeys("#section-2 select", kb.ArrowDown)))
 		after := b.texts(t, figures)
 		// The first run's worst case is 13.61% × (1 - 2) at θ = 2, and 12.33% × (1 - 4) at θ = 4.
-		if want := []string{"−13.61%", before[1], "25.0%", "θ = 1, year by year", "25.0%"}; !slices.Equal(before, want) {
+		if want := []string{"−13.61%", before[1], "2.000", "θ=1, year by year", "2.000"}; !slices.Equal(before, want) {
 			t.Errorf("the page opens at %q, want %q", before, want)
 		}
-		if want := []string{"−37.00%", before[1], "25.0%", "θ = 2, year by year", "25.0%"}; !slices.Equal(after, want) {
+		if want := []string{"−37.00%", before[1], "3.000", "θ=2, year by year", "2.000"}; !slices.Equal(after, want) {
 			t.Errorf("after choosing it shows %q, want %q", after, want)
 		}
 	})

@@ -112,9 +112,9 @@ func (c *chart) roundOut() {
 	}
 }
 
-func (c *chart) figure(width, height vg.Length) figure {
+func (c *chart) figure(width, height vg.Length) *figure {
 	svg := inline(width, height, func(canvas draw.Canvas) { c.Draw(draw.Crop(canvas, 2, -6, 3, -6)) })
-	return figure{Title: c.title, Note: c.note, SVG: svg, Legend: c.legend}
+	return &figure{Title: c.title, Note: c.note, SVG: svg, Legend: c.legend}
 }
 
 func thumbnail(samples ...plot.Thumbnailer) template.HTML {
@@ -160,16 +160,4 @@ func thin(points plotter.XYs) plotter.XYs {
 		kept = append(kept, points[min(low, high)], points[max(low, high)])
 	}
 	return append(kept, points[last])
-}
-
-// spread picks at most n items at even steps, the first and last among them.
-func spread[T any](items []T, n int) []T {
-	if len(items) <= n {
-		return items
-	}
-	picked := make([]T, n)
-	for i := range picked {
-		picked[i] = items[i*(len(items)-1)/(n-1)]
-	}
-	return picked
 }

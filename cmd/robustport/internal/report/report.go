@@ -1,7 +1,7 @@
 // Package report writes runs and backtests as one self-contained HTML page.
 //
-// Each section is a view: charts, drawn by gonum/plot as inline SVG, and tables
-// of text that is already formatted. The template only arranges and escapes them.
+// Each section is a list of parts: the tables and sentences of package view, and
+// charts, drawn by gonum/plot as inline SVG. The template only arranges and escapes them.
 package report
 
 import (
@@ -13,9 +13,9 @@ import (
 	"fmt"
 	"html/template"
 	"slices"
-	"strings"
 
-	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/cmd/robustport/internal/view"
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
 )
@@ -46,18 +46,36 @@ type page struct {
 	Policy         string
 	Style          template.CSS
 	Script         template.JS
-	Comparisons    []comparisonView
-	Timelines      []timelineView
-	Sections       []section
+	// Overviews draw on several runs, and come before the runs themselves.
+	Overviews []section
+	Runs      []runSection
 }
 
-// section is one run. It has either a Sweep or a Backtest.
 type section struct {
-	Title, Summary string
-	Warnings       []string
-	Sweep          *sweepView
-	Backtest       *backtestView
-	Provenance     provenance
+	Title    string
+	Warnings []string
+	Parts    []part
+}
+
+// part is a piece of a section. The fields that are set are drawn, in this order.
+type part struct {
+	Text   string
+	Tiles  []view.Fact
+	Figure *figure
+	// Pair is charts of half the page's width.
+	Pair []*figure
+	// Totalled has a last row in bold, and Folded opens on a click.
+	Table, Totalled, Folded view.Table
+	Notes                   []string
+	// Panels are shown one at a time, under a selector.
+	Panels []panel
+}
+
+// panel shows one risk level in detail.
+type panel struct {
+	Label  string
+	Chosen bool
+	Parts  []part
 }
 
 // Render returns the page.
@@ -71,7 +89,7 @@ func Render(content Content) ([]byte, error) {
 		}
 	}
 	// Parsed here rather than at start-up, which most commands would pay for nothing.
-	layout, err := template.New("page").Parse(pageTemplate)
+	layout, err := template.New("page").Funcs(template.FuncMap{"typeset": typeset}).Parse(pageTemplate)
 	if err != nil {
 		return nil, err
 	}
@@ -83,41 +101,25 @@ func Render(content Content) ([]byte, error) {
 }
 
 func newPage(content Content) page {
-	p := page{
-		Version: content.Version,
-		Policy:  policy(),
-		Style:   template.CSS(styleSheet),
-		Script:  template.JS(script),
-	}
+	p := page{Title: "Robust portfolio report", Version: content.Version, Policy: policy(), Style: template.CSS(styleSheet), Script: template.JS(script)}
 	colours := palette{}
-	var portfolios []string
-	addSection := func(run *portfolio.Run, s section) {
-		s.Title, s.Summary, s.Warnings, s.Provenance = title(run), summary(run), run.Warnings, newProvenance(run)
-		if run.SupersededBy != 0 {
-			s.Warnings = append([]string{fmt.Sprintf("this run was superseded by run %d", run.SupersededBy)}, s.Warnings...)
-		}
-		p.Sections = append(p.Sections, s)
-		if !slices.Contains(portfolios, run.Portfolio) {
-			portfolios = append(portfolios, run.Portfolio)
-		}
-	}
 	for _, run := range content.Runs {
-		addSection(run, section{Sweep: newSweepView(run, colours)})
+		p.Runs = append(p.Runs, newRunSection(run, sweepParts(view.Of(run), colours)))
 	}
 	for _, result := range content.Backtests {
-		addSection(&result.Run, section{Backtest: newBacktestView(result)})
+		p.Runs = append(p.Runs, newRunSection(&result.Run, newWalk(result).parts()))
 	}
 	if len(content.Runs) > 1 {
-		p.Comparisons = append(p.Comparisons, compareRuns(content.Runs))
+		p.Overviews = append(p.Overviews, compareRuns(content.Runs))
 	}
 	if len(content.Backtests) > 1 {
-		p.Comparisons = append(p.Comparisons, compareBacktests(content.Backtests))
+		p.Overviews = append(p.Overviews, compareBacktests(content.Backtests))
 	}
-	p.Timelines = newTimelineViews(content.Runs, content.Earlier, colours)
+	p.Overviews = append(p.Overviews, timelines(content.Runs, content.Earlier, colours)...)
 
-	p.Title = "Robust portfolio report"
-	if len(portfolios) == 1 && portfolios[0] != "default" && portfolios[0] != "" {
-		p.Title += ": " + portfolios[0]
+	name := p.Runs[0].portfolio
+	if name != option.DefaultPortfolio && name != "" && !slices.ContainsFunc(p.Runs, func(s runSection) bool { return s.portfolio != name }) {
+		p.Title += ": " + name
 	}
 	return p
 }
@@ -127,38 +129,4 @@ func policy() string {
 	digest := sha256.Sum256([]byte(script))
 	return "default-src 'none'; base-uri 'none'; form-action 'none'; img-src data:; style-src 'unsafe-inline'; " +
 		"script-src 'sha256-" + base64.StdEncoding.EncodeToString(digest[:]) + "'"
-}
-
-func title(run *portfolio.Run) string {
-	kind := "Allocation"
-	switch {
-	case run.Command == backtest.Command:
-		kind = "Backtest"
-	case run.Command == "rebalance":
-		kind = "Rebalance"
-	case len(run.Allocations) > 1:
-		kind = "Risk sweep"
-	}
-	if run.ID != 0 {
-		kind = fmt.Sprintf("Run %d: %s", run.ID, strings.ToLower(kind))
-	}
-	return kind + " as of " + date(run.AsOf)
-}
-
-func summary(run *portfolio.Run) string {
-	parts := []string{suggest.Count(len(run.Assets), "asset"), setName(run.Settings)}
-	if run.Input.Horizon > 0 {
-		parts = append(parts, "horizon of "+horizon(run.Input))
-	}
-	return strings.Join(append(parts, "portfolio "+run.Portfolio), " · ")
-}
-
-func setName(s portfolio.Settings) string {
-	switch {
-	case s.Set == "position":
-		return "position-dependent set (κ = " + brief(s.Kappa) + ")"
-	case s.Set == "budget" && s.Gamma != nil:
-		return "budget set (Γ = " + brief(*s.Gamma) + ")"
-	}
-	return s.Set + " set"
 }

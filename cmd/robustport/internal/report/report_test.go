@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 
+	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
 )
@@ -35,30 +36,30 @@ func TestLevelSharesOutTheLoss(t *testing.T) {
 		Valuation: portfolio.Valuation{Expected: 0.12, WorstCase: -0.181, Cost: 0.001, Radius: 1, WorstCaseReturns: []float64{0.22, 0, -0.1}},
 		Binding:   []portfolio.Binding{{Name: "tech", Side: "max", Limit: 0.3, Price: 0.02}, {Name: "short", Side: "min", Limit: -0.25, Price: 0.5}},
 	}
-	view := newLevelView(run, a, palette{})
-	wantRows(t, view.Holdings.Rows,
-		"long|125.00%|10.00%|−10.00%|25.00%|83.3%",
-		"short|−25.00%|2.00%|22.00%|5.00%|16.7%",
-		"Portfolio|100.00%|12.00%|−18.00%|30.00%|100.0%")
-	wantRows(t, view.Binding.Rows, "short|min|−25.00%|0.5000%", "tech|max|30.00%|0.0200%")
-	if !slices.Contains(view.Facts, fact{"Proof gap", "0.081"}) || !strings.Contains(view.Proof, "above −10.00%") {
-		t.Errorf("an open gap reads %v: %s", view.Facts, view.Proof)
+	parts := levelParts(view.Of(run), a, palette{})
+	wantRows(t, parts[1].Totalled.Rows(),
+		"long|125.00%|10.00%|-10.00%|25.00%|83.3%",
+		"short|-25.00%|2.00%|22.00%|5.00%|16.7%",
+		"Portfolio|100.00%|12.00%|-18.00%|30.00%|100.0%")
+	wantRows(t, parts[2].Table.Rows(), "short ≥ -25%|0.5000%", "tech ≤ 30%|0.0200%")
+	if !slices.Contains(parts[0].Tiles, view.Fact{Label: "Proof gap", Value: "0.081"}) || !strings.Contains(parts[0].Notes[0], "above −10.00%") {
+		t.Errorf("an open gap reads %v: %s", parts[0].Tiles, parts[0].Notes[0])
 	}
 }
 
 func TestMomentsKeepTheirUnits(t *testing.T) {
 	run := sweepOf(1, []string{"A"}, 0)
 	run.Input = portfolio.Input{Kind: "moments"}
-	view := newLevelView(run, run.Allocations[0], palette{})
-	wantRows(t, view.Holdings.Rows[:1], "A|100.00%|0.2000|0.2000|0.0000|–")
+	holdings := levelParts(view.Of(run), run.Allocations[0], palette{})[1]
+	wantRows(t, holdings.Totalled.Rows()[:1], "A|100.00%|0.2000|0.2000|0.0000|-")
 }
 
 func TestEveryHoldingIsListedOrSummed(t *testing.T) {
 	run := sweepOf(1, numbered(600), 1)
-	view := newLevelView(run, run.Allocations[0], palette{})
-	main, smaller := view.Holdings.Rows, view.Smaller.Rows
-	if len(main) != mainHoldings+2 || main[mainHoldings][0] != "585 others" || main[mainHoldings][1] != "48.75%" ||
-		len(smaller) != maxHoldings-mainHoldings+1 || smaller[len(smaller)-1][0] != "100 others" {
+	holdings := levelParts(view.Of(run), run.Allocations[0], palette{})[1]
+	main, smaller := holdings.Totalled.Rows(), holdings.Folded.Rows()
+	if len(main) != mainHoldings+2 || main[mainHoldings][0] != "(585 others)" || main[mainHoldings][1] != "48.75%" ||
+		len(smaller) != maxHoldings-mainHoldings+1 || smaller[len(smaller)-1][0] != "(100 others)" {
 		t.Errorf("600 holdings are listed as %v and %d more rows", main, len(smaller))
 	}
 }
@@ -68,10 +69,10 @@ func TestStackGroupsSmallHoldingsAndLosesNoWeight(t *testing.T) {
 	big := slices.Repeat([]float64{0.1}, 9)
 	first := slices.Concat(big, slices.Repeat([]float64{0.02}, 5), make([]float64, 7))
 	last := slices.Concat(big, make([]float64, 4), []float64{-0.02}, slices.Repeat([]float64{0.02}, 6), []float64{0})
-	s := newStack([]snapshot{{0, assets, first}, {1, assets, last}}, palette{})
-	values := s.table("", nil, func(int) []string { return nil })
-	wantRows(t, [][]string{values.Head[8:], values.Rows[0][8:], values.Rows[1][8:]},
-		"S8|6 others, rising|5 others, falling", "10.0%|–|10.0%", "10.0%|12.0%|−2.0%")
+	s := newStack([]snapshot{{0, nil, assets, first}, {1, nil, assets, last}}, palette{})
+	values := s.table(2)
+	wantRows(t, [][]string{{values.Columns[8].Label, values.Columns[9].Label, values.Columns[10].Label}, values.Rows()[0][8:], values.Rows()[1][8:]},
+		"S8|6 others, rising|5 others, falling", "10.00%|-|10.00%", "10.00%|12.00%|-2.00%")
 }
 
 func TestColoursAreDistinctAndStable(t *testing.T) {
@@ -114,23 +115,27 @@ func TestTimelineTakesTheNewestRunOfEachDate(t *testing.T) {
 	}
 	stranger := on(7, 5, 1)
 	stranger.Portfolio = "other"
-	views := newTimelineViews([]*portfolio.Run{on(6, 9, 0, 1), stranger},
+	views := timelines([]*portfolio.Run{on(6, 9, 0, 1), stranger},
 		[]*portfolio.Run{on(1, 0, 1, 2), on(2, 1, 1), on(3, 1, 3), on(4, 2, 2, 3)}, palette{})
 	if len(views) != 1 {
 		t.Fatalf("%d timelines, want one for the portfolio with several dates", len(views))
 	}
-	wantRows(t, views[0].Values.Rows, "2021-12-30|1|1|75.0%|25.0%", "2021-12-31|3|3|62.5%|37.5%", "2022-01-08|6|1|75.0%|25.0%")
+	wantRows(t, views[0].Parts[0].Table.Rows(), "2021-12-30|1|1|75.00%|25.00%", "2021-12-31|3|3|62.50%|37.50%", "2022-01-08|6|1|75.00%|25.00%")
 }
 
 func TestComparisonSaysWhatDiffers(t *testing.T) {
 	a, b := sweepOf(1, numbered(1), 0, 2), sweepOf(2, numbered(1), 2, 3)
 	b.Settings.Set, b.Settings.Anchor, b.Settings.MaxWeight = "position", "equal", new(0.1)
-	view := compareRuns([]*portfolio.Run{a, b})
-	legend := view.Pair[0].Legend
-	wantRows(t, [][]string{{legend[0].Label, legend[1].Label}}, "Run 1: ellipsoid set|Run 2: position-dependent set (κ = 1), max-weight 0.1")
-	wantRows(t, view.Values[0].Rows, "0|20.00% / 20.00%|–", "2|−20.00% / 20.00%|−20.00% / 20.00%", "3|–|−40.00% / 20.00%")
-	if b.Input.Horizon = 21; view.Note != "" || compareRuns([]*portfolio.Run{a, b}).Note == "" {
-		t.Error("there should be a note exactly when the horizons differ")
+	s := compareRuns([]*portfolio.Run{a, b})
+	legend := s.Parts[0].Pair[0].Legend
+	wantRows(t, [][]string{{legend[0].Label, legend[1].Label}}, "Run 1: ellipsoid set|Run 2: position set (κ = 1, anchor equal), max-weight 0.1")
+	wantRows(t, s.Parts[0].Table.Rows(),
+		"#1 θ=0|20.00%|20.00%|20.00%|-|-|-",
+		"#1 θ=2|-20.00%|20.00%|20.00%|#1 θ=0|-40.00%|0.00%",
+		"#2 θ=2|-20.00%|20.00%|20.00%|#1 θ=2|0.00%|0.00%",
+		"#2 θ=3|-40.00%|20.00%|20.00%|#2 θ=2|-20.00%|0.00%")
+	if b.Input.Horizon = 21; s.Warnings != nil || compareRuns([]*portfolio.Run{a, b}).Warnings == nil {
+		t.Error("there should be a warning exactly when the horizons differ")
 	}
 }
 
@@ -142,19 +147,21 @@ func TestBacktestYearByYear(t *testing.T) {
 		{Row: 1, Promised: new(0.2), Realised: new(-0.5)},
 		{Row: 2, Promised: new(0.3)},
 	}}
-	wantRows(t, walk{r}.periodTable(s).Rows, "2021|2.000|100.0%|50.0%|0.0%|15.0%|25.0%|1 of 2", "2022|1.500|−25.0%|100.0%|50.0%|–|–|–")
+	wantRows(t, newWalk(r).Years(s).Rows(),
+		"2021|2.000|100.00%|50.00%|0.00%|15.00%|25.00%|50.0% (1/2)", "2022|1.500|-25.00%|100.00%|50.00%|-|-|-")
 }
 
 func TestCommandReproducesTheSettings(t *testing.T) {
 	run := sweepOf(1, numbered(1), 0.5, 1)
 	run.Portfolio, run.Settings.Data = "Ann's fund", []string{"my prices.csv"}
-	run.Settings.Set, run.Settings.Kappa, run.Settings.MinWeight, run.Settings.MaxTurnover = "position", 0, -0.1, new(0.0)
-	if s := (portfolio.Settings{Capital: 2.5e6}); !slices.Equal(settingFacts(s), []fact{{"capital", "2500000"}}) {
-		t.Errorf("the capital reads %v", settingFacts(s))
+	run.Settings.Set, run.Settings.Kappa, run.Settings.Anchor = "position", 0, "equal"
+	run.Settings.MinWeight, run.Settings.MaxTurnover = -0.1, new(0.0)
+	if s := (portfolio.Settings{Capital: 2.5e6}); !slices.Equal(view.Settings(s), []view.Fact{{Label: "capital", Value: "2500000"}}) {
+		t.Errorf("the capital reads %v", view.Settings(s))
 	}
-	const want = `robustport sweep 'my prices.csv' --set=position --theta=0.5,1 --kappa=0 --min-weight=-0.1 --max-turnover=0 ` +
+	const want = `robustport sweep 'my prices.csv' --set=position --theta=0.5,1 --kappa=0 --anchor=equal --min-weight=-0.1 --max-turnover=0 ` +
 		`--portfolio='Ann'\''s fund' --as-of=2021-12-30`
-	if got := strings.Join(newProvenance(run).Command, " "); got != want {
+	if got := strings.Join(command(run), " "); got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
 }

@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"fmt"
 	"image/color"
 	"maps"
 	"math"
@@ -11,12 +12,15 @@ import (
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/internal/suggest"
 )
 
 // snapshot is a portfolio at one point of a stacked chart.
 type snapshot struct {
-	x       float64
+	x float64
+	// names are the cells that lead its row in a table.
+	names   []string
 	assets  []string
 	weights []float64
 }
@@ -31,8 +35,8 @@ type band struct {
 
 // stack is the allocation across θ or across dates.
 type stack struct {
-	xs    []float64
-	bands []band
+	snapshots []snapshot
+	bands     []band
 }
 
 // position sums up one asset across the snapshots.
@@ -55,7 +59,7 @@ func newStack(snapshots []snapshot, colours palette) stack {
 		groups = append(groups, group{asset, colours.of(asset), []string{asset}})
 	}
 
-	var s stack
+	s := stack{snapshots: snapshots}
 	bandOf := map[string]int{}
 	for b, g := range append(groups, groupSmall(ranked[len(named):])...) {
 		s.bands = append(s.bands, band{g.label, g.colour, make([]float64, len(snapshots)), make([]float64, len(snapshots))})
@@ -64,7 +68,6 @@ func newStack(snapshots []snapshot, colours palette) stack {
 		}
 	}
 	for k, snap := range snapshots {
-		s.xs = append(s.xs, snap.x)
 		for i, w := range snap.weights {
 			if w != 0 {
 				b := s.bands[bandOf[snap.assets[i]]]
@@ -129,9 +132,9 @@ func groupSmall(small []position) []group {
 }
 
 // figure stacks long positions upward from zero and short ones downward.
-func (s stack) figure(title string, x axis) figure {
+func (s stack) figure(title string, x axis) *figure {
 	c := newChart(title, x, axis{"Weight (% of portfolio)", percentTicks})
-	above, below := make([]float64, len(s.xs)), make([]float64, len(s.xs))
+	above, below := make([]float64, len(s.snapshots)), make([]float64, len(s.snapshots))
 	var areas []area
 	for _, b := range s.bands {
 		areas = append(areas, s.pile(b, above, b.long), s.pile(b, below, b.short))
@@ -150,22 +153,25 @@ func (s stack) figure(title string, x axis) figure {
 	return c.figure(fullWidth, tallHeight)
 }
 
-// table gives the chart's values. head and lead are the columns before the weights.
-func (s stack) table(caption string, head []string, lead func(k int) []string) table {
-	t := table{Caption: caption, Head: head}
+// table gives the chart's values, for at most mostRows snapshots. Head labels their names.
+func (s stack) table(mostRows int, head ...string) view.Table {
 	for _, b := range s.bands {
-		t.Head = append(t.Head, b.label)
+		head = append(head, b.label)
 	}
-	for k := range s.xs {
-		row := lead(k)
+	var rows [][]string
+	for k, snap := range s.snapshots {
+		row := slices.Clip(snap.names)
 		for _, b := range s.bands {
-			if b.long[k] == 0 && b.short[k] == 0 {
-				row = append(row, absent)
-			} else {
-				row = append(row, roughPercent(b.long[k]+b.short[k]))
-			}
+			row = append(row, view.Weight(b.long[k]+b.short[k]))
 		}
-		t.add(row...)
+		rows = append(rows, row)
+	}
+	t := view.NewTable("Weights", head...)
+	for _, row := range view.Spread(rows, mostRows) {
+		t.Add(row...)
+	}
+	if len(rows) > mostRows {
+		t.Notes = []string{fmt.Sprintf("The table has %d of %d rows, evenly spaced.", mostRows, len(rows))}
 	}
 	return t
 }
@@ -179,10 +185,10 @@ type area struct {
 // pile lays weights on top of level, which it moves to the new edge.
 func (s stack) pile(b band, level, weights []float64) area {
 	a := area{band: b}
-	for k, x := range s.xs {
-		a.from = append(a.from, plotter.XY{X: x, Y: level[k]})
+	for k, snap := range s.snapshots {
+		a.from = append(a.from, plotter.XY{X: snap.x, Y: level[k]})
 		level[k] += weights[k]
-		a.to = append(a.to, plotter.XY{X: x, Y: level[k]})
+		a.to = append(a.to, plotter.XY{X: snap.x, Y: level[k]})
 	}
 	return a
 }

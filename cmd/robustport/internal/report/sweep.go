@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/plot/plotter"
 
+	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/portfolio"
 )
 
@@ -19,72 +19,40 @@ const (
 	usualTheta = 1.5
 )
 
-// sweepView shows a solve, a sweep or a rebalance.
-type sweepView struct {
-	// Across is nil when there is one level.
-	Across   *acrossView
-	Selector selector
-	Levels   []levelView
-}
-
-// acrossView shows how the answer moves with θ.
-type acrossView struct {
-	Note               string
-	Returns, Stack     figure
-	Figures, Positions table
-}
-
-// selector chooses which of a section's panels is shown.
-type selector struct {
-	Options []string
-	Chosen  int
-}
-
-func newSweepView(run *portfolio.Run, colours palette) *sweepView {
-	all := levelsOf(run)
-	levels := spread(all, maxLevels)
-	view := &sweepView{Selector: selector{Chosen: nearest(levels, usualTheta, thetaOf)}}
+// sweepParts shows a solve, a sweep or a rebalance.
+func sweepParts(r view.Run, colours palette) (parts []part) {
+	all := levelsOf(r.Run)
+	levels := view.Spread(all, maxLevels)
+	if len(levels) < len(all) {
+		parts = []part{{Notes: []string{fmt.Sprintf("This page shows %d of the run's %d levels, evenly spaced.", len(levels), len(all))}}}
+	}
 	if len(levels) > 1 {
-		view.Across = newAcrossView(run, levels, colours)
-		if len(levels) < len(all) {
-			view.Across.Note = fmt.Sprintf("This page shows %d of the run's %d levels, evenly spaced.", len(levels), len(all))
-		}
+		parts = append(parts, acrossParts(r, levels, colours)...)
 	}
-	for _, level := range levels {
-		view.Selector.Options = append(view.Selector.Options, "θ = "+brief(level.Theta))
-		view.Levels = append(view.Levels, newLevelView(run, level, colours))
+	panels, chosen := make([]panel, len(levels)), nearest(levels, usualTheta, thetaOf)
+	for i, a := range levels {
+		panels[i] = panel{"θ = " + view.Short(a.Theta), i == chosen, levelParts(r, a, colours)}
 	}
-	return view
+	return append(parts, part{Panels: panels})
 }
 
-func newAcrossView(run *portfolio.Run, levels []portfolio.Allocation, colours palette) *acrossView {
-	u := unitOf(run.Input)
-	c := newChart("Worst-case and expected return", thetaAxis, u.axis)
+// acrossParts shows how the answer moves with θ.
+func acrossParts(r view.Run, levels []portfolio.Allocation, colours palette) []part {
+	c := newChart("Worst-case and expected return", thetaAxis, returnAxis(r.Units))
 	c.note = "A higher θ faces a harsher worst case, and gives up expected return to soften it."
-	c.series(worstCaseName(run), curve(levels, worstCaseOf), seriesStroke(0))
+	c.series(worstCaseName(r.Run), curve(levels, worstCaseOf), seriesStroke(0))
 	c.series("Expected", curve(levels, expectedOf), seriesStroke(1))
 	c.markZero()
 	c.roundOut()
 
-	figures := table{
-		Caption: "Returns " + u.span,
-		Head:    []string{"θ", "Worst case", "Expected", "Risk (σ)", "Cost", "Holdings", "Status"},
-	}
 	var snapshots []snapshot
 	for _, a := range levels {
-		figures.add(brief(a.Theta), u.format(a.WorstCase), u.format(a.Expected), u.format(a.Risk), u.format(a.Cost),
-			strconv.Itoa(heldCount(a)), string(a.Status))
-		snapshots = append(snapshots, snapshot{a.Theta, run.Assets, a.Weights})
-	}
-	if run.Settings.CostBps == 0 {
-		figures.drop("Cost")
+		snapshots = append(snapshots, snapshot{a.Theta, []string{view.Short(a.Theta)}, r.Assets, a.Weights})
 	}
 	s := newStack(snapshots, colours)
-	return &acrossView{
-		Returns:   c.figure(fullWidth, tallHeight),
-		Figures:   figures,
-		Stack:     s.figure("Allocation across risk levels", thetaAxis),
-		Positions: s.table("Weights", []string{"θ"}, func(k int) []string { return []string{brief(levels[k].Theta)} }),
+	return []part{
+		{Figure: c.figure(fullWidth, tallHeight), Table: r.Figures(levels...)},
+		{Figure: s.figure("Allocation across risk levels", thetaAxis), Table: s.table(maxLevels, "θ")},
 	}
 }
 
@@ -123,14 +91,4 @@ func nearest[T any](items []T, target float64, value func(T) float64) int {
 		}
 	}
 	return best
-}
-
-func heldCount(a portfolio.Allocation) int {
-	n := 0
-	for _, w := range a.Weights {
-		if w != 0 {
-			n++
-		}
-	}
-	return n
 }

@@ -1,0 +1,82 @@
+// Package gather chooses the stored runs that a report shows.
+package gather
+
+import (
+	"context"
+	"slices"
+
+	"github.com/robustport/robustport/cmd/robustport/internal/report"
+	"github.com/robustport/robustport/internal/option"
+	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/backtest"
+	"github.com/robustport/robustport/portfolio/rebalance"
+	"github.com/robustport/robustport/store"
+)
+
+// mostEarlierDates is how far back a portfolio's stored dates are charted: about
+// a year of nightly runs.
+const mostEarlierDates = 260
+
+// Report returns the content of a page about some stored runs: each of them
+// once, a backtest with its curves, and the earlier dates of their portfolios.
+func Report(ctx context.Context, db *store.Store, runs []*portfolio.Run) (content report.Content, err error) {
+	seen := map[int64]bool{}
+	for _, run := range runs {
+		switch {
+		case seen[run.ID]:
+		case run.Command == backtest.Command:
+			result, err := db.LoadBacktest(ctx, run.ID)
+			if err != nil {
+				return content, err
+			}
+			content.Backtests = append(content.Backtests, result)
+		default:
+			content.Runs = append(content.Runs, run)
+		}
+		seen[run.ID] = true
+	}
+	content.Earlier, err = loadEarlier(ctx, db, content.Runs)
+	return content, err
+}
+
+// loadEarlier loads the other dates of the runs' portfolios. The default
+// portfolio has none: its runs are unrelated, and do not belong on a page that
+// may be sent on.
+func loadEarlier(ctx context.Context, db *store.Store, runs []*portfolio.Run) ([]*portfolio.Run, error) {
+	named := map[string][]*portfolio.Run{}
+	for _, run := range runs {
+		named[run.Portfolio] = append(named[run.Portfolio], run)
+	}
+	delete(named, option.DefaultPortfolio)
+
+	var earlier []*portfolio.Run
+	for name, runs := range named {
+		stored, err := db.Runs(ctx, store.Filter{Portfolio: name})
+		if err != nil {
+			return nil, err
+		}
+		for _, summary := range earlierDates(stored, runs) {
+			run, err := db.Load(ctx, summary.ID)
+			if err != nil {
+				return nil, err
+			}
+			earlier = append(earlier, run)
+		}
+	}
+	return earlier, nil
+}
+
+// earlierDates picks, from a portfolio's stored runs, the last for each date that
+// the named runs lack, up to the newest of those. Trial solves under its name
+// are no part of a rebalanced portfolio's past.
+func earlierDates(stored []store.Summary, named []*portfolio.Run) []store.Summary {
+	newest := slices.MaxFunc(named, func(a, b *portfolio.Run) int { return a.AsOf.Compare(b.AsOf) })
+	stored = slices.DeleteFunc(stored, func(s store.Summary) bool {
+		return s.Command == backtest.Command || s.SupersededBy != 0 || s.AsOf.After(newest.AsOf) ||
+			newest.Command == rebalance.Command && s.Command != rebalance.Command ||
+			slices.ContainsFunc(named, func(run *portfolio.Run) bool { return run.AsOf.Equal(s.AsOf) })
+	})
+	slices.SortStableFunc(stored, func(a, b store.Summary) int { return b.AsOf.Compare(a.AsOf) })
+	stored = slices.CompactFunc(stored, func(a, b store.Summary) bool { return a.AsOf.Equal(b.AsOf) })
+	return stored[:min(len(stored), mostEarlierDates)]
+}

@@ -1,0 +1,120 @@
+package view
+
+import (
+	"cmp"
+	"fmt"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/uncertainty"
+)
+
+// IsMoments reports whether the input was a moments table rather than a history.
+func IsMoments(in portfolio.Input) bool { return in.Kind == "moments" }
+
+// parameter is a setting that shapes a set: its flag, and how it reads beside the set's name.
+type parameter struct{ flag, text string }
+
+// setOf names a run's set and its parameters. Nothing else here tells sets apart.
+func setOf(s portfolio.Settings) (name string, parameters []parameter) {
+	switch {
+	case s.Set == string(uncertainty.Position):
+		parameters = []parameter{{"kappa", "κ = " + Short(s.Kappa)}, {"anchor", "anchor " + s.Anchor}}
+	case s.Gamma != nil:
+		parameters = []parameter{{"gamma", "Γ = " + Short(*s.Gamma)}}
+	}
+	return s.Set + " set", parameters
+}
+
+// shapesSet reports whether a flag is a parameter of the run's set.
+func shapesSet(s portfolio.Settings, flag string) bool {
+	_, parameters := setOf(s)
+	return slices.ContainsFunc(parameters, func(p parameter) bool { return p.flag == flag })
+}
+
+// SetName describes a run's set, as in "budget set (Γ = 3) around the mean".
+func SetName(s portfolio.Settings) string {
+	text, parameters := setOf(s)
+	if len(parameters) > 0 {
+		text += " (" + strings.Join(each(parameters, func(p parameter) string { return p.text }), ", ") + ")"
+	}
+	if s.Uncertainty == "mean" {
+		text += " around the mean"
+	}
+	return text
+}
+
+// Subject says whose run this is, for which date and with which set.
+func Subject(run *portfolio.Run) string {
+	return fmt.Sprintf("portfolio %s as of %s, %s", run.Portfolio, Date(run.AsOf), SetName(run.Settings))
+}
+
+// Input says in one line how the input was read.
+func Input(in portfolio.Input, assets int) string {
+	if IsMoments(in) {
+		return fmt.Sprintf("Moments table: %s, results in the table's own units", suggest.Count(assets, "asset"))
+	}
+	kind := in.Kind
+	if kind != "prices" && kind != "returns" {
+		kind += " returns"
+	}
+	frequency, qualifier, _ := strings.Cut(in.Frequency, " ") // "daily with weekends"
+	kind = strings.TrimSpace(frequency + " " + kind + " " + qualifier)
+	dates := "undated"
+	if !in.First.IsZero() {
+		dates = Date(in.First) + " to " + Date(in.Last)
+	}
+	return fmt.Sprintf("%s%s: %s, %s, %s, horizon %d", strings.ToUpper(kind[:1]), kind[1:],
+		suggest.Count(assets, "asset"), suggest.Count(in.Observations, "return"), dates, in.Horizon)
+}
+
+// rowNames says what one row is, by Input.Frequency.
+var rowNames = map[string]string{
+	"daily": "trading day", "daily with weekends": "day", "weekly": "week", "monthly": "month", "quarterly": "quarter", "annual": "year",
+}
+
+// Period writes a number of rows in the data's own calendar.
+func Period(rows int, in portfolio.Input) string {
+	return suggest.Count(rows, cmp.Or(rowNames[in.Frequency], "row"))
+}
+
+// Settings lists the settings that are in force, under their flags' names. It
+// follows the JSON tags, so a new setting appears without a change here.
+func Settings(s portfolio.Settings) []Fact {
+	var facts []Fact
+	for field, value := range reflect.ValueOf(s).Fields() {
+		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+		inForce := !value.IsZero()
+		switch name {
+		case "data", "-":
+			inForce = false
+		case "kappa", "anchor": // They have defaults, which are stored whatever the set.
+			inForce = shapesSet(s, name)
+		case "theta":
+			inForce = inForce && len(s.Confidence) == 0
+		}
+		if inForce {
+			facts = append(facts, Fact{name, settingText(value)})
+		}
+	}
+	return facts
+}
+
+func settingText(value reflect.Value) string {
+	value = reflect.Indirect(value)
+	if value.CanFloat() {
+		return strconv.FormatFloat(value.Float(), 'f', -1, 64)
+	}
+	if value.Kind() != reflect.Slice {
+		return fmt.Sprint(value)
+	}
+	items := make([]string, value.Len())
+	for i := range items {
+		items[i] = settingText(value.Index(i))
+	}
+	return strings.Join(items, ",")
+}

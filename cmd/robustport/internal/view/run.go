@@ -1,0 +1,127 @@
+package view
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/robustport/robustport/portfolio"
+)
+
+// Run is the view of a solve, a sweep or a rebalance's target.
+type Run struct {
+	*portfolio.Run
+	Units Units
+}
+
+// Of returns the view of a run.
+func Of(run *portfolio.Run) Run { return Run{run, unitsOf(run)} }
+
+type level = portfolio.Allocation
+
+// returnColumns are the figures that levels are compared by, within a run and between runs.
+func returnColumns(levels []level, u Units) []Column {
+	return []Column{
+		{Label: "Worst case", Cells: each(levels, func(a level) string { return u.Format(a.WorstCase) })},
+		{Label: "Expected", Cells: each(levels, func(a level) string { return u.Format(a.Expected) })},
+		{Label: "Risk", Cells: each(levels, func(a level) string { return u.Format(a.Risk) })},
+	}
+}
+
+// Figures has a row for each of the levels.
+func (r Run) Figures(levels ...level) Table {
+	u := r.Units
+	theta := Column{Label: "θ", Cells: each(levels, func(a level) string { return Short(a.Theta) })}
+	return tableOf("Returns "+u.Span, slices.Concat([]Column{theta}, returnColumns(levels, u), []Column{
+		{
+			Label: "Cost", Cells: each(levels, func(a level) string { return u.Format(a.Cost) }),
+			Hidden: r.Settings.CostBps == 0 && none(levels, func(a level) bool { return a.Cost > 0 }),
+		},
+		{
+			Label: "Radius", Cells: each(levels, func(a level) string { return Fixed(a.Radius, 3) }),
+			Hidden: none(levels, func(a level) bool { return math.Abs(a.Radius-a.Theta) > 1e-9 }),
+		},
+		{Label: "Holdings", Cells: each(levels, heldCount)},
+		{Label: "Status", Cells: each(levels, func(a level) string { return string(a.Status) })},
+		{
+			Label: "Upper bound", Cells: each(levels, func(a level) string { return optional(a.UpperBound, u.Format) }),
+			Hidden: none(levels, func(a level) bool { return a.Status != portfolio.Optimal }),
+		},
+		{Label: "Proof gap", Cells: each(levels, proofGap), Detail: true},
+	}))
+}
+
+func heldCount(a level) string {
+	return strconv.Itoa(len(slices.DeleteFunc(slices.Clone(a.Weights), func(w float64) bool { return w == 0 })))
+}
+
+func proofGap(a level) string {
+	return optional(a.UpperBound, func(bound float64) string { return fmt.Sprintf("%.2g", max(bound-a.WorstCase, 0)) })
+}
+
+// Proof says what is proven about a level.
+func (r Run) Proof(a level) string {
+	switch {
+	case a.UpperBound == nil:
+		return "A local optimum, without a proof: a portfolio with a better worst case may exist."
+	case a.Status == portfolio.Optimal:
+		return "Proven optimal: no portfolio within the mandate beats this worst case by more than the proof gap."
+	}
+	return "A local optimum: a better portfolio may exist, but none has a worst case above " + r.Units.Format(*a.UpperBound) + "."
+}
+
+// Details are the tables that follow the weights, for one level or for several
+// side by side. Each has a caption and about mostRows rows at most, and one
+// without rows is not drawn.
+func (r Run) Details(mostRows int, levels ...level) []Table {
+	return []Table{r.binding(levels, mostRows)}
+}
+
+// levelLabel heads a level's column.
+func levelLabel(a level) string { return "θ=" + Short(a.Theta) }
+
+// binding has the dearest limits that bind at any of the levels.
+func (r Run) binding(levels []level, mostRows int) Table {
+	type limit struct {
+		cells   []string
+		dearest float64
+	}
+	var limits []*limit
+	named := map[string]*limit{}
+	for c, a := range levels {
+		for _, b := range a.Binding {
+			name := limitLabel(b)
+			if named[name] == nil {
+				named[name] = &limit{cells: append([]string{name}, slices.Repeat([]string{Absent}, len(levels))...)}
+				limits = append(limits, named[name])
+			}
+			l := named[name]
+			l.cells[c+1], l.dearest = r.Units.fine(b.Price/100), max(l.dearest, b.Price)
+		}
+	}
+	slices.SortStableFunc(limits, func(a, b *limit) int { return cmp.Compare(b.dearest, a.dearest) })
+
+	labels := []string{"Gain"}
+	if len(levels) > 1 {
+		labels = each(levels, levelLabel)
+	}
+	t := NewTable("Gain in the worst case, at the margin, per percentage point of extra room", append([]string{"Binding limit"}, labels...)...)
+	top, rest := split(limits, mostRows)
+	for _, l := range top {
+		t.Add(l.cells...)
+	}
+	if len(rest) > 0 {
+		t.Notes = []string{fmt.Sprintf("%d cheaper limits also bind; --format json lists them.", len(rest))}
+	}
+	return t
+}
+
+func limitLabel(b portfolio.Binding) string {
+	relation := "≤"
+	if b.Side == "min" {
+		relation = "≥"
+	}
+	return fmt.Sprintf("%s %s %s%%", b.Name, relation, Short(100*b.Limit))
+}
