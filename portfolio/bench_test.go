@@ -60,6 +60,13 @@ func BenchmarkSweep(b *testing.B) {
 		m.Set = uncertainty.Set{Kind: uncertainty.Budget, Gamma: 10.5}
 		benchmarkSweep(b, m, 1.5)
 	})
+	for _, kind := range []uncertainty.Kind{uncertainty.Box, uncertainty.Budget} {
+		at(string(kind)+"-long-short", []int{100, 1000}, func(b *testing.B, n int) {
+			m := simulated(b, n, uncertainty.Options{Estimator: uncertainty.Diagonal})
+			m.Set, m.Mandate.MinWeight = uncertainty.Set{Kind: kind, Gamma: 10.5}, -0.05
+			benchmarkSweep(b, m, levels(10)...)
+		})
+	}
 	at("factor", []int{1000, 10_000}, func(b *testing.B, n int) {
 		benchmarkSweep(b, simulated(b, n, uncertainty.Options{Estimator: uncertainty.Factor, Factors: 50}), levels(10)...)
 	})

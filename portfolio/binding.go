@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/robustport/robustport/portfolio/internal/limit"
 )
 
 const (
@@ -14,25 +16,24 @@ const (
 	pricingRoom = 1e-5
 )
 
-// binding lists the rules that w rests on, dearest first. The rule against short
+// binding lists the limits that w rests on, dearest first. The ban on short
 // positions is the norm, and is left out.
-func binding(rules []rule, d *dual, w []float64, scale float64) []Binding {
+func binding(limits []limit.Limit, d *dual, w []float64, scale float64) []Binding {
 	var found []Binding
-	report := func(r rule, price float64) {
+	report := func(l limit.Limit, price float64) {
 		if price > leastPrice {
-			found = append(found, Binding{Name: r.name, Side: r.side(), Limit: r.limit, Price: price * scale})
+			found = append(found, Binding{Name: l.Name, Side: l.Side(), Limit: l.Bound, Price: price * scale})
 		}
 	}
-	for _, r := range rules {
-		if r.measure == eachWeight && (r.isMax || r.limit != 0 || !r.flag) {
-			report(r, boundPrice(r, d, w))
+	for _, l := range limits {
+		if l.Measure == nil && (l.IsMax || l.Bound != 0 || !l.Flag) {
+			report(l, boundPrice(l, d, w))
 		}
 	}
-	for k := range d.region.rows {
-		row := &d.region.rows[k]
-		for _, r := range row.rules {
-			if price := d.multipliers[k]; r.isMax == (price > 0) && math.Abs(d.region.value(row, w)-r.limit) < 10*pricingRoom {
-				report(r, math.Abs(price))
+	for k, row := range d.region.rows {
+		for _, l := range row.Limits {
+			if price := d.multipliers[k]; l.IsMax == (price > 0) && math.Abs(row.Value(w)-l.Bound) < 10*pricingRoom {
+				report(l, math.Abs(price))
 			}
 		}
 	}
@@ -43,16 +44,16 @@ func binding(rules []rule, d *dual, w []float64, scale float64) []Binding {
 // boundPrice returns the gain from loosening a bound on single weights. What one
 // asset takes, the cheapest other must give; that one is free to move, unless
 // every weight is at a corner.
-func boundPrice(r rule, d *dual, w []float64) float64 {
+func boundPrice(l limit.Limit, d *dual, w []float64) float64 {
 	// rates returns what a step past the bound gains, and what a step back loses.
 	rates := func(i int) (gain, loss float64, canReturn bool) {
 		below, above := d.slopes(i, w[i])
-		if r.isMax {
+		if l.IsMax {
 			return above, below, w[i] > d.region.lower[i]
 		}
 		return -below, -above, w[i] < d.region.upper[i]
 	}
-	if !slices.ContainsFunc(r.assets, func(i int) bool { return w[i] == r.limit }) {
+	if !slices.ContainsFunc(l.Assets, func(i int) bool { return w[i] == l.Bound }) {
 		return 0
 	}
 	cheapest := math.Inf(1)
@@ -62,8 +63,8 @@ func boundPrice(r rule, d *dual, w []float64) float64 {
 		}
 	}
 	price := 0.0
-	for _, i := range r.assets {
-		if gain, _, _ := rates(i); w[i] == r.limit {
+	for _, i := range l.Assets {
+		if gain, _, _ := rates(i); w[i] == l.Bound {
 			price += max(gain-cheapest, 0)
 		}
 	}
@@ -76,17 +77,12 @@ func (d *dual) degenerate() bool {
 	return slices.ContainsFunc(d.multipliers[1:], func(price float64) bool { return math.Abs(price) > largestPrice })
 }
 
-// loosened returns the rules with a little room in every row.
-func loosened(rules []rule) []rule {
-	rules = slices.Clone(rules)
-	for k := range rules {
-		switch r := &rules[k]; {
-		case r.measure == eachWeight:
-		case r.isMax:
-			r.room = pricingRoom
-		default:
-			r.room = -pricingRoom
-		}
+// loosened returns the region with a little room in every row but the first.
+func (r region) loosened() *region {
+	r.rows = slices.Clone(r.rows)
+	for k := 1; k < len(r.rows); k++ {
+		r.rows[k].Min -= pricingRoom
+		r.rows[k].Max += pricingRoom
 	}
-	return rules
+	return &r
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/robustport/robustport/gsipcore"
+	"github.com/robustport/robustport/portfolio/internal/limit"
 )
 
 const (
@@ -16,17 +17,14 @@ const (
 	maxListed = 5
 )
 
-// diagnose returns an InfeasibleError if the rules are proven to allow no weights,
+// diagnose returns an InfeasibleError if the limits are proven to allow no weights,
 // and otherwise the error that made the caller ask.
-func diagnose(ctx context.Context, rules []rule, held []float64, failure error) error {
-	// The search drops later rules first, so those on single assets go in front.
-	singles := slices.DeleteFunc(slices.Clone(rules), func(r rule) bool { return !r.single() })
-	rules = slices.Concat(singles, slices.DeleteFunc(slices.Clone(rules), rule.single))
-	all := make([]int, len(rules))
-	for k := range all {
-		all[k] = k
-	}
-	c := clashFinder{rules: rules, held: held}
+func diagnose(ctx context.Context, limits []limit.Limit, held []float64, failure error) error {
+	// The search drops latel limit.Limits first, so those on single assets go in front.
+	singles := slices.DeleteFunc(slices.Clone(limits), func(l limit.Limit) bool { return !l.Single() })
+	limits = slices.Concat(singles, slices.DeleteFunc(slices.Clone(limits), limit.Limit.Single))
+	all := limit.Every(len(limits))
+	c := clashFinder{limits: limits, held: held}
 	if ctx.Err() != nil || !c.clashes(ctx, nil, all) {
 		return failure
 	}
@@ -38,14 +36,14 @@ func diagnose(ctx context.Context, rules []rule, held []float64, failure error) 
 }
 
 type clashFinder struct {
-	rules []rule
-	held  []float64
-	tests int
+	limits []limit.Limit
+	held   []float64
+	tests  int
 }
 
 // shrink returns a least part of suspects that is infeasible together with kept,
 // given that all of them are and kept alone is not. It is Junker's QuickXplain,
-// which needs few tests when few rules clash.
+// which needs few tests when few limits clash.
 func (c *clashFinder) shrink(ctx context.Context, kept, suspects []int) []int {
 	if len(suspects) == 1 || c.tests >= maxClashTests || ctx.Err() != nil {
 		return suspects
@@ -61,24 +59,24 @@ func (c *clashFinder) shrink(ctx context.Context, kept, suspects []int) []int {
 	return slices.Concat(c.shrink(ctx, slices.Concat(kept, second), first), second)
 }
 
-func (c *clashFinder) pick(at []int) []rule {
-	var rules []rule
+func (c *clashFinder) pick(at []int) []limit.Limit {
+	var limits []limit.Limit
 	for _, k := range slices.Sorted(slices.Values(at)) {
-		rules = append(rules, c.rules[k])
+		limits = append(limits, c.limits[k])
 	}
-	return rules
+	return limits
 }
 
 func (c *clashFinder) clashes(ctx context.Context, some, more []int) bool {
 	c.tests++
-	r := newRegion(c.pick(slices.Concat(some, more)), c.held, false, false)
+	r := newRegion(c.pick(slices.Concat(some, more)), c.held, false)
 	return r == nil || len(r.rows) > 1 && r.provenEmpty(ctx)
 }
 
 // provenEmpty finds the least widening of the rows that admits some weights. Its
 // multipliers prove the region empty if they bound the objective 0 below 0.
 func (r *region) provenEmpty(ctx context.Context) bool {
-	s, nothing := newOptimiser(r, false), &objective{gain: make([]float64, len(r.held))}
+	s, nothing := newOptimiser(r, false), &objective{}
 	p := &s.program
 	p.set(r, nothing, s.x, s.free)
 	widened := gsipcore.Problem{
@@ -101,25 +99,25 @@ func (r *region) provenEmpty(ctx context.Context) bool {
 	return newDual(r, nothing, p, multipliers).bound() < -finestTolerance
 }
 
-// describe names the rules, but sums up a crowd of limits on single assets.
-func describe(clash []rule) []string {
+// describe names the limits, but sums up a crowd of limits on single assets.
+func describe(clash []limit.Limit) []string {
 	var names []string
 	for _, isMax := range []bool{false, true} {
-		single := func(r rule) bool { return r.single() && r.isMax == isMax }
-		var limits []float64
-		for _, r := range clash {
-			if single(r) {
-				limits = append(limits, r.limit)
+		single := func(l limit.Limit) bool { return l.Single() && l.IsMax == isMax }
+		var bounds []float64
+		for _, l := range clash {
+			if single(l) {
+				bounds = append(bounds, l.Bound)
 			}
 		}
-		if len(limits) > maxListed {
+		if len(bounds) > maxListed {
 			first := clash[slices.IndexFunc(clash, single)]
-			names = append(names, fmt.Sprintf("the %s of %s and %d more assets (%.10g in all)", first.side(), first.name, len(limits)-1, sum(limits)))
+			names = append(names, fmt.Sprintf("the %s of %s and %d more assets (%.10g in all)", first.Side(), first.Name, len(bounds)-1, limit.Sum(bounds)))
 			clash = slices.DeleteFunc(clash, single)
 		}
 	}
-	for _, r := range clash {
-		names = append(names, r.String())
+	for _, l := range clash {
+		names = append(names, l.String())
 	}
 	return names
 }

@@ -1,6 +1,7 @@
 package portfolio
 
 import (
+	"math"
 	"slices"
 
 	"github.com/robustport/robustport/internal/fault"
@@ -64,4 +65,18 @@ func (m Model) checkVector(name string, values []float64) error {
 		return fault.Inputf("the %s must be finite, and that of %q is %g", name, m.Assets[i], values[i])
 	}
 	return nil
+}
+
+func isFinite(v float64) bool { return v-v == 0 }
+
+// distance returns Σ|w - from|. A nil from is zero.
+func distance(w, from []float64) float64 {
+	sum := 0.0
+	for i, v := range w {
+		if from != nil {
+			v -= from[i]
+		}
+		sum += math.Abs(v)
+	}
+	return sum
 }

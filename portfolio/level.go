@@ -128,12 +128,12 @@ func (s *sweep) publish(o *objective, theta, leastReach, aim float64) answer {
 // with a little added.
 func (s *sweep) binding(ctx context.Context, o *objective, a answer) ([]Binding, error) {
 	if a.dual.degenerate() {
-		priced := newOptimiser(newRegion(loosened(s.rules), s.held, s.region.kinkAtZero, s.region.kinkAtHeld), false)
+		priced := newOptimiser(s.region.loosened(), false)
 		priced.region.fill(priced.x, func(i int) float64 { return a.Weights[i] })
 		if err := priced.solve(ctx, o, usualTolerance); err != nil {
 			return nil, fmt.Errorf("pricing the limits: %w", err)
 		}
 		a.dual = priced.dual
 	}
-	return binding(s.rules, a.dual, a.Weights, o.scale), nil
+	return binding(s.limits, a.dual, a.Weights, o.scale), nil
 }

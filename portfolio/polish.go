@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/robustport/robustport/internal/kernel"
+	"github.com/robustport/robustport/portfolio/internal/limit"
 )
 
 const (
@@ -26,13 +27,10 @@ func (r *region) polish(w []float64, reach float64) []float64 {
 	// A row that the solution rests on keeps its value; others, once they are broken.
 	targets := make([]float64, len(r.rows))
 	for k := range r.rows {
-		targets[k] = r.restingValue(&r.rows[k], w, restingDistance)
+		targets[k] = restingValue(&r.rows[k], w, restingDistance)
 	}
 	w = slices.Clone(w)
-	movable := make([]int, 0, len(w))
-	for i := range w {
-		movable = append(movable, i)
-	}
+	movable := limit.Every(len(w))
 	for pass := range 6 {
 		movable = slices.DeleteFunc(movable, func(i int) bool { return r.snap(w, i, reach) })
 		if pass > 0 && r.violation(w) < lastBit {
@@ -40,7 +38,7 @@ func (r *region) polish(w []float64, reach float64) []float64 {
 		}
 		for k, target := range targets {
 			if math.IsNaN(target) {
-				targets[k] = r.restingValue(&r.rows[k], w, 0)
+				targets[k] = restingValue(&r.rows[k], w, 0)
 			}
 		}
 		r.repair(w, movable, targets)
@@ -56,12 +54,12 @@ func (r *region) polish(w []float64, reach float64) []float64 {
 }
 
 // restingValue returns the limit that the row is near or beyond, or NaN.
-func (r *region) restingValue(row *row, w []float64, near float64) float64 {
-	switch value := r.value(row, w); {
-	case value >= row.max-near:
-		return row.max
-	case value <= row.min+near:
-		return row.min
+func restingValue(row *limit.Row, w []float64, near float64) float64 {
+	switch value := row.Value(w); {
+	case value >= row.Max-near:
+		return row.Max
+	case value <= row.Min+near:
+		return row.Min
 	}
 	return math.NaN()
 }
@@ -88,9 +86,9 @@ func (r *region) repair(w []float64, movable []int, targets []float64) {
 		}
 		row, slopes := &r.rows[k], make([]float64, len(movable))
 		for v, i := range movable {
-			slopes[v] = row.slope(&piece{asset: i, size: slopeAbove(w[i], 0), trade: slopeAbove(w[i], r.held[i])})
+			slopes[v] = row.Slope(i, slopeAbove(w[i], 0), slopeAbove(w[i], r.held[i]))
 		}
-		missing := target - r.value(row, w) - kernel.Dot(slopes, change)
+		missing := target - row.Value(w) - kernel.Dot(slopes, change)
 		for _, b := range basis {
 			kernel.Axpy(-kernel.Dot(b, slopes)/kernel.Dot(b, b), b, slopes)
 		}

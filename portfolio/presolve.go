@@ -3,6 +3,8 @@ package portfolio
 import (
 	"math"
 	"slices"
+
+	"github.com/robustport/robustport/portfolio/internal/limit"
 )
 
 // decimalRounding is how far limits that meet in decimals can miss in binary.
@@ -12,68 +14,42 @@ const decimalRounding = 4e-15
 // one cannot hold. It drops the limits that they imply, which would otherwise take
 // a share of the prices.
 func (r *region) presolve() bool {
+	deepest := math.Inf(-1)
+	for _, row := range r.rows {
+		if row.Size != 0 { // no short can be larger than the leverage
+			deepest = -1 - row.Max
+		}
+	}
 	for i, lower := range r.lower {
-		if lower > r.upper[i] {
+		if math.IsInf(lower, -1) {
+			lower = -wideWeight
+		}
+		if r.lower[i] = max(lower, deepest); r.lower[i] > r.upper[i] {
 			return false
 		}
 	}
-	least, most := sum(r.lower), sumOfCaps(r.upper)
-	if least > 1+decimalRounding || most < 1-decimalRounding {
+	least := limit.Sum(r.lower)
+	if least > 1+decimalRounding || limit.Sum(r.upper) < 1-decimalRounding {
 		return false
 	}
 	for k := 1; k < len(r.rows); k++ {
 		row := &r.rows[k]
-		low, high := r.span(row)
-		if max(row.min, low) > min(row.max, high)+decimalRounding || row.min > row.max {
+		low, high := row.Span(r.lower, r.upper)
+		if max(row.Min, low) > min(row.Max, high)+decimalRounding || row.Min > row.Max {
 			return false
 		}
-		if row.min <= low {
-			row.min = math.Inf(-1)
+		if row.Min <= low {
+			row.Min = math.Inf(-1)
 		}
-		if row.max >= high {
-			row.max = math.Inf(1)
+		if row.Max >= high {
+			row.Max = math.Inf(1)
 		}
 	}
-	r.rows = slices.DeleteFunc(r.rows, func(row row) bool { return math.IsInf(row.min, -1) && math.IsInf(row.max, 1) })
+	r.rows = slices.DeleteFunc(r.rows, func(row limit.Row) bool { return math.IsInf(row.Min, -1) && math.IsInf(row.Max, 1) })
 	for i, upper := range r.upper {
 		if upper > 2-(least-r.lower[i]) {
 			r.upper[i] = math.Inf(1)
 		}
 	}
 	return true
-}
-
-// span returns bounds on the row's value over the weights in range that sum to 1.
-func (r *region) span(row *row) (low, high float64) {
-	if row.measure == totalWeight {
-		var lower, upper [2][]float64 // of the other assets, and of the members
-		for i, member := range row.member {
-			side := 0
-			if member {
-				side = 1
-			}
-			lower[side], upper[side] = append(lower[side], r.lower[i]), append(upper[side], r.upper[i])
-		}
-		return max(sum(lower[1]), 1-sumOfCaps(upper[0])), min(sumOfCaps(upper[1]), 1-sum(lower[0]))
-	}
-	if row.measure == leverage && slices.Min(r.lower) >= 0 {
-		return 1, 1
-	}
-	// Reach the range first, and then trade as much again as the sum is off.
-	nearest, moves := make([]float64, len(r.held)), make([]float64, len(r.held))
-	for i, from := range r.held {
-		if row.measure == leverage {
-			from = 0
-		}
-		nearest[i] = clamp(from, r.lower[i], r.upper[i])
-		moves[i] = math.Abs(nearest[i] - from)
-	}
-	return sum(moves) + math.Abs(1-sum(nearest)), math.Inf(1)
-}
-
-func sumOfCaps(caps []float64) float64 {
-	if slices.Contains(caps, math.Inf(1)) {
-		return math.Inf(1)
-	}
-	return sum(caps)
 }

@@ -1,34 +1,23 @@
 package portfolio
 
 import (
-	"math"
 	"slices"
 
 	"github.com/robustport/robustport/gsipcore"
+	"github.com/robustport/robustport/portfolio/internal/limit"
 	"github.com/robustport/robustport/uncertainty"
 )
 
-// objective is gain·w - tradeCost × Σ|w - held| - loss(w), to be maximised. It is
-// scaled so that its slopes are of order 1.
+// objective is a concave Piecewise, the gains less the costs, less a loss. It is to
+// be maximised, and is scaled so that its slopes are of order 1.
 type objective struct {
-	gain      []float64
-	tradeCost float64
+	limit.Piecewise
 	// loss is nil for a linear program.
-	loss         func(uncertainty.Subspace) uncertainty.Loss
-	onMagnitudes bool
+	loss func(uncertainty.Subspace) uncertainty.Loss
 	// The true objective is centre + scale × this one.
 	centre, scale float64
 	// shortfall guesses how far the last solution is from this objective's optimum.
 	shortfall float64
-}
-
-// sign is a piece over the engine's variable for it: a loss on magnitudes needs a
-// short piece turned around.
-func (o *objective) sign(p *piece) float64 {
-	if o.onMagnitudes {
-		return p.size
-	}
-	return 1
 }
 
 // program is an objective over a region as gsipcore sees it, with only some
@@ -54,57 +43,47 @@ func (p *program) set(r *region, o *objective, x []float64, isFree []bool) {
 	p.start, p.Cost, p.Lower, p.Upper = resized(p.start, n), resized(p.Cost, n), resized(p.Lower, n), resized(p.Upper, n)
 	for v, k := range p.free {
 		piece := &r.pieces[k]
-		sign := o.sign(piece)
-		if p.Lower[v], p.Upper[v] = piece.low, piece.high; sign < 0 {
-			p.Lower[v], p.Upper[v] = -piece.high, -piece.low
-		}
-		p.start[v] = sign * x[k]
-		p.Cost[v] = sign * (o.tradeCost*piece.trade - o.gain[piece.asset])
+		p.start[v], p.Lower[v], p.Upper[v], p.Cost[v] = x[k], piece.low, piece.high, -piece.slope(&o.Piecewise)
 	}
-	p.setRows(r, o, x, isFree)
+	p.setRows(r, x, isFree)
 	p.loss, p.Minimax = nil, nil
-	if p.setSubspace(r, o, x, isFree); o.loss != nil {
+	if p.setSubspace(r, x, isFree); o.loss != nil {
 		p.loss = o.loss(p.on)
 		p.Minimax = p.loss
 	}
 }
 
-func (p *program) setRows(r *region, o *objective, x []float64, isFree []bool) {
+func (p *program) setRows(r *region, x []float64, isFree []bool) {
 	if p.Linear == nil {
 		p.Linear = make([]gsipcore.Linear, len(r.rows))
 	}
 	for j := range r.rows {
 		row, c := &r.rows[j], &p.Linear[j]
-		used := r.value(row, r.base)
+		used := row.Value(r.base)
 		for k, free := range isFree {
 			if !free && x[k] != 0 {
-				used += row.slope(&r.pieces[k]) * x[k]
+				used += r.pieces[k].slope(&row.Piecewise) * x[k]
 			}
 		}
-		c.Coefficients, c.Min, c.Max = resized(c.Coefficients, len(p.free)), row.min-used, row.max-used
+		c.Coefficients, c.Min, c.Max = resized(c.Coefficients, len(p.free)), row.Min-used, row.Max-used
 		for v, k := range p.free {
-			c.Coefficients[v] = o.sign(&r.pieces[k]) * row.slope(&r.pieces[k])
+			c.Coefficients[v] = r.pieces[k].slope(&row.Piecewise)
 		}
 	}
 }
 
 // setSubspace finds the portfolios within reach, and makes a block of each asset's variables.
-func (p *program) setSubspace(r *region, o *objective, x []float64, isFree []bool) {
+func (p *program) setSubspace(r *region, x []float64, isFree []bool) {
 	base, assets := resized(p.on.Base, len(r.base)), slices.Grow(p.on.Free[:0], len(p.free))
 	copy(base, r.base)
-	if o.onMagnitudes {
-		for i, v := range base {
-			base[i] = math.Abs(v)
-		}
-	}
 	for k := range r.pieces {
 		if piece := &r.pieces[k]; !isFree[k] {
-			base[piece.asset] += o.sign(piece) * x[k]
+			base[piece.asset] += x[k]
 		} else if len(assets) == 0 || assets[len(assets)-1] != piece.asset {
 			assets = append(assets, piece.asset)
 		}
 	}
-	p.on = uncertainty.Subspace{Free: assets, Base: base}
+	p.on = uncertainty.Subspace{Free: assets, Base: base, Signed: slices.Min(r.lower) < 0}
 	if len(assets) == len(p.free) {
 		p.Blocks = nil
 		return

@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/robustport/robustport/portfolio/internal/limit"
 	"github.com/robustport/robustport/uncertainty"
 )
 
@@ -35,25 +36,22 @@ func (m Model) Sweep(ctx context.Context, thetas []float64, progress func(done i
 	if err := m.validate(thetas...); err != nil {
 		return nil, err
 	}
-	rules, err := rulesOf(m.Mandate, m.Assets)
-	if err != nil {
+	limits, err := limit.Compile(m.Mandate, m.Assets)
+	if err = cmp.Or(err, limit.Provable(limits)); err != nil {
 		return nil, err
 	}
-	s := newSweep(m, rules)
+	s := newSweep(m, limits)
 	if s.region == nil {
-		return nil, diagnose(ctx, rules, s.held, cmp.Or(ctx.Err(), errors.New("the mandate allows no weights")))
+		return nil, diagnose(ctx, limits, s.held, cmp.Or(ctx.Err(), errors.New("the mandate allows no weights")))
 	}
 	// Each level starts from the one below it.
-	order := make([]int, len(thetas))
-	for k := range order {
-		order[k] = k
-	}
+	order := limit.Every(len(thetas))
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(thetas[a], thetas[b]) })
 	allocations := make([]Allocation, len(thetas))
 	for done, k := range order {
 		if allocations[k], err = s.level(ctx, thetas[k]); err != nil {
 			if err = fmt.Errorf("solving for theta %g: %w", thetas[k], err); done == 0 {
-				err = diagnose(ctx, rules, s.held, err)
+				err = diagnose(ctx, limits, s.held, err)
 			}
 			return nil, err
 		}
@@ -67,7 +65,8 @@ func (m Model) Sweep(ctx context.Context, thetas []float64, progress func(done i
 // sweep is what the levels of one model share.
 type sweep struct {
 	model     Model
-	rules     []rule
+	family    uncertainty.Family
+	limits    []limit.Limit
 	held      []float64
 	region    *region
 	optimiser *optimiser
@@ -78,17 +77,15 @@ type sweep struct {
 	last         *Allocation // the level solved before
 }
 
-func newSweep(m Model, rules []rule) *sweep {
+func newSweep(m Model, limits []limit.Limit) *sweep {
 	n := len(m.Assets)
-	s := &sweep{model: m, rules: rules, held: m.Mandate.Holdings}
-	if s.held == nil {
-		s.held = make([]float64, n)
-	}
-	if s.region = newRegion(rules, s.held, m.Set.OnMagnitudes(), m.Mandate.CostBps > 0); s.region == nil {
+	s := &sweep{model: m, limits: limits, held: limit.Held(m.Mandate, n)}
+	s.family, _ = m.Set.Kind.Family() // the model is valid
+	if s.region = newRegion(limits, s.held, m.Mandate.CostBps > 0); s.region == nil {
 		return s
 	}
 	// Where a Newton step costs O(N), so does pricing, and a working set gains nothing.
-	linearSteps := m.Set.OnMagnitudes() || m.Estimate.Covariance.IsDiagonal()
+	linearSteps := m.Set.OnMagnitudes() || m.Estimate.Covariance.IsDiagonal() && !s.family.NeedsHistory
 	s.optimiser = newOptimiser(s.region, !linearSteps && len(s.region.pieces) > fewPieces)
 	s.fall = m.Set.Worst(m.Estimate, slices.Repeat([]float64{1 / float64(n)}, n), 1).Returns
 	for i, mean := range m.Estimate.Mean {
@@ -104,15 +101,17 @@ func newSweep(m Model, rules []rule) *sweep {
 func (s *sweep) objective(theta float64) objective {
 	m := &s.model
 	lowest, highest := slices.Min(m.Estimate.Mean), slices.Max(m.Estimate.Mean)
-	o := objective{centre: (lowest + highest) / 2, onMagnitudes: m.Set.OnMagnitudes(), gain: make([]float64, len(m.Assets))}
+	o := objective{centre: (lowest + highest) / 2}
 	o.scale = cmp.Or(max((highest-lowest)/2, theta*slices.Max(s.fall), theta*s.largestSigma/100, m.Mandate.CostRate()), 1)
+	o.Weight = make([]float64, len(m.Assets))
 	for i, mean := range m.Estimate.Mean {
-		o.gain[i] = (mean - o.centre) / o.scale
+		o.Weight[i] = (mean - o.centre) / o.scale
 	}
-	o.tradeCost = m.Mandate.CostRate() / o.scale
-	scaledTheta := theta / o.scale
+	if rate := m.Mandate.CostRate(); rate > 0 {
+		o.Trade, o.Held = slices.Repeat([]float64{-rate / o.scale}, len(m.Assets)), s.held
+	}
 	o.loss = func(on uncertainty.Subspace) uncertainty.Loss {
-		return m.Set.Loss(m.Estimate.Covariance, scaledTheta, on)
+		return m.Set.Smoothed(m.Estimate, theta/o.scale, on)
 	}
 	return o
 }
@@ -125,7 +124,7 @@ func (s *sweep) shortfall(theta float64) float64 {
 	}
 	change := (theta - s.last.Theta) / max(theta, math.SmallestNonzeroFloat64)
 	order := change
-	if s.model.Set.OnMagnitudes() {
+	if s.family.Polyhedral {
 		order = 0.3
 	}
 	return coldGap * change * order * distance(s.last.Weights, nil)
@@ -134,9 +133,9 @@ func (s *sweep) shortfall(theta float64) float64 {
 // guess picks the first working set: the vertex that is best under the returns
 // that are worst for equal weights.
 func (s *sweep) guess(ctx context.Context, o objective, theta float64) error {
-	o.gain, o.loss = slices.Clone(o.gain), nil
+	o.Weight, o.loss = slices.Clone(o.Weight), nil
 	for i, fall := range s.fall {
-		o.gain[i] -= theta * fall / o.scale
+		o.Weight[i] -= theta * fall / o.scale
 	}
 	return s.optimiser.solve(ctx, &o, 1e-8)
 }

@@ -101,7 +101,7 @@ func (s *optimiser) solveFree(ctx context.Context, o *objective, tolerance, gap 
 	}
 	s.work.Tau, s.work.WorkingSet = result.Stages[len(result.Stages)-1].Tau, len(p.on.Free)
 	for v, k := range p.free {
-		s.x[k] = o.sign(&s.region.pieces[k]) * result.X[v]
+		s.x[k] = result.X[v]
 	}
 	s.dual, s.unit = newDual(s.region, o, p, result.Multipliers.Linear), o.scale
 	return nil
@@ -135,7 +135,7 @@ func (s *optimiser) grow(tolerance float64) bool {
 func (s *optimiser) trim() {
 	for k := range s.region.pieces {
 		p := &s.region.pieces[k]
-		slope, end := s.dual.slope(p.asset, p.size, p.trade), p.low
+		slope, end := p.slope(&s.dual.Piecewise), p.low
 		if slope > 0 {
 			end = p.high
 		}
@@ -155,7 +155,7 @@ func (s *optimiser) candidates() (outside []candidate, inside int) {
 			continue
 		}
 		p := &s.region.pieces[k]
-		gain := s.dual.slope(p.asset, p.size, p.trade)
+		gain := p.slope(&s.dual.Piecewise)
 		if s.x[k] == p.high {
 			gain = -gain
 		}

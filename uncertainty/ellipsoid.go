@@ -8,7 +8,12 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
-func (s Set) worstInEllipsoid(e *Estimate, w []float64, theta float64) Outcome {
+// ellipsoid is the set ȳ + Θ L u, with ‖u‖ ≤ 1.
+type ellipsoid struct{}
+
+func (ellipsoid) validate(Set, int) error { return nil }
+
+func (ellipsoid) worst(s Set, e *Estimate, w []float64, theta float64) Outcome {
 	o := Outcome{Returns: make([]float64, len(w)), Radius: theta * s.stretchAt(w)}
 	o.Risk = e.Covariance.risk(o.Returns, w)
 	o.Loss = o.Radius * o.Risk
@@ -49,8 +54,8 @@ type ellipsoidLoss struct {
 	outer     [4][]float64
 }
 
-func newEllipsoidLoss(c *Covariance, theta float64, st *stretch, on Subspace) *ellipsoidLoss {
-	n := len(on.Free)
+func (ellipsoid) loss(s Set, e *Estimate, theta float64, on Subspace) Loss {
+	c, st, n := e.Covariance, s.stretch(on), len(on.Free)
 	l := &ellipsoidLoss{holding: newHolding(c, on), theta: theta, largestSigma: slices.Max(c.sigmas()), stretch: st}
 	l.outer[0], l.outer[1] = make([]float64, n), make([]float64, n)
 	if st != nil {
@@ -115,7 +120,7 @@ func (l *ellipsoidLoss) addStretchTerms(sw, lp []float64, h *gsipcore.Hessian, w
 }
 
 // Step moves p toward its linearised value, q/R + (dq - sym(p q') dq / R) / R.
-func (l *ellipsoidLoss) Step(dz []float64, alpha float64) (forgone float64) {
+func (l *ellipsoidLoss) Step(dz []float64, alpha float64) (clipped float64) {
 	from, p, dq := &l.from, l.direction, l.moved
 	l.view.lift(dq, dz, 0)
 	kernel.Scale(dq, from.radius/from.smoothed)

@@ -1,9 +1,31 @@
 package uncertainty
 
 import (
+	"math"
+	"slices"
+
 	"github.com/robustport/robustport/gsipcore"
+	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/kernel"
 )
+
+// largestKappa keeps the radius within what floating point can prove.
+const largestKappa = 1e6
+
+// position is an ellipsoid whose radius is Θ(w) = θ p(w).
+type position struct{ ellipsoid }
+
+func (position) validate(s Set, assets int) error {
+	switch {
+	case s.Anchor != nil && len(s.Anchor) != assets:
+		return fault.Inputf("the anchor has %d weights for %d assets", len(s.Anchor), assets)
+	case slices.ContainsFunc(s.Anchor, func(v float64) bool { return math.IsNaN(v - v) }):
+		return fault.Inputf("the anchor's weights must be finite")
+	case !(s.Kappa >= 0 && s.Kappa <= largestKappa):
+		return fault.Inputf("kappa must be between 0 and %g, not %g", largestKappa, s.Kappa)
+	}
+	return nil
+}
 
 // stretch is p(w) = 1 + κ ‖w - anchor‖², the factor on a position-dependent
 // set's radius, as a function of a subspace's free weights.

@@ -1,24 +1,9 @@
 package uncertainty
 
-import (
-	"math"
+import "github.com/robustport/robustport/gsipcore"
 
-	"github.com/robustport/robustport/gsipcore"
-	"github.com/robustport/robustport/internal/fault"
-)
-
-// Kind names the shape of an uncertainty set.
-type Kind string
-
-// The shapes. The zero value means Ellipsoid.
-const (
-	Ellipsoid Kind = "ellipsoid"
-	Position  Kind = "position"
-	Box       Kind = "box"
-	Budget    Kind = "budget"
-)
-
-// Set describes the family of sets Y(w) around an estimate, one for each θ.
+// Set describes the family of sets Y(w) around an estimate, one for each θ. Its
+// methods panic on an unknown Kind, which [Set.Validate] reports as an error.
 type Set struct {
 	Kind Kind
 	// Kappa and Anchor are for Position: the radius is θ (1 + Kappa ‖w - Anchor‖²).
@@ -44,6 +29,8 @@ type Outcome struct {
 type Subspace struct {
 	Free []int
 	Base []float64
+	// Signed lets a loss that is [Set.OnMagnitudes] take weights of either sign.
+	Signed bool
 }
 
 // Loss is a smoothed loss as a function of the z of a [Subspace]. It serves one solve.
@@ -55,55 +42,45 @@ type Loss interface {
 	Tangent(slope []float64) (intercept float64)
 }
 
-// Beyond these, a set is too extreme for floating point.
-const leastGamma, largestKappa = 1e-6, 1e6
-
 // Validate reports whether the set is well formed for so many assets.
 func (s Set) Validate(assets int) error {
-	switch s.Kind {
-	case "", Ellipsoid, Box:
-		return nil
-	case Budget:
-		if !(s.Gamma == 0 || s.Gamma >= leastGamma && !math.IsInf(s.Gamma, 1)) {
-			return fault.Inputf("gamma must be 0, or a finite number from %g, not %g", leastGamma, s.Gamma)
-		}
-		return nil
-	case Position:
-		if s.Anchor != nil && len(s.Anchor) != assets {
-			return fault.Inputf("the anchor has %d weights for %d assets", len(s.Anchor), assets)
-		}
-		for _, v := range s.Anchor {
-			if math.IsNaN(v) || math.IsInf(v, 0) {
-				return fault.Inputf("the anchor's weights must be finite")
-			}
-		}
-		if !(s.Kappa >= 0 && s.Kappa <= largestKappa) {
-			return fault.Inputf("kappa must be between 0 and %g, not %g", largestKappa, s.Kappa)
-		}
-		return nil
+	f, err := s.Kind.Family()
+	if err != nil {
+		return err
 	}
-	return fault.Inputf("unknown set %q: use ellipsoid, position, box or budget", s.Kind)
+	return f.shape.validate(s, assets)
+}
+
+func (s Set) shape() shape {
+	f, err := s.Kind.Family()
+	if err != nil {
+		panic(err)
+	}
+	return f.shape
 }
 
 // Convex reports whether the loss is convex in the weights.
 func (s Set) Convex() bool { return s.Kind != Position || s.Kappa == 0 }
 
-// OnMagnitudes reports whether the loss depends on the weights' sizes alone. Its
-// [Loss] then takes |w| for w throughout: in the subspace, and in the tangent.
-func (s Set) OnMagnitudes() bool { return s.Kind == Box || s.Kind == Budget }
+// OnMagnitudes reports whether the loss depends on the weights' sizes alone. Unless
+// the subspace is Signed, its [Loss] then takes |w| for w throughout: in the
+// subspace, and in the tangent.
+func (s Set) OnMagnitudes() bool {
+	_, ok := s.shape().(budget)
+	return ok
+}
 
 // Worst solves the inner problem at w exactly.
 func (s Set) Worst(e *Estimate, w []float64, theta float64) Outcome {
-	if s.OnMagnitudes() {
-		return s.worstInBudget(e, w, theta)
-	}
-	return s.worstInEllipsoid(e, w, theta)
+	return s.shape().worst(s, e, w, theta)
 }
 
-// Loss returns the smoothed loss on a subspace.
+// Smoothed returns the smoothed loss on a subspace.
+func (s Set) Smoothed(e *Estimate, theta float64, on Subspace) Loss {
+	return s.shape().loss(s, e, theta, on)
+}
+
+// Loss is [Set.Smoothed] for a set that needs no more of the estimate than S.
 func (s Set) Loss(c *Covariance, theta float64, on Subspace) Loss {
-	if s.OnMagnitudes() {
-		return newBudgetLoss(c, theta, s.budget(c.n), on)
-	}
-	return newEllipsoidLoss(c, theta, s.stretch(on), on)
+	return s.Smoothed(&Estimate{Covariance: c}, theta, on)
 }

@@ -2,90 +2,69 @@ package rebalance
 
 import (
 	"fmt"
-	"math"
+	"slices"
 
 	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/internal/limit"
 )
 
-// limit bounds a sum over some assets.
-type limit struct {
-	name     string
-	min, max float64
+// tally is a sum over some assets, with the range that the mandate allows it.
+type tally struct {
+	name          string
+	min, max, sum float64
 	// term is what asset i adds to the sum at weight w.
 	term func(i int, w float64) float64
-	sum  float64
 }
 
-// excess is how far outside the limit a sum is.
-func (l *limit) excess(sum float64) float64 {
-	return max(0, sum-l.max-negligible, l.min-sum-negligible)
+// excess is how far outside the range a sum is.
+func (t *tally) excess(sum float64) float64 {
+	return max(0, sum-t.max-negligible, t.min-sum-negligible)
 }
 
 // limits follows the mandate while weights change one at a time.
 type limits struct {
-	all     []*limit
-	byAsset [][]*limit
+	all     []*tally
+	byAsset [][]*tally
 	weights []float64
 }
 
-// newLimits starts from the model's holdings.
-func newLimits(model portfolio.Model) *limits {
-	mandate, before := model.Mandate, held(model)
-	ls := &limits{byAsset: make([][]*limit, len(before)), weights: append([]float64(nil), before...)}
-	weight := func(_ int, w float64) float64 { return w }
-	named, index := map[string]*limit{}, map[string]int{}
-	everything := make([]int, len(before))
+// newLimits starts from the given weights.
+func newLimits(model portfolio.Model, weights []float64) (*limits, error) {
+	compiled, err := limit.Compile(model.Mandate, model.Assets)
+	if err != nil {
+		return nil, err
+	}
+	ls := &limits{byAsset: make([][]*tally, len(weights)), weights: slices.Clone(weights)}
+	lower, upper, rows := limit.Gather(compiled, len(weights))
 	for i, asset := range model.Assets {
-		everything[i], index[asset] = i, i
-		named[asset] = ls.add(asset, mandate.MinWeight, mandate.MaxWeight, weight, i)
+		ls.add(&tally{asset, lower[i], upper[i], weights[i], func(_ int, w float64) float64 { return w }}, i)
 	}
-	for _, group := range mandate.Groups {
-		var members []int
-		for _, asset := range group.Assets {
-			members = append(members, index[asset])
-		}
-		named[group.Name] = ls.add(group.Name, math.Inf(-1), nil, weight, members...)
+	for _, row := range rows {
+		ls.add(&tally{row.Name, row.Min, row.Max, row.Value(weights), row.Term}, row.Assets...)
 	}
-	for _, own := range mandate.Limits {
-		if l := named[own.Name]; l != nil {
-			l.min, l.max = valueOr(own.Min, l.min), valueOr(own.Max, l.max)
-		}
-	}
-	ls.add("leverage", 0, mandate.MaxLeverage, func(_ int, w float64) float64 { return math.Abs(w) }, everything...)
-	ls.add("turnover", 0, mandate.MaxTurnover, func(i int, w float64) float64 { return math.Abs(w - before[i]) }, everything...)
-	return ls
+	return ls, nil
 }
 
-func valueOr(value *float64, otherwise float64) float64 {
-	if value == nil {
-		return otherwise
-	}
-	return *value
-}
-
-func (ls *limits) add(name string, lowest float64, highest *float64, term func(int, float64) float64, assets ...int) *limit {
-	l := &limit{name: name, min: lowest, max: valueOr(highest, math.Inf(1)), term: term}
+func (ls *limits) add(t *tally, assets ...int) {
 	for _, i := range assets {
-		l.sum += term(i, ls.weights[i])
-		ls.byAsset[i] = append(ls.byAsset[i], l)
+		ls.byAsset[i] = append(ls.byAsset[i], t)
 	}
-	ls.all = append(ls.all, l)
-	return l
+	ls.all = append(ls.all, t)
 }
 
 // effect tells whether moving asset i to weight w would take any sum further
 // outside its limit, and whether it would bring any nearer.
 func (ls *limits) effect(i int, w float64) (harms, helps bool) {
-	for _, l := range ls.byAsset[i] {
-		now, then := l.excess(l.sum), l.excess(l.sum+l.term(i, w)-l.term(i, ls.weights[i]))
+	for _, t := range ls.byAsset[i] {
+		now, then := t.excess(t.sum), t.excess(t.sum+t.term(i, w)-t.term(i, ls.weights[i]))
 		harms, helps = harms || then > now, helps || then < now
 	}
 	return harms, helps
 }
 
 func (ls *limits) move(i int, w float64) {
-	for _, l := range ls.byAsset[i] {
-		l.sum += l.term(i, w) - l.term(i, ls.weights[i])
+	for _, t := range ls.byAsset[i] {
+		t.sum += t.term(i, w) - t.term(i, ls.weights[i])
 	}
 	ls.weights[i] = w
 }
@@ -93,13 +72,13 @@ func (ls *limits) move(i int, w float64) {
 // breaches describes the limits that are not met.
 func (ls *limits) breaches() []string {
 	var breaches []string
-	for _, l := range ls.all {
+	for _, t := range ls.all {
 		switch {
-		case l.excess(l.sum) == 0:
-		case l.sum > l.max:
-			breaches = append(breaches, fmt.Sprintf("%s is %.6g, above %g", l.name, l.sum, l.max))
+		case t.excess(t.sum) == 0:
+		case t.sum > t.max:
+			breaches = append(breaches, fmt.Sprintf("%s is %.6g, above %g", t.name, t.sum, t.max))
 		default:
-			breaches = append(breaches, fmt.Sprintf("%s is %.6g, below %g", l.name, l.sum, l.min))
+			breaches = append(breaches, fmt.Sprintf("%s is %.6g, below %g", t.name, t.sum, t.min))
 		}
 	}
 	return breaches

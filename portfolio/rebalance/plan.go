@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/internal/limit"
 )
 
 // Command names a rebalance among runs.
@@ -54,12 +55,7 @@ func InWeights(model portfolio.Model, target portfolio.Allocation) Plan {
 	return plan
 }
 
-func held(model portfolio.Model) []float64 {
-	if model.Mandate.Holdings == nil {
-		return make([]float64, len(model.Assets))
-	}
-	return model.Mandate.Holdings
-}
+func held(model portfolio.Model) []float64 { return limit.Held(model.Mandate, len(model.Assets)) }
 
 func salesFirst(orders []Order) {
 	rank := func(o Order) int {

@@ -32,7 +32,11 @@ func InShares(model portfolio.Model, target portfolio.Allocation, account Accoun
 	if err := checkOrder(model, target, account, rules); err != nil {
 		return Plan{}, fault.Input(err)
 	}
-	d := newDesk(model, target.Weights, account, rules)
+	limits, err := newLimits(model, held(model))
+	if err != nil {
+		return Plan{}, err
+	}
+	d := newDesk(model, target.Weights, account, rules, limits)
 	if err := d.fill(); err != nil {
 		return Plan{}, err
 	}
@@ -77,12 +81,12 @@ type desk struct {
 	limits          *limits
 }
 
-func newDesk(model portfolio.Model, target []float64, account Account, rules Rules) *desk {
+func newDesk(model portfolio.Model, target []float64, account Account, rules Rules, limits *limits) *desk {
 	n := len(target)
 	d := &desk{
 		account: account, before: held(model), value: account.Value(), cash: account.Cash,
-		lot: float64(max(1, rules.LotSize)), rate: model.Mandate.CostBps / 10_000, minTrade: rules.MinTrade,
-		wanted: make([]float64, n), ordered: make([]float64, n), shortable: make([]bool, n), limits: newLimits(model),
+		lot: float64(max(1, rules.LotSize)), rate: model.Mandate.CostRate(), minTrade: rules.MinTrade,
+		wanted: make([]float64, n), ordered: make([]float64, n), shortable: make([]bool, n), limits: limits,
 	}
 	for i, w := range target {
 		if math.Abs(w-d.before[i]) > negligible {

@@ -23,9 +23,11 @@ func Warnings(model portfolio.Model, target portfolio.Allocation, plan Plan) []s
 		return nil
 	}
 	var warnings, remnants []string
-	ls := newLimits(model)
+	ls, err := newLimits(model, plan.Weights)
+	if err != nil {
+		return []string{err.Error()}
+	}
 	for i, w := range plan.Weights {
-		ls.move(i, w)
 		if shares := plan.Account.Shares[i]; target.Weights[i] == 0 && (math.Abs(shares) >= 1 || math.Abs(w) >= noticeableWeight) {
 			remnants = append(remnants, fmt.Sprintf("%s (%.10g)", model.Assets[i], shares))
 		}

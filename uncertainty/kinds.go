@@ -1,0 +1,79 @@
+package uncertainty
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/robustport/robustport/internal/fault"
+)
+
+// Kind names the shape of an uncertainty set.
+type Kind string
+
+// The shapes. The zero value means Ellipsoid.
+const (
+	Ellipsoid Kind = "ellipsoid"
+	Position  Kind = "position"
+	Box       Kind = "box"
+	Budget    Kind = "budget"
+)
+
+// Family describes the sets of one [Kind].
+type Family struct {
+	Kind Kind
+	// Help says in a few words what the set guards against.
+	Help       string
+	Parameters []Parameter
+	// Polyhedral is set if the loss is piecewise linear in the weights, and
+	// NeedsHistory if the estimate must come from [FromReturns].
+	Polyhedral, NeedsHistory bool
+
+	shape shape
+}
+
+// Parameter is a field of [Set] that only some kinds use.
+type Parameter struct {
+	// Name is that of its flag, and Symbol stands for it in formulas.
+	Name, Symbol string
+	// Help has the name of the value in backquotes.
+	Help string
+}
+
+// shape is the mathematics of one kind of set.
+type shape interface {
+	// validate checks the set's own parameters.
+	validate(s Set, assets int) error
+	// worst solves the inner problem exactly, and loss smooths it.
+	worst(s Set, e *Estimate, w []float64, theta float64) Outcome
+	loss(s Set, e *Estimate, theta float64, on Subspace) Loss
+}
+
+var families = []Family{
+	{Kind: Ellipsoid, shape: ellipsoid{}, Help: "θ standard deviations of the portfolio's return"},
+	{Kind: Position, shape: position{}, Help: "the same, and more the further the weights are from an anchor", Parameters: []Parameter{
+		{"kappa", "κ", "the radius is θ (1 + `K` × squared distance from the anchor)"},
+		{"anchor", "anchor", "equal, holdings, or a `FILE` of asset,weight"},
+	}},
+	{Kind: Box, shape: budget{unlimited: true}, Polyhedral: true, Help: "every asset falls by θ standard deviations at once"},
+	{Kind: Budget, shape: budget{}, Polyhedral: true, Help: "only some assets do", Parameters: []Parameter{
+		{"gamma", "Γ", "at most `G` assets take their worst return at once"},
+	}},
+}
+
+// Families lists every kind of set, the default first.
+func Families() []Family { return slices.Clone(families) }
+
+// Family describes the kind. An unknown kind is an error.
+func (k Kind) Family() (Family, error) {
+	for _, f := range families {
+		if f.Kind == k || k == "" {
+			return f, nil
+		}
+	}
+	var names []string
+	for _, f := range families {
+		names = append(names, string(f.Kind))
+	}
+	last := len(names) - 1
+	return Family{}, fault.Inputf("unknown set %q: use %s or %s", k, strings.Join(names[:last], ", "), names[last])
+}
