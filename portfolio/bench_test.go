@@ -67,6 +67,11 @@ func BenchmarkSweep(b *testing.B) {
 			benchmarkSweep(b, m, levels(10)...)
 		})
 	}
+	at("cvar", []int{43, 432}, func(b *testing.B, n int) {
+		m := simulated(b, n, uncertainty.Options{})
+		m.Set = uncertainty.Set{Kind: uncertainty.CVaR, Tail: 0.05}
+		benchmarkSweep(b, m, levels(50)...)
+	})
 	at("factor", []int{1000, 10_000}, func(b *testing.B, n int) {
 		benchmarkSweep(b, simulated(b, n, uncertainty.Options{Estimator: uncertainty.Factor, Factors: 50}), levels(10)...)
 	})

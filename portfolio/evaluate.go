@@ -51,7 +51,7 @@ func (m Model) validate(thetas ...float64) error {
 			return fault.Inputf("theta must be between 0 and %g, not %g", maxTheta, theta)
 		}
 	}
-	return m.Set.Validate(len(m.Assets))
+	return m.Set.Fits(m.Estimate)
 }
 
 // maxTheta keeps squares of the loss far from overflow.

@@ -8,7 +8,7 @@ import (
 	"slices"
 )
 
-// level finds the allocation at one θ, and proves it.
+// level finds the allocation at one θ, starting from the last.
 func (s *sweep) level(ctx context.Context, theta float64) (Allocation, error) {
 	o := s.objective(theta)
 	o.shortfall = s.shortfall(theta)
@@ -18,6 +18,11 @@ func (s *sweep) level(ctx context.Context, theta float64) (Allocation, error) {
 			return Allocation{}, err
 		}
 	}
+	return s.prove(ctx, o, theta)
+}
+
+// prove solves for an objective, and judges the answer by its bound.
+func (s *sweep) prove(ctx context.Context, o objective, theta float64) (Allocation, error) {
 	solve, allowed := s.climb, fixedGap
 	if !s.model.Set.Convex() && theta*s.largestSigma > 0 {
 		solve, allowed = s.searchGlobally, positionGap

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"sync"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -55,6 +56,14 @@ func dailyReturns(rng *rand.Rand, days, n int) *mat.Dense {
 	return &returns
 }
 
+// histories holds the past behind each covariance, for the definition of the CVaR set.
+var histories sync.Map
+
+type past struct {
+	returns *mat.Dense
+	horizon float64
+}
+
 func historyModel(t testing.TB, returns *mat.Dense, options uncertainty.Options) portfolio.Model {
 	t.Helper()
 	if options.Horizon == 0 {
@@ -64,6 +73,8 @@ func historyModel(t testing.TB, returns *mat.Dense, options uncertainty.Options)
 	if err != nil {
 		t.Fatal(err)
 	}
+	histories.Store(estimate.Covariance, past{returns, options.Horizon})
+	t.Cleanup(func() { histories.Delete(estimate.Covariance) })
 	return portfolio.Model{Assets: names(len(estimate.Mean)), Estimate: estimate}
 }
 
@@ -114,7 +125,8 @@ func randomWeights(rng *rand.Rand, n int) []float64 {
 }
 
 func randomSet(rng *rand.Rand, n int) uncertainty.Set {
-	set := uncertainty.Set{Kind: pick(rng, uncertainty.Ellipsoid, uncertainty.Ellipsoid, uncertainty.Position, uncertainty.Box, uncertainty.Budget)}
+	set := uncertainty.Set{Kind: pick(rng, uncertainty.Ellipsoid, uncertainty.Ellipsoid, uncertainty.Position, uncertainty.Box, uncertainty.Budget, uncertainty.CVaR)}
+	set.Tail = pick(rng, 0.001, 0.05, 0.05, 0.25, 0.9, 1)
 	set.Kappa, set.Gamma = pick(rng, 0.2, 1, 10, 50), pick(rng, 0, 0.5, 1, 2.5, 3, float64(n)/2, float64(n))
 	if rng.IntN(2) == 0 {
 		set.Anchor = randomWeights(rng, n)

@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/uncertainty"
@@ -34,6 +36,9 @@ func worstCase(m portfolio.Model, w []float64, theta float64) float64 {
 		}
 		return value
 	}
+	if m.Set.Kind == uncertainty.CVaR {
+		return value - theta*valueAtRisk(m, w)
+	}
 	variance, away := 0.0, 0.0
 	for i := range w {
 		for j := range w {
@@ -51,6 +56,23 @@ func worstCase(m portfolio.Model, w []float64, theta float64) float64 {
 		theta *= 1 + m.Set.Kappa*away
 	}
 	return value - theta*math.Sqrt(max(variance, 0))
+}
+
+// valueAtRisk is the conditional one, as the least z + mean(max(loss - z, 0)) / α over z.
+func valueAtRisk(m portfolio.Model, w []float64) float64 {
+	stored, _ := histories.Load(m.Estimate.Covariance)
+	var earned mat.VecDense
+	earned.MulVec(stored.(past).returns, mat.NewVecDense(len(w), w))
+	days := earned.RawVector().Data
+	mean, least := stat.Mean(days, nil), math.Inf(1)
+	for _, at := range days {
+		beyond := 0.0
+		for _, v := range days {
+			beyond += max(at-v, 0)
+		}
+		least = min(least, mean-at+beyond/float64(len(days))/m.Set.Tail)
+	}
+	return math.Sqrt(stored.(past).horizon) * least
 }
 
 // breach names a limit that w breaks: any on single weights at all, others by

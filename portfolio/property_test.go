@@ -80,7 +80,7 @@ func TestNoPortfolioFoundByBruteForceDoesBetter(t *testing.T) {
 		}
 		mean[0], sigma[0] = 0.04, pick(rng, 0, 0.01) // a second peak
 		m := momentsModel(t, mean, sigma)
-		if m.Set = randomSet(rng, n); rng.IntN(4) > 0 {
+		if m.Set = randomSet(rng, n); rng.IntN(4) > 0 || m.Set.Kind == uncertainty.CVaR {
 			m.Set.Kind = uncertainty.Position
 		}
 		start := randomWeights(rng, n)

@@ -25,6 +25,9 @@ type Estimate struct {
 	// Repair is the largest change that [FromMoments] made to a rounded
 	// correlation so that the matrix is positive semidefinite.
 	Repair float64
+
+	// scenarios are scaled as S is, and nil without a history.
+	scenarios *scenarios
 }
 
 // Estimator names a way to estimate the covariance. Below, X is the T × N
@@ -77,8 +80,9 @@ type Options struct {
 
 // FromReturns estimates ȳ = H × mean and S = H × covariance from simple returns,
 // one row to a date, oldest first, and one column to an asset. It does not
-// modify returns. A column that is constant, up to floating-point noise, has no
-// variance or covariance at all, except under [LedoitWolf].
+// modify returns, but keeps them as the scenarios of a [CVaR] set. A column that
+// is constant, up to floating-point noise, has no variance or covariance at all,
+// except under [LedoitWolf].
 func FromReturns(ctx context.Context, returns *mat.Dense, options Options) (*Estimate, error) {
 	if returns == nil || returns.IsEmpty() {
 		return nil, fault.Inputf("there are no returns to estimate from")
@@ -109,7 +113,7 @@ func FromReturns(ctx context.Context, returns *mat.Dense, options Options) (*Est
 	if err != nil {
 		return nil, err
 	}
-	return &Estimate{Mean: mean, Covariance: covariance, Shrinkage: shrinkage}, nil
+	return &Estimate{Mean: mean, Covariance: covariance, Shrinkage: shrinkage, scenarios: &scenarios{s, math.Sqrt(scale)}}, nil
 }
 
 // estimate returns scale times the chosen covariance, and its shrinkage intensity.

@@ -16,6 +16,7 @@ const (
 	Position  Kind = "position"
 	Box       Kind = "box"
 	Budget    Kind = "budget"
+	CVaR      Kind = "cvar"
 )
 
 // Family describes the sets of one [Kind].
@@ -57,6 +58,9 @@ var families = []Family{
 	{Kind: Box, shape: budget{unlimited: true}, Polyhedral: true, Help: "every asset falls by θ standard deviations at once"},
 	{Kind: Budget, shape: budget{}, Polyhedral: true, Help: "only some assets do", Parameters: []Parameter{
 		{"gamma", "Γ", "at most `G` assets take their worst return at once"},
+	}},
+	{Kind: CVaR, shape: cvar{}, Polyhedral: true, NeedsHistory: true, Help: "θ times the mean shortfall of the history's worst rows", Parameters: []Parameter{
+		{"tail", "α", "the worst rows are the share `A` of all"},
 	}},
 }
 

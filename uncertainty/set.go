@@ -1,9 +1,13 @@
 package uncertainty
 
-import "github.com/robustport/robustport/gsipcore"
+import (
+	"github.com/robustport/robustport/gsipcore"
+	"github.com/robustport/robustport/internal/fault"
+)
 
 // Set describes the family of sets Y(w) around an estimate, one for each θ. Its
-// methods panic on an unknown Kind, which [Set.Validate] reports as an error.
+// methods panic on an unknown Kind, or an estimate that does not fit, which
+// [Set.Fits] reports as errors.
 type Set struct {
 	Kind Kind
 	// Kappa and Anchor are for Position: the radius is θ (1 + Kappa ‖w - Anchor‖²).
@@ -12,6 +16,8 @@ type Set struct {
 	Anchor []float64
 	// Gamma is for Budget: how many assets may take their worst return at once.
 	Gamma float64
+	// Tail is for CVaR: the share α of the scenarios whose mean loss counts.
+	Tail float64
 }
 
 // Outcome is the worst that a set holds for some weights.
@@ -49,6 +55,14 @@ func (s Set) Validate(assets int) error {
 		return err
 	}
 	return f.shape.validate(s, assets)
+}
+
+// Fits is [Set.Validate], and also reports whether the set can be built around e.
+func (s Set) Fits(e *Estimate) error {
+	if f, _ := s.Kind.Family(); f.NeedsHistory && e.scenarios == nil {
+		return fault.Inputf("the %s set needs a history of prices or returns, not only their moments", s.Kind)
+	}
+	return s.Validate(len(e.Mean))
 }
 
 func (s Set) shape() shape {

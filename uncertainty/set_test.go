@@ -16,32 +16,77 @@ import (
 	"github.com/robustport/robustport/uncertainty"
 )
 
-const setAssets = 6
+const setAssets, setDays, setHorizon = 6, 20, 100
 
 var everySet = []uncertainty.Set{
 	{Kind: uncertainty.Ellipsoid},
 	{Kind: uncertainty.Position, Kappa: 3},
 	{Kind: uncertainty.Box},
 	{Kind: uncertainty.Budget, Gamma: 2.5},
+	{Kind: uncertainty.CVaR, Tail: 0.18},
+}
+
+// market is an estimate, with the returns behind it.
+type market struct {
+	*uncertainty.Estimate
+	returns *mat.Dense
+}
+
+func newMarket(t *testing.T, options uncertainty.Options) market {
+	rng, returns := rand.New(rand.NewPCG(7, 7)), mat.NewDense(setDays, setAssets, nil)
+	returns.Apply(func(day, _ int, _ float64) float64 { return 0.01*math.Sin(float64(day)) + 0.02*rng.NormFloat64() }, returns)
+	options.Horizon = setHorizon
+	estimate, err := uncertainty.FromReturns(t.Context(), returns, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return market{estimate, returns}
 }
 
 // forSets runs a check on every set around a dense, a diagonal and a factor estimate.
-func forSets(t *testing.T, check func(*testing.T, *rand.Rand, uncertainty.Set, *uncertainty.Estimate)) {
-	for _, options := range []uncertainty.Options{
-		{Estimator: uncertainty.Sample, Horizon: 100},
-		{Estimator: uncertainty.Diagonal, Horizon: 100},
-		{Estimator: uncertainty.Factor, Horizon: 100, Factors: 2},
-	} {
-		rng := rand.New(rand.NewPCG(7, 7))
-		returns := mat.NewDense(40, setAssets, nil)
-		returns.Apply(func(day, _ int, _ float64) float64 { return 0.01*math.Sin(float64(day)) + 0.02*rng.NormFloat64() }, returns)
-		estimate, err := uncertainty.FromReturns(context.Background(), returns, options)
-		if err != nil {
-			t.Fatal(err)
-		}
+func forSets(t *testing.T, check func(*testing.T, *rand.Rand, uncertainty.Set, market)) {
+	for _, options := range []uncertainty.Options{{Estimator: uncertainty.Sample}, {Estimator: uncertainty.Diagonal}, {Estimator: uncertainty.Factor, Factors: 2}} {
+		rng, m := rand.New(rand.NewPCG(7, 8)), newMarket(t, options)
 		for _, set := range everySet {
-			t.Run(fmt.Sprint(options.Estimator, "/", set.Kind), func(t *testing.T) { check(t, rng, set, estimate) })
+			t.Run(fmt.Sprint(options.Estimator, "/", set.Kind), func(t *testing.T) { check(t, rng, set, m) })
 		}
+	}
+}
+
+func TestEveryKindIsTestedAndNoOtherIsAccepted(t *testing.T) {
+	sameKind := func(s uncertainty.Set, f uncertainty.Family) bool { return s.Kind == f.Kind }
+	if !slices.EqualFunc(everySet, uncertainty.Families(), sameKind) {
+		t.Error("everySet needs one set of each family")
+	}
+	moments, err := uncertainty.FromMoments([]float64{0.1}, []float64{0.2}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := (uncertainty.Set{Kind: uncertainty.CVaR, Tail: 0.05}).Fits(moments); err == nil {
+		t.Error("the cvar set accepts a moments table")
+	}
+	defer func() {
+		if recover() == nil {
+			t.Error("an unknown kind has a worst case")
+		}
+	}()
+	uncertainty.Set{Kind: "ball"}.Worst(moments, []float64{1}, 1)
+}
+
+// checkWorstScenarios sets the worst case against random corners of a CVaR set.
+func checkWorstScenarios(t *testing.T, rng *rand.Rand, set uncertainty.Set, m market, w []float64) {
+	worst, p, largest := set.Worst(m.Estimate, w, 1.5), polytopeOf(m, set, w, 1.5, false), math.Inf(-1)
+	for range 30_000 {
+		rng.Shuffle(len(p.c), func(i, j int) { p.c[i], p.c[j] = p.c[j], p.c[i] })
+		loss := 0.0
+		for k, c := range p.c {
+			loss += c * min(max(p.capacity-float64(k), 0), 1)
+		}
+		largest = max(largest, loss)
+	}
+	attained := floats.Dot(m.Mean, w) - floats.Dot(worst.Returns, w)
+	if largest > worst.Loss+1e-12 || largest < 0.98*worst.Loss || math.Abs(attained-worst.Loss) > 1e-12 {
+		t.Errorf("the loss is %v, its returns give %v, and the worst corner found %v", worst.Loss, attained, largest)
 	}
 }
 
@@ -84,8 +129,13 @@ func gauge(set uncertainty.Set, u []float64) float64 {
 }
 
 func TestWorstIsInTheSetAndNoSampleIsWorse(t *testing.T) {
-	forSets(t, func(t *testing.T, rng *rand.Rand, set uncertainty.Set, e *uncertainty.Estimate) {
+	forSets(t, func(t *testing.T, rng *rand.Rand, set uncertainty.Set, m market) {
+		e := m.Estimate
 		l, w := rootOf(t, set, e), normalVector(rng, setAssets)
+		if set.Kind == uncertainty.CVaR {
+			checkWorstScenarios(t, rng, set, m, w)
+			return
+		}
 		worst := set.Worst(e, w, 1.5)
 		away := floats.Distance(w, slices.Repeat([]float64{1.0 / setAssets}, setAssets), 2)
 		if want := 1.5 * (1 + set.Kappa*away*away); math.Abs(worst.Radius-want) > 1e-12 {
@@ -134,14 +184,14 @@ func whole(on uncertainty.Subspace, z []float64) []float64 {
 	return w
 }
 
-// P_τ is min -ȳ·w - τ² + sqrt(τ⁴ + Θ² w'Sw): each stage must have that value, and
-// no move of weight between two assets may improve it.
+// For an ellipsoid, P_τ is min -ȳ·w - τ² + sqrt(τ⁴ + Θ² w'Sw). A polyhedral set has
+// its barrier's maximum for a loss. Each stage must have that value, and no move of
+// weight between two assets may improve it.
 func TestEachStageSolvesTheClosedFormOfPTau(t *testing.T) {
-	forSets(t, func(t *testing.T, _ *rand.Rand, set uncertainty.Set, e *uncertainty.Estimate) {
-		if set.OnMagnitudes() {
-			return
-		}
-		p, start := longOnly(e, set.Loss(e.Covariance, 2, someFree), someFree)
+	forSets(t, func(t *testing.T, _ *rand.Rand, set uncertainty.Set, m market) {
+		e := m.Estimate
+		family, _ := set.Kind.Family()
+		p, start := longOnly(e, set.Smoothed(e, 2, someFree), someFree)
 		result, err := gsipcore.Solve(context.Background(), p, start, &gsipcore.Settings{InitialTau: 10, TauRatio: 0.2, Tolerance: 1e-11})
 		if err != nil || len(result.Stages) < 8 {
 			t.Fatal(err, result)
@@ -149,10 +199,16 @@ func TestEachStageSolvesTheClosedFormOfPTau(t *testing.T) {
 		for _, stage := range result.Stages {
 			closedForm := func(z []float64) float64 {
 				mu := stage.Tau * stage.Tau
+				if family.Polyhedral {
+					return floats.Dot(p.Cost, z) + polytopeOf(m, set, whole(someFree, z), 2, false).barrierMaximum(mu)
+				}
 				return floats.Dot(p.Cost, z) - mu + math.Hypot(mu, set.Worst(e, whole(someFree, z), 2).Loss)
 			}
-			slope := fd.Gradient(nil, closedForm, stage.X, &fd.Settings{Formula: fd.Central, Step: 1e-5})
-			gain := floats.Dot(slope, stage.X) - floats.Min(slope)*floats.Sum(stage.X)
+			gain := 0.0
+			if !family.Polyhedral || stage.Tau > 0.1 { // differences cannot see a sharper kink
+				slope := fd.Gradient(nil, closedForm, stage.X, &fd.Settings{Formula: fd.Central, Step: 1e-5})
+				gain = floats.Dot(slope, stage.X) - floats.Min(slope)*floats.Sum(stage.X)
+			}
 			if math.Abs(stage.F-closedForm(stage.X)) > 1e-11 || gain > 1e-7 {
 				t.Errorf("τ = %g: value %v, closed form %v, which could fall by %g", stage.Tau, stage.F, closedForm(stage.X), gain)
 			}
@@ -161,8 +217,9 @@ func TestEachStageSolvesTheClosedFormOfPTau(t *testing.T) {
 }
 
 func TestTangentTouchesTheLossAndStaysBelowIt(t *testing.T) {
-	forSets(t, func(t *testing.T, rng *rand.Rand, set uncertainty.Set, e *uncertainty.Estimate) {
-		loss := set.Loss(e.Covariance, 2, someFree)
+	forSets(t, func(t *testing.T, rng *rand.Rand, set uncertainty.Set, m market) {
+		e := m.Estimate
+		loss := set.Smoothed(e, 2, someFree)
 		exact := func(w []float64) float64 { return set.Worst(e, w, 2).Loss }
 		if !set.Convex() {
 			const low, high = 0.05, 0.15

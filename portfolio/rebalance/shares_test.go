@@ -214,6 +214,21 @@ func (c trade) plan(t *rapid.T) Plan {
 	return plan
 }
 
+func TestAGroupNamedAfterItsOnlyAssetChangesNothing(t *testing.T) {
+	estimate, err := uncertainty.FromMoments([]float64{0.2, 0.1}, []float64{0.1, 0.1}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	model := portfolio.Model{Assets: []string{"A", "B"}, Estimate: estimate, Mandate: portfolio.Mandate{
+		MaxWeight: new(0.3), Groups: []portfolio.Group{{Name: "A", Assets: []string{"A"}}}, Limits: []portfolio.Limit{{Name: "A", Max: new(0.9)}},
+	}}
+	target := portfolio.Allocation{Weights: []float64{0.77, 0.23}}
+	plan, err := InShares(model, target, Account{Shares: []float64{0, 0}, Prices: []float64{10, 10}, Cash: 100}, Rules{})
+	if err != nil || plan.Account.Shares[0] != 8 || Warnings(model, target, plan) != nil {
+		t.Errorf("got %+v, %v, %q; want 8 shares of A and no warning", plan.Account, err, Warnings(model, target, plan))
+	}
+}
+
 func TestOrdersObeyTheRules(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		c := drawTrade(t)
