@@ -17,10 +17,11 @@ out:                    # for report: the HTML file to write
 # Risk level and uncertainty set
 theta:                  # 1.5, [0.5, 1, 2] or 0:3:0.25; unset is 1.5 for one level, 0:3:0.25 for many
 confidence:             # in place of theta: the probability that the set holds the returns
-set: ellipsoid          # ellipsoid, position, box or budget
+set: ellipsoid          # ellipsoid, position, box, budget or cvar
 kappa: 1                # for position: how fast the radius grows away from the anchor
 anchor: equal           # for position: equal, holdings, or a file of asset,weight
 gamma:                  # for budget: how many assets may take their worst return at once
+tail: 0.05              # for cvar: the share of the history's rows that count as the worst
 
 # Mandate
 min-weight: 0           # least weight of every asset; below 0 allows short sales

@@ -27,6 +27,7 @@ type Settings struct {
 	Kappa      float64   `json:"kappa"`
 	Anchor     string    `json:"anchor,omitempty"`
 	Gamma      *float64  `json:"gamma,omitempty"`
+	Tail       *float64  `json:"tail,omitempty"`
 
 	MinWeight   float64  `json:"min-weight"`
 	MaxWeight   *float64 `json:"max-weight,omitempty"`

@@ -34,8 +34,8 @@ type Family struct {
 
 // Parameter is a field of [Set] that only some kinds use.
 type Parameter struct {
-	// Name is that of its flag, and Symbol stands for it in formulas.
-	Name, Symbol string
+	// Name is that of its flag, and Label precedes its value in a set's description.
+	Name, Label string
 	// Help has the name of the value in backquotes.
 	Help string
 }
@@ -52,20 +52,29 @@ type shape interface {
 var families = []Family{
 	{Kind: Ellipsoid, shape: ellipsoid{}, Help: "θ standard deviations of the portfolio's return"},
 	{Kind: Position, shape: position{}, Help: "the same, and more the further the weights are from an anchor", Parameters: []Parameter{
-		{"kappa", "κ", "the radius is θ (1 + `K` × squared distance from the anchor)"},
+		{"kappa", "κ =", "the radius is θ (1 + `K` × squared distance from the anchor)"},
 		{"anchor", "anchor", "equal, holdings, or a `FILE` of asset,weight"},
 	}},
 	{Kind: Box, shape: budget{unlimited: true}, Polyhedral: true, Help: "every asset falls by θ standard deviations at once"},
-	{Kind: Budget, shape: budget{}, Polyhedral: true, Help: "only some assets do", Parameters: []Parameter{
-		{"gamma", "Γ", "at most `G` assets take their worst return at once"},
+	{Kind: Budget, shape: budget{}, Polyhedral: true, Help: "only Γ assets do", Parameters: []Parameter{
+		{"gamma", "Γ =", "how many assets, `G`, may take their worst return at once"},
 	}},
 	{Kind: CVaR, shape: cvar{}, Polyhedral: true, NeedsHistory: true, Help: "θ times the mean shortfall of the history's worst rows", Parameters: []Parameter{
-		{"tail", "α", "the worst rows are the share `A` of all"},
+		{"tail", "α =", "the worst rows are the share `A` of all"},
 	}},
 }
 
 // Families lists every kind of set, the default first.
 func Families() []Family { return slices.Clone(families) }
+
+// Names lists their kinds.
+func Names() []string {
+	var names []string
+	for _, f := range families {
+		names = append(names, string(f.Kind))
+	}
+	return names
+}
 
 // Family describes the kind. An unknown kind is an error.
 func (k Kind) Family() (Family, error) {
@@ -74,10 +83,7 @@ func (k Kind) Family() (Family, error) {
 			return f, nil
 		}
 	}
-	var names []string
-	for _, f := range families {
-		names = append(names, string(f.Kind))
-	}
+	names := Names()
 	last := len(names) - 1
 	return Family{}, fault.Inputf("unknown set %q: use %s or %s", k, strings.Join(names[:last], ", "), names[last])
 }

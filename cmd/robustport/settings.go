@@ -10,6 +10,7 @@ import (
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/job"
+	"github.com/robustport/robustport/uncertainty"
 )
 
 // jobFlags holds the flags that describe one portfolio's job.
@@ -38,11 +39,28 @@ func (j *jobFlags) declareSet(flags *pflag.FlagSet, defaultTheta string) {
 	levelsFlag(flags, &j.Theta, "theta", "risk level θ: guard against `X` standard deviations of bad luck")
 	flags.Lookup("theta").DefValue = defaultTheta
 	levelsFlag(flags, &j.Confidence, "confidence", "in place of θ, the probability `P` that the set holds the returns")
-	choiceFlag(flags, &j.Set, "set", option.Sets[0], option.Sets, "outcomes to guard against")
-	numberFlag(flags, &j.Kappa, "kappa", option.DefaultKappa, "for position: the radius is θ (1 + `K` × squared distance from the anchor)")
-	flags.StringVar(&j.Anchor, "anchor", option.AnchorEqual, "for position: equal, holdings, or a `FILE` of asset,weight")
+	sets, help := uncertainty.Names(), map[string]string{}
+	for _, family := range uncertainty.Families() {
+		for _, p := range family.Parameters {
+			help[p.Name] = fmt.Sprintf("for %s: %s", family.Kind, p.Help)
+		}
+	}
+	choiceFlag(flags, &j.Set, "set", sets[0], sets, "outcomes to guard against")
+	numberFlag(flags, &j.Kappa, "kappa", option.DefaultKappa, help["kappa"])
+	flags.StringVar(&j.Anchor, "anchor", option.AnchorEqual, help["anchor"])
 	markPath(flags, "anchor", option.AnchorEqual, option.AnchorHoldings)
-	optionalFlag(flags, &j.Gamma, "gamma", "for budget: at most `G` assets take their worst return at once")
+	optionalFlag(flags, &j.Gamma, "gamma", help["gamma"])
+	optionalFlag(flags, &j.Tail, "tail", help["tail"])
+	flags.Lookup("tail").DefValue = formatNumber(option.DefaultTail)
+}
+
+// setHelp lists the sets.
+func setHelp() string {
+	text := "--set chooses what to guard against:\n\n"
+	for _, family := range uncertainty.Families() {
+		text += fmt.Sprintf("  %-9s  %s\n", family.Kind, family.Help)
+	}
+	return text
 }
 
 func (j *jobFlags) declareMandate(flags *pflag.FlagSet) {

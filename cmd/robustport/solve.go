@@ -13,7 +13,7 @@ import (
 	"github.com/robustport/robustport/store"
 )
 
-const thetaHelp = `θ (theta) is how much bad luck to guard against, in standard deviations. The
+var thetaHelp = `θ (theta) is how much bad luck to guard against, in standard deviations. The
 worst case is the expected return less θ times the portfolio's risk, over the
 horizon (a year unless you say otherwise):
 
@@ -25,6 +25,7 @@ horizon (a year unless you say otherwise):
 Those odds are for the default set, normal returns and a correct estimate. Markets
 are less kind; "robustport backtest" counts how often a promise was broken.
 
+` + setHelp() + `
 FILE is a history of prices or returns (several files, or a folder, will do), or a
 table of asset,mean,sigma. "robustport inspect" shows how it is read.`
 

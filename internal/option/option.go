@@ -17,6 +17,7 @@ const (
 	DefaultTheta     = "1.5"
 	DefaultThetas    = "0:3:0.25"
 	DefaultKappa     = 1.0
+	DefaultTail      = 0.05
 
 	AnchorEqual    = "equal"
 	AnchorHoldings = "holdings"
@@ -33,7 +34,6 @@ type Choice []string
 
 // The choices. The first word of each is its default.
 var (
-	Sets          = Choice{"ellipsoid", "position", "box", "budget"}
 	Covariances   = Choice{"shrunk", "sample", "diagonal", "ledoit-wolf", "ewma", "factor"}
 	Uncertainties = Choice{UncertainReturns, UncertainMean}
 	Missing       = Choice{MissingDropDates, MissingDropAssets}

@@ -13,6 +13,7 @@ import (
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/rebalance"
+	"github.com/robustport/robustport/uncertainty"
 )
 
 // Test for these with [errors.Is]. They match the errors of every package of the module.
@@ -58,6 +59,7 @@ type Job struct {
 
 	spec    Spec
 	command string
+	set     uncertainty.Set
 	cache   *Cache
 	// warnings names the settings that were dropped.
 	warnings    []string

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/robustport/robustport/internal/fault"
-	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/uncertainty"
@@ -26,25 +25,13 @@ func (p *Problem) Model(holdings []float64) (portfolio.Model, []string, error) {
 	if err != nil {
 		return portfolio.Model{}, nil, fmt.Errorf("%s: %w", s.Mean, err)
 	}
-	set := uncertainty.Set{Kind: uncertainty.Kind(s.Set)}
-	switch set.Kind {
-	case uncertainty.Position:
-		anchor, anchorWarnings := sides.anchorFor(b.assets)
-		if s.Anchor == option.AnchorHoldings {
-			anchor = holdings
-		}
-		set.Kappa, set.Anchor = s.Kappa, anchor
-		warnings = append(warnings, anchorWarnings...)
-	case uncertainty.Budget:
-		set.Gamma = *s.Gamma
-	default:
-	}
+	set, anchorWarnings := p.setAround(holdings)
 	mandate := portfolio.Mandate{
 		MinWeight: s.MinWeight, MaxWeight: s.MaxWeight, MaxLeverage: s.MaxLeverage,
 		Groups: sides.groupsFor(b.assets), Limits: limits,
 		Holdings: holdings, MaxTurnover: s.MaxTurnover, CostBps: s.CostBps,
 	}
-	warnings = append(warnings, idleLimits(mandate)...)
+	warnings = slices.Concat(warnings, anchorWarnings, idleLimits(mandate))
 	return portfolio.Model{Assets: b.assets, Estimate: estimate, Set: set, Mandate: mandate}, warnings, nil
 }
 

@@ -44,13 +44,6 @@ func (j *Job) dropUnused(settings []unused) error {
 func (j *Job) unusedByModel() []unused {
 	s := &j.Settings
 	var list []unused
-	if s.Set != string(uncertainty.Position) && j.command != inspectCommand {
-		const why = "applies only to --set position"
-		list = append(list, unused{"kappa", resetTo(&s.Kappa, option.DefaultKappa), why}, unused{"anchor", resetTo(&s.Anchor, option.AnchorEqual), why})
-	}
-	if s.Set != string(uncertainty.Budget) {
-		list = append(list, unused{"gamma", resetTo(&s.Gamma, nil), "applies only to --set budget"})
-	}
 	if s.Holdings == "" && !j.tracksHoldings() {
 		const why = "needs --holdings, the portfolio to trade from"
 		list = append(list, unused{"max-turnover", resetTo(&s.MaxTurnover, nil), why}, unused{"cost-bps", resetTo(&s.CostBps, 0), why})

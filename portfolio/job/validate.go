@@ -23,10 +23,10 @@ func (j *Job) complete() error {
 		return err
 	}
 	j.fillDefaults()
-	if err := j.dropUnused(j.unusedByModel()); err != nil {
+	if err := cmp.Or(j.completeSet(), j.dropUnused(j.unusedByModel())); err != nil {
 		return err
 	}
-	return cmp.Or(j.validateNumbers(), j.validateLevels(), j.validateSet(), j.validateStdin(), j.readWindow())
+	return cmp.Or(j.validateNumbers(), j.validateLevels(), j.validateStdin(), j.readWindow())
 }
 
 // chooseWords checks each setting that is one of a few words.
@@ -37,7 +37,7 @@ func (j *Job) chooseWords() (err error) {
 		word   *string
 		choice option.Choice
 	}{
-		{"set", &s.Set, option.Sets},
+		{"set", &s.Set, uncertainty.Names()},
 		{"covariance", &s.Covariance, option.Covariances},
 		{"uncertainty", &s.Uncertainty, option.Uncertainties},
 		{"missing", &s.Missing, option.Missing},
@@ -114,16 +114,6 @@ func (j *Job) validateLevels() error {
 		if _, err := uncertainty.ConfidenceTheta(p, 1); err != nil {
 			return err
 		}
-	}
-	return nil
-}
-
-func (j *Job) validateSet() error {
-	switch s := j.Settings; {
-	case s.Set == string(uncertainty.Budget) && s.Gamma == nil:
-		return errors.New("--set budget needs --gamma: how many assets may take their worst return at once")
-	case s.Anchor == option.AnchorHoldings && s.Holdings == "" && !j.tracksHoldings():
-		return errors.New("--anchor holdings needs --holdings FILE")
 	}
 	return nil
 }

@@ -16,31 +16,24 @@ import (
 // IsMoments reports whether the input was a moments table rather than a history.
 func IsMoments(in portfolio.Input) bool { return in.Kind == "moments" }
 
-// parameter is a setting that shapes a set: its flag, and how it reads beside the set's name.
-type parameter struct{ flag, text string }
-
-// setOf names a run's set and its parameters. Nothing else here tells sets apart.
-func setOf(s portfolio.Settings) (name string, parameters []parameter) {
-	switch {
-	case s.Set == string(uncertainty.Position):
-		parameters = []parameter{{"kappa", "κ = " + Short(s.Kappa)}, {"anchor", "anchor " + s.Anchor}}
-	case s.Gamma != nil:
-		parameters = []parameter{{"gamma", "Γ = " + Short(*s.Gamma)}}
-	}
-	return s.Set + " set", parameters
-}
-
 // shapesSet reports whether a flag is a parameter of the run's set.
 func shapesSet(s portfolio.Settings, flag string) bool {
-	_, parameters := setOf(s)
-	return slices.ContainsFunc(parameters, func(p parameter) bool { return p.flag == flag })
+	family, _ := uncertainty.Kind(s.Set).Family()
+	return slices.ContainsFunc(family.Parameters, func(p uncertainty.Parameter) bool { return p.Name == flag })
 }
 
 // SetName describes a run's set, as in "budget set (Γ = 3) around the mean".
 func SetName(s portfolio.Settings) string {
-	text, parameters := setOf(s)
-	if len(parameters) > 0 {
-		text += " (" + strings.Join(each(parameters, func(p parameter) string { return p.text }), ", ") + ")"
+	family, _ := uncertainty.Kind(s.Set).Family()
+	var parameters []string
+	for _, fact := range Settings(s) {
+		if k := slices.IndexFunc(family.Parameters, func(p uncertainty.Parameter) bool { return p.Name == fact.Label }); k >= 0 {
+			parameters = append(parameters, family.Parameters[k].Label+" "+fact.Value)
+		}
+	}
+	text := s.Set + " set"
+	if parameters != nil {
+		text += " (" + strings.Join(parameters, ", ") + ")"
 	}
 	if s.Uncertainty == "mean" {
 		text += " around the mean"

@@ -1,0 +1,86 @@
+package job
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/robustport/robustport/internal/option"
+	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/uncertainty"
+)
+
+// parameter ties a number of a set to its setting. One without a default is required.
+type parameter struct {
+	setting  **float64
+	field    *float64
+	fallback *float64
+}
+
+func parameterOf(flag string, s *portfolio.Settings, set *uncertainty.Set) (p parameter, ok bool) {
+	switch flag {
+	case "gamma":
+		p = parameter{&s.Gamma, &set.Gamma, nil}
+	case "tail":
+		p = parameter{&s.Tail, &set.Tail, new(option.DefaultTail)}
+	}
+	return p, p.setting != nil
+}
+
+// completeSet fills in the parameters of the chosen set, and drops those of the others.
+func (j *Job) completeSet() error {
+	if j.command == inspectCommand { // it has no set
+		return nil
+	}
+	s := &j.Settings
+	j.set = uncertainty.Set{Kind: uncertainty.Kind(s.Set), Kappa: s.Kappa}
+	var idle []unused
+	for _, family := range uncertainty.Families() {
+		for _, about := range family.Parameters {
+			p, isNumber := parameterOf(about.Name, s, &j.set)
+			switch {
+			case family.Kind != j.set.Kind:
+				idle = append(idle, unused{about.Name, j.resetter(about.Name, p), "applies only to --set " + string(family.Kind)})
+			case !isNumber:
+			case *p.setting == nil && p.fallback == nil:
+				return fmt.Errorf("--set %s needs --%s: %s", family.Kind, about.Name, strings.ReplaceAll(about.Help, "`", ""))
+			default:
+				*p.setting = cmp.Or(*p.setting, p.fallback)
+				*p.field = **p.setting
+			}
+		}
+	}
+	if err := j.dropUnused(idle); err != nil {
+		return err
+	}
+	if s.Anchor == option.AnchorHoldings && s.Holdings == "" && !j.tracksHoldings() {
+		return errors.New("--anchor holdings needs --holdings FILE")
+	}
+	return nil
+}
+
+// resetter is the reset of an [unused] parameter. κ and the anchor are stored
+// with their defaults whatever the set.
+func (j *Job) resetter(flag string, p parameter) func() bool {
+	switch flag {
+	case "kappa":
+		return resetTo(&j.Settings.Kappa, option.DefaultKappa)
+	case "anchor":
+		return resetTo(&j.Settings.Anchor, option.AnchorEqual)
+	}
+	return func() bool {
+		value := *p.setting
+		*p.setting = nil
+		return value != nil && (p.fallback == nil || *value != *p.fallback)
+	}
+}
+
+// setAround returns the job's set, with its anchor for the problem's assets.
+func (p *Problem) setAround(holdings []float64) (set uncertainty.Set, warnings []string) {
+	set = p.job.set
+	if set.Anchor, warnings = p.sides.anchorFor(p.basis.assets); p.job.Settings.Anchor == option.AnchorHoldings {
+		set.Anchor = holdings
+	}
+	return set, warnings
+}
