@@ -50,23 +50,22 @@ func seriesStroke(i int) stroke {
 // palette remembers the colour of each asset on a page.
 type palette map[string]color.RGBA
 
-// assign colours the assets of one chart. An asset keeps the colour it has. A
-// new one takes the colour that its name hashes to, so that it looks the same
-// from page to page, or else the next that no asset on the page has.
-func (p palette) assign(assets []string) {
-	for _, asset := range assets {
-		if _, ok := p[asset]; ok {
-			continue
-		}
-		// Every colour of one shade is used before any of the next.
-		shade, slot := len(p)/len(assetColours), int(crc32.ChecksumIEEE([]byte(asset))>>1)
-		taken := slices.Collect(maps.Values(p))
-		for k := range assetColours {
-			if p[asset] = shaded(assetColours[(slot%len(assetColours)+k)%len(assetColours)], shade); !slices.Contains(taken, p[asset]) {
-				break
-			}
+// assign returns an asset's colour. An asset keeps the colour it has. A new one
+// takes the colour that its name hashes to, so that it looks the same from page
+// to page, or else the next that no asset on the page has.
+func (p palette) assign(asset string) color.RGBA {
+	if c, ok := p[asset]; ok {
+		return c
+	}
+	// Every colour of one shade is used before any of the next.
+	shade, slot := len(p)/len(assetColours), int(crc32.ChecksumIEEE([]byte(asset))>>1)
+	taken := slices.Collect(maps.Values(p))
+	for k := range assetColours {
+		if p[asset] = shaded(assetColours[(slot%len(assetColours)+k)%len(assetColours)], shade); !slices.Contains(taken, p[asset]) {
+			break
 		}
 	}
+	return p[asset]
 }
 
 // shaded returns a colour itself for shade 0, and then lighter and darker by

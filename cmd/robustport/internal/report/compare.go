@@ -14,9 +14,7 @@ import (
 func compareRuns(runs []*portfolio.Run) section {
 	var shown []*portfolio.Run
 	for _, run := range runs {
-		thinned := *run
-		thinned.Allocations = view.Spread(levelsOf(run), maxLevels)
-		shown = append(shown, &thinned)
+		shown = append(shown, withLevels(*run, view.Spread(levelsOf(run), maxLevels)...))
 	}
 	c, labels := view.Compare(shown), view.Labels(runs)
 	overlay := part{Table: c.Figures(), Notes: labels}
@@ -29,6 +27,12 @@ func compareRuns(runs []*portfolio.Run) section {
 		overlay.Pair, overlay.Notes = sideBySide(worst, expected), nil // The legends name the runs.
 	}
 	return section{"Runs compared", view.Unlike(runs), []part{overlay}}
+}
+
+// withLevels returns a copy of a run that has only some of its levels.
+func withLevels(run portfolio.Run, levels ...portfolio.Allocation) *portfolio.Run {
+	run.Allocations = levels
+	return &run
 }
 
 // compareBacktests overlays wealth at one level each, and two figures across

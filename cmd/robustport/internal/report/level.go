@@ -25,7 +25,7 @@ func levelParts(r view.Run, a portfolio.Allocation, colours palette) []part {
 	all, total := r.Holdings(a)
 	if len(r.Allocations) == 1 {
 		for _, h := range all[:min(len(all), len(assetColours))] {
-			colours.assign([]string{h.Name})
+			colours.assign(h.Name)
 		}
 	}
 	main := view.Largest(all, mainHoldings)

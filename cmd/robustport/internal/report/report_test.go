@@ -69,7 +69,7 @@ func TestStackGroupsSmallHoldingsAndLosesNoWeight(t *testing.T) {
 	big := slices.Repeat([]float64{0.1}, 9)
 	first := slices.Concat(big, slices.Repeat([]float64{0.02}, 5), make([]float64, 7))
 	last := slices.Concat(big, make([]float64, 4), []float64{-0.02}, slices.Repeat([]float64{0.02}, 6), []float64{0})
-	s := newStack([]snapshot{{0, nil, assets, first}, {1, nil, assets, last}}, palette{})
+	s := newStack(assets, []snapshot{{0, nil, first}, {1, nil, last}}, palette{})
 	values := s.table(2)
 	wantRows(t, [][]string{{values.Columns[8].Label, values.Columns[9].Label, values.Columns[10].Label}, values.Rows()[0][8:], values.Rows()[1][8:]},
 		"S8|6 others, rising|5 others, falling", "10.00%|-|10.00%", "10.00%|12.00%|-2.00%")
@@ -77,26 +77,27 @@ func TestStackGroupsSmallHoldingsAndLosesNoWeight(t *testing.T) {
 
 func TestColoursAreDistinctAndStable(t *testing.T) {
 	colours, assets := palette{}, numbered(len(assetColours))
-	colours.assign(assets)
+	for _, asset := range assets {
+		colours.assign(asset)
+	}
 	for _, c := range assetColours {
 		if !slices.ContainsFunc(assets, func(asset string) bool { return colours.of(asset) == c }) {
 			t.Errorf("nine assets leave %v unused, so two share a colour", c)
 		}
 	}
 	before := colours.of("S5")
-	if colours.assign([]string{"X", "S5"}); colours.of("S5") != before || colours.of("X") == before {
+	if colours.assign("X") == before || colours.assign("S5") != before {
 		t.Error("in a second chart, an asset changed or shared its colour")
 	}
-	other := palette{}
-	if other.assign([]string{"S0"}); other.of("S0") != colours.of("S0") {
+	if (palette{}).assign("S0") != colours.of("S0") {
 		t.Error("the largest holding has another colour on another page")
 	}
 }
 
 func TestNoTwoAssetsOfAPageShareAColour(t *testing.T) {
 	colours, assets := palette{}, numbered(60)
-	for chart := range slices.Chunk(assets, 5) {
-		colours.assign(chart)
+	for _, asset := range assets {
+		colours.assign(asset)
 	}
 	owners := map[color.RGBA]string{otherColour: "the small holdings"}
 	for _, asset := range assets {
@@ -121,6 +122,13 @@ func TestTimelineTakesTheNewestRunOfEachDate(t *testing.T) {
 		t.Fatalf("%d timelines, want one for the portfolio with several dates", len(views))
 	}
 	wantRows(t, views[0].Parts[0].Table.Rows(), "2021-12-30|1|1|75.00%|25.00%", "2021-12-31|3|3|62.50%|37.50%", "2022-01-08|6|1|75.00%|25.00%")
+}
+
+func TestTimelineMatchesAssetsByName(t *testing.T) {
+	before, after := sweepOf(1, []string{"A", "B"}, 1), sweepOf(2, []string{"C", "A"}, 3)
+	after.AsOf = start.AddDate(0, 0, 1)
+	weights := timelines([]*portfolio.Run{after}, []*portfolio.Run{before}, palette{})[0].Parts[0].Table
+	wantRows(t, weights.Rows(), "2021-12-30|1|1|75.00%|-|25.00%", "2021-12-31|2|3|37.50%|62.50%|-")
 }
 
 func TestComparisonSaysWhatDiffers(t *testing.T) {

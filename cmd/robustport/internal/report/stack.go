@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"image/color"
-	"maps"
 	"math"
 	"slices"
 
@@ -21,16 +20,23 @@ type snapshot struct {
 	x float64
 	// names are the cells that lead its row in a table.
 	names   []string
-	assets  []string
 	weights []float64
 }
 
-// band is an asset, or a group of small holdings, across the snapshots. Only a
-// group can be long and short at once.
+// band is an asset, or a group of small holdings. Only a group can be long and short at once.
 type band struct {
-	label       string
-	colour      color.RGBA
-	long, short []float64
+	label  string
+	colour color.RGBA
+	// members index the weights.
+	members []int
+}
+
+// sides returns the sums of the band's long and of its short weights.
+func (b band) sides(snap snapshot) (long, short float64) {
+	for _, i := range b.members {
+		long, short = long+max(snap.weights[i], 0), short+min(snap.weights[i], 0)
+	}
+	return long, short
 }
 
 // stack is the allocation across θ or across dates.
@@ -39,96 +45,42 @@ type stack struct {
 	bands     []band
 }
 
-// position sums up one asset across the snapshots.
-type position struct {
-	asset string
-	// size is the sum of its absolute weights, and change is the last less the first.
-	size, change float64
-}
-
-// newStack gives a band to each of the largest holdings, and groups the rest.
-func newStack(snapshots []snapshot, colours palette) stack {
-	ranked := rankPositions(snapshots)
-	var named []string
-	for _, p := range ranked[:min(len(ranked), len(assetColours))] {
-		named = append(named, p.asset)
-	}
-	colours.assign(named)
-	var groups []group
-	for _, asset := range named {
-		groups = append(groups, group{asset, colours.of(asset), []string{asset}})
-	}
-
-	s := stack{snapshots: snapshots}
-	bandOf := map[string]int{}
-	for b, g := range append(groups, groupSmall(ranked[len(named):])...) {
-		s.bands = append(s.bands, band{g.label, g.colour, make([]float64, len(snapshots)), make([]float64, len(snapshots))})
-		for _, asset := range g.assets {
-			bandOf[asset] = b
-		}
-	}
-	for k, snap := range snapshots {
+// newStack gives a band to each of the largest holdings on average, and groups the rest.
+func newStack(assets []string, snapshots []snapshot, colours palette) stack {
+	sizes := make([]float64, len(assets))
+	for _, snap := range snapshots {
 		for i, w := range snap.weights {
-			if w != 0 {
-				b := s.bands[bandOf[snap.assets[i]]]
-				b.long[k] += max(w, 0)
-				b.short[k] += min(w, 0)
-			}
+			sizes[i] += math.Abs(w)
 		}
 	}
+	s, ranked := stack{snapshots: snapshots}, view.Rank(sizes)
+	named := min(len(ranked), len(assetColours))
+	for _, i := range ranked[:named] {
+		s.bands = append(s.bands, band{assets[i], colours.assign(assets[i]), []int{i}})
+	}
+	s.bands = append(s.bands, groupSmall(ranked[named:], snapshots[0], snapshots[len(snapshots)-1])...)
 	return s
 }
 
-// rankPositions returns the assets that are ever held, the largest on average first.
-func rankPositions(snapshots []snapshot) []position {
-	positions := map[string]position{}
-	for k, snap := range snapshots {
-		for i, w := range snap.weights {
-			if w == 0 {
-				continue
-			}
-			p := positions[snap.assets[i]]
-			p.asset, p.size = snap.assets[i], p.size+math.Abs(w)
-			switch k {
-			case 0:
-				p.change -= w
-			case len(snapshots) - 1:
-				p.change += w
-			}
-			positions[p.asset] = p
-		}
-	}
-	return slices.SortedFunc(maps.Values(positions), func(a, b position) int {
-		return cmp.Or(cmp.Compare(b.size, a.size), cmp.Compare(a.asset, b.asset))
-	})
-}
-
-// group is the assets of one band.
-type group struct {
-	label  string
-	colour color.RGBA
-	assets []string
-}
-
-// groupSmall makes one group of a few small holdings. Many would hide in it all
+// groupSmall makes one band of a few small holdings. Many would hide in it all
 // that moves, so they are grouped by whether they end higher or lower.
-func groupSmall(small []position) []group {
+func groupSmall(small []int, first, last snapshot) []band {
 	const noticeable = 1e-4
-	groups := []group{{"", otherColour, nil}, {", rising", risingColour, nil}, {", falling", fallingColour, nil}}
-	for _, p := range small {
+	groups := []band{{"", otherColour, nil}, {", rising", risingColour, nil}, {", falling", fallingColour, nil}}
+	for _, i := range small {
 		g := &groups[0]
-		switch many := len(small) > len(assetColours); {
-		case many && p.change > noticeable:
+		switch many, change := len(small) > len(assetColours), last.weights[i]-first.weights[i]; {
+		case many && change > noticeable:
 			g = &groups[1]
-		case many && p.change < -noticeable:
+		case many && change < -noticeable:
 			g = &groups[2]
 		}
-		g.assets = append(g.assets, p.asset)
+		g.members = append(g.members, i)
 	}
 	for i, g := range groups {
-		groups[i].label = suggest.Count(len(g.assets), "other") + g.label
+		groups[i].label = suggest.Count(len(g.members), "other") + g.label
 	}
-	return slices.DeleteFunc(groups, func(g group) bool { return len(g.assets) == 0 })
+	return slices.DeleteFunc(groups, func(g band) bool { return len(g.members) == 0 })
 }
 
 // figure stacks long positions upward from zero and short ones downward.
@@ -137,7 +89,12 @@ func (s stack) figure(title string, x axis) *figure {
 	above, below := make([]float64, len(s.snapshots)), make([]float64, len(s.snapshots))
 	var areas []area
 	for _, b := range s.bands {
-		areas = append(areas, s.pile(b, above, b.long), s.pile(b, below, b.short))
+		up, down := area{band: b}, area{band: b}
+		for k, snap := range s.snapshots {
+			long, short := b.sides(snap)
+			above[k], below[k] = up.pile(snap.x, above[k], long), down.pile(snap.x, below[k], short)
+		}
+		areas = append(areas, up, down)
 		c.legend = append(c.legend, key{b.label, thumbnail(&plotter.Polygon{Color: b.colour})})
 	}
 	for _, a := range areas {
@@ -158,20 +115,17 @@ func (s stack) table(mostRows int, head ...string) view.Table {
 	for _, b := range s.bands {
 		head = append(head, b.label)
 	}
-	var rows [][]string
-	for k, snap := range s.snapshots {
+	t := view.NewTable("Weights", head...)
+	for _, snap := range view.Spread(s.snapshots, mostRows) {
 		row := slices.Clip(snap.names)
 		for _, b := range s.bands {
-			row = append(row, view.Weight(b.long[k]+b.short[k]))
+			long, short := b.sides(snap)
+			row = append(row, view.Weight(long+short))
 		}
-		rows = append(rows, row)
-	}
-	t := view.NewTable("Weights", head...)
-	for _, row := range view.Spread(rows, mostRows) {
 		t.Add(row...)
 	}
-	if len(rows) > mostRows {
-		t.Notes = []string{fmt.Sprintf("The table has %d of %d rows, evenly spaced.", mostRows, len(rows))}
+	if len(s.snapshots) > mostRows {
+		t.Notes = []string{fmt.Sprintf("The table has %d of %d rows, evenly spaced.", mostRows, len(s.snapshots))}
 	}
 	return t
 }
@@ -182,18 +136,13 @@ type area struct {
 	from, to plotter.XYs
 }
 
-// pile lays weights on top of level, which it moves to the new edge.
-func (s stack) pile(b band, level, weights []float64) area {
-	a := area{band: b}
-	for k, snap := range s.snapshots {
-		a.from = append(a.from, plotter.XY{X: snap.x, Y: level[k]})
-		level[k] += weights[k]
-		a.to = append(a.to, plotter.XY{X: snap.x, Y: level[k]})
-	}
-	return a
+// pile extends the area to x, where it lays a weight on top of an edge. It returns the new edge.
+func (a *area) pile(x, edge, weight float64) float64 {
+	a.from, a.to = append(a.from, plotter.XY{X: x, Y: edge}), append(a.to, plotter.XY{X: x, Y: edge + weight})
+	return edge + weight
 }
 
-func (a area) fill(c *chart) {
+func (a *area) fill(c *chart) {
 	if slices.Equal(a.from, a.to) {
 		return
 	}
@@ -207,7 +156,7 @@ func (a area) fill(c *chart) {
 
 // name writes the label where the area has most room for it, if it has enough,
 // so that the chart can be read without telling colours apart.
-func (a area) name(c *chart) {
+func (a *area) name(c *chart) {
 	style := text.Style{Color: inkOn(a.colour), Font: sans, XAlign: text.XCenter, YAlign: text.YCenter, Handler: c.TextHandler}
 	label := shorten(a.label)
 	// The axes take about an eighth of the chart's width and a sixth of its height.

@@ -47,9 +47,9 @@ func acrossParts(r view.Run, levels []portfolio.Allocation, colours palette) []p
 
 	var snapshots []snapshot
 	for _, a := range levels {
-		snapshots = append(snapshots, snapshot{a.Theta, []string{view.Short(a.Theta)}, r.Assets, a.Weights})
+		snapshots = append(snapshots, snapshot{a.Theta, []string{view.Short(a.Theta)}, a.Weights})
 	}
-	s := newStack(snapshots, colours)
+	s := newStack(r.Assets, snapshots, colours)
 	return []part{
 		{Figure: c.figure(fullWidth, tallHeight), Table: r.Figures(levels...)},
 		{Figure: s.figure("Allocation across risk levels", thetaAxis), Table: s.table(maxLevels, "θ")},

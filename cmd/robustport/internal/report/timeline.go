@@ -21,8 +21,14 @@ func timelines(runs, earlier []*portfolio.Run, colours palette) (sections []sect
 			continue
 		}
 		seen[run.Portfolio] = true
-		if snapshots := timeline(run.Portfolio, slices.Concat(runs, earlier)); len(snapshots) > 1 {
-			s := newStack(snapshots, colours)
+		if dates := timeline(run.Portfolio, slices.Concat(runs, earlier)); len(dates) > 1 {
+			c := view.Compare(dates)
+			var snapshots []snapshot
+			for _, l := range c.Levels {
+				names := []string{view.Date(l.Run.AsOf), fmt.Sprint(l.Run.ID), view.Short(l.Theta)}
+				snapshots = append(snapshots, snapshot{day(l.Run.AsOf), names, l.Weights})
+			}
+			s := newStack(c.Assets, snapshots, colours)
 			sections = append(sections, section{Title: "Portfolio " + run.Portfolio + " over time", Parts: []part{{
 				Figure: s.figure("Weights on each stored date", axis{"As-of date", dateTicks}),
 				Table:  s.table(maxDates, "As of", "Run", "θ"),
@@ -34,17 +40,16 @@ func timelines(runs, earlier []*portfolio.Run, colours palette) (sections []sect
 
 // timeline takes the newest run of each date. A run of one level gives that
 // level; a sweep gives the level at which the newest date opens, if it has it.
-func timeline(name string, runs []*portfolio.Run) (snapshots []snapshot) {
+func timeline(name string, runs []*portfolio.Run) (dates []*portfolio.Run) {
 	runs = slices.DeleteFunc(runs, func(r *portfolio.Run) bool { return r.Portfolio != name || len(r.Allocations) == 0 })
 	slices.SortFunc(runs, func(a, b *portfolio.Run) int { return cmp.Or(b.AsOf.Compare(a.AsOf), cmp.Compare(b.ID, a.ID)) })
 	theta := runs[0].Allocations[nearest(runs[0].Allocations, usualTheta, thetaOf)].Theta
 	for _, run := range runs {
 		if a := run.Allocations[nearest(run.Allocations, theta, thetaOf)]; math.Abs(a.Theta-theta) < 1e-9 || len(run.Allocations) == 1 {
-			names := []string{view.Date(run.AsOf), fmt.Sprint(run.ID), view.Short(a.Theta)}
-			snapshots = append(snapshots, snapshot{day(run.AsOf), names, run.Assets, a.Weights})
+			dates = append(dates, withLevels(*run, a))
 		}
 	}
-	snapshots = slices.CompactFunc(snapshots, func(a, b snapshot) bool { return a.x == b.x })
-	slices.Reverse(snapshots)
-	return snapshots
+	dates = slices.CompactFunc(dates, func(a, b *portfolio.Run) bool { return a.AsOf.Equal(b.AsOf) })
+	slices.Reverse(dates)
+	return dates
 }

@@ -102,6 +102,7 @@ func (c Comparison) Figures() Table {
 			{Label: "Turnover", Cells: each(levels, func(l *Compared) string { return optional(l.Turnover, Percent) })},
 		}))
 	t.Words = []string{"Against"}
+	t.Notes = []string{"Change is the rise in the worst case, and turnover the sum of the absolute changes in weight."}
 	return t
 }
 

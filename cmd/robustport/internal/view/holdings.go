@@ -103,20 +103,23 @@ func prominence(columns [][]float64) []float64 {
 	return scores
 }
 
-// changeLabel heads a column of differences, which are written with their sign.
-const changeLabel = "Change"
-
-// weightsTable gives a row to each asset with one of the highest positive scores,
-// and one to the rest together. It reports whether there was no rest.
-func weightsTable(assets, labels []string, columns [][]float64, scores []float64, mostRows int) (t Table, complete bool) {
-	var ranked []int
+// Rank returns the indices of the positive scores, the highest first.
+func Rank(scores []float64) (ranked []int) {
 	for i, score := range scores {
 		if score > 0 {
 			ranked = append(ranked, i)
 		}
 	}
 	slices.SortStableFunc(ranked, func(i, j int) int { return cmp.Compare(scores[j], scores[i]) })
+	return ranked
+}
 
+// changeLabel heads a column of differences, which are written with their sign.
+const changeLabel = "Change"
+
+// weightsTable gives a row to each asset with one of the highest positive scores,
+// and one to the rest together. It reports whether there was no rest.
+func weightsTable(assets, labels []string, columns [][]float64, scores []float64, mostRows int) (t Table, complete bool) {
 	t = NewTable("Weights", append([]string{"Asset"}, labels...)...)
 	add := func(name string, members ...int) {
 		row := []string{name}
@@ -133,7 +136,7 @@ func weightsTable(assets, labels []string, columns [][]float64, scores []float64
 		}
 		t.Add(row...)
 	}
-	top, rest := split(ranked, mostRows)
+	top, rest := split(Rank(scores), mostRows)
 	for _, i := range top {
 		add(assets[i], i)
 	}
