@@ -17,14 +17,6 @@ func dot(x, y []float64) float64 {
 	return dotPortable(x, y)
 }
 
-func axpy(alpha float64, x, y []float64) {
-	if useAVX2 {
-		axpyAVX2(alpha, x, y)
-	} else {
-		axpyPortable(alpha, x, y)
-	}
-}
-
 func mulVec(dst, a []float64, stride int, x []float64) {
 	if useAVX2 {
 		mulVecAVX2(dst, a, stride, x)
@@ -69,9 +61,6 @@ func addTile(c []float64, stride int, alpha float64, a, b []float64, depth int) 
 
 //go:noescape
 func dotAVX2(x, y []float64) float64
-
-//go:noescape
-func axpyAVX2(alpha float64, x, y []float64)
 
 //go:noescape
 func mulVecAVX2(dst, a []float64, stride int, x []float64)

@@ -18,7 +18,7 @@ func Dot(x, y []float64) float64 {
 
 // Axpy adds alpha times x to y, which is at least as long as x.
 func Axpy(alpha float64, x, y []float64) {
-	axpy(alpha, x, y[:len(x)])
+	addRows(y[:len(x)], alpha, x, 0, []float64{1}) // x is a matrix of one row
 }
 
 // MulVec sets dst to A x, where A has len(dst) rows and len(x) columns.

@@ -86,58 +86,6 @@ done:
 	VZEROUPPER
 	RET
 
-// ADD_SCALED adds Y0 times the four values in v to those at DI. It clobbers v.
-#define ADD_SCALED(offset, v) \
-	VFMADD213PD offset(DI), Y0, v; \
-	VMOVUPD     v, offset(DI)
-
-#define AXPY_STEP(offset) \
-	VMOVUPD offset(SI), Y1; \
-	ADD_SCALED(offset, Y1)
-
-// func axpyAVX2(alpha float64, x, y []float64)
-TEXT ·axpyAVX2(SB), NOSPLIT, $0-56
-	VBROADCASTSD alpha+0(FP), Y0
-	MOVQ         x_base+8(FP), SI
-	MOVQ         x_len+16(FP), CX
-	MOVQ         y_base+32(FP), DI
-
-sixteen:
-	CMPQ CX, $16
-	JLT  four
-	AXPY_STEP(0)
-	AXPY_STEP(32)
-	AXPY_STEP(64)
-	AXPY_STEP(96)
-	ADDQ $128, SI
-	ADDQ $128, DI
-	SUBQ $16, CX
-	JMP  sixteen
-
-four:
-	CMPQ CX, $4
-	JLT  one
-	AXPY_STEP(0)
-	ADDQ $32, SI
-	ADDQ $32, DI
-	SUBQ $4, CX
-	JMP  four
-
-one:
-	TESTQ       CX, CX
-	JEQ         done
-	VMOVSD      (SI), X1
-	VFMADD213SD (DI), X0, X1
-	VMOVSD      X1, (DI)
-	ADDQ        $8, SI
-	ADDQ        $8, DI
-	DECQ        CX
-	JMP         one
-
-done:
-	VZEROUPPER
-	RET
-
 // FOUR_ROWS adds v times four values of each of the rows at R8 to R11, from
 // column AX on, to the sums a to d.
 #define FOUR_ROWS(offset, v, a, b, c, d) \
@@ -262,6 +210,11 @@ short:
 	VFMADD231PD (offset+32)(R8), Y9, b; \
 	VFMADD231PD (offset+64)(R8), Y9, c; \
 	VFMADD231PD (offset+96)(R8), Y9, d
+
+// ADD_SCALED adds Y0 times the four values in v to those at DI. It clobbers v.
+#define ADD_SCALED(offset, v) \
+	VFMADD213PD offset(DI), Y0, v; \
+	VMOVUPD     v, offset(DI)
 
 #define ADD_SIXTEEN(offset, a, b, c, d) \
 	ADD_SCALED((offset+0), a); \
