@@ -1,22 +1,16 @@
 package render
 
 import (
-	"github.com/gocarina/gocsv"
-
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/portfolio/backtest"
 )
 
 // Backtest writes the figures of a backtest, and as JSON its curves and trades too.
 func (p Printer) Backtest(result *backtest.Result) error {
-	switch p.Format {
-	case JSON:
-		return p.WriteJSON(newBacktestFields(result))
-	case CSV:
-		return gocsv.Marshal(strategyRows(result), p.Out)
-	default:
-		return p.writePage(func(pg *page) { pg.backtest(view.Backtest{Result: result}) })
-	}
+	return writeLazily(p,
+		func() error { return p.WriteJSON(newBacktestFields(result)) },
+		func() []strategyRow { return strategyRows(result) },
+		func(pg *page) { pg.backtest(view.Backtest{Result: result}) })
 }
 
 type backtestFields struct {

@@ -3,8 +3,6 @@ package render
 import (
 	"encoding/json"
 
-	"github.com/gocarina/gocsv"
-
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/portfolio"
 )
@@ -13,14 +11,10 @@ import (
 // stored runs, and from one run to the next.
 func (p Printer) Compare(runs []*portfolio.Run) error {
 	c := view.Compare(runs)
-	switch p.Format {
-	case JSON:
-		return p.compareJSON(c)
-	case CSV:
-		return gocsv.Marshal(comparedRows(c), p.Out)
-	default:
-		return p.writePage(func(pg *page) { pg.comparison(c) })
-	}
+	return writeLazily(p,
+		func() error { return p.compareJSON(c) },
+		func() []comparedRow { return comparedRows(c) },
+		func(pg *page) { pg.comparison(c) })
 }
 
 type levelKey struct {
@@ -44,10 +38,7 @@ type comparedFields struct {
 }
 
 func (p Printer) compareJSON(c view.Comparison) error {
-	keys, err := newAssetKeys(c.Assets)
-	if err != nil {
-		return err
-	}
+	keys := newAssetKeys(c.Assets)
 	var result struct {
 		Levels []comparedFields `json:"levels"`
 	}

@@ -3,7 +3,6 @@ package render
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
@@ -23,14 +22,6 @@ const (
 type page struct {
 	text  strings.Builder
 	width int
-}
-
-// writePage writes what fill puts on a page of the printer's width.
-func (p Printer) writePage(fill func(*page)) error {
-	pg := page{width: cmp.Or(p.Width, DefaultWidth)}
-	fill(&pg)
-	_, err := io.WriteString(p.Out, pg.text.String())
-	return err
 }
 
 // line adds one line, made safe for the terminal.

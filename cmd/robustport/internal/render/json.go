@@ -1,64 +1,47 @@
 package render
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
+	"io"
 	"math"
+	"strings"
 )
 
 // WriteJSON writes v as indented JSON, whatever the printer's format.
 func (p Printer) WriteJSON(v any) error {
-	text, err := marshal(v)
-	if err != nil {
-		return err
+	text, err := marshal(v, "")
+	if err == nil {
+		_, err = io.WriteString(p.Out, text+"\n")
 	}
-	var indented bytes.Buffer
-	if err := json.Indent(&indented, text, "", "  "); err != nil {
-		return err
-	}
-	indented.WriteByte('\n')
-	_, err = indented.WriteTo(p.Out)
 	return err
 }
 
-// marshal is json.Marshal for a terminal rather than for a web page: it leaves
-// S&P alone, and escapes the control characters that JSON itself allows.
-func marshal(v any) ([]byte, error) {
-	var buffer bytes.Buffer
-	encoder := json.NewEncoder(&buffer)
+// marshal is json.MarshalIndent for a terminal rather than for a web page: it
+// leaves S&P alone, and escapes the control characters that JSON itself allows.
+func marshal(v any, prefix string) (string, error) {
+	var text strings.Builder
+	encoder := json.NewEncoder(&text)
 	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(v); err != nil {
-		return nil, err
-	}
-	text := bytes.TrimSuffix(buffer.Bytes(), []byte("\n"))
-	if !bytes.ContainsFunc(text, isControl) {
-		return text, nil
-	}
-	var escaped []byte
-	for _, r := range string(text) {
-		if isControl(r) {
-			escaped = fmt.Appendf(escaped, `\u%04x`, r)
-		} else {
-			escaped = append(escaped, string(r)...)
+	encoder.SetIndent(prefix, "  ")
+	err := encoder.Encode(v)
+	return spellControls(strings.TrimSuffix(text.String(), "\n"), func(r rune) string {
+		if r == '\n' { // It ends a line: within a string, it is escaped already.
+			return "\n"
 		}
-	}
-	return escaped, nil
+		return fmt.Sprintf(`\u%04x`, r)
+	}), err
 }
 
 // assetKeys holds the JSON key of each asset, encoded once for all levels.
-type assetKeys [][]byte
+type assetKeys []string
 
-func newAssetKeys(assets []string) (assetKeys, error) {
-	keys := make(assetKeys, len(assets))
-	for i, asset := range assets {
-		key, err := marshal(asset)
-		if err != nil {
-			return nil, err
-		}
-		keys[i] = append(key, ':')
+func newAssetKeys(assets []string) (keys assetKeys) {
+	for _, asset := range assets {
+		key, _ := marshal(asset, "") // Any string can be encoded.
+		keys = append(keys, key+":")
 	}
-	return keys, nil
+	return keys
 }
 
 // appendObject appends an object of values by asset. Unlike a Go map, it keeps

@@ -5,8 +5,6 @@ import (
 	"math"
 	"strings"
 
-	"github.com/gocarina/gocsv"
-
 	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/internal/suggest"
@@ -32,20 +30,17 @@ func (p Printer) Rebalances(results []outcome.Result) error {
 
 // Rebalance writes a stored rebalance. Its JSON is that of any run, with the orders too.
 func (p Printer) Rebalance(r *rebalance.Record) error {
-	switch p.Format {
-	case JSON:
-		return p.runJSON(r.Run, struct {
-			runFields
-			planFields
-		}{newRunFields(r.Run), newPlanFields(r)})
-	case CSV:
-		return gocsv.Marshal(orderRows(r), p.Out)
-	default:
-		return p.writePage(func(pg *page) {
+	head := struct {
+		runFields
+		planFields
+	}{newRunFields(r.Run), newPlanFields(r)}
+	return writeLazily(p,
+		func() error { return p.runJSON(r.Run, head) },
+		func() []orderRow { return orderRows(r) },
+		func(pg *page) {
 			pg.run(r.Run)
 			pg.orders(r.Run, r.Plan)
 		})
-	}
 }
 
 // Tally counts results by status, as in "3 portfolios: 2 stored, 1 failed".

@@ -3,6 +3,7 @@
 package render
 
 import (
+	"cmp"
 	"io"
 
 	"github.com/gocarina/gocsv"
@@ -31,12 +32,20 @@ type Printer struct {
 
 // write writes a result that is cheap to prepare in every format.
 func write[Document, Row any](p Printer, document Document, rows []Row, fill func(*page)) error {
+	return writeLazily(p, func() error { return p.WriteJSON(document) }, func() []Row { return rows }, fill)
+}
+
+// writeLazily prepares a result only in the printer's format.
+func writeLazily[Row any](p Printer, writeJSON func() error, rows func() []Row, fill func(*page)) error {
 	switch p.Format {
 	case JSON:
-		return p.WriteJSON(document)
+		return writeJSON()
 	case CSV:
-		return gocsv.Marshal(rows, p.Out)
+		return gocsv.Marshal(rows(), p.Out)
 	default:
-		return p.writePage(fill)
+		pg := page{width: cmp.Or(p.Width, DefaultWidth)}
+		fill(&pg)
+		_, err := io.WriteString(p.Out, pg.text.String())
+		return err
 	}
 }

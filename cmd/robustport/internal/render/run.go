@@ -1,10 +1,7 @@
 package render
 
 import (
-	"bytes"
-	"encoding/json"
-
-	"github.com/gocarina/gocsv"
+	"strings"
 
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/portfolio"
@@ -12,14 +9,10 @@ import (
 
 // Run writes a solve or a sweep. A run that was not stored has the ID 0.
 func (p Printer) Run(run *portfolio.Run) error {
-	switch p.Format {
-	case JSON:
-		return p.runJSON(run, newRunFields(run))
-	case CSV:
-		return gocsv.Marshal(weightRows(run), p.Out)
-	default:
-		return p.writePage(func(pg *page) { pg.run(run) })
-	}
+	return writeLazily(p,
+		func() error { return p.runJSON(run, newRunFields(run)) },
+		func() []weightRow { return weightRows(run) },
+		func(pg *page) { pg.run(run) })
 }
 
 // runFields is the JSON of a run, short of its allocations.
@@ -75,10 +68,7 @@ func newInputFields(in portfolio.Input) inputFields {
 // nearly all of a large result, and encoding/json takes many times as long on them.
 // Head is a struct of the fields before them.
 func (p Printer) runJSON(run *portfolio.Run, head any) error {
-	keys, err := newAssetKeys(run.Assets)
-	if err != nil {
-		return err
-	}
+	keys := newAssetKeys(run.Assets)
 	b, err := appendOpenObject(nil, head, "")
 	if err != nil {
 		return err
@@ -110,25 +100,15 @@ func newLevelFields(a portfolio.Allocation) levelFields {
 
 func appendLevel(b []byte, a portfolio.Allocation, keys assetKeys) ([]byte, error) {
 	b, err := appendOpenObject(append(b, "\n    "...), newLevelFields(a), "    ")
-	if err != nil {
-		return nil, err
-	}
 	b = keys.appendObject(append(b, ",\n      \"weights\": "...), a.Weights)
 	b = keys.appendObject(append(b, ",\n      \"worst_case_returns\": "...), a.WorstCaseReturns)
-	return append(b, "\n    }"...), nil
+	return append(b, "\n    }"...), err
 }
 
 // appendOpenObject appends a struct as indented JSON without its closing brace.
 func appendOpenObject(b []byte, fields any, prefix string) ([]byte, error) {
-	text, err := marshal(fields)
-	if err != nil {
-		return nil, err
-	}
-	buffer := bytes.NewBuffer(b)
-	if err := json.Indent(buffer, text, prefix, "  "); err != nil {
-		return nil, err
-	}
-	return bytes.TrimSuffix(buffer.Bytes(), []byte("\n"+prefix+"}")), nil
+	text, err := marshal(fields, prefix)
+	return append(b, strings.TrimSuffix(text, "\n"+prefix+"}")...), err
 }
 
 // weightRow is a row of CSV: one asset at one level, held or not.

@@ -9,14 +9,17 @@ import (
 // Text makes s safe to print on a terminal: characters that would move the
 // cursor, start an escape sequence or reorder the line are spelled out.
 func Text(s string) string {
-	s = strings.ToValidUTF8(s, "\uFFFD")
+	return spellControls(strings.ToValidUTF8(s, "\uFFFD"), func(r rune) string { return strings.Trim(strconv.QuoteRuneToASCII(r), "'") })
+}
+
+func spellControls(s string, spell func(rune) string) string {
 	if !strings.ContainsFunc(s, isControl) {
 		return s
 	}
 	var b strings.Builder
 	for _, r := range s {
 		if isControl(r) {
-			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+			b.WriteString(spell(r))
 		} else {
 			b.WriteRune(r)
 		}
