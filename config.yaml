@@ -56,11 +56,14 @@ decimal:                # point or comma
 encoding:               # such as utf-8, utf-16, windows-1252 or shift-jis
 sheet:                  # the sheet to read in a workbook
 
-# Rebalancing; an entry of portfolios may set the first four
+# Rebalancing; an entry of portfolios may set the first seven
 max-age: 5              # refuse data that end more than this many days before the as-of date
 capital:                # the portfolio's worth in currency, where its shares are not known
 lot-size: 1             # every order is a multiple of this many shares
 min-trade: 0            # leave out orders worth less than this, in currency
+fills:                  # a file of asset,shares,price: what the last orders came to, and CASH rows
+max-order:              # stop if any order is for more than this share of the portfolio
+accept-data: false      # true trades on data that look wrong; better given as a flag, for one night
 dry-run: false          # true shows the orders, and stores nothing
 force: false            # true supersedes a stored rebalance of the same date if the inputs have changed
 queue: false            # true leaves the work to workers; needs Postgres

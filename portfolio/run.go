@@ -7,7 +7,8 @@ type Run struct {
 	// ID and CreatedAt are set when the run is stored.
 	ID        int64
 	CreatedAt time.Time
-	// SupersededBy is the stored run that replaced this rebalance, or 0.
+	// SupersededBy is the stored run that replaced this rebalance, or 0. A
+	// rebalance that was voided has its own ID here.
 	SupersededBy int64
 	// Command is "solve", "sweep" or "rebalance".
 	Command   string

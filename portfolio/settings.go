@@ -42,8 +42,11 @@ type Settings struct {
 	Every int `json:"every,omitempty"`
 
 	// The rest is for rebalancing.
-	Capital  float64 `json:"capital,omitempty"`
-	LotSize  int     `json:"lot-size,omitempty"`
-	MinTrade float64 `json:"min-trade,omitempty"`
-	MaxAge   *int    `json:"max-age,omitempty"`
+	Capital    float64  `json:"capital,omitempty"`
+	LotSize    int      `json:"lot-size,omitempty"`
+	MinTrade   float64  `json:"min-trade,omitempty"`
+	MaxAge     *int     `json:"max-age,omitempty"`
+	Fills      string   `json:"fills,omitempty"`
+	MaxOrder   *float64 `json:"max-order,omitempty"`
+	AcceptData bool     `json:"accept-data,omitempty"`
 }

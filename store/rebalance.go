@@ -4,8 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"fmt"
-	"time"
 
 	"github.com/robustport/robustport/portfolio/rebalance"
 )
@@ -14,55 +12,20 @@ import (
 // portfolio first.
 var ErrConflict = errors.New("the portfolio was rebalanced meanwhile")
 
-// Rebalance is a run with its orders. A portfolio has at most one for each date
-// that is not superseded.
+// Rebalance is a run with its orders. Among those that are not superseded, a
+// portfolio has at most one for each as-of date and date of prices.
 type Rebalance = rebalance.Record
-
-// Timeline has the run IDs of a portfolio's rebalances around a date: the last
-// before it, the one on it, and the first after it. Superseded runs do not
-// count, and 0 means none.
-type Timeline struct{ Previous, Current, Next int64 }
-
-// Timeline finds a portfolio's rebalances around a date.
-func (s *Store) Timeline(ctx context.Context, name string, asOf time.Time) (line Timeline, err error) {
-	err = s.read(ctx, func(ctx context.Context, t *transaction) error {
-		line, err = t.timeline(ctx, name, asOf)
-		return err
-	})
-	if err != nil {
-		return Timeline{}, fmt.Errorf("reading %s: %w", s, err)
-	}
-	return line, nil
-}
-
-func (t *transaction) timeline(ctx context.Context, name string, asOf time.Time) (line Timeline, err error) {
-	if err := checkNames(name); err != nil {
-		return Timeline{}, err
-	}
-	const standing = "SELECT run_id FROM rebalances WHERE portfolio = $1 AND superseded_by IS NULL"
-	err = t.QueryRowContext(ctx, `SELECT
-		coalesce((`+standing+` AND as_of < $2 ORDER BY as_of DESC LIMIT 1), 0),
-		coalesce((`+standing+` AND as_of = $2), 0),
-		coalesce((`+standing+` AND as_of > $2 ORDER BY as_of LIMIT 1), 0)`, name, day(asOf),
-	).Scan(&line.Previous, &line.Current, &line.Next)
-	return line, err
-}
 
 // SaveRebalance stores a rebalance that was made in view of a timeline, and
 // supersedes that timeline's current run, if it has one. If the timeline has
 // changed since, it stores nothing and returns [ErrConflict].
 func (s *Store) SaveRebalance(ctx context.Context, r *Rebalance, seen Timeline) error {
-	name, asOf := r.Run.Portfolio, r.Run.AsOf
 	return s.saveRun(ctx, r.Run, 0, func(ctx context.Context, t *transaction, id int64) error {
-		if err := t.dialect.lock(ctx, t, "portfolio "+name); err != nil {
+		if err := t.dialect.lock(ctx, t, "portfolio "+r.Run.Portfolio); err != nil {
 			return err
 		}
-		now, err := t.timeline(ctx, name, asOf)
-		if err != nil {
+		if err := t.confirm(ctx, r, seen); err != nil {
 			return err
-		}
-		if now != seen {
-			return ErrConflict
 		}
 		if _, err := t.ExecContext(ctx, "UPDATE rebalances SET superseded_by = $1 WHERE run_id = $2", id, seen.Current); err != nil {
 			return err
@@ -81,10 +44,11 @@ func (t *transaction) insertRebalance(ctx context.Context, id int64, r *Rebalanc
 	}
 	_, err := t.ExecContext(ctx, `
 		INSERT INTO rebalances (run_id, portfolio, as_of, priced_on, previous_run_id, fingerprint,
-			worst_case, weights, costs, cash, shares, prices)
-		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)`,
+			worst_case, weights, costs, cash, shares, prices, quotes, fills, open_run_id, unprinted)
+		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16)`,
 		id, r.Run.Portfolio, day(r.Run.AsOf), day(r.PricedOn), sql.NullInt64{Int64: r.PreviousID, Valid: r.PreviousID != 0}, r.Fingerprint,
-		r.Plan.WorstCase, pack(r.Plan.Weights), r.Plan.Costs, account.Cash, pack(account.Shares), pack(account.Prices))
+		r.Plan.WorstCase, pack(r.Plan.Weights), r.Plan.Costs, account.Cash, pack(account.Shares), pack(account.Prices),
+		asJSON(&r.Quotes), r.Fills, r.OpenID, r.Unprinted)
 	return err
 }
 
@@ -111,10 +75,12 @@ func (t *transaction) loadRebalance(ctx context.Context, id int64) (*Rebalance, 
 	var r Rebalance
 	var account rebalance.Account
 	err := t.QueryRowContext(ctx, `
-		SELECT priced_on, coalesce(previous_run_id, 0), fingerprint, worst_case, weights, costs, cash, shares, prices
+		SELECT priced_on, coalesce(previous_run_id, 0), fingerprint, worst_case, weights, costs, cash, shares, prices,
+			quotes, fills, open_run_id, unprinted
 		FROM rebalances WHERE run_id = $1`, id,
 	).Scan(timeColumn{&r.PricedOn}, &r.PreviousID, &r.Fingerprint, &r.Plan.WorstCase, vectorColumn{&r.Plan.Weights},
-		&r.Plan.Costs, &account.Cash, vectorColumn{&account.Shares}, vectorColumn{&account.Prices})
+		&r.Plan.Costs, &account.Cash, vectorColumn{&account.Shares}, vectorColumn{&account.Prices},
+		asJSON(&r.Quotes), &r.Fills, &r.OpenID, &r.Unprinted)
 	if errors.Is(err, sql.ErrNoRows) {
 		return nil, ErrNotFound
 	}

@@ -9,6 +9,7 @@ func (a *app) commands() []*cobra.Command {
 		newSolveCommand(a),
 		newSweepCommand(a),
 		newRebalanceCommand(a),
+		newVoidCommand(a),
 		newWorkerCommand(a),
 		newBacktestCommand(a),
 		newInspectCommand(a),

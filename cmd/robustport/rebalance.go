@@ -28,6 +28,9 @@ A portfolio starts from its holdings file; without one, from its previous
 rebalance, drifted by the returns since; and with neither, from cash. Orders are
 in whole shares if the data are prices and the shares held, or --capital, are known.
 
+An asset without a price tonight is not traded, prices that were already traded on
+give no orders, and a price far out of line stops the portfolio.
+
 It is safe to run again. The same inputs give back the stored result, and changed
 inputs are refused without --force. One portfolio's failure does not stop the
 others; the exit code is then the lowest of the failures' codes.`
@@ -69,6 +72,9 @@ func (j *jobFlags) declareRebalance(flags *pflag.FlagSet) {
 	numberFlag(flags, &j.Capital, "capital", 0, "the portfolio's worth `X` in currency, where its shares are not known")
 	countFlag(flags, &j.LotSize, "lot-size", 1, "every order is a multiple of `N` shares")
 	numberFlag(flags, &j.MinTrade, "min-trade", 0, "leave out orders worth less than `X` in currency")
+	pathFlag(flags, &j.Fills, "fills", "`FILE` of asset,shares,price: what the last orders came to, with CASH rows for dividends and deposits")
+	optionalFlag(flags, &j.MaxOrder, "max-order", "stop if any order is for more than the share `X` of the portfolio, first purchases aside")
+	flags.BoolVar(&j.AcceptData, "accept-data", false, "trade on data that look wrong, such as a price far out of line; the run records it")
 	j.declare(flags, option.DefaultTheta)
 }
 
@@ -108,6 +114,9 @@ func (a *app) rebalance(ctx context.Context, flags rebalanceFlags, names []strin
 	if !flags.logsJSON() {
 		a.explain(results)
 	}
+	if printErr == nil && !flags.dryRun {
+		a.markPrinted(ctx, results)
+	}
 	if err := cmp.Or(printErr, failure(results)); err != nil {
 		return err
 	}
@@ -117,6 +126,28 @@ func (a *app) rebalance(ctx context.Context, flags rebalanceFlags, names []strin
 		a.notef("%s", render.Tally(results))
 	}
 	return nil
+}
+
+// markPrinted records which runs have reached standard output, so that the next
+// night can name the others.
+func (a *app) markPrinted(ctx context.Context, results []nightly.Result) {
+	var ids []int64
+	for _, result := range results {
+		if r := result.Rebalance; r != nil && r.Unprinted && r.Run.ID != 0 {
+			ids = append(ids, r.Run.ID)
+			if result.Status == nightly.Unchanged && len(r.Plan.Orders) > 0 {
+				a.notef("warning: %s: run %d is not known to have been printed before, so its orders may not have been sent", result.Portfolio, r.Run.ID)
+			}
+		}
+	}
+	if ids == nil {
+		return
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 10*time.Second)
+	defer cancel()
+	if err := a.withStore(ctx, func(db *store.Store) error { return db.MarkPrinted(ctx, ids...) }); err != nil {
+		a.notef("warning: the next night will take these orders as never printed: %v", err)
+	}
 }
 
 // runEntries returns a result for each entry, in the same order.
@@ -180,17 +211,4 @@ func (a *app) chooseEntries(names []string) ([]entry, error) {
 		}
 	}
 	return slices.DeleteFunc(slices.Clone(all), func(e entry) bool { return !slices.Contains(names, e.name) }), nil
-}
-
-// showRebalance prints a stored rebalance with its orders.
-func (a *app) showRebalance(ctx context.Context, db *store.Store, id int64) error {
-	r, err := db.LoadRebalance(ctx, id)
-	if err != nil {
-		return err
-	}
-	warnings := slices.Clip(r.Run.Warnings)
-	if newer := r.Run.SupersededBy; newer != 0 {
-		warnings = append(warnings, fmt.Sprintf("do not trade these orders: run %d has superseded them", newer))
-	}
-	return a.printWarned(warnings, func(p render.Printer) error { return p.Rebalance(r) })
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/robustport/robustport/internal/listing"
 	"github.com/robustport/robustport/portfolio/history"
 )
 
@@ -29,38 +30,25 @@ type stop struct {
 	columns []int
 }
 
-// listing follows which assets have entered, row by row.
-type listing struct {
-	data *history.Data
-	// end is the number of the data's rows that the walk may see.
-	end int
-	// needed is the number of values in a window.
-	needed  int
-	entered []bool
-	// values counts each asset's values on the walk's rows, and last is the
-	// data's row of its latest.
-	values, last []int
-}
-
 // newCalendar lays out a walk over the data's rows from start up to end.
 //
 // Whether a gap is a holiday or the start of a delisting is known only a few
 // rows later. No trade is made until it is known, so none depends on a later row.
 func newCalendar(plan Plan, start, end int) calendar {
-	data, n, dropAssets := plan.Data, len(plan.Data.Assets), plan.Window.DropAssets
-	l := listing{data, end, min(plan.Window.Last, end) + lead(data), make([]bool, n), make([]int, n), make([]int, n)}
+	data := plan.Data
+	needed := min(plan.Window.Last, end) + lead(data)
+	l := listing.New(data, len(data.Assets), end, needed, plan.Window.DropAssets)
 	c := calendar{end: end}
 	var rows []int
-	due, every := l.needed-1, min(plan.Every, end)
+	due, every := needed-1, min(plan.Every, end)
 	for _, row := range candidateRows(data, start, end) {
-		quoted, waiting := l.observe(row)
-		if !quoted || !dropAssets && slices.ContainsFunc(waiting, func(asset int) bool { return l.resumes(row, asset) }) {
+		kept, complete := l.Step(row)
+		if !kept {
 			continue
 		}
-		l.admit(row, len(rows) == 0)
 		rows = append(rows, row)
 		now := len(rows) - 1
-		if now < due || !dropAssets && len(waiting) > 0 || !slices.Contains(l.entered, true) {
+		if now < due || !complete {
 			continue
 		}
 		if len(c.stops) == 0 {
@@ -69,7 +57,7 @@ func newCalendar(plan Plan, start, end int) calendar {
 		if now > due {
 			c.postponed, c.longestWait = c.postponed+1, max(c.longestWait, now-due)
 		}
-		c.stops = append(c.stops, stop{now, l.columns()})
+		c.stops = append(c.stops, stop{now, l.Entered()})
 		due += every * ((now-due)/every + 1)
 	}
 	c.finish(rows, lead(data))
@@ -132,57 +120,3 @@ func sharedValues(data *history.Data, a, b int) int {
 }
 
 func has(data *history.Data, row, asset int) bool { return !math.IsNaN(data.Value(row, asset)) }
-
-// observe takes in a row. It reports whether the row has a value for an entered
-// asset (or for any, while none has entered), and lists those that it lacks.
-func (l *listing) observe(row int) (quoted bool, waiting []int) {
-	anyValue := false
-	for asset, entered := range l.entered {
-		absence := row - l.last[asset]
-		switch {
-		case has(l.data, row, asset):
-			if absence > max(history.RecentRows, l.needed/4) {
-				l.values[asset] = 0 // Its old values would drag the window into the past.
-			}
-			l.last[asset] = row
-			anyValue, quoted = true, quoted || entered
-		case entered && absence >= history.RecentRows:
-			l.entered[asset] = false
-		case entered:
-			waiting = append(waiting, asset)
-		}
-	}
-	return quoted || anyValue && len(waiting) == 0, waiting
-}
-
-// resumes reports whether an asset's gap at row ends before the asset would
-// leave. So does a gap that the end of the data cuts short, for all one knows.
-func (l *listing) resumes(row, asset int) bool {
-	for later := row + 1; later <= l.last[asset]+history.RecentRows; later++ {
-		if later >= l.end || has(l.data, later, asset) {
-			return true
-		}
-	}
-	return false
-}
-
-// admit counts a row of the walk, and enters the assets that now have a whole
-// window. Those of the very first row will have one by the first trade.
-func (l *listing) admit(row int, first bool) {
-	for asset := range l.entered {
-		if has(l.data, row, asset) {
-			l.values[asset]++
-			l.entered[asset] = l.entered[asset] || first || l.values[asset] >= l.needed
-		}
-	}
-}
-
-func (l *listing) columns() []int {
-	var columns []int
-	for asset, entered := range l.entered {
-		if entered {
-			columns = append(columns, asset)
-		}
-	}
-	return columns
-}

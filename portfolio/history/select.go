@@ -10,11 +10,12 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/listing"
 	"github.com/robustport/robustport/internal/suggest"
 )
 
 // RecentRows is how far back an asset's last value may lie before it counts as delisted.
-const RecentRows = 5
+const RecentRows = listing.Patience
 
 // Window says which returns to use. The zero value takes them all.
 type Window struct {

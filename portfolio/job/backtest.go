@@ -8,8 +8,6 @@ import (
 
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/option"
-	"github.com/robustport/robustport/internal/suggest"
-	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
 	"github.com/robustport/robustport/portfolio/history"
 )
@@ -102,40 +100,17 @@ func (j *Job) backtestWarnings() []string {
 	return warnings
 }
 
-// trade states one trade. A limit holds only while its asset may be traded.
+// trade states one trade.
 func (j *Job) trade(ctx context.Context, files *sides, returns *history.Returns) (backtest.Problem, error) {
 	b, err := j.estimate(ctx, returns)
 	if err != nil {
 		return backtest.Problem{}, err
 	}
-	inForce, waived := files.withoutLimitsOn(except(j.Data.Assets, b.assets))
-	p := Problem{job: j, basis: b, sides: inForce}
+	p := Problem{job: j, basis: b, sides: files}
 	thetas, err := p.thetas()
 	if err != nil {
 		return backtest.Problem{}, err
 	}
 	model, warnings, err := p.Model(nil)
-	if waived != nil {
-		warnings = append(warnings, "limits that require a position are waived while the asset lacks data: "+suggest.List(waived))
-	}
 	return backtest.Problem{Model: model, Thetas: thetas, Horizon: b.input.Horizon, Warnings: warnings}, err
-}
-
-// withoutLimitsOn returns a copy without the limits on absent assets, and names
-// those among them that a weight of 0 does not meet.
-func (s *sides) withoutLimitsOn(absent []string) (rest *sides, waived []string) {
-	index := indexOf(absent)
-	rest = new(*s)
-	rest.limits = slices.DeleteFunc(slices.Clone(s.limits), func(limit portfolio.Limit) bool {
-		_, gone := index[limit.Name]
-		if gone && requiresPosition(limit) {
-			waived = append(waived, limit.Name)
-		}
-		return gone
-	})
-	return rest, waived
-}
-
-func requiresPosition(limit portfolio.Limit) bool {
-	return limit.Min != nil && *limit.Min > 0 || limit.Max != nil && *limit.Max < 0
 }

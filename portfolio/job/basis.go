@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
@@ -53,6 +54,27 @@ func (j *Job) selectReturns() (*history.Returns, error) {
 		return nil, nil //nolint:nilnil // a moments table has no returns
 	}
 	return j.Data.Select(j.Window)
+}
+
+// checkRows refuses a handful of returns, if dropped dates took most of the window.
+func (j *Job) checkRows(returns *history.Returns) error {
+	const handful = 30
+	if returns == nil || j.command == inspectCommand {
+		return nil
+	}
+	have, _ := returns.Values.Dims()
+	span := j.Data.Rows()
+	if to := j.Window.To; !to.IsZero() {
+		span = j.Data.RowsThrough(to)
+	}
+	if from := j.Window.From; !from.IsZero() {
+		span -= j.Data.RowsThrough(from.AddDate(0, 0, -1))
+	}
+	gaps := slices.IndexFunc(returns.Warnings, func(w string) bool { return strings.Contains(w, "dropped for gaps") })
+	if gaps < 0 || have >= handful || 2*(have+1) >= min(span, cmp.Or(j.Window.Last, span)) {
+		return nil
+	}
+	return fault.Inputf("only %d returns are left to estimate from: %s, and --window %[1]d makes do with so few", have, returns.Warnings[gaps])
 }
 
 // horizon is H for these returns: the setting, or else a year.

@@ -64,6 +64,9 @@ type Job struct {
 	// warnings names the settings that were dropped.
 	warnings    []string
 	readSeconds float64
+	// holdings is the holdings file, once it has been read.
+	holdings       *history.Holdings
+	holdingsSource history.Source
 }
 
 // Cache lets jobs, side by side or in turn, read the same files once and estimate

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/portfolio"
@@ -140,6 +141,34 @@ func TestSettingThatDoesNotApply(t *testing.T) {
 	}
 	if j, err := Open(t.Context(), spec, nil); err != nil || j.Settings.MaxTurnover == nil {
 		t.Errorf("a rebalance has holdings of its own, but got %+v and %v", j, err)
+	}
+}
+
+func TestHandfulLeftByDroppedDatesIsRefused(t *testing.T) {
+	text := "date,OLD,NEW\n"
+	for n := range 80 {
+		listed := ""
+		if n >= 75 {
+			listed = fmt.Sprint(20 + n%3)
+		}
+		text += fmt.Sprintf("%s,%d,%s\n", time.Date(2024, 1, 1+n, 0, 0, 0, 0, time.UTC).Format(time.DateOnly), 100+n%7, listed)
+	}
+	spec := func(s portfolio.Settings) Spec {
+		s.Data = []string{"-"}
+		return Spec{Settings: s, Stdin: strings.NewReader(text)}
+	}
+	for _, s := range []portfolio.Settings{{}, {Window: 50}} {
+		if _, err := Sweep(t.Context(), spec(s)); !errors.Is(err, ErrInput) || !strings.Contains(err.Error(), "gaps in NEW") {
+			t.Errorf("%+v: got %v", s, err)
+		}
+	}
+	for _, s := range []portfolio.Settings{{Window: 4}, {Missing: "drop-assets"}, {From: "2024-03-15"}} {
+		if _, err := Solve(t.Context(), spec(s)); err != nil {
+			t.Errorf("%+v: %v", s, err)
+		}
+	}
+	if _, err := Inspect(t.Context(), spec(portfolio.Settings{})); err != nil {
+		t.Error(err)
 	}
 }
 

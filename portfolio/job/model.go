@@ -17,7 +17,7 @@ import (
 // warnings name what was set for assets that the window lacks.
 func (p *Problem) Model(holdings []float64) (portfolio.Model, []string, error) {
 	s, b, sides := p.job.Settings, p.basis, p.sides
-	limits, warnings, err := sides.limitsFor(b.assets)
+	limits, warnings, err := sides.limitsFor(b.assets, p.job.tracksHoldings())
 	if err != nil {
 		return portfolio.Model{}, nil, fmt.Errorf("%s: %w", s.Limits, err)
 	}
@@ -81,24 +81,29 @@ func (s *sides) groupsFor(assets []string) []portfolio.Group {
 	return groups
 }
 
-// limitsFor drops the limits of assets that were left out, if a weight of 0 meets them.
-func (s *sides) limitsFor(assets []string) (limits []portfolio.Limit, warnings []string, err error) {
+// limitsFor drops the limits of assets that were left out, if a weight of 0 meets
+// them. Where assets come and go, the others are waived meanwhile.
+func (s *sides) limitsFor(assets []string, comeAndGo bool) (limits []portfolio.Limit, warnings []string, err error) {
 	present := indexOf(assets)
 	for _, group := range s.groups {
 		present[group.Name] = 0
 	}
-	var dropped []string
+	var dropped, waived []string
 	for _, limit := range s.limits {
 		switch _, ok := present[limit.Name]; {
 		case ok:
 			limits = append(limits, limit)
-		case requiresPosition(limit):
-			return nil, nil, fault.Inputf("the limit on %s requires a position in it, but it was left out for lack of data in the window", limit.Name)
-		default:
+		case (limit.Min == nil || *limit.Min <= 0) && (limit.Max == nil || *limit.Max >= 0):
 			dropped = append(dropped, limit.Name)
+		case comeAndGo:
+			waived = append(waived, limit.Name)
+		default:
+			return nil, nil, fault.Inputf("the limit on %s requires a position in it, but it was left out for lack of data in the window", limit.Name)
 		}
 	}
-	if dropped != nil {
+	if waived != nil {
+		warnings = []string{"limits that require a position are waived while the asset lacks data: " + suggest.List(waived)}
+	} else if dropped != nil && !comeAndGo {
 		warnings = []string{"limits on assets that were left out are met by not holding them: " + suggest.List(dropped)}
 	}
 	return limits, warnings, nil

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/rebalance"
 )
 
@@ -27,6 +29,31 @@ type Position struct {
 	Shares   []float64
 	Cash     float64
 	Warnings []string
+}
+
+// Held names the assets of the holdings file, so that a window can be chosen to have them.
+func (j *Job) Held(ctx context.Context) (assets []string, err error) {
+	if j.Settings.Holdings == "" {
+		return nil, nil
+	}
+	holdings, err := j.readHoldings(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("--holdings: %w", err)
+	}
+	for k, asset := range holdings.Assets {
+		if holdings.Amounts[k] != 0 {
+			assets = append(assets, asset)
+		}
+	}
+	return assets, nil
+}
+
+// readHoldings reads the file only once, as it may be standard input.
+func (j *Job) readHoldings(ctx context.Context) (_ *history.Holdings, err error) {
+	if j.holdings == nil {
+		j.holdings, j.holdingsSource, err = history.ReadHoldings(ctx, j.Settings.Holdings, j.Data.Assets, j.readOptions())
+	}
+	return j.holdings, err
 }
 
 // Position values the holdings file. A held asset that the window lacks is an error.

@@ -35,7 +35,7 @@ type sides struct {
 // assets that models will be built for.
 func (j *Job) readSides(ctx context.Context, wanted []string) (*sides, error) {
 	s := j.Settings
-	r := sideReader{sides: &sides{holdingsPath: s.Holdings}, known: j.Data.Assets, wanted: wanted, options: j.readOptions()}
+	r := sideReader{sides: &sides{holdingsPath: s.Holdings}, job: j, known: j.Data.Assets, wanted: wanted, options: j.readOptions()}
 	if s.Anchor == option.AnchorEqual || s.Anchor == option.AnchorHoldings {
 		s.Anchor = ""
 	}
@@ -73,6 +73,7 @@ func chainHash(earlier, role, hash string) string {
 // sideReader fills sides.
 type sideReader struct {
 	*sides
+	job           *Job
 	known, wanted []string
 	options       history.Options
 }
@@ -112,9 +113,9 @@ func (r sideReader) readAnchor(ctx context.Context, path string) (history.Source
 	return source, nil
 }
 
-func (r sideReader) readHoldings(ctx context.Context, path string) (source history.Source, err error) {
-	r.holdings, source, err = history.ReadHoldings(ctx, path, r.known, r.options)
-	return source, err
+func (r sideReader) readHoldings(ctx context.Context, _ string) (source history.Source, err error) {
+	r.holdings, err = r.job.readHoldings(ctx)
+	return r.job.holdingsSource, err
 }
 
 // mostTypos is how many unknown names in a groups file can still be slips,

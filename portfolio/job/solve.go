@@ -66,6 +66,9 @@ type Problem struct {
 // Prepare estimates from returns, which are of the job's data (nil for a moments
 // table) and must not change afterwards, and reads the side files.
 func (j *Job) Prepare(ctx context.Context, returns *history.Returns) (*Problem, error) {
+	if err := j.checkRows(returns); err != nil {
+		return nil, err
+	}
 	b, err := j.cache.bases.Get(ctx, newBasisKey(j, returns), func() (*basis, error) { return j.estimate(ctx, returns) })
 	if err != nil {
 		return nil, err

@@ -129,7 +129,8 @@ func (j *Job) validateNumbers() error {
 		return fmt.Errorf("--cost-bps is %g; it must be at least 0 and below %d (10 means 0.1%%)", s.CostBps, allCost)
 	}
 	return cmp.Or(notNegative("kappa", &s.Kappa), notNegative("gamma", s.Gamma), notNegative("max-turnover", s.MaxTurnover),
-		notNegative("max-leverage", s.MaxLeverage), notNegative("capital", &s.Capital), notNegative("min-trade", &s.MinTrade))
+		notNegative("max-leverage", s.MaxLeverage), notNegative("capital", &s.Capital), notNegative("min-trade", &s.MinTrade),
+		notNegative("max-order", s.MaxOrder))
 }
 
 func notNegative(flag string, value *float64) error {
@@ -141,7 +142,7 @@ func notNegative(flag string, value *float64) error {
 
 func (j *Job) validateStdin() error {
 	s := j.Settings
-	paths := slices.Concat(s.Data, []string{s.Correlation, s.Mean, s.Anchor, s.Groups, s.Limits, s.Holdings})
+	paths := slices.Concat(s.Data, []string{s.Correlation, s.Mean, s.Anchor, s.Groups, s.Limits, s.Holdings, s.Fills})
 	if first := slices.Index(paths, "-"); first >= 0 && slices.Contains(paths[first+1:], "-") {
 		return errors.New("standard input (-) can stand for only one file")
 	}

@@ -23,6 +23,7 @@ func (t *tally) excess(sum float64) float64 {
 
 // limits follows the mandate while weights change one at a time.
 type limits struct {
+	// all starts with each asset's own bounds.
 	all     []*tally
 	byAsset [][]*tally
 	weights []float64

@@ -224,6 +224,9 @@ func (d *desk) clearOverdraft() error {
 		if d.cash >= 0 {
 			break
 		}
+		if own := d.limits.all[i]; own.min == own.max && d.wanted[i] == 0 {
+			continue // fixed at what is held, as an asset without a price is
+		}
 		needed := math.Floor(d.cash/d.outlay(i, -1)) + 1
 		lots := max(needed-d.ordered[i], math.Ceil(d.minTrade/d.worth(i, 1)))
 		if !d.shortable[i] {

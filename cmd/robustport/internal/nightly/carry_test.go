@@ -89,15 +89,8 @@ func TestHeldAssetWithoutData(t *testing.T) {
 		s.MaxWeight = new(1.0)
 		o.write("prices.csv", table(0, 100, []int{0, 2}, price))
 		o.expectRefusal(o.run(100, s), "held, but without data: BBB")
-		o.write("prices.csv", prices(100, func(n, i int) float64 {
-			if i == 1 && n > 90 {
-				return math.NaN()
-			}
-			return price(n, i)
-		}))
-		o.expectRefusal(o.run(100, s), "held, but without data: BBB")
 		s.Holdings = o.write("held.csv", "asset,weight\nAAA,0.5\nBBB,0.5\n")
-		o.expectRefusal(o.run(100, s), "BBB is held")
+		o.expectRefusal(o.run(100, s), `"BBB" is held`)
 		o.write("held.csv", "asset,weight\nAAA,0.5\nCASH,0.5\n")
 		if r := o.expect(o.run(100, s), Stored).Rebalance; r.PreviousID != 0 {
 			t.Errorf("run %d won over the holdings file", r.PreviousID)
@@ -140,12 +133,12 @@ func TestMomentsHaveNoAgeAndNoDrift(t *testing.T) {
 	})
 }
 
-func TestSplitRatio(t *testing.T) {
+func TestSplitOf(t *testing.T) {
 	for now, want := range map[float64]float64{
-		100: 1, 99.2: 1, 110: 1, 50: 2, 49.7: 2, 33.33: 3, 66.67: 1.5, 80: 1.25, 5: 20, 1000: 0.1, 62: 0,
+		50: 2, 49.7: 2, 33.33: 3, 66.67: 1.5, 80: 1.25, 5: 20, 1000: 0.1, 62: 0, 13.7: 0, 1: 0, 10000: 0,
 	} {
-		if got, ok := splitRatio(100, now); got != want || ok != (want != 0) {
-			t.Errorf("100 restated as %g: got %g, %t", now, got, ok)
+		if got, err := splitOf("A", 100/now); err == nil && got != want || (err == nil) != (want != 0) {
+			t.Errorf("100 restated as %g: got %g, %v", now, got, err)
 		}
 	}
 }

@@ -106,6 +106,7 @@ func digestSettings(s portfolio.Settings, model portfolio.Model) (string, error)
 		*path = ""
 	}
 	s.Data, s.From, s.To, s.MaxAge = nil, "", "", nil
+	s.MaxOrder, s.AcceptData = nil, false // these stop a night or not, and change no order
 	s.Input, s.Encoding, s.Sheet, s.DateOrder, s.Decimal = "", "", "", "", ""
 	text, err := json.Marshal(s)
 	return digest(append(records, string(text))), err
@@ -132,5 +133,5 @@ func sideFiles(s *portfolio.Settings) []*string {
 	if s.Anchor == option.AnchorEqual || s.Anchor == option.AnchorHoldings {
 		anchor = new(string)
 	}
-	return []*string{&s.Correlation, &s.Mean, anchor, &s.Groups, &s.Limits, &s.Holdings}
+	return []*string{&s.Correlation, &s.Mean, anchor, &s.Groups, &s.Limits, &s.Holdings, &s.Fills}
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/robustport/robustport/internal/postgres"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/job"
+	"github.com/robustport/robustport/store"
 )
 
 var assets = []string{"AAA", "BBB", "CCC"}
@@ -53,7 +54,8 @@ func prices(last int, value func(n, asset int) float64) string {
 type office struct {
 	*testing.T
 	Options
-	dir string
+	dir    string
+	silent bool
 }
 
 func newOffice(t *testing.T, database string) *office {
@@ -102,9 +104,54 @@ func (o *office) job(name string, n int, s portfolio.Settings) job.Spec {
 // run rebalances the portfolio "p" on day n.
 func (o *office) run(n int, s portfolio.Settings) Result {
 	o.Helper()
-	results, err := Run(o.Context(), []job.Spec{o.job("p", n, s)}, o.Options)
+	return o.runJob(o.job("p", n, s))
+}
+
+// runJob also takes the orders as printed, unless the office is silent.
+func (o *office) runJob(spec job.Spec) Result {
+	o.Helper()
+	results, err := Run(o.Context(), []job.Spec{spec}, o.Options)
 	o.check(err)
+	if r := results[0].Rebalance; r != nil && r.Run.ID != 0 && !o.silent {
+		o.withStore(func(db *store.Store) error { return db.MarkPrinted(o.Context(), r.Run.ID) })
+	}
 	return results[0]
+}
+
+func (o *office) withStore(use func(*store.Store) error) {
+	o.Helper()
+	db, err := store.Open(o.Context(), o.Database)
+	o.check(err)
+	defer db.Close()
+	o.check(use(db))
+}
+
+func (o *office) void(r *store.Rebalance) {
+	o.Helper()
+	o.withStore(func(db *store.Store) error { _, err := db.Void(o.Context(), r.Run.ID); return err })
+}
+
+// feed writes prices up to a day, each times a factor; NaN blanks it.
+func (o *office) feed(last int, factor func(n, asset int) float64) {
+	o.write("prices.csv", prices(last, func(n, i int) float64 { return price(n, i) * factor(n, i) }))
+}
+
+// only is a factor for one asset's days from first to last.
+func only(asset, first, last int, factor float64) func(n, asset int) float64 {
+	return func(n, i int) float64 {
+		if i == asset && first <= n && n <= last {
+			return factor
+		}
+		return 1
+	}
+}
+
+// traded names the assets of a result's orders.
+func traded(result Result) (names []string) {
+	for _, order := range result.Rebalance.Plan.Orders {
+		names = append(names, order.Asset)
+	}
+	return names
 }
 
 func (o *office) expect(result Result, status Status) Result {

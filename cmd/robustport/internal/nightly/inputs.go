@@ -4,115 +4,132 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
-	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/job"
-	"github.com/robustport/robustport/portfolio/rebalance"
 	"github.com/robustport/robustport/store"
 )
 
-// inputs is all that a rebalance needs.
+// inputs is what a portfolio's files and settings say, before the database is asked.
 type inputs struct {
+	*job.Job
 	portfolio string
 	asOf      time.Time
-	settings  portfolio.Settings
-	market    *market
-	problem   *job.Problem
-	// position has no weights if the portfolio starts from cash.
-	position    job.Position
-	previousID  int64
-	fingerprint fingerprint
+	cache     *shared
+	offer     *offer
+	// filed names the assets of the holdings file.
+	filed []string
+	fills []history.Fill
+	// problems keeps what was prepared, as a side file may be standard input.
+	problems map[string]*job.Problem
 }
 
-// readInputs reads a job's files. Without a holdings file, the position is cash
-// until [inputs.carry] says otherwise.
 func readInputs(ctx context.Context, cache *shared, spec job.Spec) (*inputs, error) {
 	j, err := job.Open(ctx, spec, &cache.jobs)
 	if err != nil {
 		return nil, err
 	}
-	m, err := cache.market(ctx, j, spec.AsOf)
-	if err != nil {
+	in := &inputs{Job: j, portfolio: spec.Portfolio, asOf: spec.AsOf, cache: cache, problems: map[string]*job.Problem{}}
+	if in.offer, err = cache.offer(ctx, j, spec.AsOf); err != nil {
 		return nil, err
 	}
-	in := &inputs{portfolio: spec.Portfolio, asOf: spec.AsOf, settings: j.Settings, market: m}
-	if in.problem, err = j.Prepare(ctx, m.returns); err != nil {
+	if err := cmp.Or(in.checkAge(), checkMaxOrder(j.Settings.MaxOrder)); err != nil {
 		return nil, err
 	}
-	if err := in.checkAge(); err != nil {
+	if in.filed, err = j.Held(ctx); err != nil {
 		return nil, err
 	}
-	if in.position, err = in.problem.Position(); err != nil {
-		return nil, err
-	}
-	model, _, err := in.problem.Model(nil)
-	if err != nil {
-		return nil, err
-	}
-	settings, err := digestSettings(j.Settings, model)
-	in.fingerprint = fingerprint{cmp.Or(m.digest, in.problem.Input.Hash), settings, digestHoldings(m.assets, in.position)}
-	return in, err
-}
-
-// warned returns the inputs with one more warning about the holdings.
-func (in inputs) warned(format string, args ...any) *inputs {
-	in.position.Warnings = append(slices.Clip(in.position.Warnings), fmt.Sprintf(format, args...))
-	return &in
-}
-
-// solve finds the target and the orders that reach it.
-func (in *inputs) solve(ctx context.Context) (*store.Rebalance, error) {
-	held := in.position.Weights
-	if !slices.ContainsFunc(held, func(w float64) bool { return w != 0 }) {
-		held = nil
-	}
-	model, warnings, err := in.problem.Model(held)
-	if err != nil {
-		return nil, err
-	}
-	if held == nil {
-		model.Mandate.MaxTurnover = nil // the first purchase turns everything over
-	}
-	if in.market.date.IsZero() {
-		warnings = append(warnings, "the data have no dates, so their age is not checked")
-	}
-	run, err := in.problem.Solve(ctx, model, slices.Concat(in.position.Warnings, warnings))
-	if err != nil {
-		return nil, err
-	}
-	plan, warnings, err := in.plan(model, run.Allocations[0])
-	if err != nil {
-		return nil, err
-	}
-	run.Warnings = append(run.Warnings, warnings...)
-	return &store.Rebalance{
-		Run: run, Plan: plan, PricedOn: in.market.date, PreviousID: in.previousID, Fingerprint: in.fingerprint.String(),
-	}, nil
-}
-
-// plan makes orders in shares if the prices and the size of the portfolio are known.
-func (in *inputs) plan(model portfolio.Model, target portfolio.Allocation) (plan rebalance.Plan, warnings []string, err error) {
-	s, prices := in.settings, in.market.prices
-	account := rebalance.Account{Shares: in.position.Shares, Prices: prices, Cash: in.position.Cash}
-	switch {
-	case account.Shares != nil:
-		if s.Capital > 0 && s.Holdings != "" {
-			warnings = []string{"capital is ignored, as the holdings are in shares; a CASH row there adds cash"}
+	if s := j.Settings; s.Fills != "" && !in.hasFile() {
+		options := history.Options{Encoding: s.Encoding, Decimal: s.Decimal, Stdin: spec.Stdin}
+		if in.fills, _, err = history.ReadFills(ctx, s.Fills, j.Data.Assets, options); err != nil {
+			return nil, fmt.Errorf("--fills: %w", err)
 		}
-	case prices != nil && s.Capital > 0:
-		account = rebalance.NewAccount(s.Capital, in.position.Weights, prices)
-	default:
-		if s.Capital > 0 || s.LotSize > 1 || s.MinTrade > 0 {
-			warnings = []string{"the orders are in weights, and capital, lot-size and min-trade are ignored: " +
-				"orders in shares need data of prices, and capital or holdings in shares"}
-		}
-		return rebalance.InWeights(model, target), warnings, nil
 	}
-	plan, err = rebalance.InShares(model, target, account, rebalance.Rules{LotSize: s.LotSize, MinTrade: s.MinTrade})
+	return in, nil
+}
+
+func (in *inputs) hasFile() bool { return in.Settings.Holdings != "" }
+
+// checkAge refuses data that end too long before the as-of date.
+func (in *inputs) checkAge() error {
+	last, limit := in.offer.date, DefaultMaxAge
+	if in.Settings.MaxAge != nil {
+		limit = *in.Settings.MaxAge
+	}
+	const secondsPerDay = 24 * 60 * 60
+	age := int((in.asOf.Unix() - last.Unix()) / secondsPerDay)
+	if last.IsZero() || age <= limit {
+		return nil
+	}
+	return fault.Inputf("the data are too old: the data end on %s, %d days before %s, and --max-age is %d", day(last), age, day(in.asOf), limit)
+}
+
+// night is all that a rebalance needs.
+type night struct {
+	*inputs
+	market  *market
+	problem *job.Problem
+	// position has no weights if the portfolio starts from cash.
+	position    job.Position
+	fingerprint fingerprint
+	// previous is the portfolio's last rebalance, if it has one.
+	previous *store.Rebalance
+	// open is the run whose orders no fills have reported on, or 0.
+	open int64
+	// doubts are the reasons to stop that --accept-data overrules.
+	doubts, warnings []string
+}
+
+func (n *night) warnf(format string, args ...any) {
+	n.warnings = append(n.warnings, fmt.Sprintf(format, args...))
+}
+
+func (n *night) doubtf(format string, args ...any) {
+	n.doubts = append(n.doubts, fmt.Sprintf(format, args...))
+}
+
+// holding states the problem of a portfolio that holds some assets.
+func (n *night) holding(ctx context.Context, held []string) error {
+	m, err := n.cache.market(ctx, n.offer, held)
 	if err != nil {
-		return plan, nil, err
+		return err
 	}
-	return plan, append(warnings, rebalance.Warnings(model, target, plan)...), nil
+	return n.prepare(ctx, m)
+}
+
+// prepare states the problem on a market. The position is the holdings file's, or cash.
+func (n *night) prepare(ctx context.Context, m *market) (err error) {
+	n.market, n.problem = m, n.problems[m.digest]
+	if n.problem == nil {
+		if n.problem, err = n.Prepare(ctx, m.returns); err != nil {
+			return err
+		}
+		n.problems[m.digest] = n.problem
+	}
+	if n.position, err = n.problem.Position(); err != nil {
+		return err
+	}
+	model, _, err := n.problem.Model(nil)
+	if err != nil {
+		return err
+	}
+	settings, err := digestSettings(n.Settings, model)
+	n.fingerprint = fingerprint{cmp.Or(m.digest, n.problem.Input.Hash), settings, digestHoldings(m.assets, n.position)}
+	return err
+}
+
+// pin is the fingerprint of the files and settings alone, which a job is queued with.
+func (in *inputs) pin(ctx context.Context) (fingerprint, error) {
+	n := &night{inputs: in}
+	err := n.holding(ctx, in.filed)
+	if err != nil && in.Window.DropAssets && !in.hasFile() {
+		// Every asset may have a gap, which those that turn out to be held survive.
+		err = n.holding(ctx, in.Data.Assets)
+	}
+	if in.fills != nil {
+		n.fingerprint.holdings = digestFills(in.fills)
+	}
+	return n.fingerprint, err
 }

@@ -3,6 +3,10 @@ package nightly
 import (
 	"context"
 	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"sync"
 	"time"
 
 	"github.com/robustport/robustport/internal/fault"
@@ -11,28 +15,33 @@ import (
 	"github.com/robustport/robustport/portfolio/job"
 )
 
-// market is what is known on a date: the data up to it, and a window of returns.
-// Portfolios share it, and never change it.
+// market is a night's window of returns: for the assets on offer, and for those
+// that a portfolio holds. Portfolios share it, and never change it.
 type market struct {
-	data   *history.Data
+	*offer
 	assets []string
-	// returns is nil for a moments table. Its LastPrices are prices.
+	// columns has each asset's index in the data.
+	columns []int
+	// returns is nil for a moments table.
 	returns *history.Returns
-	// prices has each asset's newest, even where another asset's gap cost the
-	// window that date. It is nil unless the data are prices.
+	// prices has each asset's newest, and is nil unless the data are prices.
 	prices []float64
-	// date is that of the newest row, or zero if the data have no dates.
-	date   time.Time
 	digest string
+	jumps  func() []jump
 }
 
-type marketKey struct {
+type offerKey struct {
 	data   *history.Data
 	window history.Window
 }
 
-// market returns a job's market. It cuts the job's window at the as-of date.
-func (s *shared) market(ctx context.Context, j *job.Job, asOf time.Time) (*market, error) {
+type marketKey struct {
+	offer *offer
+	kept  string
+}
+
+// offer returns a job's offer. It cuts the job's window at the as-of date.
+func (s *shared) offer(ctx context.Context, j *job.Job, asOf time.Time) (*offer, error) {
 	if dates := j.Data.Dates; len(dates) > 0 {
 		if asOf.Before(dates[0]) {
 			return nil, fault.Inputf("the as-of date %s is before the history, which starts on %s", day(asOf), day(dates[0]))
@@ -41,55 +50,120 @@ func (s *shared) market(ctx context.Context, j *job.Job, asOf time.Time) (*marke
 			j.Window.To, j.Settings.To = asOf, day(asOf)
 		}
 	}
-	return s.markets.Get(ctx, marketKey{j.Data, j.Window}, func() (*market, error) { return newMarket(j.Data, j.Window) })
+	return s.offers.Get(ctx, offerKey{j.Data, j.Window}, func() (*offer, error) { return newOffer(j.Data, j.Window) })
 }
 
-func newMarket(data *history.Data, window history.Window) (m *market, err error) {
-	m = &market{data: data, assets: data.Assets}
-	if data.Kind == history.Moments {
-		return m, nil
-	}
-	if m.returns, err = data.Select(window); err != nil {
-		return nil, err
-	}
-	m.assets, m.prices = m.returns.Assets, m.returns.LastPrices
-	if data.Dates != nil {
-		m.date = data.Dates[data.RowsThrough(window.To)-1]
-		if m.prices != nil && m.date.After(m.returns.Dates[len(m.returns.Dates)-1]) {
-			m.useNewestPrices()
+// market returns the market of a portfolio that holds some assets.
+func (s *shared) market(ctx context.Context, o *offer, held []string) (*market, error) {
+	// kept has the held assets that the window would otherwise lose.
+	var kept []int
+	index := indexOf(held)
+	for column, asset := range o.data.Assets {
+		if _, ok := index[asset]; ok && (o.barred[column] != "" || o.window.DropAssets && o.hasGap(column)) {
+			kept = append(kept, column)
 		}
 	}
-	m.digest = digestReturns(m.returns, m.prices)
+	return s.markets.Get(ctx, marketKey{o, fmt.Sprint(kept)}, func() (*market, error) { return newMarket(o, kept) })
+}
+
+func (o *offer) hasGap(column int) bool {
+	for row := range o.row {
+		if math.IsNaN(o.data.Value(row, column)) {
+			return true
+		}
+	}
+	return false
+}
+
+func newMarket(o *offer, kept []int) (*market, error) {
+	if o.data.Kind == history.Moments {
+		return &market{offer: o, assets: o.data.Assets}, nil
+	}
+	var columns, open, bridged []int
+	for column, why := range o.barred {
+		keep := slices.Contains(kept, column) && o.lastRow(column, o.row) >= 0
+		if keep {
+			bridged = append(bridged, len(columns))
+		}
+		if why == "" {
+			open = append(open, column)
+		}
+		if why == "" || keep {
+			columns = append(columns, column)
+		}
+	}
+	data := o.data
+	if len(open) < len(data.Assets) || bridged != nil {
+		data = data.Subset(o.rowsWithAny(open), columns)
+	}
+	if bridged != nil {
+		data = data.Bridged(bridged)
+	}
+	returns, err := data.Select(o.window)
+	if err != nil {
+		return nil, err
+	}
+	for i, k := range returns.Columns {
+		returns.Columns[i] = columns[k]
+	}
+	returns.LeftOut = slices.Clone(o.data.Assets)
+	for _, column := range slices.Backward(returns.Columns) {
+		returns.LeftOut = slices.Delete(returns.LeftOut, column, column+1)
+	}
+	m := o.marketOf(returns)
+	returns.Warnings = append(m.barredWarnings(), returns.Warnings...)
 	return m, nil
 }
 
-func (m *market) useNewestPrices() {
-	var stale []string
-	for i, column := range m.returns.Columns {
-		price, dated, _ := m.data.PriceOn(column, m.date)
-		m.prices[i] = price
-		if dated.Before(m.date) {
-			stale = append(stale, m.assets[i])
-		}
+// marketOf values each asset of a window at its own newest price.
+func (o *offer) marketOf(returns *history.Returns) *market {
+	m := &market{offer: o, assets: returns.Assets, columns: returns.Columns, returns: returns, prices: returns.LastPrices}
+	for i := range m.prices {
+		m.prices[i] = o.data.Value(o.lastRow(m.columns[i], o.row), m.columns[i])
 	}
-	m.returns.Warnings = append(m.returns.Warnings,
-		fmt.Sprintf("without a price on %s, and so valued at an earlier one: %s", day(m.date), suggest.List(stale)))
+	m.digest, m.jumps = digestReturns(returns, m.prices), sync.OnceValue(m.findJumps)
+	return m
 }
 
-// checkAge refuses an estimate whose data end too long before the as-of date.
-func (in *inputs) checkAge() error {
-	last, limit := in.problem.Input.Last, DefaultMaxAge
-	if in.settings.MaxAge != nil {
-		limit = *in.settings.MaxAge
+// rowsWithAny lists the rows up to tonight's in which one of some assets has a value.
+func (o *offer) rowsWithAny(columns []int) (rows []int) {
+	for row := range o.row + 1 {
+		if slices.ContainsFunc(columns, func(column int) bool { return !math.IsNaN(o.data.Value(row, column)) }) {
+			rows = append(rows, row)
+		}
 	}
-	const secondsPerDay = 24 * 60 * 60
-	age := int((in.asOf.Unix() - last.Unix()) / secondsPerDay)
-	if last.IsZero() || age <= limit {
-		return nil
+	return rows
+}
+
+// frozen reports whether an asset of the market cannot be traded.
+func (m *market) frozen(i int) bool { return m.columns != nil && m.barred[m.columns[i]] != "" }
+
+// barredWarnings names the assets that cannot be traded, by cause.
+func (m *market) barredWarnings() (warnings []string) {
+	names := map[string][]string{}
+	for column, why := range m.barred {
+		if why == "" {
+			continue
+		}
+		heading, name := "left out for having "+why, m.data.Assets[column]
+		if _, held := slices.BinarySearch(m.columns, column); held {
+			heading = "held, but frozen for having " + why
+			if last := m.lastRow(column, m.row); last < m.row {
+				name += " (valued as on " + m.label(last) + ")"
+			}
+		}
+		names[heading] = append(names[heading], name)
 	}
-	subject := "the data end"
-	if last.Before(in.market.date) {
-		subject = "the rows that have every asset end"
+	for _, heading := range slices.Sorted(maps.Keys(names)) {
+		warnings = append(warnings, heading+": "+suggest.List(names[heading]))
 	}
-	return fault.Inputf("the data are too old: %s on %s, %d days before %s, and --max-age is %d", subject, day(last), age, day(in.asOf), limit)
+	return warnings
+}
+
+func indexOf(names []string) map[string]int {
+	index := make(map[string]int, len(names))
+	for i, name := range names {
+		index[name] = i
+	}
+	return index
 }

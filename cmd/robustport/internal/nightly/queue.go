@@ -157,8 +157,9 @@ func (q *queue) newTask(ctx context.Context, j job.Spec, cache *shared, batch st
 	if err != nil {
 		return t, err
 	}
-	t.Pin = in.fingerprint.String()
-	return t, nil
+	pin, err := in.pin(ctx)
+	t.Pin = pin.String()
+	return t, err
 }
 
 // insert queues the tasks at some indices, all or none, and notes their IDs in the results.

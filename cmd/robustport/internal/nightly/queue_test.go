@@ -81,6 +81,21 @@ func TestQueueGivesWhatALocalRunGives(t *testing.T) {
 	o.expect(o.enqueue(true, o.job("p", 90, s))[0], Replaced)
 }
 
+func TestQueueCarriesFillsAndTheGate(t *testing.T) {
+	o := newOffice(t, pgtest.URL(t))
+	o.start(o.worker())
+	s := settings{Capital: 1e6, MaxWeight: new(0.34)}
+	before := o.expect(o.run(80, s), Stored).Rebalance.Plan.Account
+	o.feed(81, func(n, i int) float64 { return only(0, 81, 81, 0.5)(n, i) * only(1, 81, 81, blank)(n, i) })
+	s.MaxWeight, s.Fills = new(1.0), o.write("fills.csv", "asset,shares,price\nCASH,1000000,\n")
+	o.expectRefusal(o.enqueue(true, o.job("p", 81, s))[0], "split: AAA")
+	s.AcceptData = true
+	after := o.expect(o.enqueue(true, o.job("p", 81, s))[0], Stored).Rebalance.Plan.Account
+	if after.Shares[1] != before.Shares[1] || after.Value() < 1.8e6 {
+		t.Errorf("%+v became %+v", before, after)
+	}
+}
+
 func TestJobsArePinnedToTheirInput(t *testing.T) {
 	o := newOffice(t, pgtest.URL(t))
 	held := "asset,weight\nAAA,1\n"

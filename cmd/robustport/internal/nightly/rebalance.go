@@ -22,10 +22,8 @@ func (r *runner) rebalance(ctx context.Context, j job.Spec, cache *shared, pin s
 		if err != nil {
 			return err
 		}
-		if changed := in.fingerprint.changes(pin); pin != "" && changed != "" {
-			host, _ := os.Hostname()
-			return fault.Inputf("the worker on %s sees other %s than the job was queued with (the input's hash differs); "+
-				"give it the same files, and queue the job again", host, changed)
+		if err := checkPin(ctx, in, pin); err != nil {
+			return err
 		}
 		result, err = r.settle(ctx, in)
 		return err
@@ -35,6 +33,19 @@ func (r *runner) rebalance(ctx context.Context, j job.Spec, cache *shared, pin s
 	}
 	result.Portfolio, result.AsOf = j.Portfolio, j.AsOf
 	return result
+}
+
+func checkPin(ctx context.Context, in *inputs, pin string) error {
+	if pin == "" {
+		return nil
+	}
+	here, err := in.pin(ctx)
+	if changed := here.changes(pin); err == nil && changed != "" {
+		host, _ := os.Hostname()
+		return fault.Inputf("the worker on %s sees other %s than the job was queued with (the input's hash differs); "+
+			"give it the same files, and queue the job again", host, changed)
+	}
+	return err
 }
 
 // settle makes attempts until one meets neither an outage nor a conflict. A
@@ -61,21 +72,24 @@ func (r *runner) settle(ctx context.Context, in *inputs) (result Result, err err
 
 // attempt returns the stored result for these inputs, or makes and stores one.
 func (r *runner) attempt(ctx context.Context, in *inputs) (Result, error) {
-	line, in, err := r.recall(ctx, in)
+	p, err := r.recall(ctx, in)
+	if err != nil {
+		return Result{}, err
+	}
+	if p.current != nil && in.reruns(ctx, p.current, p.line.Previous) {
+		return Result{Status: Unchanged, Rebalance: p.current}, nil
+	}
+	n, err := r.begin(ctx, in, p)
 	if err != nil {
 		return Result{}, err
 	}
 	result := Result{Status: Stored}
-	if line.Current != 0 {
-		current, err := r.store.LoadRebalance(ctx, line.Current)
-		if err != nil {
-			return Result{}, err
-		}
-		if current.Fingerprint == in.fingerprint.String() {
-			return Result{Status: Unchanged, Rebalance: current}, nil
+	if current := p.current; current != nil {
+		if current.Fingerprint == n.fingerprint.String() {
+			return r.unchanged(ctx, p)
 		}
 		clash := fmt.Sprintf("run %d already rebalanced it on %s, with other %s; --force supersedes that run and its orders",
-			line.Current, day(in.asOf), in.fingerprint.changes(current.Fingerprint))
+			current.Run.ID, day(in.asOf), n.fingerprint.changes(current.Fingerprint))
 		switch {
 		case r.DryRun:
 			result.Notes = []string{clash}
@@ -84,53 +98,25 @@ func (r *runner) attempt(ctx context.Context, in *inputs) (Result, error) {
 		}
 		result.Status = Replaced
 	}
-	if result.Rebalance, err = in.solve(ctx); err != nil {
+	if result.Rebalance, err = n.solve(ctx); err != nil {
 		return Result{}, err
 	}
-	result.Notes = append(result.Notes, laterRunNotes(in, line)...)
+	result.Notes = append(result.Notes, p.notes(in)...)
 	if r.DryRun || r.NoStore {
 		result.Status = NotStored
 		return result, nil
 	}
-	return result, r.store.SaveRebalance(ctx, result.Rebalance, line)
+	return result, r.store.SaveRebalance(ctx, result.Rebalance, p.line)
 }
 
-// recall finds the portfolio's other rebalances, and takes the holdings from
-// the previous one if there is no file of them.
-func (r *runner) recall(ctx context.Context, in *inputs) (line store.Timeline, recalled *inputs, err error) {
-	if r.store != nil {
-		if line, err = r.store.Timeline(ctx, in.portfolio, in.asOf); err != nil {
-			return line, nil, err
+// unchanged returns the current run. If the night before it was corrected to the
+// same holdings, the chain is whole again.
+func (r *runner) unchanged(ctx context.Context, p past) (Result, error) {
+	if from := p.current.PreviousID; from != 0 && p.line.Previous != 0 && from != p.line.Previous && !r.DryRun {
+		if err := r.store.Relink(ctx, p.current.Run.ID, p.line.Previous); err != nil {
+			return Result{}, err
 		}
+		p.current.PreviousID = p.line.Previous
 	}
-	hasFile := in.settings.Holdings != ""
-	switch {
-	case line.Previous != 0:
-	case hasFile:
-		return line, in, nil
-	case r.NoStore:
-		return line, in.warned("with no holdings file and no database, the portfolio starts from cash"), nil
-	default:
-		return line, in.warned("with no holdings file and no earlier rebalance of this name, the portfolio starts from cash"), nil
-	}
-	previous, err := r.store.LoadRebalance(ctx, line.Previous)
-	switch {
-	case err != nil:
-		return line, nil, err
-	case !hasFile:
-		in, err = in.carry(previous)
-	case len(previous.Plan.Orders) > 0 && in.fingerprint.sameHoldings(previous.Fingerprint):
-		in = in.warned("the holdings are the same as for run %d of %s, which had orders; if those were filled, "+
-			"the holdings file is out of date and these orders repeat them", previous.Run.ID, day(previous.Run.AsOf))
-	}
-	return line, in, err
-}
-
-// laterRunNotes warns where the chain of holdings from night to night is broken.
-func laterRunNotes(in *inputs, line store.Timeline) []string {
-	if in.settings.Holdings != "" || line.Next == 0 {
-		return nil
-	}
-	return []string{fmt.Sprintf("run %d is a later rebalance, which did not start from these holdings; "+
-		"to carry them forward, run each later date again with --force", line.Next)}
+	return Result{Status: Unchanged, Rebalance: p.current}, nil
 }

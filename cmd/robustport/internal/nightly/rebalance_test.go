@@ -3,7 +3,6 @@ package nightly
 import (
 	"errors"
 	"log/slog"
-	"math"
 	"os"
 	"slices"
 	"strings"
@@ -141,21 +140,6 @@ func TestOldDataAreRefused(t *testing.T) {
 	o.expectRefusal(o.run(106, settings{}), "6 days before")
 	o.expect(o.run(106, settings{MaxAge: new(6)}), Stored)
 	o.expectRefusal(o.run(90, settings{To: day(dayN(89)), MaxAge: new(0)}), "too old")
-}
-
-func TestOrdersUseEachAssetsNewestPrice(t *testing.T) {
-	o := newOffice(t, "")
-	o.write("prices.csv", prices(100, func(n, i int) float64 {
-		if n == 100 && i == 2 {
-			return math.NaN()
-		}
-		return price(n, i)
-	}))
-	result := o.expect(o.run(100, settings{Capital: 1e6}), Stored)
-	o.expectWarning(result, "valued at an earlier one: CCC")
-	if got, want := result.Rebalance.Plan.Account.Prices, []float64{price(100, 0), price(100, 1), price(99, 2)}; !slices.Equal(got, want) {
-		t.Errorf("prices %v, want %v", got, want)
-	}
 }
 
 func TestDryRunStoresNothing(t *testing.T) {

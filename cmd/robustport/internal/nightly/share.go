@@ -19,6 +19,7 @@ func concurrency() int { return 2 * runtime.GOMAXPROCS(0) }
 // same window, if they come in their [sharingOrder].
 type shared struct {
 	jobs    job.Cache
+	offers  memo.Recent[offerKey, *offer]
 	markets memo.Recent[marketKey, *market]
 }
 

@@ -22,7 +22,7 @@ func (p Printer) Rebalances(results []outcome.Result) error {
 	for i, result := range results {
 		night.Portfolios[i] = newRebalanceFields(result)
 		if result.Rebalance != nil {
-			rows = append(rows, orderRows(result.Rebalance)...)
+			rows = append(rows, orderRows(result.Rebalance, string(result.Status))...)
 		}
 	}
 	return write(p, night, rows, func(pg *page) { pg.rebalances(results) })
@@ -30,13 +30,17 @@ func (p Printer) Rebalances(results []outcome.Result) error {
 
 // Rebalance writes a stored rebalance. Its JSON is that of any run, with the orders too.
 func (p Printer) Rebalance(r *rebalance.Record) error {
+	status := string(outcome.Unchanged)
+	if by := r.Run.SupersededBy; by != 0 {
+		status, _, _ = strings.Cut(view.Superseded(r.Run.ID, by), " ")
+	}
 	head := struct {
 		runFields
 		planFields
 	}{newRunFields(r.Run), newPlanFields(r)}
 	return writeLazily(p,
 		func() error { return p.runJSON(r.Run, head) },
-		func() []orderRow { return orderRows(r) },
+		func() []orderRow { return orderRows(r, status) },
 		func(pg *page) {
 			pg.run(r.Run)
 			pg.orders(r.Run, r.Plan)
@@ -95,15 +99,17 @@ func newOrder(o rebalance.Order) Order {
 	return Order{name(o.Asset), number(o.WeightBefore), number(o.WeightAfter), unlessZero(number(o.Shares)), unlessZero(number(o.Price))}
 }
 
-// orderRow has the columns of the orders view.
+// orderRow has the columns of the orders view, and a status that tells new orders
+// from those that are printed again.
 type orderRow struct {
 	RunKey
 	Order
+	Status string `csv:"status"`
 }
 
-func orderRows(r *rebalance.Record) (rows []orderRow) {
+func orderRows(r *rebalance.Record, status string) (rows []orderRow) {
 	for _, o := range r.Plan.Orders {
-		rows = append(rows, orderRow{keyOf(r.Run), newOrder(o)})
+		rows = append(rows, orderRow{keyOf(r.Run), newOrder(o), status})
 	}
 	return rows
 }

@@ -45,7 +45,7 @@ func (pg *page) runs(runs []portfolio.Summary) {
 	for _, r := range runs {
 		command, thetas := r.Command, ""
 		if r.SupersededBy != 0 {
-			command = fmt.Sprint("superseded by ", r.SupersededBy)
+			command = view.Superseded(r.ID, r.SupersededBy)
 		}
 		if r.Levels == 1 {
 			thetas = view.Short(r.MinTheta)

@@ -24,7 +24,7 @@ func (pg *page) heading(run *portfolio.Run, suffix string) {
 		title = fmt.Sprint("Run ", run.ID)
 	}
 	if run.SupersededBy != 0 {
-		title += fmt.Sprintf(" (superseded by %d)", run.SupersededBy)
+		title += " (" + view.Superseded(run.ID, run.SupersededBy) + ")"
 	}
 	pg.line("%s: %s%s", title, view.Subject(run), suffix)
 	pg.line("%s", view.Input(run.Input, len(run.Assets)))

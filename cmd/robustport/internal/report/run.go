@@ -34,7 +34,9 @@ func newRunSection(run *portfolio.Run, parts []part) runSection {
 	if !run.CreatedAt.IsZero() {
 		s.Data = append(s.Data, view.Fact{Label: "Stored", Value: run.CreatedAt.UTC().Format("2006-01-02 15:04 UTC")})
 	}
-	if run.SupersededBy != 0 {
+	if run.SupersededBy != 0 && run.SupersededBy == run.ID {
+		s.Warnings = append([]string{"this run is void"}, s.Warnings...)
+	} else if run.SupersededBy != 0 {
 		s.Warnings = append([]string{fmt.Sprintf("this run was superseded by run %d", run.SupersededBy)}, s.Warnings...)
 	}
 	return s

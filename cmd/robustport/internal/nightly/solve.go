@@ -1,0 +1,139 @@
+package nightly
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/job"
+	"github.com/robustport/robustport/portfolio/rebalance"
+	"github.com/robustport/robustport/store"
+)
+
+// solve finds the target and the orders that reach it, if the gate lets it.
+func (n *night) solve(ctx context.Context) (*store.Rebalance, error) {
+	if err := n.checkData(); err != nil {
+		return nil, err
+	}
+	held := n.position.Weights
+	if floats.Norm(held, 1) == 0 {
+		held = nil
+	}
+	model, warnings, err := n.problem.Model(held)
+	if err != nil {
+		return nil, err
+	}
+	if held == nil {
+		model.Mandate.MaxTurnover = nil // the first purchase turns everything over
+	}
+	n.freeze(&model)
+	if n.offer.date.IsZero() {
+		n.warnf("the data have no dates, so their age is not checked")
+	}
+	run, err := n.problem.Solve(ctx, model, slices.Concat(n.position.Warnings, n.warnings, warnings))
+	if errors.Is(err, job.ErrInfeasible) && n.offer.open < n.offer.live {
+		err = fmt.Errorf("%w; %s", err, strings.Join(n.market.barredWarnings(), "; "))
+	}
+	if err != nil {
+		return nil, err
+	}
+	r := &store.Rebalance{Run: run, PricedOn: n.offer.date, Fingerprint: n.fingerprint.String(), Fills: digestFills(n.fills), Unprinted: true}
+	if n.previous != nil && !n.hasFile() {
+		r.PreviousID = n.previous.Run.ID
+	}
+	if err := n.plan(r, model); err != nil {
+		return nil, err
+	}
+	r.Quotes = n.market.quotes(held, r.Plan.Weights)
+	if held == nil {
+		return r, nil
+	}
+	return r, checkOrders(r.Plan.Orders, n.Settings.MaxOrder)
+}
+
+// freeze holds each asset that cannot be traded at its weight. Its own limits give
+// way, and so does a group's where nothing that can be traded would meet it.
+func (n *night) freeze(model *portfolio.Model) {
+	mandate, frozen := &model.Mandate, map[string]float64{}
+	var fixed []portfolio.Limit
+	for i, w := range mandate.Holdings {
+		if asset := model.Assets[i]; n.market.frozen(i) {
+			frozen[asset], fixed = w, append(fixed, portfolio.Limit{Name: asset, Min: &w, Max: &w})
+		}
+	}
+	if fixed == nil {
+		return
+	}
+	mandate.Limits = slices.DeleteFunc(slices.Clone(mandate.Limits), func(l portfolio.Limit) bool { _, ok := frozen[l.Name]; return ok })
+	for _, group := range mandate.Groups {
+		k := slices.IndexFunc(mandate.Limits, func(l portfolio.Limit) bool { return l.Name == group.Name })
+		sum, free := 0.0, len(group.Assets)
+		for _, asset := range group.Assets {
+			if w, ok := frozen[asset]; ok {
+				sum, free = sum+w, free-1
+			}
+		}
+		if k < 0 || free == len(group.Assets) {
+			continue
+		}
+		switch limit := &mandate.Limits[k]; {
+		case limit.Max != nil && sum > *limit.Max:
+			// The other members may still be held to their own least weights.
+			limit.Max = new(sum + float64(free)*max(0, mandate.MinWeight))
+		case limit.Min != nil && sum < *limit.Min && free == 0:
+			limit.Min = nil
+		default:
+			continue
+		}
+		n.warnf("the limit on %s is not met, as its frozen assets weigh %.4g", group.Name, sum)
+	}
+	mandate.Limits = append(mandate.Limits, fixed...)
+}
+
+// plan makes the orders of a record whose run is solved.
+func (n *night) plan(r *store.Rebalance, model portfolio.Model) (err error) {
+	s, run := n.Settings, r.Run
+	target, account := run.Allocations[0], n.account(run)
+	switch {
+	case n.hasNoNewPrices():
+		run.Warnings = append(run.Warnings, fmt.Sprintf(
+			"no orders, as there are no new prices since run %d of %s", n.previous.Run.ID, day(n.previous.Run.AsOf)))
+		r.OpenID = n.open
+		r.Plan = rebalance.Plan{Weights: make([]float64, len(model.Assets)), Account: account}
+		copy(r.Plan.Weights, n.position.Weights)
+		valuation, err := model.Evaluate(r.Plan.Weights, target.Theta)
+		r.Plan.WorstCase = valuation.WorstCase
+		return err
+	case account == nil:
+		r.Plan = rebalance.InWeights(model, target)
+	default:
+		if r.Plan, err = rebalance.InShares(model, target, *account, rebalance.Rules{LotSize: s.LotSize, MinTrade: s.MinTrade}); err != nil {
+			return err
+		}
+		run.Warnings = append(run.Warnings, rebalance.Warnings(model, target, r.Plan)...)
+	}
+	return nil
+}
+
+// account returns the holdings in shares, if the prices and the size of the
+// portfolio are known. It warns in run of the settings that are of no use.
+func (n *night) account(run *portfolio.Run) *rebalance.Account {
+	switch s, prices := n.Settings, n.market.prices; {
+	case n.position.Shares != nil:
+		if s.Capital > 0 && n.hasFile() {
+			run.Warnings = append(run.Warnings, "capital is ignored, as the holdings are in shares; a CASH row there adds cash")
+		}
+		return &rebalance.Account{Shares: n.position.Shares, Prices: prices, Cash: n.position.Cash}
+	case prices != nil && s.Capital > 0:
+		return new(rebalance.NewAccount(s.Capital, n.position.Weights, prices))
+	case s.Capital > 0 || s.LotSize > 1 || s.MinTrade > 0:
+		run.Warnings = append(run.Warnings, "the orders are in weights, and capital, lot-size and min-trade are ignored: "+
+			"orders in shares need data of prices, and capital or holdings in shares")
+	}
+	return nil
+}

@@ -1,0 +1,72 @@
+package history
+
+import (
+	"math"
+	"slices"
+)
+
+// Bridged returns a copy of a history in which the given assets have no gaps, so
+// that they cost a window nothing. Such an asset stands still between two of its
+// values. Before its first and after its last it moves as the average of the
+// others, as standing still there would pass for having no risk.
+func (d *Data) Bridged(assets []int) *Data {
+	bridged := *d
+	bridged.values, bridged.gapped = slices.Clone(d.values), make([]bool, d.Rows())
+	average := d.averageReturns()
+	for _, j := range assets {
+		bridged.bridge(j, average)
+	}
+	for i := range bridged.gapped {
+		bridged.gapped[i] = slices.ContainsFunc(bridged.row(i), math.IsNaN)
+	}
+	return &bridged
+}
+
+// averageReturns has, for each row, the mean of the returns into it that are known.
+func (d *Data) averageReturns() []float64 {
+	average := make([]float64, d.Rows())
+	var known []float64
+	for i := range average {
+		known = known[:0]
+		for j, v := range d.row(i) {
+			if d.Kind == Prices {
+				v = v/d.Value(max(i-1, 0), j) - 1
+			}
+			if !math.IsNaN(v) {
+				known = append(known, v)
+			}
+		}
+		slices.Sort(known) // so that the order of the assets cannot change the last bit
+		for _, v := range known {
+			average[i] += v / float64(len(known))
+		}
+	}
+	return average
+}
+
+func (d *Data) bridge(asset int, average []float64) {
+	first, last := d.Rows(), -1
+	for i := range d.Rows() {
+		if !math.IsNaN(d.Value(i, asset)) {
+			first, last = min(first, i), i
+		}
+	}
+	if last < 0 {
+		return
+	}
+	for i := first + 1; i < d.Rows(); i++ {
+		if cell := &d.row(i)[asset]; math.IsNaN(*cell) {
+			if *cell = 0; i > last {
+				*cell = average[i]
+			}
+			if d.Kind == Prices {
+				*cell = d.Value(i-1, asset) * (1 + *cell)
+			}
+		}
+	}
+	for i := first - 1; i >= 0; i-- {
+		if d.row(i)[asset] = average[i]; d.Kind == Prices {
+			d.row(i)[asset] = d.Value(i+1, asset) / (1 + average[i+1])
+		}
+	}
+}
