@@ -74,7 +74,7 @@ func (j *Job) checkRows(returns *history.Returns) error {
 	if gaps < 0 || have >= handful || 2*(have+1) >= min(span, cmp.Or(j.Window.Last, span)) {
 		return nil
 	}
-	return fault.Inputf("only %d returns are left to estimate from: %s, and --window %[1]d makes do with so few", have, returns.Warnings[gaps])
+	return fault.Inputf("only %d returns are left to estimate from: %s; or, if so few are meant, give --window %[1]d", have, returns.Warnings[gaps])
 }
 
 // horizon is H for these returns: the setting, or else a year.

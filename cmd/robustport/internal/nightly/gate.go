@@ -123,12 +123,14 @@ func (n *night) seenThrough(column int) int {
 	if k < 0 {
 		return row - listing.Patience
 	}
+	var then float64
 	quotes := quotesOf(previous, asset)
 	if quotes != nil {
-		row = o.rowOn(quotes[0].Date)
+		row, then = o.rowOn(quotes[0].Date), quotes[0].Price
+	} else if account := previous.Plan.Account; account != nil {
+		then = account.Prices[k]
 	}
-	now, _, known := o.data.PriceOn(column, o.data.Dates[max(row, 0)])
-	if account := previous.Plan.Account; known && account != nil && math.Abs(now/account.Prices[k]-1) > 0.1 {
+	if now, _, known := o.data.PriceOn(column, o.data.Dates[max(row, 0)]); known && then > 0 && math.Abs(now/then-1) > 0.1 {
 		// A split changes every stored quote alike, and so no move.
 		if ratios := o.restatedBy(quotes, column); len(ratios) < 2 || !agree(ratios) {
 			return row - witnessRows

@@ -13,18 +13,15 @@ func TestWildPricesStopTheNight(t *testing.T) {
 		o.feed(80, only(1, 0, 0, 1))
 		o.expect(o.run(80, s), Stored)
 		for name, factor := range map[string]func(n, asset int) float64{
-			"a bad tick":                  only(1, 90, 90, 0.1),
-			"an unadjusted split":         only(1, 90, 90, 0.5),
-			"pence since a night skipped": only(1, 82, 90, 100),
-			"a tick on a night skipped":   only(1, 82, 82, 0.5),
-			"a tick put into the past":    only(1, 60, 60, 0.1),
+			"a bad tick":                    only(1, 90, 90, 0.1),
+			"an unadjusted split":           only(1, 90, 90, 0.5),
+			"pence since a night skipped":   only(1, 82, 90, 100),
+			"a tick on a night skipped":     only(1, 82, 82, 0.5),
+			"pence since before that night": only(1, 79, 90, 100),
+			"a tick put into the past":      only(1, 60, 60, 0.1),
 		} {
 			o.T.Log(name)
 			o.feed(90, factor)
-			o.expectRefusal(o.run(90, s), "split: BBB")
-		}
-		if s.Capital > 0 {
-			o.feed(90, only(1, 79, 90, 100))
 			o.expectRefusal(o.run(90, s), "split: BBB")
 		}
 

@@ -1,6 +1,7 @@
 package nightly
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"maps"
@@ -9,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/robustport/robustport/portfolio/job"
 )
 
 const (
@@ -174,6 +177,9 @@ func (b *broker) night(s settings) {
 	}) {
 		s.AcceptData = true
 		result = b.run(b.today, s)
+	}
+	if b.cash < 0 && errors.Is(result.Err, job.ErrInfeasible) && strings.Contains(result.Err.Error(), "frozen") {
+		return // only a frozen stock could repay the withdrawal
 	}
 	b.expect(result, Stored)
 	if b.happens("void", 0.05) {

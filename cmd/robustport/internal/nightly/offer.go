@@ -86,7 +86,6 @@ func (o *offer) valuesNeeded(start, end int) int {
 }
 
 func (o *offer) bar(entered []int, needed int) {
-	var stale []int
 	for column := range o.barred {
 		last := o.lastRow(column, o.row)
 		if last >= 0 && o.row-last < listing.Patience {
@@ -98,33 +97,59 @@ func (o *offer) bar(entered []int, needed int) {
 		case !listed:
 			o.barred[column] = fmt.Sprintf("fewer than the %d values of a whole window", needed)
 		default:
-			if o.open++; o.isStale(column, needed) {
-				stale = append(stale, column)
-			}
+			o.open++
 		}
 	}
-	// If most stand still, it is the feed that is stuck, and no orders are made at all.
-	if 2*len(stale) < o.open {
-		for _, column := range stale {
+	o.barStale(needed)
+}
+
+// barStale bars the assets that have stood still for longer than their past makes
+// credible, or for one row if most others have too, as on a holiday that the vendor
+// fills in. If nothing moves at all, the feed is stuck, and no orders are made anyway.
+func (o *offer) barStale(rows int) {
+	const incredibleAlone, incredibleTogether = 1e-4, 0.25
+	var alone, together []int
+	moving := false
+	for column, why := range o.barred {
+		if why != "" {
+			continue
+		}
+		running, odds := o.stillness(column, rows)
+		moving = moving || running == 0
+		if odds < incredibleTogether {
+			together = append(together, column)
+		}
+		if odds < incredibleAlone && running > 1 {
+			alone = append(alone, column)
+		}
+	}
+	if len(together) > max(1, o.open/2) {
+		alone = together
+	}
+	for _, column := range alone {
+		if moving {
 			o.barred[column], o.open = "a price that has stopped moving", o.open-1
 		}
 	}
 }
 
-// isStale reports whether an asset has stood still for longer than its past makes
-// credible: k rows running, where a share p of its rows do and p^k is tiny.
-func (o *offer) isStale(column, rows int) bool {
-	const credible, cashMove = 1e-4, 1e-3
-	var moves, still, running, size float64
+// stillness counts the k rows up to tonight in which an asset has not moved. The odds
+// of that are p^k, for the share p of such rows in its window, and 1 for cash.
+func (o *offer) stillness(column, rows int) (k, odds float64) {
+	const cashMove = 1e-3
+	var moves, still, size float64
 	for m := range o.moves(column, o.row-rows) {
-		moves, running, size = moves+1, running+1, size+math.Abs(m.gross-1)
+		moves, k, size = moves+1, k+1, size+math.Abs(m.gross-1)
 		if m.gross == 1 {
 			still++
 		} else {
-			running = 0
+			k = 0
 		}
 	}
-	return size > cashMove*moves && running >= 2 && math.Pow((still+1)/(moves+2), running) < credible
+	if size <= cashMove*moves {
+		return k, 1
+	}
+	return k, math.Pow((still+1)/(moves+2), k)
 }
 
 // move is the step from one of an asset's values to the next.

@@ -2,7 +2,7 @@ package nightly
 
 import results "github.com/robustport/robustport/cmd/robustport/internal/outcome"
 
-// Result is the outcome for one portfolio and date, and Status what became of it.
+// The outcome for one portfolio and date, and what became of it.
 type (
 	Result = results.Result
 	Status = results.Status

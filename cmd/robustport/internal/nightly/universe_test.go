@@ -85,6 +85,16 @@ func TestPriceThatStopsMovingIsFrozen(t *testing.T) {
 	}
 }
 
+func TestHolidayThatTheVendorFillsIn(t *testing.T) {
+	o := newOffice(t, "")
+	o.expect(o.run(80, settings{Capital: 1e6, MaxWeight: new(0.34)}), Stored)
+	o.write("prices.csv", prices(81, func(n, i int) float64 { return price([]int{min(n, 80), min(n, 80), n}[i], i) }))
+	result := o.expect(o.run(81, settings{MaxWeight: new(1.0)}), Stored)
+	if o.expectWarning(result, "stopped moving: AAA, BBB"); len(traded(result)) > 1 {
+		t.Errorf("traded %v", traded(result))
+	}
+}
+
 func TestBlankCellsEvictNoHeldAsset(t *testing.T) {
 	inSharesAndWeights(t, func(o *office, s settings) {
 		s.Missing, s.MaxWeight = "drop-assets", new(0.34)
