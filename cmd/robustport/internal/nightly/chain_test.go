@@ -1,8 +1,10 @@
 package nightly
 
 import (
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -131,6 +133,11 @@ func TestFills(t *testing.T) {
 		"AAAA,100,55\n":         "without data: AAAA",
 	} {
 		o.expectRefusal(o.run(82, fills(rows)), want)
+	}
+	capped := fills("CASH,1000000,\n")
+	capped.MaxTurnover = new(0.1)
+	if err := o.run(82, capped).Err; !strings.Contains(fmt.Sprint(err), "raise --max-turnover") {
+		t.Errorf("a large deposit gave %v", err)
 	}
 	s := fills("aaa,100,55\n" + rest + "CASH,250.5,\nCash,,-50\n")
 	account := o.expect(o.run(82, s), Stored).Rebalance.Plan.Account

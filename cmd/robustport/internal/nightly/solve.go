@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -36,8 +37,8 @@ func (n *night) solve(ctx context.Context) (*store.Rebalance, error) {
 		n.warnf("the data have no dates, so their age is not checked")
 	}
 	run, err := n.problem.Solve(ctx, model, slices.Concat(n.position.Warnings, n.warnings, warnings))
-	if errors.Is(err, job.ErrInfeasible) && n.offer.open < n.offer.live {
-		err = fmt.Errorf("%w; %s", err, strings.Join(n.market.barredWarnings(), "; "))
+	if errors.Is(err, job.ErrInfeasible) {
+		return nil, n.explainInfeasible(err, model.Mandate)
 	}
 	if err != nil {
 		return nil, err
@@ -54,6 +55,17 @@ func (n *night) solve(ctx context.Context) (*store.Rebalance, error) {
 		return r, nil
 	}
 	return r, checkOrders(r.Plan.Orders, n.Settings.MaxOrder)
+}
+
+// explainInfeasible adds what tonight has to do with it.
+func (n *night) explainInfeasible(err error, mandate portfolio.Mandate) error {
+	if cash := 1 - floats.Sum(mandate.Holdings); mandate.MaxTurnover != nil && math.Abs(cash) > *mandate.MaxTurnover {
+		err = fmt.Errorf("%w; cash is %.4g of the portfolio, and trading it away counts as turnover, so raise --max-turnover for tonight", err, cash)
+	}
+	if n.offer.open < n.offer.live || slices.ContainsFunc(n.market.columns, func(column int) bool { return n.offer.barred[column] != "" }) {
+		err = fmt.Errorf("%w; %s", err, strings.Join(n.market.barredWarnings(), "; "))
+	}
+	return err
 }
 
 // freeze holds each asset that cannot be traded at its weight. Its own limits give
