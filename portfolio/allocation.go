@@ -19,6 +19,9 @@ type Valuation struct {
 	Expected float64
 	// Risk is sqrt(w'Sw).
 	Risk float64
+	// Volatility is sqrt(w'Vw), for the covariance V of the returns themselves.
+	// It equals Risk unless S counts the error of the mean.
+	Volatility float64
 	// Radius is θ, or Θ(w) for a position-dependent set.
 	Radius float64
 	Cost   float64

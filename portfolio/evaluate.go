@@ -22,6 +22,9 @@ func (m Model) Evaluate(weights []float64, theta float64) (Valuation, error) {
 func (m Model) value(w []float64, theta float64) Valuation {
 	worst := m.Set.Worst(m.Estimate, w, theta)
 	v := Valuation{Expected: kernel.Dot(w, m.Estimate.Mean), Risk: worst.Risk, Radius: worst.Radius, WorstCaseReturns: worst.Returns}
+	if v.Volatility = v.Risk; m.Estimate.ReturnsCovariance() != m.Estimate.Covariance {
+		v.Volatility = m.Estimate.Volatility(w)
+	}
 	v.Cost = m.Mandate.CostRate() * distance(w, m.Mandate.Holdings)
 	v.WorstCase = v.Expected - worst.Loss - v.Cost
 	return v

@@ -2,6 +2,7 @@ package uncertainty
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/robustport/robustport/internal/kernel"
@@ -63,6 +64,31 @@ func (c *Covariance) MulVec(dst, w []float64) {
 	for i, v := range w {
 		dst[i] += c.specific[i] * v
 	}
+}
+
+// stretched returns a copy in which each asset's variance is multiplied by its
+// ratio, and the correlations stay.
+func (c *Covariance) stretched(ratios []float64) *Covariance {
+	roots := make([]float64, c.n)
+	for i, ratio := range ratios {
+		roots[i] = math.Sqrt(ratio)
+	}
+	if c.dense != nil {
+		out := newDense(c.n, make([]float64, len(c.dense)))
+		for i, root := range roots {
+			from, to := c.dense[i*c.n:(i+1)*c.n], out.dense[i*c.n:(i+1)*c.n]
+			for j, other := range roots {
+				to[j] = from[j] * (root * other)
+			}
+		}
+		return out
+	}
+	out := newFactor(slices.Clone(c.specific), slices.Clone(c.loadings), c.k)
+	for i, root := range roots {
+		out.specific[i] *= ratios[i]
+		kernel.Scale(out.loading(i), root)
+	}
+	return out
 }
 
 func (c *Covariance) loading(i int) []float64 { return c.loadings[i*c.k : (i+1)*c.k] }

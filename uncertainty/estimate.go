@@ -1,8 +1,10 @@
 package uncertainty
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -28,6 +30,17 @@ type Estimate struct {
 
 	// scenarios are scaled as S is, and nil without a history.
 	scenarios *scenarios
+	// returns is V, or nil where that is S.
+	returns *Covariance
+}
+
+// ReturnsCovariance returns V = H C, the covariance of the returns over the
+// horizon. It differs from S only where S counts the error of the mean.
+func (e *Estimate) ReturnsCovariance() *Covariance { return cmp.Or(e.returns, e.Covariance) }
+
+// Volatility returns sqrt(w'Vw), for the V of [Estimate.ReturnsCovariance].
+func (e *Estimate) Volatility(w []float64) float64 {
+	return e.ReturnsCovariance().risk(make([]float64, len(w)), w)
 }
 
 // Estimator names a way to estimate the covariance. Below, X is the T × N
@@ -113,7 +126,11 @@ func FromReturns(ctx context.Context, returns *mat.Dense, options Options) (*Est
 	if err != nil {
 		return nil, err
 	}
-	return &Estimate{Mean: mean, Covariance: covariance, Shrinkage: shrinkage, scenarios: &scenarios{s, math.Sqrt(scale)}}, nil
+	e := &Estimate{Mean: mean, Covariance: covariance, Shrinkage: shrinkage, scenarios: &scenarios{s, math.Sqrt(scale)}}
+	if options.OfMean {
+		e.returns = covariance.stretched(slices.Repeat([]float64{options.Horizon / scale}, assets))
+	}
+	return e, nil
 }
 
 // estimate returns scale times the chosen covariance, and its shrinkage intensity.

@@ -67,6 +67,8 @@ func TestEstimatorsMatchTheirFormulas(t *testing.T) {
 				options.OfMean = true
 				ofMean := mustEstimate(t, returns, options)
 				checkCovariance(t, ofMean.Covariance, 252*252/float64(rows), want)
+				checkCovariance(t, got.ReturnsCovariance(), 252, want)
+				checkCovariance(t, ofMean.ReturnsCovariance(), 252, want)
 				for i := range assets {
 					mean := 252 * stat.Mean(mat.Col(nil, i, returns), nil)
 					if math.Abs(got.Mean[i]-mean) > 1e-13 || ofMean.Mean[i] != got.Mean[i] {
