@@ -66,6 +66,25 @@ func (c *Covariance) MulVec(dst, w []float64) {
 	}
 }
 
+// Subset returns the covariance of the given assets, in the order given.
+func (c *Covariance) Subset(assets []int) *Covariance {
+	n := len(assets)
+	if c.dense != nil {
+		values := make([]float64, 0, n*n)
+		for _, i := range assets {
+			for _, j := range assets {
+				values = append(values, c.dense[i*c.n+j])
+			}
+		}
+		return newDense(n, values)
+	}
+	specific, loadings := make([]float64, n), make([]float64, 0, n*c.k)
+	for k, i := range assets {
+		specific[k], loadings = c.specific[i], append(loadings, c.loading(i)...)
+	}
+	return newFactor(specific, loadings, c.k)
+}
+
 // stretched returns a copy in which each asset's variance is multiplied by its
 // ratio, and the correlations stay.
 func (c *Covariance) stretched(ratios []float64) *Covariance {
@@ -89,6 +108,15 @@ func (c *Covariance) stretched(ratios []float64) *Covariance {
 		kernel.Scale(out.loading(i), root)
 	}
 	return out
+}
+
+// addVariance gives an asset more risk of its own. It is for a copy that is not shared yet.
+func (c *Covariance) addVariance(asset int, variance float64) {
+	if c.dense != nil {
+		c.dense[asset*c.n+asset] += variance
+	} else {
+		c.specific[asset] += variance
+	}
 }
 
 func (c *Covariance) loading(i int) []float64 { return c.loadings[i*c.k : (i+1)*c.k] }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -27,6 +26,13 @@ type Estimate struct {
 	// Repair is the largest change that [FromMoments] made to a rounded
 	// correlation so that the matrix is positive semidefinite.
 	Repair float64
+	// Luck is the share φ of the differences between the assets' sample means
+	// that chance explains. It is nil unless the options ask for it, and with
+	// fewer than two risky assets.
+	Luck *float64
+	// Smoothed lists the assets whose σ [Options.Persistent] raised by a tenth or
+	// more for their autocorrelation.
+	Smoothed []int
 
 	// scenarios are scaled as S is, and nil without a history.
 	scenarios *scenarios
@@ -89,6 +95,21 @@ type Options struct {
 	HalfLife float64
 	// Factors is the number of principal components, for Factor.
 	Factors int
+	// Given, unless nil, is V = H C itself, and takes the Estimator's place.
+	Given *Covariance
+	// Both guards against the returns and the error of their mean, with
+	// S = H C (1 + H / T). It wins over OfMean.
+	Both bool
+	// Persistent, with Both, raises the variance of assets whose returns are not
+	// independent from row to row: cash, and those with smoothed prices. It
+	// leaves a Given covariance alone.
+	Persistent bool
+	// ShrinkMean takes the luck out of the mean, and MeasureLuck only sets
+	// [Estimate.Luck].
+	ShrinkMean, MeasureLuck bool
+	// RowsPerYear tells cash from risky assets, and scales the prior of
+	// ShrinkMean. If it is 0, the horizon counts as a year.
+	RowsPerYear float64
 }
 
 // FromReturns estimates ȳ = H × mean and S = H × covariance from simple returns,
@@ -111,27 +132,47 @@ func FromReturns(ctx context.Context, returns *mat.Dense, options Options) (*Est
 	if err != nil {
 		return nil, err
 	}
-	scale := options.Horizon
-	if options.OfMean {
-		scale *= options.Horizon / float64(rows)
-	}
-	mean := make([]float64, assets)
-	for i := range mean {
-		mean[i] = options.Horizon * s.mean[i]
-		if !(math.Abs(mean[i]) <= maxMagnitude && scale*s.variance(i) <= maxMagnitude) {
+	e := &Estimate{Mean: make([]float64, assets), scenarios: &scenarios{s, math.Sqrt(options.Horizon)}}
+	ratio := options.varianceRatio(rows)
+	for i := range e.Mean {
+		e.Mean[i] = options.Horizon * s.mean[i]
+		if !(math.Abs(e.Mean[i]) <= maxMagnitude && max(ratio, 1)*options.Horizon*s.variance(i) <= maxMagnitude) {
 			return nil, fault.Inputf("the returns of asset %d overflow over --horizon %g", i+1, options.Horizon)
 		}
 	}
-	covariance, shrinkage, err := s.estimate(ctx, options, scale)
-	if err != nil {
-		return nil, err
+	if e.Covariance = options.Given; e.Covariance == nil {
+		if e.Covariance, e.Shrinkage, err = s.estimate(ctx, options, options.Horizon); err != nil {
+			return nil, err
+		}
 	}
-	e := &Estimate{Mean: mean, Covariance: covariance, Shrinkage: shrinkage, scenarios: &scenarios{s, math.Sqrt(scale)}}
-	if options.OfMean {
-		e.returns = covariance.stretched(slices.Repeat([]float64{options.Horizon / scale}, assets))
+	if options.ShrinkMean {
+		if e.Mean, e.Luck, err = s.shrunkMean(ctx, e.Covariance, options); err != nil {
+			return nil, err
+		}
+	} else if options.MeasureLuck {
+		if e.Luck, err = s.measureLuck(ctx, e.Covariance, options); err != nil {
+			return nil, err
+		}
+	}
+	if ratio != 1 || options.Both {
+		s.countErrorOfMean(e, options)
 	}
 	return e, nil
 }
+
+// varianceRatio is S over V, for independent rows.
+func (o Options) varianceRatio(rows int) float64 {
+	switch ofMean := o.Horizon / float64(rows); {
+	case o.Both:
+		return 1 + ofMean
+	case o.OfMean:
+		return ofMean
+	}
+	return 1
+}
+
+// year is the number of rows in a year.
+func (o Options) year() float64 { return cmp.Or(o.RowsPerYear, o.Horizon) }
 
 // estimate returns scale times the chosen covariance, and its shrinkage intensity.
 func (s *series) estimate(ctx context.Context, options Options, scale float64) (c *Covariance, shrinkage float64, err error) {
@@ -171,7 +212,11 @@ func (o Options) validate(rows, assets int) error {
 		return fault.Inputf("--horizon must be a positive number of rows, not %g", o.Horizon)
 	case rows < 2:
 		return fault.Inputf("a covariance needs at least 2 returns, and there is only 1: give more history, or widen --from, --to or --window")
-	case assets > maxDenseAssets && o.Estimator != Diagonal && o.Estimator != Factor:
+	case !(o.RowsPerYear >= 0) || math.IsInf(o.RowsPerYear, 0):
+		return fault.Inputf("a year must be a positive number of rows, not %g", o.RowsPerYear)
+	case o.Given != nil && o.Given.n != assets:
+		return fault.Inputf("the covariance has %d assets, and the returns have %d", o.Given.n, assets)
+	case o.Given == nil && assets > maxDenseAssets && o.Estimator != Diagonal && o.Estimator != Factor:
 		return fault.Inputf("%d assets are too many for a dense covariance (the limit is %d): use --covariance factor", assets, maxDenseAssets)
 	}
 	return nil

@@ -22,10 +22,8 @@ const (
 
 // semidefinite returns the lower triangle (stride n) of a positive semidefinite
 // correlation matrix that equals c up to rounding, and the largest change made.
-func semidefinite(c *mat.SymDense) (lower []float64, repair float64, err error) {
-	if err := validateCorrelation(c); err != nil {
-		return nil, 0, err
-	}
+// rounding gives the most by which an entry may be off, and name heads the errors.
+func semidefinite(name string, c *mat.SymDense, rounding func() float64) (lower []float64, repair float64, err error) {
 	n := c.SymmetricDim()
 	lower = make([]float64, n*n)
 	// A singular matrix needs this much to outweigh the factorisation's own error.
@@ -35,9 +33,9 @@ func semidefinite(c *mat.SymDense) (lower []float64, repair float64, err error) 
 		loadCorrelation(lower, c, 0)
 		return lower, 0, nil
 	case n <= maxClipped:
-		err = clipEigenvalues(lower, c)
+		err = clipEigenvalues(name, lower, c, rounding())
 	default:
-		err = shrinkToDefinite(lower, c, arithmetic)
+		err = shrinkToDefinite(name, lower, c, rounding(), arithmetic)
 	}
 	if err != nil {
 		return nil, 0, err
@@ -48,7 +46,7 @@ func semidefinite(c *mat.SymDense) (lower []float64, repair float64, err error) 
 		}
 	}
 	if repair > maxRepair {
-		return nil, 0, fault.Inputf("--correlation is not positive semidefinite, and repairing it would change a correlation by %.2g: give it with more decimals", repair)
+		return nil, 0, fault.Inputf("%s is not positive semidefinite, and repairing it would change a correlation by %.2g: give it with more decimals", name, repair)
 	}
 	return lower, repair, nil
 }
@@ -121,7 +119,7 @@ func roundingReach(size float64, n int) float64 { return 3 * math.Sqrt(float64(n
 // clipEigenvalues sets lower to c with its negative eigenvalues raised to 0 and
 // its diagonal scaled back to 1. The result is a product B'B, and so is
 // positive semidefinite whatever the error in the eigenvectors.
-func clipEigenvalues(lower []float64, c *mat.SymDense) error {
+func clipEigenvalues(name string, lower []float64, c *mat.SymDense, rounding float64) error {
 	n := c.SymmetricDim()
 	var eigen mat.EigenSym
 	if !eigen.Factorize(c, true) {
@@ -129,14 +127,14 @@ func clipEigenvalues(lower []float64, c *mat.SymDense) error {
 	}
 	var vectors mat.Dense
 	eigen.VectorsTo(&vectors)
-	values, rounding := eigen.Values(nil), roundingError(c)
+	values := eigen.Values(nil)
 	roots := make([]float64, n)
 	for k, value := range values {
 		// Rounding changes v'Cv by at most its size times ‖v‖₁², which exposes a
 		// few contradictory entries even in a large matrix.
 		spread := mat.Norm(vectors.ColView(k), 1)
 		if -value > min(rounding*spread*spread, roundingReach(rounding, n)) {
-			return fault.Inputf("--correlation is not positive semidefinite: its eigenvalue %.3g is more than rounding explains, so some of its correlations contradict each other", value)
+			return fault.Inputf("%s is not positive semidefinite: its eigenvalue %.3g is more than rounding explains, so some of its correlations contradict each other", name, value)
 		}
 		roots[k] = math.Sqrt(max(value, 0))
 	}
@@ -155,10 +153,10 @@ func clipEigenvalues(lower []float64, c *mat.SymDense) error {
 
 // shrinkToDefinite sets lower to c shrunk toward the identity, by at most twice
 // what makes it positive definite. A shift of tooSmall is known not to.
-func shrinkToDefinite(lower []float64, c *mat.SymDense, tooSmall float64) error {
-	enough := roundingReach(roundingError(c), c.SymmetricDim())
+func shrinkToDefinite(name string, lower []float64, c *mat.SymDense, rounding, tooSmall float64) error {
+	enough := roundingReach(rounding, c.SymmetricDim())
 	if !definiteWith(lower, c, enough) {
-		return fault.Inputf("--correlation is not positive semidefinite: it has an eigenvalue below %.3g, more than rounding explains, so some of its correlations contradict each other", -enough)
+		return fault.Inputf("%s is not positive semidefinite: it has an eigenvalue below %.3g, more than rounding explains, so some of its correlations contradict each other", name, -enough)
 	}
 	for enough > 2*tooSmall {
 		if middle := math.Sqrt(enough * tooSmall); definiteWith(lower, c, middle) {

@@ -34,17 +34,26 @@ func FromMoments(mean, sigma []float64, correlation *mat.SymDense) (*Estimate, e
 	if size := correlation.SymmetricDim(); size != n {
 		return nil, fault.Inputf("--correlation has %d assets, and the moments have %d", size, n)
 	}
-	values, repair, err := semidefinite(correlation)
+	if err := validateCorrelation(correlation); err != nil {
+		return nil, err
+	}
+	values, repair, err := semidefinite("--correlation", correlation, func() float64 { return roundingError(correlation) })
 	if err != nil {
 		return nil, err
 	}
+	estimate.Covariance, estimate.Repair = correlated(values, sigma), repair
+	return estimate, nil
+}
+
+// correlated turns the lower triangle of a correlation matrix into a covariance, in place.
+func correlated(lower, sigma []float64) *Covariance {
+	n := len(sigma)
 	for i := range n {
 		for j := range i + 1 {
-			values[i*n+j] *= sigma[i] * sigma[j]
+			lower[i*n+j] *= sigma[i] * sigma[j]
 		}
 	}
-	estimate.Covariance, estimate.Repair = scaledDense(values, n, 1), repair
-	return estimate, nil
+	return scaledDense(lower, n, 1)
 }
 
 func validateMoments(mean, sigma []float64) error {

@@ -1,0 +1,197 @@
+package uncertainty
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+)
+
+func promising(estimator Estimator) Options {
+	o := optionsFor(estimator)
+	o.ShrinkMean, o.Both, o.Persistent = true, true, true
+	return o
+}
+
+func near(t *testing.T, what string, got, want, tolerance float64) {
+	t.Helper()
+	if !(math.Abs(got-want) <= tolerance) {
+		t.Errorf("%s is %.10g, want %.10g", what, got, want)
+	}
+}
+
+// referenceShrunkMean states the estimator with whole matrices, for a horizon of
+// a year: v gives the prior, and metric the error of the mean.
+func referenceShrunkMean(t *testing.T, x *mat.Dense, v, metric *Covariance) (mean []float64, luck float64) {
+	t.Helper()
+	rows, n := x.Dims()
+	s, _ := newSeries(x)
+	_, risky := s.splitCash(252)
+	rho := s.smoothing(risky)
+	b, e, ones := mat.NewVecDense(n, nil), mat.NewVecDense(n, nil), mat.NewVecDense(n, slices.Repeat([]float64{1}, n))
+	for i := range n {
+		b.SetVec(i, 1/math.Sqrt(v.At(i, i)))
+		mean = append(mean, 252*stat.Mean(mat.Col(nil, i, x), nil))
+	}
+	whole := symmetricOf(n, v.At)
+	e.MulVec(whole, b)
+	e.AddScaledVec(mat.NewVecDense(n, mean), -0.3/math.Sqrt(mat.Inner(b, whole, b)), e)
+	var inverse mat.Dense
+	if err := inverse.Inverse(symmetricOf(n, func(i, j int) float64 {
+		entry := metric.At(i, j) * 252 / float64(rows) * math.Sqrt(varianceRatio(rho[i], float64(rows))*varianceRatio(rho[j], float64(rows)))
+		if i == j {
+			entry *= 1 + 1/float64(rows)
+		}
+		return entry
+	})); err != nil {
+		t.Fatal(err)
+	}
+	e.AddScaledVec(e, -mat.Inner(ones, &inverse, e)/mat.Inner(ones, &inverse, ones), ones)
+	luck = min(1, float64(n-1)/mat.Inner(e, &inverse, e))
+	floats.AddScaled(mean, -luck, e.RawVector().Data)
+	return mean, luck
+}
+
+func TestShrunkMeanMatchesItsFormula(t *testing.T) {
+	for _, shape := range [][2]int{{300, 27}, {40, 60}} {
+		x := simulatedReturns(shape[0], shape[1])
+		x.Apply(func(_, i int, v float64) float64 { return v + 0.002*float64(i%5) }, x)
+		for _, estimator := range everyEstimator {
+			t.Run(fmt.Sprint(estimator, shape), func(t *testing.T) {
+				v := mustEstimate(t, x, optionsFor(estimator)).Covariance
+				metric := v
+				if v.dense != nil {
+					metric = mustEstimate(t, x, optionsFor(Shrunk)).Covariance
+				}
+				want, luck := referenceShrunkMean(t, x, v, metric)
+				got := mustEstimate(t, x, promising(estimator))
+				if luck == 1 || !floats.EqualApprox(got.Mean, want, 1e-9) {
+					t.Errorf("ȳ = %v, want %v, and a luck of %g below 1", got.Mean[:3], want[:3], luck)
+				}
+				near(t, "the luck", *got.Luck, luck, 1e-9)
+				checkCovariance(t, got.ReturnsCovariance(), 1, symmetricOf(v.n, v.At))
+
+				measured := optionsFor(estimator)
+				measured.MeasureLuck = true
+				near(t, "the luck of the sample mean", *mustEstimate(t, x, measured).Luck, luck, 1e-9)
+			})
+		}
+	}
+}
+
+// independentReturns have a volatility of 16% a year, and the given yearly means.
+func independentReturns(seed uint64, rows, assets int, mean func(asset int) float64) *mat.Dense {
+	source, x := rand.New(rand.NewPCG(seed, 7)), mat.NewDense(rows, assets, nil)
+	x.Apply(func(_, i int, _ float64) float64 { return mean(i)/252 + 0.01*source.NormFloat64() }, x)
+	return x
+}
+
+func TestLuckIsTheShareOfNoise(t *testing.T) {
+	// Over 252 rows a mean has the standard error 0.159. True means that spread as
+	// widely leave half of the variance to luck. The sample covariance is singular.
+	for spread, want := range map[float64]float64{0: 1, 0.159: 0.5, 0.477: 0.1} {
+		for _, estimator := range []Estimator{Shrunk, Sample, Diagonal} {
+			x := independentReturns(1, 252, 400, func(i int) float64 { return spread * float64(2*(i%2)-1) })
+			near(t, fmt.Sprint("the luck under ", estimator, " at the spread ", spread), *mustEstimate(t, x, promising(estimator)).Luck, want, 0.15*want)
+		}
+	}
+	many := optionsFor(Diagonal)
+	many.MeasureLuck = true
+	x := independentReturns(2, 63, 3*luckAssets+1, func(i int) float64 { return 0.318 * float64(2*(i%2)-1) })
+	near(t, "the luck among many assets", *mustEstimate(t, x, many).Luck, 0.5, 0.07)
+}
+
+func TestShrunkMeanSurvivesDegenerateWindows(t *testing.T) {
+	twins := simulatedReturns(60, 3)
+	twins.SetCol(2, mat.Col(nil, 0, twins))
+	for name, x := range map[string]*mat.Dense{
+		"two rows": simulatedReturns(2, 5), "one asset": simulatedReturns(30, 1), "twins": twins,
+		"cash among them": withCash(simulatedReturns(30, 4)), "only cash": mat.NewDense(3, 2, slices.Repeat([]float64{1e-4}, 6)),
+	} {
+		for _, estimator := range everyEstimator {
+			got := mustEstimate(t, x, promising(estimator))
+			if sum := floats.Sum(got.Mean) + floats.Sum(got.Covariance.sigmas()); math.IsNaN(sum) || math.IsInf(sum, 0) {
+				t.Errorf("%s, %s: ȳ = %v and σ = %v", name, estimator, got.Mean, got.Covariance.sigmas())
+			}
+		}
+	}
+}
+
+func TestBothCountsTheErrorOfTheMean(t *testing.T) {
+	x := simulatedReturns(126, 8)
+	w := slices.Repeat([]float64{0.125}, 8)
+	for _, estimator := range everyEstimator {
+		options := optionsFor(estimator)
+		want, _ := referenceCovariance(t, x, options)
+		plain := mustEstimate(t, x, options)
+		options.Both = true
+		got := mustEstimate(t, x, options)
+		checkCovariance(t, got.Covariance, 252*3, want)
+		checkCovariance(t, got.ReturnsCovariance(), 252, want)
+		tail := Set{Kind: CVaR, Tail: 0.1}
+		near(t, "the loss in the tail", tail.Worst(got, w, 1).Loss, math.Sqrt(3)*tail.Worst(plain, w, 1).Loss, 1e-12)
+	}
+}
+
+func TestCashIsForecastByItsLastMonthAndRisksItsRate(t *testing.T) {
+	// The rate rises by the same step each month, so the last month's, as a forecast
+	// of the next twelve, falls short by 1 + 2 + ... + 12 = 78 steps.
+	const step = 1e-5
+	x := independentReturns(3, 36, 3, func(int) float64 { return 0 })
+	for row := range 36 {
+		x.Set(row, 2, step*float64(row))
+	}
+	for _, estimator := range []Estimator{Shrunk, Diagonal, Factor} {
+		options := promising(estimator)
+		options.Horizon, options.RowsPerYear = 12, 12
+		got := mustEstimate(t, x, options)
+		near(t, "the forecast of cash", got.Mean[2], 12*35*step, 1e-15)
+		near(t, "its σ", math.Sqrt(got.Covariance.At(2, 2)), 78*step, 1e-12)
+		if options.Persistent = false; mustEstimate(t, x, options).Covariance.At(2, 2) > 0.5*got.Covariance.At(2, 2) {
+			t.Error("the rate's risk is counted without being asked for")
+		}
+	}
+}
+
+func TestSmoothedReturnsGetTheirLongRunVariance(t *testing.T) {
+	// One fund among many stocks reports a moving average of its true returns.
+	const rho, horizon, rows = 0.6, 12, 10_000
+	x := independentReturns(4, rows, 40, func(int) float64 { return 0 })
+	for row := 1; row < rows; row++ {
+		x.Set(row, 7, rho*x.At(row-1, 7)+(1-rho)*x.At(row, 7))
+	}
+	options := promising(Shrunk)
+	options.Horizon, options.RowsPerYear = horizon, 12
+	got := mustEstimate(t, x, options)
+	if !slices.Equal(got.Smoothed, []int{7}) {
+		t.Errorf("the smoothed assets are %v", got.Smoothed)
+	}
+	want := 0.0 // the sum of the autocovariances
+	for a := range horizon {
+		for b := range horizon {
+			want += math.Pow(rho, math.Abs(float64(a-b))) * 1e-4 * (1 - rho) / (1 + rho)
+		}
+	}
+	near(t, "the fund's variance over the horizon", got.Covariance.At(7, 7), want, 0.15*want)
+	near(t, "a stock's", got.Covariance.At(0, 0), horizon*1e-4, 0.1*horizon*1e-4)
+}
+
+func TestShrunkMeanIsNeverSquareWithoutADenseCovariance(t *testing.T) {
+	const assets = 20_000
+	x := simulatedReturns(30, assets)
+	for _, estimator := range []Estimator{Diagonal, Factor} {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		mustEstimate(t, x, promising(estimator))
+		runtime.ReadMemStats(&after)
+		if used := int(after.TotalAlloc-before.TotalAlloc) / 8; used > 150*assets {
+			t.Errorf("%s allocated %d values for %d assets", estimator, used, assets)
+		}
+	}
+}
