@@ -27,37 +27,54 @@ func ReadCorrelation(ctx context.Context, path string, assets []string, opts Opt
 		if len(assets) == 0 || len(assets) > maxCorrelated {
 			return nil, fmt.Errorf("%s: a correlation matrix takes 1 to 10,000 assets, not %d; for more, use a history with --covariance factor", f.Name, len(assets))
 		}
-		m, err := f.findMatrix(assets)
-		if err != nil {
-			return nil, err
-		}
-		values, err := m.parse(ctx)
-		if err != nil {
-			return nil, err
-		}
-		return m.symmetric(values)
+		_, values, err := f.readMatrix(ctx, assets, correlationMatrix)
+		return values, err
 	})
+}
+
+// matrixKind says what the entries of a matrix are.
+type matrixKind string
+
+const (
+	correlationMatrix matrixKind = "correlation"
+	covarianceMatrix  matrixKind = "covariance"
+)
+
+func (f *file) readMatrix(ctx context.Context, assets []string, kind matrixKind) (*matrix, *mat.SymDense, error) {
+	m, err := f.findMatrix(assets, kind)
+	if err != nil {
+		return nil, nil, err
+	}
+	values, err := m.parse(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	symmetric, err := m.symmetric(values)
+	return m, symmetric, err
 }
 
 // matrix is the row and the column of the file for each asset.
 type matrix struct {
 	*file
 	shape
+	kind          matrixKind
 	assets        []string
 	rows, columns []int
+	// others names the columns that were not asked for.
+	others []string
 }
 
-func (f *file) findMatrix(assets []string) (*matrix, error) {
+func (f *file) findMatrix(assets []string, kind matrixKind) (*matrix, error) {
 	names := spellingOf(assets)
 	r := f.findMatrixHeader(names)
-	f.source.Layout, f.source.HeaderLine = "correlation matrix", f.Line(r.headerRow)
+	f.source.Layout, f.source.HeaderLine = string(kind)+" matrix", f.Line(r.headerRow)
 	header := make([]string, len(r.header))
 	for c, cell := range r.header {
 		if c != r.name {
 			header[c] = names.of(cell)
 		}
 	}
-	m := &matrix{file: f, shape: r.shape, assets: assets}
+	m := &matrix{file: f, shape: r.shape, kind: kind, assets: assets}
 	var err error
 	if m.columns, err = f.positions("column", assets, header); err != nil {
 		return nil, err
@@ -65,6 +82,8 @@ func (f *file) findMatrix(assets []string) (*matrix, error) {
 	for c, name := range header {
 		if j, wanted := names.position[name]; wanted && m.columns[j] != c {
 			return nil, f.Errorf(r.headerRow, "the asset %s is in both columns %d and %d", printable(name), c+1, m.columns[j]+1)
+		} else if !wanted && name != "" {
+			m.others = append(m.others, name)
 		}
 	}
 	if r.name < 0 { // rows without names are in the order of the columns
@@ -112,7 +131,7 @@ func (f *file) findMatrixHeader(names *spelling) *records {
 	return r
 }
 
-// parse returns the correlations, row-major in the order of the assets, with NaN for an empty cell.
+// parse returns the entries, row-major in the order of the assets, with NaN for an empty cell.
 func (m *matrix) parse(ctx context.Context) ([]float64, error) {
 	if err := m.decideStyle(m.rows, m.columns); err != nil {
 		return nil, err
@@ -136,6 +155,9 @@ func (m *matrix) parse(ctx context.Context) ([]float64, error) {
 					return m.notANumber(m.rows[i], printable(m.assets[j]), cells[c])
 				case i == j && math.IsNaN(v):
 					return m.errorAt(i, j, "is not a number")
+				case i == j && v < 0 && m.kind == covarianceMatrix:
+					return m.errorAt(i, j, "is negative, which a variance cannot be")
+				case m.kind == covarianceMatrix:
 				case i == j && math.Abs(v-1) > correlationRounding:
 					return m.errorAt(i, j, "is on the diagonal, where a correlation is 1; is this a covariance matrix?")
 				case math.Abs(v) > 1+correlationRounding:
@@ -152,21 +174,26 @@ func (m *matrix) parse(ctx context.Context) ([]float64, error) {
 func (m *matrix) symmetric(values []float64) (*mat.SymDense, error) {
 	n := len(m.assets)
 	for i := range n {
-		values[i*n+i] = 1
+		if m.kind == correlationMatrix {
+			values[i*n+i] = 1
+		}
 		for j := range i {
 			below, above := values[i*n+j], values[j*n+i]
 			switch {
 			case math.IsNaN(below) && math.IsNaN(above):
-				return nil, m.errorAt(i, j, "is not a number, so "+m.pair(i, j)+" have no correlation")
+				return nil, m.errorAt(i, j, "is not a number, so "+m.pair(i, j)+" have no "+string(m.kind))
 			case math.IsNaN(below):
 				below = above
 			case math.IsNaN(above):
 				above = below
-			case math.Abs(below-above) > correlationRounding:
+			case math.Abs(below-above) > correlationRounding*math.Sqrt(values[i*n+i]*values[j*n+j]):
 				return nil, m.errorAt(i, j, fmt.Sprintf("differs from %s on line %d, so the matrix is not symmetric for %s",
 					table.Quote(m.Cell(m.rows[j], m.columns[i])), m.Line(m.rows[j]), m.pair(i, j)))
 			}
-			v := min(max((below+above)/2, -1), 1)
+			v := (below + above) / 2
+			if m.kind == correlationMatrix {
+				v = min(max(v, -1), 1)
+			}
 			values[i*n+j], values[j*n+i] = v, v
 		}
 	}

@@ -29,7 +29,8 @@ type Data struct {
 	// Dates has the date of each row, ascending, at midnight UTC. It is nil for
 	// moments and for an undated history.
 	Dates []time.Time
-	// Mean and Sigma are set for moments only.
+	// Mean and Sigma are set for moments only. With [Options.OwnRisk], Sigma is nil
+	// if the table has none.
 	Mean, Sigma []float64
 	// Sources says how each file was read.
 	Sources []Source

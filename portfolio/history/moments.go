@@ -2,6 +2,7 @@ package history
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/robustport/robustport/internal/table"
 )
@@ -20,7 +21,7 @@ func (f *file) holdsMoments() bool {
 	if f.opts.Input != "" {
 		return f.opts.Input == Moments
 	}
-	r := f.findRecords(2, meanWords, sigmaWords)
+	r := f.findRecords(len(f.momentFields()), f.momentFields()...)
 	if r == nil {
 		return false
 	}
@@ -28,11 +29,28 @@ func (f *file) holdsMoments() bool {
 	return !dated || key(table.At(r.header, r.columns[0])) == "mean"
 }
 
+// holdsOnlyMeans reports whether the file would be a moments table beside a risk model.
+func (f *file) holdsOnlyMeans() bool {
+	beside := *f
+	beside.opts.OwnRisk = true
+	return beside.holdsMoments()
+}
+
+// momentFields are the mean and the sigma, or the mean alone where that will do.
+func (f *file) momentFields() []vocabulary {
+	if f.opts.OwnRisk && f.findRecords(2, meanWords, sigmaWords) == nil {
+		return []vocabulary{meanWords}
+	}
+	return []vocabulary{meanWords, sigmaWords}
+}
+
 func (f *file) readMoments() (*Data, error) {
 	if f.Len() > 2*maxAssets {
 		return nil, fmt.Errorf("%s: %w", f.Name, errTooManyAssets)
 	}
-	r, err := f.readRecords("asset,mean,sigma", nil, 2, meanWords, sigmaWords)
+	wanted := f.momentFields()
+	columns := []string{"asset", "mean", "sigma"}[:1+len(wanted)]
+	r, err := f.readRecords(strings.Join(columns, ","), nil, len(wanted), wanted...)
 	if err != nil {
 		return nil, err
 	}
@@ -49,13 +67,15 @@ func (f *file) readMoments() (*Data, error) {
 	case len(kept) > maxAssets:
 		return nil, fmt.Errorf("%s: %w", f.Name, errTooManyAssets)
 	}
-	d := &Data{Kind: Moments, KindReason: "the header names a mean and a sigma"}
-	d.Assets, d.Mean, d.Sigma = make([]string, 0, len(kept)), make([]float64, 0, len(kept)), make([]float64, 0, len(kept))
+	d := &Data{Kind: Moments, KindReason: "the header names a " + strings.Join(columns[1:], " and a ")}
 	for _, i := range kept {
+		if d.Assets, d.Mean = append(d.Assets, r.names[i]), append(d.Mean, fields[0][i]); len(fields) == 1 {
+			continue
+		}
 		if fields[1][i] < 0 {
 			return nil, r.errorAt(i, 1, "is negative, which a sigma cannot be")
 		}
-		d.Assets, d.Mean, d.Sigma = append(d.Assets, r.names[i]), append(d.Mean, fields[0][i]), append(d.Sigma, fields[1][i])
+		d.Sigma = append(d.Sigma, fields[1][i])
 	}
 	return d, nil
 }

@@ -37,6 +37,9 @@ type Options struct {
 	DateOrder string
 	// Decimal is point or comma.
 	Decimal string
+	// OwnRisk says that the covariance comes from elsewhere, so that a moments
+	// table needs no sigma.
+	OwnRisk bool
 	// Stdin is read for the path "-".
 	Stdin io.Reader
 }
@@ -94,7 +97,9 @@ func read(ctx context.Context, paths []string, opts Options) (*Data, error) {
 	}
 	var d *Data
 	if i := slices.IndexFunc(files, (*file).holdsMoments); i < 0 {
-		d, err = readHistory(ctx, files, opts.Input)
+		if d, err = readHistory(ctx, files, opts.Input); err != nil && files[0].holdsOnlyMeans() {
+			err = fmt.Errorf("%w; a table of asset,mean alone needs --covariance FILE, or --exposures and --factor-covariance", err)
+		}
 	} else if len(files) == 1 {
 		d, err = files[0].readMoments()
 	} else {

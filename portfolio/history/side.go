@@ -120,25 +120,27 @@ func ReadWeights(ctx context.Context, path string, assets []string, opts Options
 // ReadMeans reads asset,mean into the order of assets. The file must have all
 // of them, and may have others.
 func ReadMeans(ctx context.Context, path string, assets []string, opts Options) ([]float64, Source, error) {
-	return readSide(ctx, path, opts, func(f *file) ([]float64, error) {
-		r, err := f.readRecords("asset,mean", spellingOf(assets), 1, meanWords)
-		if err != nil {
-			return nil, err
-		}
-		fields, err := r.complete()
-		if err != nil {
-			return nil, err
-		}
-		if _, err := r.distinct(fields...); err != nil {
-			return nil, err
-		}
-		at, err := f.positions("mean", assets, r.names)
-		means := make([]float64, len(at))
-		for j, i := range at {
-			means[j] = fields[0][i]
-		}
-		return means, err
-	})
+	return readSide(ctx, path, opts, func(f *file) ([]float64, error) { return f.readMeans(assets) })
+}
+
+func (f *file) readMeans(assets []string) ([]float64, error) {
+	r, err := f.readRecords("asset,mean", spellingOf(assets), 1, meanWords)
+	if err != nil {
+		return nil, err
+	}
+	fields, err := r.complete()
+	if err != nil {
+		return nil, err
+	}
+	if _, err := r.distinct(fields...); err != nil {
+		return nil, err
+	}
+	at, err := f.positions("mean", assets, r.names)
+	means := make([]float64, len(at))
+	for j, i := range at {
+		means[j] = fields[0][i]
+	}
+	return means, err
 }
 
 // positions finds each of the assets among the file's names.
@@ -225,11 +227,8 @@ func ReadLimits(ctx context.Context, path string, known []string, opts Options) 
 // misspelled, and a percentage without its sign.
 func (r *records) checkLimits(fields [][]float64) error {
 	const mostLeveraged = 5
-	for c, name := range r.header {
-		unused := c != r.name && !slices.Contains(r.columns, c) && slices.Contains(r.columns, -1)
-		if unused && c > r.name && slices.ContainsFunc(r.rows, func(row int) bool { return table.IsNumber(r.Cell(row, c)) }) {
-			return r.Errorf(r.headerRow, "column %d: %s is neither min nor max", c+1, table.Quote(name))
-		}
+	if c := r.strayColumn(); c >= 0 {
+		return r.Errorf(r.headerRow, "column %d: %s is neither min nor max", c+1, table.Quote(r.header[c]))
 	}
 	for k, values := range fields {
 		if i := slices.IndexFunc(values, func(v float64) bool { return math.Abs(v) >= mostLeveraged }); i >= 0 {
