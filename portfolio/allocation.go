@@ -40,6 +40,9 @@ type Allocation struct {
 	UpperBound  *float64
 	Binding     []Binding
 	Diagnostics Diagnostics
+	// Record stands behind a worst case that was asked for by its breach rate,
+	// and is nil for any other.
+	Record *Record
 }
 
 // Binding is a limit that holds the worst case down.

@@ -21,7 +21,11 @@ type Run struct {
 	Input    Input
 	Assets   []string
 	// Mean is ȳ, by asset.
-	Mean        []float64
+	Mean []float64
+	// Luck is the share of the differences between the assets' sample means that
+	// chance explains, at the last trade of a backtest. It is nil unless ȳ comes
+	// from the sample mean of at least two risky assets.
+	Luck        *float64
 	Warnings    []string
 	Timing      Timing
 	Allocations []Allocation

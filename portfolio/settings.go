@@ -21,9 +21,16 @@ type Settings struct {
 	Mean        string   `json:"mean,omitempty"`
 	Uncertainty string   `json:"uncertainty,omitempty"`
 
+	Benchmark        string   `json:"benchmark,omitempty"`
+	MarketAversion   *float64 `json:"market-aversion,omitempty"`
+	Views            string   `json:"views,omitempty"`
+	Exposures        string   `json:"exposures,omitempty"`
+	FactorCovariance string   `json:"factor-covariance,omitempty"`
+
 	Set        string    `json:"set"`
 	Theta      []float64 `json:"theta,omitempty"`
 	Confidence []float64 `json:"confidence,omitempty"`
+	BreachRate []float64 `json:"breach-rate,omitempty"`
 	Kappa      float64   `json:"kappa"`
 	Anchor     string    `json:"anchor,omitempty"`
 	Gamma      *float64  `json:"gamma,omitempty"`

@@ -96,8 +96,11 @@ func (a *account) rebalance(d *decision, weights []float64) Trade {
 func (a *account) follow(d *decision, allocation portfolio.Allocation) {
 	t := a.rebalance(d, allocation.Weights)
 	t.Theta, t.Promised = allocation.Theta, new(allocation.WorstCase)
+	if t.Record = allocation.Record; t.Record != nil {
+		a.Target = t.Record.Target
+	}
 	if d.outcome != nil {
-		t.Realised = new(a.earn(d.outcome) - allocation.Cost)
+		t.Realised = new(d.realised(allocation))
 	}
 	for k, w := range allocation.Weights {
 		if w != 0 {

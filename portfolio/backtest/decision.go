@@ -18,6 +18,8 @@ type decision struct {
 	returns *history.Returns
 	// columns has the data's column of each of the model's assets.
 	columns []int
+	// records has each strategy's record up to the row, if it has a target.
+	records []portfolio.Record
 	// swept has the answers of all strategies, if they do not depend on holdings.
 	swept []answer
 	// outcome has each asset's return over the horizon, by the data's column, or
@@ -35,24 +37,31 @@ func (w *walk) prepare(ctx context.Context, s stop) *decision {
 		return d
 	}
 	d.outcome = compound(w.moves, s.row, d.Horizon)
+	d.records = recordsAt(w.tallies, w.rows[s.row])
 	d.timing.EstimateSeconds = time.Since(start).Seconds()
 
 	if mandate := d.Model.Mandate; mandate.CostBps == 0 && mandate.MaxTurnover == nil && !w.AnchorHoldings {
 		start = time.Now()
-		allocations, err := d.Model.Sweep(ctx, d.Thetas, nil)
-		d.swept = slices.Repeat([]answer{{err: err}}, w.Levels)
-		for i, a := range allocations {
-			d.swept[i].Allocation = a
-		}
+		d.swept = d.solveAll(ctx)
 		d.timing.SolveSeconds = time.Since(start).Seconds()
 	}
 	return d
 }
 
-// state selects a stop's window from a copy of the data that ends at the stop,
-// so that nothing later can reach the problem.
+// window selects a stop's returns from a copy of the data that ends at the stop,
+// so that nothing later can reach the problem. A window of all the data so far is
+// too large to copy each time, and is cut by its date.
+func (w *walk) window(s stop) (*history.Returns, error) {
+	if window := w.Window; window.Last == 0 && w.Data.Dates != nil && len(s.columns) == len(w.Data.Assets) {
+		window.To = w.Data.Dates[w.rows[s.row]]
+		return w.Data.Select(window)
+	}
+	return w.Data.Subset(w.windowRows(s), s.columns).Select(w.Window)
+}
+
+// state states a stop's problem.
 func (w *walk) state(ctx context.Context, d *decision, s stop) (err error) {
-	if d.returns, err = w.Data.Subset(w.windowRows(s), s.columns).Select(w.Window); err != nil {
+	if d.returns, err = w.window(s); err != nil {
 		return err
 	}
 	for _, k := range d.returns.Columns {
@@ -61,17 +70,17 @@ func (w *walk) state(ctx context.Context, d *decision, s stop) (err error) {
 	if d.Problem, err = w.Problem(ctx, d.returns); err != nil {
 		return err
 	}
-	if len(d.Thetas) != w.Levels || !slices.Equal(d.Model.Assets, d.returns.Assets) || d.Horizon < 1 {
+	if w.Targets == nil && len(d.Thetas) != w.Levels || !slices.Equal(d.Model.Assets, d.returns.Assets) || d.Horizon < 1 {
 		return errors.New("the problem needs a θ for each level, the assets of its returns, and a horizon")
 	}
 	return nil
 }
 
 // windowRows lists the data's rows up to a stop, from as far back as it takes
-// to fill a window.
+// to fill a window. A record's window may take them all.
 func (w *walk) windowRows(s stop) []int {
 	var rows []int
-	for row, usable := w.rows[s.row], 0; row >= 0 && usable < w.Window.Last+lead(w.Data); row-- {
+	for row, usable := w.rows[s.row], 0; row >= 0 && (w.Window.Last == 0 || usable < w.Window.Last+lead(w.Data)); row-- {
 		rows = append(rows, row)
 		values := 0
 		for _, asset := range s.columns {
@@ -85,6 +94,18 @@ func (w *walk) windowRows(s stop) []int {
 	}
 	slices.Reverse(rows)
 	return rows
+}
+
+// realised returns what an allocation went on to earn, in the terms of its worst
+// case. It needs the outcome.
+func (d *decision) realised(a portfolio.Allocation) float64 {
+	sum := 0.0
+	for k, w := range a.Weights {
+		if w != 0 {
+			sum += w * d.outcome[d.columns[k]]
+		}
+	}
+	return sum - a.Cost
 }
 
 // trade brings every account up to a decision's row, and trades it.
@@ -105,6 +126,7 @@ func (w *walk) trade(ctx context.Context, d *decision) error {
 		answers = w.solveEach(ctx, d)
 	}
 	w.journal.record(w.Data, d)
+	w.closing = d.returns
 	w.timing.EstimateSeconds += d.timing.EstimateSeconds
 	w.timing.SolveSeconds += d.timing.SolveSeconds
 

@@ -39,6 +39,35 @@ func (f Figures) BreachRate() *float64 {
 	return new(float64(f.Breaches) / float64(f.Promises))
 }
 
+// BreachDepth returns by how much the breaches fell short of their promises, on
+// average and at most. Both are nil without a breach.
+func (s Strategy) BreachDepth() (mean, deepest *float64) {
+	var depths []float64
+	for _, t := range s.Trades {
+		if t.Breached() {
+			depths = append(depths, *t.Promised-*t.Realised)
+		}
+	}
+	if depths == nil {
+		return nil, nil
+	}
+	return new(stat.Mean(depths, nil)), new(slices.Max(depths))
+}
+
+// BreachInterval returns the number of a strategy's promises that do not
+// overlap, and from them a 90% interval for its true breach rate.
+func (r *Result) BreachInterval(s Strategy) (horizons int, low, high float64) {
+	var c count
+	free := 0
+	for _, t := range s.Trades {
+		if t.Realised != nil {
+			c.add(t.Breached(), t.Row, r.Input.Horizon, &free)
+		}
+	}
+	low, high = c.interval()
+	return int(c.horizons), low, high
+}
+
 // Drawdowns returns, for each value of Wealth, its fall from the highest value
 // so far as a positive fraction.
 func (s Strategy) Drawdowns() []float64 {

@@ -27,6 +27,8 @@ type journal struct {
 	overruns []int
 	// unproven counts the allocations that are not proven optimal, out of solves.
 	unproven, solves int
+	// recordWarnings are those of the record behind the targets.
+	recordWarnings []string
 }
 
 // event is something said at a row of the walk.
@@ -126,6 +128,10 @@ func (w *walk) warnings(r *Result) []string {
 		warnf("%d of %d allocations have the status %s: their worst case is exact, but better weights are not ruled out",
 			j.unproven, j.solves, portfolio.Local)
 	}
+	warnings = append(warnings, w.journal.recordWarnings...)
+	for _, s := range r.Strategies {
+		warnings = append(warnings, w.targetWarnings(s)...)
+	}
 	var ruins []event
 	for _, s := range r.Strategies {
 		if row := slices.Index(s.Wealth, 0); row >= 0 {
@@ -143,6 +149,27 @@ func (w *walk) warnings(r *Result) []string {
 		warnf("the returns have no dates, so the annual figures take the horizon of %d rows to be a year", r.Input.Horizon)
 	}
 	return warnings
+}
+
+// targetWarnings counts the trades whose record did not support their target.
+func (w *walk) targetWarnings(s Strategy) []string {
+	verdicts := map[portfolio.Verdict]int{}
+	for _, t := range s.Trades {
+		if t.Record != nil {
+			verdicts[t.Record.Verdict]++
+		}
+	}
+	var parts []string
+	if n := verdicts[portfolio.NoRecord] + verdicts[portfolio.TooShort]; n > 0 {
+		parts = append(parts, fmt.Sprintf("at %d the history was too short to vouch for it, which takes %d independent horizons", n, HorizonsToVouch(s.Target)))
+	}
+	if n := verdicts[portfolio.Unmet]; n > 0 {
+		parts = append(parts, fmt.Sprintf("at %d no θ had met it, and the most cautious was used", n))
+	}
+	if parts == nil {
+		return nil
+	}
+	return []string{fmt.Sprintf("--breach-rate %g, of %s: %s", s.Target, suggest.Count(len(s.Trades), "trade"), strings.Join(parts, "; "))}
 }
 
 // listingWarnings tells how the assets came and went.

@@ -29,11 +29,13 @@ type Result struct {
 
 // Strategy is the record of one risk level.
 type Strategy struct {
-	// Theta is θ. Under a Confidence it moves with the number of assets, and
-	// this is its value at the last trade.
+	// Theta is θ. Under a Confidence it moves with the number of assets, and under
+	// a Target with the record. This is its value at the last trade.
 	Theta float64
 	// Confidence is the probability that θ stands for, or 0.
 	Confidence float64
+	// Target is the breach rate that was asked for, or 0.
+	Target float64
 	Figures
 	// Wealth has one value for each of [Result.Dates], taken before any trade
 	// on that date. It starts at 1.
@@ -58,6 +60,8 @@ type Trade struct {
 	// the cost that Promised allows for. It is nil where nothing was promised
 	// or the data ends within the horizon.
 	Realised *float64
+	// Record is what Theta was chosen from, under a [Strategy.Target].
+	Record *portfolio.Record
 }
 
 // Position is the weight of one held asset.
@@ -72,8 +76,10 @@ const breachTolerance = 1e-9
 
 // Breached reports whether the weights earned less than was promised.
 func (t Trade) Breached() bool {
-	return t.Promised != nil && t.Realised != nil && *t.Realised < *t.Promised-breachTolerance
+	return t.Promised != nil && t.Realised != nil && breached(*t.Promised, *t.Realised)
 }
+
+func breached(promised, realised float64) bool { return realised < promised-breachTolerance }
 
 // Skipped reports whether an infeasible mandate kept any strategy from a trade.
 func (r *Result) Skipped() bool {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"runtime"
+	"slices"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -37,9 +38,9 @@ func (w *walk) solveEach(ctx context.Context, d *decision) []answer {
 		}
 		group.Go(func() error {
 			model := w.modelFor(d, a)
-			answers[i] = solve(ctx, model, d.Thetas[i])
+			answers[i] = d.solve(ctx, model, i)
 			if answers[i].infeasible() && model.Mandate.MaxTurnover != nil && d != w.opening {
-				answers[i] = solveOverCap(ctx, model, d.Thetas[i])
+				answers[i] = d.solveOverCap(ctx, model, i)
 			}
 			return nil
 		})
@@ -67,8 +68,31 @@ func (w *walk) modelFor(d *decision, a *account) portfolio.Model {
 	return model
 }
 
-func solve(ctx context.Context, model portfolio.Model, theta float64) answer {
-	allocations, err := model.Sweep(ctx, []float64{theta}, nil)
+// solveAll solves for every strategy, where holdings play no part.
+func (d *decision) solveAll(ctx context.Context) (answers []answer) {
+	for level := range d.records {
+		answers = append(answers, d.solve(ctx, d.Model, level))
+	}
+	if answers != nil {
+		return answers
+	}
+	allocations, err := d.Model.Sweep(ctx, d.Thetas, nil)
+	answers = slices.Repeat([]answer{{err: err}}, len(d.Thetas))
+	for i, a := range allocations {
+		answers[i].Allocation = a
+	}
+	return answers
+}
+
+// solve solves a model at a strategy's θ, or for its target.
+func (d *decision) solve(ctx context.Context, model portfolio.Model, level int) answer {
+	var allocations []portfolio.Allocation
+	var err error
+	if d.records != nil {
+		allocations, err = model.SweepRecords(ctx, d.records[level:level+1], nil)
+	} else {
+		allocations, err = model.Sweep(ctx, d.Thetas[level:level+1], nil)
+	}
 	if err != nil {
 		return answer{err: err}
 	}
@@ -81,10 +105,10 @@ const capStep = 1e-3
 // solveOverCap is for holdings that have drifted further outside the other
 // limits than the turnover cap can mend. Keeping them would let them drift for
 // ever, so the cap is raised, by bisection, until it just suffices.
-func solveOverCap(ctx context.Context, model portfolio.Model, theta float64) answer {
+func (d *decision) solveOverCap(ctx context.Context, model portfolio.Model, level int) answer {
 	low := *model.Mandate.MaxTurnover
 	model.Mandate.MaxTurnover = nil
-	best := solve(ctx, model, theta)
+	best := d.solve(ctx, model, level)
 	high := 0.0
 	for i, w := range best.Weights {
 		if model.Mandate.Holdings != nil {
@@ -95,7 +119,7 @@ func solveOverCap(ctx context.Context, model portfolio.Model, theta float64) ans
 	for high-low > capStep {
 		middle := (low + high) / 2
 		model.Mandate.MaxTurnover = &middle
-		switch attempt := solve(ctx, model, theta); {
+		switch attempt := d.solve(ctx, model, level); {
 		case attempt.infeasible():
 			low = middle
 		case attempt.err != nil:

@@ -25,12 +25,17 @@ type Plan struct {
 	Every int
 	// Levels is the number of strategies, and so of each problem's Thetas.
 	Levels int
+	// Targets, unless nil, has a breach rate for each level. Each trade's θ then
+	// comes from the record up to its date, and the problems need no Thetas.
+	Targets *Targets
 	// Problem states one trade's problem from the returns before it. It is
 	// called for several trades at once.
 	Problem func(ctx context.Context, returns *history.Returns) (Problem, error)
 	// Holdings, unless nil, gives the weights held before the first trade, in the
 	// order of that trade's assets. Otherwise the walk starts from cash.
 	Holdings func(first *history.Returns) ([]float64, error)
+	// Luck, unless nil, gives the result's Luck from the returns of the last trade.
+	Luck func(ctx context.Context, last *history.Returns) (*float64, error)
 	// AnchorHoldings anchors a position-dependent set at the drifted holdings.
 	AnchorHoldings bool
 	// Progress, unless nil, is told how many of the trade dates are done.
@@ -57,8 +62,12 @@ type walk struct {
 	benchmark *account
 	fromCash  bool
 	journal   journal
+	// tallies has the record of each of the Targets.
+	tallies []*tally
 	// opening is the first trade, which describes the input.
 	opening *decision
+	// closing has the returns behind the latest.
+	closing *history.Returns
 	timing  portfolio.Timing
 }
 
@@ -78,6 +87,9 @@ func Walk(ctx context.Context, plan Plan) (*Result, error) {
 		return nil, fault.Input(w.tooShort(end - start))
 	}
 	w.moves = movesAlong(plan.Data, w.rows)
+	if w.tallies, w.journal.recordWarnings, err = plan.tally(ctx); err != nil {
+		return nil, err
+	}
 	w.benchmark = newAccount(len(plan.Data.Assets))
 	for range plan.Levels {
 		w.accounts = append(w.accounts, newAccount(len(plan.Data.Assets)))
@@ -85,7 +97,11 @@ func Walk(ctx context.Context, plan Plan) (*Result, error) {
 	if err := w.run(ctx); err != nil {
 		return nil, err
 	}
-	return w.result()
+	result, err := w.result()
+	if err == nil && plan.Luck != nil {
+		result.Luck, err = plan.Luck(ctx, w.closing)
+	}
+	return result, err
 }
 
 // cut checks the plan, and returns the range of the data's rows that it covers.
@@ -94,6 +110,8 @@ func (p Plan) cut() (start, end int, err error) {
 	switch {
 	case p.Data == nil || p.Problem == nil || p.Levels < 1:
 		return 0, 0, errors.New("a backtest needs data, a problem and at least one risk level")
+	case p.Targets != nil && len(p.Targets.Rates) != p.Levels:
+		return 0, 0, errors.New("a backtest needs a breach rate for each level, or for none")
 	case p.Data.Kind == history.Moments:
 		return 0, 0, errors.New("a backtest needs a history of prices or returns, and this is a moments table")
 	case p.Window.Last < 2:

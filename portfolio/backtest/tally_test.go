@@ -1,0 +1,81 @@
+package backtest
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/robustport/robustport/portfolio"
+)
+
+// trialsOf makes a promise on each row, whose return falls short of the expected
+// one by so many deviations.
+func trialsOf(n, horizon int, shortfall func(k int) float64) (trials []*trial) {
+	for k := range n {
+		trials = append(trials, &trial{row: k, horizon: horizon, end: k + horizon, most: math.Inf(1), rungs: []rung{{1, 1, -1, -shortfall(k)}}})
+	}
+	return trials
+}
+
+func TestChoiceFollowsTheRecord(t *testing.T) {
+	const quantile = 1.2815515655446004
+	calm := func(int) float64 { return 0 }
+	// spread goes through the quantiles of a normal distribution, in a mixed order.
+	spread := func(sigma float64) func(int) float64 {
+		return func(k int) float64 { return sigma * distuv.UnitNormal.Quantile((float64(k*37%1000)+0.5)/1000) }
+	}
+	for name, c := range map[string]struct {
+		trials    []*trial
+		target    float64
+		hindsight bool
+		level     float64
+		verdict   portfolio.Verdict
+	}{
+		"no promises":                          {nil, 0.1, false, quantile, portfolio.NoRecord},
+		"a calm decade makes no bolder":        {trialsOf(120, 12, calm), 0.1, false, quantile, portfolio.TooShort},
+		"nor does it fail a rare target":       {trialsOf(30, 1, calm), 0.001, false, 3.0902, portfolio.TooShort},
+		"twice the risk":                       {trialsOf(1000, 1, spread(2)), 0.1, false, 2 * quantile, portfolio.Met},
+		"half the risk, on a long record":      {trialsOf(1000, 1, spread(0.5)), 0.1, false, 0.5*quantile + 0.01, portfolio.Met},
+		"the same with hindsight":              {trialsOf(1000, 1, spread(0.5)), 0.1, true, quantile, portfolio.Met},
+		"crashes beyond every level":           {trialsOf(100, 1, func(k int) float64 { return 20 * float64(k%2) }), 0.1, false, 8, portfolio.Unmet},
+		"the next promise may be a breach too": {trialsOf(100, 1, func(k int) float64 { return 3 * float64(min(k/89, 1)) }), 0.1, false, 3, portfolio.Met},
+	} {
+		got := newTally(c.trials, c.target, c.hindsight).recordAt(math.MaxInt)
+		if math.Abs(got.Deviations-c.level) > 0.03 || got.Verdict != c.verdict || got.Promises != len(c.trials) {
+			t.Errorf("%s: got %+v, want %g deviations and %s", name, got, c.level, c.verdict)
+		}
+	}
+}
+
+// At a high θ the weights may move to cash, and cash may break its promise where stocks kept theirs.
+func TestEveryHigherLevelMustMeetTheTarget(t *testing.T) {
+	trials := trialsOf(50, 1, func(int) float64 { return 0 })
+	for _, trial := range trials {
+		trial.rungs = append(trial.rungs, rung{4, 1, -4, -3.5})
+	}
+	if got := newTally(trials, 0.1, false).recordAt(math.MaxInt); math.Abs(got.Deviations-3.5) > levelStep {
+		t.Errorf("got %+v, want 3.5 deviations", got)
+	}
+}
+
+func TestOnlyEndedPromisesWithinTheMandateCount(t *testing.T) {
+	trials := trialsOf(100, 12, func(int) float64 { return 0 })
+	trials[0].most = 1
+	if got := newTally(trials, 0.1, false).recordAt(40); got.Promises != 28 || got.Horizons != 3 {
+		t.Errorf("got %+v, want the promises of rows 1 to 28, of which 3 are independent", got)
+	}
+}
+
+func TestIntervalIsClopperPearsons(t *testing.T) {
+	low, high := count{promises: 240, breaches: 36, horizons: 20}.interval()
+	atLeast, atMost := distuv.Binomial{N: 20, P: low}.Survival(2), distuv.Binomial{N: 20, P: high}.CDF(3)
+	if math.Abs(atLeast-0.05) > 1e-9 || math.Abs(atMost-0.05) > 1e-9 {
+		t.Errorf("3 breaches of 20 have the tails %g at %g and %g at %g", atLeast, low, atMost, high)
+	}
+	n := int32(HorizonsToVouch(0.1))
+	_, enough := count{n, 0, n}.interval()
+	if _, tooFew := (count{n - 1, 0, n - 1}).interval(); enough > 0.1 || tooFew <= 0.1 {
+		t.Errorf("without a breach, %d horizons bound the rate by %g, and one less by %g", n, enough, tooFew)
+	}
+}
