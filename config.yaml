@@ -16,6 +16,7 @@ out:                    # for report: the HTML file to write
 
 # Risk level and uncertainty set
 theta:                  # 1.5, [0.5, 1, 2] or 0:3:0.25; unset is 1.5 for one level, 0:3:0.25 for many
+breach-rate:            # in place of theta: the probability that the worst case is broken, such as 0.1
 confidence:             # in place of theta: the probability that the set holds the returns
 set: ellipsoid          # ellipsoid, position, box, budget or cvar
 kappa: 1                # for position: how fast the radius grows away from the anchor
@@ -34,12 +35,17 @@ max-turnover:           # greatest sum of absolute changes from the holdings
 cost-bps: 0             # cost of trading, in basis points of the amount traded
 
 # Estimate
-covariance: shrunk      # shrunk, sample, diagonal, ledoit-wolf, ewma or factor
+mean:                   # sample, shrunk, zero, equilibrium, or a file of forecasts; unset is sample, or shrunk with breach-rate
+benchmark:              # for equilibrium: equal, or a file of asset,weight; unset is equal
+market-aversion:        # for equilibrium: the risk aversion of the benchmark's holders; unset is 2.5
+views:                  # a file of view,return,confidence: Black-Litterman views on top of mean
+covariance:             # shrunk, sample, diagonal, ledoit-wolf, ewma, factor, or a file with a matrix; unset is shrunk
 half-life:              # for ewma: the rows over which a return's weight halves
 factors:                # for factor: the number of principal components
-uncertainty: returns    # guard against the returns, or against the error in their mean (mean)
+exposures:              # a file of asset and a column for each factor
+factor-covariance:      # a file with the factors' covariance, which with exposures is your own risk model
+uncertainty:            # guard against the returns, the error in their mean, or both; unset is returns, or both with breach-rate
 horizon:                # rows to look ahead; unset is one year
-mean:                   # a file of asset,mean: your own forecasts over the horizon
 correlation:            # a file with a correlation matrix, for a moments table
 
 # Window of the history

@@ -20,7 +20,10 @@ func (s *Store) SaveBacktest(ctx context.Context, result *backtest.Result) error
 		}
 		for number, strategy := range strategies {
 			key := strategyKey{id, number}
-			for _, insert := range []func(context.Context, strategyKey, backtest.Strategy) error{t.insertFigures, t.insertWealth, t.insertStrategyTrades} {
+			if err := t.insertFigures(ctx, key, result, strategy); err != nil {
+				return err
+			}
+			for _, insert := range []func(context.Context, strategyKey, backtest.Strategy) error{t.insertWealth, t.insertStrategyTrades} {
 				if err := insert(ctx, key, strategy); err != nil {
 					return err
 				}
@@ -46,13 +49,15 @@ func (t *transaction) insertBacktest(ctx context.Context, id int64, result *back
 	return t.copyRows(ctx, "backtest_steps", []string{"run_id", "step", "date"}, rows)
 }
 
-func (t *transaction) insertFigures(ctx context.Context, key strategyKey, s backtest.Strategy) error {
+func (t *transaction) insertFigures(ctx context.Context, key strategyKey, result *backtest.Result, s backtest.Strategy) error {
+	horizons, low, high := result.BreachInterval(s)
 	_, err := t.ExecContext(ctx, `
 		INSERT INTO strategies (run_id, strategy, theta, confidence, final_wealth, annual_return, annual_volatility,
-			sharpe, max_drawdown, turnover, costs, promises, breaches, skipped)
-		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)`,
+			sharpe, max_drawdown, turnover, costs, promises, breaches, skipped, target, independent_horizons, rate_low, rate_high)
+		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18)`,
 		key.run, key.strategy, sql.NullFloat64{Float64: s.Theta, Valid: key.strategy > 0}, sql.NullFloat64{Float64: s.Confidence, Valid: s.Confidence > 0},
-		s.FinalWealth, s.AnnualReturn, s.AnnualVolatility, s.Sharpe, s.MaxDrawdown, s.Turnover, s.Costs, s.Promises, s.Breaches, s.Skipped)
+		s.FinalWealth, s.AnnualReturn, s.AnnualVolatility, s.Sharpe, s.MaxDrawdown, s.Turnover, s.Costs, s.Promises, s.Breaches, s.Skipped,
+		sql.NullFloat64{Float64: s.Target, Valid: s.Target > 0}, horizons, sql.NullFloat64{Float64: low, Valid: horizons > 0}, sql.NullFloat64{Float64: high, Valid: horizons > 0})
 	return err
 }
 
@@ -71,11 +76,15 @@ func (t *transaction) insertStrategyTrades(ctx context.Context, key strategyKey,
 		if err != nil {
 			return err
 		}
+		record, err := orNull(&trade.Record).Value()
+		if err != nil {
+			return err
+		}
 		breached := sql.NullBool{Bool: trade.Breached(), Valid: trade.Realised != nil}
-		rows[i] = []any{key.run, key.strategy, trade.Row, trade.Theta, trade.Turnover, trade.Cost, trade.Promised, trade.Realised, breached, positions}
+		rows[i] = []any{key.run, key.strategy, trade.Row, trade.Theta, trade.Turnover, trade.Cost, trade.Promised, trade.Realised, breached, positions, record}
 	}
 	return t.copyRows(ctx, "strategy_trades",
-		[]string{"run_id", "strategy", "step", "theta", "turnover", "cost", "promised", "realised", "breached", "positions"}, rows)
+		[]string{"run_id", "strategy", "step", "theta", "turnover", "cost", "promised", "realised", "breached", "positions", "record"}, rows)
 }
 
 // LoadBacktest returns a backtest as it was saved. It returns [ErrNotFound] for any other run.
@@ -115,9 +124,9 @@ func (t *transaction) loadBacktest(ctx context.Context, id int64) (*backtest.Res
 func (t *transaction) loadStrategies(ctx context.Context, id int64) ([]backtest.Strategy, error) {
 	strategies, err := collect(ctx, t, func(s *backtest.Strategy) []any {
 		return []any{&s.Theta, &s.Confidence, &s.FinalWealth, &s.AnnualReturn, &s.AnnualVolatility, &s.Sharpe,
-			&s.MaxDrawdown, &s.Turnover, &s.Costs, &s.Promises, &s.Breaches, &s.Skipped}
+			&s.MaxDrawdown, &s.Turnover, &s.Costs, &s.Promises, &s.Breaches, &s.Skipped, &s.Target}
 	}, `SELECT coalesce(theta, 0), coalesce(confidence, 0), final_wealth, annual_return, annual_volatility, sharpe,
-			max_drawdown, turnover, costs, promises, breaches, skipped
+			max_drawdown, turnover, costs, promises, breaches, skipped, coalesce(target, 0)
 		FROM strategies WHERE run_id = $1 ORDER BY strategy`, id)
 	if err != nil {
 		return nil, err
@@ -130,8 +139,8 @@ func (t *transaction) loadStrategies(ctx context.Context, id int64) ([]backtest.
 			return nil, err
 		}
 		s.Trades, err = collect(ctx, t, func(trade *backtest.Trade) []any {
-			return []any{&trade.Row, &trade.Theta, &trade.Turnover, &trade.Cost, &trade.Promised, &trade.Realised, asJSON(&trade.Positions)}
-		}, `SELECT step, theta, turnover, cost, promised, realised, positions
+			return []any{&trade.Row, &trade.Theta, &trade.Turnover, &trade.Cost, &trade.Promised, &trade.Realised, asJSON(&trade.Positions), orNull(&trade.Record)}
+		}, `SELECT step, theta, turnover, cost, promised, realised, positions, record
 			FROM strategy_trades WHERE run_id = $1 AND strategy = $2 ORDER BY step`, id, number)
 		if err != nil {
 			return nil, err

@@ -56,6 +56,25 @@ func (c jsonColumn[T]) Scan(src any) error {
 	return fmt.Errorf("a %T is not JSON", src)
 }
 
+// optionalJSON writes and reads a pointer as JSON, and a nil one as null.
+type optionalJSON[T any] struct{ value **T }
+
+func orNull[T any](value **T) optionalJSON[T] { return optionalJSON[T]{value} }
+
+func (c optionalJSON[T]) Value() (driver.Value, error) {
+	if *c.value == nil {
+		return nil, nil //nolint:nilnil // nil is SQL's null
+	}
+	return asJSON(c.value).Value()
+}
+
+func (c optionalJSON[T]) Scan(src any) error {
+	if *c.value = nil; src == nil {
+		return nil
+	}
+	return asJSON(c.value).Scan(src)
+}
+
 // day and instant write times as text that Postgres parses, and that SQLite
 // sorts and passes to its date functions.
 func day(t time.Time) string     { return t.Format(time.DateOnly) }

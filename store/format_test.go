@@ -78,6 +78,15 @@ func TestFirstFormatOpensWhole(t *testing.T) {
 	decoder.DisallowUnknownFields()
 	var want contents
 	check(t, decoder.Decode(&want))
+	// The format had no volatility, which for these runs is their risk.
+	for _, r := range want.Rebalances {
+		r.Run.Allocations[0].Volatility = r.Run.Allocations[0].Risk
+	}
+	for _, run := range want.Runs {
+		for k, a := range run.Allocations {
+			run.Allocations[k].Volatility = a.Risk
+		}
+	}
 
 	eachAddress(t, func(t *testing.T, address string) {
 		restore(t, address, "testdata/format1", 3)
@@ -90,6 +99,18 @@ func TestFirstFormatOpensWhole(t *testing.T) {
 			same(t, query(t, s.db, "SELECT DISTINCT run_id FROM "+view+" ORDER BY run_id"), runs)
 		}
 		same(t, mustSave(t, s, sweepOf("p", "2025-12-31", 1, 1, 1)).ID, 7)
+	})
+}
+
+func TestVolatilityIsRecoveredFromAStandardError(t *testing.T) {
+	eachAddress(t, func(t *testing.T, address string) {
+		restore(t, address, "testdata/format1", 3)
+		db, err := sql.Open(map[bool]string{true: "pgx", false: "sqlite"}[postgres.IsURL(address)], address)
+		check(t, err)
+		defer db.Close()
+		_, err = db.ExecContext(t.Context(), `UPDATE runs SET settings = '{"uncertainty": "mean"}', input = '{"observations": 1008, "horizon": 252}'`)
+		check(t, err)
+		same(t, query(t, mustOpen(t, address).db, "SELECT DISTINCT volatility / risk FROM risk_levels WHERE risk > 0"), []string{"2"})
 	})
 }
 

@@ -31,11 +31,11 @@ func (t *transaction) loadRun(ctx context.Context, id int64) (*portfolio.Run, er
 	run := &portfolio.Run{ID: id}
 	err := t.QueryRowContext(ctx, `
 		SELECT r.created_at, r.command, r.portfolio, r.as_of, r.version, coalesce(b.superseded_by, 0),
-			r.settings, r.input, r.warnings, r.timing, r.assets, r.mean
+			r.settings, r.input, r.warnings, r.timing, r.assets, r.mean, r.luck
 		FROM runs r LEFT JOIN rebalances b ON b.run_id = r.id
 		WHERE r.id = $1`, id,
 	).Scan(timeColumn{&run.CreatedAt}, &run.Command, &run.Portfolio, timeColumn{&run.AsOf}, &run.Version, &run.SupersededBy,
-		asJSON(&run.Settings), asJSON(&run.Input), asJSON(&run.Warnings), asJSON(&run.Timing), asJSON(&run.Assets), vectorColumn{&run.Mean})
+		asJSON(&run.Settings), asJSON(&run.Input), asJSON(&run.Warnings), asJSON(&run.Timing), asJSON(&run.Assets), vectorColumn{&run.Mean}, &run.Luck)
 	if errors.Is(err, sql.ErrNoRows) {
 		return nil, ErrNotFound
 	}
@@ -44,9 +44,9 @@ func (t *transaction) loadRun(ctx context.Context, id int64) (*portfolio.Run, er
 	}
 	run.Allocations, err = collect(ctx, t, func(a *portfolio.Allocation) []any {
 		return []any{&a.Theta, &a.Status, &a.WorstCase, &a.UpperBound, &a.Expected, &a.Risk, &a.Radius, &a.Cost,
-			asJSON(&a.Binding), asJSON(&a.Diagnostics), vectorColumn{&a.Weights}, vectorColumn{&a.WorstCaseReturns}}
+			asJSON(&a.Binding), asJSON(&a.Diagnostics), vectorColumn{&a.Weights}, vectorColumn{&a.WorstCaseReturns}, &a.Volatility, orNull(&a.Record)}
 	}, `SELECT theta, status, worst_case, upper_bound, expected, risk, radius, cost,
-			binding, diagnostics, weights, worst_case_returns
+			binding, diagnostics, weights, worst_case_returns, volatility, record
 		FROM levels WHERE run_id = $1 ORDER BY level`, id)
 	return run, err
 }

@@ -43,10 +43,10 @@ func (t *transaction) insertRun(ctx context.Context, run *portfolio.Run, now tim
 	}
 	err = t.QueryRowContext(ctx, `
 		INSERT INTO runs (created_at, command, portfolio, as_of, version, set_kind, asset_count,
-			settings, input, warnings, timing, assets, mean)
-		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13) RETURNING id`,
+			settings, input, warnings, timing, assets, mean, luck)
+		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14) RETURNING id`,
 		instant(now), run.Command, run.Portfolio, day(run.AsOf), run.Version, run.Settings.Set, len(run.Assets),
-		asJSON(&run.Settings), asJSON(&run.Input), asJSON(&run.Warnings), asJSON(&run.Timing), asJSON(&run.Assets), pack(run.Mean),
+		asJSON(&run.Settings), asJSON(&run.Input), asJSON(&run.Warnings), asJSON(&run.Timing), asJSON(&run.Assets), pack(run.Mean), run.Luck,
 	).Scan(&id)
 	if err != nil {
 		return 0, err
@@ -68,11 +68,15 @@ func (t *transaction) insertLevels(ctx context.Context, id int64, allocations []
 		if err != nil {
 			return err
 		}
+		record, err := orNull(&a.Record).Value()
+		if err != nil {
+			return err
+		}
 		rows[level] = []any{id, level, a.Theta, string(a.Status), a.WorstCase, a.UpperBound, a.Expected, a.Risk, a.Radius, a.Cost,
-			binding, diagnostics, pack(a.Weights), pack(a.WorstCaseReturns)}
+			binding, diagnostics, pack(a.Weights), pack(a.WorstCaseReturns), a.Volatility, record}
 	}
 	return t.copyRows(ctx, "levels", []string{"run_id", "level", "theta", "status", "worst_case", "upper_bound", "expected", "risk", "radius", "cost",
-		"binding", "diagnostics", "weights", "worst_case_returns"}, rows)
+		"binding", "diagnostics", "weights", "worst_case_returns", "volatility", "record"}, rows)
 }
 
 // checkRun refuses what the two databases would not both give back unchanged.
@@ -87,7 +91,7 @@ func checkRun(run *portfolio.Run) error {
 		if len(a.Weights) != len(run.Assets) || len(a.WorstCaseReturns) != len(run.Assets) {
 			return fmt.Errorf("θ = %g has %d weights and %d returns for %d assets", a.Theta, len(a.Weights), len(a.WorstCaseReturns), len(run.Assets))
 		}
-		figures := []float64{a.Theta, a.WorstCase, a.Expected, a.Risk, a.Radius, a.Cost}
+		figures := []float64{a.Theta, a.WorstCase, a.Expected, a.Risk, a.Volatility, a.Radius, a.Cost}
 		if a.UpperBound != nil {
 			figures = append(figures, *a.UpperBound)
 		}

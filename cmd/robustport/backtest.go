@@ -22,7 +22,8 @@ nothing later. Weights drift between trades, and costs and turnover apply to the
 drifted holdings. Equal weights are run beside the levels as a benchmark.
 
 The breach rate is how often the weights went on to earn less, over the horizon,
-than the worst case that they promised.
+than the worst case that they promised. With --breach-rate, each trade takes its θ
+from the promises that had ended by its date, and the target is shown beside the rate.
 
 An asset enters once it has a whole window of data. It leaves after five rows
 without a value, and is sold at its last one.`
@@ -33,6 +34,7 @@ func newBacktestCommand(a *app) *cobra.Command {
 		Short: "Test risk levels by walking forward through history",
 		Long:  backtestHelp,
 		Example: `  robustport backtest prices.csv
+  robustport backtest prices.csv --breach-rate 0.2,0.1
   robustport backtest prices.csv --theta 0.5,1,2 --window 252 --every 21 --horizon 21
   robustport backtest prices.csv --cost-bps 10 --max-turnover 0.2 --report backtest.html`,
 		Args: needFiles,

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/pflag"
 	"github.com/spf13/viper"
 
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
 )
 
@@ -21,10 +22,6 @@ const (
 	variablePrefix    = "ROBUSTPORT"
 	defaultConfigPath = "config.yaml"
 )
-
-// levelSettings are the ways to give risk levels. Each takes a list, and replaces
-// the others when it comes from a stronger source.
-var levelSettings = []string{"theta", "confidence"}
 
 // source is where a setting came from. A later source beats an earlier one.
 type source int
@@ -127,11 +124,12 @@ func (c *config) apply(flags *pflag.FlagSet, layers *viper.Viper) error {
 	flags.VisitAll(func(f *pflag.Flag) {
 		s := c.lookup(layers, f.Name)
 		stronger := func(rival string) bool { return c.lookup(layers, rival).source > s.source }
-		replaced := slices.Contains(levelSettings, f.Name) && slices.ContainsFunc(levelSettings, stronger)
+		// One way to give risk levels replaces the others when it comes from a stronger source.
+		replaced := slices.Contains(option.LevelSettings, f.Name) && slices.ContainsFunc(option.LevelSettings, stronger)
 		if f.Changed || f.Name == "help" || s.source == fromDefault || replaced {
 			return
 		}
-		if words, isPath := f.Annotations[pathKey]; isPath && s.source <= fromEntry && !slices.Contains(words, s.text) {
+		if s.source <= fromEntry && c.namesFile(f, s.text) {
 			s.text = c.resolve(s.text)
 		}
 		if err := f.Value.Set(s.text); err != nil {
@@ -152,6 +150,16 @@ func (c *config) lookup(layers *viper.Viper, name string) setting {
 	default:
 		return setting{layers.GetString(name), fromVariable, variableName(name)}
 	}
+}
+
+// namesFile reports whether the config file's text for a flag is a path. Where
+// the flag is a word or a file, a file of that name beside the config file wins.
+func (c *config) namesFile(f *pflag.Flag, text string) bool {
+	if words, either := f.Annotations[wordOrPathKey]; either {
+		return !slices.Contains(words, strings.ToLower(text)) || option.IsFile(c.resolve(text))
+	}
+	words, isPath := f.Annotations[pathKey]
+	return isPath && !slices.Contains(words, text)
 }
 
 // resolve makes a path in the config file relative to that file. It leaves

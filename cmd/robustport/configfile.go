@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/viper"
 	"go.yaml.in/yaml/v3"
 
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
 )
 
@@ -105,7 +106,7 @@ func (c *config) decodeKeys(node *yaml.Node, settings map[string]any, from sourc
 		case slices.Contains(others, key): // the caller reads it
 		case key == "config":
 			return nil, fmt.Errorf("%s: one config file cannot name another", origin)
-		case !ok || len(texts) != 1 && !slices.Contains(levelSettings, key):
+		case !ok || len(texts) != 1 && !slices.Contains(option.LevelSettings, key):
 			return nil, fmt.Errorf("%s: expected a single value", origin)
 		default:
 			settings[key] = setting{strings.Join(texts, ","), from, origin}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -38,6 +39,7 @@ func (j *jobFlags) declareLabels(flags *pflag.FlagSet) {
 func (j *jobFlags) declareSet(flags *pflag.FlagSet, defaultTheta string) {
 	levelsFlag(flags, &j.Theta, "theta", "risk level θ: guard against `X` standard deviations of bad luck")
 	flags.Lookup("theta").DefValue = defaultTheta
+	levelsFlag(flags, &j.BreachRate, "breach-rate", "in place of θ, the probability `P` that the worst case is broken, checked on earlier data")
 	levelsFlag(flags, &j.Confidence, "confidence", "in place of θ, the probability `P` that the set holds the returns")
 	sets, help := uncertainty.Names(), map[string]string{}
 	for _, family := range uncertainty.Families() {
@@ -75,12 +77,20 @@ func (j *jobFlags) declareMandate(flags *pflag.FlagSet) {
 }
 
 func (j *jobFlags) declareEstimate(flags *pflag.FlagSet) {
-	choiceFlag(flags, &j.Covariance, "covariance", option.Covariances[0], option.Covariances, "estimate of risk")
+	wordOrPathFlag(flags, &j.Mean, "mean", option.Means,
+		"expected returns: "+strings.Join(option.Means, ", ")+", or a `FILE` of asset,mean that may be dated (default sample; shrunk with --breach-rate)")
+	wordOrPathFlag(flags, &j.Benchmark, "benchmark", option.Benchmarks, "for equilibrium: equal, or a `FILE` of asset,weight (default equal)")
+	optionalFlag(flags, &j.MarketAversion, "market-aversion", "for equilibrium: the risk aversion `D` of the benchmark's holders (default 2.5)")
+	pathFlag(flags, &j.Views, "views", "`FILE` of view,return,confidence: Black-Litterman views on top of --mean")
+	wordOrPathFlag(flags, &j.Covariance, "covariance", option.Covariances,
+		"estimate of risk: "+strings.Join(option.Covariances, ", ")+", or a `FILE` with a matrix (default shrunk)")
 	numberFlag(flags, &j.HalfLife, "half-life", 0, "for ewma: a return's weight halves every `N` rows")
 	countFlag(flags, &j.Factors, "factors", 0, "for factor: keep `K` principal components")
-	choiceFlag(flags, &j.Uncertainty, "uncertainty", option.UncertainReturns, option.Uncertainties, "what is uncertain, the returns or only their estimated mean")
+	pathFlag(flags, &j.Exposures, "exposures", "`FILE` of asset and a column for each factor")
+	pathFlag(flags, &j.FactorCovariance, "factor-covariance", "`FILE` with the factors' covariance: with --exposures and its column specific, your own risk model")
+	choiceFlag(flags, &j.Uncertainty, "uncertainty", "", option.Uncertainties, "what is uncertain, the returns or their estimated mean")
+	flags.Lookup("uncertainty").Usage += " (default returns; both with --breach-rate)"
 	countFlag(flags, &j.Horizon, "horizon", 0, "look `N` rows ahead (default one year)")
-	pathFlag(flags, &j.Mean, "mean", "`FILE` of asset,mean: your own forecasts over the horizon")
 	pathFlag(flags, &j.Correlation, "correlation", "`FILE` with a correlation matrix, for a moments table")
 }
 

@@ -18,12 +18,13 @@ worst case is the expected return less θ times the portfolio's risk, over the
 horizon (a year unless you say otherwise):
 
   θ = 0     trust the forecasts, and buy whatever they favour
-  θ = 1     plan for a poor year: about 1 in 6 is worse
-  θ = 1.5   about 1 in 15 is worse
-  θ = 3     safety first: about 1 in 740 is worse
+  θ = 1     plan for a poor year
+  θ = 3     safety first
 
-Those odds are for the default set, normal returns and a correct estimate. Markets
-are less kind; "robustport backtest" counts how often a promise was broken.
+θ alone does not say how often the worst case is broken: past mean returns are
+mostly luck, and the optimiser buys the luckiest. For one that is to fail one time
+in ten, give --breach-rate 0.1 instead. It takes the luck out of the means, chooses
+θ from how such promises fared on earlier data, and shows that record.
 
 ` + setHelp() + `
 FILE is a history of prices or returns (several files, or a folder, will do), or a
@@ -35,6 +36,8 @@ func newSolveCommand(a *app) *cobra.Command {
 		Short: "Find the best weights at one risk level",
 		Long:  "Find the weights with the best worst case at one risk level, and store them.\n\n" + thetaHelp,
 		Example: `  robustport solve prices.csv --theta 2 --max-weight 0.1
+  robustport solve prices.csv --breach-rate 0.1
+  robustport solve prices.csv --mean equilibrium --views views.csv
   robustport solve prices.csv --groups sectors.csv --limits limits.csv
   robustport solve prices.csv --holdings now.csv --cost-bps 10 --max-turnover 0.2
   robustport solve moments.csv --correlation corr.csv --format json --no-store`,
@@ -48,6 +51,7 @@ func newSweepCommand(a *app) *cobra.Command {
 		Long: "Find the best weights at each of several risk levels, and store them. Give the\n" +
 			"levels as a list (0.5,1,2) or as a range FIRST:LAST:STEP.\n\n" + thetaHelp,
 		Example: `  robustport sweep prices.csv
+  robustport sweep prices.csv --breach-rate 0.4,0.2,0.1,0.05
   robustport sweep prices.csv --theta 0:2:0.1 --window 756 --format csv
   robustport sweep prices.csv --set position --kappa 2 --theta 0.5,1,2
   robustport sweep prices.csv --db postgres://localhost/research`,

@@ -17,6 +17,8 @@ const (
 	// pathKey marks a flag that names a file, and lists the words that do not.
 	pathKey    = "robustport-path"
 	choicesKey = "robustport-choices"
+	// wordOrPathKey lists the words of a flag that is one of them, or else a file.
+	wordOrPathKey = "robustport-word-or-path"
 )
 
 // none is how an optional number is unset, to lift a limit inherited from the config file.
@@ -127,6 +129,13 @@ func pathFlag(flags *pflag.FlagSet, target *string, name, usage string) {
 	markPath(flags, name)
 }
 
+// wordOrPathFlag declares one word from a list, or else a file. It is empty unless
+// set, so that the default does not give way to a file of its name.
+func wordOrPathFlag(flags *pflag.FlagSet, target *string, name string, words option.Choice, usage string) {
+	flags.StringVar(target, name, "", usage)
+	flags.Lookup(name).Annotations = map[string][]string{wordOrPathKey: words}
+}
+
 // markPath marks a flag as naming a file, unless its value is one of words.
 func markPath(flags *pflag.FlagSet, name string, words ...string) {
 	flags.Lookup(name).Annotations = map[string][]string{pathKey: words}
@@ -160,6 +169,8 @@ func registerCompletions(cmd *cobra.Command) {
 		if choices, ok := f.Annotations[choicesKey]; ok {
 			// This fails only for a flag that is missing or already has its completion.
 			_ = cmd.RegisterFlagCompletionFunc(f.Name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp))
+		} else if words, ok := f.Annotations[wordOrPathKey]; ok {
+			_ = cmd.RegisterFlagCompletionFunc(f.Name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveDefault))
 		}
 	}
 	cmd.Flags().VisitAll(register)

@@ -4,6 +4,7 @@ package option
 
 import (
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 	"time"
@@ -27,7 +28,19 @@ const (
 
 	UncertainReturns = "returns"
 	UncertainMean    = "mean"
+	UncertainBoth    = "both"
+
+	MeanSample      = "sample"
+	MeanShrunk      = "shrunk"
+	MeanZero        = "zero"
+	MeanEquilibrium = "equilibrium"
+
+	BenchmarkEqual  = "equal"
+	DefaultAversion = 2.5
 )
+
+// LevelSettings are the ways to give risk levels. Each takes a list.
+var LevelSettings = []string{"theta", "confidence", "breach-rate"}
 
 // Choice lists the words that a setting may be.
 type Choice []string
@@ -35,7 +48,9 @@ type Choice []string
 // The choices. The first word of each is its default.
 var (
 	Covariances   = Choice{"shrunk", "sample", "diagonal", "ledoit-wolf", "ewma", "factor"}
-	Uncertainties = Choice{UncertainReturns, UncertainMean}
+	Uncertainties = Choice{UncertainReturns, UncertainMean, UncertainBoth}
+	Means         = Choice{MeanSample, MeanShrunk, MeanZero, MeanEquilibrium}
+	Benchmarks    = Choice{BenchmarkEqual}
 	Missing       = Choice{MissingDropDates, MissingDropAssets}
 )
 
@@ -46,6 +61,18 @@ func (c Choice) Parse(text string) (string, error) {
 		return "", fmt.Errorf("%q is not one of %s%s", text, strings.Join(c, ", "), suggest.Hint(word, c))
 	}
 	return word, nil
+}
+
+// NamesFile reports whether text is a path, in a setting that is one of the words
+// or else a file. A file that bears a word's name wins over the word.
+func (c Choice) NamesFile(text string) bool {
+	return text != "" && (!slices.Contains(c, strings.ToLower(text)) || IsFile(text))
+}
+
+// IsFile reports whether something other than a folder is at path.
+func IsFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.IsDir()
 }
 
 // ParseDate reads a date. An empty one is the zero time.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/option"
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/uncertainty"
@@ -28,12 +29,18 @@ type basis struct {
 	leftOut []string
 	// estimate is the data's own; [Problem.Model] puts in the forecasts of --mean.
 	estimate *uncertainty.Estimate
+	// risk is the analyst's own, over these assets or more.
+	risk *riskModel
+	// rowsPerYear is 0 if the dates do not tell.
+	rowsPerYear int
 	// lastPrices are nil unless the data are prices.
 	lastPrices []float64
 	input      portfolio.Input
 	// warnings covers the reading of the data as well as the window.
 	warnings []string
-	seconds  float64
+	// notes are the warnings about the estimate itself.
+	notes   []string
+	seconds float64
 }
 
 // basisKey is equal for jobs whose basis is the same.
@@ -45,7 +52,7 @@ type basisKey struct {
 
 func newBasisKey(j *Job, returns *history.Returns) basisKey {
 	s := j.Settings
-	return basisKey{j.Data, returns, fmt.Sprintf("%q %d %d %g", []string{s.Covariance, s.Correlation, s.Uncertainty}, s.Horizon, s.Factors, s.HalfLife)}
+	return basisKey{j.Data, returns, fmt.Sprintf("%q %+v", []string{s.Correlation, s.Exposures, s.FactorCovariance, s.Covariance}, j.estimateOptions(s.Horizon, 0))}
 }
 
 // selectReturns returns the job's window of a history.
@@ -86,20 +93,47 @@ func (j *Job) horizon(returns *history.Returns) (int, error) {
 	return horizon, nil
 }
 
-// estimate makes a basis from any returns selected from the data.
-func (j *Job) estimate(ctx context.Context, returns *history.Returns) (*basis, error) {
-	if returns == nil {
-		return j.momentsBasis(ctx)
+// newBasis reads the risk model for a window, and estimates.
+func (j *Job) newBasis(ctx context.Context, returns *history.Returns) (*basis, error) {
+	assets, start := j.Data.Assets, time.Now()
+	if returns != nil {
+		assets = returns.Assets
 	}
+	risk, err := j.readRiskModel(ctx, assets)
+	if err != nil {
+		return nil, err
+	}
+	risk.seconds = time.Since(start).Seconds()
+	if returns == nil {
+		return j.momentsBasis(ctx, risk)
+	}
+	return j.estimate(ctx, returns, risk, true)
+}
+
+// estimateOptions says how the settings estimate.
+func (j *Job) estimateOptions(horizon, rowsPerYear int) uncertainty.Options {
+	s := j.Settings
+	o := uncertainty.Options{
+		Horizon: float64(horizon), RowsPerYear: float64(rowsPerYear), HalfLife: s.HalfLife, Factors: s.Factors,
+		OfMean: s.Uncertainty == option.UncertainMean, Both: s.Uncertainty == option.UncertainBoth,
+		ShrinkMean: s.Mean == option.MeanShrunk, MeasureLuck: j.sampleMean(),
+	}
+	if o.Persistent = o.ShrinkMean || len(s.BreachRate) > 0; !j.ownRisk() {
+		o.Estimator = uncertainty.Estimator(s.Covariance)
+	}
+	return o
+}
+
+// estimate makes a basis from any returns selected from the data. Luck is
+// measured only for a basis that is shown.
+func (j *Job) estimate(ctx context.Context, returns *history.Returns, risk *riskModel, shown bool) (*basis, error) {
 	horizon, err := j.horizon(returns)
 	if err != nil {
 		return nil, err
 	}
-	s, start := j.Settings, time.Now()
-	estimate, err := uncertainty.FromReturns(ctx, returns.Values, uncertainty.Options{
-		Estimator: uncertainty.Estimator(s.Covariance), Horizon: float64(horizon),
-		OfMean: s.Uncertainty == option.UncertainMean, HalfLife: s.HalfLife, Factors: s.Factors,
-	})
+	options, start := j.estimateOptions(horizon, returns.RowsPerYear), time.Now()
+	options.Given, options.MeasureLuck = risk.covarianceOf(returns.Assets), options.MeasureLuck && shown
+	estimate, err := uncertainty.FromReturns(ctx, returns.Values, options)
 	if err != nil {
 		return nil, err
 	}
@@ -110,13 +144,34 @@ func (j *Job) estimate(ctx context.Context, returns *history.Returns) (*basis, e
 	}
 	return &basis{
 		assets: returns.Assets, leftOut: returns.LeftOut, estimate: estimate, lastPrices: returns.LastPrices, input: input,
-		warnings: slices.Concat(j.Data.Warnings, returns.Warnings), seconds: time.Since(start).Seconds(),
+		risk: risk, rowsPerYear: returns.RowsPerYear, seconds: time.Since(start).Seconds(),
+		warnings: slices.Concat(j.Data.Warnings, returns.Warnings),
+		notes:    slices.Concat(scaleWarnings(options.Given, returns, horizon), smoothingWarnings(estimate, returns.Assets)),
 	}, nil
 }
 
-func (j *Job) momentsBasis(ctx context.Context) (*basis, error) {
+// smoothingWarnings names the assets whose risk is more than their rows show.
+func smoothingWarnings(e *uncertainty.Estimate, assets []string) []string {
+	var names []string
+	for _, i := range e.Smoothed {
+		names = append(names, assets[i])
+	}
+	if names == nil {
+		return nil
+	}
+	return []string{"returns that follow their last, as smoothed prices do, hide risk over the horizon, so it is raised for: " + suggest.List(names)}
+}
+
+func (j *Job) momentsBasis(ctx context.Context, risk *riskModel) (*basis, error) {
 	data := j.Data
-	b := &basis{assets: data.Assets, warnings: data.Warnings, input: portfolio.Input{Kind: string(data.Kind), Hash: data.Hash}}
+	b := &basis{assets: data.Assets, risk: risk, warnings: data.Warnings, input: portfolio.Input{Kind: string(data.Kind), Hash: data.Hash}}
+	if risk.covariance != nil {
+		if data.Sigma != nil {
+			b.warnings = append(slices.Clip(b.warnings), "the sigmas of "+j.Settings.Data[0]+" are ignored, as the covariance is given")
+		}
+		b.estimate = &uncertainty.Estimate{Mean: data.Mean, Covariance: risk.covariance}
+		return b, nil
+	}
 	var correlation *mat.SymDense
 	path := j.Settings.Correlation
 	if path != "" {
@@ -133,10 +188,18 @@ func (j *Job) momentsBasis(ctx context.Context) (*basis, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", cmp.Or(path, j.Settings.Data[0]), err)
 	}
-	if estimate.Repair > noticeableRepair {
-		b.warnings = append(b.warnings, fmt.Sprintf(
-			"%s: rounding left the matrix not quite positive semidefinite; correlations were moved by up to %.2g", path, estimate.Repair))
+	b.warnings = slices.Concat(b.warnings, repairWarnings(path, estimate.Repair))
+	if risky := len(slices.DeleteFunc(slices.Clone(data.Sigma), func(sigma float64) bool { return sigma == 0 })); path == "" && risky > 1 {
+		b.warnings = append(b.warnings, "the moments table has no correlations, so none are assumed; "+
+			"if the assets move together the risk is understated, so give --correlation or --covariance FILE")
 	}
 	b.estimate, b.seconds = estimate, time.Since(start).Seconds()
 	return b, nil
+}
+
+func repairWarnings(path string, repair float64) []string {
+	if repair <= noticeableRepair {
+		return nil
+	}
+	return []string{fmt.Sprintf("%s: rounding left the matrix not quite positive semidefinite; correlations were moved by up to %.2g", path, repair)}
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/uncertainty"
@@ -46,11 +47,11 @@ func Inspect(ctx context.Context, spec Spec) (*Inspection, error) {
 	if err != nil {
 		return in, err
 	}
-	estimate, err := p.sides.forecast(p.basis)
+	estimate, warnings, err := p.forecast()
 	if err != nil {
 		return in, err
 	}
-	run := p.newRun(nil)
+	run := p.newRun(warnings)
 	in.Input, in.Warnings = run.Input, run.Warnings
 	index := indexOf(data.Assets)
 	for i, name := range run.Assets {
@@ -68,7 +69,9 @@ func (j *Job) prepareLightly(ctx context.Context) (*Problem, error) {
 		return nil, err
 	}
 	keepVariances := []uncertainty.Estimator{uncertainty.Shrunk, uncertainty.Sample, uncertainty.Factor}
-	if slices.Contains(keepVariances, uncertainty.Estimator(j.Settings.Covariance)) {
+	// These means draw on the correlations.
+	correlated := j.Settings.Mean == option.MeanShrunk || j.Settings.Mean == option.MeanEquilibrium || j.Settings.Views != ""
+	if !correlated && slices.Contains(keepVariances, uncertainty.Estimator(j.Settings.Covariance)) {
 		j.Settings.Covariance = string(uncertainty.Diagonal)
 	}
 	if returns == nil {

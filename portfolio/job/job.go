@@ -67,14 +67,17 @@ type Job struct {
 	// holdings is the holdings file, once it has been read.
 	holdings       *history.Holdings
 	holdingsSource history.Source
+	// unsetUncertainty says that Settings.Uncertainty is only the default.
+	unsetUncertainty bool
 }
 
-// Cache lets jobs, side by side or in turn, read the same files once and estimate
-// once from the same returns. It keeps the last few of each, and does not notice
-// a file that changes. The zero value is empty.
+// Cache lets jobs, side by side or in turn, read the same files once, estimate
+// once from the same returns, and make the same record once. It keeps the last
+// few of each, and does not notice a file that changes. The zero value is empty.
 type Cache struct {
-	data  memo.Recent[string, *history.Data]
-	bases memo.Recent[basisKey, *basis]
+	data    memo.Recent[string, *history.Data]
+	bases   memo.Recent[basisKey, *basis]
+	records memo.Recent[recordKey, *records]
 }
 
 // Open checks the spec of a rebalance, which has one risk level and may get its
@@ -89,7 +92,7 @@ func open(ctx context.Context, command string, spec Spec, cache *Cache) (j *Job,
 	if err := j.complete(); err != nil {
 		return nil, fault.Input(err)
 	}
-	j.Data, err = j.cache.data.Get(ctx, dataKey(j.Settings), func() (*history.Data, error) {
+	j.Data, err = j.cache.data.Get(ctx, j.dataKey(), func() (*history.Data, error) {
 		return history.Read(ctx, j.Settings.Data, j.readOptions())
 	})
 	if err != nil {
@@ -99,6 +102,7 @@ func open(ctx context.Context, command string, spec Spec, cache *Cache) (j *Job,
 	if err := cmp.Or(j.dropUnused(j.unusedByData()), j.validateEstimator()); err != nil {
 		return nil, fault.Input(err)
 	}
+	j.implyByBreachRate()
 	return j, nil
 }
 
@@ -106,11 +110,12 @@ func (j *Job) readOptions() history.Options {
 	s := j.Settings
 	return history.Options{
 		Input: history.Kind(s.Input), Encoding: s.Encoding, Sheet: s.Sheet,
-		DateOrder: s.DateOrder, Decimal: s.Decimal, Stdin: j.spec.Stdin,
+		DateOrder: s.DateOrder, Decimal: s.Decimal, OwnRisk: j.ownRisk(), Stdin: j.spec.Stdin,
 	}
 }
 
-// dataKey is equal for settings that read the same data.
-func dataKey(s portfolio.Settings) string {
-	return fmt.Sprintf("%q", slices.Concat([]string{s.Input, s.Encoding, s.Sheet, s.DateOrder, s.Decimal}, s.Data))
+// dataKey is equal for jobs that read the same data.
+func (j *Job) dataKey() string {
+	s := j.Settings
+	return fmt.Sprintf("%q %t", slices.Concat([]string{s.Input, s.Encoding, s.Sheet, s.DateOrder, s.Decimal}, s.Data), j.ownRisk())
 }

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -214,12 +215,15 @@ func TestErrorsSayWhoseFaultTheyAre(t *testing.T) {
 // A setting missing from a key would let two portfolios share the wrong estimate.
 func TestKeysCoverEverySettingOfTheirStep(t *testing.T) {
 	ofData := []string{"Data", "Input", "Encoding", "Sheet", "DateOrder", "Decimal"}
-	ofBasis := []string{"Horizon", "Covariance", "HalfLife", "Factors", "Correlation", "Uncertainty"}
+	ofBasis := []string{"Horizon", "Covariance", "HalfLife", "Factors", "Correlation", "Uncertainty", "Mean", "Exposures", "FactorCovariance", "BreachRate"}
+	ofRisk := []string{"Covariance", "FactorCovariance"} // with these a moments table needs no sigma
 	for _, name := range slices.Concat(ofData, ofBasis, []string{"Holdings"}) {
 		var plain, changed Job
 		switch field := reflect.ValueOf(&changed.Settings).Elem().FieldByName(name).Addr().Interface().(type) {
 		case *string:
-			*field = "x"
+			*field = cmp.Or(map[string]string{"Uncertainty": "both", "Mean": "shrunk"}[name], "x")
+		case *[]float64:
+			*field = []float64{0.1}
 		case *[]string:
 			*field = []string{"x"}
 		case *int:
@@ -227,7 +231,7 @@ func TestKeysCoverEverySettingOfTheirStep(t *testing.T) {
 		case *float64:
 			*field = 1
 		}
-		if differs := dataKey(plain.Settings) != dataKey(changed.Settings); differs != slices.Contains(ofData, name) {
+		if differs := plain.dataKey() != changed.dataKey(); differs != (slices.Contains(ofData, name) || slices.Contains(ofRisk, name)) {
 			t.Errorf("%s changes the key of the data: %t", name, differs)
 		}
 		if differs := newBasisKey(&plain, nil) != newBasisKey(&changed, nil); differs != slices.Contains(ofBasis, name) {

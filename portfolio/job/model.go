@@ -9,7 +9,6 @@ import (
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
-	"github.com/robustport/robustport/uncertainty"
 )
 
 // Model states the problem from holdings, which are weights in the order of its
@@ -21,10 +20,11 @@ func (p *Problem) Model(holdings []float64) (portfolio.Model, []string, error) {
 	if err != nil {
 		return portfolio.Model{}, nil, fmt.Errorf("%s: %w", s.Limits, err)
 	}
-	estimate, err := sides.forecast(b)
+	estimate, forecastWarnings, err := p.forecast()
 	if err != nil {
-		return portfolio.Model{}, nil, fmt.Errorf("%s: %w", s.Mean, err)
+		return portfolio.Model{}, nil, err
 	}
+	warnings = append(warnings, forecastWarnings...)
 	set, anchorWarnings := p.setAround(holdings)
 	mandate := portfolio.Mandate{
 		MinWeight: s.MinWeight, MaxWeight: s.MaxWeight, MaxLeverage: s.MaxLeverage,
@@ -51,23 +51,6 @@ func idleLimits(m portfolio.Mandate) []string {
 	check("max-weight", m.MaxWeight, 1)
 	check("max-turnover", m.MaxTurnover, max(2, 1+floats.Norm(m.Holdings, 1)))
 	return warnings
-}
-
-// forecast returns the basis's estimate, with the means of --mean if there are any.
-func (s *sides) forecast(b *basis) (*uncertainty.Estimate, error) {
-	if s.means == nil {
-		return b.estimate, nil
-	}
-	estimate := *b.estimate
-	estimate.Mean = make([]float64, len(b.assets))
-	for i, asset := range b.assets {
-		mean, ok := s.means[asset]
-		if !ok {
-			return nil, fault.Inputf("there is no forecast for %s", asset)
-		}
-		estimate.Mean[i] = mean
-	}
-	return &estimate, nil
 }
 
 // groupsFor keeps every group, with only those members that are among assets.

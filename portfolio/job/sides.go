@@ -23,12 +23,16 @@ type sides struct {
 	groups   []portfolio.Group
 	limits   []portfolio.Limit
 	// hash is a SHA-256 of the files, or empty if there are none.
-	hash     string
-	warnings []string
+	hash string
+	// modelHash covers only those that ȳ is computed from.
+	modelHash string
+	warnings  []string
 
-	// means and anchor are by asset, and nil without their files.
-	means, anchor map[string]float64
-	holdingsPath  string
+	// forecasts, views, benchmark and anchor are nil without their files.
+	forecasts         *history.Forecasts
+	views             []history.View
+	benchmark, anchor map[string]float64
+	holdingsPath      string
 }
 
 // readSides reads the side files. The file of forecasts must cover wanted, the
@@ -43,7 +47,9 @@ func (j *Job) readSides(ctx context.Context, wanted []string) (*sides, error) {
 		flag, path string
 		read       func(ctx context.Context, path string) (history.Source, error)
 	}{
-		{"mean", s.Mean, r.readMeans},
+		{"mean", pathOf(s.Mean, option.Means), r.readForecasts},
+		{"benchmark", pathOf(s.Benchmark, option.Benchmarks), r.readBenchmark},
+		{"views", s.Views, r.readViews},
 		{"anchor", s.Anchor, r.readAnchor},
 		{"holdings", s.Holdings, r.readHoldings},
 		{"groups", s.Groups, r.readGroups},
@@ -57,6 +63,9 @@ func (j *Job) readSides(ctx context.Context, wanted []string) (*sides, error) {
 			return nil, fmt.Errorf("--%s: %w", file.flag, err)
 		}
 		r.hash = chainHash(r.hash, file.flag, source.Hash)
+		if file.flag == "benchmark" || file.flag == "views" || file.flag == "mean" && s.Views != "" {
+			r.modelHash = chainHash(r.modelHash, file.flag, source.Hash)
+		}
 		r.warnings = append(r.warnings, source.Warnings...)
 	}
 	if s.Groups != "" && s.Limits == "" {
@@ -80,21 +89,6 @@ type sideReader struct {
 
 func (r sideReader) warnf(format string, args ...any) {
 	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
-}
-
-// largestForecast is the most that forecasts can average, in size, and still pass for fractions.
-const largestForecast = 1.5
-
-func (r sideReader) readMeans(ctx context.Context, path string) (history.Source, error) {
-	means, source, err := history.ReadMeans(ctx, path, r.wanted, r.options)
-	if err != nil {
-		return source, err
-	}
-	if typical := floats.Norm(means, 1) / float64(len(means)); typical > largestForecast {
-		r.warnf("%s: the forecasts look like percentages, but are taken as fractions; write 0.08 or 8%% for eight percent", path)
-	}
-	r.means = byName(r.wanted, means)
-	return source, nil
 }
 
 func (r sideReader) readAnchor(ctx context.Context, path string) (history.Source, error) {

@@ -56,11 +56,17 @@ func run(ctx context.Context, command string, spec Spec) (*portfolio.Run, error)
 type Problem struct {
 	// Input has the hash of the data and the correlation, but of no other side file.
 	Input portfolio.Input
+	// ModelHash joins SHA-256 hashes of the files that ȳ and S are computed from: those
+	// on risk, the benchmark, and views with the forecasts under them. It is empty
+	// if there are none.
+	ModelHash string
 
 	job         *Job
 	basis       *basis
 	sides       *sides
 	readSeconds float64
+	// past marks a date of a backtest or of a record.
+	past bool
 }
 
 // Prepare estimates from returns, which are of the job's data (nil for a moments
@@ -69,7 +75,7 @@ func (j *Job) Prepare(ctx context.Context, returns *history.Returns) (*Problem, 
 	if err := j.checkRows(returns); err != nil {
 		return nil, err
 	}
-	b, err := j.cache.bases.Get(ctx, newBasisKey(j, returns), func() (*basis, error) { return j.estimate(ctx, returns) })
+	b, err := j.cache.bases.Get(ctx, newBasisKey(j, returns), func() (*basis, error) { return j.newBasis(ctx, returns) })
 	if err != nil {
 		return nil, err
 	}
@@ -78,24 +84,16 @@ func (j *Job) Prepare(ctx context.Context, returns *history.Returns) (*Problem, 
 	if err != nil {
 		return nil, err
 	}
-	return &Problem{b.input, j, b, files, j.readSeconds + time.Since(start).Seconds()}, nil
+	return &Problem{Input: b.input, ModelHash: b.risk.hash + files.modelHash,
+		job: j, basis: b, sides: files, readSeconds: j.readSeconds + b.risk.seconds + time.Since(start).Seconds()}, nil
 }
 
 // Solve solves a model at the job's levels, as the function [Solve] does. The
 // run has the warnings given, after the problem's own.
 func (p *Problem) Solve(ctx context.Context, model portfolio.Model, warnings []string) (*portfolio.Run, error) {
 	run, start := p.newRun(warnings), time.Now()
-	thetas, err := p.thetas()
-	if err != nil {
-		return run, err
-	}
-	report := func(done int) {
-		if progress := p.job.spec.Progress; progress != nil {
-			progress(done, len(thetas))
-		}
-	}
-	report(0)
-	allocations, err := model.Sweep(ctx, thetas, report)
+	allocations, warnings, err := p.sweep(ctx, model)
+	run.Warnings = append(run.Warnings, warnings...)
 	if err != nil {
 		return run, err
 	}
@@ -110,8 +108,53 @@ func (p *Problem) Solve(ctx context.Context, model portfolio.Model, warnings []s
 		run.Warnings = append(run.Warnings, fmt.Sprintf(
 			"at θ = %s the status is %s: the worst case is exact, but better weights are not ruled out", suggest.List(unproven), portfolio.Local))
 	}
-	run.Mean, run.Allocations = model.Estimate.Mean, allocations
+	run.Warnings = append(run.Warnings, ruinWarnings(allocations)...)
+	run.Mean, run.Luck, run.Allocations = model.Estimate.Mean, model.Estimate.Luck, allocations
 	return run, nil
+}
+
+// sweep solves a model at each θ, or for each breach rate.
+func (p *Problem) sweep(ctx context.Context, model portfolio.Model) (_ []portfolio.Allocation, warnings []string, _ error) {
+	report := func(done int) {
+		if progress := p.job.spec.Progress; progress != nil {
+			progress(done, p.job.levels())
+		}
+	}
+	if len(p.job.Settings.BreachRate) > 0 {
+		made, err := p.records(ctx)
+		if err != nil {
+			return nil, nil, err
+		}
+		report(0)
+		allocations, err := model.SweepRecords(ctx, made.records, report)
+		return allocations, made.warnings, err
+	}
+	thetas, err := p.thetas()
+	if err != nil {
+		return nil, nil, err
+	}
+	report(0)
+	allocations, err := model.Sweep(ctx, thetas, report)
+	return allocations, nil, err
+}
+
+// belowRuin explains a worst case that no long-only portfolio can have.
+const belowRuin = "the worst case is below -100%, which a long-only portfolio cannot lose: " +
+	"the set holds returns that cannot happen; use a lower level, a shorter --horizon or --breach-rate"
+
+// ruinWarnings names the levels at which weights that can lose no more than
+// everything have a worst case below that.
+func ruinWarnings(allocations []portfolio.Allocation) []string {
+	var levels []string
+	for _, a := range allocations {
+		if a.WorstCase < -1 && slices.Min(a.Weights) >= 0 {
+			levels = append(levels, strconv.FormatFloat(a.Theta, 'g', 6, 64))
+		}
+	}
+	if levels == nil {
+		return nil
+	}
+	return []string{"at θ = " + suggest.List(levels) + " " + belowRuin}
 }
 
 // thetas returns the risk levels. Those of --confidence depend on the number of assets.
@@ -133,11 +176,14 @@ func (p *Problem) newRun(warnings []string) *portfolio.Run {
 	run := &portfolio.Run{
 		Command: j.command, Portfolio: cmp.Or(j.spec.Portfolio, option.DefaultPortfolio), AsOf: j.spec.AsOf,
 		Version: version.String(), Settings: j.Settings, Input: b.input, Assets: b.assets,
-		Warnings: slices.Concat(j.warnings, b.warnings, p.sides.warnings, warnings),
+		Warnings: slices.Concat(j.warnings, b.warnings, b.risk.warnings, b.notes, p.sides.warnings, warnings),
 		Timing:   portfolio.Timing{ReadSeconds: p.readSeconds, EstimateSeconds: b.seconds},
 	}
+	if b.risk.hash != "" {
+		run.Input.Hash = chainHash(run.Input.Hash, "risk", b.risk.hash)
+	}
 	if p.sides.hash != "" {
-		run.Input.Hash = chainHash(b.input.Hash, "sides", p.sides.hash)
+		run.Input.Hash = chainHash(run.Input.Hash, "sides", p.sides.hash)
 	}
 	switch last := b.input.Last; {
 	case run.AsOf.IsZero():

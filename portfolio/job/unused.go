@@ -48,6 +48,16 @@ func (j *Job) unusedByModel() []unused {
 		const why = "needs --holdings, the portfolio to trade from"
 		list = append(list, unused{"max-turnover", resetTo(&s.MaxTurnover, nil), why}, unused{"cost-bps", resetTo(&s.CostBps, 0), why})
 	}
+	if s.Mean != option.MeanEquilibrium {
+		const why = "applies only to --mean equilibrium"
+		list = append(list, unused{"benchmark", resetTo(&s.Benchmark, ""), why}, unused{"market-aversion", resetTo(&s.MarketAversion, nil), why})
+	}
+	if s.FactorCovariance != "" {
+		list = append(list, unused{"covariance", resetTo(&s.Covariance, string(uncertainty.Shrunk)), "does not apply beside --factor-covariance, which gives the covariance"})
+	}
+	if j.ownRisk() {
+		list = append(list, unused{"correlation", resetTo(&s.Correlation, ""), "does not apply beside a covariance of your own, which has its correlations"})
+	}
 	if s.Covariance != string(uncertainty.EWMA) {
 		list = append(list, unused{"half-life", resetTo(&s.HalfLife, 0), "applies only to --covariance ewma"})
 	}
@@ -63,16 +73,21 @@ func (j *Job) unusedByData() []unused {
 		return []unused{{"correlation", resetTo(&s.Correlation, ""), "applies only to a moments table; a history has correlations of its own"}}
 	}
 	why := fmt.Sprintf("applies only to a history, and %s is a moments table", strings.Join(s.Data, ", "))
-	return []unused{
+	list := []unused{
 		{"from", resetTo(&s.From, ""), why},
 		{"to", resetTo(&s.To, ""), why},
 		{"window", resetTo(&s.Window, 0), why},
 		{"horizon", resetTo(&s.Horizon, 0), why},
 		{"missing", resetTo(&s.Missing, option.MissingDropDates), why},
-		{"covariance", resetTo(&s.Covariance, string(uncertainty.Shrunk)), why},
 		{"half-life", resetTo(&s.HalfLife, 0), why},
 		{"factors", resetTo(&s.Factors, 0), why},
 		{"uncertainty", resetTo(&s.Uncertainty, option.UncertainReturns), why},
-		{"mean", resetTo(&s.Mean, ""), why},
 	}
+	if !j.ownRisk() {
+		list = append(list, unused{"covariance", resetTo(&s.Covariance, string(uncertainty.Shrunk)), why})
+	}
+	if s.Mean != option.MeanZero && s.Mean != option.MeanEquilibrium {
+		list = append(list, unused{"mean", resetTo(&s.Mean, ""), why})
+	}
+	return list
 }

@@ -19,14 +19,14 @@ const allCost = 10_000
 
 // complete fills in the defaults, and catches what is wrong whatever the data.
 func (j *Job) complete() error {
-	if err := j.chooseWords(); err != nil {
+	j.fillDefaults()
+	if err := cmp.Or(j.chooseForecast(), j.chooseWords()); err != nil {
 		return err
 	}
-	j.fillDefaults()
 	if err := cmp.Or(j.completeSet(), j.dropUnused(j.unusedByModel())); err != nil {
 		return err
 	}
-	return cmp.Or(j.validateNumbers(), j.validateLevels(), j.validateStdin(), j.readWindow())
+	return cmp.Or(j.validateNumbers(), j.validateLevels(), j.validateRiskModel(), j.validateStdin(), j.readWindow())
 }
 
 // chooseWords checks each setting that is one of a few words.
@@ -38,7 +38,6 @@ func (j *Job) chooseWords() (err error) {
 		choice option.Choice
 	}{
 		{"set", &s.Set, uncertainty.Names()},
-		{"covariance", &s.Covariance, option.Covariances},
 		{"uncertainty", &s.Uncertainty, option.Uncertainties},
 		{"missing", &s.Missing, option.Missing},
 	} {
@@ -56,6 +55,7 @@ func (j *Job) fillDefaults() {
 		s.Kappa = cmp.Or(s.Kappa, option.DefaultKappa)
 	}
 	s.Theta, s.Confidence = except(s.Theta, nil), except(s.Confidence, nil) // two ranges may share an end
+	s.BreachRate = except(s.BreachRate, nil)
 	j.dropSweepLevels()
 	if j.levels() == 0 {
 		levels := option.DefaultThetas
@@ -70,11 +70,11 @@ func (j *Job) fillDefaults() {
 // A rebalance leads to trades, so it never falls back on the default.
 func (j *Job) dropSweepLevels() {
 	s := &j.Settings
-	typed := slices.Contains(j.spec.Strict, "theta") || slices.Contains(j.spec.Strict, "confidence")
-	if j.command == solveCommand && !typed && max(len(s.Theta), len(s.Confidence)) > 1 {
+	typed := slices.ContainsFunc(option.LevelSettings, func(flag string) bool { return slices.Contains(j.spec.Strict, flag) })
+	if j.command == solveCommand && !typed && max(len(s.Theta), len(s.Confidence), len(s.BreachRate)) > 1 {
 		j.warnings = append(j.warnings, fmt.Sprintf(
 			"the %d risk levels in the settings are ignored: solve takes one, and uses θ = %s; choose it with --theta", j.levels(), option.DefaultTheta))
-		s.Theta, s.Confidence = nil, nil
+		s.Theta, s.Confidence, s.BreachRate = nil, nil, nil
 	}
 }
 
@@ -86,7 +86,9 @@ func (j *Job) tracksHoldings() bool {
 }
 
 // levels is the number of risk levels to solve.
-func (j *Job) levels() int { return len(j.Settings.Theta) + len(j.Settings.Confidence) }
+func (j *Job) levels() int {
+	return len(j.Settings.Theta) + len(j.Settings.Confidence) + len(j.Settings.BreachRate)
+}
 
 func (j *Job) readWindow() error {
 	from, fromErr := option.ParseDate(j.Settings.From)
@@ -100,14 +102,21 @@ func (j *Job) validateLevels() error {
 	switch {
 	case len(s.Theta) > 0 && len(s.Confidence) > 0:
 		return errors.New("--theta and --confidence both set the risk level; give only one of them")
+	case len(s.BreachRate) > 0 && j.levels() > len(s.BreachRate):
+		return errors.New("--breach-rate chooses the risk level, in place of --theta and --confidence; give only one of them")
 	case j.levels() > option.MaxLevels:
 		return option.ErrTooManyLevels
 	case j.oneLevel() && j.levels() > 1:
-		return fmt.Errorf("%s takes one risk level, and %d are set; give one with --theta or --confidence, or use sweep", j.command, j.levels())
+		return fmt.Errorf("%s takes one risk level, and %d are set; give one with --theta, --confidence or --breach-rate, or use sweep", j.command, j.levels())
 	}
 	for _, theta := range s.Theta {
 		if theta < 0 {
 			return fmt.Errorf("--theta is %g; it counts standard deviations, and cannot be negative", theta)
+		}
+	}
+	for _, rate := range s.BreachRate {
+		if err := backtest.CheckBreachRate(rate); err != nil {
+			return err
 		}
 	}
 	for _, p := range s.Confidence {
@@ -130,7 +139,7 @@ func (j *Job) validateNumbers() error {
 	}
 	return cmp.Or(notNegative("kappa", &s.Kappa), notNegative("gamma", s.Gamma), notNegative("max-turnover", s.MaxTurnover),
 		notNegative("max-leverage", s.MaxLeverage), notNegative("capital", &s.Capital), notNegative("min-trade", &s.MinTrade),
-		notNegative("max-order", s.MaxOrder))
+		notNegative("max-order", s.MaxOrder), notNegative("market-aversion", s.MarketAversion))
 }
 
 func notNegative(flag string, value *float64) error {
@@ -142,7 +151,8 @@ func notNegative(flag string, value *float64) error {
 
 func (j *Job) validateStdin() error {
 	s := j.Settings
-	paths := slices.Concat(s.Data, []string{s.Correlation, s.Mean, s.Anchor, s.Groups, s.Limits, s.Holdings, s.Fills})
+	paths := slices.Concat(s.Data, []string{s.Correlation, s.Mean, s.Anchor, s.Groups, s.Limits, s.Holdings, s.Fills,
+		s.Covariance, s.Exposures, s.FactorCovariance, s.Views, s.Benchmark})
 	if first := slices.Index(paths, "-"); first >= 0 && slices.Contains(paths[first+1:], "-") {
 		return errors.New("standard input (-) can stand for only one file")
 	}

@@ -86,11 +86,38 @@ func digestReturns(returns *history.Returns, prices []float64) string {
 	return digest(records)
 }
 
+// digestHistory covers every value that a record can draw on, as a breach rate
+// makes the rows before the window count too.
+func digestHistory(data *history.Data, window history.Window) string {
+	first, end := 0, data.Rows()
+	if data.Dates != nil {
+		first, end = max(data.RowsThrough(window.From.AddDate(0, 0, -1))-history.RecentRows, 0), data.RowsThrough(window.To)
+	}
+	var records []string
+	var buffer []byte
+	for i, asset := range data.Assets {
+		buffer = buffer[:0]
+		for row := first; row < end; row++ {
+			if v := data.Value(row, i); !math.IsNaN(v) {
+				buffer = binary.LittleEndian.AppendUint64(binary.AppendUvarint(buffer, uint64(end-row)), math.Float64bits(v))
+			}
+		}
+		if len(buffer) > 0 {
+			records = append(records, fmt.Sprintf("history %q %x", asset, sha256.Sum256(buffer)))
+		}
+	}
+	return digest(records)
+}
+
 // digestSettings covers the settings, and the side files as a model without
-// holdings has them.
-func digestSettings(s portfolio.Settings, model portfolio.Model) (string, error) {
+// holdings has them. Files that reach the model only through arithmetic are
+// covered by the hash of their bytes.
+func digestSettings(s portfolio.Settings, model portfolio.Model, modelHash string) (string, error) {
 	records := byAsset("anchor", model.Assets, model.Set.Anchor)
-	if s.Mean != "" {
+	if modelHash != "" {
+		records = append(records, "model "+modelHash)
+	}
+	if option.Means.NamesFile(s.Mean) && s.Views == "" {
 		records = append(records, byAsset("mean", model.Assets, model.Estimate.Mean)...)
 	}
 	for _, group := range model.Mandate.Groups {
@@ -133,5 +160,14 @@ func sideFiles(s *portfolio.Settings) []*string {
 	if s.Anchor == option.AnchorEqual || s.Anchor == option.AnchorHoldings {
 		anchor = new(string)
 	}
-	return []*string{&s.Correlation, &s.Mean, anchor, &s.Groups, &s.Limits, &s.Holdings, &s.Fills}
+	unlessWord := func(text *string, words option.Choice) *string {
+		if words.NamesFile(*text) {
+			return text
+		}
+		return new(string)
+	}
+	return []*string{
+		&s.Correlation, unlessWord(&s.Mean, option.Means), anchor, &s.Groups, &s.Limits, &s.Holdings, &s.Fills,
+		unlessWord(&s.Covariance, option.Covariances), unlessWord(&s.Benchmark, option.Benchmarks), &s.Views, &s.Exposures, &s.FactorCovariance,
+	}
 }

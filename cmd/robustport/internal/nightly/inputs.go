@@ -115,8 +115,11 @@ func (n *night) prepare(ctx context.Context, m *market) (err error) {
 	if err != nil {
 		return err
 	}
-	settings, err := digestSettings(n.Settings, model)
+	settings, err := digestSettings(n.Settings, model, n.problem.ModelHash)
 	n.fingerprint = fingerprint{cmp.Or(m.digest, n.problem.Input.Hash), settings, digestHoldings(m.assets, n.position)}
+	if len(n.Settings.BreachRate) > 0 && m.returns != nil {
+		n.fingerprint.data = digest([]string{m.digest, m.historyDigest()})
+	}
 	return err
 }
 

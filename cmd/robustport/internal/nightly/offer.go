@@ -6,6 +6,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/robustport/robustport/internal/fault"
@@ -32,12 +33,15 @@ type offer struct {
 	barred []string
 	// live counts the assets with a recent value, and open those that can be traded.
 	live, open int
+	// historyDigest covers the rows before the window too.
+	historyDigest func() string
 }
 
 // newOffer replays the history by the rules of a backtest. Where that would wait
 // for an asset's price, the night goes on without the asset.
 func newOffer(data *history.Data, window history.Window) (*offer, error) {
 	o := &offer{data: data, window: window, row: -1, barred: make([]string, len(data.Assets))}
+	o.historyDigest = sync.OnceValue(func() string { return digestHistory(data, window) })
 	if data.Kind == history.Moments {
 		return o, nil
 	}

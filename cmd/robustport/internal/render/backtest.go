@@ -2,6 +2,7 @@ package render
 
 import (
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
+	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
 )
 
@@ -45,15 +46,27 @@ type StrategyFigures struct {
 	Breaches         int     `json:"breaches" csv:"breaches"`
 	Promises         int     `json:"promises" csv:"promises"`
 	Skipped          int     `json:"skipped" csv:"skipped"`
+	Target           *number `json:"target_breach_rate" csv:"target_breach_rate"`
+	Horizons         int     `json:"independent_horizons" csv:"independent_horizons"`
+	RateLow          *number `json:"rate_low" csv:"rate_low"`
+	RateHigh         *number `json:"rate_high" csv:"rate_high"`
+	MeanDepth        *number `json:"mean_breach_depth" csv:"mean_breach_depth"`
+	MaxDepth         *number `json:"max_breach_depth" csv:"max_breach_depth"`
 }
 
-func newStrategyFigures(s backtest.Strategy, theta *float64) StrategyFigures {
-	return StrategyFigures{
+func newStrategyFigures(r *backtest.Result, s backtest.Strategy, theta *float64) StrategyFigures {
+	mean, deepest := s.BreachDepth()
+	f := StrategyFigures{
 		Theta: (*number)(theta), Confidence: unlessZero(number(s.Confidence)), FinalWealth: number(s.FinalWealth),
 		AnnualReturn: number(s.AnnualReturn), AnnualVolatility: number(s.AnnualVolatility), Sharpe: (*number)(s.Sharpe),
 		MaxDrawdown: number(s.MaxDrawdown), Turnover: number(s.Turnover), Costs: number(s.Costs),
 		BreachRate: (*number)(s.BreachRate()), Breaches: s.Breaches, Promises: s.Promises, Skipped: s.Skipped,
+		Target: unlessZero(number(s.Target)), MeanDepth: (*number)(mean), MaxDepth: (*number)(deepest),
 	}
+	if horizons, low, high := r.BreachInterval(s); horizons > 0 {
+		f.Horizons, f.RateLow, f.RateHigh = horizons, new(number(low)), new(number(high))
+	}
+	return f
 }
 
 type tradeFields struct {
@@ -64,6 +77,7 @@ type tradeFields struct {
 	Cost     float64            `json:"cost"`
 	Promised *float64           `json:"promised"`
 	Realised *float64           `json:"realised"`
+	Record   *portfolio.Record  `json:"record,omitempty"`
 	Weights  map[string]float64 `json:"weights,omitempty"`
 }
 
@@ -85,11 +99,11 @@ func newBacktestFields(r *backtest.Result) backtestFields {
 
 // newStrategyFields describes a strategy, or with a nil theta the benchmark.
 func newStrategyFields(r *backtest.Result, s backtest.Strategy, theta *float64) strategyFields {
-	fields := strategyFields{StrategyFigures: newStrategyFigures(s, theta), Wealth: s.Wealth}
+	fields := strategyFields{StrategyFigures: newStrategyFigures(r, s, theta), Wealth: s.Wealth}
 	for _, t := range s.Trades {
 		trade := tradeFields{
 			Step: t.Row, Date: view.Date(r.Dates[t.Row]), Turnover: t.Turnover, Cost: t.Cost,
-			Promised: t.Promised, Realised: t.Realised, Weights: make(map[string]float64, len(t.Positions)),
+			Promised: t.Promised, Realised: t.Realised, Record: t.Record, Weights: make(map[string]float64, len(t.Positions)),
 		}
 		if theta != nil {
 			trade.Theta = &t.Theta
@@ -111,13 +125,14 @@ type strategyRow struct {
 
 func strategyRows(r *backtest.Result) (rows []strategyRow) {
 	for i, s := range r.Strategies {
-		rows = append(rows, strategyRow{keyOf(&r.Run), i + 1, newStrategyFigures(s, &s.Theta)})
+		rows = append(rows, strategyRow{keyOf(&r.Run), i + 1, newStrategyFigures(r, s, &s.Theta)})
 	}
-	return append(rows, strategyRow{keyOf(&r.Run), 0, newStrategyFigures(r.Benchmark, nil)})
+	return append(rows, strategyRow{keyOf(&r.Run), 0, newStrategyFigures(r, r.Benchmark, nil)})
 }
 
 func (pg *page) backtest(b view.Backtest) {
 	pg.heading(&b.Run, "")
 	pg.line("%s", b.Schedule())
 	pg.table(b.Figures(b.Strategies...))
+	pg.details([]view.Table{b.Breaches(b.Strategies...)})
 }

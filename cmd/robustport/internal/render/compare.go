@@ -24,17 +24,19 @@ type levelKey struct {
 
 type comparedFields struct {
 	levelKey
-	Portfolio       string           `json:"portfolio"`
-	AsOf            string           `json:"as_of"`
-	Set             string           `json:"set"`
-	Status          portfolio.Status `json:"status"`
-	WorstCase       float64          `json:"worst_case"`
-	Expected        float64          `json:"expected"`
-	Risk            float64          `json:"risk"`
-	Against         *levelKey        `json:"against"`
-	WorstCaseChange *float64         `json:"worst_case_change"`
-	Turnover        *float64         `json:"turnover"`
-	Weights         json.RawMessage  `json:"weights"`
+	Portfolio       string            `json:"portfolio"`
+	AsOf            string            `json:"as_of"`
+	Set             string            `json:"set"`
+	Status          portfolio.Status  `json:"status"`
+	WorstCase       float64           `json:"worst_case"`
+	Expected        float64           `json:"expected"`
+	Risk            float64           `json:"risk"`
+	Volatility      float64           `json:"volatility"`
+	Record          *portfolio.Record `json:"record,omitempty"`
+	Against         *levelKey         `json:"against"`
+	WorstCaseChange *float64          `json:"worst_case_change"`
+	Turnover        *float64          `json:"turnover"`
+	Weights         json.RawMessage   `json:"weights"`
 }
 
 func (p Printer) compareJSON(c view.Comparison) error {
@@ -45,7 +47,7 @@ func (p Printer) compareJSON(c view.Comparison) error {
 	for _, l := range c.Levels {
 		fields := comparedFields{
 			levelKey: levelKey{l.Run.ID, l.Theta}, Portfolio: l.Run.Portfolio, AsOf: view.Date(l.Run.AsOf), Set: l.Run.Settings.Set,
-			Status: l.Status, WorstCase: l.WorstCase, Expected: l.Expected, Risk: l.Risk,
+			Status: l.Status, WorstCase: l.WorstCase, Expected: l.Expected, Risk: l.Risk, Volatility: l.Volatility, Record: l.Record,
 			WorstCaseChange: l.Change, Turnover: l.Turnover, Weights: keys.appendObject(nil, l.Weights),
 		}
 		if l.Against != nil {

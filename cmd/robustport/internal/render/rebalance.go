@@ -71,6 +71,7 @@ type rebalanceFields struct {
 	RunID     *int64         `json:"run_id"`
 	JobID     *int64         `json:"job_id"`
 	Warnings  []string       `json:"warnings"`
+	Luck      *float64       `json:"luck"`
 	Target    *levelFields   `json:"target"`
 	planFields
 }
@@ -124,6 +125,7 @@ func newRebalanceFields(result outcome.Result) rebalanceFields {
 	}
 	if r := result.Rebalance; r != nil {
 		f.RunID, f.Target, f.planFields = unlessZero(r.Run.ID), new(newLevelFields(r.Run.Allocations[0])), newPlanFields(r)
+		f.Luck = r.Run.Luck
 	}
 	return f
 }
@@ -171,7 +173,11 @@ func (pg *page) rebalances(results []outcome.Result) {
 func (pg *page) rebalance(run *portfolio.Run, plan rebalance.Plan) {
 	pg.heading(run, ", θ = "+view.Short(run.Allocations[0].Theta))
 	pg.orders(run, plan)
-	pg.details(view.Of(run).Details(mostDetails, run.Allocations...))
+	for _, note := range view.LuckNotes(run) {
+		pg.paragraph("%s", note)
+	}
+	r := view.Of(run)
+	pg.details(append([]view.Table{r.Record(run.Allocations...)}, r.Details(mostDetails, run.Allocations...)...))
 	pg.line("")
 }
 

@@ -9,10 +9,11 @@ import (
 
 // Run writes a solve or a sweep. A run that was not stored has the ID 0.
 func (p Printer) Run(run *portfolio.Run) error {
-	return writeLazily(p,
-		func() error { return p.runJSON(run, newRunFields(run)) },
-		func() []weightRow { return weightRows(run) },
-		func(pg *page) { pg.run(run) })
+	asJSON, asPage := func() error { return p.runJSON(run, newRunFields(run)) }, func(pg *page) { pg.run(run) }
+	if len(run.Allocations) > 0 && run.Allocations[0].Record != nil {
+		return writeLazily(p, asJSON, func() []promisedRow { return promisedRows(run) }, asPage)
+	}
+	return writeLazily(p, asJSON, func() []WeightRow { return weightRows(run) }, asPage)
 }
 
 // runFields is the JSON of a run, short of its allocations.
@@ -21,6 +22,7 @@ type runFields struct {
 	Set          string             `json:"set"`
 	Observations int                `json:"observations"`
 	Horizon      int                `json:"horizon"`
+	Luck         *float64           `json:"luck"`
 	Warnings     []string           `json:"warnings"`
 	Timing       portfolio.Timing   `json:"timing"`
 	SupersededBy int64              `json:"superseded_by,omitempty"`
@@ -46,8 +48,10 @@ type levelFields struct {
 	UpperBound  *float64              `json:"upper_bound"`
 	Expected    float64               `json:"expected"`
 	Risk        float64               `json:"risk"`
+	Volatility  float64               `json:"volatility"`
 	Radius      float64               `json:"radius"`
 	Cost        float64               `json:"cost"`
+	Record      *portfolio.Record     `json:"record,omitempty"`
 	Binding     []portfolio.Binding   `json:"binding"`
 	Diagnostics portfolio.Diagnostics `json:"diagnostics"`
 }
@@ -55,7 +59,7 @@ type levelFields struct {
 func newRunFields(run *portfolio.Run) runFields {
 	return runFields{
 		RunKey: keyOf(run), Set: run.Settings.Set, Observations: run.Input.Observations, Horizon: run.Input.Horizon,
-		Warnings: orEmpty(run.Warnings), Timing: run.Timing, SupersededBy: run.SupersededBy,
+		Luck: run.Luck, Warnings: orEmpty(run.Warnings), Timing: run.Timing, SupersededBy: run.SupersededBy,
 		Command: run.Command, Version: run.Version, Input: newInputFields(run.Input), Settings: run.Settings,
 	}
 }
@@ -93,7 +97,7 @@ func (p Printer) runJSON(run *portfolio.Run, head any) error {
 func newLevelFields(a portfolio.Allocation) levelFields {
 	return levelFields{
 		Theta: a.Theta, Status: a.Status, WorstCase: a.WorstCase, UpperBound: a.UpperBound,
-		Expected: a.Expected, Risk: a.Risk, Radius: a.Radius, Cost: a.Cost,
+		Expected: a.Expected, Risk: a.Risk, Volatility: a.Volatility, Radius: a.Radius, Cost: a.Cost, Record: a.Record,
 		Binding: orEmpty(a.Binding), Diagnostics: a.Diagnostics,
 	}
 }
@@ -111,12 +115,33 @@ func appendOpenObject(b []byte, fields any, prefix string) ([]byte, error) {
 	return append(b, strings.TrimSuffix(text, "\n"+prefix+"}")...), err
 }
 
-// weightRow is a row of CSV: one asset at one level, held or not.
-type weightRow struct {
+// WeightRow is a row of CSV: one asset at one level, held or not.
+type WeightRow struct {
 	*Level
 	Asset           name   `csv:"asset"`
 	Weight          number `csv:"weight"`
 	WorstCaseReturn number `csv:"worst_case_return"`
+	Volatility      string `csv:"volatility"`
+}
+
+// promisedRow is a WeightRow of a level that was asked for by its breach rate.
+type promisedRow struct {
+	WeightRow
+	Target   number `csv:"target_breach_rate"`
+	Promises int    `csv:"promises"`
+	Breaches int    `csv:"breaches"`
+	Horizons int    `csv:"independent_horizons"`
+	RateLow  number `csv:"rate_low"`
+	RateHigh number `csv:"rate_high"`
+	Verdict  string `csv:"verdict"`
+}
+
+func promisedRows(run *portfolio.Run) (rows []promisedRow) {
+	for k, row := range weightRows(run) {
+		r := run.Allocations[k/len(run.Assets)].Record
+		rows = append(rows, promisedRow{row, number(r.Target), r.Promises, r.Breaches, r.Horizons, number(r.RateLow), number(r.RateHigh), string(r.Verdict)})
+	}
+	return rows
 }
 
 // Level is what the rows of one level share. Its numbers are text, written once for all of them.
@@ -141,15 +166,16 @@ func newLevelHead(run *portfolio.Run, a portfolio.Allocation) LevelHead {
 	return LevelHead{keyOf(run), exact(a.Theta), string(a.Status), exact(a.WorstCase)}
 }
 
-func weightRows(run *portfolio.Run) []weightRow {
-	rows := make([]weightRow, 0, len(run.Allocations)*len(run.Assets))
+func weightRows(run *portfolio.Run) []WeightRow {
+	rows := make([]WeightRow, 0, len(run.Allocations)*len(run.Assets))
 	for _, a := range run.Allocations {
 		level := &Level{newLevelHead(run, a), "", exact(a.Expected), exact(a.Risk), exact(a.Radius), exact(a.Cost)}
 		if a.UpperBound != nil {
 			level.UpperBound = exact(*a.UpperBound)
 		}
+		volatility := exact(a.Volatility)
 		for i, asset := range run.Assets {
-			rows = append(rows, weightRow{level, name(asset), number(a.Weights[i]), number(a.WorstCaseReturns[i])})
+			rows = append(rows, WeightRow{level, name(asset), number(a.Weights[i]), number(a.WorstCaseReturns[i]), volatility})
 		}
 	}
 	return rows

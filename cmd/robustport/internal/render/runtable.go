@@ -34,6 +34,7 @@ func (pg *page) run(run *portfolio.Run) {
 	r := view.Of(run)
 	pg.heading(run, "")
 	pg.table(r.Figures(run.Allocations...))
+	pg.details([]view.Table{r.Record(run.Allocations...)})
 	switch len(run.Allocations) {
 	case 0:
 	case 1:

@@ -48,6 +48,7 @@ func (w walk) parts() []part {
 	}
 	return []part{
 		{Text: w.Schedule() + ".", Totalled: w.Figures(w.rising...)},
+		{Table: w.Breaches(w.rising...)},
 		{Figure: wealth.figure(fullWidth, tallHeight)},
 		{Figure: w.drawdownChart(charted...).figure(fullWidth, lowHeight), Panels: panels},
 	}

@@ -52,6 +52,7 @@ func acrossParts(r view.Run, levels []portfolio.Allocation, colours palette) []p
 	s := newStack(r.Assets, snapshots, colours)
 	return []part{
 		{Figure: c.figure(fullWidth, tallHeight), Table: r.Figures(levels...)},
+		{Table: r.Record(levels...)},
 		{Figure: s.figure("Allocation across risk levels", thetaAxis), Table: s.table(maxLevels, "θ")},
 	}
 }

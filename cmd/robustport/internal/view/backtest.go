@@ -22,6 +22,9 @@ type strategy = backtest.Strategy
 
 // StrategyName names a strategy by its risk level.
 func StrategyName(s strategy) string {
+	if s.Target > 0 {
+		return target(s.Target) + " target"
+	}
 	if s.Confidence > 0 {
 		return Short(100*s.Confidence) + "% confidence"
 	}
@@ -66,6 +69,27 @@ func (b Backtest) Figures(strategies ...strategy) Table {
 	if note := b.OverlapNote(); note != "" && !none(strategies, func(s strategy) bool { return s.Promises > 0 }) {
 		t.Notes = append(t.Notes, note)
 	}
+	t.Notes = append(t.Notes, LuckNotes(&b.Run)...)
+	return t
+}
+
+// Breaches sets each strategy's breach rate beside its target, and says how deep
+// the breaches were. It has no rows if no promise could be judged.
+func (b Backtest) Breaches(strategies ...strategy) Table {
+	t := NewTable("Promises and breaches", "Strategy", "Last θ", "Breach rate", "Independent", "90% interval", "Mean depth", "Deepest")
+	for _, s := range strategies {
+		if s.Promises > 0 {
+			horizons, low, high := b.BreachInterval(s)
+			mean, deepest := s.BreachDepth()
+			u := b.Units(s)
+			t.Add(StrategyName(s), Short(s.Theta), breaches(s.Figures), strconv.Itoa(horizons), rateInterval(low, high),
+				optional(mean, u.Format), optional(deepest, u.Format))
+		}
+	}
+	if len(b.Settings.BreachRate) == 0 {
+		t.Drop("Last θ")
+	}
+	t.Notes = []string{"The depth of a breach is the promised return less the realised one. " + intervalNote}
 	return t
 }
 

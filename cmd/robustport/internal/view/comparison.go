@@ -95,7 +95,7 @@ func (c Comparison) Figures() Table {
 	change := func(v float64) string { return Signed(v, c.Units.Format) }
 	t := tableOf("Returns "+c.Units.Span, slices.Concat(
 		[]Column{{Label: "Level", Cells: each(levels, name)}},
-		returnColumns(each(levels, func(l *Compared) level { return l.Allocation }), c.Units),
+		returnColumns(each(levels, func(l *Compared) level { return l.Allocation }), c.Units, c.Runs...),
 		[]Column{
 			{Label: "Against", Cells: each(levels, func(l *Compared) string { return c.label(l.Against) })},
 			{Label: changeLabel, Cells: each(levels, func(l *Compared) string { return optional(l.Change, change) })},

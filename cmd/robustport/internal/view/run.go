@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
 )
 
@@ -22,11 +23,17 @@ func Of(run *portfolio.Run) Run { return Run{run, unitsOf(run)} }
 type level = portfolio.Allocation
 
 // returnColumns are the figures that levels are compared by, within a run and between runs.
-func returnColumns(levels []level, u Units) []Column {
+func returnColumns(levels []level, u Units, runs ...*portfolio.Run) []Column {
 	return []Column{
 		{Label: "Worst case", Cells: each(levels, func(a level) string { return u.Format(a.WorstCase) })},
 		{Label: "Expected", Cells: each(levels, func(a level) string { return u.Format(a.Expected) })},
-		{Label: "Risk", Cells: each(levels, func(a level) string { return u.Format(a.Risk) })},
+		{Label: riskLabel(runs...), Cells: each(levels, func(a level) string { return u.Format(a.Risk) })},
+		{
+			Label: "Volatility", Cells: each(levels, func(a level) string { return u.Format(a.Volatility) }),
+			Hidden: none(runs, func(run *portfolio.Run) bool {
+				return run.Settings.Uncertainty == option.UncertainMean || run.Settings.Uncertainty == option.UncertainBoth
+			}),
+		},
 	}
 }
 
@@ -34,7 +41,13 @@ func returnColumns(levels []level, u Units) []Column {
 func (r Run) Figures(levels ...level) Table {
 	u := r.Units
 	theta := Column{Label: "θ", Cells: each(levels, func(a level) string { return Short(a.Theta) })}
-	return tableOf("Returns "+u.Span, slices.Concat([]Column{theta}, returnColumns(levels, u), []Column{
+	asked := Column{Label: "Target breach rate", Brief: "Target", Hidden: len(r.Settings.BreachRate) == 0, Cells: each(levels, func(a level) string {
+		if a.Record == nil {
+			return Absent
+		}
+		return target(a.Record.Target)
+	})}
+	t := tableOf("Returns "+u.Span, slices.Concat([]Column{theta, asked}, returnColumns(levels, u, r.Run), []Column{
 		{
 			Label: "Cost", Cells: each(levels, func(a level) string { return u.Format(a.Cost) }),
 			Hidden: r.Settings.CostBps == 0 && none(levels, func(a level) bool { return a.Cost > 0 }),
@@ -51,6 +64,11 @@ func (r Run) Figures(levels ...level) Table {
 		},
 		{Label: "Proof gap", Cells: each(levels, proofGap), Detail: true},
 	}))
+	if r.Settings.Uncertainty == option.UncertainMean {
+		t.Notes = []string{"The standard error is that of the expected return. The return itself varies by the volatility."}
+	}
+	t.Notes = append(t.Notes, LuckNotes(r.Run)...)
+	return t
 }
 
 func heldCount(a level) string {

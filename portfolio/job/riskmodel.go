@@ -1,0 +1,161 @@
+package job
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/option"
+	"github.com/robustport/robustport/portfolio/history"
+	"github.com/robustport/robustport/uncertainty"
+)
+
+// riskModel holds the analyst's own files on risk, for some assets.
+type riskModel struct {
+	assets []string
+	// covariance is V, or nil if it is to be estimated.
+	covariance *uncertainty.Covariance
+	// exposures is nil without --exposures, which need not come with a covariance.
+	exposures *history.Exposures
+	// hash is a SHA-256 of the files, or empty if there are none.
+	hash     string
+	warnings []string
+	seconds  float64
+}
+
+// ownRisk reports whether files give the covariance.
+func (j *Job) ownRisk() bool {
+	return pathOf(j.Settings.Covariance, option.Covariances) != "" || j.Settings.FactorCovariance != ""
+}
+
+func (j *Job) validateRiskModel() error {
+	if s := j.Settings; s.FactorCovariance != "" && s.Exposures == "" {
+		return errors.New("--factor-covariance needs --exposures FILE: asset, a column for each factor, and specific")
+	}
+	return nil
+}
+
+// readRiskModel reads the files, which must cover assets.
+func (j *Job) readRiskModel(ctx context.Context, assets []string) (*riskModel, error) {
+	s, m := j.Settings, &riskModel{assets: assets}
+	for _, file := range []struct {
+		flag, path string
+		read       func(ctx context.Context, path string, options history.Options) (history.Source, error)
+	}{
+		{"covariance", pathOf(s.Covariance, option.Covariances), m.readCovariance},
+		{"exposures", s.Exposures, m.readExposures},
+		{"factor-covariance", s.FactorCovariance, m.readFactors},
+	} {
+		if file.path == "" {
+			continue
+		}
+		source, err := file.read(ctx, file.path, j.readOptions())
+		if err != nil {
+			return nil, fmt.Errorf("--%s: %w", file.flag, err)
+		}
+		m.hash, m.warnings = chainHash(m.hash, file.flag, source.Hash), append(m.warnings, source.Warnings...)
+	}
+	if m.covariance != nil && j.Data.Kind == history.Moments {
+		m.warnings = append(m.warnings, unitWarnings(m.covariance, j.Data.Mean)...)
+	}
+	return m, nil
+}
+
+func (m *riskModel) readCovariance(ctx context.Context, path string, options history.Options) (history.Source, error) {
+	matrix, source, err := history.ReadCovariance(ctx, path, m.assets, options)
+	if err == nil {
+		m.covariance, err = m.semidefinite(path, matrix, m.assets)
+	}
+	return source, err
+}
+
+func (m *riskModel) readExposures(ctx context.Context, path string, options history.Options) (source history.Source, err error) {
+	m.exposures, source, err = history.ReadExposures(ctx, path, m.assets, options)
+	return source, err
+}
+
+func (m *riskModel) readFactors(ctx context.Context, path string, options history.Options) (history.Source, error) {
+	e := m.exposures
+	if e.Specific == nil {
+		return history.Source{}, fault.Inputf("the exposures need a column named specific: the standard deviation of each asset's own return over the horizon")
+	}
+	matrix, source, err := history.ReadFactorCovariance(ctx, path, e.Factors, options)
+	if err != nil {
+		return source, err
+	}
+	factors, err := m.semidefinite(path, matrix, e.Factors)
+	if err == nil {
+		m.covariance, err = uncertainty.NewFactorCovariance(e.Values, factors, e.Specific)
+	}
+	return source, err
+}
+
+func (m *riskModel) semidefinite(path string, matrix *mat.SymDense, names []string) (*uncertainty.Covariance, error) {
+	c, repair, err := uncertainty.NewCovariance(matrix, names)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	m.warnings = append(m.warnings, repairWarnings(path, repair)...)
+	return c, nil
+}
+
+// covarianceOf returns the given covariance of some of the model's assets, or nil.
+func (m *riskModel) covarianceOf(assets []string) *uncertainty.Covariance {
+	if m.covariance == nil || slices.Equal(assets, m.assets) {
+		return m.covariance
+	}
+	index, at := indexOf(m.assets), make([]int, len(assets))
+	for k, asset := range assets {
+		at[k] = index[asset]
+	}
+	return m.covariance.Subset(at)
+}
+
+// scaleWarnings tells of a given covariance that is far from the history's, as
+// one for another period or in other units is.
+func scaleWarnings(given *uncertainty.Covariance, returns *history.Returns, horizon int) []string {
+	// A month taken for a year, the nearest slip, puts σ off by a factor of 3.5.
+	const farOff, sampled = 3, 50
+	if given == nil {
+		return nil
+	}
+	var ratios []float64
+	for i := 0; i < given.Len(); i += 1 + given.Len()/sampled {
+		if variance := stat.Variance(mat.Col(nil, i, returns.Values), nil); variance > 0 && given.At(i, i) > 0 {
+			ratios = append(ratios, math.Sqrt(given.At(i, i)/(float64(horizon)*variance)))
+		}
+	}
+	if ratio := median(ratios); ratio > farOff || ratio < 1.0/farOff {
+		return []string{fmt.Sprintf("the given covariance makes a typical σ %.2g times the history's; "+
+			"it must be of fractions, over the horizon of %d rows", ratio, horizon)}
+	}
+	return nil
+}
+
+// unitWarnings tells of a covariance in percentages beside means that are fractions.
+func unitWarnings(given *uncertainty.Covariance, mean []float64) []string {
+	const largestSigma = 3
+	sigmas := make([]float64, given.Len())
+	for i := range sigmas {
+		sigmas[i] = math.Sqrt(given.At(i, i))
+	}
+	if sigma := median(sigmas); sigma > largestSigma && percentWarnings("", mean) == nil {
+		return []string{fmt.Sprintf("the given covariance has a typical σ of %.3g, so it looks like one of percentages, and the means do not; give both in the same units", sigma)}
+	}
+	return nil
+}
+
+// median sorts values, and is NaN without any.
+func median(values []float64) float64 {
+	if len(values) == 0 {
+		return math.NaN()
+	}
+	slices.Sort(values)
+	return values[len(values)/2]
+}
