@@ -67,8 +67,6 @@ func (s *Store) Runs(ctx context.Context, filter Filter) (runs []Summary, err er
 	if err := checkNames(filter.Portfolio, filter.Command); err != nil {
 		return nil, err
 	}
-	const thetas = `(SELECT theta FROM levels WHERE run_id = r.id
-		UNION ALL SELECT theta FROM strategies WHERE run_id = r.id AND strategy > 0) AS thetas`
 	limit := ""
 	if filter.Limit > 0 {
 		limit = fmt.Sprint("LIMIT ", filter.Limit)
@@ -77,14 +75,21 @@ func (s *Store) Runs(ctx context.Context, filter Filter) (runs []Summary, err er
 		runs, err = collect(ctx, t, func(r *Summary) []any {
 			return []any{&r.ID, timeColumn{&r.CreatedAt}, &r.Command, &r.Portfolio, timeColumn{&r.AsOf}, &r.Set, &r.Assets,
 				&r.Levels, &r.MinTheta, &r.MaxTheta, &r.SupersededBy}
-		}, `SELECT r.id, r.created_at, r.command, r.portfolio, r.as_of, r.set_kind, r.asset_count,
-				(SELECT count(*) FROM `+thetas+`),
-				(SELECT coalesce(min(theta), 0) FROM `+thetas+`),
-				(SELECT coalesce(max(theta), 0) FROM `+thetas+`),
-				coalesce(b.superseded_by, 0)
-			FROM runs r LEFT JOIN rebalances b ON b.run_id = r.id
-			WHERE ($1 = '' OR r.portfolio = $1) AND ($2 = '' OR r.command = $2)
-			ORDER BY r.id DESC `+limit, filter.Portfolio, filter.Command)
+		}, `WITH chosen AS (
+				SELECT id, created_at, command, portfolio, as_of, set_kind, asset_count FROM runs
+				WHERE ($1 = '' OR portfolio = $1) AND ($2 = '' OR command = $2)
+				ORDER BY id DESC `+limit+`
+			), thetas AS (
+				SELECT run_id, count(*) AS levels, min(theta) AS least, max(theta) AS most
+				FROM levels WHERE run_id IN (SELECT id FROM chosen) GROUP BY run_id
+				UNION ALL
+				SELECT run_id, count(*), min(theta), max(theta)
+				FROM strategies WHERE run_id IN (SELECT id FROM chosen) AND strategy > 0 GROUP BY run_id
+			)
+			SELECT r.id, r.created_at, r.command, r.portfolio, r.as_of, r.set_kind, r.asset_count,
+				coalesce(t.levels, 0), coalesce(t.least, 0), coalesce(t.most, 0), coalesce(b.superseded_by, 0)
+			FROM chosen r LEFT JOIN thetas t ON t.run_id = r.id LEFT JOIN rebalances b ON b.run_id = r.id
+			ORDER BY r.id DESC`, filter.Portfolio, filter.Command)
 		return err
 	})
 	if err != nil {
