@@ -70,13 +70,12 @@ func restore(t *testing.T, address, fixture string, version int64) {
 	}
 }
 
-// The fixture is never regenerated. A release that stores data differently adds another.
-func TestFirstFormatOpensWhole(t *testing.T) {
-	text, err := os.ReadFile("testdata/format1/want.json")
+func wantContents(t *testing.T, fixture string) (want contents) {
+	t.Helper()
+	text, err := os.ReadFile(fixture + "/want.json")
 	check(t, err)
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.DisallowUnknownFields()
-	var want contents
 	check(t, decoder.Decode(&want))
 	// The format had no volatility, which for these runs is their risk.
 	for _, r := range want.Rebalances {
@@ -87,7 +86,12 @@ func TestFirstFormatOpensWhole(t *testing.T) {
 			run.Allocations[k].Volatility = a.Risk
 		}
 	}
+	return want
+}
 
+// The fixtures are never regenerated. A release that stores data differently adds another.
+func TestFirstFormatOpensWhole(t *testing.T) {
+	want := wantContents(t, "testdata/format1")
 	eachAddress(t, func(t *testing.T, address string) {
 		restore(t, address, "testdata/format1", 3)
 		s := mustOpen(t, address)
@@ -111,6 +115,16 @@ func TestVolatilityIsRecoveredFromAStandardError(t *testing.T) {
 		_, err = db.ExecContext(t.Context(), `UPDATE runs SET settings = '{"uncertainty": "mean"}', input = '{"observations": 1008, "horizon": 252}'`)
 		check(t, err)
 		same(t, query(t, mustOpen(t, address).db, "SELECT DISTINCT volatility / risk FROM risk_levels WHERE risk > 0"), []string{"2"})
+	})
+}
+
+// The first release wrote these: a solve for each of its sets, under various mandates.
+func TestFirstFormatsSolvesOpenWhole(t *testing.T) {
+	eachAddress(t, func(t *testing.T, address string) {
+		restore(t, address, "testdata/format1-solves", 3)
+		s := mustOpen(t, address)
+		same(t, loadContents(t, s), wantContents(t, "testdata/format1-solves"))
+		same(t, query(t, s.db, "SELECT set_kind FROM risk_levels WHERE command = 'solve' ORDER BY run_id"), []string{"ellipsoid", "position", "box", "budget"})
 	})
 }
 

@@ -11,32 +11,91 @@ import (
 	"github.com/pressly/goose/v3"
 
 	"github.com/robustport/robustport/internal/postgres"
-	"github.com/robustport/robustport/portfolio"
 )
 
-type postgresDialect struct{ pool *pgxpool.Pool }
+type postgresDialect struct {
+	pool *pgxpool.Pool
+	home postgres.Home
+}
 
-func openPostgres(ctx context.Context, url string) (*Store, error) {
+func openPostgres(ctx context.Context, url string, may access) (*Store, error) {
 	pool, err := postgres.Connect(ctx, url)
 	if err != nil {
 		return nil, err
 	}
-	return &Store{db: stdlib.OpenDBFromPool(pool), dialect: postgresDialect{pool}}, nil
+	d := postgresDialect{pool: pool}
+	if err := d.locate(ctx, may); err != nil {
+		pool.Close()
+		return nil, fmt.Errorf("%s: %w", d, err)
+	}
+	return &Store{db: stdlib.OpenDBFromPool(pool), dialect: d}, nil
+}
+
+// locate finds the schema. It does not let new tables hide rebalances unasked:
+// were those the ones meant, every portfolio would be bought again from cash.
+func (d *postgresDialect) locate(ctx context.Context, may access) (err error) {
+	ctx, cancel := context.WithTimeout(ctx, timeout)
+	defer cancel()
+	d.home, err = postgres.Locate(ctx, d.pool)
+	first, later := d.home.Schema, d.home.Found
+	if err != nil || later == "" || later == first || may == mustMigrate {
+		return err
+	}
+	var rebalanced bool
+	err = d.pool.QueryRow(ctx, "SELECT EXISTS (SELECT 1 FROM "+pgx.Identifier{later, "runs"}.Sanitize()+" WHERE command = 'rebalance')").Scan(&rebalanced)
+	switch {
+	case err != nil && !postgres.IsDenied(err):
+		return err
+	case rebalanced:
+		return fmt.Errorf(`schema %[1]s leads the search path and has no tables, while %[2]s has rebalances; `+
+			`run "robustport migrate" to give %[1]s tables of its own, or put %[2]s first`, first, later)
+	case may < mayCreate:
+		return fmt.Errorf("%w in schema %s, which comes before %s in the search path", ErrNoDatabase, first, later)
+	}
+	return nil
 }
 
 func (d postgresDialect) String() string { return postgres.Name(d.pool) }
 
 func (d postgresDialect) close() { d.pool.Close() }
 
-func (postgresDialect) hasSchema(ctx context.Context, db *sql.DB) (exists bool, err error) {
-	err = db.QueryRowContext(ctx, "SELECT to_regclass($1) IS NOT NULL", versionTable).Scan(&exists)
+func (d postgresDialect) hasSchema(ctx context.Context, db *sql.DB) (exists bool, err error) {
+	err = db.QueryRowContext(ctx, "SELECT to_regclass($1) IS NOT NULL", d.home.Path()+"."+versionTable).Scan(&exists)
 	return exists, err
 }
 
-func (d postgresDialect) migrate(ctx context.Context, db *sql.DB) error {
-	return postgres.Exclusively(ctx, d.pool, versionTable, func() error {
-		return migrateUp(ctx, db, goose.DialectPostgres, "postgres")
-	})
+func (postgresDialect) migrations() (goose.Dialect, string) { return goose.DialectPostgres, "postgres" }
+
+func (postgresDialect) elsewhere() string {
+	return "give robustport a schema of its own: CREATE SCHEMA robustport, and ?options=-csearch_path%3Drobustport in the URL"
+}
+
+func (postgresDialect) beforeMigration(context.Context, *sql.DB) error { return nil }
+
+func (d postgresDialect) lockSchema(ctx context.Context, t *transaction) error {
+	_, err := t.ExecContext(ctx, postgres.BeginMigration, versionTable, d.home.Path())
+	return err
+}
+
+func (postgresDialect) lockRuns(ctx context.Context, t *transaction) error {
+	_, err := t.ExecContext(ctx, "LOCK TABLE runs IN EXCLUSIVE MODE")
+	return err
+}
+
+// lastID makes do with the highest ID in use, for a role that may not read the sequence.
+func (postgresDialect) lastID(ctx context.Context, t *transaction, of table) (last int64, err error) {
+	err = t.QueryRowContext(ctx, `
+		SELECT greatest(0, (SELECT max(`+of.counter+`) FROM `+of.name+`),
+			CASE WHEN has_sequence_privilege(counter, 'SELECT, USAGE') THEN pg_sequence_last_value(counter::regclass) END)
+		FROM pg_get_serial_sequence($1, $2) AS counter`, of.name, of.counter).Scan(&last)
+	return last, err
+}
+
+func (postgresDialect) skipIDs(ctx context.Context, t *transaction, of table, last int64) error {
+	_, err := t.ExecContext(ctx, `
+		SELECT setval(counter::regclass, greatest($3::bigint, pg_sequence_last_value(counter::regclass)))
+		FROM pg_get_serial_sequence($1, $2) AS counter`, of.name, of.counter, last)
+	return err
 }
 
 func (postgresDialect) lock(ctx context.Context, t *transaction, name string) error {
@@ -57,18 +116,18 @@ func (postgresDialect) copyRows(ctx context.Context, t *transaction, table strin
 	})
 }
 
-// insertPositions writes one row of arrays for each level. A row for each
-// position would spend most of the save on index entries and key checks.
-func (postgresDialect) insertPositions(ctx context.Context, t *transaction, id int64, run *portfolio.Run) error {
-	rows := make([][]any, len(run.Allocations))
-	for level, a := range run.Allocations {
-		assets, weights, returns := []string{}, []float64{}, []float64{}
-		for i, w := range a.Weights {
-			if w != 0 {
-				assets, weights, returns = append(assets, run.Assets[i]), append(weights, w), append(returns, a.WorstCaseReturns[i])
-			}
+func (postgresDialect) positionColumns() []string {
+	return []string{"run_id", "level", "assets", "weights", "worst_case_returns"}
+}
+
+// positionRows gives one row of arrays for a level. A row for each position
+// would spend most of the save on index entries and key checks.
+func (postgresDialect) positionRows(p positions) [][]any {
+	assets, weights, returns := []string{}, []float64{}, []float64{}
+	for i, w := range p.weights {
+		if w != 0 {
+			assets, weights, returns = append(assets, p.assets[i]), append(weights, w), append(returns, p.returns[i])
 		}
-		rows[level] = []any{id, level, assets, weights, returns}
 	}
-	return t.copyRows(ctx, "level_positions", []string{"run_id", "level", "assets", "weights", "worst_case_returns"}, rows)
+	return [][]any{{p.run, p.level, assets, weights, returns}}
 }

@@ -30,7 +30,13 @@ func pause() {
 	_, _ = io.Copy(io.Discard, os.Stdin)
 }
 
+// asUser plays a role that is the number of a Unix user.
+var asUser func(ctx context.Context, id int, action, path string) error
+
 func play(ctx context.Context, role, address, name string) error {
+	if user, err := strconv.Atoi(role); err == nil {
+		return asUser(ctx, user, name, address)
+	}
 	if role == "start together" {
 		pause()
 	}
@@ -66,7 +72,13 @@ type process struct {
 func spawn(t *testing.T, role, address, name string) process {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), os.Args[0], address, name)
-	cmd.Env, cmd.Stderr = append(os.Environ(), "STORE_TEST_ROLE="+role), t.Output()
+	cmd.Env = append(os.Environ(), "STORE_TEST_ROLE="+role)
+	return start(t, cmd)
+}
+
+func start(t *testing.T, cmd *exec.Cmd) process {
+	t.Helper()
+	cmd.Stderr = t.Output()
 	stdin, err := cmd.StdinPipe()
 	check(t, err)
 	stdout, err := cmd.StdoutPipe()
@@ -75,6 +87,12 @@ func spawn(t *testing.T, role, address, name string) process {
 	_, err = bufio.NewReader(stdout).ReadString('\n')
 	check(t, err)
 	return process{cmd, stdin}
+}
+
+func (p process) finish(t *testing.T) {
+	t.Helper()
+	check(t, p.release.Close())
+	check(t, p.Wait())
 }
 
 func (p process) kill(t *testing.T) {

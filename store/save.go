@@ -54,7 +54,27 @@ func (t *transaction) insertRun(ctx context.Context, run *portfolio.Run, now tim
 	if err := t.insertLevels(ctx, id, run.Allocations); err != nil {
 		return 0, err
 	}
-	return id, t.dialect.insertPositions(ctx, t, id, run)
+	out := t.positions()
+	for level, a := range run.Allocations {
+		if err := out.add(ctx, t.dialect.positionRows(positions{id, int64(level), run.Assets, a.Weights, a.WorstCaseReturns})...); err != nil {
+			return 0, err
+		}
+	}
+	return id, out.flush(ctx)
+}
+
+// positionsTable restates the held assets of each level, in a form that SQL can read.
+const positionsTable = "level_positions"
+
+// positions is what positionsTable needs of a level, with a figure for every asset of the run.
+type positions struct {
+	run, level       int64
+	assets           []string
+	weights, returns []float64
+}
+
+func (t *transaction) positions() batch {
+	return batch{to: t, table: positionsTable, columns: t.dialect.positionColumns()}
 }
 
 func (t *transaction) insertLevels(ctx context.Context, id int64, allocations []portfolio.Allocation) error {

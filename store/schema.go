@@ -3,24 +3,27 @@ package store
 import (
 	"context"
 	"database/sql"
+	"database/sql/driver"
+	"errors"
 	"fmt"
 	"io/fs"
+	"strings"
 	"sync"
 	"time"
 
 	"github.com/pressly/goose/v3"
 
+	"github.com/robustport/robustport/internal/postgres"
 	"github.com/robustport/robustport/migrations"
 )
 
 const (
-	// versionTable is not goose's default, which another program may be using.
-	versionTable     = "robustport_schema"
+	versionTable     = postgres.VersionTable
 	migrationTimeout = 10 * time.Minute
 )
 
 // SchemaVersion returns the number of the newest migration, which is the
-// version of every database that this program has opened.
+// version of every database that this program writes to.
 func SchemaVersion() int64 { return newestMigration() }
 
 // Migrations are numbered from 1 without gaps.
@@ -28,24 +31,6 @@ var newestMigration = sync.OnceValue(func() int64 {
 	files, _ := fs.Glob(migrations.Files, "postgres/*.sql")
 	return int64(len(files))
 })
-
-// prepare brings the schema up to date. If it already is, nothing is written
-// or locked, so a role that may only read can open the database.
-func (s *Store) prepare(ctx context.Context, create bool) error {
-	version, err := s.version(ctx)
-	switch {
-	case err != nil || version == SchemaVersion():
-		return err
-	case version == 0 && !create:
-		return ErrNoDatabase
-	}
-	ctx, cancel := context.WithTimeout(ctx, migrationTimeout)
-	defer cancel()
-	if err := s.dialect.migrate(ctx, s.db); err != nil {
-		return fmt.Errorf("migrating the schema: %w", err)
-	}
-	return nil
-}
 
 func (s *Store) version(ctx context.Context) (int64, error) {
 	ctx, cancel := context.WithTimeout(ctx, timeout)
@@ -69,16 +54,71 @@ func schemaVersion(ctx context.Context, db rowQuerier) (version int64, err error
 	return version, err
 }
 
-// migrateUp applies the pending migrations of a folder.
-func migrateUp(ctx context.Context, db *sql.DB, name goose.Dialect, folder string) error {
+// migrate applies all pending migrations up to a version, or none. Processes
+// that do so at once take turns, and the later ones find nothing to do.
+func (s *Store) migrate(ctx context.Context, version int64) error {
+	ctx, cancel := context.WithTimeout(ctx, migrationTimeout)
+	defer cancel()
+	if err := s.dialect.beforeMigration(ctx, s.db); err != nil {
+		return err
+	}
+	err := s.begin(ctx, writing, func(ctx context.Context, t *transaction) error {
+		if err := s.dialect.lockSchema(ctx, t); err != nil {
+			return err
+		}
+		return t.conn.Raw(func(raw any) error {
+			conn, ok := raw.(driverConn)
+			if !ok {
+				return fmt.Errorf("a %T cannot migrate", raw)
+			}
+			db := sql.OpenDB(nested{conn})
+			defer db.Close()
+			return s.migrateUp(ctx, db, version)
+		})
+	})
+	if partial, ok := errors.AsType[*goose.PartialError](err); ok {
+		err = partial.Err // nothing partial is left
+	}
+	if err != nil && strings.Contains(err.Error(), "already exists") || postgres.IsNameTaken(err) {
+		return fmt.Errorf("%w; something else has a name that robustport needs, so nothing was changed: rename it, or %s", err, s.dialect.elsewhere())
+	}
+	return err
+}
+
+func (s *Store) migrateUp(ctx context.Context, db *sql.DB, version int64) error {
+	dialect, folder := s.dialect.migrations()
 	files, err := fs.Sub(migrations.Files, folder)
 	if err != nil {
 		return err
 	}
-	provider, err := goose.NewProvider(name, db, files, goose.WithTableName(versionTable), goose.WithDisableGlobalRegistry(true))
+	provider, err := goose.NewProvider(dialect, db, files, goose.WithTableName(versionTable), goose.WithDisableGlobalRegistry(true))
 	if err != nil {
 		return err
 	}
-	_, err = provider.Up(ctx)
+	_, err = provider.UpTo(ctx, version)
+	return err
+}
+
+type driverConn interface {
+	driver.Conn
+	driver.ExecerContext
+	driver.QueryerContext
+}
+
+// nested lends goose a connection that is in a transaction. Goose commits each
+// migration by itself; here its transactions become savepoints of ours.
+type nested struct{ driverConn }
+
+func (n nested) Connect(context.Context) (driver.Conn, error) { return n, nil }
+func (nested) Driver() driver.Driver                          { return nil }
+func (nested) Close() error                                   { return nil }
+func (n nested) Begin() (driver.Tx, error)                    { return n, n.exec("SAVEPOINT migration") }
+func (n nested) Commit() error                                { return n.exec("RELEASE migration") }
+func (n nested) Rollback() error                              { return n.exec("ROLLBACK TO migration") }
+
+func (n nested) exec(statement string) error {
+	ctx, cancel := context.WithTimeout(context.Background(), timeout)
+	defer cancel()
+	_, err := n.ExecContext(ctx, statement, nil)
 	return err
 }

@@ -5,9 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"io/fs"
 	"net/url"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -16,58 +14,45 @@ import (
 	"github.com/pressly/goose/v3"
 	"modernc.org/sqlite"
 	sqlite3 "modernc.org/sqlite/lib"
-
-	"github.com/robustport/robustport/portfolio"
 )
 
 // busyTimeout is how long a writer waits for another.
 const busyTimeout = 30 * time.Second
 
-type sqliteDialect struct{ path string }
+// inMemory is the path of a database that has no file.
+const inMemory = ":memory:"
 
-func openSQLite(path string, create bool) (*Store, error) {
-	if err := checkFile(path, create); err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	absolute, err := filepath.Abs(path)
-	if err != nil {
-		return nil, err
-	}
+type sqliteDialect struct{ name string }
+
+func sqliteURI(path string, wait time.Duration, pragma string) string {
 	options := url.Values{
-		"_pragma": {fmt.Sprintf("busy_timeout(%d)", busyTimeout.Milliseconds()), "foreign_keys(1)"},
+		"_pragma": {fmt.Sprintf("busy_timeout(%d)", wait.Milliseconds()), pragma},
 		// Writers queue from the start, rather than fail when a read turns into a write.
 		"_txlock":   {"immediate"},
 		"_error_rc": {"true"},
 	}
-	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(absolute), "/"), RawQuery: options.Encode()}
-	db, err := sql.Open("sqlite", uri.String())
+	uri := url.URL{Scheme: "file", Opaque: inMemory, RawQuery: options.Encode()}
+	if path != inMemory {
+		if absolute, err := filepath.Abs(path); err == nil {
+			path = "/" + strings.TrimPrefix(filepath.ToSlash(absolute), "/")
+		}
+		uri.Opaque = (&url.URL{Path: path}).EscapedPath()
+	}
+	return uri.String()
+}
+
+// connectSQLite returns a store on a file, under the name that people know it by.
+func connectSQLite(path, name string) (*Store, error) {
+	db, err := sql.Open("sqlite", sqliteURI(path, busyTimeout, "foreign_keys(1)"))
 	if err != nil {
 		return nil, err
 	}
 	// Goroutines then wait their turn here, and not by polling the file's lock.
 	db.SetMaxOpenConns(1)
-	return &Store{db: db, dialect: sqliteDialect{path}}, nil
+	return &Store{db: db, dialect: sqliteDialect{name}}, nil
 }
 
-// checkFile names the causes that SQLite reports as "unable to open database file".
-func checkFile(path string, create bool) error {
-	info, err := os.Stat(path)
-	switch {
-	case err == nil && info.IsDir():
-		return errors.New("is a folder, not a SQLite file")
-	case !errors.Is(err, fs.ErrNotExist):
-		return errors.Unwrap(err)
-	case !create:
-		return ErrNoDatabase
-	}
-	_, err = os.Stat(filepath.Dir(path))
-	if errors.Is(err, fs.ErrNotExist) {
-		return errors.New("its folder does not exist")
-	}
-	return err
-}
-
-func (d sqliteDialect) String() string { return d.path }
+func (d sqliteDialect) String() string { return d.name }
 
 func (sqliteDialect) close() {}
 
@@ -76,41 +61,13 @@ func (sqliteDialect) hasSchema(ctx context.Context, db *sql.DB) (exists bool, er
 	return exists, err
 }
 
-// goose's table of versions, except that a version can be recorded only once.
-const createVersionTable = `
-	CREATE TABLE IF NOT EXISTS ` + versionTable + ` (
-		id INTEGER PRIMARY KEY AUTOINCREMENT,
-		version_id INTEGER NOT NULL UNIQUE,
-		is_applied INTEGER NOT NULL,
-		tstamp TIMESTAMP DEFAULT (datetime('now'))
-	);
-	INSERT OR IGNORE INTO ` + versionTable + ` (version_id, is_applied) VALUES (0, 1)`
+func (sqliteDialect) migrations() (goose.Dialect, string) { return goose.DialectSQLite3, "sqlite" }
 
-// migrate has no lock that outlasts a transaction, so processes may race. The
-// loser of a migration cannot record it, rolls back, and goes on to the next.
-func (sqliteDialect) migrate(ctx context.Context, db *sql.DB) error {
-	if err := useWriteAheadLog(ctx, db); err != nil {
-		return err
-	}
-	if _, err := db.ExecContext(ctx, createVersionTable); err != nil {
-		return err
-	}
-	var failure error
-	for last := int64(-1); ; {
-		version, err := schemaVersion(ctx, db)
-		if err != nil || version == SchemaVersion() {
-			return err
-		}
-		if version == last {
-			return failure
-		}
-		last, failure = version, migrateUp(ctx, db, goose.DialectSQLite3, "sqlite")
-	}
-}
+func (sqliteDialect) elsewhere() string { return "give robustport a file of its own" }
 
-// useWriteAheadLog keeps an analyst's open query from blocking a save. SQLite
-// does not wait for the lock that this change needs.
-func useWriteAheadLog(ctx context.Context, db *sql.DB) error {
+// beforeMigration turns on the write-ahead log, which keeps an analyst's open query
+// from blocking a save. SQLite does not wait for the lock that this change needs.
+func (sqliteDialect) beforeMigration(ctx context.Context, db *sql.DB) error {
 	for start := time.Now(); ; time.Sleep(10 * time.Millisecond) {
 		_, err := db.ExecContext(ctx, "PRAGMA journal_mode = WAL")
 		if !isBusy(err) || time.Since(start) > busyTimeout {
@@ -124,8 +81,26 @@ func isBusy(err error) bool {
 	return ok && failure.Code()&0xff == sqlite3.SQLITE_BUSY
 }
 
-// lock has nothing to do: a writer has the whole file.
+// The locks have nothing to do: a writer has the whole file.
 func (sqliteDialect) lock(context.Context, *transaction, string) error { return nil }
+func (sqliteDialect) lockSchema(context.Context, *transaction) error   { return nil }
+func (sqliteDialect) lockRuns(context.Context, *transaction) error     { return nil }
+
+func (sqliteDialect) lastID(ctx context.Context, t *transaction, of table) (last int64, err error) {
+	err = t.QueryRowContext(ctx, "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = $1", of.name).Scan(&last)
+	return last, err
+}
+
+func (d sqliteDialect) skipIDs(ctx context.Context, t *transaction, of table, last int64) error {
+	own, err := d.lastID(ctx, t, of)
+	if err == nil {
+		_, err = t.ExecContext(ctx, "DELETE FROM sqlite_sequence WHERE name = $1", of.name)
+	}
+	if err == nil {
+		_, err = t.ExecContext(ctx, "INSERT INTO sqlite_sequence VALUES ($1, $2)", of.name, max(own, last))
+	}
+	return err
+}
 
 func (sqliteDialect) copyRows(ctx context.Context, t *transaction, table string, columns []string, rows [][]any) error {
 	const batchRows = 64
@@ -161,22 +136,15 @@ func insertBatches(ctx context.Context, t *transaction, table string, columns []
 	return nil
 }
 
-func (sqliteDialect) insertPositions(ctx context.Context, t *transaction, id int64, run *portfolio.Run) error {
-	const flushRows = 1 << 15
-	columns := []string{"run_id", "level", "position", "asset", "weight", "worst_case_return"}
-	var rows [][]any
-	for level, a := range run.Allocations {
-		for i, w := range a.Weights {
-			if w != 0 {
-				rows = append(rows, []any{id, int64(level), int64(i), run.Assets[i], w, a.WorstCaseReturns[i]})
-			}
-		}
-		if len(rows) >= flushRows || level == len(run.Allocations)-1 {
-			if err := t.copyRows(ctx, "level_positions", columns, rows); err != nil {
-				return err
-			}
-			rows = rows[:0]
+func (sqliteDialect) positionColumns() []string {
+	return []string{"run_id", "level", "position", "asset", "weight", "worst_case_return"}
+}
+
+func (sqliteDialect) positionRows(p positions) (rows [][]any) {
+	for i, w := range p.weights {
+		if w != 0 {
+			rows = append(rows, []any{p.run, p.level, int64(i), p.assets[i], w, p.returns[i]})
 		}
 	}
-	return nil
+	return rows
 }

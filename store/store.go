@@ -10,13 +10,13 @@ import (
 	"database/sql"
 	"database/sql/driver"
 	"errors"
-	"fmt"
-	"regexp"
+	"os"
 	"time"
+
+	"github.com/pressly/goose/v3"
 
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/postgres"
-	"github.com/robustport/robustport/portfolio"
 )
 
 var (
@@ -35,6 +35,11 @@ const timeout = time.Minute
 type Store struct {
 	db      *sql.DB
 	dialect dialect
+	// refusal, if not nil, is why nothing can be saved.
+	refusal error
+	// scratch is the folder of the temporary copy that db stands for, if it does.
+	scratch  string
+	warnings []string
 }
 
 // dialect is what differs between the two databases. All other SQL is shared.
@@ -43,50 +48,27 @@ type dialect interface {
 	String() string
 	// hasSchema reports whether the table of schema versions exists.
 	hasSchema(ctx context.Context, db *sql.DB) (bool, error)
-	// migrate applies the pending migrations, which others may be doing too.
-	migrate(ctx context.Context, db *sql.DB) error
+	// migrations names the dialect for goose, and the folder of its migrations.
+	migrations() (goose.Dialect, string)
+	// beforeMigration does what cannot be done in a transaction.
+	beforeMigration(ctx context.Context, db *sql.DB) error
+	// lockSchema and lockRuns keep others from migrating, and from saving, until the transaction ends.
+	lockSchema(ctx context.Context, t *transaction) error
+	lockRuns(ctx context.Context, t *transaction) error
+	// elsewhere advises how to keep our tables apart from others.
+	elsewhere() string
 	// lock keeps others from taking the same lock until the transaction ends.
 	lock(ctx context.Context, t *transaction, name string) error
 	// copyRows inserts many rows at once.
 	copyRows(ctx context.Context, t *transaction, table string, columns []string, rows [][]any) error
-	// insertPositions fills level_positions.
-	insertPositions(ctx context.Context, t *transaction, id int64, run *portfolio.Run) error
+	// positionColumns and positionRows give the layout of level_positions.
+	positionColumns() []string
+	positionRows(p positions) [][]any
+	// lastID returns the highest ID that a table has given out, even to a row since deleted.
+	lastID(ctx context.Context, t *transaction, of table) (int64, error)
+	// skipIDs makes a table give out only IDs above last.
+	skipIDs(ctx context.Context, t *transaction, of table, last int64) error
 	close()
-}
-
-// Open opens the database at a postgres:// URL or in a SQLite file. It creates
-// the file if need be, and brings the schema up to date.
-func Open(ctx context.Context, address string) (*Store, error) {
-	return open(ctx, address, true)
-}
-
-// OpenExisting is like [Open], but returns [ErrNoDatabase] rather than create a
-// file or a first schema.
-func OpenExisting(ctx context.Context, address string) (*Store, error) {
-	return open(ctx, address, false)
-}
-
-// notAFile matches addresses such as mysql://..., user:password@host and
-// "host=... password=...", which must not become the name of a file.
-var notAFile = regexp.MustCompile(`^\s*$|^\s*[A-Za-z][\w+.-]+:|^:|://|(^|\s)(?i:host|dbname|password)\s*=`)
-
-func open(ctx context.Context, address string, create bool) (s *Store, err error) {
-	switch {
-	case postgres.IsURL(address):
-		s, err = openPostgres(ctx, address)
-	case notAFile.MatchString(address):
-		err = fault.Input(errors.New("the database must be a URL that starts with postgres://, or the path of a SQLite file"))
-	default:
-		s, err = openSQLite(address, create)
-	}
-	if err != nil {
-		return nil, err
-	}
-	if err := s.prepare(ctx, create); err != nil {
-		_ = s.Close()
-		return nil, fmt.Errorf("%s: %w", s, err)
-	}
-	return s, nil
 }
 
 // String names the database for people. It never holds a password.
@@ -94,6 +76,9 @@ func (s *Store) String() string { return s.dialect.String() }
 
 // Close releases the connections.
 func (s *Store) Close() error {
+	if s.scratch != "" {
+		defer os.RemoveAll(s.scratch)
+	}
 	defer s.dialect.close()
 	return s.db.Close()
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"database/sql"
 	"time"
+
+	"github.com/robustport/robustport/internal/postgres"
 )
 
 // transaction is an open transaction. Its SQL uses $1, $2, ... in both dialects.
@@ -13,22 +15,42 @@ type transaction struct {
 	dialect dialect
 }
 
+var (
+	// A writer that has waited for a lock must see what was saved meanwhile, whatever the server's default.
+	writing = &sql.TxOptions{Isolation: sql.LevelReadCommitted}
+	reading = &sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: true}
+)
+
 // write calls work in a transaction, and commits if it returns nil. Size is
 // about the number of figures to be written, and extends the time limit.
 func (s *Store) write(ctx context.Context, size int, work func(context.Context, *transaction) error) error {
+	if s.refusal != nil {
+		return s.refusal
+	}
 	ctx, cancel := context.WithTimeout(ctx, timeout+time.Duration(size)*10*time.Microsecond)
 	defer cancel()
-	return s.transact(ctx, &sql.TxOptions{}, work)
+	return s.transact(ctx, writing, work)
 }
 
 // read calls work on one snapshot of the database.
 func (s *Store) read(ctx context.Context, work func(context.Context, *transaction) error) error {
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
-	return s.transact(ctx, &sql.TxOptions{ReadOnly: true, Isolation: sql.LevelRepeatableRead}, work)
+	return s.transact(ctx, reading, work)
 }
 
-func (s *Store) transact(ctx context.Context, options *sql.TxOptions, work func(context.Context, *transaction) error) (err error) {
+// transact calls work in a transaction on a schema that this program knows.
+func (s *Store) transact(ctx context.Context, options *sql.TxOptions, work func(context.Context, *transaction) error) error {
+	return postgres.Advise(s.begin(ctx, options, func(ctx context.Context, t *transaction) error {
+		// A process may outlive an upgrade, so the check at opening is not enough.
+		if _, err := schemaVersion(ctx, t); err != nil {
+			return err
+		}
+		return work(ctx, t)
+	}))
+}
+
+func (s *Store) begin(ctx context.Context, options *sql.TxOptions, work func(context.Context, *transaction) error) (err error) {
 	defer func() {
 		// Drivers have many words for being cut short.
 		if err != nil && ctx.Err() != nil {
@@ -45,10 +67,6 @@ func (s *Store) transact(ctx context.Context, options *sql.TxOptions, work func(
 		return err
 	}
 	defer func() { _ = tx.Rollback() }()
-	// A process may outlive an upgrade, so the check at opening is not enough.
-	if _, err := schemaVersion(ctx, tx); err != nil {
-		return err
-	}
 	if err := work(ctx, &transaction{Tx: tx, conn: conn, dialect: s.dialect}); err != nil {
 		return err
 	}
@@ -61,6 +79,42 @@ func (t *transaction) copyRows(ctx context.Context, table string, columns []stri
 		return nil
 	}
 	return t.dialect.copyRows(ctx, t, table, columns, rows)
+}
+
+// batch inserts any number of rows, with few of them in memory at a time.
+type batch struct {
+	to      *transaction
+	table   string
+	columns []string
+	rows    [][]any
+	bytes   int
+}
+
+func (b *batch) add(ctx context.Context, rows ...[]any) error {
+	const fullBytes, valueBytes = 4 << 20, 24
+	for _, row := range rows {
+		for _, value := range row {
+			b.bytes += valueBytes
+			switch v := value.(type) {
+			case []byte:
+				b.bytes += len(v)
+			case string:
+				b.bytes += len(v)
+			case []float64:
+				b.bytes += valueBytes * len(v)
+			}
+		}
+	}
+	if b.rows = append(b.rows, rows...); b.bytes < fullBytes {
+		return nil
+	}
+	return b.flush(ctx)
+}
+
+func (b *batch) flush(ctx context.Context) error {
+	rows := b.rows
+	b.rows, b.bytes = b.rows[:0], 0
+	return b.to.copyRows(ctx, b.table, b.columns, rows)
 }
 
 // collect runs a query, and reads each row into the fields of a new T.

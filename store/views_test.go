@@ -5,8 +5,6 @@ import (
 	"regexp"
 	"strings"
 	"testing"
-
-	"github.com/robustport/robustport/internal/pgtest"
 )
 
 // fillViews stores a little of everything that a view must show or hide.
@@ -75,6 +73,9 @@ func TestDocumentedQueries(t *testing.T) {
 	eachStore(t, func(t *testing.T, s *Store) {
 		fillViews(t, s)
 		for _, statement := range sqlBlocks(t, "sql.md") {
+			if strings.Contains(statement, "GRANT") {
+				continue // the command's tests run these
+			}
 			if strings.HasPrefix(statement, "DELETE") {
 				mustExec(t, s, statement)
 				same(t, query(t, s.db, "SELECT DISTINCT run_id FROM levels ORDER BY run_id"), []string{"2", "3", "4"})
@@ -91,18 +92,4 @@ func TestDocumentedQueries(t *testing.T) {
 			answers[statement] = rows
 		}
 	})
-}
-
-func TestDocumentedReadOnlyRole(t *testing.T) {
-	url := pgtest.Start(t).URL()
-	fillViews(t, mustOpen(t, url))
-	pgtest.Exec(t, url, sqlBlocks(t, "nightly.md")[0])
-
-	analyst := mustOpen(t, url+"&user=alice")
-	same(t, query(t, analyst.db, "SELECT current_user, count(*) FROM orders"), []string{"alice|2"})
-	_, err := analyst.LoadRebalance(t.Context(), 3)
-	check(t, err)
-	if err := analyst.Save(t.Context(), sweepOf("p", "2025-12-31", 1, 1, 1)); err == nil || IsOutage(err) {
-		t.Errorf("saving as an analyst: %v", err)
-	}
 }

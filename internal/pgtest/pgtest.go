@@ -47,10 +47,7 @@ func URL(tb testing.TB) string {
 func Start(tb testing.TB) *Server {
 	tb.Helper()
 	server, err := newServer()
-	if errors.Is(err, errNotInstalled) && os.Getenv("ROBUSTPORT_TEST_DB") != "" {
-		tb.Skip("this test needs a server of its own: ", err)
-	}
-	require(tb, err, "")
+	requireOwn(tb, err)
 	tb.Cleanup(server.remove)
 	return server
 }
@@ -69,15 +66,30 @@ func Exec(tb testing.TB, url, statements string) {
 	}
 }
 
+// requireOwn is require for a test that the server of ROBUSTPORT_TEST_DB cannot serve.
+func requireOwn(tb testing.TB, err error) {
+	tb.Helper()
+	if errors.Is(err, errNotInstalled) && os.Getenv("ROBUSTPORT_TEST_DB") != "" {
+		tb.Skip("this test needs a server of its own: ", err)
+	}
+	require(tb, err, "")
+}
+
 func require(tb testing.TB, err error, advice string) {
 	tb.Helper()
-	ci, _ := strconv.ParseBool(os.Getenv("CI"))
-	switch {
-	case errors.Is(err, errNotInstalled) && ci:
-		tb.Fatal(err.Error() + advice)
-	case errors.Is(err, errNotInstalled):
-		tb.Skip(err.Error() + advice)
-	case err != nil:
+	if errors.Is(err, errNotInstalled) {
+		missing(tb, err.Error()+advice)
+	} else if err != nil {
 		tb.Fatal(err)
+	}
+}
+
+// missing skips a test for want of a program, or fails it if CI is true.
+func missing(tb testing.TB, message string) {
+	tb.Helper()
+	if ci, _ := strconv.ParseBool(os.Getenv("CI")); ci {
+		tb.Fatal(message)
+	} else {
+		tb.Skip(message)
 	}
 }

@@ -40,6 +40,12 @@ func Connect(ctx context.Context, url string) (*pgxpool.Pool, error) {
 	if conn.RuntimeParams["application_name"] == "" {
 		conn.RuntimeParams["application_name"] = "robustport"
 	}
+	// A pooler in transaction mode hands each transaction another session, which
+	// lacks the statements prepared in the last. This mode names none, and unlike
+	// exec it keeps numbers binary, so that no setting of the server can round them.
+	if !strings.Contains(url, "default_query_exec_mode=") {
+		conn.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+	}
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
 		return nil, err
@@ -48,6 +54,11 @@ func Connect(ctx context.Context, url string) (*pgxpool.Pool, error) {
 	defer cancel()
 	if err := pool.Ping(ctx); err != nil {
 		pool.Close()
+		if strings.Contains(err.Error(), "unsupported startup parameter") {
+			// PgBouncer gives this the code of a broken connection, but waiting will not help.
+			return nil, fault.Inputf("%v; a pooler does not pass that on, so take it out of the URL and set it for the role, "+
+				"as in ALTER ROLE NAME SET search_path = SCHEMA", connectError{Name(pool), err})
+		}
 		return nil, connectError{Name(pool), err}
 	}
 	return pool, nil
@@ -105,21 +116,23 @@ func parse(url string) (*pgxpool.Config, error) {
 	return nil, fmt.Errorf("%s; %s", reason, form)
 }
 
-// Exclusively calls work while it holds the database's advisory lock of that
-// name. The lock has a connection of its own, and ends with it.
-func Exclusively(ctx context.Context, pool *pgxpool.Pool, name string, work func() error) error {
-	conn, err := pgx.ConnectConfig(ctx, pool.Config().ConnConfig)
-	if err != nil {
-		return err
+// IsDenied reports whether err says that this role, or this server, may not do what was asked.
+func IsDenied(err error) bool { return hasCode(err, insufficientPrivilege, readOnlyTransaction) }
+
+// IsNameTaken reports whether err says that a table, view, index or type already exists.
+func IsNameTaken(err error) bool { return hasCode(err, duplicateTable, duplicateObject) }
+
+// Advise adds the way out to an error that comes of a missing grant.
+func Advise(err error) error {
+	if hasCode(err, insufficientPrivilege) {
+		return fmt.Errorf("%w; docs/sql.md lists the grants that a role needs, which new tables need too after an upgrade", err)
 	}
-	defer func() { _ = conn.Close(ctx) }()
-	// A transaction's lock, unlike a session's, also holds through a pooler.
-	return pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) error {
-		if _, err := tx.Exec(ctx, "SELECT pg_advisory_xact_lock(hashtextextended($1, 0))", name); err != nil {
-			return err
-		}
-		return work()
-	})
+	return err
+}
+
+func hasCode(err error, codes ...string) bool {
+	refusal, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && slices.Contains(codes, refusal.Code)
 }
 
 // IsOutage reports whether err says that the server could not be reached, or
@@ -141,6 +154,10 @@ func IsOutage(err error) bool {
 }
 
 const (
-	lockNotAvailable = "55P03"
-	idleTimeout      = "25P03"
+	lockNotAvailable      = "55P03"
+	idleTimeout           = "25P03"
+	readOnlyTransaction   = "25006"
+	insufficientPrivilege = "42501"
+	duplicateTable        = "42P07"
+	duplicateObject       = "42710"
 )

@@ -10,8 +10,11 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 )
 
-// leases rescues the jobs of dead workers within seconds. River alone cannot
-// tell a dead worker from a slow one, and so waits longer than any job may take.
+// leases passes the jobs of a dead worker to another within 20 seconds, which
+// River's supported means cannot. Its rescuer cannot tell a dead worker from a
+// slow one, so it must wait longer than any job may take, here an hour; and
+// JobRetry and JobCancel leave a running job as it is. So this writes to River's
+// table. TestRiverAloneCannotRescueInTime fails when that is no longer needed.
 //
 // A live worker keeps renewing attempted_at on the jobs that it is running, and
 // frees any running job on which that has lapsed. This also frees a job whose

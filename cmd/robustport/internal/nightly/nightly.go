@@ -76,7 +76,7 @@ func (r *runner) open(ctx context.Context) error {
 	}
 	open := store.Open
 	if r.DryRun {
-		open = store.OpenExisting
+		open = store.OpenReadOnly
 	}
 	err := r.retry(ctx, func() (err error) {
 		r.store, err = open(ctx, r.Database)
@@ -84,8 +84,13 @@ func (r *runner) open(ctx context.Context) error {
 	})
 	if errors.Is(err, store.ErrNoDatabase) {
 		return nil
+	} else if err != nil {
+		return err
 	}
-	return err
+	for _, warning := range r.store.Warnings() {
+		r.Log.Warn("warning", "warning", warning)
+	}
+	return nil
 }
 
 // contain turns a panic into an error, so that one portfolio cannot stop the others.

@@ -11,7 +11,6 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
-	"github.com/riverqueue/river/rivermigrate"
 	"github.com/riverqueue/river/rivertype"
 
 	"github.com/robustport/robustport/internal/fault"
@@ -70,7 +69,7 @@ func openQueue(ctx context.Context, options Options) (*queue, error) {
 		return err
 	})
 	if err == nil {
-		err = q.retry(ctx, func() error { return q.migrate(ctx) })
+		err = q.retry(ctx, func() error { return migrateQueue(ctx, q.pool, q.Log) })
 	}
 	if err != nil {
 		q.close()
@@ -84,20 +83,6 @@ func (q *queue) close() {
 	if q.pool != nil {
 		q.pool.Close()
 	}
-}
-
-// migrate creates or updates River's tables.
-func (q *queue) migrate(ctx context.Context) error {
-	ctx, cancel := context.WithTimeout(ctx, 10*queryTimeout)
-	defer cancel()
-	migrator, err := rivermigrate.New(riverpgxv5.New(q.pool), &rivermigrate.Config{Logger: riverLog(q.Log)})
-	if err != nil {
-		return err
-	}
-	return postgres.Exclusively(ctx, q.pool, "robustport queue", func() error {
-		_, err := migrator.Migrate(ctx, rivermigrate.DirectionUp, nil)
-		return err
-	})
 }
 
 // Enqueue reads each portfolio's files, and puts a job pinned to them on the
@@ -124,7 +109,7 @@ func Enqueue(ctx context.Context, jobs []job.Spec, options Options, wait bool) (
 	})
 	order := slices.DeleteFunc(sharingOrder(jobs), func(i int) bool { return results[i].Status == Failed })
 	if err := q.insert(ctx, order, tasks, results); err != nil {
-		return nil, fmt.Errorf("queueing the jobs: %w", err)
+		return nil, fmt.Errorf("queueing the jobs: %w", postgres.Advise(err))
 	}
 	if wait {
 		q.wait(ctx, results)

@@ -49,7 +49,7 @@ func (e remoteError) Unwrap() error {
 }
 
 // wait replaces each queued result with the worker's. If it has to stop first,
-// the rest are failures here, though their jobs stay on the queue.
+// the rest stay queued, with the reason as their error.
 func (q *queue) wait(ctx context.Context, results []Result) {
 	const pollEvery, remindAfter = 200 * time.Millisecond, 30 * time.Second
 	pending := map[int64]*Result{}
@@ -71,8 +71,12 @@ func (q *queue) wait(ctx context.Context, results []Result) {
 			lastNews = time.Now()
 		}
 	}
+	if len(pending) > 0 {
+		q.Log.Warn("stopped waiting, but the unfinished jobs remain queued: workers will still store their orders; "+
+			"run the same command again to get them", "jobs", len(pending))
+	}
 	for id, result := range pending {
-		result.Status, result.Err = Failed, fmt.Errorf("stopped waiting for job %d, which may yet run: %w", id, err)
+		result.Err = fmt.Errorf("stopped waiting for job %d, which remains queued: %w", id, err)
 		q.done(*result)
 	}
 }

@@ -3,6 +3,7 @@ package nightly
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io/fs"
 	"log/slog"
 	"os"
@@ -14,6 +15,7 @@ import (
 
 	"github.com/robustport/robustport/internal/memo"
 	"github.com/robustport/robustport/internal/option"
+	"github.com/robustport/robustport/internal/postgres"
 	"github.com/robustport/robustport/internal/version"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/job"
@@ -53,10 +55,18 @@ func (w Worker) Work(ctx context.Context) error {
 		Queues: map[string]river.QueueConfig{queueName: {MaxWorkers: concurrency()}}, Workers: workers,
 		// The default would leave a worker idle between batches of short jobs.
 		FetchCooldown: 5 * time.Millisecond,
-		JobTimeout:    jobTimeout, SoftStopTimeout: gracePeriod, Logger: riverLog(w.Log),
+		// A pooler in transaction mode cannot carry LISTEN.
+		PollOnly: true, FetchPollInterval: 250 * time.Millisecond,
+		// Only the tables' owner may rebuild their indexes, and a few jobs a night do not need it.
+		ReindexerSchedule: river.NeverSchedule(),
+		JobTimeout:        jobTimeout, SoftStopTimeout: gracePeriod, Logger: riverLog(w.Log),
 	})
 	if err != nil {
 		return err
+	}
+	// River would start without the right to take jobs, and only log that it cannot.
+	if err := q.retry(ctx, func() error { return leases.renewAndRescue(ctx) }); err != nil {
+		return fmt.Errorf("opening the queue: %w", postgres.Advise(err))
 	}
 	if err := q.retry(ctx, func() error { return client.Start(ctx) }); err != nil {
 		return err

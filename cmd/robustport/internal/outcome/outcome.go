@@ -37,7 +37,7 @@ type Result struct {
 	JobID int64
 	// Notes are warnings about this attempt, which are not stored with the run.
 	Notes []string
-	// Err is set if the status is Failed.
+	// Err is set if the status is Failed, or if a wait for a Queued job was cut short.
 	Err error
 }
 
