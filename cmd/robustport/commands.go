@@ -18,6 +18,7 @@ func (a *app) commands() []*cobra.Command {
 		newCompareCommand(a),
 		newReportCommand(a),
 		newMigrateCommand(a),
+		newCopyCommand(a),
 		newVersionCommand(a),
 	}
 }

@@ -40,6 +40,7 @@ func (a *app) using(ctx context.Context, open func(context.Context, string) (*st
 	}
 	// What was saved is committed by now, so a failure to close loses nothing.
 	defer func() { _ = db.Close() }()
+	a.warn(db.Warnings())
 	return use(db)
 }
 

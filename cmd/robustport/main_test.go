@@ -27,6 +27,10 @@ func TestMain(m *testing.M) {
 //	json PATH WANT [TOL]  check a value of the last output, such as allocations.0.theta;
 //	                      a last step of # (quoted) is the length of a list or an object
 //	postgres              set $PG to the URL of an empty Postgres database
+//	roles                 make a new database, and set $OWNER, $NIGHTLY and $ANALYST to its roles' URLs
+//	pooled ROLE           set $POOLED to a role's URL of that database, through PgBouncer
+//	grants                run the grants of docs/sql.md in it
+//	sql URL STATEMENTS    run SQL
 func TestScripts(t *testing.T) {
 	root, err := filepath.Abs("../..")
 	if err != nil {
@@ -38,24 +42,19 @@ func TestScripts(t *testing.T) {
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("ROOT", root)
 			env.Values[testKey{}] = env.T()
+			env.Values[databaseKey{}] = new(pgtest.Database)
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"status":   scriptStatus,
 			"json":     scriptJSON,
 			"postgres": scriptPostgres,
+			"roles":    scriptRoles,
+			"pooled":   scriptPooled,
+			"grants":   scriptGrants,
+			"sql":      scriptSQL,
 		},
 	})
-}
-
-type testKey struct{}
-
-func scriptPostgres(ts *testscript.TestScript, _ bool, _ []string) {
-	tb, ok := ts.Value(testKey{}).(testing.TB)
-	if !ok {
-		ts.Fatalf("the script has no test")
-	}
-	ts.Setenv("PG", pgtest.URL(tb))
 }
 
 func scriptStatus(ts *testscript.TestScript, negated bool, args []string) {

@@ -126,21 +126,3 @@ func needRuns(more cobra.PositionalArgs) cobra.PositionalArgs {
 		return more(cmd, args)
 	}
 }
-
-func newMigrateCommand(a *app) *cobra.Command {
-	return &cobra.Command{
-		Use:   "migrate",
-		Short: "Create the database's tables and views, or bring them up to date",
-		Long: `Create the database's tables and views, or bring them up to date.
-
-Every command that stores does this on first use. Run it yourself to prepare a
-database under a role that may create tables.`,
-		Example: "  robustport migrate --db postgres://owner@localhost/research",
-		Args:    cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			return a.withStore(cmd.Context(), func(db *store.Store) error {
-				return a.printer().Database(db.String(), store.SchemaVersion())
-			})
-		},
-	}
-}

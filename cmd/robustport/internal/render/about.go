@@ -25,3 +25,14 @@ func (p Printer) Database(address string, schema int64) error {
 	d := fields{name(address), schema}
 	return write(p, d, []fields{d}, func(pg *page) { pg.line("%s is up to date, at schema %d", address, schema) })
 }
+
+// Copied writes the outcome of a copy between databases. The addresses hold no password.
+func (p Printer) Copied(from, to string, runs int) error {
+	type fields struct {
+		From name `json:"from" csv:"from"`
+		To   name `json:"to" csv:"to"`
+		Runs int  `json:"runs" csv:"runs"`
+	}
+	c := fields{name(from), name(to), runs}
+	return write(p, c, []fields{c}, func(pg *page) { pg.line("Runs copied from %s to %s: %d", from, to, runs) })
+}

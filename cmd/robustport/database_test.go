@@ -1,0 +1,51 @@
+package main
+
+import (
+	"regexp"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/robustport/robustport/internal/pgtest"
+)
+
+// These are the commands of TestScripts that concern Postgres.
+
+type (
+	testKey     struct{}
+	databaseKey struct{}
+)
+
+func scriptTest(ts *testscript.TestScript) testing.TB { return ts.Value(testKey{}).(testing.TB) }
+
+func scriptDatabase(ts *testscript.TestScript) *pgtest.Database {
+	return ts.Value(databaseKey{}).(*pgtest.Database)
+}
+
+func scriptPostgres(ts *testscript.TestScript, _ bool, _ []string) {
+	ts.Setenv("PG", pgtest.URL(scriptTest(ts)))
+}
+
+func scriptRoles(ts *testscript.TestScript, _ bool, _ []string) {
+	db := scriptDatabase(ts)
+	*db = pgtest.NewDatabase(scriptTest(ts))
+	ts.Setenv("OWNER", db.URL(pgtest.Owner))
+	ts.Setenv("NIGHTLY", db.URL(pgtest.Nightly))
+	ts.Setenv("ANALYST", db.URL(pgtest.Analyst))
+}
+
+func scriptPooled(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Setenv("POOLED", scriptDatabase(ts).Pooled(scriptTest(ts), args[0], 2))
+}
+
+func scriptGrants(ts *testscript.TestScript, _ bool, _ []string) {
+	block := regexp.MustCompile("```sql\n([^`]*GRANT[^`]*)```").FindStringSubmatch(ts.ReadFile(ts.Getenv("ROOT") + "/docs/sql.md"))
+	if block == nil {
+		ts.Fatalf("docs/sql.md has no grants")
+	}
+	pgtest.Exec(scriptTest(ts), ts.Getenv("OWNER"), block[1])
+}
+
+func scriptSQL(ts *testscript.TestScript, _ bool, args []string) {
+	pgtest.Exec(scriptTest(ts), args[0], args[1])
+}
