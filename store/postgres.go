@@ -73,7 +73,7 @@ func (postgresDialect) elsewhere() string {
 func (postgresDialect) beforeMigration(context.Context, *sql.DB) error { return nil }
 
 func (d postgresDialect) lockSchema(ctx context.Context, t *transaction) error {
-	_, err := t.ExecContext(ctx, postgres.BeginMigration, versionTable, d.home.Path())
+	_, err := t.ExecContext(ctx, d.home.BeginMigration(versionTable))
 	return err
 }
 

@@ -67,11 +67,18 @@ func firstNamed(path string) (name string, afterOwn bool) {
 	return "", afterOwn
 }
 
-// BeginMigration makes the rest of a transaction the only one that changes our
-// tables, and keeps it to their schema. The lock is the transaction's, and the
-// work needs no second connection, so both hold behind a pooler of any size.
-// Its arguments are the name of the lock and [Home.Path].
-const BeginMigration = `SELECT pg_advisory_xact_lock(hashtextextended($1, 0)), set_config('search_path', $2, true)`
+// BeginMigration returns SQL that keeps the rest of a transaction to the home
+// schema, and takes a lock, whose name must be a plain constant. The lock is the
+// transaction's, and the work needs no second connection, so both hold behind a
+// pooler of any size.
+//
+// A session that has waited for an advisory lock still believes that the tables
+// made meanwhile do not exist. Opening any table refreshes what it knows.
+func (h Home) BeginMigration(lock string) string {
+	return fmt.Sprintf(`SET LOCAL search_path = %s;
+		SELECT pg_advisory_xact_lock(hashtextextended('%s', 0));
+		SELECT FROM pg_class LIMIT 0`, h.Path(), lock)
+}
 
 // Path returns a search path of the home schema alone.
 func (h Home) Path() string { return pgx.Identifier{h.Schema}.Sanitize() }

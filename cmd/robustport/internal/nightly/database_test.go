@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/pressly/goose/v3"
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
@@ -53,6 +54,21 @@ func TestManyMigrateTheQueueThroughOnePooledConnection(t *testing.T) {
 	}
 	o.check(group.Wait())
 	o.expectCount("SELECT count(*) FROM river_job", 0)
+}
+
+func TestAMigratorThatWaitedSeesWhatTheFirstOneMade(t *testing.T) {
+	o := newOffice(t, pgtest.NewDatabase(t).URL(pgtest.Owner))
+	blocker, err := pgx.Connect(t.Context(), o.Database)
+	o.check(err)
+	_, err = blocker.Exec(t.Context(), "SELECT pg_advisory_lock(hashtextextended('robustport queue', 0))")
+	o.check(err)
+	var group errgroup.Group
+	for range 2 {
+		group.Go(func() error { return MigrateQueue(t.Context(), o.Database) })
+	}
+	o.waitUntil(`SELECT count(*) = 2 FROM pg_locks JOIN pg_database d ON d.oid = database
+		WHERE datname = current_database() AND locktype = 'advisory' AND NOT granted`)
+	o.check(errors.Join(blocker.Close(t.Context()), group.Wait()))
 }
 
 func TestAnInterruptedWaitSaysThatItsJobsRemainQueued(t *testing.T) {

@@ -47,7 +47,7 @@ func migrateQueue(ctx context.Context, pool *pgxpool.Pool, log *slog.Logger) err
 	}
 	for pending := true; pending && err == nil; {
 		err = pgx.BeginTxFunc(ctx, pool, pgx.TxOptions{IsoLevel: pgx.ReadCommitted}, func(tx pgx.Tx) error {
-			if _, err := tx.Exec(ctx, postgres.BeginMigration, "robustport queue", home.Path()); err != nil {
+			if _, err := tx.Exec(ctx, home.BeginMigration("robustport queue")); err != nil {
 				return err
 			}
 			//nolint:staticcheck // deprecated as some steps cannot share a transaction; here each has its own, with our lock
