@@ -61,6 +61,17 @@ date-order:             # dmy, mdy or ymd
 decimal:                # point or comma
 encoding:               # such as utf-8, utf-16, windows-1252 or shift-jis
 sheet:                  # the sheet to read in a workbook
+header-row:             # the line of the header, or none
+date-column:            # a column's name or number, or none
+asset-column:           # the column that names each row's asset, or none
+value-column:           # the column of prices or returns, or the assets' columns, such as 2-5,8
+transpose: false        # exchange rows and columns first
+holdings-header-row:    # the line of the holdings' header, or none
+holdings-asset-column:  # the column of their names
+holdings-shares-column: # the column of shares
+holdings-weight-column: # or the column of weights
+holdings-value-column:  # the column of each one's worth, which gives the amount of cash
+holdings-cash:          # the names that are cash, with commas; none if CASH is a stock
 
 # Rebalancing; an entry of portfolios may set the first seven
 max-age: 5              # refuse data that end more than this many days before the as-of date

@@ -3,23 +3,24 @@ package portfolio
 // Settings records the choices behind a run, under the names of the command's
 // flags. It never holds a database address. Dates are written as 2006-01-02.
 type Settings struct {
-	Data        []string `json:"data"`
-	Input       string   `json:"input,omitempty"`
-	Encoding    string   `json:"encoding,omitempty"`
-	Sheet       string   `json:"sheet,omitempty"`
-	DateOrder   string   `json:"date-order,omitempty"`
-	Decimal     string   `json:"decimal,omitempty"`
-	Missing     string   `json:"missing,omitempty"`
-	From        string   `json:"from,omitempty"`
-	To          string   `json:"to,omitempty"`
-	Window      int      `json:"window,omitempty"`
-	Horizon     int      `json:"horizon,omitempty"`
-	Covariance  string   `json:"covariance,omitempty"`
-	HalfLife    float64  `json:"half-life,omitempty"`
-	Factors     int      `json:"factors,omitempty"`
-	Correlation string   `json:"correlation,omitempty"`
-	Mean        string   `json:"mean,omitempty"`
-	Uncertainty string   `json:"uncertainty,omitempty"`
+	Data      []string `json:"data"`
+	Input     string   `json:"input,omitempty"`
+	Encoding  string   `json:"encoding,omitempty"`
+	Sheet     string   `json:"sheet,omitempty"`
+	DateOrder string   `json:"date-order,omitempty"`
+	Decimal   string   `json:"decimal,omitempty"`
+	Layout
+	Missing     string  `json:"missing,omitempty"`
+	From        string  `json:"from,omitempty"`
+	To          string  `json:"to,omitempty"`
+	Window      int     `json:"window,omitempty"`
+	Horizon     int     `json:"horizon,omitempty"`
+	Covariance  string  `json:"covariance,omitempty"`
+	HalfLife    float64 `json:"half-life,omitempty"`
+	Factors     int     `json:"factors,omitempty"`
+	Correlation string  `json:"correlation,omitempty"`
+	Mean        string  `json:"mean,omitempty"`
+	Uncertainty string  `json:"uncertainty,omitempty"`
 
 	Benchmark        string   `json:"benchmark,omitempty"`
 	MarketAversion   *float64 `json:"market-aversion,omitempty"`
@@ -56,4 +57,21 @@ type Settings struct {
 	Fills      string   `json:"fills,omitempty"`
 	MaxOrder   *float64 `json:"max-order,omitempty"`
 	AcceptData bool     `json:"accept-data,omitempty"`
+}
+
+// Layout says where things are in the files, in place of detection. A column is
+// given by its header or its number, and a row by its line.
+type Layout struct {
+	DateColumn  string `json:"date-column,omitempty"`
+	AssetColumn string `json:"asset-column,omitempty"`
+	ValueColumn string `json:"value-column,omitempty"`
+	HeaderRow   string `json:"header-row,omitempty"`
+	Transpose   bool   `json:"transpose,omitempty"`
+
+	HoldingsAssetColumn  string `json:"holdings-asset-column,omitempty"`
+	HoldingsSharesColumn string `json:"holdings-shares-column,omitempty"`
+	HoldingsWeightColumn string `json:"holdings-weight-column,omitempty"`
+	HoldingsValueColumn  string `json:"holdings-value-column,omitempty"`
+	HoldingsHeaderRow    string `json:"holdings-header-row,omitempty"`
+	HoldingsCash         string `json:"holdings-cash,omitempty"`
 }

@@ -72,6 +72,12 @@ func (j *jobFlags) declareMandate(flags *pflag.FlagSet) {
 	pathFlag(flags, &j.Groups, "groups", "`FILE` of asset,group")
 	pathFlag(flags, &j.Limits, "limits", "`FILE` of name,min,max for assets and groups")
 	pathFlag(flags, &j.Holdings, "holdings", "`FILE` of asset,weight, or of asset,shares with an optional CASH row")
+	flags.StringVar(&j.HoldingsHeaderRow, "holdings-header-row", "", "`LINE` of the holdings' header, or none, if not as detected")
+	flags.StringVar(&j.HoldingsAssetColumn, "holdings-asset-column", "", "`COLUMN` of the holdings' names, by name or number")
+	flags.StringVar(&j.HoldingsSharesColumn, "holdings-shares-column", "", "`COLUMN` of the shares held")
+	flags.StringVar(&j.HoldingsWeightColumn, "holdings-weight-column", "", "`COLUMN` of the weights held")
+	flags.StringVar(&j.HoldingsValueColumn, "holdings-value-column", "", "`COLUMN` of each holding's worth, which gives the amount of cash")
+	flags.StringVar(&j.HoldingsCash, "holdings-cash", "", "`NAMES` of the holdings that are cash, with commas; none if CASH is a stock")
 	optionalFlag(flags, &j.MaxTurnover, "max-turnover", "greatest sum `X` of absolute changes from the holdings")
 	numberFlag(flags, &j.CostBps, "cost-bps", 0, "cost of trading: `B` basis points of the amount traded")
 }
@@ -105,6 +111,11 @@ func (j *jobFlags) declareData(flags *pflag.FlagSet) {
 	choiceFlag(flags, &j.Decimal, "decimal", "", []string{"point", "comma"}, "the decimal mark, if not as detected")
 	flags.StringVar(&j.Encoding, "encoding", "", "the text's encoding, if not as detected: a `NAME` such as shift-jis")
 	flags.StringVar(&j.Sheet, "sheet", "", "`NAME` of the sheet to read in a workbook")
+	flags.StringVar(&j.HeaderRow, "header-row", "", "`LINE` of the header, or none, if not as detected")
+	flags.StringVar(&j.DateColumn, "date-column", "", "`COLUMN` of the dates, by name or number, or none")
+	flags.StringVar(&j.AssetColumn, "asset-column", "", "`COLUMN` that names each row's asset, or none")
+	flags.StringVar(&j.ValueColumn, "value-column", "", "`COLUMN` of the prices or returns, or a list of the assets' columns, such as 2-5,8")
+	flags.BoolVar(&j.Transpose, "transpose", false, "exchange the rows and columns of the data first")
 }
 
 // spec returns the job that the flags describe, on the files in data.

@@ -11,10 +11,13 @@ const MaxCells = 1 << 20
 
 // Cells splits a row into buf, whose contents it replaces. The cells have lost
 // their quotes and padding.
-func (t *Table) Cells(row int, buf []string) []string {
+func (t *Table) Cells(row int, buf []string) []string { return t.Leading(row, MaxCells, buf) }
+
+// Leading is [Table.Cells] for at most the first n cells.
+func (t *Table) Leading(row, n int, buf []string) []string {
 	buf = buf[:0]
 	text := t.Text(row)
-	for at := 0; at <= len(text) && len(buf) < MaxCells; {
+	for at := 0; at <= len(text) && len(buf) < n; {
 		var cell string
 		cell, at = nextCell(text, at, t.Delimiter)
 		buf = append(buf, cell)

@@ -8,6 +8,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/width"
+
+	"github.com/robustport/robustport/internal/lexicon"
 )
 
 // Order is the order in which a date gives its year, month and day.
@@ -32,6 +34,9 @@ type Stamp struct {
 	serial, dotted bool
 	period         bool // a month, quarter or year
 }
+
+// Day is the date of a stamp that is Bare, and so has only one order.
+func (s Stamp) Day() Day { return s.days[YMD] }
 
 // fixed returns the stamp of a date that reads the same in any order.
 func fixed(d Day, ok bool) (Stamp, bool) {
@@ -93,6 +98,10 @@ func parseBare(cell string, n, digits int) (Stamp, bool) {
 		return s, ok
 	case fraction != "":
 		return Stamp{}, false
+	case digits == 9, digits == 10 && cell[0] <= '2': // Unix time in seconds, 1973 to 2065
+		return fixed(Day(n/secondsPerDay), true)
+	case digits == 13 && cell[0] <= '2':
+		return fixed(Day(n/1000/secondsPerDay), true)
 	case digits == 4:
 		return periodEnd(n, 12)
 	case digits == 6:
@@ -173,7 +182,7 @@ func (p *dateParts) addWord(word string) bool {
 	case word == "年" || word == "년":
 		p.yearFirst = true
 	default:
-		return fillers[word]
+		return fillers[word] > 0
 	}
 	return true
 }
@@ -213,6 +222,8 @@ func (p *dateParts) stamp() (Stamp, bool) {
 		return s, ok
 	case p.count != 3 || p.quarter:
 		return Stamp{}, false
+	case p.lengths[0] == 3 && n[0] >= 100 && n[0] < 150 && !p.dotted: // Taiwan counts its years from 1912
+		return fixed(dayOf(1911+n[0], n[1], n[2]))
 	case year == 0:
 		return fixed(dayOf(p.year(0), n[1], n[2]))
 	}
@@ -223,38 +234,16 @@ func (p *dateParts) stamp() (Stamp, bool) {
 	return s, s.valid != [orders]bool{}
 }
 
-// monthNames has the months, whole and shortened, in English, German, French,
-// Spanish, Italian, Portuguese and Dutch.
+// monthNames has the months, whole and shortened.
 var monthNames = func() map[string]int {
 	names := map[string]int{}
-	for i, spellings := range []string{
-		"jan january januar jän janv janvier ene enero gen gennaio janeiro januari",
-		"feb february februar févr fév février febrero febbraio fev fevereiro februari",
-		"mar march mär mrz märz mars marzo março mrt maart",
-		"apr april avr avril abr abril aprile",
-		"may mai mayo mag maggio maio mei",
-		"jun june juni juin junio giu giugno junho",
-		"jul july juli juil juillet julio lug luglio julho",
-		"aug august août ago agosto augustus",
-		"sep sept september septembre septiembre set settembre setembro",
-		"oct october okt oktober octobre octubre ott ottobre out outubro",
-		"nov november novembre noviembre novembro",
-		"dec december dez dezember déc décembre dic diciembre dicembre dezembro",
-	} {
-		for name := range strings.FieldsSeq(spellings) {
-			names[name] = i + 1
+	for month := 1; month <= 12; month++ {
+		for _, name := range lexicon.Words("month " + strconv.Itoa(month)) {
+			names[name] = month
 		}
 	}
 	return names
 }()
 
 // fillers are the words that a date may hold without changing it.
-var fillers = func() map[string]bool {
-	words := map[string]bool{}
-	for word := range strings.FieldsSeq(`st nd rd th of de at m utc gmt 月 日 火 水 木 金 土 월 일
-		mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday friday saturday sunday
-		montag dienstag mittwoch donnerstag freitag samstag sonntag`) {
-		words[word] = true
-	}
-	return words
-}()
+var fillers = lexicon.Ranked("in a date")

@@ -103,20 +103,28 @@ func (c cancellable) Read(p []byte) (int, error) {
 	return c.r.Read(p)
 }
 
-// unpack sets the table's text from a file's bytes, whose first few tell its format.
-func (t *Table) unpack(ctx context.Context, raw []byte, opts Options) (err error) {
+// unpack reads the tables in a file's bytes, whose first few tell its format.
+// There is one, t itself, unless the file is an archive.
+func (t *Table) unpack(ctx context.Context, raw []byte, opts Options) (_ []*Table, err error) {
 	if bytes.HasPrefix(raw, []byte("\x1f\x8b")) {
 		if raw, err = gunzip(ctx, raw, opts.Budget); err != nil {
-			return err
+			return nil, t.failed(err)
 		}
 	}
 	switch {
 	case bytes.HasPrefix(raw, []byte("PK\x03\x04")):
-		return t.readWorkbook(ctx, raw, opts)
+		return t.readArchive(ctx, raw, opts)
 	case bytes.HasPrefix(raw, []byte("\xd0\xcf\x11\xe0")):
-		return errors.New("is an .xls or password-protected workbook; save it as plain .xlsx or CSV")
+		err = errors.New("is an .xls or password-protected workbook, which cannot be read; save it as plain .xlsx or CSV")
+	case bytes.HasPrefix(raw, []byte("PAR1\x15")):
+		err = t.readParquet(ctx, raw, opts.Budget)
+	default:
+		err = t.decode(raw, opts)
 	}
-	return t.decode(raw, opts)
+	if err != nil {
+		return nil, t.failed(err)
+	}
+	return []*Table{t}, t.index()
 }
 
 // gunzip decompresses into a buffer of the right size. The size that ends a
@@ -162,7 +170,7 @@ func inflate(ctx context.Context, packed, out []byte, limit int64) (int64, error
 		n, err = cancellable{ctx, z}.Read(into)
 		size += int64(n)
 	}
-	if err == nil || errors.Is(err, io.EOF) {
+	if err == nil || errors.Is(err, io.EOF) && z != nil {
 		return size, nil
 	}
 	return 0, fmt.Errorf("the gzip data are damaged or cut off: %w", err)

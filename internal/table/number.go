@@ -8,6 +8,14 @@ import (
 
 	"golang.org/x/text/currency"
 	"golang.org/x/text/width"
+
+	"github.com/robustport/robustport/internal/lexicon"
+)
+
+var (
+	gapWords      = lexicon.Ranked("gap")
+	currencySigns = lexicon.Ranked("currency sign")
+	magnitudes    = lexicon.Ranked("magnitude")
 )
 
 // Decimal is the character between a number's whole part and its fraction.
@@ -134,8 +142,7 @@ func isCurrency(s string) bool {
 	if prefix := s[:len(s)-size]; unicode.Is(unicode.Sc, symbol) {
 		return len(prefix) <= 3 && strings.TrimFunc(prefix, unicode.IsUpper) == ""
 	}
-	switch s {
-	case `\`, "円", "元", "원", "kr", "kr.", "Fr.", "zł", "Kč", "Ft", "Rs", "Rs.": // Shift-JIS writes ¥ as \
+	if currencySigns[s] > 0 {
 		return true
 	}
 	_, err := currency.ParseISO(s)
@@ -170,13 +177,24 @@ func IsMissing(cell string) bool {
 	if cell == "" {
 		return true
 	}
+	if IsVendorError(cell) {
+		return true
+	}
 	if len(cell) > 32 || isDigit(cell[0]) || isDigit(cell[len(cell)-1]) {
 		return false
 	}
-	switch cell = strings.ToLower(cell); cell {
-	case "na", "n/a", "n.a.", "n.a", "n/d", "nd", "nan", "-nan", "nan%", "<na>", "nat", "null", "(null)", `\n`, "none", "nil",
-		"missing", "(blank)", ".", "..", "...", "-", "--", "---", "–", "—", "－", "?", "#na", "#nv", "#n/d", "#n/b", "k.a.":
-		return true
-	}
-	return strings.HasPrefix(cell, "#n/a")
+	cell = strings.ToLower(cell)
+	return gapWords[cell] > 0 || strings.HasPrefix(cell, "#n/a")
+}
+
+// IsVendorError reports whether a cell is what Datastream writes for a series that it cannot give.
+func IsVendorError(cell string) bool {
+	return strings.HasPrefix(cell, "$$ER") || strings.HasPrefix(cell, `$$"ER"`)
+}
+
+// IsShortened reports whether a cell is a number with its magnitude in letters,
+// such as 62.75M. Only volumes and amounts are written so.
+func IsShortened(cell string) bool {
+	end := strings.LastIndexFunc(cell, unicode.IsDigit) + 1
+	return magnitudes[strings.ToLower(strings.Trim(cell[end:], " ."))] > 0 && IsNumber(cell[:end])
 }

@@ -41,6 +41,13 @@ func (v *StyleVote) Add(row int, cell string) {
 	}
 }
 
+// TellsStyle reports whether a cell is a number in one style only.
+func TellsStyle(cell string) bool {
+	_, point := ParseNumber(cell, Point)
+	_, comma := ParseNumber(cell, Comma)
+	return point.IsNumber() != comma.IsNumber()
+}
+
 // Settled reports that further cells need not be counted: any that disagrees
 // will fail to parse in the style that has won.
 func (v *StyleVote) Settled() bool { return v.point.count+v.comma.count >= 64 }

@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 	"sync"
 	"unicode/utf8"
 )
@@ -24,6 +25,9 @@ type Options struct {
 	PreferUTF8 bool
 	// Sheet names the sheet of a workbook.
 	Sheet string
+	// Wanted picks the sheet where none is named: the first visible one that it
+	// accepts. Failing that, or if it is nil, the first that holds a table is read.
+	Wanted func(*Table) bool
 	// Stdin is read for the path "-".
 	Stdin io.Reader
 	// Budget is shared by files that count together against the limit on size.
@@ -35,7 +39,11 @@ type Options struct {
 type Table struct {
 	// Name is the file's name in messages.
 	Name string
-	// Encoding is empty for a workbook, and Sheet for text.
+	// Stem is that name without its folder and extensions.
+	Stem string
+	// Member is its path within a zip archive, if it is in one.
+	Member string
+	// Encoding is set only for text, and Sheet only for a workbook.
 	Encoding, Sheet string
 	Delimiter       byte
 	// Epoch1904 says that serial dates count from 1904, as in old Mac workbooks.
@@ -54,41 +62,67 @@ type Table struct {
 // span is a row's place in the text.
 type span struct{ start, end, line uint32 }
 
-// Open reads a text file or a workbook, which may be gzipped.
+// Open reads a text file, a workbook, a Parquet file, or a zip archive that
+// holds one of them. Any may be gzipped.
 func Open(ctx context.Context, path string, opts Options) (*Table, error) {
+	tables, err := OpenAll(ctx, path, opts)
+	if err != nil {
+		return nil, err
+	}
+	if len(tables) > 1 {
+		return nil, fmt.Errorf("%s: the archive holds %d tables where one is wanted; unpack it, and name that one", path, len(tables))
+	}
+	return tables[0], nil
+}
+
+// OpenAll is [Open] for a path that may be an archive of several tables.
+func OpenAll(ctx context.Context, path string, opts Options) ([]*Table, error) {
 	t := &Table{Name: path}
 	if path == "-" {
 		t.Name = "standard input"
 	}
+	t.Stem = Stem(t.Name)
 	if opts.Budget == nil {
 		opts.Budget = NewBudget(MaxBytes)
 	}
 	raw, err := load(ctx, path, opts)
-	if err == nil {
-		t.Hash = sync.OnceValue(func() string {
-			sum := sha256.Sum256(raw)
-			return hex.EncodeToString(sum[:])
-		})
-		go t.Hash()
-		err = t.unpack(ctx, raw, opts)
-	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", t.Name, err)
+		return nil, t.failed(err)
 	}
-	if err := t.index(); err != nil {
+	return t.read(ctx, raw, opts)
+}
+
+// read hashes and unpacks the bytes of t.
+func (t *Table) read(ctx context.Context, raw []byte, opts Options) ([]*Table, error) {
+	t.Hash = sync.OnceValue(func() string {
+		sum := sha256.Sum256(raw)
+		return hex.EncodeToString(sum[:])
+	})
+	go t.Hash()
+	tables, err := t.unpack(ctx, raw, opts)
+	if err != nil {
 		return nil, err
 	}
-	if t.Len() == 0 {
+	if tables[0].Len() == 0 {
 		return nil, fmt.Errorf("%s: the file is empty", t.Name)
 	}
-	return t, nil
+	return tables, nil
 }
+
+func (t *Table) failed(err error) error { return fmt.Errorf("%s: %w", t.Name, err) }
 
 // Len is the number of rows.
 func (t *Table) Len() int { return len(t.rows) }
 
 // Size is the length of the text in bytes.
 func (t *Table) Size() int { return len(t.text) }
+
+// Stored reports whether the numbers are a workbook's or a Parquet file's own,
+// and so have a decimal point and no percent sign, however they are shown.
+func (t *Table) Stored() bool { return t.Encoding == "" }
+
+// EndsLine reports whether the last row ends in a line break, as one that was cut off does not.
+func (t *Table) EndsLine() bool { return strings.Contains(t.text[t.rows[len(t.rows)-1].end:], "\n") }
 
 // Line is the line of the file, from 1, on which a row starts.
 func (t *Table) Line(row int) int { return int(t.rows[row].line) }

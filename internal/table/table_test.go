@@ -68,7 +68,7 @@ func TestOpenRefuses(t *testing.T) {
 		"<!DOCTYPE html><html>":  "web page",
 		"\xd0\xcf\x11\xe0\xa1":   ".xls",
 		"\x89PNG\r\n\x1a\n\x00a": "not text",
-		"\xc4\xe0\xf2\xe0,a":     "--encoding",
+		"\xc7\xe8\xec\xe0,a":     "--encoding",
 		"Süd,Börse\n\xeb,1":      "line 2",
 		whole[:len(whole)-9]:     "cut off",
 	} {

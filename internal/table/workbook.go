@@ -2,141 +2,177 @@ package table
 
 import (
 	"archive/zip"
-	"bytes"
 	"context"
+	"encoding/xml"
 	"errors"
 	"fmt"
+	"io"
+	"path"
 	"slices"
 	"strings"
 
-	"github.com/xuri/excelize/v2"
+	"golang.org/x/text/transform"
 )
 
-// readWorkbook sets the table's text from one sheet, written out as CSV with
-// the stored values, so that no display format rounds a number.
-func (t *Table) readWorkbook(ctx context.Context, raw []byte, opts Options) (err error) {
-	if err := checkArchive(raw, opts.Budget); err != nil {
-		return err
-	}
-	defer func() {
-		if recover() != nil { // excelize panics on some damaged files
-			err = errors.New("the workbook is damaged")
-		}
-	}()
-	book, err := excelize.OpenReader(bytes.NewReader(raw), excelize.Options{RawCellValue: true, UnzipSizeLimit: MaxBytes})
+// workbook is an open .xlsx file (ECMA-376). It is read here, with the standard
+// library's zip and XML readers, because excelize passes over wrong checksums,
+// broken XML and missing strings, and returns the rows up to the damage.
+type workbook struct {
+	parts   map[string]*zip.File // by lower-case path
+	sheets  []sheet
+	strings []string // that cells share by number
+	// from1904 says that serial dates count from 1904.
+	from1904 bool
+}
+
+type sheet struct {
+	Name  string `xml:"name,attr"`
+	State string `xml:"state,attr"`
+	Link  string `xml:"id,attr"`
+	part  string
+}
+
+// readWorkbook reads the sheet asked for, or else the first visible one that is
+// wanted, or else the first that holds a table.
+func (t *Table) readWorkbook(ctx context.Context, archive *zip.Reader, index string, opts Options) error {
+	book, err := openWorkbook(ctx, archive, index)
 	if err != nil {
 		return fmt.Errorf("the workbook is damaged: %w", err)
 	}
-	defer func() { _ = book.Close() }()
-	if t.Sheet, err = t.chooseSheet(book, opts.Sheet); err != nil {
+	candidates, err := book.candidates(opts.Sheet)
+	if err != nil {
 		return err
 	}
-	if props, err := book.GetWorkbookProps(); err == nil && props.Date1904 != nil {
-		t.Epoch1904 = *props.Date1904
-	}
-	t.Delimiter = ','
-	t.text, err = sheetText(ctx, book, t.Sheet)
-	return err
-}
-
-// checkArchive charges the unpacked size of a workbook to the budget.
-func checkArchive(raw []byte, budget *Budget) error {
-	archive, err := zip.NewReader(bytes.NewReader(raw), int64(len(raw)))
-	if err != nil {
-		return fmt.Errorf("the workbook is damaged or cut off: %w", err)
-	}
-	_ = budget.take(-int64(len(raw)))
-	isWorkbook := false
-	for _, f := range archive.File {
-		if err := budget.take(int64(min(f.UncompressedSize64, MaxBytes+1))); err != nil {
+	t.Delimiter, t.Epoch1904 = ',', book.from1904
+	var chosen *Table
+	for _, s := range candidates {
+		next := *t
+		if next.text, err = book.sheetText(ctx, s, opts.Budget); err != nil {
 			return err
 		}
-		isWorkbook = isWorkbook || strings.HasSuffix(f.Name, "workbook.xml")
+		if err := next.index(); err != nil {
+			return err
+		}
+		next.Sheet = s.Name
+		if len(candidates) == 1 || next.holdsTable() && (opts.Wanted == nil || opts.Wanted(&next)) {
+			chosen = &next
+			break
+		}
+		if chosen == nil || !chosen.holdsTable() && next.holdsTable() {
+			chosen = &next
+		}
 	}
-	if !isWorkbook {
-		return errors.New("is a zip archive but not an .xlsx workbook; unpack it, or save it as .xlsx or CSV")
+	t.Sheet, t.text, t.rows = chosen.Sheet, chosen.text, chosen.rows
+	for _, s := range candidates {
+		if s.Name != t.Sheet {
+			t.OtherSheets = append(t.OtherSheets, s.Name)
+		}
 	}
 	return nil
 }
 
-// chooseSheet returns the sheet asked for, or else the first visible one that holds a table.
-func (t *Table) chooseSheet(book *excelize.File, want string) (string, error) {
-	names := book.GetSheetList()
-	if want != "" {
-		i := slices.IndexFunc(names, func(n string) bool { return strings.EqualFold(strings.TrimSpace(n), strings.TrimSpace(want)) })
-		if i < 0 {
-			return "", fmt.Errorf("--sheet %q is not among its sheets, %q", want, names)
-		}
-		return names[i], nil
-	}
-	names = slices.DeleteFunc(names, func(n string) bool {
-		visible, err := book.GetSheetVisible(n)
-		return err != nil || !visible
-	})
-	if len(names) == 0 {
-		return "", errors.New("the workbook has no visible sheet; name one with --sheet")
-	}
-	chosen := max(0, slices.IndexFunc(names, func(n string) bool { return holdsTable(book, n) }))
-	t.OtherSheets = slices.Concat(names[:chosen], names[chosen+1:])
-	return names[chosen], nil
-}
-
 // holdsTable reports whether a sheet has two rows of two cells, as notes seldom do.
-func holdsTable(book *excelize.File, sheet string) bool {
+func (t *Table) holdsTable() bool {
 	wide := 0
-	_ = eachRow(book, sheet, func(cells []string) bool {
-		if Filled(cells) >= 2 {
+	for row := 0; row < t.Len() && wide < 2; row++ {
+		if Filled(t.Cells(row, nil)) >= 2 {
 			wide++
 		}
-		return wide < 2
-	})
-	return wide >= 2
+	}
+	return wide == 2
 }
 
-// eachRow visits the rows of a sheet, empty ones too, until visit returns false.
-func eachRow(book *excelize.File, sheet string, visit func(cells []string) bool) error {
-	rows, err := book.Rows(sheet)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = rows.Close() }()
-	for n := 0; n < excelize.TotalRows && rows.Next(); n++ {
-		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
-		if err != nil {
-			return err
+// candidates returns the sheet that is named, or else the visible ones.
+func (b *workbook) candidates(want string) ([]sheet, error) {
+	var names []string
+	var visible []sheet
+	for _, s := range b.sheets {
+		if want != "" && strings.EqualFold(strings.TrimSpace(s.Name), strings.TrimSpace(want)) {
+			return []sheet{s}, nil
 		}
-		if !visit(cells) {
-			break
+		if names = append(names, s.Name); s.State == "" || s.State == "visible" {
+			visible = append(visible, s)
 		}
 	}
-	return rows.Error()
-}
-
-// sheetText writes each row of a sheet on the line of the same number. A sheet
-// stores no trailing empty cells, so rows are padded to the widest above them.
-func sheetText(ctx context.Context, book *excelize.File, sheet string) (string, error) {
-	var text strings.Builder
-	escape := strings.NewReplacer(`"`, `""`, "\r\n", " ", "\n", " ", "\r", " ")
-	width := 0
-	err := eachRow(book, sheet, func(cells []string) bool {
-		for _, cell := range cells {
-			if strings.ContainsAny(cell, "\",\r\n") {
-				cell = `"` + escape.Replace(cell) + `"`
-			}
-			text.WriteString(cell)
-			text.WriteByte(',')
-		}
-		if width = max(width, len(cells)); len(cells) > 0 {
-			text.WriteString(strings.Repeat(",", width-len(cells)))
-		}
-		text.WriteByte('\n')
-		return text.Len() <= MaxBytes && ctx.Err() == nil
-	})
 	switch {
-	case err != nil:
-		return "", fmt.Errorf("the sheet %q is damaged: %w", sheet, err)
-	case text.Len() > MaxBytes:
-		return "", errTooLarge
+	case want != "":
+		return nil, fmt.Errorf("--sheet %q is not among its sheets, %q", want, names)
+	case visible == nil:
+		return nil, errors.New("the workbook has no visible sheet; name one with --sheet")
 	}
-	return text.String(), ctx.Err()
+	return visible, nil
+}
+
+// openWorkbook verifies the parts of a workbook, and reads its list of sheets
+// and its strings. Sheets are verified as they are read.
+func openWorkbook(ctx context.Context, archive *zip.Reader, index string) (*workbook, error) {
+	b := &workbook{parts: map[string]*zip.File{}}
+	for _, f := range archive.File {
+		b.parts[partKey(f.Name)] = f
+		if !strings.Contains(f.Name, "worksheets") {
+			if err := readPart(ctx, f, func(io.Reader) error { return nil }); err != nil {
+				return nil, err
+			}
+		}
+	}
+	var contents struct {
+		Properties struct {
+			From1904 bool `xml:"date1904,attr"`
+		} `xml:"workbookPr"`
+		Sheets []sheet `xml:"sheets>sheet"`
+	}
+	var links struct {
+		All []struct {
+			ID     string `xml:"Id,attr"`
+			Type   string `xml:"Type,attr"`
+			Target string `xml:"Target,attr"`
+		} `xml:"Relationship"`
+	}
+	folder, name := path.Split(partKey(index))
+	if err := b.decode(ctx, folder+name, func(d *xml.Decoder) error { return d.Decode(&contents) }); err != nil {
+		return nil, err
+	}
+	if err := b.decode(ctx, folder+"_rels/"+name+".rels", func(d *xml.Decoder) error { return d.Decode(&links) }); err != nil {
+		return nil, err
+	}
+	b.sheets, b.from1904 = contents.Sheets, contents.Properties.From1904
+	stringsPart := folder + "sharedstrings.xml"
+	for _, link := range links.All {
+		target := partKey(link.Target)
+		if !strings.HasPrefix(link.Target, "/") && b.parts[path.Join(folder, target)] != nil {
+			target = path.Join(folder, target)
+		}
+		if strings.HasSuffix(link.Type, "/sharedStrings") {
+			stringsPart = target
+		}
+		if i := slices.IndexFunc(b.sheets, func(s sheet) bool { return s.Link == link.ID }); i >= 0 {
+			b.sheets[i].part = target
+		}
+	}
+	if b.parts[stringsPart] == nil {
+		return b, nil // a cell that needs a string will say so
+	}
+	return b, b.decode(ctx, stringsPart, b.readStrings)
+}
+
+func partKey(name string) string {
+	return strings.TrimPrefix(strings.ToLower(strings.ReplaceAll(name, `\`, "/")), "/")
+}
+
+// decode hands the XML of a part to read, and verifies its checksum.
+func (b *workbook) decode(ctx context.Context, name string, read func(*xml.Decoder) error) error {
+	if b.parts[name] == nil {
+		return fmt.Errorf("the part %s is missing", Quote(name))
+	}
+	return readPart(ctx, b.parts[name], func(r io.Reader) error {
+		d := xml.NewDecoder(r)
+		d.CharsetReader = func(charset string, r io.Reader) (io.Reader, error) {
+			enc, _, err := lookUpEncoding(charset)
+			if err != nil {
+				return nil, err
+			}
+			return transform.NewReader(r, enc.NewDecoder()), nil
+		}
+		return read(d)
+	})
 }

@@ -18,18 +18,29 @@ type body struct {
 func (f *file) findBody(l *layout) (body, error) {
 	dates := table.DateColumn{Table: f.Table, Column: l.date, Label: columnLabel(l.cells, l.date)}
 	header := f.Cells(l.row, nil)
+	var broken []brokenDate
 	for row := l.body; row < f.Len(); row++ {
 		if stamp, ok := f.record(l, row); ok {
-			dates.Add(row, stamp)
+			if !f.isDateAlone(l, row) {
+				dates.Add(row, stamp)
+			}
 			continue
 		}
 		if cells := f.Cells(row, nil); isComment(cells) || slices.Equal(cells, header) {
 			continue // as where files were concatenated
 		}
-		if err := f.checkEnd(l, row); err != nil {
+		err := f.checkEnd(l, row)
+		if err == nil {
+			break
+		}
+		before := len(dates.Rows())
+		if before == 0 {
+			return body{}, withLayoutAdvice(err)
+		}
+		if !f.opts.KeepBadRows || l.date < 0 || !f.isDate(row+1, l.date) || len(broken) == mostBadRows {
 			return body{}, err
 		}
-		break
+		broken = append(broken, brokenDate{before, err})
 	}
 	b := body{rows: dates.Rows()}
 	if len(b.rows) == 0 {
@@ -43,7 +54,37 @@ func (f *file) findBody(l *layout) (body, error) {
 		f.warnf(b.rows[0], "the dates are read as %s, which alone spaces them evenly; --date-order overrides", resolved.Order)
 	}
 	b.days, f.source.DateOrder = resolved.Days, resolved.Order
-	return b, err
+	if err != nil {
+		return b, err
+	}
+	return b, f.setAsideBroken(b.days, broken)
+}
+
+// brokenDate is a row whose date is unreadable, after so many rows that have one.
+type brokenDate struct {
+	after int
+	err   error
+}
+
+// setAsideBroken places each such row between its neighbours, if the file is sorted.
+func (f *file) setAsideBroken(days []table.Day, broken []brokenDate) error {
+	for i, b := range broken {
+		if i == 0 && !slices.IsSorted(days) && !slices.IsSortedFunc(days, func(a, b table.Day) int { return int(b - a) }) || b.after == len(days) {
+			return b.err
+		}
+		before, after := days[b.after-1], days[b.after]
+		if err := f.setAside(min(before, after), max(before, after), b.err); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// isDateAlone reports whether a row has a date and nothing else, as vendors list
+// the days to come. A last row that alone is so may be where the file was cut off.
+func (f *file) isDateAlone(l *layout, row int) bool {
+	alone := func(row int) bool { return strings.IndexByte(f.Text(row), f.Delimiter) < 0 }
+	return l.date == 0 && alone(row) && (row+1 < f.Len() || alone(row-1) || f.EndsLine())
 }
 
 // record reports whether a row holds values, and returns its date if it has one.

@@ -40,8 +40,9 @@ type Data struct {
 	// names that were taken from file names. It does not depend on the folder.
 	Hash string
 
-	values []float64 // row-major prices or simple returns; NaN is a gap
-	gapped []bool    // whether each row has a gap
+	values  []float64 // row-major prices or simple returns; NaN is a gap
+	gapped  []bool    // whether each row has a gap
+	badRows []badRow
 }
 
 // Source records the decisions made in reading one file. A field that does not
@@ -54,7 +55,7 @@ type Source struct {
 	Sheet     string `json:"sheet,omitempty"`
 	Delimiter string `json:"delimiter,omitempty"`
 	Layout    string `json:"layout,omitempty"`
-	// HeaderLine counts from 1; the lines above it are titles.
+	// HeaderLine counts from 1; the lines above it are titles. It is 0 without a header.
 	HeaderLine int    `json:"header_line"`
 	DateColumn string `json:"date_column,omitempty"`
 	// DateOrder is ymd, dmy or mdy.

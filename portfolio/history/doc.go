@@ -6,7 +6,8 @@
 // groups, limits, forecasts, correlations) go through the same reader.
 //
 // Detection is a chain of small steps, each decided once per file: bytes and
-// cells (in internal/table), then the header, the layout, the dates, the
-// values and their units. Where a file allows two readings, the error names
+// cells (in internal/table), then the shape (reshape.go), the header and the
+// layout by their words (in internal/lexicon), the dates, the layout again by
+// the content (judge.go), the values and their units. Where a file allows two readings, the error names
 // the cause and the flag that settles it. docs/input.md lists what is accepted.
 package history

@@ -19,6 +19,10 @@ type file struct {
 	// assetName is set if the file's name was taken for its asset's.
 	assetName string
 	style     table.Decimal
+	// transposed says that the table has been turned, and dateParts which columns were joined into its dates.
+	transposed bool
+	dateParts  []int
+	badRows    []badRow
 }
 
 func open(ctx context.Context, path string, opts Options, how table.Options) (*file, error) {
@@ -26,11 +30,18 @@ func open(ctx context.Context, path string, opts Options, how table.Options) (*f
 	if err != nil {
 		return nil, err
 	}
+	return newFile(t, path, opts), nil
+}
+
+func newFile(t *table.Table, path string, opts Options) *file {
 	f := &file{Table: t, opts: opts, source: Source{Path: path, Encoding: t.Encoding, Sheet: t.Sheet}}
-	if t.Sheet == "" {
+	if t.Member != "" {
+		f.source.Path = t.Name
+	}
+	if !t.Stored() {
 		f.source.Delimiter = map[byte]string{',': "comma", ';': "semicolon", '\t': "tab", '|': "bar"}[t.Delimiter]
 	}
-	return f, nil
+	return f
 }
 
 // report completes the file's Source.
@@ -75,23 +86,28 @@ func columnLabel(header []string, column int) string {
 // decideStyle sets the number style from the given columns of the rows.
 func (f *file) decideStyle(rows, columns []int) (err error) {
 	if f.style = f.opts.decimal(); f.style == 0 || f.side {
-		var vote table.StyleVote
-		var cells []string
-		for i := 0; i < len(rows) && !vote.Settled(); i++ {
-			cells = f.Cells(rows[i], cells)
-			for _, c := range columns {
-				vote.Add(rows[i], table.At(cells, c))
-			}
-		}
-		if f.style == 0 && f.Sheet != "" {
-			f.style = table.Point // as a workbook stores its numbers
-		}
-		if f.style, err = vote.Decide(f.Table, f.style); err != nil {
+		if f.style, err = f.voteStyle(rows, columns, f.style); err != nil {
 			return err
 		}
 	}
 	f.source.Decimal = f.style.String()
 	return nil
+}
+
+// voteStyle returns the style that the cells have, or fallback if that is set and they allow both.
+func (f *file) voteStyle(rows, columns []int, fallback table.Decimal) (table.Decimal, error) {
+	var vote table.StyleVote
+	var cells []string
+	for i := 0; i < len(rows) && !vote.Settled(); i++ {
+		cells = f.Cells(rows[i], cells)
+		for _, c := range columns {
+			vote.Add(rows[i], table.At(cells, c))
+		}
+	}
+	if fallback == 0 && f.Stored() {
+		fallback = table.Point
+	}
+	return vote.Decide(f.Table, fallback)
 }
 
 // notANumber explains a cell that the file's number style cannot read.

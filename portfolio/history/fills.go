@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-var fillPriceWords = words(`price fillprice averageprice avgprice executionprice kurs 単価`)
+var fillPriceWords = listed("fill price")
 
 // Fill is a trade that was made, or a movement of cash.
 type Fill struct {

@@ -29,39 +29,26 @@ func (f *frame) rows() int { return len(f.values) / len(f.assets) }
 
 func (f *frame) row(i int) []float64 { return f.values[i*len(f.assets):][:len(f.assets)] }
 
-func (f *file) readFrame(ctx context.Context) (_ *frame, err error) {
-	defer func() {
-		if err != nil && len(f.OtherSheets) > 0 {
-			err = fmt.Errorf("%w (in the sheet %q; --sheet chooses among the others, %q)", err, f.Sheet, f.OtherSheets)
-		}
-	}()
-	if err := f.refuseTransposed(); err != nil {
-		return nil, err
-	}
+func (f *file) readFrame(ctx context.Context) (*frame, error) {
 	l, err := f.findLayout()
 	if err != nil {
-		return nil, err
+		return nil, withLayoutAdvice(err)
 	}
 	b, err := f.findBody(l)
 	if err != nil {
 		return nil, err
+	}
+	if err := f.judge(l, b); err != nil {
+		return nil, withLayoutAdvice(err)
+	}
+	if err := f.conclude(l); err != nil {
+		return nil, withLayoutAdvice(err)
 	}
 	fr := &frame{file: f, layout: l, body: b, assets: l.assets}
 	if l.ticker >= 0 {
 		return fr, fr.readLong(ctx)
 	}
 	return fr, fr.readWide(ctx)
-}
-
-// refuseTransposed explains a table that has a row per asset and a column per date.
-func (f *file) refuseTransposed() error {
-	for row := range min(f.Len(), sampleRows) {
-		cells := f.Cells(row, nil)
-		if cells = cells[:min(len(cells), sampleRows)]; countFunc(cells, isTextDate) >= max(3, len(cells)-2) && !f.isDate(row+1, len(cells)-1) {
-			return f.Errorf(row, "the dates run across the row; transpose the table, so that they run down a column")
-		}
-	}
-	return nil
 }
 
 // readWide parses each row straight into its place by date.
@@ -77,6 +64,9 @@ func (f *frame) readWide(ctx context.Context) (err error) {
 	f.values, f.seen, err = f.file.readValues(ctx, f.layout, f.body.rows, place)
 	if err != nil && ctx.Err() == nil && f.dropRemarks() {
 		f.values, f.seen, err = f.file.readValues(ctx, f.layout, f.body.rows, place)
+	}
+	if err != nil && f.mayKeepBadRows(ctx) {
+		f.values, f.seen, err = f.readGoodValues(ctx, place, err)
 	}
 	if err != nil || f.body.days == nil {
 		return err
@@ -130,8 +120,12 @@ func (f *frame) mergeRepeats(order []int) error {
 			continue
 		}
 		for k, v := range f.row(at) {
-			if !same(v, f.row(len(f.days) - 1)[k]) {
-				return f.clash(i, order[at-1], k)
+			if kept := f.row(len(f.days) - 1); !same(v, kept[k]) {
+				if err := f.file.setAside(f.body.days[i], f.body.days[i], f.clash(i, order[at-1], k)); err != nil {
+					return err
+				}
+				fillGaps(kept)
+				break
 			}
 		}
 	}
@@ -143,60 +137,8 @@ func (f *frame) mergeRepeats(order []int) error {
 func (f *frame) clash(later, earlier, column int) error {
 	row, first, c := f.body.rows[later], f.body.rows[earlier], f.layout.columns[column]
 	return f.file.cellError(row, f.layout.labels[column], f.file.Cell(row, c),
-		fmt.Sprintf("differs from %s on line %d, which is also dated %s; a date may have only one value for each asset",
+		fmt.Sprintf("differs from %s on line %d, which is also dated %s; a date may have only one value for each asset (--date-column and --asset-column say which columns have the dates and the names)",
 			table.Quote(f.file.Cell(first, c)), f.file.Line(first), f.body.days[later]))
-}
-
-// readLong spreads rows of date, asset and value into a matrix.
-func (f *frame) readLong(ctx context.Context) error {
-	values, seen, err := f.file.readValues(ctx, f.layout, f.body.rows, sequence(len(f.body.rows)))
-	if err != nil {
-		return err
-	}
-	if err := f.findOwners(); err != nil {
-		return err
-	}
-	var rowOf func(table.Day) int
-	f.days, rowOf = distinctDays(f.body.days)
-	f.seen = seen
-	if f.values, err = gaps(len(f.days), len(f.assets), len(values)); err != nil {
-		return fmt.Errorf("%s: %w", f.file.Name, err)
-	}
-	for i, v := range values {
-		at := rowOf(f.body.days[i])
-		slot := &f.row(at)[f.owners[i]]
-		if math.IsNaN(*slot) {
-			*slot = v
-		} else if v != *slot && !math.IsNaN(v) {
-			return f.clash(i, f.record(at, f.owners[i]), 0)
-		}
-	}
-	return nil
-}
-
-// findOwners names the assets in order of appearance. Names that differ only in case are one.
-func (f *frame) findOwners() error {
-	asWritten, folded := map[string]int{}, map[string]int{}
-	f.owners = make([]int, len(f.body.rows))
-	for i, row := range f.body.rows {
-		cell := f.file.Cell(row, f.layout.ticker)
-		j, known := asWritten[cell]
-		if !known {
-			name := cleanName(cell)
-			if name == "" {
-				return f.file.Errorf(row, "column %s: the asset has no name", columnLabel(f.layout.cells, f.layout.ticker))
-			}
-			if j, known = folded[fold(name)]; !known {
-				if j = len(f.assets); j == maxAssets {
-					return f.file.Errorf(row, "%v", errTooManyAssets)
-				}
-				f.assets = append(f.assets, name)
-			}
-			asWritten[cell], folded[fold(name)] = j, j
-		}
-		f.owners[i] = j
-	}
-	return nil
 }
 
 // record finds the row of the body that a value came from. It searches, so it is for errors only.

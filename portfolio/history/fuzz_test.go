@@ -12,6 +12,11 @@ import (
 	"github.com/robustport/robustport/portfolio/history"
 )
 
+var fuzzedLayouts = []history.Layout{
+	{}, {Transpose: true}, {HeaderRow: "none"}, {HeaderRow: "2", ValueColumn: "2-3"}, {DateColumn: "1", ValueColumn: "3"},
+	{DateColumn: "none"}, {AssetColumn: "1"}, {DateColumn: "1,2,3", AssetColumn: "none"},
+}
+
 // FuzzRead checks that any bytes give either a well-formed history or an input error.
 func FuzzRead(f *testing.F) {
 	for _, seed := range []string{
@@ -23,11 +28,19 @@ func FuzzRead(f *testing.F) {
 		"Title\n\n,A\n192607,2.5\n192608,-3\n\nAnnual\n,A\n1927,1\n",
 		"A\tB\n0.01\t-0.02\n-0.01\t0.01\n",
 		"asset,mean,sigma\nA,0.1,0.2\n",
+		"A,,,B,\nDate,PX_LAST,,Date,PX_LAST\n2024-03-13,10.5,,2024-03-14,21.25\n2024-03-14,11,,,\n",
+		"Name,Code,45364,45365,45366,45369,45370\nA,1(P),1,2,3,4,5\n#ERROR,,$$ER: E100\n",
+		"Date,Price\nMar 13, 2024,1.5\nMar 14, 2024,1.6\n",
+		"PERMNO,date,PRC,RET\n1,20240131,-10,C\n1,20240229,11,0.1\n",
+		"Date,A,B\n2023-08-31,1,2\n2023-09-29,1,\n2023-09-30,,2\n2023-10-31,1,2\n2023-11-30,2,3\n2023-12-29,2,3\n2024-01-31,1,2\n2024-02-09,1,2\n",
+		trade(1, weekdays(14)).text("n,o,h,l,c,a,v\n", "{date},{open},{high},{low},{close},{adjusted},{volume}"),
 	} {
-		f.Add(seed)
+		for flags := range uint8(len(fuzzedLayouts)) {
+			f.Add(seed, flags)
+		}
 	}
-	f.Fuzz(func(t *testing.T, text string) {
-		d, err := readText(t, text, history.Options{})
+	f.Fuzz(func(t *testing.T, text string, flags uint8) {
+		d, err := readText(t, text, history.Options{Layout: fuzzedLayouts[int(flags)%len(fuzzedLayouts)], KeepBadRows: flags >= 128})
 		if err != nil {
 			wantInputError(t, err, "standard input")
 			return
@@ -40,6 +53,9 @@ func FuzzRead(f *testing.F) {
 			t.Fatalf("the dates are %v", d.Dates)
 		}
 		for _, w := range []history.Window{{}, {Last: 2, DropAssets: true}} {
+			if _, err := d.CheckRows(w); err != nil {
+				wantInputError(t, err)
+			}
 			if r, err := d.Select(w); err != nil {
 				wantInputError(t, err)
 			} else if sum := mat.Sum(r.Values); math.IsNaN(sum) || math.IsInf(sum, 0) || mat.Min(r.Values) < -1 {
@@ -53,6 +69,8 @@ func FuzzRead(f *testing.F) {
 func FuzzSideFiles(f *testing.F) {
 	for _, seed := range []string{
 		"asset,weight,mean,group\nA,0.5,5%,x\nb,0.5,0.1,y\nTotal,1,,\n", "asset;shares\nA;1.200,5\nCASH;5\n",
+		"Symbol,Name,Quantity,Price,Value\nA,x,1,2,2\nB**,MONEY MARKET,,,5\nAccount Total,,,,7\n\nTrade Date,Symbol,Shares\n2024-01-02,A,1\n",
+		"S,Header,a\nS,Data,b\nOpen Positions,Header,Symbol,Quantity\nOpen Positions,Data,A,1\nC,Header,x,y,Total\nC,Data,Ending Cash,USD,5\n",
 		"name,min,max\nA,,0.5\n", ",A,B\nA,1,0.5\nB,0.5,1\n", "A,B\n1,0.5\n0.5,1\n",
 	} {
 		f.Add(seed)
@@ -60,13 +78,16 @@ func FuzzSideFiles(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		ctx, assets := t.Context(), []string{"A", "B"}
 		stdin := func() history.Options { return history.Options{Stdin: strings.NewReader(text)} }
-		var errs [6]error
+		var errs [7]error
 		_, _, errs[0] = history.ReadHoldings(ctx, "-", assets, stdin())
 		_, _, errs[1] = history.ReadWeights(ctx, "-", assets, stdin())
 		_, _, errs[2] = history.ReadMeans(ctx, "-", assets, stdin())
 		_, _, errs[3] = history.ReadGroups(ctx, "-", assets, stdin())
 		_, _, errs[4] = history.ReadLimits(ctx, "-", assets, stdin())
 		_, _, errs[5] = history.ReadCorrelation(ctx, "-", assets, stdin())
+		_, _, errs[6] = history.ReadHoldings(ctx, "-", assets, history.Options{
+			Stdin: strings.NewReader(text), Layout: history.Layout{HoldingsHeaderRow: "none", HoldingsSharesColumn: "2", HoldingsCash: "B"},
+		})
 		for _, err := range errs {
 			if err != nil {
 				wantInputError(t, err, "standard input")

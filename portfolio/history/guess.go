@@ -61,14 +61,17 @@ func guessScale(frames []*frame, all []series) (units, error) {
 	case halfAreTame && typical < 1.5*wildestVolatility && wildest.volatility < 2*percentVolatility && ruins == 0:
 		u.kind, u.warnings = Net, doubtFractions(moving, typical)
 	case ruins > 0:
-		return units{}, firstRuin(frames)
+		if err := rejectRuins(frames); err != nil {
+			return units{}, err
+		}
+		return guessUnits(frames)
 	default:
 		return units{}, undecided(wildest.frame, "fractions or percent", fmt.Sprintf("%s would have a volatility of %.0f%% or %.1f%% a year",
 			wildest.name(), 100*wildest.volatility, wildest.volatility), Net, Percent)
 	}
 	if i := slices.IndexFunc(all, func(s series) bool { return s.tooGood(u.kind) }); i >= 0 {
-		return units{}, undecided(all[i].frame, "prices or returns",
-			fmt.Sprintf("%s takes both signs, but %s stays near %g", wildest.name(), all[i].name(), all[i].median()), Prices, u.kind)
+		return units{}, fmt.Errorf("%w, or --value-column to read only some columns", undecided(all[i].frame, "prices or returns",
+			fmt.Sprintf("%s takes both signs, but %s stays near %g", wildest.name(), all[i].name(), all[i].median()), Prices, u.kind))
 	}
 	return u, nil
 }
@@ -108,11 +111,18 @@ func countRuins(frames []*frame) (n int) {
 	return n
 }
 
-func firstRuin(frames []*frame) error {
+// rejectRuins refuses the values that fractions cannot have.
+func rejectRuins(frames []*frame) error {
 	for _, f := range frames {
-		if i := slices.IndexFunc(f.values, isRuin); i >= 0 {
-			return f.errorAt(i/len(f.assets), i%len(f.assets),
+		for i, v := range f.values {
+			if !isRuin(v) {
+				continue
+			}
+			err := f.reject(i/len(f.assets), i%len(f.assets),
 				"would be a loss of more than 100%, though the other numbers look like fractions; correct it, or set --input percent")
+			if err != nil {
+				return err
+			}
 		}
 	}
 	return nil

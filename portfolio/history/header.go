@@ -23,10 +23,13 @@ type heading struct {
 	cells []string
 	body  int // the first row under it
 	date  int // the column of dates; -1 if there is none
+	// flat says that the row is the whole header, and absent that there is no
+	// header, so that the cells are the columns' numbers.
+	flat, absent bool
 }
 
-// findHeading passes over titles to the first row that has records under it.
-func (f *file) findHeading() (heading, error) {
+// searchHeading passes over titles to the first row that has records under it.
+func (f *file) searchHeading() (heading, error) {
 	rows := min(f.Len()-1, headerRows)
 	for row := range rows {
 		if h, ok := f.datedHeading(row); ok {
@@ -39,14 +42,14 @@ func (f *file) findHeading() (heading, error) {
 	for row := range rows {
 		cells := f.Cells(row, nil)
 		if c := dateWords.find(keysOf(cells)); c >= 0 && table.Filled(cells) > 1 && !slices.ContainsFunc(cells, isTextDate) {
-			return heading{row, cells, row + 1, c}, nil // reading its first date will say what is wrong
+			return heading{row: row, cells: cells, body: row + 1, date: c}, nil // reading its first date will say what is wrong
 		}
 		if f.startsRecords(row) {
 			return heading{}, f.Errorf(row, "found no header above %s that fits it: a history needs the assets' names and readable dates, "+
 				"and a moments table the columns asset,mean,sigma", table.Quote(f.Text(row)))
 		}
 		if f.headsNumbers(row, cells) {
-			return heading{row, cells, row + 1, -1}, nil
+			return heading{row: row, cells: cells, body: row + 1, date: -1}, nil
 		}
 	}
 	return heading{}, f.noHeading()
@@ -81,7 +84,7 @@ func (f *file) datedHeading(row int) (heading, bool) {
 	if c := dateWords.find(keys); c >= 0 {
 		// A row of fields or units may lie between the header and the first date.
 		if f.isDate(row+1, c) || table.Filled(cells) > 1 && f.isDate(row+2, c) && !dateWords.has(f.Cell(row+1, c)) {
-			return heading{row, cells, row + 1, c}, true
+			return heading{row: row, cells: cells, body: row + 1, date: c}, true
 		}
 	}
 	if slices.ContainsFunc(cells, isFraction) {
@@ -96,12 +99,12 @@ func (f *file) datedHeading(row int) (heading, bool) {
 		c = f.bareDates(row, keys, below)
 	}
 	if c < 0 && f.startsWithBadDate(row, cells, below) {
-		return heading{row, cells, row + 1, 0}, true
+		return heading{row: row, cells: cells, body: row + 1, date: 0}, true
 	}
 	name := table.At(cells, c)
 	named := table.Filled(cells) > 1 || name == "" && table.Filled(cells) == 1
 	ok := c >= 0 && named && !startsWithDigit(name) && f.mostlyDates(row+1, c) && (row == 0 || !f.isRecord(row-1, c))
-	return heading{row, cells, row + 1, c}, ok
+	return heading{row: row, cells: cells, body: row + 1, date: c}, ok
 }
 
 // startsWithBadDate reports whether the row below a header with no name for its
@@ -119,9 +122,13 @@ func (f *file) isRecord(row, column int) bool {
 func (f *file) isWide(row, width int) bool { return row < f.Len() && len(f.Cells(row, nil)) == width }
 
 // bareDates finds dates that are plain numbers. Prices can look like them, so
-// they need a header such as Month, or else to come first, whole and in order.
+// they need a header such as Month, or else to be spaced as a calendar is, or
+// to come first, whole and in order.
 func (f *file) bareDates(row int, keys, below []string) int {
 	if c := periodWords.find(keys); c >= 0 && f.isDate(row+1, c) {
+		return c
+	}
+	if c := f.calendarColumn(row+1, below); c >= 0 {
 		return c
 	}
 	c := slices.IndexFunc(below, func(cell string) bool { return cell != "" })
@@ -132,7 +139,7 @@ func (f *file) bareDates(row int, keys, below []string) int {
 	if len(values) > 1 && values[0] > values[1] {
 		slices.Reverse(values)
 	}
-	if !slices.IsSorted(values) || values[0] > 2299 && values[0] < 10_000 {
+	if !slices.IsSorted(values) || values[0] > 2299 && values[0] < 10_000 || values[0] > 1e8 && values[0] < 1e10 {
 		return -1
 	}
 	return c

@@ -1,6 +1,7 @@
 package history_test
 
 import (
+	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -152,3 +153,5 @@ func wantWarning(tb testing.TB, warnings []string, phrase string) {
 		tb.Errorf("warnings are %q, want %q", warnings, phrase)
 	}
 }
+
+var seeds = flag.Int("seeds", 4, "how many simulations each property is tried on")

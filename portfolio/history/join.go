@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/robustport/robustport/internal/table"
 )
@@ -57,7 +58,16 @@ func (f *frame) absorb(part *frame, rowOf func(table.Day) int, columnOf map[stri
 			if have := row[columns[k]]; math.IsNaN(have) {
 				row[columns[k]] = v
 			} else if v != have && !math.IsNaN(v) {
-				return part.errorAt(i, k, fmt.Sprintf("differs from the value that an earlier file gives %s on %s", printable(part.assets[k]), day))
+				advice := "if each file is an asset of its own, set --value-column to the column of its prices"
+				if part.layout.ticker >= 0 {
+					advice = "if each file is an asset of its own, set --asset-column none"
+				} else if !part.layout.wide {
+					advice = "each asset needs a name of its own"
+				}
+				if err := part.reject(i, k, fmt.Sprintf("differs from the value that an earlier file gives %s on %s; %s", printable(part.assets[k]), day, advice)); err != nil {
+					return err
+				}
+				row[columns[k]] = math.NaN()
 			}
 		}
 	}
@@ -89,10 +99,14 @@ func gaps(dates, assets, given int) ([]float64, error) {
 		return nil, fmt.Errorf("%d assets on %d dates have only %d values, so they have too few dates in common", assets, dates, given)
 	}
 	values := make([]float64, dates*assets)
+	fillGaps(values)
+	return values, nil
+}
+
+func fillGaps(values []float64) {
 	for i := range values {
 		values[i] = math.NaN()
 	}
-	return values, nil
 }
 
 // newData takes over a frame's values, without the rows in which no asset has
@@ -121,4 +135,24 @@ func newData(f *frame) (*Data, error) {
 	}
 	d.values = f.values[:d.Rows()*len(d.Assets)]
 	return d, nil
+}
+
+// checkAlike refuses files that have one header, of which content made some the
+// fields of an asset, and left others as tables of assets.
+func checkAlike(frames []*frame) error {
+	first := map[string]*frame{}
+	for _, f := range frames {
+		header := strings.Join(f.layout.cells, "\n")
+		other, seen := first[header]
+		if !seen {
+			first[header] = f
+		} else if other.layout.wide != f.layout.wide {
+			if f.layout.wide {
+				f, other = other, f
+			}
+			return fmt.Errorf("%s seems to hold one asset's fields, but %s, which has the same header, does not; if both do, set --value-column %d",
+				f.file.Name, other.file.Name, f.layout.columns[0]+1)
+		}
+	}
+	return nil
 }

@@ -2,9 +2,9 @@ package history
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
-	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
 )
 
@@ -23,6 +23,17 @@ type layout struct {
 	wide    bool     // whether each column is an asset by its header alone
 	// field is the header of the values, such as Close, if they have one.
 	field string
+	// fields is the columns that the values could be in; nil under a header of two levels.
+	fields []int
+	// open says that the header does not tell which field to read.
+	open bool
+	crsp bool // whether CRSP's marks for gaps and quotes apply
+}
+
+// choose makes one field the values.
+func (l *layout) choose(column int) {
+	l.field, l.open = l.cells[column], false
+	l.columns, l.labels = []int{column}, []string{columnLabel(l.cells, column)}
 }
 
 // findLayout tries the layouts from the most particular to the most general.
@@ -41,18 +52,11 @@ func (f *file) findLayout() (*layout, error) {
 	} else {
 		err = f.layOutFlat(l)
 	}
-	if err != nil {
-		return nil, err
-	}
-	f.source.HeaderLine, f.source.ValueColumn = f.Line(l.row), cleanName(l.field)
-	if l.date >= 0 {
-		f.source.DateColumn = cleanName(columnLabel(l.cells, l.date))
-	}
-	return l, f.checkAssets(l)
+	return l, err
 }
 
 func (f *file) layOutFlat(l *layout) error {
-	if namesOnlyDates(&l.heading) {
+	if !l.flat && namesOnlyDates(&l.heading) {
 		if above := trimEnd(f.Cells(l.row-1, nil)); l.date < len(above) {
 			above[l.date] = l.cells[l.date]
 			l.row, l.cells = l.row-1, above
@@ -62,30 +66,75 @@ func (f *file) layOutFlat(l *layout) error {
 		f.warnf(l.body, "passed over a second row of headers, %s", table.Quote(f.Text(l.body)))
 		l.body++
 	}
-	named := f.namedColumns(l)
-	keys := keysOf(pick(l.cells, named))
-	if len(named) == 0 {
+	l.fields = f.namedColumns(l)
+	keys := keysOf(pick(l.cells, l.fields))
+	ticker, err := f.tickerColumn(l, keys)
+	switch {
+	case err != nil:
+		return err
+	case ticker >= 0:
+		return f.layOutLong(l, ticker)
+	case len(l.fields) == 0 && f.opts.ValueColumn == "":
 		return f.Errorf(l.row, "the header %s names no asset", table.Quote(f.Text(l.row)))
 	}
-	if l.date < 0 {
-		return f.layOutWide(l, named, "wide, undated")
-	}
-	if i := f.tickerColumn(l, named, keys); i >= 0 {
-		l.ticker, f.source.Layout = named[i], "long"
-		return f.layOutField(l, slices.Delete(named, i, i+1), slices.Delete(keys, i, i+1))
-	}
-	if namesFields(keys) {
-		f.assetName, f.source.Layout = cleanName(stem(f.Name)), "one asset, named by the file"
-		l.assets = []string{f.assetName}
-		if others := slices.DeleteFunc(pick(l.cells, named), func(name string) bool { return isField(key(name)) }); len(others) > 0 {
-			f.warnf(l.row, "read as the fields of one asset, passing over the columns %s", printable(suggest.ListUpTo(others, fewNames)))
-		}
-		return f.layOutField(l, named, keys)
-	}
-	if lv, ok := splitNames(l.cells, named); ok {
+	if lv, ok := f.splitNames(l.cells, l.fields); ok && l.date >= 0 && !namesFields(keys) {
 		return f.layOutLevels(l, lv)
 	}
-	return f.layOutWide(l, named, "wide")
+	switch {
+	case f.opts.ValueColumn != "":
+		return f.layOutGiven(l)
+	case l.date >= 0 && (namesFields(keys) || l.absent && len(keys) == 1), l.date < 0 && namesBars(keys):
+		return f.layOutField(l)
+	}
+	f.layOutWide(l, l.fields)
+	return nil
+}
+
+// layOutLong lays out a table that has the assets' names in a column.
+func (f *file) layOutLong(l *layout, ticker int) error {
+	l.ticker, l.wide, l.assets, f.source.Layout = ticker, false, nil, "long"
+	l.fields = slices.DeleteFunc(slices.Clone(l.fields), func(c int) bool { return c == ticker })
+	switch {
+	case f.opts.ValueColumn != "":
+		return f.layOutGiven(l)
+	case len(l.fields) == 0:
+		return f.Errorf(l.row, "the header %s has no column of values", table.Quote(f.Text(l.row)))
+	}
+	return f.layOutField(l)
+}
+
+// layOutGiven follows --value-column.
+func (f *file) layOutGiven(l *layout) error {
+	// Every row may have more cells than the header has names.
+	for width := len(trimEnd(f.Cells(min(l.body, f.Len()-1), nil))); len(l.cells) < width; {
+		l.cells = append(l.cells, "")
+	}
+	columns, err := f.findColumns(l.row, l.cells)
+	switch {
+	case err != nil:
+		return err
+	case slices.Contains(columns, l.date) || slices.Contains(columns, l.ticker):
+		return f.Errorf(l.row, "--value-column %s takes in the column of dates or of assets", f.opts.ValueColumn)
+	case len(columns) > 1 && l.ticker >= 0:
+		return f.Errorf(l.row, "--value-column lists several columns, but column %d names each row's asset; list one, or set --asset-column none", l.ticker+1)
+	}
+	l.least = max(l.least, slices.Max(columns)+1)
+	if len(l.header) < len(l.cells) {
+		l.header = l.cells
+	}
+	if len(columns) == 1 {
+		l.fields = append(l.fields[:len(l.fields):len(l.fields)], columns[0])
+		l.choose(columns[0])
+		return nil
+	}
+	f.layOutWide(l, columns)
+	if repeatsName(l.assets) || slices.Contains(l.assets, "") {
+		f.warnf(l.row, "the header does not tell the columns apart, so the assets are named by their numbers")
+		for k, c := range columns {
+			l.assets[k] = strconv.Itoa(c + 1)
+		}
+	}
+	return nil
 }
 
 func (f *file) isUnitsRow(l *layout) bool {
@@ -96,18 +145,28 @@ func (f *file) isUnitsRow(l *layout) bool {
 // namedColumns returns the columns other than dates and row numbers, and sets the shape.
 func (f *file) namedColumns(l *layout) (named []int) {
 	l.shape = shape{header: l.cells, least: len(l.cells)}
+	first := f.Cells(min(l.body, f.Len()-1), nil)
 	for c, name := range l.cells {
 		switch {
-		case c == l.date:
+		case c == l.date, slices.Contains(f.dateParts, c):
+		case isFailedSeries(name) || table.IsVendorError(table.At(first, c)) && name == "":
+			f.warnf(l.row, "passed over column %d, for which the vendor gives an error: %s", c+1, table.Quote(table.At(first, c)))
+			if l.least == len(l.cells) && !slices.ContainsFunc(l.cells[c:], func(name string) bool { return !isFailedSeries(name) }) {
+				l.least = c
+			}
 		case f.isCounter(l.heading, c):
 			f.notef("column %s holds row numbers", columnLabel(l.cells, c))
 		case f.isCalendarPart(l.heading, c):
-			f.warnf(l.row, "passed over the column %s, as a part of the date", columnLabel(l.cells, c))
+			f.warnf(l.row, "passed over the column %s, as a part of the date (--date-column can list the year, month and day)", columnLabel(l.cells, c))
 		case name == "" || strings.HasPrefix(name, "Unnamed: "):
 			l.unnamed = append(l.unnamed, c)
 		default:
 			named = append(named, c)
 		}
+	}
+	for c := len(l.cells); c < len(first) && table.IsVendorError(first[c]); c++ {
+		f.warnf(l.row, "passed over column %d, for which the vendor gives an error: %s", c+1, table.Quote(first[c]))
+		l.header = append(l.header[:c:c], "")
 	}
 	if l.date >= len(l.header) {
 		l.header = append(l.header, make([]string, l.date+1-len(l.header))...)
@@ -119,38 +178,51 @@ func (f *file) namedColumns(l *layout) (named []int) {
 // are tickers too, so most must be fields, unless there is a close, or an
 // open, a high and a low.
 func namesFields(keys []string) bool {
-	quotes := adjustedWords.find(keys) >= 0 || closeWords.find(keys) >= 0 ||
-		slices.Contains(keys, "open") && slices.Contains(keys, "high") && slices.Contains(keys, "low")
+	quotes := adjustedWords.find(keys) >= 0 || closeWords.find(keys) >= 0 || namesBars(keys) ||
+		len(keys) <= fundFields && countFunc(keys, func(k string) bool { return quoteWords[k] > 0 }) > 1
 	return quotes && len(keys) <= mostFields || bestField(keys, "") >= 0 && 2*countFunc(keys, isField) > len(keys)
 }
 
-// layOutField chooses the one column to read among an asset's fields.
-func (f *file) layOutField(l *layout, named []int, keys []string) error {
+func namesBars(keys []string) bool {
+	return slices.Contains(keys, "open") && slices.Contains(keys, "high") && slices.Contains(keys, "low") && len(keys) <= mostFields
+}
+
+// layOutField chooses the one column to read among an asset's fields, if the header tells.
+func (f *file) layOutField(l *layout) error {
+	keys := keysOf(pick(l.cells, l.fields))
 	i := bestField(keys, f.opts.Input)
-	if i < 0 && len(named) == 1 && otherFields[keys[0]] == 0 {
+	if i < 0 && len(keys) == 1 && otherFields[keys[0]] == 0 {
 		i = 0
 	}
 	if i < 0 {
-		return f.Errorf(l.row, "cannot tell which column of %s holds the values; name it close, price or return", table.Quote(f.Text(l.row)))
+		l.open, l.field, l.columns, l.labels = true, "", l.fields, pick(l.cells, l.fields)
+		return nil
 	}
-	l.field = l.cells[named[i]]
-	if countFunc(keys, func(k string) bool { return k == keys[i] }) > 1 {
-		return f.Errorf(l.row, "several columns are named %s, and no row of tickers says whose they are", table.Quote(l.field))
+	if alike := slices.DeleteFunc(slices.Clone(l.fields), func(c int) bool { return key(l.cells[c]) != keys[i] }); len(alike) > 1 {
+		return f.Errorf(l.row, "several columns are named %s, and no row of tickers says whose they are; set --value-column to one of %s, or to the list of those that are assets",
+			table.Quote(l.cells[l.fields[i]]), listColumns(l.cells, alike))
 	}
-	l.columns, l.labels = []int{named[i]}, []string{printable(l.field)}
+	l.choose(l.fields[i])
 	return nil
 }
 
-func (f *file) layOutWide(l *layout, named []int, name string) error {
-	f.source.Layout, l.columns, l.wide = name, named, true
-	dateKey, first := key(table.At(l.cells, l.date)), f.Cells(min(l.body, f.Len()-1), nil)
-	for _, c := range named {
-		if dateKey != "" && strings.TrimRight(key(l.cells[c]), "0123456789") == dateKey {
-			if _, dated := table.ParseDate(table.At(first, c)); dated {
-				return f.Errorf(l.row, "column %d is a second column of dates; put each table in a file of its own", c+1)
-			}
+func (f *file) layOutWide(l *layout, columns []int) {
+	if f.source.Layout = "wide"; l.date < 0 {
+		f.source.Layout = "wide, undated"
+	}
+	l.columns, l.wide, l.assets, l.labels = columns, true, nil, nil
+	for _, c := range columns {
+		l.assets, l.labels = append(l.assets, cleanName(l.cells[c])), append(l.labels, columnLabel(l.cells, c))
+	}
+}
+
+// checkSecondDates refuses a column of a wide table that is headed and filled like its dates.
+func (f *file) checkSecondDates(l *layout) error {
+	dateKey := key(table.At(l.cells, l.date))
+	for _, c := range l.columns {
+		if dateKey != "" && strings.TrimRight(key(l.cells[c]), "0123456789") == dateKey && !l.absent && f.isDate(l.body, c) {
+			return f.Errorf(l.row, "column %d is a second column of dates; put each table in a file of its own, or list the assets' columns with --value-column", c+1)
 		}
-		l.assets, l.labels = append(l.assets, cleanName(l.cells[c])), append(l.labels, printable(l.cells[c]))
 	}
 	return nil
 }
@@ -159,13 +231,21 @@ func (f *file) checkAssets(l *layout) error {
 	if len(l.assets) > maxAssets {
 		return f.Errorf(l.row, "%v", errTooManyAssets)
 	}
+	if l.wide {
+		if err := f.checkSecondDates(l); err != nil {
+			return err
+		}
+	}
 	seen := make(map[string]int, len(l.assets))
 	for k, name := range l.assets {
+		if name == "" && f.Stem == "" {
+			return f.Errorf(l.row, "no title above the table names its asset; add one, or number the assets with --date-column and --value-column")
+		}
 		if name == "" {
 			return f.Errorf(l.row, "column %d has no name", l.columns[k]+1)
 		}
 		if first, twice := seen[name]; twice {
-			return f.Errorf(l.row, "the asset %s is in both columns %d and %d", printable(name), first+1, l.columns[k]+1)
+			return f.Errorf(l.row, "the asset %s is in both columns %d and %d; remove one, or set --header-row to the line of the names or --value-column to the columns to read", printable(name), first+1, l.columns[k]+1)
 		}
 		seen[name] = l.columns[k]
 	}

@@ -16,7 +16,7 @@ type levels struct{ tickers, fields []string }
 // yfinance writes them, and moves the heading to the first. A third row may name
 // only the dates.
 func (f *file) twoLevels(h *heading) (levels, bool) {
-	if h.date < 0 {
+	if h.date < 0 || h.flat {
 		return levels{}, false
 	}
 	lower, body, extra := h.row, h.body, firstExtra(h)
@@ -28,7 +28,11 @@ func (f *file) twoLevels(h *heading) (levels, bool) {
 	if lower < 1 {
 		return levels{}, false
 	}
-	above, below := f.Cells(lower-1, nil), trimEnd(f.Cells(lower, nil))
+	upper := lower - 1
+	if upper > 0 && lower == h.row && describes(f.Cells(upper, nil), f.Cells(lower, nil), h.date) {
+		upper--
+	}
+	above, below := f.Cells(upper, nil), trimEnd(f.Cells(lower, nil))
 	if extra >= 0 {
 		below = below[:min(extra, len(below))]
 	}
@@ -36,18 +40,54 @@ func (f *file) twoLevels(h *heading) (levels, bool) {
 		return levels{}, false // a title, such as "Currency,USD"
 	}
 	below[h.date] = ""
+	if c := tickerWords.find(keysOf(below)); c >= 0 && allFields(below) && !levelWords.has(table.At(above, c)) {
+		return levels{}, false // a title above a long table
+	}
 	if first := slices.IndexFunc(below, func(c string) bool { return c != "" }); table.At(above, first) == "" {
 		return levels{}, false
 	}
 	lv := levels{tickers: fillMerged(above, below), fields: below}
-	if !allFields(lv.fields) {
+	if !f.areFields(lv.fields) && (f.areFields(lv.tickers) || !repeatsName(h.cells) || lower == h.body) {
 		lv.tickers, lv.fields = lv.fields, lv.tickers
 	}
-	if !allFields(lv.fields) || lower == h.body && areUnits(lv.tickers) {
+	// Fields that are not known show by their repeats, where each pair is unique.
+	grid := lower == h.row && repeatsName(h.cells) && !repeatsName(lv.pairs())
+	if !f.areFields(lv.fields) && !grid || lower == h.body && areUnits(lv.tickers) {
 		return levels{}, false
 	}
-	h.row, h.body = lower-1, body
+	h.row, h.body = upper, body
 	return lv, true
+}
+
+func (lv levels) pairs() []string {
+	pairs := make([]string, len(lv.fields))
+	for c, field := range lv.fields {
+		if field != "" {
+			pairs[c] = lv.tickers[c] + "\n" + field
+		}
+	}
+	return pairs
+}
+
+// describes reports whether a row only spells out the fields under it, as "Last
+// Price" does above PX_LAST in the sheets of Bloomberg's builder.
+func describes(above, fields []string, date int) bool {
+	meaning := map[string]string{}
+	for c, field := range fields {
+		if c == date || field == "" {
+			continue
+		}
+		if known, seen := meaning[field]; table.At(above, c) == "" || seen && known != above[c] {
+			return false
+		}
+		meaning[field] = above[c]
+	}
+	return repeatsName(fields) || allFields(above) && allFields(fields)
+}
+
+// areFields is [allFields], or a row with the field that the user names.
+func (f *file) areFields(headers []string) bool {
+	return allFields(headers) || repeatsName(headers) && slices.ContainsFunc(headers, func(h string) bool { return isNamed(h, f.opts.ValueColumn) })
 }
 
 // namesOnlyDates reports whether a header is the row "Date,,," that pandas puts under the assets' names.
@@ -107,7 +147,7 @@ func allFields(headers []string) bool {
 
 // splitNames recognises headers that each join a ticker and a field, such as
 // AAPL.Close, Close_AAPL and ('Close', 'AAPL'), with more than one field among them.
-func splitNames(header []string, named []int) (levels, bool) {
+func (f *file) splitNames(header []string, named []int) (levels, bool) {
 	tickers, fields := make([]string, len(header)), make([]string, len(header))
 	for _, c := range named {
 		if tickers[c], fields[c] = splitName(header[c]); fields[c] == "" {
@@ -141,7 +181,7 @@ func splitName(header string) (ticker, field string) {
 // layOutLevels chooses the best field of each ticker.
 func (f *file) layOutLevels(l *layout, lv levels) error {
 	tickers, fields := lv.tickers, lv.fields
-	f.source.Layout = "tickers and fields"
+	f.source.Layout, l.fields = "tickers and fields", nil
 	header := slices.Clone(tickers)
 	columnsOf := map[string][]int{}
 	var order, chosen []string
@@ -154,14 +194,33 @@ func (f *file) layOutLevels(l *layout, lv levels) error {
 		}
 		columnsOf[tickers[c]] = append(columnsOf[tickers[c]], c)
 	}
+	var given []int // the columns that the user numbers, if no field has that name
+	if typed := f.opts.ValueColumn; typed != "" && !slices.ContainsFunc(fields, func(field string) bool { return isNamed(field, typed) }) {
+		var err error
+		if given, err = f.findColumns(l.row, pick(l.cells, sequence(len(fields)))); err != nil {
+			return err
+		}
+	}
 	for _, ticker := range order {
-		keys := keysOf(pick(fields, columnsOf[ticker]))
+		own := pick(fields, columnsOf[ticker])
+		keys := keysOf(own)
 		best := bestField(keys, f.opts.Input)
+		switch {
+		case given != nil:
+			if best = slices.IndexFunc(columnsOf[ticker], func(c int) bool { return slices.Contains(given, c) }); best < 0 {
+				continue
+			}
+		case f.opts.ValueColumn != "":
+			best = slices.IndexFunc(own, func(field string) bool { return isNamed(field, f.opts.ValueColumn) })
+		case best < 0 && len(own) == 1 && !isField(keys[0]) && table.Filled(fields) == countFunc(fields, func(field string) bool { return field == own[0] }):
+			best = 0
+		}
 		if best < 0 {
-			return f.Errorf(l.row, "%s has no close, price or return among its columns", printable(ticker))
+			return f.Errorf(l.row, "%s has no close, price or return among its columns, %s; set --value-column to the name of the field to read, or to the numbers of the columns",
+				printable(ticker), listColumns(fields, columnsOf[ticker]))
 		}
 		for i, c := range columnsOf[ticker] {
-			if keys[i] == keys[best] { // a second one is then refused as a repeated asset
+			if i == best || keys[i] == keys[best] && f.opts.ValueColumn == "" { // a second one is then refused as a repeated asset
 				l.columns, l.labels, l.assets = append(l.columns, c), append(l.labels, printable(header[c])), append(l.assets, cleanName(ticker))
 				chosen = append(chosen, fields[c])
 			}

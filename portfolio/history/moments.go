@@ -7,12 +7,7 @@ import (
 	"github.com/robustport/robustport/internal/table"
 )
 
-var (
-	meanWords = words(`mean expectedreturn meanreturn expected expreturn mu μ forecast average averagereturn avg
-		return returns meanpct mittelwert erwartungswert rendite 平均 期待収益率 期待リターン`)
-	sigmaWords = words(`sigma σ volatility standarddeviation stdev stddev std sd risk vol sigmapct volatilität
-		standardabweichung 標準偏差 リスク`)
-)
+var meanWords, sigmaWords = listed("mean"), listed("sigma")
 
 // holdsMoments reports whether the file is a moments table. MU and SD are
 // tickers, and return and vol are fields of a long history, so dates rule it out
@@ -20,6 +15,9 @@ var (
 func (f *file) holdsMoments() bool {
 	if f.opts.Input != "" {
 		return f.opts.Input == Moments
+	}
+	if f.opts.DateColumn != "" || f.opts.ValueColumn != "" || f.opts.Transpose {
+		return false
 	}
 	r := f.findRecords(len(f.momentFields()), f.momentFields()...)
 	if r == nil {

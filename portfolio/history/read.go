@@ -1,6 +1,7 @@
 package history
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -10,7 +11,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/table"
@@ -24,7 +24,7 @@ var errTooManyAssets = errors.New("more than the limit of 100,000 assets")
 // Options overrides detection. The zero value detects everything.
 //
 // A side file may be spelled differently from the history that it goes with, so
-// its readers ignore Input and Sheet, and use Encoding and Decimal only where
+// its readers ignore Input, Sheet and a history's Layout, and use Encoding and Decimal only where
 // the file itself does not tell.
 type Options struct {
 	// Input says what the numbers are.
@@ -42,6 +42,11 @@ type Options struct {
 	OwnRisk bool
 	// Stdin is read for the path "-".
 	Stdin io.Reader
+	Layout
+	// KeepBadRows makes gaps of the dated rows that are in error, so that they do
+	// not block a window that lies elsewhere. The caller must then pass its window
+	// to [Data.CheckRows].
+	KeepBadRows bool
 }
 
 func (o Options) check() error {
@@ -53,9 +58,9 @@ func (o Options) check() error {
 	case o.Decimal != "" && o.decimal() == 0:
 		return fmt.Errorf("--decimal %q is neither point nor comma", o.Decimal)
 	case o.Encoding != "":
-		return table.CheckEncoding(o.Encoding)
+		return cmp.Or(table.CheckEncoding(o.Encoding), o.Layout.check())
 	}
-	return nil
+	return o.Layout.check()
 }
 
 // decimal returns the number style asked for, or 0.
@@ -86,15 +91,22 @@ func read(ctx context.Context, paths []string, opts Options) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	files := make([]*file, len(paths))
-	source := table.Options{Encoding: opts.Encoding, Sheet: opts.Sheet, Stdin: opts.Stdin, Budget: table.NewBudget(table.MaxBytes)}
-	err = inParallel(ctx, len(paths), 1, func(i, _ int) (err error) {
-		files[i], err = open(ctx, paths[i], opts, source)
+	opened := make([][]*file, len(paths))
+	source := table.Options{
+		Encoding: opts.Encoding, Sheet: opts.Sheet, Stdin: opts.Stdin, Budget: table.NewBudget(table.MaxBytes),
+		Wanted: func(t *table.Table) bool { return (&file{Table: t, opts: opts}).holdsData() },
+	}
+	err = inParallel(ctx, len(paths), 1, func(i, _ int) error {
+		tables, err := table.OpenAll(ctx, paths[i], source)
+		for _, t := range tables {
+			opened[i] = append(opened[i], newFile(t, paths[i], opts))
+		}
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
+	files := slices.Concat(opened...)
 	var d *Data
 	if i := slices.IndexFunc(files, (*file).holdsMoments); i < 0 {
 		if d, err = readHistory(ctx, files, opts.Input); err != nil && files[0].holdsOnlyMeans() {
@@ -115,15 +127,21 @@ func read(ctx context.Context, paths []string, opts Options) (*Data, error) {
 	return d, nil
 }
 
-func readHistory(ctx context.Context, files []*file, input Kind) (*Data, error) {
-	frames := make([]*frame, len(files))
-	err := inParallel(ctx, len(files), 1, func(i, _ int) (err error) {
-		frames[i], err = files[i].readFrame(ctx)
+func readHistory(ctx context.Context, files []*file, input Kind) (_ *Data, err error) {
+	parts := make([][]*frame, len(files))
+	err = inParallel(ctx, len(files), 1, func(i, _ int) (err error) {
+		parts[i], err = files[i].readFrames(ctx)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
+	frames := slices.Concat(parts...)
+	defer func() { err = blameBadRows(frames, err) }()
+	if err := checkAlike(frames); err != nil {
+		return nil, err
+	}
+	renameSharedCodes(frames)
 	units, err := decideUnits(frames, input)
 	if err != nil {
 		return nil, err
@@ -138,6 +156,10 @@ func readHistory(ctx context.Context, files []*file, input Kind) (*Data, error) 
 		return nil, err
 	}
 	d.Kind, d.KindReason, d.Warnings = units.kind, units.reason, units.warnings
+	d.mergeMonthEnds()
+	for _, f := range frames {
+		d.badRows = append(d.badRows, f.file.badRows...)
+	}
 	return d, nil
 }
 
@@ -160,8 +182,6 @@ func (d *Data) credit(files []*file) {
 	}
 }
 
-var tableExtensions = []string{".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls"}
-
 // expand replaces each folder by the tables in it, in the order of their names.
 func expand(paths []string) ([]string, error) {
 	if len(paths) == 0 {
@@ -182,31 +202,13 @@ func expand(paths []string) ([]string, error) {
 		}
 		before := len(files)
 		for _, e := range entries {
-			if !e.IsDir() && isTableName(e.Name()) {
+			if !e.IsDir() && table.IsTableName(e.Name()) {
 				files = append(files, filepath.Join(path, e.Name()))
 			}
 		}
 		if len(files) == before {
-			return nil, fmt.Errorf("%s: the folder has no .csv, .tsv, .txt or .xlsx file", path)
+			return nil, fmt.Errorf("%s: the folder has no .csv, .tsv, .txt, .xlsx, .parquet or .zip file", path)
 		}
 	}
 	return files, nil
-}
-
-// isTableName passes over hidden files, Excel's lock files and a README.
-func isTableName(name string) bool {
-	base := stem(name)
-	return base != name && !strings.HasPrefix(name, ".") && !strings.HasPrefix(name, "~$") &&
-		!strings.EqualFold(base, "readme") && !strings.EqualFold(filepath.Ext(base), ".tar")
-}
-
-// stem is a file's name without .gz and a table's extension: 0700.HK for 0700.HK.csv.gz.
-func stem(path string) string {
-	name := filepath.Base(path)
-	for _, extensions := range [][]string{{".gz"}, tableExtensions} {
-		if ext := filepath.Ext(name); slices.Contains(extensions, strings.ToLower(ext)) {
-			name = strings.TrimSuffix(name, ext)
-		}
-	}
-	return name
 }

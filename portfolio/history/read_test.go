@@ -46,6 +46,7 @@ func TestLayouts(t *testing.T) {
 		{name: "pandas index name", text: "Ticker,A,B\nDate,,\n" + wide},
 		{name: "declared delimiter", text: "sep=;\nDate;A;B\n" + strings.ReplaceAll(wide, ",", ";")},
 		{name: "long", text: "Date,Ticker,Close\n" + rows("%[1]s,A,%[2]s\n%[1]s,B,%[3]s\n")},
+		{name: "long under a title", text: "Prices\nsymbol,date,close,volume\n" + rows("A,%[1]s,%[2]s,9\nB,%[1]s,%[3]s,9\n")},
 		{name: "long with a total", text: "symbol,date,close\n" + rows("A,%[1]s,%[2]s\nB,%[1]s,%[3]s\n") + "Total,,95.5\n", warning: "Total"},
 		{name: "long, any names", text: "quote,what,when\n" + rows("%[2]s,A,%[1]s\n%[3]s,B,%[1]s\n")},
 		{name: "long, mixed case", text: "date,symbol,price\n" + rows("%[1]s,A,%[2]s\n%[1]s,B,%[3]s\n%[1]s,b,%[3]s\n")},
@@ -72,6 +73,10 @@ func TestLayouts(t *testing.T) {
 		{
 			name: "futures", text: "Date,Open,High,Low,Settle\n" + rows("%[1]s,1,2,1,%[2]s\n"),
 			want: "standard input; 2024-03-13 10.5; 2024-03-14 11; 2024-03-15 10.75",
+		},
+		{
+			name: "a volume that tells the style", text: "Date;Close;Volume\n2024-03-13;25,043;1,071,036\n2024-03-14;25,100;1,000,000\n",
+			want: "standard input; 2024-03-13 25043; 2024-03-14 25100",
 		},
 		{name: "a name in two cases", text: "Date,A,a\n" + wide, want: strings.Replace(twoAssets, "A B", "A a", 1), warning: "two assets"},
 		{name: "a name that pandas marked", text: "Date,A,A.1\n" + wide, want: strings.Replace(twoAssets, "A B", "A A.1", 1), warning: "two assets"},
@@ -156,7 +161,8 @@ func TestBadInputIsRefusedWithItsPlace(t *testing.T) {
 		{name: "no header, undated", text: "0,0\n0.01,-0.02\n-0.01,0.02\n0.03,0.01\n", says: []string{"no header"}},
 		{name: "header only", text: "Date,A,B\n", says: []string{"no rows"}},
 		{name: "transposed", text: "asset,2024-03-13,2024-03-14,2024-03-15\nA,1.5,2,3\n", says: []string{"transpose"}},
-		{name: "side by side", text: "Date,A,Date.1,B\n45364,10.5,45364,20\n", says: []string{"second column of dates"}},
+		{name: "values left of pairs", text: "X,Date,A,Date,B\n1.5,2024-03-13,1.5,2024-03-13,2.5\n", says: []string{"column 1 has values"}},
+		{name: "two columns of dates", text: "Date,A,Date.1\n45364,10.5,45364\n", says: []string{"second column of dates"}},
 		{name: "which value", text: "date,ticker,bid,ask\n2024-03-13,A,1,2\n", says: []string{"which column"}},
 		{name: "quotes without a close", text: "Date,Open,High,Low,Final\n2024-03-13,1.5,2,1,1.5\n", says: []string{"which column"}},
 		{name: "some percent signs", text: "Date,A,B\n2024-03-13,1.5%,0.02\n", says: []string{":2: column B", "percent sign"}},

@@ -9,7 +9,7 @@ import (
 	"github.com/robustport/robustport/internal/table"
 )
 
-var summaryWords = words(`total totals grandtotal sum subtotal average summe gesamt 合計 計`)
+var summaryWords = listed("total")
 
 // records is a table with a row for each name, such as asset,mean,sigma.
 type records struct {
@@ -115,9 +115,7 @@ func (r *records) footer(known *spelling) int {
 	for ; end > r.headerRow+1; end-- {
 		cells := r.Cells(end-1, nil)
 		first := cells[max(0, slices.IndexFunc(cells, func(c string) bool { return c != "" }))]
-		prose := table.Filled(cells) == 1 && (strings.ContainsAny(first, " :：") || key(first) == "") ||
-			strings.Contains(first, ": ") && !slices.ContainsFunc(cells, table.IsNumber)
-		if known.has(first) || !prose && !summaryWords.has(first) {
+		if known.has(first) || !isProse(first, cells) && !summaryWords.has(first) {
 			break
 		}
 	}
@@ -125,6 +123,12 @@ func (r *records) footer(known *spelling) int {
 		r.warnf(end, "passed over the rows from %s on, as a footer", table.Quote(r.Text(end)))
 	}
 	return end
+}
+
+// isProse reports whether a row, whose first filled cell is given, is a note.
+func isProse(first string, cells []string) bool {
+	return table.Filled(cells) == 1 && (strings.ContainsAny(first, " :：") || key(first) == "") ||
+		strings.Contains(first, ": ") && !slices.ContainsFunc(cells, table.IsNumber)
 }
 
 // numbers reads the fields as numbers, a slice for each, with NaN for an empty
@@ -146,7 +150,7 @@ func (r *records) numbers() ([][]float64, error) {
 			switch {
 			case form == table.Invalid, form == table.Missing && strings.HasPrefix(table.At(cells, c), "#"): // a failed formula
 				return nil, r.notANumber(row, columnLabel(r.header, c), cells[c])
-			case form == table.PercentSign, inPercent[k] && r.Sheet == "":
+			case form == table.PercentSign, inPercent[k] && !r.Stored():
 				v /= 100
 			case inPercent[k] && form.IsNumber():
 				return nil, r.errorAt(i, k, "may be a percentage or the fraction that a workbook stores for one; take the % out of the header, and give fractions")

@@ -11,7 +11,7 @@ import (
 	"github.com/robustport/robustport/internal/table"
 )
 
-var specificWords = words(`specific specificrisk specificvolatility specificvol specificsigma specificpct idiosyncratic idiosyncraticrisk`)
+var specificWords = listed("specific risk")
 
 // ReadCovariance reads a covariance matrix into the order of assets, as
 // [ReadCorrelation] reads a correlation matrix.

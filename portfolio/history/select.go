@@ -37,8 +37,8 @@ type Returns struct {
 	// Values has a row per date and a column per asset. It may share memory
 	// with the [Data], and must not be modified.
 	Values *mat.Dense
-	// Frequency is daily, "daily with weekends", weekly, monthly, quarterly,
-	// annual, irregular or undated.
+	// Frequency is daily, "daily with weekends", "daily with six-day weeks",
+	// weekly, monthly, quarterly, annual, irregular or undated.
 	Frequency string
 	// RowsPerYear is the default horizon. It is 0 if the dates are irregular or
 	// absent, and then the user has to give one.
@@ -71,12 +71,15 @@ type selection struct {
 // No row dated after w.To has any effect on the result.
 func (d *Data) Select(w Window) (*Returns, error) {
 	s := &selection{Data: d, window: w, end: d.Rows()}
-	for _, step := range []func() error{s.cut, s.dropDelisted, s.dropGaps} {
+	for _, step := range []func() error{s.cut, s.dropPartPeriod, s.dropDelisted, s.dropGaps} {
 		if err := step(); err != nil {
 			return nil, fault.Input(err)
 		}
 	}
 	r := s.returns()
+	if err := r.checkPlausible(d.Kind); err != nil {
+		return nil, fault.Input(err)
+	}
 	r.Warnings = slices.Concat(s.warnings, s.calendarWarnings(r), s.qualityWarnings(r))
 	return r, nil
 }

@@ -58,7 +58,6 @@ func (f *frame) series() []series {
 // measure takes the volatility from the median size of values throughout the
 // history, so that neither a few wild ones nor a crash at its end sways it.
 func (s *series) measure() {
-	const medianToSigma = 1.4826
 	sampled := min(256, max(32, 8192/len(s.frame.assets))) // among many assets, errors cancel
 	for _, v := range s.values {
 		if v < 0 {
@@ -82,7 +81,13 @@ func (s *series) measure() {
 			add(v)
 		}
 	}
-	s.volatility = medianToSigma * median(sizes) * math.Sqrt(s.rowsPerYear)
+	s.volatility = annual(median(sizes), s.rowsPerYear)
+}
+
+// annual is the volatility a year of normal changes whose median size is given.
+func annual(size, rowsPerYear float64) float64 {
+	const medianToSigma = 1.4826
+	return medianToSigma * size * math.Sqrt(rowsPerYear)
 }
 
 // median sorts values, and returns 0 if there are none.

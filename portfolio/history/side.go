@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -15,11 +14,10 @@ import (
 )
 
 var (
-	weightWords = words(`weight weights weightpct weightpercent pctweight currentweight targetweight allocation gewicht ウェイト 比率`)
-	sharesWords = words(`shares quantity qty units numberofshares stück anzahl 株数 数量`)
-	groupWords  = words(`group groups groupname sector industry assetclass class category region country gruppe グループ 業種`)
-	minWords    = words(`min minimum minweight minpct lower lowerbound lowerlimit 下限`)
-	maxWords    = words(`max maximum maxweight maxpct upper upperbound upperlimit 上限`)
+	weightWords = listed("weight")
+	groupWords  = listed("group")
+	minWords    = listed("min")
+	maxWords    = listed("max")
 )
 
 // readSide opens a side file and hands it to parse.
@@ -27,6 +25,8 @@ func readSide[T any](ctx context.Context, path string, opts Options, parse func(
 	if err := opts.check(); err != nil {
 		return result, Source{}, blameInput(ctx, err)
 	}
+	opts.KeepBadRows, opts.Transpose = false, false
+	opts.DateColumn, opts.AssetColumn, opts.ValueColumn, opts.HeaderRow = "", "", "", ""
 	f, err := open(ctx, path, opts, table.Options{Encoding: opts.Encoding, PreferUTF8: true, Stdin: opts.Stdin})
 	if err == nil {
 		f.side = true
@@ -38,47 +38,9 @@ func readSide[T any](ctx context.Context, path string, opts Options, parse func(
 	return result, f.report(), nil
 }
 
-// Holdings is what a portfolio holds now.
-type Holdings struct {
-	Assets []string
-	// Amounts has a weight for each asset, or with InShares a number of shares.
-	Amounts  []float64
-	InShares bool
-	// Cash is the CASH row: currency with InShares, and a weight otherwise.
-	// Among weights, CASH is an ordinary asset if the data have one of that name.
-	Cash float64
-}
-
-// ReadHoldings reads asset,weight or asset,shares; a file with both is read by
-// its shares. A name that differs from one of known only in case takes its
-// spelling, and other names are kept as written.
-func ReadHoldings(ctx context.Context, path string, known []string, opts Options) (*Holdings, Source, error) {
-	return readSide(ctx, path, opts, func(f *file) (*Holdings, error) {
-		names := spellingOf(known)
-		h := &Holdings{InShares: f.findRecords(1, sharesWords) != nil}
-		field := weightWords
-		if h.InShares {
-			field = sharesWords
-		}
-		r, amounts, err := f.readAmounts("asset,weight or asset,shares", names, field, !h.InShares)
-		if err != nil {
-			return nil, err
-		}
-		for i, name := range r.names {
-			if strings.EqualFold(name, "cash") && (h.InShares || !names.has(name)) {
-				h.Cash += amounts[i]
-			} else {
-				h.Assets, h.Amounts = append(h.Assets, name), append(h.Amounts, amounts[i])
-			}
-		}
-		return h, nil
-	})
-}
-
 // readAmounts reads a number for each name. No name may be repeated, as two
 // like rows may be a slip or two lots.
 func (f *file) readAmounts(columns string, names *spelling, field vocabulary, weights bool) (*records, []float64, error) {
-	const mostInvested = 5
 	r, err := f.readRecords(columns, names, 1, field)
 	if err != nil {
 		return nil, nil, err
@@ -90,10 +52,19 @@ func (f *file) readAmounts(columns string, names *spelling, field vocabulary, we
 	if _, err := r.distinct(); err != nil {
 		return nil, nil, err
 	}
-	if sum := floats.Sum(fields[0]); weights && sum > mostInvested {
-		return nil, nil, fmt.Errorf("%s: the weights sum to %.6g; write them as fractions (0.25) or with percent signs (25%%)", f.Name, sum)
+	if weights {
+		err = f.checkWeights(fields[0])
 	}
-	return r, fields[0], nil
+	return r, fields[0], err
+}
+
+// checkWeights refuses percentages without their signs.
+func (f *file) checkWeights(weights []float64) error {
+	const mostInvested = 5
+	if sum := floats.Sum(weights); sum > mostInvested {
+		return fmt.Errorf("%s: the weights sum to %.6g; write them as fractions (0.25) or with percent signs (25%%)", f.Name, sum)
+	}
+	return nil
 }
 
 // ReadWeights reads asset,weight into the order of assets. An asset that the

@@ -51,6 +51,94 @@ func TestHoldings(t *testing.T) {
 	})
 }
 
+func TestBrokersExports(t *testing.T) {
+	type layout = history.Layout
+	for _, c := range []struct {
+		name, text    string
+		flags         layout
+		known         []string
+		want, warning string
+		says          string
+	}{
+		{
+			name: "a money-market fund and pending activity", want: "[AAA] [10] 975", warning: "taken as cash: SWEEP** (1000), Pending Activity (-25)",
+			text: "Account,Symbol,Description,Quantity,Last Price,Change,Current Value,Type\nX1,SWEEP**,HELD IN MONEY MARKET,,,,$1000.00,Cash,\n" +
+				"X1,AAA,ACME,10,$5.00,+$0.10,$50.00,Cash,\nX1,Pending Activity,,,,-$25.00,\n\n\"Made for you, on a Tuesday.\"\n",
+		},
+		{
+			name: "accounts under titles", want: "[AAA NA] [20 3] 300.5", warning: "added up over accounts or lots: AAA",
+			text: "Positions as of today\n\nRoth ...1\nSymbol,Description,Qty (Quantity),Price,Mkt Val (Market Value)\nAAA,ACME,10,$5.00,$50.00\n" +
+				"Cash & Cash Investments,--,--,--,$100.00\nAccount Total,--,--,--,$150.00\n\nJoint ...2\nSymbol,Description,Qty (Quantity),Price,Mkt Val (Market Value)\n" +
+				"AAA,ACME,10,$5.00,$50.00\nNA,NATIONAL,3,$1.00,$3.00\nCash & Cash Investments,--,--,--,$200.50\nAccount Total,--,--,--,$253.50\n",
+		},
+		{
+			name: "transactions after positions", want: "[AAA] [12] 70", warning: "table of transactions",
+			text: "Account Number,Investment Name,Symbol,Shares,Share Price,Total Value,\n1,ACME,AAA,10,5,50,\n1,FEDERAL MONEY MARKET,ABCXX,70,1,70,\n2,ACME,AAA,2,5,10,\n\n" +
+				"Account Number,Trade Date,Transaction Type,Symbol,Shares,\n1,2024-01-02,Buy,AAA,5,\n",
+		},
+		{
+			name: "a statement of tagged sections", want: "[AAA NA] [10 -4] 149.5", warning: "Ending Cash (149.5)",
+			text: "Statement,Header,Field Name,Field Value\nStatement,Data,Title,Activity\nNet Asset Value,Header,Asset Class,Current Total\nNet Asset Value,Data,Cash,149.5\n" +
+				"Trades,Header,DataDiscriminator,Symbol,Quantity\nTrades,Data,Order,AAA,99\nCash Report,Header,Currency Summary,Currency,Total\n" +
+				"Cash Report,Data,Starting Cash,Base Currency Summary,7\nCash Report,Data,Ending Cash,Base Currency Summary,149.5\nCash Report,Data,Ending Cash,EUR,100\n" +
+				"Open Positions,Header,DataDiscriminator,Symbol,Quantity,Value\nOpen Positions,Data,Summary,AAA,10,50\nOpen Positions,Data,Lot,AAA,10,50\n" +
+				"Open Positions,Data,Summary,NA,-4,-8\nOpen Positions,Total,,,,42\n",
+		},
+		{
+			name: "a fund's currencies", want: "[AAA FUT] [10 2] 310", warning: "EUR (110)",
+			text: "Ticker,Name,Asset Class,Market Value,Shares,Price\nAAA,ACME,Equity,50,10,5\nUSD,USD CASH,Cash,200,200,100\nEUR,EUR CASH,Cash,110,100,110\n" +
+				"FUT,CASH SETTLED FUTURE,Futures,0,2,4000\n",
+		},
+		{
+			name: "German, by its ISINs", want: "[DE01] [1200] 2500.5", known: []string{"DE01"}, warning: "Kontostand",
+			text: "Bezeichnung;WKN;ISIN;Stück;Kurswert\nAcme;A1;DE01;1.200;6.000,00\n;;Kontostand;;2.500,50\nSumme;;;;8.500,50\n",
+		},
+		{name: "lots", text: "Symbol,Acquired,Quantity\nAAA,2023-01-03,5\nAAA,2024-01-03,5\n", want: "[AAA] [10] 0", warning: "added up"},
+		{name: "a company called Total", text: "Symbol,Quantity,Price\nTOTAL,5,60\nTotal Market Fund,2,9\n", want: "[TOTAL Total Market Fund] [5 2] 0"},
+		{name: "a stock called CASH, not in the data", text: "Symbol,Quantity,Price,Value\nCASH,5,60,300\n", want: "[CASH] [5] 0"},
+		{name: "a stock at par", text: "Symbol,Description,Quantity,Value,Type\nOLD,OLD INC,5,5,Cash\n", want: "[OLD] [5] 0"},
+		{name: "two dates", text: "date,account,asset,shares\n2024-01-02,a,AAA,5\n2024-01-03,b,AAA,6\n", says: "already on line 2"},
+		{name: "a table twice", text: "asset,shares\nAAA,5\nasset,shares\nAAA,5\n", says: "already on line 2"},
+		{name: "weights of two accounts", text: "account,asset,weight\na,AAA,0.5\nb,AAA,0.5\n", says: "already on line 2"},
+		{name: "no name", text: "Symbol,Description,Quantity,Value\n,A BOND,5,500\n", says: "has no name"},
+		{name: "positions under an unknown header", text: "Symbol,Shares\nAAA,5\n\nPapier,Menge,Ort\nNA,3,x\n", says: "line 5"},
+		{name: "no shares", text: "Symbol,Quantity,Value\nAAA,5,9\nOTHER,,500\n", says: "--holdings-cash", flags: layout{HoldingsCash: "other"}, want: "[AAA] [5] 500", warning: "OTHER (500)"},
+		{name: "CASH as money", text: "asset,shares\nCASH,5\n", known: []string{"CASH"}, says: "--holdings-cash CASH", flags: layout{HoldingsCash: "CASH"}, want: "[] [] 5"},
+		{name: "CASH as a stock", text: "asset,shares\nCASH,5\n", known: []string{"CASH"}, says: "--holdings-cash none", flags: layout{HoldingsCash: "none"}, want: "[CASH] [5] 0"},
+		{
+			name: "an unknown language", text: "Salkku\nNimi,Tunnus,Kpl,Arvo\nAcme,AAA,5,50\nTili,Käteinen,,70\n", says: "--holdings-shares-column",
+			flags: layout{HoldingsSharesColumn: "Kpl", HoldingsValueColumn: "4", HoldingsCash: "Käteinen"}, want: "[AAA] [5] 70", warning: "Käteinen",
+		},
+		{
+			name: "no header", text: "AAA,0.75\nNA,0.25\n", says: "--holdings-header-row",
+			flags: layout{HoldingsHeaderRow: "none", HoldingsAssetColumn: "1", HoldingsWeightColumn: "2"}, want: "[AAA NA] [0.75 0.25] 0",
+		},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			if c.known == nil {
+				c.known = sideAssets
+			}
+			read := func(flags layout) (*history.Holdings, history.Source, error) {
+				return history.ReadHoldings(t.Context(), "-", c.known, history.Options{Stdin: strings.NewReader(c.text), Layout: flags})
+			}
+			if _, _, err := read(layout{}); c.says != "" {
+				wantInputError(t, err, c.says)
+			}
+			if c.want == "" {
+				return
+			}
+			h, source, err := read(c.flags)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if got := fmt.Sprint(h.Assets, h.Amounts, h.Cash); got != c.want {
+				t.Errorf("holds %s, want %s", got, c.want)
+			}
+			wantWarning(t, source.Warnings, c.warning)
+		})
+	}
+}
+
 func TestWeightsAndMeans(t *testing.T) {
 	testSide(t, history.ReadWeights, showNumbers, []sideCase{
 		{text: "weight,asset\n75%,NA\n25%,AAA\n0,OLD\n", want: "[0.25 0 0.75]"},

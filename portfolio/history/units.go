@@ -80,7 +80,7 @@ func (f *frame) statedUnits() (units, error) {
 		return units{kind: Prices, reason: "the values have currency signs"}, nil
 	case isPriceField(k):
 		return units{kind: Prices, reason: "the values are headed " + table.Quote(field)}, nil
-	case saysPercent(field) && f.file.Sheet == "": // a workbook stores 5% as 0.05
+	case saysPercent(field) && !f.file.Stored(): // a workbook stores 5% as 0.05
 		return units{kind: Percent, reason: "the values are headed " + table.Quote(field)}, nil
 	}
 	return units{}, nil
@@ -105,11 +105,13 @@ func (f *frame) convert(u units) error {
 	// The bounds on size keep every return, and its square, finite.
 	least, most, problem := -1.0, 1e60, fmt.Sprintf("is a loss of more than 100%% or out of range, read as %s (see --input)", u.kind)
 	if u.kind == Prices {
-		least, most, problem = 1e-30, 1e30, "is not a price, which must be positive; leave a gap empty, or set --input if these are returns"
+		least, most, problem = 1e-30, 1e30, "is not a price, which must be positive; leave a gap empty, set --input if these are returns, or --value-column to leave the column out"
 	}
 	for i, v := range f.values {
 		if v < least || v > most {
-			return f.errorAt(i/len(f.assets), i%len(f.assets), problem)
+			if err := f.reject(i/len(f.assets), i%len(f.assets), problem); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

@@ -2,9 +2,12 @@ package history
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"sync"
+	"unicode"
 
 	"github.com/robustport/robustport/internal/table"
 )
@@ -38,7 +41,7 @@ func (f *file) readValues(ctx context.Context, l *layout, rows, place []int) ([]
 	if err := f.checkSize(l, rows); err != nil {
 		return nil, seen, err
 	}
-	if err := f.decideStyle(rows, l.columns); err != nil {
+	if err := f.decideStyle(rows, l.columns); err != nil && (l.wide || f.decideStyle(rows, slices.Concat(l.columns, l.fields)) != nil) {
 		return nil, seen, err
 	}
 	n := len(l.columns)
@@ -59,10 +62,7 @@ func (f *file) readValues(ctx context.Context, l *layout, rows, place []int) ([]
 	if err != nil {
 		return nil, seen, err
 	}
-	if percent, plain := seen[table.PercentSign], seen[table.Plain]; percent.seen && plain.seen {
-		return nil, seen, f.mixedSigns(l, percent, plain)
-	}
-	return values, seen, nil
+	return values, seen, f.checkSigns(l, seen)
 }
 
 // checkSize refuses rows too short for the header before their memory is taken:
@@ -76,8 +76,13 @@ func (f *file) checkSize(l *layout, rows []int) error {
 	return nil
 }
 
-func (f *file) mixedSigns(l *layout, percent, plain sighting) error {
-	return f.Errorf(plain.row, "column %s: %s has no percent sign, but %s has, in column %s of line %d; write all the values one way",
+// checkSigns refuses percent signs on only some of the values.
+func (f *file) checkSigns(l *layout, seen forms) error {
+	percent, plain := seen[table.PercentSign], seen[table.Plain]
+	if !percent.seen || !plain.seen {
+		return nil
+	}
+	return f.Errorf(plain.row, "column %s: %s has no percent sign, but %s has, in column %s of line %d; write all the values one way, or choose the columns with --value-column",
 		l.labels[plain.column], table.Quote(f.Cell(plain.row, l.columns[plain.column])),
 		table.Quote(f.Cell(percent.row, l.columns[percent.column])), l.labels[percent.column], f.Line(percent.row))
 }
@@ -106,12 +111,20 @@ func (p *rowParser) parse(row int, out []float64) error {
 		return nil
 	}
 	p.cells = f.Cells(row, p.cells)
-	if err := l.check(f, row, p.cells); err != nil {
+	if err := l.check(f, row, p.cells); err != nil && row == l.body && len(p.cells) >= l.least {
+		return fmt.Errorf("%w (if every row is so, --value-column chooses the columns to read)", err)
+	} else if err != nil {
 		return err
 	}
 	for k, c := range l.columns {
 		v, form := table.ParseNumber(p.cells[c], f.style)
-		if form == table.Invalid {
+		switch {
+		case form != table.Invalid:
+		case l.crsp && len(p.cells[c]) == 1 && unicode.IsUpper(rune(p.cells[c][0])):
+			form = table.Missing
+		case l.wide && row == l.body: // the column may not be an asset at all
+			return fmt.Errorf("%w; --value-column chooses the columns to read", f.notANumber(row, l.labels[k], p.cells[c]))
+		default:
 			return f.notANumber(row, l.labels[k], p.cells[c])
 		}
 		out[k] = p.accept(v, form, row, k)
@@ -121,11 +134,38 @@ func (p *rowParser) parse(row int, out []float64) error {
 
 // accept notes the form of a value, and returns it, or NaN if it marks a gap.
 func (p *rowParser) accept(v float64, form table.Form, row, column int) float64 {
-	if v == -99.99 || v == -999 { // as in Kenneth French's library
+	if p.layout.crsp {
+		v = fromCRSP(v, p.layout.field)
+	}
+	if isGapCode(v) {
 		return math.NaN()
 	}
 	if !p.seen[form].seen && math.Abs(v) > 0 {
 		p.seen[form] = sighting{true, row, column}
+	}
+	return v
+}
+
+// isGapCode reports whether a number marks a gap, as in Kenneth French's library.
+func isGapCode(v float64) bool { return v == -99.99 || v == -999 }
+
+// isCRSP reports whether the values are a price or a return from CRSP, by their
+// header and a second one that only CRSP has.
+func isCRSP(l *layout) bool {
+	field, keys := key(l.field), keysOf(l.cells[:min(len(l.cells), mostFields)])
+	return crspReturns[field]+crspPrices[field] > 0 && (slices.Contains(keys, "permno") || l.field == strings.ToUpper(l.field) || crspPrices.find(keys) >= 0 && crspReturns.find(keys) >= 0)
+}
+
+// fromCRSP reads its codes: a price is negative for the middle of two quotes and
+// 0 for none, and a missing return is one of -44, -55, ... -99.
+func fromCRSP(v float64, field string) float64 {
+	switch {
+	case v > 0 || math.IsNaN(v):
+		return v
+	case crspPrices.has(field) && v < 0:
+		return -v
+	case crspPrices.has(field), v <= -44 && v >= -99 && math.Mod(v, 11) == 0:
+		return math.NaN()
 	}
 	return v
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/robustport/robustport/internal/table"
 )
 
-var confidenceWords = words(`confidence conf confidencepct certainty konfidenz 確信度`)
+var confidenceWords = listed("confidence")
 
 // defaultConfidence weighs a view and the forecast alike.
 const defaultConfidence = 0.5

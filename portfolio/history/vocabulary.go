@@ -1,27 +1,55 @@
 package history
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/robustport/robustport/internal/lexicon"
 )
 
 // key reduces a header to its lower-case letters and digits, without any
-// number before it or remark in brackets: "5. Adj. Close (USD)" is adjclose.
+// number before it or remark in brackets: "5. Adj. Close (USD)" is adjclose. So
+// is any price that is marked as adjusted, such as 基準価額（分配金再投資）.
 func key(header string) string {
 	if len(header) > 3 && startsWithDigit(header) && header[1:3] == ". " {
 		header = header[3:]
 	}
+	remark := ""
 	if at := strings.IndexAny(header, "([（"); at > 0 {
-		header = header[:at]
+		header, remark = header[:at], header[at:]
 	}
+	k := letters(header)
+	if adjustedWords[k] == 0 && isMarkedAdjusted(k, remark) {
+		return "adjclose"
+	}
+	return k
+}
+
+func letters(s string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
 			return unicode.ToLower(r)
 		}
 		return -1
-	}, norm.NFKC.String(header))
+	}, norm.NFKC.String(s))
+}
+
+func isMarkedAdjusted(key, remark string) bool {
+	const shortest = len("adjnav")
+	if remark != "" && isPriceField(key) {
+		first, _, _ := strings.Cut(strings.NewReplacer(")", "\n", "）", "\n", "]", "\n").Replace(remark), "\n")
+		return slices.Contains(adjustments, letters(first))
+	}
+	return len(key) >= shortest && slices.ContainsFunc(adjustments, func(mark string) bool {
+		rest, marked := strings.CutPrefix(key, mark)
+		if !marked {
+			rest, marked = strings.CutSuffix(key, mark)
+		}
+		return marked && isPriceField(rest)
+	})
 }
 
 // vocabulary is a set of keys, ranked from 1 in order of preference.
@@ -56,40 +84,32 @@ func keysOf(cells []string) []string {
 	return keys
 }
 
+// listed returns the words under headings of the lexicon, which says what each is for.
+func listed(headings ...string) vocabulary { return lexicon.Ranked(headings...) }
+
 var (
-	dateWords = words(`date dates datum fecha 日付 年月日 日付け 日期 날짜 datetime tradedate tradingdate pricedate datadate
-		navdate valuedate asof asofdate observationdate caldt dlycaldt mthcaldt yyyymmdd yyyymm dtyyyymmdd timestamp`)
-	// periodWords head dates, but also counters and tickers, so the cells decide.
-	periodWords = words(`data dato dt day tag time week month monat quarter period year jahr 年月`)
+	dateWords     = listed("date")
+	periodWords   = listed("period")
+	calendarWords = listed("part of a date")
+	counterWords  = listed("row number")
 
-	// calendarWords head the parts of a date.
-	calendarWords = words(`year quarter month week weekday dayofweek day jahr quartal monat woche tag 年 月 日`)
+	tickerWords    = listed("ticker")
+	nameWords      = listed("name")
+	levelWords     = listed("header level")
+	attributeWords = listed("attribute")
+	segmentWords   = listed("segment")
 
-	// tickerWords head the assets' names even when those are numbers.
-	tickerWords = words(`asset ticker symbol tic assetid assetname securityid secid isin cusip sedol ric wkn permno gvkey
-		code コード 銘柄コード 銘柄 identifier assets tickers symbols`)
-	// nameWords head them too, but may equally be the name of an asset.
-	nameWords = words(`name security instrument stock fund company id wertpapier titel aktie 銘柄名 variable series`)
-
-	counterWords = words(`index idx row rownumber rowno rownum no nr num number n id obs observation unnamed0 unnamed01
-		level0 x 番号 t period day week month quarter year time step scenario`)
-
-	// The fields that a history is read from.
-	adjustedWords = words(`adjclose adjustedclose closeadj closeadjusted adjusted adjprice adjustedprice adjclosingprice
-		adjustedclosingprice adjustmentclose 調整後終値 調整終値 調整済終値`)
-	closeWords = words(`close closelast closeprice closingprice closing pxlast schluss schlusskurs zamkniecie 終値 clôture cierre`)
-	priceWords = words(`price prices last lastprice prc px nav settle settlement kurs zuletzt dernier último ultimo preis prix precio 基準価額 株価 価格`)
-	yieldWords = words(`return returns ret totalreturn dailyreturn monthlyreturn dlyret mthret rendite リターン 収益率
-		returnpct returnpercent pctreturn logreturn logreturns logret grossreturn simplereturn`)
-	valueWords = words(`value values wert 値`)
-	// otherFields come with them in a download.
-	otherFields = words(`open high low volume vol openint openinterest change changepercent pctchange chg dividends dividend
-		dividendamount exdividend stocksplits splitcoefficient splitratio splitfactor divcash capitalgains adjopen adjhigh
-		adjlow adjvolume vwap turnover marketcap currency time per repaired pxopen pxhigh pxlow pxvolume eröffnung eröffn hoch
-		tief volumen otwarcie najwyzszy najnizszy wolumen 始値 高値 安値 出来高 変化率 前日比`)
-
-	// levelWords label the rows of a header that has a row of tickers and a row of fields.
-	levelWords = words(`ticker tickers symbol symbols security asset price attributes field fields`)
+	adjustedWords = listed("adjusted close")
+	adjustments   = lexicon.Words("adjustment")
+	closeWords    = listed("close")
+	priceWords    = listed("price")
+	yieldWords    = listed("return")
+	valueWords    = listed("value")
+	amountWords   = listed("amount")
+	quoteWords    = listed("quote")
+	otherFields   = listed("other field", "amount", "quote")
+	crspPrices    = listed("CRSP price")
+	crspReturns   = listed("CRSP return")
 )
 
 // valueFields returns the vocabularies of the fields to read, the best first.
@@ -102,6 +122,9 @@ func valueFields(input Kind) []vocabulary {
 
 // bestField returns the position of the field to read, or -1.
 func bestField(keys []string, input Kind) int {
+	if i := crspReturns.find(keys); input == "" && i >= 0 && yieldWords[keys[i]] > 0 && crspPrices.find(keys) >= 0 && adjustedWords.find(keys) < 0 {
+		return i // CRSP's return has the dividends and splits that its price lacks
+	}
 	for _, v := range valueFields(input) {
 		if i := v.find(keys); i >= 0 {
 			return i
@@ -116,6 +139,17 @@ func isPriceField(key string) bool {
 
 func isField(key string) bool {
 	return isPriceField(key) || yieldWords[key] > 0 || valueWords[key] > 0 || otherFields[key] > 0
+}
+
+// namesAmount reports whether a header is that of a volume or the like, alone or with a ticker.
+func namesAmount(header string) bool {
+	_, field := splitName(header)
+	return amountWords.has(header) || amountWords.has(field) && strings.HasSuffix(header, field) || amountWords.has(field) && strings.Contains(header, "_")
+}
+
+// isFailedSeries reports whether a header is the vendor's error for a series that it does not have.
+func isFailedSeries(header string) bool {
+	return strings.HasPrefix(header, "#") && slices.Contains(lexicon.Words("failed series"), strings.ToLower(header))
 }
 
 // saysPercent reports whether a header gives its column's unit as percent.

@@ -63,8 +63,16 @@ func TestWorkbooks(t *testing.T) {
 	wantWarning(t, d.Warnings, "")
 	_, err := readText(t, book, history.Options{Sheet: "Returns"})
 	wantInputError(t, err, "Returns", "Prices", "Other")
-	_, err = readText(t, workbook(t, false, sheet{"Cover", [][]any{{"By", "us"}, {"For", "you"}}}, prices), history.Options{})
-	wantInputError(t, err, "Cover", "--sheet", "Prices")
+	cover := sheet{"Cover", [][]any{{"By", "us"}, {"For", "you"}}}
+	_, err = readText(t, workbook(t, false, cover, notes), history.Options{})
+	wantInputError(t, err, "Cover", "--sheet", "Notes")
+	list := sheet{"List", [][]any{{"ticker", "listed", "fee"}, {"A", "2001-05-01", 0.5}, {"B", "2003-06-02", 0.25}}}
+	if got := dump(mustRead(t, workbook(t, false, cover, list, prices, other), history.Options{})); got != twoAssets {
+		t.Errorf("after a cover and a list, read %s", got)
+	}
+	flawed := sheet{"Flawed", [][]any{{"Date", "A"}, {"2024-03-13", 5.125}, {"2024-03-14", 5.25}, {"2024-03-15", "5.x"}}}
+	_, err = readText(t, workbook(t, false, cover, flawed, prices), history.Options{})
+	wantInputError(t, err, "Flawed", "5.x")
 	_, err = readText(t, book[:len(book)/2], history.Options{})
 	wantInputError(t, err, "damaged")
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/memo"
 	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/backtest"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/rebalance"
 	"github.com/robustport/robustport/uncertainty"
@@ -92,8 +93,10 @@ func open(ctx context.Context, command string, spec Spec, cache *Cache) (j *Job,
 	if err := j.complete(); err != nil {
 		return nil, fault.Input(err)
 	}
-	j.Data, err = j.cache.data.Get(ctx, j.dataKey(), func() (*history.Data, error) {
-		return history.Read(ctx, j.Settings.Data, j.readOptions())
+	options := j.readOptions()
+	options.KeepBadRows = command == rebalance.Command || j.Settings.From != "" || j.Settings.To != "" || j.Settings.Window != 0
+	j.Data, err = j.cache.data.Get(ctx, fmt.Sprint(j.dataKey(), options.KeepBadRows), func() (*history.Data, error) {
+		return history.Read(ctx, j.Settings.Data, options)
 	})
 	if err != nil {
 		return nil, err
@@ -103,19 +106,35 @@ func open(ctx context.Context, command string, spec Spec, cache *Cache) (j *Job,
 		return nil, fault.Input(err)
 	}
 	j.implyByBreachRate()
-	return j, nil
+	return j, j.checkBadRows()
+}
+
+// checkBadRows refuses a bad row among those that the job uses.
+func (j *Job) checkBadRows() error {
+	window := j.Window
+	if j.command == backtest.Command {
+		window.Last = 0 // its window moves through them all
+	}
+	if asOf := j.spec.AsOf; j.command == rebalance.Command && !asOf.IsZero() && (window.To.IsZero() || window.To.After(asOf)) {
+		window.To = asOf
+	}
+	warnings, err := j.Data.CheckRows(window)
+	j.warnings = append(j.warnings, warnings...)
+	return err
 }
 
 func (j *Job) readOptions() history.Options {
 	s := j.Settings
 	return history.Options{
 		Input: history.Kind(s.Input), Encoding: s.Encoding, Sheet: s.Sheet,
-		DateOrder: s.DateOrder, Decimal: s.Decimal, OwnRisk: j.ownRisk(), Stdin: j.spec.Stdin,
+		DateOrder: s.DateOrder, Decimal: s.Decimal, Layout: history.Layout(s.Layout), OwnRisk: j.ownRisk(), Stdin: j.spec.Stdin,
 	}
 }
 
 // dataKey is equal for jobs that read the same data.
 func (j *Job) dataKey() string {
 	s := j.Settings
-	return fmt.Sprintf("%q %t", slices.Concat([]string{s.Input, s.Encoding, s.Sheet, s.DateOrder, s.Decimal}, s.Data), j.ownRisk())
+	return fmt.Sprintf("%q %t %t", slices.Concat([]string{
+		s.Input, s.Encoding, s.Sheet, s.DateOrder, s.Decimal, s.DateColumn, s.AssetColumn, s.ValueColumn, s.HeaderRow,
+	}, s.Data), s.Transpose, j.ownRisk())
 }

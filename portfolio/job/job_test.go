@@ -214,10 +214,10 @@ func TestErrorsSayWhoseFaultTheyAre(t *testing.T) {
 
 // A setting missing from a key would let two portfolios share the wrong estimate.
 func TestKeysCoverEverySettingOfTheirStep(t *testing.T) {
-	ofData := []string{"Data", "Input", "Encoding", "Sheet", "DateOrder", "Decimal"}
+	ofData := []string{"Data", "Input", "Encoding", "Sheet", "DateOrder", "Decimal", "DateColumn", "AssetColumn", "ValueColumn", "HeaderRow", "Transpose"}
 	ofBasis := []string{"Horizon", "Covariance", "HalfLife", "Factors", "Correlation", "Uncertainty", "Mean", "Exposures", "FactorCovariance", "BreachRate"}
 	ofRisk := []string{"Covariance", "FactorCovariance"} // with these a moments table needs no sigma
-	for _, name := range slices.Concat(ofData, ofBasis, []string{"Holdings"}) {
+	for _, name := range slices.Concat(ofData, ofBasis, []string{"HoldingsCash", "Holdings"}) {
 		var plain, changed Job
 		switch field := reflect.ValueOf(&changed.Settings).Elem().FieldByName(name).Addr().Interface().(type) {
 		case *string:
@@ -226,6 +226,8 @@ func TestKeysCoverEverySettingOfTheirStep(t *testing.T) {
 			*field = []float64{0.1}
 		case *[]string:
 			*field = []string{"x"}
+		case *bool:
+			*field = true
 		case *int:
 			*field = 1
 		case *float64:

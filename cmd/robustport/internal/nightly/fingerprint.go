@@ -134,7 +134,7 @@ func digestSettings(s portfolio.Settings, model portfolio.Model, modelHash strin
 	}
 	s.Data, s.From, s.To, s.MaxAge = nil, "", "", nil
 	s.MaxOrder, s.AcceptData = nil, false // these stop a night or not, and change no order
-	s.Input, s.Encoding, s.Sheet, s.DateOrder, s.Decimal = "", "", "", "", ""
+	s.Input, s.Encoding, s.Sheet, s.DateOrder, s.Decimal, s.Layout = "", "", "", "", "", portfolio.Layout{}
 	text, err := json.Marshal(s)
 	return digest(append(records, string(text))), err
 }

@@ -67,7 +67,8 @@ func Input(in portfolio.Input, assets int) string {
 
 // rowNames says what one row is, by Input.Frequency.
 var rowNames = map[string]string{
-	"daily": "trading day", "daily with weekends": "day", "weekly": "week", "monthly": "month", "quarterly": "quarter", "annual": "year",
+	"daily": "trading day", "daily with weekends": "day", "daily with six-day weeks": "trading day",
+	"weekly": "week", "monthly": "month", "quarterly": "quarter", "annual": "year",
 }
 
 // Period writes a number of rows in the data's own calendar.

@@ -1,0 +1,258 @@
+package history
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/robustport/robustport/internal/table"
+)
+
+// bars is one asset's high and low, and the columns that lie between them, such as its open and close.
+type bars struct {
+	high, low *column
+	inner     []*column
+}
+
+// barFields is the most prices that one asset's bars have, with bids, asks or adjusted ones.
+const barFields = 12
+
+// findBars returns the bars of each asset that the prices hold. Assets of their
+// own may also keep an order, but do not stay within a day's move of one
+// another, nor swing between the highest and the lowest from row to row.
+// withVolume says that there is other evidence of fields.
+func findBars(prices []*column, withVolume bool) (found []bars) {
+	reach := len(prices)
+	if reach > barFields {
+		reach = 3 // a vendor writes an asset's fields together
+	}
+	for i, high := range prices {
+		near := prices[max(0, i-reach):min(len(prices), i+reach+1)]
+		for _, low := range near {
+			b := bars{high: high, low: low}
+			if high == low || !b.spansARow() {
+				continue
+			}
+			b.inner = slices.DeleteFunc(slices.Clone(near), func(c *column) bool { return c == high || c == low || !b.holds(c) })
+			if !b.convince(len(prices), withVolume) {
+				continue
+			}
+			if k := slices.IndexFunc(found, func(other bars) bool { return movesWith(other.high, high) }); k < 0 {
+				found = append(found, b)
+			} else if len(b.inner) > len(found[k].inner) {
+				found[k] = b
+			}
+		}
+	}
+	if len(prices) > barFields && len(found) == 1 && !withVolume {
+		return nil // among so many assets, chance makes one set
+	}
+	return found
+}
+
+// spansARow reports whether the high is above the low, by about what the price moves in a row.
+func (b bars) spansARow() bool {
+	const widest = 8
+	var rows, wrong int
+	var width float64
+	for i, high := range b.high.values {
+		if d := change(b.low.values[i], high); !math.IsNaN(d) {
+			if rows, width = rows+1, width+d; d < 0 {
+				if wrong++; 20*wrong > len(b.high.values) {
+					return false
+				}
+			}
+		}
+	}
+	return rows >= 4 && width > 0 && width/float64(rows) < widest*min(b.high.step, b.low.step)
+}
+
+// holds reports whether a column stays within the bars, at a place that swings
+// widely and has no memory of the row before.
+func (b bars) holds(c *column) bool {
+	var places []float64
+	outside, swing := 0, 0.0
+	for i, v := range c.values {
+		high, low := b.high.values[i], b.low.values[i]
+		if !(v > 0 && low > 0 && high > low) {
+			continue
+		}
+		place := (v - low) / (high - low)
+		if place < 0 || place > 1 {
+			if outside++; 20*outside > len(c.values) {
+				return false
+			}
+			continue
+		}
+		if len(places) > 0 {
+			swing += math.Abs(place - places[len(places)-1])
+		}
+		places = append(places, place)
+	}
+	swing /= float64(len(places) - 1)
+	return len(places) >= 4 && 19*outside <= len(places) && swing > 0.12 && swing > 0.8*stat.StdDev(places, nil)
+}
+
+// convince asks for more rows where chance has more ways to imitate bars: with
+// one inner column, among many prices, and under names that could be tickers.
+func (b bars) convince(prices int, withVolume bool) bool {
+	need := 12
+	switch {
+	case len(b.inner) == 0, len(b.inner) == 1 && prices > 4:
+		return false
+	case withVolume && prices <= barFields:
+		return true
+	case len(b.inner) == 1:
+		need = 30
+	case prices > 4 || isTickerLike(b.high.header):
+		need = 20
+	}
+	return len(b.high.changes(1)) >= need && (correlation(b.high, b.low) > 0.2 || findClose(b.inner, b.inner) != nil)
+}
+
+// correlation is that of two columns' changes. A signed column is a change already.
+func correlation(a, b *column) float64 {
+	var x, y []float64
+	for i := 1; i < len(a.values); i++ {
+		dx, dy := change(a.values[i-1], a.values[i]), change(b.values[i-1], b.values[i])
+		if b.role == signedRole {
+			dy = b.values[i]
+		}
+		if !math.IsNaN(dx + dy) {
+			x, y = append(x, dx), append(y, dy)
+		}
+	}
+	if len(x) < 4 {
+		return 0
+	}
+	return stat.Correlation(x, y, nil)
+}
+
+// distances returns the size of the change from a, so many rows earlier, to b. It may be NaN.
+func distances(a, b *column, lag int) []float64 {
+	out := make([]float64, len(a.values)-lag)
+	for i := range out {
+		out[i] = math.Abs(change(a.values[i], b.values[i+lag]))
+	}
+	return out
+}
+
+// known returns the values that are not NaN.
+func known(values []float64) []float64 { return slices.DeleteFunc(slices.Clone(values), math.IsNaN) }
+
+func meanKnown(values []float64) float64 { return stat.Mean(known(values), nil) }
+
+// movesWith reports whether two columns are prices of one asset.
+func movesWith(a, b *column) bool {
+	return meanKnown(distances(a, b, 0)) < 2*a.step || isMultiple(a, b)
+}
+
+// isMultiple reports whether b is a multiple of a that seldom changes, as an
+// adjusted close or a market value is of a close.
+func isMultiple(a, b *column) bool {
+	var rows, steady int
+	for i := 1; i < len(a.values); i++ {
+		if d := change(a.values[i-1], a.values[i]) - change(b.values[i-1], b.values[i]); !math.IsNaN(d) {
+			if rows++; math.Abs(d) < 0.05*min(a.step, b.step) {
+				steady++
+			}
+		}
+	}
+	return rows >= 4 && 4*steady >= 3*rows
+}
+
+// findClose tells the close from the open. Only a night lies between a close and
+// the next open, but two days and a night between an open and the next close. So
+// the close is the column that some other follows most nearly on the next row.
+// It returns nil unless that one beats every rival beyond chance.
+func findClose(candidates, followers []*column) *column {
+	const leastT = 2.5 // Student's t of the paired differences
+	misses := make([][]float64, len(candidates))
+	best := 0
+	for k, c := range candidates {
+		for _, next := range followers {
+			if d := distances(c, next, 1); next != c && !isMultiple(c, next) && (misses[k] == nil || meanKnown(d) < meanKnown(misses[k])) {
+				misses[k] = d
+			}
+		}
+		if misses[k] == nil {
+			return nil
+		}
+		if meanKnown(misses[k]) < meanKnown(misses[best]) {
+			best = k
+		}
+	}
+	rivals := 0
+	for k, rival := range candidates {
+		if k == best || isMultiple(rival, candidates[best]) {
+			continue
+		}
+		var leads []float64
+		for i, miss := range misses[k] {
+			if lead := miss - misses[best][i]; !math.IsNaN(lead) {
+				leads = append(leads, lead)
+			}
+		}
+		mean, sd := stat.MeanStdDev(leads, nil)
+		if rivals++; len(leads) < 7 || !(mean*math.Sqrt(float64(len(leads))) > leastT*sd) {
+			return nil
+		}
+	}
+	if rivals == 0 {
+		return nil
+	}
+	return candidates[best]
+}
+
+// kinship is how a multiple of a close relates to it over the whole history.
+type kinship uint8
+
+const (
+	sameSeries kinship = 1 << iota // the multiple never changes
+	isAdjusted                     // it adds dividends or undoes splits
+	isRaw                          // the close is the adjusted one
+	unclear
+)
+
+// relate judges a multiple of a close by the rows at which the multiple changes.
+// At a split the adjusted price moves less, and at a dividend it gains more. An
+// adjusted price also equals the raw one at an end of the history, which a
+// market value or a ratio to earnings does not.
+func (f *file) relate(s *sample, closing, other *column) kinship {
+	const split = 0.15
+	var a, b []float64
+	for _, row := range s.rows {
+		x, _ := table.ParseNumber(f.Cell(row, closing.index), s.style)
+		if y, _ := table.ParseNumber(f.Cell(row, other.index), s.style); x > 0 && y > 0 {
+			a, b = append(a, x), append(b, y)
+		}
+	}
+	sizes := make([]float64, len(a))
+	for i := 1; i < len(a); i++ {
+		sizes[i] = math.Abs(change(a[i-1]/b[i-1], a[i]/b[i]))
+	}
+	rounding := 1e-6 + 5*slices.Sorted(slices.Values(sizes))[len(sizes)*4/5]
+	var forOther, forClose float64
+	for i := 1; i < len(a); i++ {
+		da, db := change(a[i-1], a[i]), change(b[i-1], b[i])
+		switch {
+		case sizes[i] <= rounding:
+		case sizes[i] > split && math.Abs(db) < math.Abs(da), sizes[i] <= split && db > da:
+			forOther += sizes[i]
+		default:
+			forClose += sizes[i]
+		}
+	}
+	switch last := len(a) - 1; {
+	case forOther+forClose == 0 && math.Abs(change(a[0]/b[0], a[last]/b[last])) <= rounding:
+		return sameSeries
+	case a[0] != b[0] && a[last] != b[last]:
+		return unclear
+	case forOther > 3*forClose:
+		return isAdjusted
+	case forClose > 3*forOther:
+		return isRaw
+	}
+	return unclear
+}

@@ -1,0 +1,313 @@
+package history
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/internal/table"
+)
+
+var (
+	cashWords        = listed("cash", "closing cash")
+	cashDescriptions = listed("cash description")
+	lotWords         = listed("lot")
+)
+
+// Holdings is what a portfolio holds now.
+type Holdings struct {
+	Assets []string
+	// Amounts has a weight for each asset, or with InShares a number of shares.
+	Amounts  []float64
+	InShares bool
+	// Cash is the sum of the rows of cash: currency with InShares, and a weight otherwise.
+	// Among weights, CASH is an ordinary asset if the data have one of that name.
+	Cash float64
+}
+
+// ReadHoldings reads asset,weight or asset,shares, or a broker's export; a file
+// with both is read by its shares. A name that differs from one of known only in
+// case takes its spelling, and other names are kept as written. Every row with
+// an amount is a position, cash or a total, or else an error.
+func ReadHoldings(ctx context.Context, path string, known []string, opts Options) (*Holdings, Source, error) {
+	return readSide(ctx, path, opts, func(f *file) (*Holdings, error) {
+		s := &statement{file: f, known: spellingOf(known)}
+		f.source.Layout = "asset,weight or asset,shares"
+		entries, err := s.entries()
+		if err != nil {
+			return nil, err
+		}
+		if err := s.decideStyle(entries); err != nil {
+			return nil, err
+		}
+		b := book{statement: s, Holdings: Holdings{InShares: s.inShares}, rowsOf: map[string][]entry{}, position: map[string]int{}}
+		for _, e := range entries {
+			if err := b.add(e); err != nil {
+				return nil, err
+			}
+		}
+		b.report(len(entries))
+		if !s.inShares {
+			err = f.checkWeights(append(slices.Clone(b.Amounts), b.Cash))
+		}
+		return &b.Holdings, err
+	})
+}
+
+// decideStyle goes by the amounts, and where they do not tell, by the worths.
+func (s *statement) decideStyle(entries []entry) (err error) {
+	var vote table.StyleVote
+	for _, e := range entries {
+		if vote.Add(e.row, e.cell(e.amount)); table.TellsStyle(e.cell(e.worth)) || table.IsMissing(e.cell(e.amount)) {
+			vote.Add(e.row, e.cell(e.worth))
+		}
+	}
+	fallback := s.opts.decimal()
+	if fallback == 0 && s.Stored() {
+		fallback = table.Point
+	}
+	s.style, err = vote.Decide(s.Table, fallback)
+	s.source.Decimal = s.style.String()
+	return err
+}
+
+// book adds up the rows of a statement.
+type book struct {
+	*statement
+	Holdings
+	position map[string]int     // of each asset in Assets
+	rowsOf   map[string][]entry // by name, cash too
+	// What to tell the user.
+	cash, added, totals []string
+	// worth is the sum of the rows since the last total, and of all.
+	worth, allWorth float64
+}
+
+// number reads a cell that may be anything. It is NaN unless it is a number.
+func (b *book) number(e entry, column int) float64 {
+	v, _ := table.ParseNumber(e.cell(column), b.style)
+	return v
+}
+
+func (b *book) add(e entry) error {
+	name := b.known.of(e.cell(e.name))
+	worth := b.number(e, e.worth)
+	if b.isTotal(e, name, worth) {
+		b.totals, b.worth = append(b.totals, fmt.Sprintf("line %d", b.Line(e.row))), 0
+		return nil
+	}
+	if !math.IsNaN(worth) {
+		b.worth, b.allWorth = b.worth+worth, b.allWorth+worth
+	}
+	isCash, err := b.isCash(e, name)
+	if err != nil {
+		return err
+	}
+	if isCash {
+		return b.addCash(e, name)
+	}
+	if err := e.check(b.file, e.row, e.cells); err != nil {
+		return err
+	}
+	if name == "" {
+		return b.Errorf(e.row, "column %s: the row %s has no name; --holdings-asset-column chooses another column", columnLabel(e.header, e.name), table.Quote(b.Text(e.row)))
+	}
+	amount, err := b.amount(e, name)
+	if err != nil {
+		return err
+	}
+	if err := b.checkRepeat(e, name); err != nil {
+		return err
+	}
+	if i, held := b.position[name]; held {
+		if b.Amounts[i] += amount; len(b.rowsOf[name]) == 2 {
+			b.added = append(b.added, printable(name))
+		}
+		return nil
+	}
+	b.position[name], b.Assets, b.Amounts = len(b.Assets), append(b.Assets, name), append(b.Amounts, amount)
+	return nil
+}
+
+// amount reads the shares or the weight. Percentages become fractions.
+func (b *book) amount(e entry, name string) (float64, error) {
+	label, cell := columnLabel(e.header, e.amount), e.cell(e.amount)
+	v, form := table.ParseNumber(cell, b.style)
+	switch inPercent := saysPercent(table.At(e.header, e.amount)); {
+	case form == table.Invalid:
+		return 0, b.notANumber(e.row, label, cell)
+	case form == table.Missing:
+		return 0, b.cellError(e.row, label, cell, "for "+printable(name)+" is not a number; if the row is cash, name it with --holdings-cash, and its amount with --holdings-value-column")
+	case form == table.PercentSign, inPercent && !b.Stored():
+		return v / 100, nil
+	case inPercent:
+		return 0, b.cellError(e.row, label, cell, "for "+printable(name)+" may be a percentage or the fraction that a workbook stores for one; take the % out of the header, and give fractions")
+	}
+	return v, nil
+}
+
+// isTotal reports whether a row sums up others. Total is also a company, and a
+// word in funds' names, so unless it stands alone the row must have no shares.
+func (b *book) isTotal(e entry, name string, worth float64) bool {
+	if b.known.has(name) {
+		return false
+	}
+	if name == "" {
+		name = e.cell(slices.IndexFunc(e.cells, func(c string) bool { return c != "" }))
+	}
+	words := strings.Fields(name)
+	noAmount := table.IsMissing(e.cell(e.amount))
+	switch {
+	case len(words) == 0:
+		return false
+	case summaryWords.has(name):
+		return !(b.number(e, e.price) > 0 && !noAmount && isTickerLike(name))
+	case summaryWords.has(words[0]) || summaryWords.has(words[len(words)-1]):
+		return noAmount && !(describesCash(name) && len(b.cash) == 0) || b.sums(worth) && len(b.rowsOf) > 1
+	}
+	return e.cell(e.name) == "" && noAmount && b.sums(worth)
+}
+
+// sums reports whether a worth is that of the rows above it.
+func (b *book) sums(worth float64) bool {
+	return worth != 0 && (math.Abs(worth-b.worth) <= 1e-4*math.Abs(worth) || math.Abs(worth-b.allWorth) <= 1e-4*math.Abs(worth))
+}
+
+// isCash reports whether a row is cash, a money-market fund or money on its way.
+// An asset of the data is only cash on the user's word.
+func (b *book) isCash(e entry, name string) (bool, error) {
+	listed := b.opts.HoldingsCash
+	if name != "" && (isNamed(name, listed) || slices.ContainsFunc(strings.Split(listed, ","), func(typed string) bool { return isNamed(name, typed) })) {
+		return true, nil
+	}
+	shares, worth, price := b.number(e, e.amount), b.number(e, e.worth), b.number(e, e.price)
+	atPar := math.IsNaN(shares) || math.Abs(worth-shares) <= 0.005*math.Abs(worth) || math.IsNaN(worth) && price == 1
+	priced := b.inShares && !atPar && (price > 0 || worth > 0) // as a stock is
+	if b.known.has(name) {
+		if b.inShares && strings.EqualFold(name, "cash") && listed == "" {
+			if math.IsNaN(shares) && !math.IsNaN(worth) {
+				return true, nil
+			}
+			return false, b.Errorf(e.row, "%s is an asset of the data, so %s may be its shares or a sum of money; "+
+				"set --holdings-cash %[1]s if it is money, or --holdings-cash none if they are shares", name, table.Quote(e.cell(e.amount)))
+		}
+		return false, nil
+	}
+	if cashWords.has(name) {
+		return !priced || key(name) != "cash", nil
+	}
+	described := describesCash(name) && !isTickerLike(name) || strings.HasSuffix(name, "**") || isMoneyFundTicker(name)
+	for c, cell := range e.cells {
+		described = described || descriptionWords.has(table.At(e.header, c)) && (describesCash(cell) || cashWords.has(cell))
+	}
+	switch {
+	case !described:
+		return false, nil
+	case len(name) == 3 && table.IsNumber("1 "+name): // a currency, which may be a foreign one
+		return true, nil
+	case b.inShares:
+		return atPar, nil
+	}
+	return price == 1 || strings.HasSuffix(name, "**") || isMoneyFundTicker(name), nil
+}
+
+// describesCash reports whether a text has a word, or two in a row, that mean cash.
+func describesCash(text string) bool {
+	words := strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) })
+	for i, word := range words {
+		if cashDescriptions.has(word) || i > 0 && cashDescriptions.has(words[i-1]+word) {
+			return true
+		}
+	}
+	return false
+}
+
+// isMoneyFundTicker reports whether a name is of the form that Nasdaq keeps for money-market funds.
+func isMoneyFundTicker(name string) bool { return len(name) == 5 && strings.HasSuffix(name, "XX") }
+
+func (b *book) addCash(e entry, name string) (err error) {
+	if e.row == b.Len()-1 && !b.EndsLine() || len(e.cells) > len(e.header) && e.amount >= 0 {
+		if err := e.check(b.file, e.row, e.cells); err != nil {
+			return err
+		}
+	}
+	amount := b.number(e, e.worth)
+	if numbers := slices.DeleteFunc(slices.Clone(e.cells[min(e.name+1, len(e.cells)):]), func(c string) bool { return !table.IsNumber(c) }); math.IsNaN(amount) &&
+		e.worth >= 0 && e.cell(e.worth) == "" && len(numbers) == 1 {
+		amount, _ = table.ParseNumber(numbers[0], b.style) // Fidelity shifts its pending activity by a column
+	}
+	if math.IsNaN(amount) || !b.inShares {
+		if amount, err = b.amount(e, name); err != nil {
+			return err
+		}
+	}
+	if e.amount >= 0 {
+		if err := b.checkRepeat(e, name); err != nil {
+			return err
+		}
+	}
+	b.Cash += amount
+	if name == "" {
+		name = fmt.Sprintf("line %d", b.Line(e.row))
+	}
+	b.cash = append(b.cash, fmt.Sprintf("%s (%.12g)", printable(name), amount))
+	return nil
+}
+
+// checkRepeat lets a name come again only in another account or lot. Two like
+// rows may be a slip, and rows of two dates are not to be added.
+func (b *book) checkRepeat(e entry, name string) error {
+	const compared = 16 // of the latest rows of that name
+	earlier := b.rowsOf[name]
+	b.rowsOf[name] = append(earlier, e)
+	for _, other := range earlier[max(0, len(earlier)-compared):] {
+		if !b.inShares || !e.apartFrom(other) {
+			return b.Errorf(e.row, "column %s: %s is already on line %d, and no account or lot tells the two apart; give it one row",
+				columnLabel(e.header, e.name), table.Quote(name), b.Line(other.row))
+		}
+	}
+	return nil
+}
+
+func (e entry) apartFrom(other entry) bool {
+	if !slices.Equal(e.header, other.header) {
+		return true
+	}
+	apart := e.section != other.section && (e.title != other.title || !slices.Equal(e.cells, other.cells))
+	for c, header := range e.header {
+		a, b := e.cell(c), other.cell(c)
+		switch {
+		case a == b || a == "" || b == "" || c == e.name || c == e.amount || c == e.worth || c == e.price:
+		case lotWords.has(header):
+			return true
+		case isTextDate(a) || dateWords.has(header):
+			return false
+		case !isFraction(a) && !isFraction(b) && key(header) != "" && !counterWords.has(header) && !weightWords.has(header):
+			apart = true
+		}
+	}
+	return apart
+}
+
+// report says what was taken as cash, added up or passed over.
+func (b *book) report(rows int) {
+	warn := func(format string, items []string) {
+		if items != nil {
+			b.source.Warnings = append(b.source.Warnings, b.Name+": "+fmt.Sprintf(format, suggest.ListUpTo(items, manyNames)))
+		}
+	}
+	if len(b.cash) == 1 && strings.HasPrefix(strings.ToLower(b.cash[0]), "cash (") {
+		b.notef("taken as cash: %s", b.cash[0])
+	} else {
+		warn("taken as cash: %s", b.cash)
+	}
+	warn("added up over accounts or lots: %s", b.added)
+	warn("passed over as totals: %s", b.totals)
+	if rows == 0 {
+		b.warnf(0, "there are no rows under the header")
+	}
+}

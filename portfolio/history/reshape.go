@@ -1,0 +1,277 @@
+package history
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/robustport/robustport/internal/table"
+)
+
+// readFrames reads the histories in a file: one, or one for each of several
+// tables that stand side by side.
+func (f *file) readFrames(ctx context.Context) (frames []*frame, err error) {
+	defer func() {
+		if err != nil && len(f.OtherSheets) > 0 {
+			err = fmt.Errorf("%w (in the sheet %q; --sheet chooses among the others, %q)", err, f.Sheet, f.OtherSheets)
+		}
+	}()
+	if err := f.transpose(); err != nil {
+		return nil, err
+	}
+	if err := f.joinDates(); err != nil {
+		return nil, err
+	}
+	if blocks := f.findBlocks(); blocks != nil {
+		return f.readBlocks(ctx, blocks)
+	}
+	one, err := f.readFrame(ctx)
+	return []*frame{one}, err
+}
+
+// transpose turns a table that has a row per asset and a column per date.
+func (f *file) transpose() (err error) {
+	first := -1
+	if f.opts.Transpose || !f.opts.placesColumns() {
+		first = f.datesAcross()
+	}
+	if first < 0 && !f.opts.Transpose {
+		return nil
+	}
+	for first = max(first, 0); first+1 < f.Len() && table.Filled(f.Cells(first, nil)) == 1; {
+		first++ // a title
+	}
+	if f.Table, err = f.Transposed(first); err == nil {
+		f.Name, f.transposed = f.Name+" (transposed)", true
+		f.notef("the dates run across the file, so its columns are read as lines")
+	}
+	return err
+}
+
+// datesAcross returns the row along which dates run, or -1.
+func (f *file) datesAcross() int {
+	const labels, dates = 12, 40 // how many cells of each are looked at
+	for row := range min(f.Len()-1, headerRows) {
+		cells := trimEnd(f.Leading(row, labels+dates, nil))
+		first := slices.IndexFunc(cells, func(c string) bool { _, ok := table.ParseDate(c); return ok })
+		if first < 0 {
+			continue
+		}
+		run := cells[first:]
+		across := len(run) >= 3 && countFunc(run, isTextDate) >= max(3, len(run)-2) && !f.isDate(row+1, len(cells)-1) ||
+			len(run) >= 3 && countFunc(run, isTextDate) == len(run) && !isTextDate(f.Cell(row+1, len(cells)-1))
+		if across || first > 0 && isCalendar(run) && !slices.ContainsFunc(f.Leading(row+1, first, nil), isTextDate) && dateWords.find(keysOf(cells[1:first])) < 0 &&
+			f.calendarColumn(row+1, cells[:first]) < 0 {
+			return row
+		}
+		if f.isDate(row+1, first) && f.isDate(row+2, first) {
+			break // they run down
+		}
+	}
+	return -1
+}
+
+// joinDates makes one cell of a date that spans several: Mar 24, 2023 without
+// its quotes, or the columns that --date-column lists.
+func (f *file) joinDates() error {
+	parts, separator := f.listedDateParts(), "-"
+	if parts == nil {
+		if parts, separator = f.splitDate(), ", "; parts == nil {
+			return nil
+		}
+		f.notef("the comma in each date is taken as a part of it")
+	}
+	joined := f.Rebuild()
+	var cells []string
+	for row := range f.Len() {
+		cells = f.Cells(row, cells)
+		if date := strings.Join(pick(cells, parts), separator); len(cells) > slices.Max(parts) && isTextDate(date) {
+			cells[parts[0]] = date
+			if separator != "-" {
+				cells = slices.Delete(cells, parts[1], parts[1]+1)
+			}
+		}
+		joined.Add(f.Line(row), cells)
+	}
+	var err error
+	f.Table, err = joined.Table()
+	return err
+}
+
+// listedDateParts returns the columns of the year, the month and any day, if
+// --date-column lists them. The first of them then has the whole date.
+func (f *file) listedDateParts() []int {
+	typed := strings.Split(f.opts.DateColumn, ",")
+	for row := 0; len(typed) > 1 && row < min(f.Len(), headerRows); row++ {
+		var parts []int
+		for _, name := range typed {
+			if c, err := f.findColumn("date-column", name, row, f.Cells(row, nil)); err == nil {
+				parts = append(parts, c)
+			}
+		}
+		if len(parts) == len(typed) {
+			f.opts.DateColumn, f.dateParts = strconv.Itoa(parts[0]+1), parts
+			return parts
+		}
+	}
+	return nil
+}
+
+// splitDate returns the two columns over which the first records spread their dates, or nil.
+func (f *file) splitDate() []int {
+	isSplit := func(row, c int) bool {
+		day, year := f.Cell(row, c), f.Cell(row, c+1)
+		return len(year) == 4 && startsWithDigit(year) && !table.IsNumber(day) && strings.ContainsAny(day, "0123456789") && isTextDate(day+", "+year)
+	}
+	if f.Delimiter == ',' && isSplit(0, 0) && f.Len() > 1 && isSplit(1, 0) {
+		return []int{0, 1}
+	}
+	for row := 1; f.Delimiter == ',' && row < min(f.Len(), stackRows); row++ {
+		width := len(trimEnd(f.Cells(row-1, nil)))
+		for c := 0; c < min(width, 3) && width <= mostFields; c++ {
+			if isSplit(row, c) && !isSplit(row-1, c) && len(trimEnd(f.Cells(row, nil))) == width+1 {
+				return []int{c, c + 1}
+			}
+		}
+		if width > mostFields {
+			break
+		}
+	}
+	return nil
+}
+
+// blocks is a row of tables, each with its own dates, as Bloomberg's BDH fills a sheet.
+type blocks struct {
+	body   int   // the first row of records
+	starts []int // each table's column of dates
+}
+
+// findBlocks looks for several columns of dates, each with values after it and headed like the others.
+func (f *file) findBlocks() *blocks {
+	if f.opts.DateColumn != "" || f.opts.AssetColumn != "" {
+		return nil
+	}
+	for row := 1; row < min(f.Len(), 2*stackRows); row++ {
+		cells, above := f.Cells(row, nil), f.Cells(row-1, nil)
+		b := &blocks{body: row}
+		var labels, fields []string
+		for c := 0; c+1 < len(cells); c++ {
+			if f.startsBlock(row, c, cells, above) {
+				b.starts = append(b.starts, c)
+				labels, fields = append(labels, strings.TrimRight(key(table.At(above, c)), "0123456789")), append(fields, key(table.At(above, c+1)))
+			}
+		}
+		switch {
+		case len(b.starts) > 1 && (len(slices.Compact(labels)) == 1 || len(slices.Compact(fields)) == 1):
+			// A table whose first cell is an error, or that starts lower, is known by its header.
+			for c, label := range above {
+				if dateWords.has(label) && label == table.At(above, b.starts[0]) && !slices.Contains(b.starts, c) {
+					b.starts = append(b.starts, c)
+				}
+			}
+			slices.Sort(b.starts)
+			return b
+		case len(b.starts) > 0 && f.isDate(row+1, b.starts[0]) && f.isDate(row+2, b.starts[0]):
+			return nil
+		}
+	}
+	return nil
+}
+
+// startsBlock reports whether a cell is the first of a column of dates that has values beside it.
+func (f *file) startsBlock(row, c int, cells, above []string) bool {
+	const shortestDate = len("2024")
+	if len(cells[c]) < shortestDate || cells[c][0] == '-' || cells[c][1] == '.' && isFraction(cells[c]) {
+		return false
+	}
+	s, ok := table.ParseDate(cells[c])
+	if !ok || !table.IsNumber(cells[c+1]) && !table.IsMissing(cells[c+1]) || cells[c+1] == "" && row+1 < f.Len() && f.Cell(row+1, c+1) == "" {
+		return false
+	}
+	if !s.Bare || dateWords[strings.TrimRight(key(table.At(above, c)), "0123456789")] > 0 {
+		return true
+	}
+	if c > 0 && cells[c-1] != "" && table.At(above, c) != "" && table.At(above, c+1) != "" && table.At(above, c+1) != table.At(above, c-1) {
+		return false // one of many prices
+	}
+	var run []string
+	for i := row; i < min(row+sampleRows, f.Len()); i++ {
+		run = append(run, f.Cell(i, c))
+	}
+	return isCalendar(run)
+}
+
+// readBlocks reads each table as a file of its own, whose name is the title above it.
+func (f *file) readBlocks(ctx context.Context, b *blocks) ([]*frame, error) {
+	if c := slices.IndexFunc(f.Leading(b.body, b.starts[0], nil), isFraction); c >= 0 {
+		return nil, f.Errorf(b.body, "column %d has values, but no dates to its left; or set --date-column and --value-column to the columns to read", c+1)
+	}
+	parts := make([]*table.Builder, len(b.starts))
+	titles := make([]string, len(b.starts))
+	var cells []string
+	for row := max(0, b.body-stackRows); row < f.Len(); row++ {
+		cells = f.Cells(row, cells)
+		for k, start := range b.starts {
+			end := len(cells)
+			if k+1 < len(b.starts) {
+				end = min(end, b.starts[k+1])
+			}
+			own := cells[min(start, end):end]
+			if i := slices.IndexFunc(own, isTitle); row < b.body && i >= 0 && (row < b.body-1 || i == 0) {
+				titles[k] = own[i]
+			}
+			switch {
+			case row == b.body-1:
+				parts[k] = f.Rebuild()
+				parts[k].Add(f.Line(row), blockHeader(own))
+			case row >= b.body && countFunc(own, table.IsMissing) < len(own):
+				parts[k].Add(f.Line(row), own)
+			}
+		}
+	}
+	var frames []*frame
+	for k, builder := range parts {
+		t, err := builder.Table()
+		if err != nil {
+			return nil, err
+		}
+		if t.Len() == 1 {
+			f.warnf(b.body, "passed over the table from column %d, %s, which has no values", b.starts[k]+1, table.Quote(titles[k]+" "+t.Text(0)))
+			continue
+		}
+		t.Stem = titles[k]
+		part := &file{Table: t, opts: f.opts}
+		part.opts.HeaderRow = ""
+		one, err := part.readFrame(ctx)
+		if err != nil {
+			return nil, fmt.Errorf("%w (in the table from column %d, whose columns count from there)", err, b.starts[k]+1)
+		}
+		frames = append(frames, one)
+		f.source.Warnings = append(f.source.Warnings, part.source.Warnings...)
+		f.source.ValueColumn, f.source.DateOrder, f.source.Decimal = part.source.ValueColumn, part.source.DateOrder, part.source.Decimal
+	}
+	f.source.Layout, f.source.HeaderLine = "tables side by side, each with its dates", f.Line(b.body-1)
+	return frames, nil
+}
+
+// isTitle reports whether a cell above a table could name its asset.
+func isTitle(cell string) bool {
+	k := key(cell)
+	return k != "" && !isField(k) && dateWords[strings.TrimRight(k, "0123456789")] == 0 && tickerWords[k] == 0 && !levelWords.has(cell) && !isTextDate(cell)
+}
+
+// blockHeader names a table's dates, and its values if they have no name.
+func blockHeader(cells []string) []string {
+	header := append([]string{"Date"}, trimEnd(cells[min(1, len(cells)):])...)
+	if len(header) == 1 {
+		return append(header, "Value")
+	}
+	for c, name := range header {
+		if at := strings.LastIndexByte(name, '.'); at > 0 && isField(key(name[:at])) && table.IsNumber(name[at+1:]) {
+			header[c] = name[:at] // pandas numbers a repeated name
+		}
+	}
+	return header
+}

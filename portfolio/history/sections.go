@@ -1,0 +1,223 @@
+package history
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/robustport/robustport/internal/table"
+)
+
+var (
+	sharesWords      = listed("shares")
+	worthWords       = listed("worth")
+	sharePriceWords  = listed("share price")
+	descriptionWords = listed("description")
+	transactionWords = listed("transaction")
+)
+
+const holdingsAdvice = "set --holdings-asset-column and --holdings-shares-column or --holdings-weight-column, and --holdings-header-row if need be"
+
+// section is one table of a broker's file.
+type section struct {
+	shape
+	row int // of its header
+	// The columns of the names, of the shares or weights, and of each position's
+	// worth and price. The last two are -1 if absent.
+	name, amount, worth, price int
+	title                      string // the latest line of text above it, which may name an account
+	// passed says why the section is not read, if it is not.
+	passed string
+}
+
+// entry is a row of a section.
+type entry struct {
+	*section
+	row   int
+	cells []string
+}
+
+func (e entry) cell(column int) string { return table.At(e.cells, column) }
+
+// statement is a file of holdings being read.
+type statement struct {
+	*file
+	known    *spelling
+	inShares bool
+}
+
+// sectionAt returns the section that a row heads, or nil.
+func (s *statement) sectionAt(row int, header []string) *section {
+	o, keys := s.opts, keysOf(header)
+	given := func(typed string, otherwise int) int {
+		if typed == "" {
+			return otherwise
+		}
+		c, err := s.findColumn("", typed, row, header)
+		if err != nil {
+			return -1
+		}
+		return c
+	}
+	sec := &section{shape: shape{header: header, least: len(header)}, row: row, price: sharePriceWords.find(keys)}
+	if sec.amount = given(o.HoldingsWeightColumn, weightWords.find(keys)); s.inShares {
+		sec.amount = given(o.HoldingsSharesColumn, sharesWords.find(keys))
+	}
+	if sec.amount < 0 || o.HoldingsHeaderRow == "" && (table.IsNumber(header[sec.amount]) || table.IsMissing(header[sec.amount])) {
+		return nil
+	}
+	sec.worth = given(o.HoldingsValueColumn, worthWords.find(keys))
+	r := &records{file: s.file, shape: sec.shape, headerRow: row, columns: []int{sec.amount}}
+	if !r.findNames(keys) {
+		r.name = -1
+	}
+	if sec.name = given(o.HoldingsAssetColumn, s.knownNames(sec, r.name)); sec.name < 0 || sec.name == sec.amount {
+		return nil
+	}
+	if transactionWords.find(keys) >= 0 {
+		sec.passed = "transactions"
+	}
+	return sec
+}
+
+// knownNames returns the column that has the data's names, such as the ISINs
+// beside the tickers. It keeps the column that the header suggests if that has any.
+func (s *statement) knownNames(sec *section, suggested int) int {
+	counts := make([]int, len(sec.header))
+	for row := sec.row + 1; row < min(s.Len(), sec.row+sampleLength); row++ {
+		for c, cell := range s.Leading(row, len(counts), nil) {
+			if c != sec.amount && s.known.has(cell) {
+				counts[c]++
+			}
+		}
+	}
+	if most := slices.Max(counts); most > 0 && (suggested < 0 || counts[suggested] == 0 && !table.IsNumber(s.Cell(sec.row+1, slices.Index(counts, most)))) {
+		return slices.Index(counts, most)
+	}
+	return suggested
+}
+
+// firstSection finds the first table of positions. One of transactions counts
+// only if there is no other, as a list of holdings may have a column Action.
+func (s *statement) firstSection() (first *section, _ error) {
+	switch line := s.opts.HoldingsHeaderRow; {
+	case saysNoHeader(line):
+		cells := s.Cells(0, nil)
+		first = s.sectionAt(0, numbered(len(trimEnd(cells)), len(cells)))
+		if first != nil {
+			first.row = -1
+		}
+		return first, nil
+	case line != "":
+		row, err := s.rowOnLine("holdings-header-row", line)
+		if err != nil {
+			return nil, err
+		}
+		return s.sectionAt(row, trimEnd(s.Cells(row, nil))), nil
+	}
+	tagged := s.isTagged()
+	for row := range s.Len() {
+		cells := trimEnd(s.Cells(row, nil))
+		if tagged && !positionSections.has(cells[0]) || slices.ContainsFunc(cells, isFraction) {
+			continue
+		}
+		if sec := s.sectionAt(row, cells); sec != nil && sec.passed == "" {
+			return sec, nil
+		} else if first == nil {
+			first = sec
+		}
+	}
+	return first, nil
+}
+
+// entries returns the rows of every table of positions.
+func (s *statement) entries() ([]entry, error) {
+	var sec *section
+	for _, s.inShares = range []bool{s.opts.HoldingsWeightColumn == "", false} {
+		var err error
+		if sec, err = s.firstSection(); err != nil {
+			return nil, err
+		}
+		if sec != nil || s.opts.HoldingsSharesColumn != "" {
+			break
+		}
+	}
+	if sec == nil {
+		return nil, fmt.Errorf("%s: found no header with the columns asset,weight or asset,shares; the file starts %s; %s", s.Name, table.Quote(s.Text(0)), holdingsAdvice)
+	}
+	if sec.passed = ""; sec.row >= 0 {
+		s.source.HeaderLine = s.Line(sec.row)
+	}
+	keys := keysOf(sec.header)
+	if other := slices.Index(keys[sec.amount+1:], keys[sec.amount]); other >= 0 && s.opts.HoldingsSharesColumn+s.opts.HoldingsWeightColumn == "" {
+		return nil, s.Errorf(sec.row, "both columns %d and %d are named %s; %s", sec.amount+1, sec.amount+other+2, table.Quote(sec.header[sec.amount]), holdingsAdvice)
+	}
+	if s.isTagged() {
+		return s.taggedEntries(sec)
+	}
+	return s.plainEntries(sec)
+}
+
+func (s *statement) plainEntries(sec *section) (entries []entry, _ error) {
+	first, title, notes := sec, "", -1
+	for row := sec.row + 1; row < s.Len(); row++ {
+		cells := s.Cells(row, nil)
+		numbers, held := slices.ContainsFunc(cells, table.IsNumber), slices.ContainsFunc(cells, s.known.has)
+		var next *section
+		if !numbers && !held && table.Filled(cells) > 1 || slices.Equal(trimEnd(cells), first.header) {
+			next = s.nextSection(first, row, trimEnd(cells))
+		}
+		switch {
+		case isComment(cells):
+		case next != nil:
+			if next.title, sec, notes = title, next, -1; sec.passed != "" {
+				s.warnf(row, "passed over the table of %s that starts on this line", sec.passed)
+			}
+		case !held && s.isText(sec, row, cells):
+			if title = s.Text(row); notes < 0 {
+				notes = row
+			}
+		case sec.passed == "":
+			entries, notes = append(entries, entry{sec, row, cells}), -1
+		case held && sec.passed != "transactions":
+			return nil, s.Errorf(sec.row, "the table under this header names an asset on line %d, but has no column that is known to hold its amount; %s", s.Line(row), holdingsAdvice)
+		}
+	}
+	if notes >= 0 {
+		s.warnf(notes, "passed over the rows from %s on, as a footer", table.Quote(s.Text(notes)))
+	}
+	return entries, nil
+}
+
+// nextSection returns the section that a row of words starts, or nil.
+func (s *statement) nextSection(first *section, row int, header []string) *section {
+	if slices.Equal(header, first.header) {
+		next := *first
+		next.row = row
+		return &next
+	}
+	byNumber := table.IsNumber(s.opts.HoldingsSharesColumn + s.opts.HoldingsWeightColumn)
+	if next := s.sectionAt(row, header); next != nil && !byNumber {
+		return next
+	}
+	if row == 0 || s.Line(row) == s.Line(row-1)+1 || row+1 == s.Len() || !slices.ContainsFunc(s.Cells(row+1, nil), table.IsNumber) && transactionWords.find(keysOf(header)) < 0 {
+		return nil
+	}
+	if transactionWords.find(keysOf(header)) >= 0 {
+		return &section{row: row, passed: "transactions"}
+	}
+	return &section{row: row, passed: "other figures"}
+}
+
+// isText reports whether a row is a title or a note, and not a position that lacks its amount.
+func (s *statement) isText(sec *section, row int, cells []string) bool {
+	first := cells[max(0, slices.IndexFunc(cells, func(c string) bool { return c != "" }))]
+	if isProse(first, cells) || sec.passed == "" && table.At(cells, sec.name) == "" && !slices.ContainsFunc(cells, hasDigit) { // or a row of units
+		return true
+	}
+	// A word alone heads the rows of one kind, if it cannot be an asset.
+	return table.Filled(cells) == 1 && row+1 < s.Len() && len(sec.header) > 2 && !isTickerLike(first)
+}
+
+func hasDigit(cell string) bool { return strings.ContainsFunc(cell, unicode.IsDigit) }
