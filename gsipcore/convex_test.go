@@ -110,6 +110,22 @@ func TestConvexCapFromColdAndWarmStarts(t *testing.T) {
 	}
 }
 
+// With x = (a, b, c) in the blocks (a + b, c), the cap and its offset allow
+// sqrt(2) |c - 1/2| + 2 b ≤ 0.3, and b earns more than c does for what it uses up.
+func TestOffsetsApplyToTheVariablesOfABlock(t *testing.T) {
+	p := cappedSimplex([]float64{0, 1}, []float64{0.5, 0.5}, 0.3)
+	p.Cost, p.Lower, p.Blocks, p.Offsets = []float64{0, -3, -1}, make([]float64, 3), []int{2, 1}, [][]float64{{0, 2 / 0.3, 0}}
+	p.Linear[0].Coefficients, p.Upper = []float64{1, 1, 1}, nil
+	result, err := gsipcore.Solve(t.Context(), p, []float64{1, 0, 0}, nil)
+	if err != nil || math.Abs(result.X[1]-0.15) > 1e-7 || math.Abs(result.X[2]-0.5) > 1e-7 {
+		t.Errorf("got %+v, %v; want (0.35, 0.15, 0.5)", result, err)
+	}
+	p.Offsets[0] = []float64{0, 2}
+	if result, err := gsipcore.Solve(t.Context(), p, []float64{1, 0, 0}, nil); result != nil || err == nil {
+		t.Error("short Offsets are accepted")
+	}
+}
+
 func TestConvexCapThatCannotBeMet(t *testing.T) {
 	for seed := range uint64(seeds) {
 		random := rand.New(rand.NewPCG(seed, 11))

@@ -3,6 +3,8 @@ package gsipcore
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/robustport/robustport/internal/kernel"
 )
 
@@ -126,10 +128,20 @@ func (s *primalDual) accept() {
 		d.projectionError = stepper.Step(d.sums, d.primalLength)
 	}
 	for i := range s.rows {
-		s.rows[i].multiplier += rowLength * d.multiplier[i]
-		if stepper, ok := s.rows[i].term.(Stepper); ok {
-			d.projectionError += s.rows[i].multiplier * stepper.Step(d.sums, d.primalLength)
+		r := &s.rows[i]
+		before := r.multiplier
+		r.multiplier += rowLength * d.multiplier[i]
+		stepper, ok := r.term.(Stepper)
+		if !ok {
+			continue
 		}
+		// The step linearised the product of the multiplier and the term's gradient. That
+		// product is the dual variable of a convex term, and this makes its step exact.
+		dx := d.sums
+		if s.problem.Convex && r.multiplier > 0 {
+			dx = floats.ScaleTo(s.sumGradient, before/r.multiplier, d.sums)
+		}
+		d.projectionError += r.multiplier * stepper.Step(dx, d.primalLength)
 	}
 }
 

@@ -145,7 +145,7 @@ func (s *primalDual) evaluate(pt *point) error {
 		if err != nil {
 			return err
 		}
-		pt.rows[i] = value - r.limit
+		pt.rows[i] = value + kernel.Dot(r.offset, pt.x) - r.limit
 	}
 	if !finite(pt.rows) || !isFinite(pt.objective) {
 		return NotANumber
@@ -174,6 +174,7 @@ func (s *primalDual) differentiate() error {
 			if err := s.differentiateTerm(r.term, r.gradient, r.multiplier); err != nil {
 				return err
 			}
+			kernel.Axpy(1, r.offset, r.gradient)
 		}
 	}
 	return nil

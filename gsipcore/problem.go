@@ -34,6 +34,9 @@ type Problem struct {
 	// one variable for each piece, without enlarging the Newton system.
 	// Blocks go with Minimax and Structured, not with plain functions.
 	Blocks []int
+	// Offsets, if not nil, adds Offsets[j]·x to Structured[j], which must be no
+	// [Inspector]. Like Cost, it applies to x and not to the runs' sums.
+	Offsets [][]float64
 
 	// Convex declares that each of Structured is convex in x, and that x and every
 	// function are of order 1. Solve then skips its scaling and step limits, and
@@ -77,6 +80,14 @@ func (p *Problem) validate(start []float64) error {
 	for i, c := range p.Linear {
 		if len(c.Coefficients) != n || !finite(c.Coefficients) || !isRange(c.Min, c.Max) {
 			return fmt.Errorf("gsipcore: linear constraint %d needs %d finite coefficients and Min ≤ Max", i, n)
+		}
+	}
+	for j, offset := range p.Offsets {
+		if len(p.Offsets) != len(p.Structured) || len(offset) != n || !finite(offset) {
+			return fmt.Errorf("gsipcore: each of Structured needs %d finite Offsets", n)
+		}
+		if _, ok := p.Structured[j].(Inspector); ok {
+			return errors.New("gsipcore: an Inspector cannot have Offsets")
 		}
 	}
 	if err := p.validateFunctions(); err != nil {

@@ -50,6 +50,7 @@ type row struct {
 	term     Structured // nil for a linear row, which is gradient·x - limit
 	limit    float64    // of a term, 0 or minus a margin
 	gradient []float64
+	offset   []float64 // the coefficients of a term's linear part, or nil
 
 	multiplier float64
 	penalty    float64
@@ -105,8 +106,10 @@ func appendTerms(ctx context.Context, rows []row, p *Problem, n int) []row {
 	for i, f := range p.Equalities {
 		add(equalityRow, finiteTerm{newWorkspace(p, n, 0).newSmooth(f, "Equalities[%d]", i)})
 	}
-	for _, term := range p.Structured {
-		add(structuredRow, term)
+	for j, term := range p.Structured {
+		if add(structuredRow, term); p.Offsets != nil {
+			rows[len(rows)-1].offset = p.Offsets[j]
+		}
 	}
 	return rows
 }

@@ -23,6 +23,8 @@ type Stepper interface {
 	// Step reports that x moved by alpha × dx from the point of the last call
 	// to Derivatives; dx is the whole Newton step. It returns the size of the
 	// change in the gradient that it had to forgo to keep y within Y(x).
+	// For a constraint of a Convex problem, dx is divided by the factor by which
+	// the step changed the constraint's multiplier.
 	Step(dx []float64, alpha float64) (projectionError float64)
 }
 

@@ -7,13 +7,15 @@ const (
 	// Optimal means that the upper bound is within 1e-8 of the worst case
 	// (1e-6 for a position-dependent set).
 	Optimal Status = "optimal"
-	// Local means a stationary point without such a proof.
+	// Local means a stationary point without such a proof, such as the best weights
+	// that a search had found by its time limit.
 	Local Status = "local"
 )
 
 // Valuation is the exact value of some weights at one risk level.
 type Valuation struct {
-	// WorstCase is the least return over the set, less Cost.
+	// WorstCase is the least return over the set, less Cost. Under a relative
+	// mandate, it is the least return above the benchmark's.
 	WorstCase float64
 	// Expected is ȳ·w, before costs.
 	Expected float64
@@ -22,6 +24,8 @@ type Valuation struct {
 	// Volatility is sqrt(w'Vw), for the covariance V of the returns themselves.
 	// It equals Risk unless S counts the error of the mean.
 	Volatility float64
+	// TrackingError is sqrt((w - b)'V(w - b)), and nil without a benchmark b.
+	TrackingError *float64
 	// Radius is θ, or Θ(w) for a position-dependent set.
 	Radius float64
 	Cost   float64
@@ -36,7 +40,8 @@ type Allocation struct {
 	Weights []float64
 	Valuation
 	// UpperBound is a worst case that no portfolio within the mandate beats,
-	// or nil where there is no proof.
+	// or nil where there is no proof. Under a floor it bounds Expected - Cost instead,
+	// and Status refers to that.
 	UpperBound  *float64
 	Binding     []Binding
 	Diagnostics Diagnostics
@@ -47,13 +52,12 @@ type Allocation struct {
 
 // Binding is a limit that holds the worst case down.
 type Binding struct {
-	// Name is an asset, a group, or one of min-weight, max-weight,
-	// max-leverage and max-turnover.
+	// Name is an asset, a group, a factor, or a flag such as max-weight.
 	Name string `json:"name"`
 	// Side is "min" or "max".
 	Side  string  `json:"side"`
 	Limit float64 `json:"limit"`
-	// Price is the rate at which the worst case rises as the limit is loosened:
+	// Price is the rate at which the objective rises as the limit is loosened:
 	// 0.01 more room gains about Price / 100.
 	Price float64 `json:"price"`
 }
@@ -69,4 +73,10 @@ type Diagnostics struct {
 	Tau float64 `json:"tau"`
 	// WorkingSet is the number of assets free to move in the last solve.
 	WorkingSet int `json:"working_set"`
+}
+
+func (d *Diagnostics) add(more Diagnostics) {
+	d.Solves += more.Solves
+	d.Stages += more.Stages
+	d.Iterations += more.Iterations
 }

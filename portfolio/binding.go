@@ -12,6 +12,7 @@ const (
 	// A limit binds if its scaled price is above leastPrice. Above largestPrice, which
 	// is several times any slope of the objective, the price is suspect.
 	leastPrice, largestPrice = 1e-6, 5
+	largestCurvePrice        = 1e3
 	// pricingRoom is what a row is widened by to mend that.
 	pricingRoom = 1e-5
 )
@@ -21,18 +22,18 @@ const (
 func binding(limits []limit.Limit, d *dual, w []float64, scale float64) []Binding {
 	var found []Binding
 	report := func(l limit.Limit, price float64) {
-		if price > leastPrice {
-			found = append(found, Binding{Name: l.Name, Side: l.Side(), Limit: l.Bound, Price: price * scale})
-		}
+		found = append(found, Binding{Name: l.Name, Side: l.Side(), Limit: l.Bound, Price: price * scale})
 	}
 	for _, l := range limits {
-		if l.Measure == nil && (l.IsMax || l.Bound != 0 || !l.Flag) {
-			report(l, boundPrice(l, d, w))
+		if ban := l.Flag && !l.IsMax && l.Bound == 0; !ban && l.Form != limit.Pin {
+			if price := boundPrice(l, d, w); price > leastPrice {
+				report(l, price)
+			}
 		}
 	}
 	for k, row := range d.region.rows {
 		for _, l := range row.Limits {
-			if price := d.multipliers[k]; l.IsMax == (price > 0) && math.Abs(row.Value(w)-l.Bound) < 10*pricingRoom {
+			if price := d.price(k); l.IsMax == (price > 0) && math.Abs(d.multipliers[k]) > leastPrice && math.Abs(row.Value(w)-l.Bound) < 10*pricingRoom*row.Unit {
 				report(l, math.Abs(price))
 			}
 		}
@@ -45,44 +46,52 @@ func binding(limits []limit.Limit, d *dual, w []float64, scale float64) []Bindin
 // asset takes, the cheapest other must give; that one is free to move, unless
 // every weight is at a corner.
 func boundPrice(l limit.Limit, d *dual, w []float64) float64 {
-	// rates returns what a step past the bound gains, and what a step back loses.
-	rates := func(i int) (gain, loss float64, canReturn bool) {
-		below, above := d.slopes(i, w[i])
-		if l.IsMax {
-			return above, below, w[i] > d.region.lower[i]
-		}
-		return -below, -above, w[i] < d.region.upper[i]
-	}
-	if !slices.ContainsFunc(l.Assets, func(i int) bool { return w[i] == l.Bound }) {
+	if !slices.ContainsFunc(l.Assets, func(i int) bool { low, high := l.Edges(i); return w[i] == low || w[i] == high }) {
 		return 0
 	}
-	cheapest := math.Inf(1)
-	for i := range w {
-		if _, loss, can := rates(i); can {
-			cheapest = min(cheapest, loss)
+	// The least that a fall loses, and the most that a rise gains, within the ranges.
+	cheapest, dearest := math.Inf(1), math.Inf(-1)
+	for i, v := range w {
+		below, above := d.slopes(i, v)
+		if v > d.region.lower[i] {
+			cheapest = min(cheapest, below)
+		}
+		if v < d.region.upper[i] {
+			dearest = max(dearest, above)
 		}
 	}
 	price := 0.0
 	for _, i := range l.Assets {
-		if gain, _, _ := rates(i); w[i] == l.Bound {
-			price += max(gain-cheapest, 0)
+		below, above := d.slopes(i, w[i])
+		if low, high := l.Edges(i); w[i] == high {
+			price += max(above-cheapest, 0)
+		} else if w[i] == low {
+			price += max(dearest-below, 0)
 		}
 	}
 	return price
 }
 
 // degenerate reports whether the rows leave so little room that their multipliers
-// are arbitrary.
+// are arbitrary. A curve's may well be large, and then so are all the others.
 func (d *dual) degenerate() bool {
-	return slices.ContainsFunc(d.multipliers[1:], func(price float64) bool { return math.Abs(price) > largestPrice })
+	flat, curved := 0.0, 0.0
+	for k, row := range d.region.rows[1:] {
+		if price := math.Abs(d.multipliers[k+1]); row.Curve == nil {
+			flat = max(flat, price)
+		} else {
+			curved += price
+		}
+	}
+	return flat > largestPrice*(1+curved) || curved > largestCurvePrice
 }
 
 // loosened returns the region with a little room in every row but the first.
 func (r region) loosened() *region {
 	r.rows = slices.Clone(r.rows)
 	for k := 1; k < len(r.rows); k++ {
-		r.rows[k].Min -= pricingRoom
-		r.rows[k].Max += pricingRoom
+		r.rows[k].Min -= pricingRoom * r.rows[k].Unit
+		r.rows[k].Max += pricingRoom * r.rows[k].Unit
 	}
 	return &r
 }

@@ -1,44 +1,80 @@
 package portfolio
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
-	"math"
 	"slices"
+	"time"
 
-	"github.com/robustport/robustport/gsipcore"
 	"github.com/robustport/robustport/portfolio/internal/limit"
+	"github.com/robustport/robustport/uncertainty"
 )
 
 const (
 	// maxClashTests is spent only when dozens of limits clash together.
 	maxClashTests = 200
+	// A test with discrete limits gets this share of the time limit.
+	clashTestShare = 10
 	// More limits on single assets than this are summed up, not listed.
 	maxListed = 5
 )
 
-// diagnose returns an InfeasibleError if the limits are proven to allow no weights,
-// and otherwise the error that made the caller ask.
-func diagnose(ctx context.Context, limits []limit.Limit, held []float64, failure error) error {
-	// The search drops latel limit.Limits first, so those on single assets go in front.
-	singles := slices.DeleteFunc(slices.Clone(limits), func(l limit.Limit) bool { return !l.Single() })
-	limits = slices.Concat(singles, slices.DeleteFunc(slices.Clone(limits), limit.Limit.Single))
-	all := limit.Every(len(limits))
-	c := clashFinder{limits: limits, held: held}
-	if ctx.Err() != nil || !c.clashes(ctx, nil, all) {
+func isFloor(l limit.Limit) bool { return l.Measure != nil && l.Measure.Concave }
+
+// diagnose returns an InfeasibleError if the limits are proven to allow no weights at
+// θ, and otherwise the failure that made the caller ask.
+func (s *sweep) diagnose(ctx context.Context, theta float64, failure error) error {
+	proven := errors.Is(failure, errEmpty)
+	failure = fmt.Errorf("solving for theta %g: %w", theta, failure)
+	if s.floored && ctx.Err() == nil {
+		return s.blameFloor(ctx, theta, proven, failure)
+	}
+	// The search drops later limits first, so those on single assets go in front.
+	singles := slices.DeleteFunc(slices.Clone(s.limits), func(l limit.Limit) bool { return !l.Single() })
+	c := clashFinder{model: s.model, limits: slices.Concat(singles, slices.DeleteFunc(slices.Clone(s.limits), limit.Limit.Single))}
+	c.model.Search = Search{TimeLimit: cmp.Or(s.model.Search.TimeLimit, DefaultTimeLimit) / clashTestShare}
+	c.deadline = time.Now().Add(c.model.Search.TimeLimit * clashTestShare)
+	all := limit.Every(len(c.limits))
+	if ctx.Err() != nil || s.last != nil {
+		return failure
+	}
+	if !proven && !c.clashes(ctx, nil, all) {
+		if nearest := c.nearest(ctx, c.limits); nearest != nil { // a cap that leaves no room is the likely cause
+			return fmt.Errorf("%w; %v", failure, nearest)
+		}
 		return failure
 	}
 	clash := c.pick(c.shrink(ctx, nil, all))
+	infeasible := &InfeasibleError{Nearest: c.nearest(ctx, clash), Clash: describe(clash)}
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	return &InfeasibleError{Clash: describe(clash)}
+	return infeasible
+}
+
+// blameFloor finds the best worst case without the floor.
+func (s *sweep) blameFloor(ctx context.Context, theta float64, proven bool, failure error) error {
+	free := newSweep(s.model, slices.DeleteFunc(slices.Clone(s.limits), isFloor))
+	best, err := free.level(ctx, theta)
+	if err != nil {
+		return free.diagnose(ctx, theta, err)
+	}
+	floor := s.limits[slices.IndexFunc(s.limits, isFloor)]
+	if best.WorstCase >= floor.Bound || !proven && *best.UpperBound >= floor.Bound {
+		return fmt.Errorf("%w; the best worst case is %.10g, and a floor a little lower may help", failure, best.WorstCase)
+	}
+	return &InfeasibleError{Clash: []string{floor.String()}, Nearest: &Nearest{
+		Measure: fmt.Sprintf("worst case at θ = %g", theta), Highest: true, Value: best.WorstCase, Proven: best.Status == Optimal,
+	}}
 }
 
 type clashFinder struct {
-	limits []limit.Limit
-	held   []float64
-	tests  int
+	model    Model
+	limits   []limit.Limit
+	tests    int
+	deadline time.Time // for the tests with discrete limits
 }
 
 // shrink returns a least part of suspects that is infeasible together with kept,
@@ -67,36 +103,51 @@ func (c *clashFinder) pick(at []int) []limit.Limit {
 	return limits
 }
 
+// clashes reports whether some limits are proven to allow no weights.
 func (c *clashFinder) clashes(ctx context.Context, some, more []int) bool {
 	c.tests++
-	r := newRegion(c.pick(slices.Concat(some, more)), c.held, false)
-	return r == nil || len(r.rows) > 1 && r.provenEmpty(ctx)
-}
-
-// provenEmpty finds the least widening of the rows that admits some weights. Its
-// multipliers prove the region empty if they bound the objective 0 below 0.
-func (r *region) provenEmpty(ctx context.Context) bool {
-	s, nothing := newOptimiser(r, false), &objective{}
-	p := &s.program
-	p.set(r, nothing, s.x, s.free)
-	widened := gsipcore.Problem{
-		Cost: slices.Concat(p.Cost, []float64{1}), Lower: slices.Concat(p.Lower, []float64{0}), Upper: slices.Concat(p.Upper, []float64{math.Inf(1)}),
+	limits, m := c.pick(slices.Concat(some, more)), c.model.aiming(c.model.Estimate, nil)
+	r := newRegion(limits, &m.Mandate, len(m.Assets))
+	if r == nil {
+		return true
 	}
-	for _, c := range p.Linear {
-		widened.Linear = append(widened.Linear,
-			gsipcore.Linear{Coefficients: slices.Concat(c.Coefficients, []float64{-1}), Min: math.Inf(-1), Max: c.Max},
-			gsipcore.Linear{Coefficients: slices.Concat(c.Coefficients, []float64{1}), Min: c.Min, Max: math.Inf(1)})
+	if len(r.rows) > 1 && errors.Is(newOptimiser(r, false).solve(ctx, &objective{scale: 1, smooth: exactly}, finestTolerance), errEmpty) {
+		return true
 	}
-	// Multipliers can prove it even if the solve has not converged.
-	result, _ := gsipcore.Solve(ctx, widened, slices.Concat(p.start, []float64{1}), &gsipcore.Settings{Tolerance: finestTolerance, MaxIterations: 100})
-	if result == nil {
+	if !slices.ContainsFunc(limits, limit.Limit.Discrete) || time.Now().After(c.deadline) {
 		return false
 	}
-	multipliers := make([]float64, len(r.rows))
-	for k, price := range result.Multipliers.Linear {
-		multipliers[k/2] += price
+	s := newSweep(m, limits)
+	s.anyWill = true
+	_, err := s.level(ctx, 0)
+	return errors.Is(err, errEmpty)
+}
+
+// aiming returns the model with another objective: the worst case of an ellipsoid,
+// without costs, relative to the centre if there is one.
+func (m Model) aiming(e *uncertainty.Estimate, centre []float64) Model {
+	m.Estimate, m.Set = e, uncertainty.Set{}
+	m.Mandate.Costs, m.Mandate.CostBps, m.Mandate.Relative = nil, 0, centre != nil
+	return m
+}
+
+// nearest finds the least value of the last cap in a clash: under all the other
+// limits if they allow any weights, and otherwise under the rest of the clash.
+func (c *clashFinder) nearest(ctx context.Context, clash []limit.Limit) *Nearest {
+	for _, l := range slices.Backward(clash) {
+		if l.Measure == nil || l.Measure.Curve == nil {
+			continue
+		}
+		m := c.model.aiming(l.Measure.Curve.Estimate, l.Measure.Curve.Centre)
+		m.Search.TimeLimit *= clashTestShare
+		for _, limits := range [][]limit.Limit{c.limits, clash} {
+			others := slices.DeleteFunc(slices.Clone(limits), func(other limit.Limit) bool { return other.Measure == l.Measure })
+			if a, err := newSweep(m, others).level(ctx, 1); err == nil {
+				return &Nearest{Measure: l.Measure.Name, Value: -a.WorstCase, Proven: a.Status == Optimal}
+			}
+		}
 	}
-	return newDual(r, nothing, p, multipliers).bound() < -finestTolerance
+	return nil
 }
 
 // describe names the limits, but sums up a crowd of limits on single assets.

@@ -5,37 +5,57 @@ import (
 
 	"github.com/robustport/robustport/internal/kernel"
 	"github.com/robustport/robustport/portfolio/internal/limit"
+	"github.com/robustport/robustport/uncertainty"
 )
 
-// dual is the Lagrangian of an objective, with the loss replaced by its tangent.
-// If the loss is convex, this is at least the objective throughout the region, and
+// dual is the Lagrangian of an objective, with each loss replaced by its tangent.
+// If the losses are convex, this is at least the objective throughout the region, and
 // its maximum, taken asset by asset, is a bound that owes nothing to convergence.
 type dual struct {
 	region *region
 	limit.Piecewise
 	constant    float64
-	multipliers []float64 // by row
+	multipliers []float64 // by row, as the engine has them
 }
 
+// newDual prices the rows of a program that has been solved. Without an objective,
+// a bound below 0 proves that the region is empty.
 func newDual(r *region, o *objective, p *program, multipliers []float64) *dual {
 	d := &dual{region: r, multipliers: multipliers}
-	if d.Weight = make([]float64, len(r.held)); p.loss != nil {
-		d.constant = -p.loss.Tangent(d.Weight)
-		kernel.Scale(d.Weight, -1)
+	if d.Weight = make([]float64, len(r.held)); o != nil && o.curve != nil {
+		d.addTangent(1, o.curve, p.loss)
 	}
-	d.Add(1, &o.Piecewise)
-	for k, price := range multipliers {
+	if o != nil {
+		d.Add(1, &o.Piecewise)
+	}
+	for k, multiplier := range multipliers {
 		row := &r.rows[k]
-		bound := row.Max
+		price, bound := d.price(k), row.Max
 		if price < 0 {
 			bound = row.Min
 		}
-		if !math.IsInf(bound, 0) { // or the multiplier has the wrong sign, by rounding
-			d.constant += price * bound
-			d.Add(-price, &row.Piecewise)
+		if math.IsInf(bound, 0) { // the multiplier has the wrong sign, by rounding
+			continue
+		}
+		d.constant += price * (bound - row.Constant)
+		if d.Add(-price, &row.Piecewise); row.Curve != nil {
+			d.addTangent(multiplier, row.Curve, p.terms[k-len(p.Linear)].Loss)
 		}
 	}
 	return d
+}
+
+// price is that of row k in its own units. It is positive where the maximum binds.
+func (d *dual) price(k int) float64 {
+	row := &d.region.rows[k]
+	return d.multipliers[k] * row.Sign() / row.Unit
+}
+
+// addTangent subtracts a multiple of a loss's tangent plane.
+func (d *dual) addTangent(times float64, c *limit.Curve, loss uncertainty.Loss) {
+	slope := make([]float64, len(d.Weight))
+	d.constant -= times * (loss.Tangent(slope) - kernel.Dot(c.Centre, slope))
+	kernel.Axpy(-times, slope, d.Weight)
 }
 
 // slopes returns the Lagrangian's slopes in asset i just below and above w.

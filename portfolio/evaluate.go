@@ -1,11 +1,16 @@
 package portfolio
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/kernel"
+	"github.com/robustport/robustport/portfolio/internal/limit"
+	"github.com/robustport/robustport/uncertainty"
 )
 
 // Evaluate values any weights, within the mandate or not, at one θ.
@@ -19,14 +24,30 @@ func (m Model) Evaluate(weights []float64, theta float64) (Valuation, error) {
 	return m.value(weights, theta), nil
 }
 
+// market is the model's loss at θ, on the weights themselves.
+func (m Model) market(theta float64) limit.Curve {
+	return limit.Curve{Estimate: m.Estimate, Set: m.Set, Theta: theta}
+}
+
 func (m Model) value(w []float64, theta float64) Valuation {
-	worst := m.Set.Worst(m.Estimate, w, theta)
+	curve, b := limit.Judged(&m.Mandate, m.market(theta)), m.Mandate.Benchmark
+	worst := curve.Worst(w)
 	v := Valuation{Expected: kernel.Dot(w, m.Estimate.Mean), Risk: worst.Risk, Radius: worst.Radius, WorstCaseReturns: worst.Returns}
+	if m.Mandate.Relative {
+		v.Risk = uncertainty.Set{}.Worst(m.Estimate, w, 1).Risk
+	}
 	if v.Volatility = v.Risk; m.Estimate.ReturnsCovariance() != m.Estimate.Covariance {
 		v.Volatility = m.Estimate.Volatility(w)
 	}
-	v.Cost = m.Mandate.CostRate() * distance(w, m.Mandate.Holdings)
-	v.WorstCase = v.Expected - worst.Loss - v.Cost
+	if b != nil {
+		v.TrackingError = new(limit.Deviation(m.Estimate, b).Worst(w).Loss)
+	}
+	if m.Mandate.HasCosts() {
+		for i, held := range limit.Held(&m.Mandate, len(w)) {
+			v.Cost += m.Mandate.CostRate(i) * math.Abs(w[i]-held)
+		}
+	}
+	v.WorstCase = kernel.Dot(curve.Shift(w), m.Estimate.Mean) - worst.Loss - v.Cost
 	return v
 }
 
@@ -41,13 +62,8 @@ func (m Model) validate(thetas ...float64) error {
 	if err := m.checkVector("means", m.Estimate.Mean); err != nil {
 		return err
 	}
-	if held := m.Mandate.Holdings; held != nil {
-		if err := m.checkVector("holdings", held); err != nil {
-			return err
-		}
-	}
-	if cost := m.Mandate.CostBps; !isFinite(cost) || cost < 0 {
-		return fault.Inputf("cost-bps must be a finite number, 0 or more, not %g", cost)
+	if err := m.validateMandate(); err != nil {
+		return err
 	}
 	for _, theta := range thetas {
 		if !(theta >= 0 && theta <= maxTheta) {
@@ -55,6 +71,31 @@ func (m Model) validate(thetas ...float64) error {
 		}
 	}
 	return m.Set.Fits(m.Estimate)
+}
+
+func (m Model) validateMandate() error {
+	md := &m.Mandate
+	optional := func(name string, values []float64) error {
+		if values == nil {
+			return nil
+		}
+		return m.checkVector(name, values)
+	}
+	err := cmp.Or(optional("holdings", md.Holdings), optional("costs", md.Costs), optional("benchmark's weights", md.Benchmark))
+	for _, f := range md.Factors {
+		err = cmp.Or(err, m.checkVector("exposures to "+f.Name, f.Exposures))
+	}
+	switch {
+	case err != nil:
+		return err
+	case !isFinite(md.CostBps) || md.CostBps < 0:
+		return fault.Inputf("cost-bps must be a finite number, 0 or more, not %g", md.CostBps)
+	case md.Costs != nil && slices.Min(md.Costs) < 0:
+		return fault.Inputf("the cost of trading %q is negative", m.Assets[slices.Index(md.Costs, slices.Min(md.Costs))])
+	case md.Benchmark == nil && (md.Relative || md.MaxActive != nil || md.MaxTrackingError != nil):
+		return fault.Inputf("relative, max-active and max-tracking-error need a benchmark")
+	}
+	return nil
 }
 
 // maxTheta keeps squares of the loss far from overflow.
@@ -72,14 +113,5 @@ func (m Model) checkVector(name string, values []float64) error {
 
 func isFinite(v float64) bool { return v-v == 0 }
 
-// distance returns Σ|w - from|. A nil from is zero.
-func distance(w, from []float64) float64 {
-	sum := 0.0
-	for i, v := range w {
-		if from != nil {
-			v -= from[i]
-		}
-		sum += math.Abs(v)
-	}
-	return sum
-}
+// gross returns Σ|w|.
+func gross(w []float64) float64 { return floats.Norm(w, 1) }

@@ -38,16 +38,15 @@ func faultySweep(t *testing.T, unit float64) *sweep {
 		t.Fatal(err)
 	}
 	m := Model{Assets: []string{"A", "B"}, Estimate: estimate}
-	limits, _ := limit.Compile(m.Mandate, m.Assets)
+	limits, _ := m.compile()
 	return newSweep(m, limits)
 }
 
 // solveFaulty solves at θ = 1, where the optimum is -0.14 units, with each loss changed by spoil.
 func solveFaulty(t *testing.T, s *sweep, spoil func(*faulty)) (Allocation, error) {
 	o := s.objective(1)
-	sound := o.loss
-	o.loss = func(on uncertainty.Subspace) uncertainty.Loss {
-		f := faulty{Loss: sound(on)}
+	o.smooth = func(c *limit.Curve, theta float64, on uncertainty.Subspace) uncertainty.Loss {
+		f := faulty{Loss: exactly(c, theta, on)}
 		spoil(&f)
 		return f
 	}
@@ -80,7 +79,7 @@ func TestWarmStartsThatKeepFailingAreGivenUp(t *testing.T) {
 			t.Fatal(err)
 		}
 		a, err := solveFaulty(t, s, func(f *faulty) {
-			if warm := s.optimiser.dual != nil; warm {
+			if warm := s.optimiser.prices != nil; warm {
 				spoil(f)
 			}
 		})

@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"sync"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/robustport/robustport/portfolio"
@@ -198,4 +200,58 @@ func randomMandate(rng *rand.Rand, assets []string) (m portfolio.Mandate, witnes
 		}
 	}
 	return m, witness
+}
+
+// addCaps gives a mandate that the witness meets a benchmark, caps, factors and costs by asset.
+func addCaps(rng *rand.Rand, m *portfolio.Model, witness []float64) {
+	md, n := &m.Mandate, len(witness)
+	sometimes := func() bool { return rng.IntN(3) == 0 }
+	room := func() float64 { return pick(rng, 1e-6, 1e-3, 0.01, 0.1) }
+	if !sometimes() {
+		if md.Benchmark, md.Relative = randomWeights(rng, n), sometimes(); sometimes() {
+			copy(md.Benchmark, witness)
+		}
+		if sometimes() {
+			md.MaxActive = new(floats.Distance(witness, md.Benchmark, math.Inf(1)) + room())
+		}
+		if !sometimes() {
+			md.MaxTrackingError = new(deviation(*m, active(*m, witness)) + room())
+		}
+	}
+	if sometimes() {
+		md.MaxVolatility = new(deviation(*m, witness) + room())
+	}
+	for k := range pick(rng, 0, 0, 1, 3) {
+		f, unit := portfolio.Factor{Name: fmt.Sprint("F", k)}, pick(rng, 1e-3, 1, 1e6)
+		for range n {
+			f.Exposures = append(f.Exposures, unit*(1+rng.NormFloat64()))
+		}
+		at := floats.Dot(f.Exposures, witness)
+		md.Factors = append(md.Factors, f)
+		md.Limits = append(md.Limits, portfolio.Limit{Name: f.Name, Min: new(at - unit*pick(rng, 0, 0.1)), Max: new(at + unit*pick(rng, 0, 0.1))})
+	}
+	if md.Holdings != nil && sometimes() {
+		for range n {
+			md.Costs = append(md.Costs, pick(rng, 0.0, 5, 300))
+		}
+	}
+}
+
+// addFloor sometimes gives a mandate a floor that the witness meets at θ.
+func addFloor(rng *rand.Rand, m *portfolio.Model, witness []float64, theta float64) {
+	if rng.IntN(3) == 0 {
+		m.Mandate.Floor = new(worstCase(*m, witness, theta) - pick(rng, 1e-4, 0.01))
+	}
+}
+
+// addCounts gives a mandate discrete limits that the witness meets.
+func addCounts(rng *rand.Rand, m *portfolio.Model, witness []float64) {
+	held := slices.DeleteFunc(slices.Clone(witness), func(w float64) bool { return w == 0 })
+	which := rng.IntN(3)
+	if which != 0 {
+		m.Mandate.MaxHoldings = len(held) + pick(rng, 0, 0, 1)
+	}
+	if which != 1 {
+		m.Mandate.MinPosition = slices.Min(held) * pick(rng, 0.5, 1)
+	}
 }

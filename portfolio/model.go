@@ -1,6 +1,8 @@
 package portfolio
 
 import (
+	"time"
+
 	"github.com/robustport/robustport/portfolio/mandate"
 	"github.com/robustport/robustport/uncertainty"
 )
@@ -12,6 +14,26 @@ type Model struct {
 	Estimate *uncertainty.Estimate
 	Set      uncertainty.Set
 	Mandate  Mandate
+	Search   Search
+}
+
+// Search controls the branch and bound that MaxHoldings and MinPosition need.
+type Search struct {
+	// TimeLimit is for each level. The default is [DefaultTimeLimit].
+	TimeLimit time.Duration
+	// Progress, unless nil, is called as the search goes on.
+	Progress func(SearchState)
+}
+
+// DefaultTimeLimit is how long a search may take for each level.
+const DefaultTimeLimit = 10 * time.Second
+
+// SearchState is how far a search has come.
+type SearchState struct {
+	Theta float64
+	Nodes int
+	// Best is the objective of the best weights so far, or -Inf. None exceed Bound.
+	Best, Bound float64
 }
 
 type (
@@ -19,6 +41,10 @@ type (
 	Mandate = mandate.Mandate
 	// Group is a named set of assets.
 	Group = mandate.Group
-	// Limit bounds the weight of an asset or of a group.
+	// Factor is a named exposure of each asset.
+	Factor = mandate.Factor
+	// Pin fixes the weight of an asset that cannot be traded.
+	Pin = mandate.Pin
+	// Limit bounds an asset, a group or a factor.
 	Limit = mandate.Limit
 )

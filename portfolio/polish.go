@@ -21,13 +21,15 @@ const (
 )
 
 // polish turns the interior point w into weights to publish: any within reach of
-// a bound, of zero or of its holding is set to exactly that, and the others make
+// a bound, zero, its holding or the benchmark is set to exactly that, and the others make
 // up the difference. It returns nil if they cannot.
 func (r *region) polish(w []float64, reach float64) []float64 {
 	// A row that the solution rests on keeps its value; others, once they are broken.
 	targets := make([]float64, len(r.rows))
 	for k := range r.rows {
-		targets[k] = restingValue(&r.rows[k], w, restingDistance)
+		if targets[k] = math.NaN(); r.rows[k].Curve == nil {
+			targets[k] = restingValue(&r.rows[k], w, restingDistance*r.rows[k].Unit)
+		}
 	}
 	w = slices.Clone(w)
 	movable := limit.Every(len(w))
@@ -47,7 +49,7 @@ func (r *region) polish(w []float64, reach float64) []float64 {
 	for _, i := range movable {
 		w[i] = clamp(w[i], r.lower[i], r.upper[i])
 	}
-	if !(r.violation(w) <= rowTolerance*distance(w, nil)) {
+	if !(r.violation(w) <= rowTolerance*gross(w)) {
 		return nil
 	}
 	return w
@@ -55,11 +57,15 @@ func (r *region) polish(w []float64, reach float64) []float64 {
 
 // restingValue returns the limit that the row is near or beyond, or NaN.
 func restingValue(row *limit.Row, w []float64, near float64) float64 {
+	inside := 0.0
+	if row.Curve != nil { // so that the figure printed is not beyond its limit
+		inside = 8 * lastBit * max(row.Unit, math.Abs(row.Constant))
+	}
 	switch value := row.Value(w); {
 	case value >= row.Max-near:
-		return row.Max
+		return row.Max - inside
 	case value <= row.Min+near:
-		return row.Min
+		return row.Min + inside
 	}
 	return math.NaN()
 }
@@ -67,7 +73,11 @@ func restingValue(row *limit.Row, w []float64, near float64) float64 {
 // snap moves w[i] to the nearest notable weight, if that is within reach.
 func (r *region) snap(w []float64, i int, reach float64) bool {
 	v, snapped := clamp(w[i], r.lower[i], r.upper[i]), false
-	for _, corner := range [...]float64{r.lower[i], r.upper[i], 0, r.held[i]} {
+	corners := [...]float64{r.lower[i], r.upper[i], 0, r.held[i], 0}
+	if r.benchmark != nil {
+		corners[4] = r.benchmark[i]
+	}
+	for _, corner := range corners {
 		if away := math.Abs(v - corner); away <= reach && corner >= r.lower[i] && corner <= r.upper[i] {
 			w[i], reach, snapped = corner, away, true
 		}
@@ -84,11 +94,11 @@ func (r *region) repair(w []float64, movable []int, targets []float64) {
 		if math.IsNaN(target) {
 			continue
 		}
-		row, slopes := &r.rows[k], make([]float64, len(movable))
+		row, slopes := r.rows[k].Tangent(w), make([]float64, len(movable))
 		for v, i := range movable {
-			slopes[v] = row.Slope(i, slopeAbove(w[i], 0), slopeAbove(w[i], r.held[i]))
+			slopes[v] = row.Slope(i, slopeAbove(w[i], 0), slopeAbove(w[i], r.held[i])) / row.Unit
 		}
-		missing := target - row.Value(w) - kernel.Dot(slopes, change)
+		missing := (target-row.Value(w))/row.Unit - kernel.Dot(slopes, change)
 		for _, b := range basis {
 			kernel.Axpy(-kernel.Dot(b, slopes)/kernel.Dot(b, b), b, slopes)
 		}

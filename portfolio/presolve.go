@@ -34,7 +34,10 @@ func (r *region) presolve() bool {
 	}
 	for k := 1; k < len(r.rows); k++ {
 		row := &r.rows[k]
-		low, high := row.Span(r.lower, r.upper)
+		low, high := math.Inf(-1), math.Inf(1)
+		if row.Span != nil {
+			low, high = row.Span(r.lower, r.upper)
+		}
 		if max(row.Min, low) > min(row.Max, high)+decimalRounding || row.Min > row.Max {
 			return false
 		}

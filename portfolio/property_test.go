@@ -46,7 +46,7 @@ func TestRandomMandatesAreMetAndProven(t *testing.T) {
 // grids around the best of them.
 func gridBest(m portfolio.Model, theta float64, from []float64) float64 {
 	n := len(m.Assets)
-	centre, best := from, worstCase(m, from, theta)
+	centre, best := from, objective(m, from, theta)
 	for reach, steps := 2.0, 24; reach > 1e-4; reach, steps = reach/float64(steps)*2, 6 {
 		around, w := centre, make([]float64, n)
 		var visit func(i int, left float64)
@@ -59,8 +59,8 @@ func gridBest(m portfolio.Model, theta float64, from []float64) float64 {
 				}
 				return
 			}
-			if w[i] = left; breach(m, w, 1e-13) == "" {
-				if value := worstCase(m, w, theta); value > best {
+			if w[i] = left; breach(m, w, 1e-13) == "" && (m.Mandate.Floor == nil || worstCase(m, w, theta) >= *m.Mandate.Floor) {
+				if value := objective(m, w, theta); value > best {
 					centre, best = slices.Clone(w), value
 				}
 			}

@@ -19,7 +19,8 @@ const wideWeight = 100
 type region struct {
 	lower, upper []float64
 	held         []float64
-	rows         []limit.Row // the first is Σw = 1
+	benchmark    []float64   // or nil
+	rows         []limit.Row // the first is Σw = 1, and those with curves are last
 
 	kinkAtZero, kinkAtHeld bool
 	base                   []float64 // the allowed weight nearest to zero
@@ -41,10 +42,9 @@ func (p *piece) slope(f *limit.Piecewise) float64 { return f.Slope(p.asset, p.si
 
 // newRegion returns nil if it is plain that the limits allow no weights. The region
 // is cut at the holdings if its limits need that, or trading has a cost.
-func newRegion(limits []limit.Limit, held []float64, hasCosts bool) *region {
-	n := len(held)
+func newRegion(limits []limit.Limit, m *Mandate, n int) *region {
 	lower, upper, rows := limit.Gather(limits, n)
-	r := &region{lower: lower, upper: upper, held: held, kinkAtHeld: hasCosts}
+	r := &region{lower: lower, upper: upper, held: limit.Held(m, n), benchmark: m.Benchmark, kinkAtHeld: m.HasCosts()}
 	r.rows = append([]limit.Row{{Measure: limit.Total("", limit.Every(n), n), Min: 1, Max: 1}}, rows...)
 	if !r.presolve() {
 		return nil
@@ -115,6 +115,21 @@ func clamp(v, low, high float64) float64 {
 	return v
 }
 
+// within returns the part of the region within narrower bounds, cut into the same pieces.
+func (r region) within(lower, upper []float64) *region {
+	r.lower, r.upper, r.pieces = lower, upper, slices.Clone(r.pieces)
+	for k := range r.pieces {
+		p := &r.pieces[k]
+		p.low, p.high = clamp(lower[p.asset]-p.origin, p.low, p.high), clamp(upper[p.asset]-p.origin, p.low, p.high)
+	}
+	return &r
+}
+
+func hasCurve(row limit.Row) bool { return row.Curve != nil }
+
+// curved reports whether some row has a curve.
+func (r *region) curved() bool { return hasCurve(r.rows[len(r.rows)-1]) }
+
 // fill sets x to the pieces that make up some weights, or the nearest ones in range.
 func (r *region) fill(x []float64, weight func(asset int) float64) {
 	for k, p := range r.pieces {
@@ -134,12 +149,12 @@ func (r *region) weights(x []float64) []float64 {
 	return w
 }
 
-// violation returns the most by which w breaks a row.
+// violation returns the most by which w breaks a row, in its unit.
 func (r *region) violation(w []float64) float64 {
 	worst := 0.0
 	for _, row := range r.rows {
 		value := row.Value(w)
-		worst = max(worst, value-row.Max, row.Min-value)
+		worst = max(worst, (value-row.Max)/row.Unit, (row.Min-value)/row.Unit)
 	}
 	return worst
 }

@@ -3,11 +3,12 @@ package portfolio
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/robustport/robustport/internal/kernel"
 	"github.com/robustport/robustport/portfolio/internal/limit"
 	"github.com/robustport/robustport/uncertainty"
 )
@@ -33,27 +34,18 @@ const (
 //
 // Sweeps may run side by side, on the same model too.
 func (m Model) Sweep(ctx context.Context, thetas []float64, progress func(done int)) ([]Allocation, error) {
-	if err := m.validate(thetas...); err != nil {
-		return nil, err
-	}
-	limits, err := limit.Compile(m.Mandate, m.Assets)
-	if err = cmp.Or(err, limit.Provable(limits)); err != nil {
+	limits, err := m.compile(thetas...)
+	if err != nil {
 		return nil, err
 	}
 	s := newSweep(m, limits)
-	if s.region == nil {
-		return nil, diagnose(ctx, limits, s.held, cmp.Or(ctx.Err(), errors.New("the mandate allows no weights")))
-	}
 	// Each level starts from the one below it.
 	order := limit.Every(len(thetas))
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(thetas[a], thetas[b]) })
 	allocations := make([]Allocation, len(thetas))
 	for done, k := range order {
 		if allocations[k], err = s.level(ctx, thetas[k]); err != nil {
-			if err = fmt.Errorf("solving for theta %g: %w", thetas[k], err); done == 0 {
-				err = diagnose(ctx, limits, s.held, err)
-			}
-			return nil, err
+			return nil, s.diagnose(ctx, thetas[k], err)
 		}
 		if progress != nil {
 			progress(done + 1)
@@ -62,31 +54,57 @@ func (m Model) Sweep(ctx context.Context, thetas []float64, progress func(done i
 	return allocations, nil
 }
 
+// compile checks the model, and lists its limits.
+func (m Model) compile(thetas ...float64) ([]limit.Limit, error) {
+	if err := m.validate(thetas...); err != nil {
+		return nil, err
+	}
+	limits, err := limit.Compile(&m.Mandate, m.Assets, m.market(0))
+	return limits, cmp.Or(err, limit.Provable(limits))
+}
+
 // sweep is what the levels of one model share.
 type sweep struct {
-	model     Model
-	family    uncertainty.Family
-	limits    []limit.Limit
-	held      []float64
-	region    *region
+	model  Model
+	family uncertainty.Family
+	limits []limit.Limit
+	// worstCase is the objective, or else what the floor limits. Each level sets its θ and unit.
+	worstCase *limit.Measure
+	floored   bool
+	region    *region // nil if it is plainly empty
+	counts    *counts // nil without discrete limits
 	optimiser *optimiser
+	// anyWill ends a search at the first weights that meet the limits.
+	anyWill bool
 
 	// fall is how far each return falls, per unit of θ, when the weights are equal.
-	fall         []float64
-	largestSigma float64
-	last         *Allocation // the level solved before
+	fall                []float64
+	slope, largestSigma float64     // the worst case's steepest, apart from the loss; the largest σ
+	last                *Allocation // the level solved before
 }
 
 func newSweep(m Model, limits []limit.Limit) *sweep {
 	n := len(m.Assets)
-	s := &sweep{model: m, limits: limits, held: limit.Held(m.Mandate, n)}
+	s := &sweep{model: m, limits: limits, worstCase: limit.WorstCase(&m.Mandate, m.market(0))}
 	s.family, _ = m.Set.Kind.Family() // the model is valid
-	if s.region = newRegion(limits, s.held, m.Mandate.CostBps > 0); s.region == nil {
+	for _, l := range limits {
+		if isFloor(l) {
+			s.worstCase, s.floored = l.Measure, true
+		}
+	}
+	// The weights sum to 1, so the level of the returns can move into the constant.
+	w := s.worstCase
+	centre := (slices.Min(w.Weight) + slices.Max(w.Weight)) / 2
+	floats.AddConst(-centre, w.Weight)
+	w.Constant, s.slope = w.Constant+centre, max(kernel.MaxAbs(w.Weight), kernel.MaxAbs(w.Trade))
+	if s.region = newRegion(limits, &m.Mandate, n); s.region == nil {
 		return s
 	}
+	s.counts = newCounts(limits, s.region)
 	// Where a Newton step costs O(N), so does pricing, and a working set gains nothing.
-	linearSteps := m.Set.OnMagnitudes() || m.Estimate.Covariance.IsDiagonal() && !s.family.NeedsHistory
-	s.optimiser = newOptimiser(s.region, !linearSteps && len(s.region.pieces) > fewPieces)
+	diagonal := m.Estimate.Covariance.IsDiagonal()
+	linearSteps := m.Set.OnMagnitudes() && (diagonal || !s.region.curved()) || diagonal && !s.family.NeedsHistory
+	s.optimiser = newOptimiser(s.region, (!linearSteps || s.counts != nil) && len(s.region.pieces) > fewPieces)
 	s.fall = m.Set.Worst(m.Estimate, slices.Repeat([]float64{1 / float64(n)}, n), 1).Returns
 	for i, mean := range m.Estimate.Mean {
 		s.fall[i] = mean - s.fall[i]
@@ -96,24 +114,24 @@ func newSweep(m Model, limits []limit.Limit) *sweep {
 	return s
 }
 
-// objective returns the worst case at θ, centred and scaled so that neither the
-// units of the returns nor their level matter.
+// objective moves the worst case to θ, and returns what to maximise, scaled so that
+// the units of the returns do not matter.
 func (s *sweep) objective(theta float64) objective {
-	m := &s.model
-	lowest, highest := slices.Min(m.Estimate.Mean), slices.Max(m.Estimate.Mean)
-	o := objective{centre: (lowest + highest) / 2}
-	o.scale = cmp.Or(max((highest-lowest)/2, theta*slices.Max(s.fall), theta*s.largestSigma/100, m.Mandate.CostRate()), 1)
-	o.Weight = make([]float64, len(m.Assets))
-	for i, mean := range m.Estimate.Mean {
-		o.Weight[i] = (mean - o.centre) / o.scale
-	}
-	if rate := m.Mandate.CostRate(); rate > 0 {
-		o.Trade, o.Held = slices.Repeat([]float64{-rate / o.scale}, len(m.Assets)), s.held
-	}
-	o.loss = func(on uncertainty.Subspace) uncertainty.Loss {
-		return m.Set.Smoothed(m.Estimate, theta/o.scale, on)
+	w := s.worstCase
+	w.Curve.Theta, w.Unit = theta, cmp.Or(max(s.slope, theta*slices.Max(s.fall), theta*s.largestSigma/100), 1)
+	o := objective{centre: w.Constant, scale: w.Unit, curve: w.Curve, smooth: exactly}
+	if o.Add(1/o.scale, &w.Piecewise); s.floored {
+		o.curve, o.centre = nil, o.centre+kernel.Dot(w.Curve.Centre, s.model.Estimate.Mean)
 	}
 	return o
+}
+
+// score is the objective, in true units.
+func (s *sweep) score(v Valuation) float64 {
+	if s.floored {
+		return v.Expected - v.Cost
+	}
+	return v.WorstCase
 }
 
 // shortfall guesses how far the last level's solution falls short at θ. That is of
@@ -122,20 +140,23 @@ func (s *sweep) shortfall(theta float64) float64 {
 	if s.last == nil {
 		return coldGap / 3
 	}
-	change := (theta - s.last.Theta) / max(theta, math.SmallestNonzeroFloat64)
+	change := math.Abs(theta-s.last.Theta) / max(theta, s.last.Theta, math.SmallestNonzeroFloat64)
 	order := change
-	if s.family.Polyhedral {
+	if s.family.Polyhedral || s.floored {
 		order = 0.3
 	}
-	return coldGap * change * order * distance(s.last.Weights, nil)
+	return coldGap * change * order * gross(s.last.Weights)
 }
 
 // guess picks the first working set: the vertex that is best under the returns
-// that are worst for equal weights.
+// that are worst for equal weights, whatever the limits with curves.
 func (s *sweep) guess(ctx context.Context, o objective, theta float64) error {
-	o.Weight, o.loss = slices.Clone(o.Weight), nil
-	for i, fall := range s.fall {
-		o.Weight[i] -= theta * fall / o.scale
-	}
-	return s.optimiser.solve(ctx, &o, 1e-8)
+	o.Weight, o.curve = slices.Clone(o.Weight), nil
+	kernel.Axpy(-theta/o.scale, s.fall, o.Weight)
+	flat := *s.region
+	flat.rows = slices.DeleteFunc(slices.Clone(flat.rows), hasCurve)
+	s.optimiser.region = &flat
+	err := s.optimiser.solve(ctx, &o, 1e-8)
+	s.optimiser.region = s.region
+	return err
 }

@@ -23,6 +23,8 @@ func (b budget) validate(s Set, _ int) error {
 	return nil
 }
 
+func (budget) convex(Set) bool { return true }
+
 // gamma returns Γ, which is infinite where it cannot bind.
 func (b budget) gamma(s Set, assets int) float64 {
 	if b.unlimited || s.Gamma >= float64(assets) {

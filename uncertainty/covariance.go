@@ -37,6 +37,9 @@ func (c *Covariance) Len() int { return c.n }
 // IsDiagonal reports whether S is held as a diagonal alone.
 func (c *Covariance) IsDiagonal() bool { return c.dense == nil && c.k == 0 }
 
+// IsDense reports whether S is held as N × N.
+func (c *Covariance) IsDense() bool { return c.dense != nil }
+
 // At returns the covariance of assets i and j.
 func (c *Covariance) At(i, j int) float64 {
 	if c.dense != nil {

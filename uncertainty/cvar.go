@@ -63,6 +63,8 @@ func (cvar) validate(s Set, _ int) error {
 	return nil
 }
 
+func (cvar) convex(Set) bool { return true }
+
 func (cvar) worst(s Set, e *Estimate, w []float64, theta float64) Outcome {
 	o, d := Outcome{Returns: make([]float64, len(w)), Radius: theta}, e.scenarios
 	o.Risk = e.Covariance.risk(o.Returns, w)

@@ -13,6 +13,8 @@ type ellipsoid struct{}
 
 func (ellipsoid) validate(Set, int) error { return nil }
 
+func (ellipsoid) convex(Set) bool { return true }
+
 func (ellipsoid) worst(s Set, e *Estimate, w []float64, theta float64) Outcome {
 	o := Outcome{Returns: make([]float64, len(w)), Radius: theta * s.stretchAt(w)}
 	o.Risk = e.Covariance.risk(o.Returns, w)

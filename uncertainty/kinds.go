@@ -44,6 +44,8 @@ type Parameter struct {
 type shape interface {
 	// validate checks the set's own parameters.
 	validate(s Set, assets int) error
+	// convex reports whether the loss is, which the proof of a bound rests on.
+	convex(s Set) bool
 	// worst solves the inner problem exactly, and loss smooths it.
 	worst(s Set, e *Estimate, w []float64, theta float64) Outcome
 	loss(s Set, e *Estimate, theta float64, on Subspace) Loss

@@ -27,6 +27,8 @@ func (position) validate(s Set, assets int) error {
 	return nil
 }
 
+func (position) convex(s Set) bool { return s.Kappa == 0 }
+
 // stretch is p(w) = 1 + κ ‖w - anchor‖², the factor on a position-dependent
 // set's radius, as a function of a subspace's free weights.
 type stretch struct {

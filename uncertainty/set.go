@@ -74,7 +74,7 @@ func (s Set) shape() shape {
 }
 
 // Convex reports whether the loss is convex in the weights.
-func (s Set) Convex() bool { return s.Kind != Position || s.Kappa == 0 }
+func (s Set) Convex() bool { return s.shape().convex(s) }
 
 // OnMagnitudes reports whether the loss depends on the weights' sizes alone. Unless
 // the subspace is Signed, its [Loss] then takes |w| for w throughout: in the

@@ -2,6 +2,7 @@ package rebalance
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/robustport/robustport/portfolio"
@@ -27,23 +28,56 @@ type limits struct {
 	all     []*tally
 	byAsset [][]*tally
 	weights []float64
+	// discrete is set if the number or the least size of holdings is limited, and
+	// least is then the weight nearest to 0 at which each may be held.
+	discrete bool
+	least    []float64
 }
 
-// newLimits starts from the given weights.
-func newLimits(model portfolio.Model, weights []float64) (*limits, error) {
-	compiled, err := limit.Compile(model.Mandate, model.Assets)
+// newLimits starts from the given weights. Caps and a floor are followed by their
+// tangents at the target, which are exact if that is where the weights are.
+func newLimits(model portfolio.Model, weights []float64, target portfolio.Allocation) (*limits, error) {
+	compiled, err := limit.Compile(&model.Mandate, model.Assets, limit.Curve{Estimate: model.Estimate, Set: model.Set, Theta: target.Theta})
 	if err != nil {
 		return nil, err
 	}
-	ls := &limits{byAsset: make([][]*tally, len(weights)), weights: slices.Clone(weights)}
+	ls := &limits{byAsset: make([][]*tally, len(weights)), weights: slices.Clone(weights), least: make([]float64, len(weights))}
 	lower, upper, rows := limit.Gather(compiled, len(weights))
+	for _, l := range compiled {
+		if ls.discrete = ls.discrete || l.Discrete(); l.Form == limit.Count {
+			ls.addCount(l.Bound)
+		} else if l.Form == limit.LeastSize {
+			ls.raiseEdges(l, target.Weights, lower, upper)
+		}
+	}
 	for i, asset := range model.Assets {
 		ls.add(&tally{asset, lower[i], upper[i], weights[i], func(_ int, w float64) float64 { return w }}, i)
 	}
 	for _, row := range rows {
-		ls.add(&tally{row.Name, row.Min, row.Max, row.Value(weights), row.Term}, row.Assets...)
+		flat := row.Tangent(target.Weights)
+		ls.add(&tally{row.Name, row.Min, row.Max, flat.Value(weights), flat.Term}, flat.Assets...)
 	}
 	return ls, nil
+}
+
+// addCount tallies the holdings.
+func (ls *limits) addCount(most float64) {
+	count := &tally{name: "the number of holdings", max: most, term: func(_ int, w float64) float64 { return math.Ceil(min(math.Abs(w), 1)) }}
+	for i, w := range ls.weights {
+		count.sum += count.term(i, w)
+	}
+	ls.add(count, limit.Every(len(ls.weights))...)
+}
+
+// raiseEdges keeps each position of the target at the least size, on its own side.
+func (ls *limits) raiseEdges(l limit.Limit, target, lower, upper []float64) {
+	for _, i := range l.Assets {
+		if low, high := l.Edges(i); target[i] > 0 {
+			lower[i], ls.least[i] = max(lower[i], low), low
+		} else if target[i] < 0 {
+			upper[i], ls.least[i] = min(upper[i], high), high
+		}
+	}
 }
 
 func (ls *limits) add(t *tally, assets ...int) {

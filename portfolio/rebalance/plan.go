@@ -35,8 +35,8 @@ type Plan struct {
 type Order struct {
 	Asset                     string
 	WeightBefore, WeightAfter float64
-	// Shares is a whole number, negative for a sale. It and Price are 0 for an
-	// order in weights.
+	// Shares is negative for a sale, and whole unless it closes a position. It and
+	// Price are 0 for an order in weights.
 	Shares, Price float64
 }
 
@@ -55,7 +55,7 @@ func InWeights(model portfolio.Model, target portfolio.Allocation) Plan {
 	return plan
 }
 
-func held(model portfolio.Model) []float64 { return limit.Held(model.Mandate, len(model.Assets)) }
+func held(model portfolio.Model) []float64 { return limit.Held(&model.Mandate, len(model.Assets)) }
 
 func salesFirst(orders []Order) {
 	rank := func(o Order) int {

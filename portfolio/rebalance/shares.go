@@ -9,6 +9,7 @@ import (
 
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/internal/limit"
 )
 
 // Rules says which orders may be placed. The zero value allows any whole number of shares.
@@ -28,11 +29,15 @@ type Rules struct {
 // that harms no limit, and either helps one or lands nearer the target.
 // An asset whose target is its held weight is not traded, unless an overdraft
 // can be cleared in no other way. The cash left is never negative.
+//
+// Under MaxHoldings or MinPosition, a position that the target closes is closed
+// whole, whatever the rules, and larger positions give way so that each reaches the
+// least size.
 func InShares(model portfolio.Model, target portfolio.Allocation, account Account, rules Rules) (Plan, error) {
 	if err := checkOrder(model, target, account, rules); err != nil {
 		return Plan{}, fault.Input(err)
 	}
-	limits, err := newLimits(model, held(model))
+	limits, err := newLimits(model, held(model), target)
 	if err != nil {
 		return Plan{}, err
 	}
@@ -53,7 +58,9 @@ func checkOrder(model portfolio.Model, target portfolio.Allocation, account Acco
 		return fmt.Errorf("the weights, shares and prices must each have one entry for each of %d assets", n)
 	case rules.LotSize < 0 || !(rules.MinTrade >= 0):
 		return errors.New("the lot size and the least trade cannot be negative")
-	case model.Mandate.CostBps >= 10_000:
+	case model.Mandate.Costs != nil && len(model.Mandate.Costs) != n:
+		return fmt.Errorf("there are %d costs for %d assets", len(model.Mandate.Costs), n)
+	case slices.ContainsFunc(limit.Every(n), func(i int) bool { return model.Mandate.CostRate(i) >= 1 }):
 		return errors.New("with costs of 10,000 basis points or more, a sale raises no cash")
 	}
 	value := account.Value()
@@ -71,33 +78,35 @@ func checkOrder(model portfolio.Model, target portfolio.Allocation, account Acco
 
 // desk holds the orders while they are made. Amounts are in lots, negative for sales.
 type desk struct {
-	account         Account
-	before          []float64
-	value, cash     float64
-	lot, rate       float64
-	minTrade        float64
-	wanted, ordered []float64
-	shortable       []bool
-	limits          *limits
+	account            Account
+	before             []float64
+	value, cash        float64
+	lot                float64
+	rate               func(i int) float64
+	minTrade           float64
+	wanted, ordered    []float64
+	shortable, closing []bool
+	limits             *limits
 }
 
 func newDesk(model portfolio.Model, target []float64, account Account, rules Rules, limits *limits) *desk {
 	n := len(target)
 	d := &desk{
 		account: account, before: held(model), value: account.Value(), cash: account.Cash,
-		lot: float64(max(1, rules.LotSize)), rate: model.Mandate.CostRate(), minTrade: rules.MinTrade,
-		wanted: make([]float64, n), ordered: make([]float64, n), shortable: make([]bool, n), limits: limits,
+		lot: float64(max(1, rules.LotSize)), rate: model.Mandate.CostRate, minTrade: rules.MinTrade,
+		wanted: make([]float64, n), ordered: make([]float64, n), shortable: make([]bool, n), closing: make([]bool, n), limits: limits,
 	}
 	for i, w := range target {
 		if math.Abs(w-d.before[i]) > negligible {
 			d.wanted[i] = (w*d.value/account.Prices[i] - account.Shares[i]) / d.lot
 		}
-		d.shortable[i] = w < 0
+		d.shortable[i], d.closing[i] = w < 0, w == 0
 	}
 	return d
 }
 
 func (d *desk) fill() error {
+	d.closeOut()
 	var sales, purchases []int
 	for i, lots := range d.wanted {
 		switch {
@@ -125,8 +134,10 @@ func (d *desk) fill() error {
 	if err := d.clearOverdraft(); err != nil {
 		return err
 	}
-	d.buy(pressing)
-	d.buy(others)
+	d.reachLeast(purchases)
+	sold := func(i int) bool { return d.wanted[i] <= 0 }
+	d.buy(slices.DeleteFunc(pressing, sold))
+	d.buy(slices.DeleteFunc(others, sold))
 	return nil
 }
 
@@ -146,10 +157,18 @@ func (d *desk) worth(i int, lots float64) float64 { return lots * d.lot * d.acco
 
 // outlay is the cash that an order takes, costs included.
 func (d *desk) outlay(i int, lots float64) float64 {
-	return d.worth(i, lots) + d.rate*math.Abs(d.worth(i, lots))
+	return d.worth(i, lots) + d.rate(i)*math.Abs(d.worth(i, lots))
 }
 
-func (d *desk) shares(i int, lots float64) float64 { return d.account.Shares[i] + lots*d.lot }
+// traded is an order in shares. One that closes an odd lot does so exactly.
+func (d *desk) traded(i int, lots float64) float64 {
+	if lots == -d.account.Shares[i]/d.lot {
+		return -d.account.Shares[i]
+	}
+	return lots * d.lot
+}
+
+func (d *desk) shares(i int, lots float64) float64 { return d.account.Shares[i] + d.traded(i, lots) }
 
 func (d *desk) weight(i int, lots float64) float64 {
 	if lots == 0 {
@@ -246,9 +265,9 @@ func (d *desk) plan(assets []string) Plan {
 	for i, lots := range d.ordered {
 		after.Shares[i], plan.Weights[i] = d.shares(i, lots), d.weight(i, lots)
 		if lots != 0 {
-			plan.Costs += d.rate * math.Abs(d.worth(i, lots))
+			plan.Costs += d.rate(i) * math.Abs(d.worth(i, lots))
 			plan.Orders = append(plan.Orders, Order{
-				Asset: assets[i], WeightBefore: d.before[i], WeightAfter: plan.Weights[i], Shares: lots * d.lot, Price: after.Prices[i],
+				Asset: assets[i], WeightBefore: d.before[i], WeightAfter: plan.Weights[i], Shares: d.traded(i, lots), Price: after.Prices[i],
 			})
 		}
 	}

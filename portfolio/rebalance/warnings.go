@@ -23,7 +23,7 @@ func Warnings(model portfolio.Model, target portfolio.Allocation, plan Plan) []s
 		return nil
 	}
 	var warnings, remnants []string
-	ls, err := newLimits(model, plan.Weights)
+	ls, err := newLimits(model, plan.Weights, portfolio.Allocation{Theta: target.Theta, Weights: plan.Weights})
 	if err != nil {
 		return []string{err.Error()}
 	}

@@ -3,6 +3,7 @@ package limit
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/suggest"
@@ -13,35 +14,69 @@ import (
 const largestShort = 1000
 
 // Held returns a mandate's holdings of n assets, which are zero if it has none.
-func Held(m mandate.Mandate, n int) []float64 {
+func Held(m *mandate.Mandate, n int) []float64 {
 	if m.Holdings == nil {
 		return make([]float64, n)
 	}
 	return m.Holdings
 }
 
-// Compile checks a mandate against the assets, and lists what it demands.
-func Compile(m mandate.Mandate, assets []string) ([]Limit, error) {
-	named, err := namedLimits(m, assets)
+// Compile checks a mandate against the assets, and lists what it demands. The
+// market gives the caps their covariance, and the floor its set and θ.
+func Compile(m *mandate.Mandate, assets []string, market Curve) ([]Limit, error) {
+	index, n := indexOf(m, assets), len(assets)
+	named, err := namedLimits(m, assets, index)
 	if err != nil {
 		return nil, err
 	}
-	n := len(assets)
 	limits := []Limit{{Name: "min-weight", Flag: true, Assets: withoutOwn(named, false, n), Bound: m.MinWeight}}
-	if m.MaxWeight != nil {
-		limits = append(limits, Limit{Name: "max-weight", Flag: true, Assets: withoutOwn(named, true, n), IsMax: true, Bound: *m.MaxWeight})
+	add := func(bound *float64, l func() Limit) {
+		if bound != nil {
+			made := l()
+			made.Flag, made.IsMax, made.Bound = true, strings.HasPrefix(made.Name, "max-"), *bound
+			limits = append(limits, made)
+		}
 	}
+	on := func(name string, measure *Measure) Limit { return Limit{Name: name, Form: OnMeasure, Measure: measure} }
+	add(m.MaxWeight, func() Limit { return Limit{Name: "max-weight", Assets: withoutOwn(named, true, n)} })
+	add(m.MaxActive, func() Limit { return Limit{Name: "max-active", Form: Band, Assets: Every(n), Centre: m.Benchmark} })
 	limits = append(limits, named...)
-	add := func(bound float64, measure *Measure) {
-		limits = append(limits, Limit{Name: "max-" + measure.Name, Flag: true, Measure: measure, IsMax: true, Bound: bound})
+	add(m.MaxLeverage, func() Limit { return on("max-leverage", leverage(n)) })
+	add(m.MaxTurnover, func() Limit { return on("max-turnover", turnover(Held(m, n))) })
+	add(m.MaxVolatility, func() Limit { return on("max-volatility", deviation("volatility", market.Estimate, nil)) })
+	add(m.MaxTrackingError, func() Limit {
+		return on("max-tracking-error", deviation("tracking error", market.Estimate, m.Benchmark))
+	})
+	add(m.Floor, func() Limit { return on("floor", WorstCase(m, market)) })
+	add(unlessZero(float64(m.MaxHoldings)), func() Limit { return Limit{Name: "max-holdings", Form: Count} })
+	add(unlessZero(m.MinPosition), func() Limit { return Limit{Name: "min-position", Form: LeastSize, Assets: Every(n)} })
+	return withPins(limits, m.Pins, assets, index)
+}
+
+func unlessZero(v float64) *float64 {
+	if v == 0 {
+		return nil
 	}
-	if m.MaxLeverage != nil {
-		add(*m.MaxLeverage, leverage(n))
+	return &v
+}
+
+// withPins puts the pins in place of every other limit on their weights.
+func withPins(limits []Limit, pins []mandate.Pin, assets []string, index map[string]int) ([]Limit, error) {
+	if pins == nil {
+		return limits, nil
 	}
-	if m.MaxTurnover != nil {
-		add(*m.MaxTurnover, turnover(Held(m, n)))
+	pinned, fixed := map[int]bool{}, make([]Limit, len(pins))
+	for k, pin := range pins {
+		i, ok := index[pin.Asset]
+		if !ok {
+			return nil, fault.Inputf("%q is pinned, but is not an asset%s", pin.Asset, suggest.Hint(pin.Asset, assets))
+		}
+		pinned[i], fixed[k] = true, Limit{Name: pin.Asset, Form: Pin, Assets: []int{i}, Bound: pin.Weight}
 	}
-	return limits, nil
+	for k := range limits {
+		limits[k].Assets = slices.DeleteFunc(slices.Clone(limits[k].Assets), func(i int) bool { return pinned[i] })
+	}
+	return append(fixed, slices.DeleteFunc(limits, func(l Limit) bool { return l.Single() && len(l.Assets) == 0 })...), nil
 }
 
 // Provable refuses the limits under which no answer could be proven.
@@ -51,9 +86,9 @@ func Provable(limits []Limit) error {
 		switch {
 		case math.IsNaN(l.Bound - l.Bound):
 			return fault.Inputf("%v: a limit must be a finite number", l)
-		case l.Measure == nil && l.Bound < -largestShort && !leverageCapped:
+		case l.Form == OnWeights && l.Bound < -largestShort && !leverageCapped:
 			return fault.Inputf("%v: shorts beyond %d times the capital are too large to prove an answer for; raise the limit, or set max-leverage", l, largestShort)
-		case l.Measure != nil && l.Flag && l.Bound < 0:
+		case l.Form != OnWeights && l.Flag && l.Name != "floor" && l.Bound < 0:
 			return fault.Inputf("%v: it cannot be negative", l)
 		}
 	}
@@ -69,77 +104,4 @@ func withoutOwn(named []Limit, isMax bool, n int) []int {
 		}
 	}
 	return slices.DeleteFunc(Every(n), func(i int) bool { return own[i] })
-}
-
-// namedLimits resolves the limits on single assets and on groups.
-func namedLimits(m mandate.Mandate, assets []string) ([]Limit, error) {
-	if len(m.Limits)+len(m.Groups) == 0 {
-		return nil, nil
-	}
-	index := make(map[string]int, len(assets))
-	for i, name := range assets {
-		index[name] = i
-	}
-	members, err := membersOf(m, assets, index)
-	if err != nil {
-		return nil, err
-	}
-	var limits []Limit
-	seen := make(map[string]bool, len(m.Limits))
-	for _, own := range m.Limits {
-		asset, isAsset := index[own.Name]
-		group, isGroup := members[own.Name]
-		l := Limit{Name: own.Name}
-		switch {
-		case seen[own.Name]:
-			return nil, fault.Inputf("the limits name %q twice", own.Name)
-		case isAsset && isGroup && (len(group) != 1 || group[0] != asset):
-			return nil, fault.Inputf("the limit on %q is ambiguous: an asset and a group both have that name", own.Name)
-		case isAsset:
-			l.Assets = []int{asset}
-		case isGroup:
-			l.Measure = Total(own.Name, group, len(assets))
-		default:
-			return nil, fault.Inputf("the limits name %q, which is neither an asset nor a group%s", own.Name, suggest.Hint(own.Name, namesOf(m, assets)))
-		}
-		seen[own.Name] = true
-		for side, value := range []*float64{own.Min, own.Max} {
-			if value != nil {
-				l.IsMax, l.Bound = side == 1, *value
-				limits = append(limits, l)
-			}
-		}
-	}
-	return limits, nil
-}
-
-// membersOf returns the assets of each group, once each.
-func membersOf(m mandate.Mandate, assets []string, index map[string]int) (map[string][]int, error) {
-	type membership struct {
-		group string
-		asset int
-	}
-	members, seen := make(map[string][]int, len(m.Groups)), map[membership]bool{}
-	for _, group := range m.Groups {
-		list := members[group.Name]
-		for _, name := range group.Assets {
-			i, ok := index[name]
-			if !ok {
-				return nil, fault.Inputf("group %q lists %q, which is not an asset%s", group.Name, name, suggest.Hint(name, assets))
-			}
-			if key := (membership{group.Name, i}); !seen[key] {
-				seen[key], list = true, append(list, i)
-			}
-		}
-		members[group.Name] = list
-	}
-	return members, nil
-}
-
-func namesOf(m mandate.Mandate, assets []string) []string {
-	names := make([]string, 0, len(m.Groups)+len(assets))
-	for _, group := range m.Groups {
-		names = append(names, group.Name)
-	}
-	return append(names, assets...)
 }

@@ -1,28 +1,73 @@
 package limit
 
 import (
+	"cmp"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/robustport/robustport/internal/kernel"
 )
 
-// Measure is a quantity that can be limited. Its Piecewise gives its value, its
-// coefficients for the engine and its part of a dual bound.
+// Measure is a quantity that can be limited: a constant, plus a Piecewise, plus or
+// minus a Curve. Those give its value, its terms for the engine and its part of a
+// dual bound.
 type Measure struct {
-	Name string
+	Name     string
+	Constant float64
 	Piecewise
-	// Assets are those that it depends on.
+	// Assets are those that the Piecewise depends on.
 	Assets []int
-	// Span bounds its value over the weights within [lower, upper] that sum to 1.
+	// Curve may be nil. If the measure is Concave it is subtracted, and only a
+	// minimum may be set; otherwise only a maximum.
+	Curve   *Curve
+	Concave bool
+	// IsTotal is set for the weight of a group.
+	IsTotal bool
+	// Unit is the size of its slopes.
+	Unit float64
+	// Span, unless nil, bounds its value over the weights within [lower, upper] that sum to 1.
 	Span func(lower, upper []float64) (low, high float64)
 }
 
-// Value measures the weights w.
-func (m *Measure) Value(w []float64) float64 {
-	var a adder
+// Sign is the factor on the curve.
+func (m *Measure) Sign() float64 {
+	if m.Concave {
+		return -1
+	}
+	return 1
+}
+
+// Flat is the measure at w, without its curve.
+func (m *Measure) Flat(w []float64) float64 {
+	a := adder{total: m.Constant}
 	for _, i := range m.Assets {
 		a.add(m.Term(i, w[i]))
 	}
 	return a.sum()
+}
+
+// Value measures the weights w.
+func (m *Measure) Value(w []float64) float64 {
+	if m.Curve == nil {
+		return m.Flat(w)
+	}
+	return m.Flat(w) + m.Sign()*m.Curve.Worst(w).Loss
+}
+
+// Tangent returns the measure with its curve replaced by a plane that touches it
+// at w, where the worst returns there stay as they are.
+func (m *Measure) Tangent(w []float64) *Measure {
+	if m.Curve == nil {
+		return m
+	}
+	worst := m.Curve.Worst(w)
+	slope := floats.SubTo(worst.Returns, m.Curve.Estimate.Mean, worst.Returns)
+	t := &Measure{Name: m.Name, Constant: m.Constant + m.Sign()*(worst.Loss-floats.Dot(slope, w)), Assets: Every(len(w)), Unit: m.Unit}
+	t.Add(1, &m.Piecewise)
+	t.Add(m.Sign(), &Piecewise{Weight: slope})
+	return t
 }
 
 // Every lists all of n assets.
@@ -36,7 +81,7 @@ func Every(n int) []int {
 
 // Total measures the weight of some of n assets.
 func Total(name string, members []int, n int) *Measure {
-	m := &Measure{Name: name, Piecewise: Piecewise{Weight: make([]float64, n)}, Assets: members}
+	m := &Measure{Name: name, Piecewise: Piecewise{Weight: make([]float64, n)}, Assets: members, IsTotal: true, Unit: 1}
 	for _, i := range members {
 		m.Weight[i] = 1
 	}
@@ -51,9 +96,14 @@ func Total(name string, members []int, n int) *Measure {
 	return m
 }
 
+// Exposure measures Σ w_i exposures_i.
+func Exposure(name string, exposures []float64) *Measure {
+	return &Measure{Name: name, Piecewise: Piecewise{Weight: exposures}, Assets: Every(len(exposures)), Unit: cmp.Or(kernel.MaxAbs(exposures), 1)}
+}
+
 // leverage measures Σ|w|.
 func leverage(n int) *Measure {
-	return &Measure{Name: "leverage", Piecewise: Piecewise{Size: 1}, Assets: Every(n), Span: func(lower, upper []float64) (low, high float64) {
+	return &Measure{Name: "leverage", Piecewise: Piecewise{Size: 1}, Assets: Every(n), Unit: 1, Span: func(lower, upper []float64) (low, high float64) {
 		if slices.Min(lower) >= 0 {
 			return 1, 1
 		}
@@ -64,7 +114,7 @@ func leverage(n int) *Measure {
 // turnover measures Σ|w - held|.
 func turnover(held []float64) *Measure {
 	trades := Piecewise{Trade: slices.Repeat([]float64{1}, len(held)), Held: held}
-	return &Measure{Name: "turnover", Piecewise: trades, Assets: Every(len(held)), Span: func(lower, upper []float64) (low, high float64) {
+	return &Measure{Name: "turnover", Piecewise: trades, Assets: Every(len(held)), Unit: 1, Span: func(lower, upper []float64) (low, high float64) {
 		return leastDistance(held, lower, upper), math.Inf(1)
 	}}
 }

@@ -1,0 +1,232 @@
+package portfolio_test
+
+import (
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/uncertainty"
+)
+
+// twoAssets has the least volatility, 0.24, with 0.64 in the first.
+func twoAssets(t *testing.T) portfolio.Model {
+	return momentsModel(t, []float64{0.05, 0.15}, []float64{0.3, 0.4})
+}
+
+func TestCapsAndFloorsMatchClosedForms(t *testing.T) {
+	half := []float64{0.5, 0.5}
+	for name, c := range map[string]struct {
+		mandate portfolio.Mandate
+		theta   float64
+		want    float64 // in the second asset
+	}{
+		"volatility":     {portfolio.Mandate{MaxVolatility: new(0.25)}, 0, 0.5},
+		"tracking error": {portfolio.Mandate{Benchmark: half, MaxTrackingError: new(0.05)}, 0, 0.6},
+		"no tracking":    {portfolio.Mandate{Benchmark: half, MaxTrackingError: new(0.0)}, 1, 0.5},
+		"active":         {portfolio.Mandate{Benchmark: half, MaxActive: new(0.2)}, 0, 0.7},
+		"floor":          {portfolio.Mandate{Floor: new(-0.4)}, 2, 0.5},
+		"relative, bold": {portfolio.Mandate{Benchmark: half, Relative: true}, 0.19, 1},
+		"relative, shy":  {portfolio.Mandate{Benchmark: half, Relative: true}, 0.21, 0.5},
+		"relative floor": {portfolio.Mandate{Benchmark: half, Relative: true, Floor: new(-0.1)}, 1, 0.75},
+		"factor":         {portfolio.Mandate{Factors: []portfolio.Factor{{Name: "Beta", Exposures: []float64{0.5, 1.5}}}, Limits: []portfolio.Limit{atMost("Beta", 0.8)}}, 0, 0.3},
+		"free cash":      {portfolio.Mandate{Holdings: []float64{1, 0}, Costs: []float64{0, 900}, CostBps: 900}, 0, 1},
+		"dear sale":      {portfolio.Mandate{Holdings: []float64{1, 0}, Costs: []float64{200, 900}}, 0, 0},
+	} {
+		m := twoAssets(t)
+		m.Mandate = c.mandate
+		if a := provenSweep(t, m, c.theta)[0]; math.Abs(a.Weights[1]-c.want) > 1e-8 {
+			t.Errorf("%s: weights %v, want %v in the second", name, a.Weights, c.want)
+		}
+	}
+}
+
+func TestCapsMeasureTheReturnsWhateverTheSetGuardsAgainst(t *testing.T) {
+	returns := dailyReturns(rand.New(rand.NewPCG(1, 1)), 500, 8)
+	plain, ofMean := historyModel(t, returns, uncertainty.Options{}), historyModel(t, returns, uncertainty.Options{OfMean: true})
+	ofMean.Mandate = portfolio.Mandate{MaxVolatility: new(0.19), Benchmark: slices.Repeat([]float64{0.125}, 8)}
+	levels, err := ofMean.Sweep(t.Context(), []float64{0}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	a := levels[0]
+	if got := deviation(plain, a.Weights); math.Abs(got-0.19) > 1e-10 || a.Volatility > 0.19 || math.Abs(*a.TrackingError-deviation(plain, active(ofMean, a.Weights))) > 1e-12 {
+		t.Errorf("the volatility is %v, in %+v", got, a.Valuation)
+	}
+}
+
+func TestPricesOfCapsMatchFiniteDifferences(t *testing.T) {
+	equal := slices.Repeat([]float64{0.1}, 10)
+	size := []portfolio.Factor{{Name: "Size", Exposures: floats.Span(make([]float64, 10), 1000, 10_000)}}
+	type mandate = portfolio.Mandate
+	for name, loosened := range map[string]func(room float64) mandate{
+		"max-volatility":     func(room float64) mandate { return mandate{MaxVolatility: new(0.02 + room)} },
+		"max-tracking-error": func(room float64) mandate { return mandate{Benchmark: equal, MaxTrackingError: new(0.005 + room)} },
+		"max-active":         func(room float64) mandate { return mandate{Benchmark: equal, MaxActive: new(0.03 + room)} },
+		"floor":              func(room float64) mandate { return mandate{Floor: new(1.173 - room)} },
+		"Size": func(room float64) mandate {
+			return mandate{Factors: size, Limits: []portfolio.Limit{atMost("Size", 4000+room)}}
+		},
+		"min-position": func(room float64) mandate { return mandate{MinPosition: 0.3 - room} },
+	} {
+		m := thesisModel(t, 10)
+		solve := func(room float64) portfolio.Allocation {
+			m.Mandate = loosened(room)
+			return provenSweep(t, m, 0.5)[0]
+		}
+		step := 1e-6
+		if name == "Size" {
+			step = 1
+		}
+		a := solve(0)
+		want := (score(m, solve(step)) - score(m, a)) / step
+		if len(a.Binding) != 1 || a.Binding[0].Name != name || math.Abs(a.Binding[0].Price/want-1) > 0.02 {
+			t.Errorf("binding %+v, want %s at %v", a.Binding, name, want)
+		}
+	}
+}
+
+func TestAnInfeasibleCapOrFloorSaysWhatCanBeHad(t *testing.T) {
+	for _, c := range []struct {
+		mandate portfolio.Mandate
+		clash   []string
+		nearest float64
+		limit   func(*portfolio.Mandate) *float64
+	}{
+		{portfolio.Mandate{MaxVolatility: new(0.2)}, []string{"max-volatility 0.2"}, 0.24, func(m *portfolio.Mandate) *float64 { return m.MaxVolatility }},
+		{
+			portfolio.Mandate{MaxVolatility: new(0.26), MaxHoldings: 1}, []string{"max-volatility 0.26", "max-holdings 1"}, 0.3,
+			func(m *portfolio.Mandate) *float64 { return m.MaxVolatility },
+		},
+		{
+			portfolio.Mandate{Benchmark: []float64{0.9, 0.1}, MaxWeight: new(0.7), MaxTrackingError: new(0.05)}, []string{"max-weight 0.7", "max-tracking-error 0.05"}, 0.1,
+			func(m *portfolio.Mandate) *float64 { return m.MaxTrackingError },
+		},
+		{portfolio.Mandate{Floor: new(0.0)}, []string{"floor 0"}, 0.086 - 0.24*math.Sqrt(0.96), func(m *portfolio.Mandate) *float64 { return m.Floor }},
+	} {
+		m := twoAssets(t)
+		m.Mandate = c.mandate
+		_, err := m.Sweep(t.Context(), []float64{1}, nil)
+		got, ok := errors.AsType[*portfolio.InfeasibleError](err)
+		if !ok || !slices.Equal(got.Clash, c.clash) || got.Nearest == nil || math.Abs(got.Nearest.Value-c.nearest) > 1e-8 {
+			t.Errorf("got %v, want a clash of %q that comes to %v", err, c.clash, c.nearest)
+			continue
+		}
+		// The figure in the message can be used as it stands.
+		words := strings.Fields(err.Error())
+		*c.limit(&m.Mandate), _ = strconv.ParseFloat(words[len(words)-1], 64)
+		if _, err := m.Sweep(t.Context(), []float64{1}, nil); err != nil {
+			t.Errorf("with %s: %v", words[len(words)-1], err)
+		}
+	}
+}
+
+func TestACapThatLeavesNoRoomIsMetOrExplained(t *testing.T) {
+	m := twoAssets(t)
+	m.Mandate.MaxVolatility = new(0.24)
+	levels, err := m.Sweep(t.Context(), []float64{1}, nil)
+	if err == nil && math.Abs(levels[0].Weights[0]-0.64) > 1e-5 || err != nil && !strings.HasSuffix(err.Error(), "allow is 0.24001") {
+		t.Errorf("got %+v, %v", levels, err)
+	}
+}
+
+func TestRandomCapsBelowTheLeastAreRecognised(t *testing.T) {
+	forSeeds(t, 0.1, func(t *testing.T, rng *rand.Rand) {
+		n := pick(rng, 2, 5, 20, 60)
+		m := historyModel(t, dailyReturns(rng, 300, n), uncertainty.Options{})
+		m.Mandate, _ = randomMandate(rng, m.Assets)
+		calm, estimate := m, *m.Estimate
+		calm.Estimate, estimate.Mean, calm.Mandate.CostBps = &estimate, make([]float64, n), 0
+		least := provenSweep(t, calm, 1)[0].Risk
+
+		m.Set, m.Mandate.MaxVolatility = randomSet(rng, n), new(least-pick(rng, 1e-7, 1e-3, 0.05))
+		_, err := m.Sweep(t.Context(), []float64{1}, nil)
+		if got, ok := errors.AsType[*portfolio.InfeasibleError](err); !ok || got.Nearest == nil || math.Abs(got.Nearest.Value-least) > 1e-8 {
+			t.Errorf("got %v, want the least volatility %v", err, least)
+		}
+		*m.Mandate.MaxVolatility = least + 1e-6
+		provenSweep(t, m, 1)
+	})
+}
+
+// With uncorrelated assets, the highest Sharpe ratio is the length of the vector of the positive ones.
+func TestMaxSharpeMatchesTheClosedForm(t *testing.T) {
+	for name, c := range map[string]struct {
+		mean, sigma []float64
+		holdings    int
+		want        float64
+	}{
+		"three assets":           {[]float64{0.05, 0.1, 0.01}, []float64{0.1, 0.2, 0.3}, 0, 0.5},
+		"one holding":            {[]float64{0.05, 0.1, 0.01}, []float64{0.1, 0.2, 0.3}, 1, 0.4},
+		"cash at the rate given": {[]float64{0.05, 0.1, 0.02}, []float64{0.1, 0.2, 0}, 0, 0.5},
+	} {
+		m := momentsModel(t, c.mean, c.sigma)
+		m.Mandate.MaxHoldings = c.holdings
+		a, err := m.MaxSharpe(t.Context(), 0.02)
+		if err != nil || a.Status != portfolio.Optimal || math.Abs(a.Theta-c.want) > 1e-8 || math.Abs(a.WorstCase-0.02) > 1e-12 || a.Risk < 0.01 {
+			t.Errorf("%s: got %+v, %v; want θ = %v", name, a, err, c.want)
+		}
+	}
+	m := momentsModel(t, []float64{0.03, 0.1}, []float64{0, 0.2})
+	if _, err := m.MaxSharpe(t.Context(), 0.02); !fault.IsInput(err) || !strings.Contains(err.Error(), "without risk") {
+		t.Errorf("got %v, want a refusal of an unbounded ratio", err)
+	}
+	if _, err := m.MaxSharpe(t.Context(), 0.2); !errors.Is(err, fault.ErrInfeasible) {
+		t.Errorf("got %v, want an infeasible rate", err)
+	}
+}
+
+func TestMaxSharpeIsTheLastLevelThatMeetsTheRate(t *testing.T) {
+	forSeeds(t, 0.15, func(t *testing.T, rng *rand.Rand) {
+		n := pick(rng, 3, 8)
+		m := historyModel(t, dailyReturns(rng, 300, n), uncertainty.Options{})
+		var witness []float64
+		m.Set = randomSet(rng, n)
+		m.Set.Gamma, m.Set.Tail = 1.5, 0.1
+		m.Mandate, witness = randomMandate(rng, m.Assets)
+		addCaps(rng, &m, witness)
+		if m.Mandate.Relative = false; rng.IntN(3) == 0 {
+			addCounts(rng, &m, witness)
+		}
+		rate := worstCase(m, witness, 0.5)
+		a, err := m.MaxSharpe(t.Context(), rate)
+		if err != nil || a.Status != portfolio.Optimal || breach(m, a.Weights, 1e-10) != "" || math.Abs(worstCase(m, a.Weights, a.Theta)-rate) > 1e-9 {
+			t.Fatalf("got %+v, %v", a, err)
+		}
+		if beyond := provenSweep(t, m, a.Theta+1e-4)[0]; *beyond.UpperBound >= rate {
+			t.Errorf("θ = %v, but %v may still give %v", a.Theta, beyond.Theta, rate)
+		}
+	})
+}
+
+func TestAPinnedAssetIsExemptFromLimitsOnSingleWeights(t *testing.T) {
+	m := thesisModel(t, 4)
+	m.Mandate = portfolio.Mandate{
+		MaxWeight: new(0.5), MinPosition: 0.2, MaxHoldings: 3, Limits: []portfolio.Limit{atLeast("A1", 0.3)},
+		Pins: []portfolio.Pin{{Asset: "A0", Weight: 0.01}, {Asset: "A1"}},
+	}
+	levels, err := m.Sweep(t.Context(), []float64{0}, nil)
+	if err != nil || !floats.EqualApprox(levels[0].Weights, []float64{0.01, 0, 0.49, 0.5}, 1e-12) {
+		t.Errorf("got %+v, %v", levels, err)
+	}
+}
+
+func TestTotalsStandBesideTheirLimits(t *testing.T) {
+	m := twoAssets(t)
+	m.Mandate = portfolio.Mandate{
+		Groups:  []portfolio.Group{{Name: "Both", Assets: m.Assets[:1]}, {Name: "Both", Assets: m.Assets}},
+		Factors: []portfolio.Factor{{Name: "Beta", Exposures: []float64{2, -1}}}, Limits: []portfolio.Limit{atMost("Beta", 1)},
+	}
+	got, err := m.Totals([]float64{0.25, 0.75})
+	want := []portfolio.Total{{Name: "Both", Kind: "group", Value: 1}, {Name: "Beta", Kind: "factor", Value: -0.25, Max: m.Mandate.Limits[0].Max}}
+	if err != nil || !slices.Equal(got, want) {
+		t.Errorf("got %+v, %v; want %+v", got, err, want)
+	}
+}

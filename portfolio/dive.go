@@ -1,0 +1,124 @@
+package portfolio
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/robustport/robustport/portfolio/internal/limit"
+)
+
+const (
+	// diveEvery is the number of nodes from one dive to the next.
+	diveEvery = 100
+	// swapsTried is the number of outsiders that are offered to the best portfolio.
+	swapsTried = 24
+)
+
+// dives is the state of the heuristics, which find good weights early. They never
+// touch a bound.
+type dives struct {
+	due int // the count of nodes at which to dive again
+	// from is a node with the solution of the best weights.
+	from *node
+}
+
+func (g *search) diveIfDue(ctx context.Context, n *node, w []float64) {
+	if g.count >= g.dives.due {
+		g.dives.due = g.count + diveEvery
+		if g.dive(ctx, *n, w) {
+			g.swap()
+		}
+	}
+}
+
+// dive rounds a node's solution w: it decides the smallest holdings a few at a time,
+// and solves again, until the discrete limits are met. It reports whether that gave
+// the best weights so far.
+func (g *search) dive(ctx context.Context, n node, w []float64) bool {
+	// try makes more choices, and reports whether they leave any weights.
+	try := func(choices *choice) bool {
+		next := n
+		next.choices = choices
+		if g.relax(ctx, g.workers[0], &next, nodeShortfall); next.err != nil {
+			return false
+		}
+		n, w = next, next.weights
+		return true
+	}
+	for n.bound > g.cutoff() {
+		assets, excess := g.counts.doubtful(n.choices, w, heldWeight)
+		var small []int // the smallest first
+		for k := len(assets) - 1; k >= 0 && (len(small) < excess || g.counts.tooSmall(w, assets[k])); k-- {
+			small = append(small, assets[k])
+		}
+		if small == nil {
+			return g.settle(ctx, &n, w)
+		}
+		first, several := small[0], n.choices
+		for _, i := range small[:1+len(small)/4] {
+			side := out
+			if excess <= 0 && math.Abs(w[i]) > g.counts.least[i]/2 {
+				side = g.counts.holding(i, w[i])
+			}
+			several = &choice{i, side, several}
+		}
+		for i, v := range w {
+			if math.Abs(v) <= heldWeight && excess > 0 {
+				several = &choice{i, out, several}
+			}
+		}
+		if !try(several) && !try(&choice{first, out, n.choices}) && !try(&choice{first, g.counts.holding(first, w[first]), n.choices}) {
+			return false
+		}
+	}
+	return false
+}
+
+// swap improves the best portfolio by exchanges, for as long as they gain. It forces in
+// each of the outsiders that the dual prices highest, and then out each holding in
+// favour of those, and dives from there.
+func (g *search) swap() {
+	for gained := g.counts != nil && !g.anyWill; gained; {
+		outsiders, w := g.outsiders(), g.best.Weights
+		gained = slices.ContainsFunc(outsiders, func(c candidate) bool {
+			return g.exchange(choice{asset: c.index, side: g.counts.holding(c.index, g.best.dual.Weight[c.index])}, nil)
+		}) || slices.ContainsFunc(limit.Every(len(w)), func(i int) bool {
+			return w[i] != 0 && g.counts.forced[i] == undecided && g.exchange(choice{asset: i, side: out}, outsiders)
+		})
+	}
+}
+
+// exchange dives among the best portfolio's holdings and some others, under one more choice.
+func (g *search) exchange(first choice, others []candidate) bool {
+	if g.timed.Err() != nil {
+		return false
+	}
+	n := *g.dives.from
+	for i, v := range g.best.Weights {
+		if v == 0 && i != first.asset && !slices.ContainsFunc(others, func(c candidate) bool { return c.index == i }) {
+			n.choices = &choice{i, out, n.choices}
+		}
+	}
+	n.choices = &choice{first.asset, first.side, n.choices}
+	g.relax(g.timed, g.workers[0], &n, nodeShortfall)
+	return n.err == nil && g.dive(g.timed, n, n.weights)
+}
+
+// outsiders returns the assets that the best portfolio lacks and would gain most by.
+func (g *search) outsiders() []candidate {
+	var all []candidate
+	for i, w := range g.best.Weights {
+		if w != 0 || g.counts.forced[i] != undecided {
+			continue
+		}
+		below, gain := g.best.dual.slopes(i, 0)
+		if g.counts.lower[i] < 0 {
+			gain = max(gain, -below)
+		}
+		if gain > 0 {
+			all = append(all, candidate{i, gain})
+		}
+	}
+	return highest(all, swapsTried)
+}

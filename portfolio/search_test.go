@@ -1,0 +1,124 @@
+package portfolio_test
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/uncertainty"
+)
+
+// scattered is a market whose risk is mostly each asset's own, so that the best
+// portfolio wants to hold everything.
+func scattered(t *testing.T, n int, options uncertainty.Options) portfolio.Model {
+	rng := rand.New(rand.NewPCG(1, 1))
+	returns := dailyReturns(rng, 1000, n)
+	returns.Apply(func(_, _ int, v float64) float64 { return v/4 + 0.015*rng.NormFloat64() }, returns)
+	return historyModel(t, mat.DenseCopyOf(returns), options)
+}
+
+// Without the perspective, none of these is proven in ten times as many solves.
+func TestThePerspectiveProvesTenOfAHundred(t *testing.T) {
+	for _, options := range []uncertainty.Options{{}, {Estimator: uncertainty.Diagonal}, {Estimator: uncertainty.Factor, Factors: 2}} {
+		m := scattered(t, 100, options)
+		m.Mandate.MaxHoldings, m.Search.TimeLimit = 10, time.Minute
+		if a := provenSweep(t, m, 5)[0]; a.Diagnostics.Solves > 1000 {
+			t.Errorf("%q: %d solves", options.Estimator, a.Diagnostics.Solves)
+		}
+	}
+}
+
+func TestTheSearchMatchesEverySubset(t *testing.T) {
+	forSeeds(t, 0.03, func(t *testing.T, rng *rand.Rand) {
+		const n, most = 9, 3
+		m := scattered(t, n, uncertainty.Options{Estimator: pick(rng, uncertainty.Sample, uncertainty.Diagonal, uncertainty.Factor), Factors: 1})
+		m.Mandate.MaxWeight, m.Mandate.MinWeight = new(pick(rng, 0.35, 1)), pick(rng, 0, 0, -0.2)
+		if rng.IntN(2) == 0 {
+			m.Mandate.MaxVolatility = new(0.145)
+		}
+		theta, best := pick(rng, 0.5, 2, 6), math.Inf(-1)
+		for subset := range 1 << n {
+			one := m
+			for i, asset := range m.Assets {
+				if subset>>i&1 == 0 {
+					one.Mandate.Pins = append(one.Mandate.Pins, portfolio.Pin{Asset: asset})
+				}
+			}
+			if len(one.Mandate.Pins) != n-most {
+				continue
+			}
+			if levels, err := one.Sweep(t.Context(), []float64{theta}, nil); err == nil {
+				best = max(best, levels[0].WorstCase)
+			}
+		}
+		m.Mandate.MaxHoldings = most
+		if a := provenSweep(t, m, theta)[0]; math.Abs(a.WorstCase-best) > 1e-8 {
+			t.Errorf("the search gives %v, and the best subset %v", a.WorstCase, best)
+		}
+	})
+}
+
+// Swaps find the best weights long before the search can prove them, and however
+// short the time, a dive finds some.
+func TestAtTheTimeLimitTheBestWeightsComeWithATrueBound(t *testing.T) {
+	m := historyModel(t, dailyReturns(rand.New(rand.NewPCG(3, 2)), 500, 24), uncertainty.Options{})
+	m.Mandate, m.Search.TimeLimit = portfolio.Mandate{MaxHoldings: 4, Benchmark: slices.Repeat([]float64{1.0 / 24}, 24), Relative: true}, time.Minute
+	var states []portfolio.SearchState
+	m.Search.Progress = func(s portfolio.SearchState) { states = append(states, s) }
+	best := provenSweep(t, m, 8)[0]
+	if first, last := states[0], states[len(states)-1]; first.Best < best.WorstCase-1e-8 || last.Nodes < 100 || last.Theta != 8 || last.Bound < last.Best {
+		t.Errorf("the progress went from %+v to %+v", first, last)
+	}
+	m.Search.TimeLimit = time.Nanosecond
+	levels, err := m.Sweep(t.Context(), []float64{8}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	a := levels[0]
+	if a.Status != portfolio.Local || breach(m, a.Weights, 1e-10) != "" || *a.UpperBound < best.WorstCase+0.01 || a.WorstCase > best.WorstCase-1e-3 {
+		t.Errorf("got %s %v within %v; the best is %v", a.Status, a.WorstCase, *a.UpperBound, best.WorstCase)
+	}
+}
+
+func TestTheSearchGivesOneAnswerOnAnyNumberOfCores(t *testing.T) {
+	m := scattered(t, 50, uncertainty.Options{})
+	m.Mandate, m.Search.TimeLimit = portfolio.Mandate{MaxHoldings: 12, MinPosition: 0.07}, time.Minute
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	want := provenSweep(t, m, 3)[0]
+	runtime.GOMAXPROCS(4)
+	if got := provenSweep(t, m, 3)[0]; !slices.Equal(got.Weights, want.Weights) || got.Diagnostics != want.Diagnostics {
+		t.Errorf("one core gives %+v, and four %+v", want.Diagnostics, got.Diagnostics)
+	}
+}
+
+func TestDiscreteLimitsThatClashAreNamed(t *testing.T) {
+	var sectors portfolio.Mandate
+	for k := range 11 { // far too many ways to try
+		name := fmt.Sprint("G", k)
+		sectors.Groups, sectors.Limits = append(sectors.Groups, portfolio.Group{Name: name, Assets: names(60)[5*k : 5*k+5]}), append(sectors.Limits, atLeast(name, 0.01))
+	}
+	sectors.MaxHoldings = 10
+	for want, mandate := range map[string]portfolio.Mandate{
+		"meet max-weight 0.2 and max-holdings 4":                      {MaxWeight: new(0.2), MaxHoldings: 4},
+		"meet max-weight 0.2 and min-position 0.3":                    {MaxWeight: new(0.2), MinPosition: 0.3},
+		"meet min-weight 0.001 and max-holdings 5":                    {MinWeight: 0.001, MaxHoldings: 5},
+		"meet min-weight 0 and max-weight 0.24 and min-position 0.22": {MaxWeight: new(0.24), MinPosition: 0.22},
+		"G10 min 0.01 and max-holdings 10":                            sectors,
+	} {
+		m := thesisModel(t, 60)
+		m.Mandate = mandate
+		_, err := m.Sweep(t.Context(), []float64{1}, nil)
+		if _, ok := errors.AsType[*portfolio.InfeasibleError](err); !ok || !strings.HasSuffix(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}

@@ -1,0 +1,49 @@
+package portfolio
+
+import (
+	"slices"
+
+	"github.com/robustport/robustport/portfolio/internal/limit"
+)
+
+// Total is the weight of a group, or the exposure to a factor, beside its limits.
+type Total struct {
+	Name string `json:"name"`
+	// Kind is "group" or "factor".
+	Kind  string   `json:"kind"`
+	Value float64  `json:"value"`
+	Min   *float64 `json:"min"`
+	Max   *float64 `json:"max"`
+}
+
+// Totals measures some weights by each group and then each factor of the mandate.
+func (m Model) Totals(weights []float64) ([]Total, error) {
+	members, err := limit.Members(&m.Mandate, m.Assets)
+	if err != nil {
+		return nil, err
+	}
+	if err := m.checkVector("weights", weights); err != nil {
+		return nil, err
+	}
+	var totals []Total
+	add := func(kind string, measure *limit.Measure) {
+		t := Total{Name: measure.Name, Kind: kind, Value: measure.Value(weights)}
+		if k := slices.IndexFunc(m.Mandate.Limits, func(l Limit) bool { return l.Name == t.Name }); k >= 0 {
+			t.Min, t.Max = m.Mandate.Limits[k].Min, m.Mandate.Limits[k].Max
+		}
+		totals = append(totals, t)
+	}
+	for _, group := range m.Mandate.Groups {
+		if assets, first := members[group.Name]; first {
+			add("group", limit.Total(group.Name, assets, len(weights)))
+			delete(members, group.Name)
+		}
+	}
+	for _, factor := range m.Mandate.Factors {
+		if err := m.checkVector("exposures to "+factor.Name, factor.Exposures); err != nil {
+			return nil, err
+		}
+		add("factor", limit.Exposure(factor.Name, factor.Exposures))
+	}
+	return totals, nil
+}
