@@ -37,16 +37,12 @@ func (s *augmented) factorise(shift float64) bool {
 			largest = max(largest, math.Abs(v)*extent*s.extent[j])
 		}
 	}
-	return s.augment(1e2*s.scale) || s.augment(1e5*min(largest, 1e4*s.scale))
-}
-
-// augment factorises with each row adding at most the given curvature to the core.
-func (s *augmented) augment(curvature float64) bool {
+	curvature := augmentation * min(largest, maxCurvature*s.scale) // the most that a row adds
 	for i := range s.rows {
 		r, dualDiagonal := &s.rows[i], s.dualDiagonal[i]
 		if least := r.unit.slope * r.unit.slope / curvature; least > 0 {
 			rho := 1 / (dualDiagonal + least)
-			addSquare(s.hessian.dense, s.hessian.n, rho-s.rho[i], r.gradient)
+			addSquare(s.hessian.dense, s.hessian.n, rho, r.gradient)
 			s.rho[i], s.system.dualDiagonal[i] = rho, dualDiagonal*(dualDiagonal+least)/least
 		}
 	}

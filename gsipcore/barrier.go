@@ -8,9 +8,6 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
-// farthest is the distance, relative to the start, at which Y(x) counts as unbounded.
-const farthest = 1e13
-
 // goal is what a barrier maximises, beside μ Σ ln(slack).
 type goal int
 
@@ -73,11 +70,10 @@ func (b *barrier) evaluate(p *barrierPoint) error {
 
 // maximise moves near the maximiser for the weight mu.
 func (b *barrier) maximise(mu float64) error {
-	const maxSteps, nearEnough = 100, 1e-3
 	if err := b.evaluate(&b.at); err != nil {
 		return err
 	}
-	for range maxSteps {
+	for range maxBarrierSteps {
 		if err := b.in.ctx.Err(); err != nil {
 			return err
 		}
@@ -90,7 +86,7 @@ func (b *barrier) maximise(mu float64) error {
 		gain := b.findStep(mu)
 		var moved bool
 		var err error
-		if gain > nearEnough*mu {
+		if gain > barrierDecrement*mu {
 			moved, err = b.search(mu, gain)
 		}
 		if !moved && !b.gradientStep(mu) {
@@ -155,20 +151,12 @@ func (b *barrier) findStep(mu float64) float64 {
 	return 0
 }
 
-// search moves along the step, and farther while that gains. If it cannot move
-// because a function is undefined, it returns that error.
+// search moves along the step. If an undefined function prevents that, it returns the error.
 func (b *barrier) search(mu, slope float64) (moved bool, err error) {
-	length := min(1, 1e3*(1+kernel.MaxAbs(b.at.u))/kernel.MaxAbs(b.step))
-	for halvings := range 2 * maxBacktracks {
+	length := 1.0
+	for range 2 * maxBacktracks {
 		var gain float64
 		if gain, err = b.try(mu, length); gain > armijo*length*slope {
-			for halvings == 0 && b.goal == towardCentre && kernel.MaxAbs(b.trial.u) < b.limit {
-				b.at, b.trial = b.trial, b.at
-				if more, _ := b.try(mu, length); !(more > 0) {
-					return true, nil
-				}
-				length *= 2
-			}
 			b.at, b.trial = b.trial, b.at
 			return true, nil
 		}
@@ -198,7 +186,7 @@ func (b *barrier) gradientStep(mu float64) bool {
 	return false
 }
 
-// try returns the gain from a step, or -∞ if it comes too near the boundary.
+// try returns the gain from a step, or -∞ if it leaves Y(x).
 func (b *barrier) try(mu, length float64) (float64, error) {
 	copy(b.trial.u, b.at.u)
 	kernel.Axpy(length, b.step, b.trial.u)
@@ -207,7 +195,7 @@ func (b *barrier) try(mu, length float64) (float64, error) {
 	}
 	gain := b.trial.objective - b.at.objective
 	for l, slack := range b.trial.slack {
-		if slack < b.at.slack[l]/20 {
+		if slack <= 0 {
 			return math.Inf(-1), nil
 		}
 		gain += mu * math.Log(slack/b.at.slack[l])

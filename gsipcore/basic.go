@@ -21,23 +21,13 @@ func (s *basic) begin() error {
 		return err
 	}
 	s.scale = max(1, kernel.MaxAbs(s.gradient))
-	s.beginDuals(s.multiplierEstimate, 1)
+	s.beginDuals(func(i int) float64 { return s.scale / cmp.Or(kernel.MaxAbs(s.rows[i].gradient), 1) }, 1)
 	return nil
-}
-
-// multiplierEstimate is the multiplier at which row i would balance the objective.
-// A term is of order 1, whatever its gradient at the start.
-func (s *basic) multiplierEstimate(i int) float64 {
-	if s.rows[i].term != nil {
-		return s.scale
-	}
-	return s.scale / cmp.Or(kernel.MaxAbs(s.rows[i].gradient), 1)
 }
 
 func (s *basic) beginStage() { s.setMargins() }
 
 func (s *basic) advance() error {
-	s.scale = min(s.scale, max(1, kernel.MaxAbs(s.gradient)))
 	for i := range s.system.barrier {
 		s.system.barrier[i] = proximal * s.scale
 	}

@@ -14,13 +14,12 @@ import (
 // Hessians only suggest where to look; the proof is always in function values.
 // It raises w.Value to the largest g that it meets.
 func (in *inner) seemsNotConvex(w *Worst) bool {
-	const rays, curvatureRays = 64, 6
 	centre := in.shape.centre
 	points := [][]float64{centre, between(centre, w.Y, 0.5), between(centre, w.Y, 0.95)}
 	random := rand.New(rand.NewPCG(1, 1))
 	direction, found := make([]float64, in.m), false
 	slack := 1e-7*(in.shape.gRange+in.g.magnitude) + 1e-7*math.Abs(w.Value)
-	for ray := range rays {
+	for ray := range convexityRays {
 		for i, width := range in.shape.width {
 			direction[i] = width * random.NormFloat64()
 		}

@@ -52,8 +52,7 @@ func (c *core) factorise(shift float64) bool {
 	}
 	c.factor = append(c.factor[:0], h.dense...)
 	for b, v := range h.diagonal {
-		// The margin outweighs the rounding in a singular dense part.
-		c.factor[b*h.n+b] = c.factor[b*h.n+b]*(1+1e-13) + v + c.harmonic[b] + shift
+		c.factor[b*h.n+b] += v + c.harmonic[b] + shift
 	}
 	return kernel.Cholesky(c.factor, h.n)
 }

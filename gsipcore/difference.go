@@ -4,14 +4,6 @@ import "math"
 
 // The differences here choose their own step and side. Those of gonum's diff/fd
 // have a fixed stencil, which crosses bounds and suits one scale.
-const (
-	epsilon = 0x1p-52
-	// firstStep, relative to the variable, balances the errors of a five-point rule.
-	firstStep  = 0x1p-10
-	stepFactor = 8
-	maxShrinks = 20
-	maxGrowths = 3
-)
 
 // probe is the quartic through five values of a function along one axis.
 type probe struct {
@@ -95,13 +87,13 @@ func (p probe) roughness() float64 { return math.Abs(p.third) + math.Abs(p.fourt
 // resolved reports whether the step is short beside the function's own scale.
 func (p probe) resolved() bool {
 	first, second, noise := math.Abs(p.first), math.Abs(p.second), 64*epsilon*p.magnitude
-	return math.Abs(p.third) <= 1e-5*first+3e-3*second+noise && math.Abs(p.fourth) <= 1e-5*(first+second)+noise
+	return math.Abs(p.third) <= resolution*first+thirdResolution*second+noise && math.Abs(p.fourth) <= resolution*(first+second)+noise
 }
 
 // lostInRounding reports whether the function changes too little to stand clear of its rounding.
 func (p probe) lostInRounding() bool {
 	change := math.Abs(p.first) + math.Abs(p.second)
-	return change > 0 && change < 1e-5*p.magnitude
+	return change > 0 && change < resolution*p.magnitude
 }
 
 // firstProbe takes the usual step, which is a power of two so that it is added to
@@ -135,8 +127,7 @@ func (f *smooth) refine(i int, best probe) probe {
 		}
 		switch {
 		case !ok:
-		case found && best.roughness() < 1e-6*(math.Abs(best.first)+best.magnitude) && p.roughness() > best.roughness()/4,
-			found && p.first == 0 && p.second == 0:
+		case found && best.roughness() < 1e-6*(math.Abs(best.first)+best.magnitude) && p.roughness() > best.roughness()/4:
 			// What does not fall with the step is noise in the function.
 			best.magnitude = max(best.magnitude, best.roughness()/(8*epsilon))
 			return best

@@ -28,7 +28,7 @@ func (f *smooth) hessianFromValues(from int) {
 		for j, q := range probes[:i+1] {
 			change := p.second
 			if j < i && p.step != 0 && q.step != 0 {
-				change = f.mixedDifference(from+i, from+j, p, q)
+				change = f.mixedDifference(from+i, from+j, p, q, noise)
 			}
 			if p.step*q.step != 0 && math.Abs(change) > noise && isFinite(change) {
 				f.hess[i*k+j] = change / (p.step * q.step)
@@ -90,7 +90,7 @@ func (f *smooth) coupledY() (indices []int) {
 	return indices
 }
 
-func (f *smooth) mixedDifference(i, j int, p, q probe) float64 {
+func (f *smooth) mixedDifference(i, j int, p, q probe, noise float64) float64 {
 	defer func() { f.moved[i] = f.z[i] }()
 	f.moved[i] = f.z[i] + p.step
 	forward := f.along(j, q.step) - f.value - p.ahead - q.ahead
@@ -104,6 +104,15 @@ func (f *smooth) mixedDifference(i, j int, p, q probe) float64 {
 		return backward
 	case !isFinite(backward):
 		return forward
+	case math.Abs(forward-backward) > mixedAsymmetry*(math.Abs(p.second)+math.Abs(q.second)+math.Abs(forward))+stepFactor*stepFactor*noise:
+		// The steps suit each axis but not the plane, as for (y/x)² at y = 0. Four
+		// nearer corners cancel the term in x²y².
+		sum := 0.0
+		for _, sign := range []float64{1, -1} {
+			f.moved[i] = f.z[i] + sign*p.step/stepFactor
+			sum += sign * (f.along(j, q.step/stepFactor) - f.along(j, -q.step/stepFactor))
+		}
+		return sum * stepFactor * stepFactor / 4
 	}
 	return (forward + backward) / 2
 }

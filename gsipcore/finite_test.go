@@ -3,6 +3,7 @@ package gsipcore_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -169,7 +170,7 @@ func traps() []known {
 }
 
 func TestFinitePrograms(t *testing.T) {
-	for _, k := range append(classics(), traps()...) {
+	for _, k := range slices.Concat(classics(), traps(), moreClassics()) {
 		t.Run(k.name, func(t *testing.T) {
 			r := k.check(t, nil)
 			if r.Iterations > 100 {

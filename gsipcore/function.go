@@ -97,7 +97,7 @@ func (f *smooth) expand(from int) error {
 	}
 	f.grad, f.hess = f.grad[:len(f.z)-from], f.hess[:0]
 	if from == 0 {
-		size := max(1, kernel.MaxAbs(f.z[:f.n])/100)
+		size := max(1, kernel.MaxAbs(f.z[:f.n])*borrowedSize)
 		for i := range f.n {
 			f.typical[i] = size
 		}

@@ -101,7 +101,7 @@ func (in *inner) solveCold(mu float64) error {
 	in.shape.gRange = max(in.shape.gRange, mu)
 	b := newBarrier(in, towardWorst, in.shape.centre)
 	for weight := in.shape.gRange; weight > 1e-8*in.shape.gRange; {
-		weight = max(weight/10, mu)
+		weight = max(weight/barrierRatio, mu)
 		if err := b.maximise(weight); err != nil {
 			return err
 		}
@@ -122,7 +122,7 @@ func (in *inner) solveCold(mu float64) error {
 // follow takes a near solution for one μ down to the solution for another.
 func (in *inner) follow(from, to float64) bool {
 	for mu := from; ; {
-		if mu = max(mu/300, to); !in.newton(mu) {
+		if mu = max(mu/newtonRatio, to); !in.newton(mu) {
 			return false
 		}
 		if mu == to {

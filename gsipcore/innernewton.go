@@ -10,7 +10,6 @@ import (
 // and reports whether it converged. The start need not be feasible: ψ_τ makes
 // each γ and slack positive, and primal-dual steps keep them so.
 func (in *inner) newton(mu float64) bool {
-	const maxSteps, patience = 50, 8
 	k := &in.system
 	if in.evaluateSet() != nil {
 		return false
@@ -21,25 +20,25 @@ func (in *inner) newton(mu float64) bool {
 		}
 	}
 	last, setbacks := math.Inf(1), 0
-	for range maxSteps {
+	for range maxInnerSteps {
 		if in.ctx.Err() != nil || in.expandAll(in.n) != nil || !in.linearise(mu) {
 			return false
 		}
 		magnitude := in.magnitude()
-		stationary := in.setResiduals(mu, magnitude)
+		in.setResiduals(mu)
 		k.solve(k.step, 1)
 		change, modest := in.measureStep(mu)
 		if !isFinite(change) || !in.advance() {
 			return false
 		}
 		// Steps that have stopped shrinking, and are this short, follow rounding errors.
-		short := change <= 1e-7*mu+4*epsilon*magnitude || change > last/2 && change <= 1e-6*mu+1e-11*magnitude
-		if short && stationary && modest {
+		short := change <= innerTolerance*mu+4*epsilon*magnitude || change > last/2 && change <= 10*innerTolerance*mu+innerNoise*magnitude
+		if short && modest {
 			copy(in.gamma, k.gamma)
 			return true
 		}
 		if change > last || in.shape.measure(k.step) > 1 {
-			if setbacks++; setbacks == patience {
+			if setbacks++; setbacks == maxSetbacks {
 				return false
 			}
 		}
@@ -57,17 +56,15 @@ func (in *inner) magnitude() float64 {
 	return sum
 }
 
-// setResiduals sets the step's right-hand side, and reports whether the
-// Lagrangian is nearly stationary. At a kink, steps are short though it is not.
-func (in *inner) setResiduals(mu, magnitude float64) bool {
-	k, width := &in.system, in.shape.width
+// setResiduals sets the step's right-hand side.
+func (in *inner) setResiduals(mu float64) {
+	k := &in.system
 	gradient := k.step[:in.m]
 	copy(gradient, in.g.gradY())
 	for l, v := range in.v {
 		kernel.Axpy(-k.gamma[l], v.gradY(), gradient)
 		k.step[in.m+l] = -v.value - mu/k.gamma[l]
 	}
-	return absDot(gradient, width) <= 1e-3*(absDot(in.g.gradY(), width)+mu)+1e-10*(magnitude+in.shape.gRange)
 }
 
 // measureStep finds the step in the slacks. It returns the size of the whole step
@@ -86,42 +83,26 @@ func (in *inner) measureStep(mu float64) (change float64, modest bool) {
 	return change, modest
 }
 
-// advance takes as much of the step as keeps γ and the slacks positive, the
-// functions defined, and each v near its linearisation.
+// advance takes as much of the step as keeps γ and the slacks positive, and the
+// functions defined.
 func (in *inner) advance() bool {
-	const fraction, maxHalvings = 0.995, 20
 	k := &in.system
 	dy, dGamma := k.step[:in.m], k.step[in.m:]
-	length := min(longestStep(k.slack, k.slackStep, fraction), 2/in.shape.measure(dy))
-	for l, v := range in.v {
-		k.values[l] = v.value
-	}
+	length := longestStep(k.slack, k.slackStep, innerFraction)
 	copy(k.scratch, in.y)
-	for range maxHalvings {
+	for range maxInnerHalvings {
 		kernel.Axpy(length, dy, in.y)
 		if err := in.evaluateAll(); err != nil {
 			in.undefined = err
-		} else if in.nearlyLinear(length) {
+		} else {
 			kernel.Axpy(length, k.slackStep, k.slack)
-			kernel.Axpy(longestStep(k.gamma, dGamma, fraction), dGamma, k.gamma)
+			kernel.Axpy(longestStep(k.gamma, dGamma, innerFraction), dGamma, k.gamma)
 			return true
 		}
 		copy(in.y, k.scratch)
 		length /= 2
 	}
 	return false
-}
-
-// nearlyLinear reports whether no v has curved far out of Y(x) along the step.
-func (in *inner) nearlyLinear(length float64) bool {
-	k := &in.system
-	for l, v := range in.v {
-		predicted := k.values[l] + length*kernel.Dot(v.gradY(), k.step)
-		if v.value > max(predicted, 0)+max(in.shape.centreSlack[l], k.values[l])/2 {
-			return false
-		}
-	}
-	return true
 }
 
 func (in *inner) evaluateAll() error {

@@ -40,7 +40,6 @@ type kktSystem struct {
 	pivots []int
 
 	step, slackStep  []float64
-	values           []float64 // of each v before the step
 	scratch, reduced []float64
 }
 
@@ -48,7 +47,7 @@ func newKKTSystem(m, s int) kktSystem {
 	return kktSystem{
 		m: m, gamma: make([]float64, s), slack: make([]float64, s), weight: make([]float64, s),
 		curvature: make([]float64, m*m), normals: make([][]float64, s),
-		step: make([]float64, m+s), slackStep: make([]float64, s), values: make([]float64, s), scratch: make([]float64, m),
+		step: make([]float64, m+s), slackStep: make([]float64, s), scratch: make([]float64, m),
 	}
 }
 
@@ -70,7 +69,7 @@ func (in *inner) linearise(mu float64) bool {
 		v.addHessian(k.curvature, m, m, k.gamma[l])
 	}
 	for i, width := range in.shape.width {
-		k.curvature[i*m+i] += 1e-9 * mu / (width * width) // for a v as flat as y⁴
+		k.curvature[i*m+i] += proximal * mu / (width * width) // for a v as flat as y⁴
 	}
 	return k.factorise(k.slack, &in.shape)
 }

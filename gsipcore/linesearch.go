@@ -8,13 +8,6 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
-const (
-	armijo        = 1e-4
-	maxBacktracks = 60
-	// roundoff is the relative change in the merit function that counts as none.
-	roundoff = 1e-14
-)
-
 // prepareSearch finds the longest step that the pairs allow. It returns the merit
 // function's slope along it, and the change in that function which is only rounding.
 // The merit function is the barrier objective plus a multiple of the rows' residuals.
@@ -24,7 +17,7 @@ func (s *primalDual) prepareSearch() (slope, noise float64) {
 	slope = s.meritSlope()
 	d.primalLength = longestStep(s.at.slack, d.slack, s.fraction())
 	d.dualLength = longestStep(s.dual, d.dual, s.fraction())
-	return slope, roundoff*(s.scale+math.Abs(s.at.objective)+s.meritWeight*s.unit.size) + 2*s.meritWeight*d.rowError
+	return slope, roundoff * (s.scale + math.Abs(s.at.objective) + s.meritWeight*s.unit.size)
 }
 
 // backtrack halves the step until the trial point meets Armijo's condition, and moves
@@ -47,7 +40,7 @@ func (s *primalDual) backtrack(slope, noise float64, norm func([]float64) float6
 }
 
 // fraction is how much of its way to zero a slack or a dual may go in one step.
-func (s *primalDual) fraction() float64 { return max(0.99, 1-math.Sqrt(s.level)) }
+func (s *primalDual) fraction() float64 { return max(boundaryFraction, 1-math.Sqrt(s.level)) }
 
 // longestStep returns the longest step, up to 1, that takes no value more than
 // the given fraction of its way to zero.
@@ -73,10 +66,10 @@ func (s *primalDual) meritSlope() float64 {
 	for i := range s.rows {
 		r := &s.rows[i]
 		slope += r.slackCost()*d.slack[r.pair] + r.penalty*d.slack[r.pair+1]
-		needed = max(needed, 1.5*math.Abs(r.multiplier+d.multiplier[i])/s.weight(i))
+		needed = max(needed, meritMargin*math.Abs(r.multiplier+d.multiplier[i])/s.weight(i))
 	}
 	if violation > roundoff*s.unit.size {
-		needed = max(needed, 1.5*slope/violation)
+		needed = max(needed, meritMargin*slope/violation)
 	}
 	s.meritWeight = max(needed, (s.meritWeight+needed)/2)
 	return min(slope-s.meritWeight*violation, 0)

@@ -1,26 +1,11 @@
 package gsipcore
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
 	"github.com/robustport/robustport/internal/kernel"
-)
-
-const (
-	// proximal keeps the Newton system solvable where the problem is flat.
-	proximal = 1e-9
-	// leastDualDiagonal keeps the multipliers of dependent rows from following rounding errors.
-	leastDualDiagonal = 1e-15
-	// The shift that corrects an indefinite Hessian, relative to the gradient's scale,
-	// starts at firstShift, or near the last one if that is below staleShift.
-	firstShift = 1e-4
-	staleShift = 1e6
-	maxShift   = 1e30
-	// maxRefinements limits the steps spent on an inner solution that may be down to rounding.
-	maxRefinements = 5
-	// mostOfStep is the share of a Newton step that ends a stage before the last.
-	mostOfStep = 0.6
 )
 
 // linearSolver solves the Newton system, with a multiple of I added to its Hessian.
@@ -44,8 +29,6 @@ type step struct {
 	curvature float64   // dx' H dx, without the barrier
 	shift     float64   // added to H to make it convex
 	lastShift float64   // the last shift that was not zero
-
-	rowError float64 // what rounding leaves of the rows' linearised residuals
 
 	primalLength, dualLength float64
 	negligible               bool    // the step is down to the rounding of x
@@ -77,8 +60,9 @@ func (s *primalDual) newtonStep() error {
 	}
 	for i := range s.rows {
 		r := &s.rows[i]
+		size := min(r.unit.size, cmp.Or(r.unit.slope, 1))
 		// A slack may be smaller than the row's rounding.
-		least := max(leastDualDiagonal*r.unit.size*r.unit.size/s.scale, 10*epsilon*r.unit.terms/min(s.dual[r.pair], s.dual[r.pair+1]))
+		least := max(leastDualDiagonal*size*size/s.scale, 10*epsilon*r.unit.terms/min(s.dual[r.pair], s.dual[r.pair+1]))
 		s.system.dualDiagonal[i] = least + s.at.slack[r.pair]/s.dual[r.pair] + s.at.slack[r.pair+1]/s.dual[r.pair+1]
 	}
 	if err := s.findShift(); err != nil {
@@ -145,7 +129,6 @@ func (s *primalDual) solveStep() {
 		d.slack[k] = b.sign * d.x[b.variable]
 		d.dual[k] = (s.mu-s.dual[k]*d.slack[k])*d.inverse[k] - s.dual[k]
 	}
-	d.rowError = 0
 	for i := range s.rows {
 		r := &s.rows[i]
 		d.dual[r.pair], d.dual[r.pair+1] = d.multiplier[i], -d.multiplier[i]
@@ -157,7 +140,6 @@ func (s *primalDual) solveStep() {
 		if math.Abs(left) < slack[r.pair]/100 && !r.equality {
 			d.slack[r.pair] -= left
 		}
-		d.rowError += s.weight(i) * math.Abs(left)
 	}
 }
 
@@ -175,15 +157,10 @@ func (s *primalDual) measureCurvature() {
 
 // centringTolerances returns the arguments of nearPath that end a stage.
 func (s *primalDual) centringTolerances(closely bool) (least, allowed float64) {
-	least, allowed = mostOfStep, 5*s.gap
 	if closely {
-		least, allowed = 1, s.gap/2
+		return 1, s.gap / 2
 	}
-	if s.penalised() {
-		// The penalty dwarfs the gap, and is about to be raised anyway.
-		return mostOfStep, allowed + 1e-4*s.penaltyPaid()
-	}
-	return least, allowed
+	return mostOfStep, stageError * s.gap
 }
 
 // nearPath reports whether the last step came near the central path: its length was

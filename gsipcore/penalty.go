@@ -3,7 +3,7 @@ package gsipcore
 // penalised reports whether some row is violated by more than the barrier explains.
 func (s *primalDual) penalised() bool {
 	for i := range s.rows {
-		if s.rows[i].cost(&s.at) > 10*s.gap {
+		if s.rows[i].cost(&s.at) > penalisedGaps*s.gap {
 			return true
 		}
 	}
@@ -64,15 +64,6 @@ func (s *primalDual) setMargins() {
 func (s *primalDual) feasible(tolerance float64) bool {
 	for i := range s.rows {
 		if r := &s.rows[i]; !(r.violation(s.at.rows[i]) <= tolerance*r.unit.size) {
-			return false
-		}
-	}
-	return true
-}
-
-func (s *primalDual) strictlyFeasible() bool {
-	for i := range s.rows {
-		if r := &s.rows[i]; r.term != nil && !r.equality && s.at.rows[i] >= 0 {
 			return false
 		}
 	}

@@ -5,32 +5,12 @@ import (
 	"math"
 )
 
-// The loop measures each function by its derivatives, which are vast beside a pole
-// or a jump, and would excuse any error there. So the tests here believe a large
-// scale only if function values bear it out.
-
 // breaks reports whether a term's value at X is more than a solution may have.
 func (a *auditor) breaks(r *row, value float64) bool {
 	if a.strict && !r.equality && value > 0 {
 		return true
 	}
-	units := r.violation(value) / (10 * a.settings.Tolerance)
-	return !(units <= 1 || units <= r.unit.size && units <= a.variation(r, value))
-}
-
-// variation is the most that a term's value changes when x moves, up or down its
-// gradient, by the share of itself that the term's unit stands for.
-func (a *auditor) variation(r *row, value float64) float64 {
-	variation := 0.0
-	for _, share := range []float64{finestShare, -finestShare} {
-		for i, x := range a.at.x {
-			a.trial.x[i] = x + share*math.Copysign(x, r.gradient[i])
-		}
-		if moved, ok := a.valueAtTrial(r.term, r.unit); ok {
-			variation = max(variation, math.Abs(moved-value))
-		}
-	}
-	return variation
+	return !(r.violation(value) <= allowedViolation*a.settings.Tolerance*max(r.unit.size, 1))
 }
 
 func (s *safeguarded) check(a *auditor) error {
@@ -50,9 +30,6 @@ func (a *auditor) farFromStationary(extents []float64) bool {
 	if a.problem.Minimax != nil || len(a.problem.Structured) > 0 {
 		return false
 	}
-	if a.fritzJohn <= a.settings.Tolerance*min(a.scale, 1) {
-		return false // even if it is small only because the multipliers are unbounded
-	}
 	if a.complementarity > max(roughSlope, 100*a.settings.Tolerance)*max(a.unit.size, 1) {
 		return true
 	}
@@ -68,17 +45,16 @@ func (a *auditor) farFromStationary(extents []float64) bool {
 // atSharpMinimum reports whether the objective curves so sharply in x[i] that
 // an error in the ninth digit explains the residual there.
 func (a *auditor) atSharpMinimum(i int, extent float64) bool {
-	const share, dominance = 1e-6, 100
 	if a.objective == nil {
 		return false
 	}
 	copy(a.trial.x, a.at.x)
 	foot, ok := a.valueAtTrial(a.objective, a.unit)
-	step := share * extent
+	step := probeStep * extent
 	rises := func(side float64) bool {
 		a.trial.x[i] = a.at.x[i] + side*step
 		value, ok := a.valueAtTrial(a.objective, a.unit)
-		return ok && value-foot >= dominance*math.Abs(a.residual[i])*step
+		return ok && value-foot >= sharpness*math.Abs(a.residual[i])*step
 	}
 	return ok && rises(1) && rises(-1)
 }
@@ -86,15 +62,14 @@ func (a *auditor) atSharpMinimum(i int, extent float64) bool {
 // fallsTowardBound reports whether the objective falls by much when the variables
 // that seem to be on their bounds move nearer still, as ln x does at zero.
 func (a *auditor) fallsTowardBound(extents []float64) bool {
-	const touching, nearer = 1e-9, 1e-3
 	if a.objective == nil {
 		return false
 	}
 	copy(a.trial.x, a.at.x)
 	before, ok := a.valueAtTrial(a.objective, a.unit)
 	for _, b := range a.bounds {
-		if room := a.at.x[b.variable] - b.limit; math.Abs(room) <= touching*extents[b.variable] {
-			a.trial.x[b.variable] = b.limit + nearer*room
+		if room := a.at.x[b.variable] - b.limit; math.Abs(room) <= onBound*extents[b.variable] {
+			a.trial.x[b.variable] = b.limit + finestShare*room
 		}
 	}
 	after, defined := a.valueAtTrial(a.objective, a.unit)

@@ -61,7 +61,7 @@ func newPrimalDual(ctx context.Context, p *Problem, start []float64, settings Se
 	if p.Blocks != nil {
 		blocks = len(p.Blocks)
 	}
-	s := &primalDual{problem: p, settings: settings, rows: buildRows(ctx, p, n), unit: unit{size: 1}, scale: math.Inf(1)}
+	s := &primalDual{problem: p, settings: settings, rows: buildRows(ctx, p, n), unit: unit{size: 1}}
 	s.collectBounds(n)
 	if p.Minimax != nil {
 		s.size = p.Minimax.Size()

@@ -148,11 +148,10 @@ func (p *Problem) validateBlocks(n int) error {
 // needsSafeguards reports whether p may have constraints that are not convex, or
 // be far from order 1.
 func (p *Problem) needsSafeguards() bool {
-	const least, most = 1e-4, 1e4
-	small := func(size float64) bool { return size != 0 && size < least }
+	small := func(size float64) bool { return size != 0 && size < 1/ordinarySize }
 	odd := func(c Linear) bool {
 		size := kernel.MaxAbs(c.Coefficients)
-		return small(size) || size > most
+		return small(size) || size > ordinarySize
 	}
 	return p.hasFunctions() || !p.Convex && (len(p.Structured) > 0 || !p.confined() ||
 		slices.ContainsFunc(p.Linear, odd) || p.Minimax == nil && small(kernel.MaxAbs(p.Cost)))
@@ -161,13 +160,12 @@ func (p *Problem) needsSafeguards() bool {
 // confined reports whether x is plainly held to a moderate size: by its bounds,
 // or by lower bounds and one row such as Σ x = 1.
 func (p *Problem) confined() bool {
-	const moderate = 1e5
-	if p.Lower == nil || kernel.MaxAbs(p.Lower) > moderate {
+	if p.Lower == nil || kernel.MaxAbs(p.Lower) > moderateSize {
 		return false
 	}
 	holds := func(c Linear) bool {
 		for i := range p.Lower {
-			if _, upper := p.bounds(i); upper > moderate && (c.Coefficients == nil || c.Coefficients[i]*moderate <= max(c.Max, 1)) {
+			if _, upper := p.bounds(i); upper > moderateSize && (c.Coefficients == nil || c.Coefficients[i]*moderateSize <= max(c.Max, 1)) {
 				return false
 			}
 		}

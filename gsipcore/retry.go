@@ -15,18 +15,17 @@ import (
 // diverged reports whether the objective is falling, and has fallen or taken x
 // beyond any scale that the start suggests.
 func (s *solver) diverged() bool {
-	const far, bottom = 1e13, -1e150
 	fall := s.trial.objective - s.at.objective
-	if kernel.MaxAbs(s.at.x) <= far && s.at.objective >= bottom || fall <= s.gap {
+	if kernel.MaxAbs(s.at.x) <= farthest && s.at.objective >= lowestObjective || fall <= s.gap {
 		return false
 	}
-	limit := far * max(1, kernel.MaxAbs(s.start))
+	limit := farthest * max(1, kernel.MaxAbs(s.start))
 	for i, x := range s.at.x {
 		if lower, upper := s.problem.bounds(i); x > limit && upper >= math.MaxFloat64 || x < -limit && lower <= -math.MaxFloat64 {
 			return true
 		}
 	}
-	return s.at.objective < bottom
+	return s.at.objective < lowestObjective
 }
 
 // worthRetrying reports whether a run may have failed only because it let x

@@ -5,15 +5,6 @@ import (
 	"math"
 )
 
-const (
-	// The penalty on a violated row starts at firstPenalty times the size of the
-	// objective's gradient over that of the row's, and grows by penaltyGrowth at
-	// most maxPenaltyRaises times.
-	firstPenalty     = 1e4
-	penaltyGrowth    = 100
-	maxPenaltyRaises = 3
-)
-
 // rowKind says which list of the problem a row comes from.
 type rowKind int
 

@@ -4,17 +4,6 @@ import (
 	"math"
 )
 
-const (
-	// A step moves no variable by more than a radius times its extent. That keeps
-	// a local solve from leaping to a distant part of the feasible set.
-	firstRadius = 0.6
-	maxRadius   = 100
-	// A step within shortStep extents shows that Newton's method has come to rest.
-	shortStep = 1e-3
-	// maxIdle steps in a row may leave x as it was.
-	maxIdle = 10
-)
-
 // safeguarded is the method for problems of unknown scale and curvature. It measures
 // x and each function, keeps steps within a trust radius, and leaves saddle points.
 type safeguarded struct {
@@ -23,8 +12,9 @@ type safeguarded struct {
 	leastExtent float64
 	rowTerms    float64 // the weighted size of the rows' terms
 
-	radius float64 // the longest step aimed at, in extents
-	capped bool    // whether it shortened the last one
+	damping float64 // the Levenberg-Marquardt term, in extents
+	radius  float64 // the longest step aimed at, in extents
+	capped  bool    // whether it shortened the last one
 
 	idle        int     // steps in a row that went nowhere
 	marked      float64 // the objective a few steps ago
@@ -60,7 +50,7 @@ func (s *safeguarded) advance() error {
 	}
 	for i, extent := range s.extent {
 		// The part in mu keeps the barrier from driving an idle variable far away.
-		s.system.barrier[i] = (proximal*s.scale + s.mu) / (extent * extent)
+		s.system.barrier[i] = (proximal*s.scale + s.mu + s.damping) / (extent * extent)
 	}
 	d := &s.step
 	// A shift from where the functions were far steeper would freeze x.
@@ -72,8 +62,8 @@ func (s *safeguarded) advance() error {
 	d.negligible = s.length(d.x) <= 2*epsilon
 	slope, noise := s.prepareSearch()
 	noise += roundoff * s.meritWeight * s.rowTerms
-	if -slope < s.gap/100 {
-		noise += s.gap / 100 // the whole step is well within the gap, and may follow noise
+	if -slope < noiseShare*s.gap {
+		noise += noiseShare * s.gap // the whole step is well within the gap, and may follow noise
 	}
 	s.capStep()
 	if err := s.backtrack(slope, noise, s.length); err != nil {
@@ -89,7 +79,7 @@ func (s *safeguarded) fitRadius() {
 	s.capped = false
 	for range 4 {
 		length, before := s.length(d.x), d.shift
-		if !(length > 1.5*s.radius) {
+		if !(length > radiusSlack*s.radius) {
 			return
 		}
 		s.capped = true
@@ -111,12 +101,12 @@ func (s *safeguarded) fitRadius() {
 // capStep cuts short a step that is still beyond the radius.
 func (s *safeguarded) capStep() {
 	d := &s.step
-	if longest := 1.5 * s.radius / s.length(d.x); longest < d.primalLength {
+	if longest := radiusSlack * s.radius / s.length(d.x); longest < d.primalLength {
 		d.primalLength, s.capped = longest, true
 	}
 	// A variable that dives at its bound early on can collapse Y(x).
 	bounds := len(s.bounds)
-	fraction := max(0.8, 1-math.Sqrt(s.level))
+	fraction := max(earlyFraction, 1-math.Sqrt(s.level))
 	d.primalLength = min(d.primalLength, longestStep(s.at.slack[:bounds], d.slack[:bounds], fraction))
 }
 
@@ -124,13 +114,14 @@ func (s *safeguarded) capStep() {
 // search's failure once steps have gone nowhere for a while.
 func (s *safeguarded) updateRadius() error {
 	d := &s.step
-	switch {
-	case d.halvings > 0:
-		s.radius = max(s.radius/2, firstRadius)
-	case s.capped:
+	if s.capped && d.halvings == 0 {
 		s.radius = min(s.radius*2, maxRadius)
 	}
-	if s.idle++; d.primalLength*s.length(d.x) > 1e-11 || d.halvings == 0 && d.primalLength < 1 {
+	// Along a curved valley of optima, long steps gain nothing and are cut back.
+	if s.damping /= dampingDecay; d.halvings >= 2 && math.Abs(d.curvature) < s.gap {
+		s.damping = min(math.Ldexp(math.Abs(d.curvature)/s.square(d.x), d.halvings), maxDamping*s.scale)
+	}
+	if s.idle++; d.primalLength*s.length(d.x) > idleStep || d.halvings == 0 && d.primalLength < 1 {
 		s.idle = 0
 	}
 	if s.idle > maxIdle && d.halvings > 0 {

@@ -2,18 +2,6 @@ package gsipcore
 
 import "math"
 
-const (
-	// initialGap is s τ⁰² by default, and warmGap with a warm start.
-	initialGap = 0.1
-	warmGap    = 1e-4
-	// The adaptive schedule's factor on τ² starts at firstShrink, and stays between the others.
-	firstShrink, fastestShrink, slowestShrink = 0.05, 1e-3, 0.1
-	// exactStageRatio is how fast the outer barrier falls while τ stands still.
-	exactStageRatio = 0.01
-	// restartShare is the part of a new τ's disturbance to which it is raised again.
-	restartShare = 0.01
-)
-
 // schedule is the sequence of τ.
 type schedule struct {
 	tau       float64

@@ -136,22 +136,27 @@ func (in *inner) hessian(lagrangian *mat.Dense) *mat.Dense {
 
 // extrapolate returns ∇²L at (y + p, γ + w), to first order. The part in p takes
 // third derivatives, which are differenced, and only while p is large.
-func (in *inner) extrapolate(lagrangian *mat.Dense) *mat.Dense {
-	const back = 0.02
+func (in *inner) extrapolate(shifted *mat.Dense) *mat.Dense {
 	d, size := &in.local, len(in.z)
 	p, w := d.byTau[:in.m], d.byTau[in.m:]
-	shifted := mat.DenseCopyOf(lagrangian)
 	data := shifted.RawMatrix().Data
 	for l, v := range in.v {
 		v.addHessian(data, size, size, -w[l])
 	}
-	if in.shape.measure(p) > 1e-3 {
-		kernel.Axpy(-back, p, in.y)
-		if in.expandAll(0) == nil {
-			lagrangian.Sub(lagrangian, in.lagrangian())
-			kernel.Axpy(1/back, lagrangian.RawMatrix().Data, data)
+	if in.shape.measure(p) > leastAdjoint {
+		at := func(length float64) *mat.Dense {
+			defer copy(in.z, d.z)
+			if kernel.Axpy(length, p, in.y); in.expandAll(0) != nil {
+				return nil
+			}
+			return in.lagrangian()
 		}
-		copy(in.z, d.z)
+		// The difference is central, and so exact for a quadratic v: where Y(x) is
+		// thin, the terms of ∇²h are far larger than their sum.
+		if ahead, behind := at(thirdStep), at(-thirdStep); ahead != nil && behind != nil {
+			ahead.Sub(ahead, behind)
+			kernel.Axpy(0.5/thirdStep, ahead.RawMatrix().Data, data)
+		}
 	}
 	return shifted
 }
@@ -168,7 +173,7 @@ func (in *inner) damping(rhs *mat.Dense) *mat.Dense {
 	}
 	lagging := false
 	for l, slack := range d.slack {
-		if d.lagged[l] > 1.1*slack {
+		if d.lagged[l] > leastLag*slack {
 			lagging = true
 		} else {
 			d.lagged[l] = slack
@@ -192,22 +197,18 @@ func (in *inner) Step(dx []float64, _ float64) (projectionError float64) {
 		dGamma := kernel.Dot(d.laggedByX.RawRowView(in.m+l), dx)
 		change[l] = d.slack[l] - lagged*dGamma/d.gamma[l] - lagged
 	}
-	kernel.Axpy(longestStep(d.lagged, change, 0.99), change, d.lagged)
+	kernel.Axpy(longestStep(d.lagged, change, boundaryFraction), change, d.lagged)
 	for l, centreSlack := range in.shape.centreSlack {
 		d.lagged[l] = min(d.lagged[l], 2*centreSlack)
 	}
 	return 0
 }
 
-// predict sets (y, γ) to their first-order estimate at x, unless that is wild.
+// predict sets (y, γ) to their first-order estimate at x.
 func (in *inner) predict() {
 	d, move := &in.local, in.system.step
 	dx := floats.SubTo(in.moved[:in.n], in.x, d.z[:in.n])
 	kernel.MulVec(move, d.byX.RawMatrix().Data, in.n, dx)
-	copy(in.y, d.z[in.n:])
-	copy(in.gamma, d.gamma)
-	if in.shape.measure(move) < 2 {
-		kernel.Axpy(1, move[:in.m], in.y)
-		kernel.Axpy(1, move[in.m:], in.gamma)
-	}
+	floats.AddTo(in.y, d.z[in.n:], move[:in.m])
+	floats.AddTo(in.gamma, d.gamma, move[in.m:])
 }

@@ -124,7 +124,7 @@ func (in *inner) findInterior() error {
 		if err := b.maximise(mu); err != nil {
 			return err
 		}
-		if copy(in.y, b.at.u); in.inside() && in.clearOfRounding() {
+		if copy(in.y, b.at.u); in.inside() {
 			return nil
 		}
 		// At the maximiser, η is within s μ of its least value.
@@ -133,11 +133,6 @@ func (in *inner) findInterior() error {
 		}
 	}
 	return fmt.Errorf("%w: in %s it has no interior", EmptySet, in.name)
-}
-
-// clearOfRounding reports whether every v is negative by more than its rounding.
-func (in *inner) clearOfRounding() bool {
-	return !slices.ContainsFunc(in.v, func(v *smooth) bool { return -v.value <= 4*epsilon*absDot(v.gradY(), in.y) })
 }
 
 // exceeds reports whether every eigenvalue of a symmetric matrix is above a bound.

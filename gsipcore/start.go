@@ -33,8 +33,7 @@ func (s *primalDual) leaveBounds(reducedCost []float64, extent float64) {
 			dual = max(dual, b.sign*reducedCost[b.variable])
 		}
 		lower, upper := s.problem.bounds(b.variable)
-		room := min(extent*s.mu/dual, (upper-lower)/4, 0.01*max(extent, math.Abs(b.limit)))
-		room = max(room, min(1e-14*math.Abs(b.limit), (upper-lower)/2))
+		room := min(extent*s.mu/dual, (upper-lower)/4, boundPush*max(extent, math.Abs(b.limit)))
 		if b.sign*(x[b.variable]-b.limit) < room {
 			x[b.variable] = b.limit + b.sign*room
 		}

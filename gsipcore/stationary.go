@@ -6,13 +6,6 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
-// Levels of lagrangianSlope.
-const (
-	flatSlope  = 1e-5 // ends the last stage
-	noisySlope = 1e-2 // ends it too, if more steps do not help
-	roughSlope = 0.1  // is the most that a shifted or penalised stage, or the audit, accepts
-)
-
 func (s *safeguarded) centred(steps int, closely bool) bool {
 	return s.converged(steps, closely) && !s.leaveSaddle()
 }
@@ -20,19 +13,18 @@ func (s *safeguarded) centred(steps int, closely bool) bool {
 // converged reports whether Newton's method has come to rest.
 func (s *safeguarded) converged(steps int, closely bool) bool {
 	least, allowed := s.centringTolerances(closely)
-	const patience = 6
 	if s.capped || s.step.shift > 0 && s.lagrangianSlope() > roughSlope {
 		return false
 	}
 	if s.penalised() {
-		return s.nearPath(least, allowed) && s.lagrangianSlope() <= roughSlope
+		return s.nearPath(mostOfStep, allowed+penaltyShare*s.penaltyPaid())
 	}
-	switch steps % (patience + 1) {
+	switch steps % (noisySteps + 1) {
 	case 1:
 		s.marked = s.at.objective
-	case patience - 1, patience:
-		if closely && math.Abs(s.at.objective-s.marked) <= 8*s.gap {
-			allowed *= 16 // Newton's method would have converged, but for noise in the derivatives
+	case noisySteps - 1, noisySteps:
+		if closely && math.Abs(s.at.objective-s.marked) <= noisyGaps*s.gap {
+			allowed *= 2 * noisyGaps // Newton's method would have converged, but for noise in the derivatives
 		}
 	}
 	// Where the Hessian is unbounded, as for |x|^(4/3), Newton's steps overshoot to the end.
@@ -45,32 +37,16 @@ func (s *safeguarded) converged(steps int, closely bool) bool {
 // stationary reports whether the last stage may end. A short step alone does not
 // show that the Lagrangian's gradient is small, where the Hessian is large.
 func (s *safeguarded) stationary() bool {
-	const maxFinalSteps = 3
-	if s.strict && !s.strictlyFeasible() {
-		return false
-	}
 	// The gradient is from before the step, so it says little after a long one that changed f.
 	gradient := s.lagrangianSlope()
 	moved := s.length(s.step.x) > shortStep && math.Abs(s.at.objective-s.trial.objective) > s.gap
-	settled := gradient <= flatSlope && !moved && s.finiteRowsHold()
+	settled := gradient <= flatSlope && !moved
 	// Rounding may keep all that from being reached.
 	if s.refinements++; settled || s.refinements > maxFinalSteps && (gradient <= noisySlope || s.step.negligible) {
 		s.refinements = 0
 		return true
 	}
 	return false
-}
-
-// finiteRowsHold reports whether the rows that τ does not relax meet the
-// tolerance as it stands, however large their units are.
-func (s *safeguarded) finiteRowsHold() bool {
-	for i := range s.rows {
-		r := &s.rows[i]
-		if (r.term == nil || r.term.Size() == 0) && r.violation(s.at.rows[i]) > s.settings.Tolerance {
-			return false
-		}
-	}
-	return true
 }
 
 // lagrangianSlope is the Lagrangian's gradient before the last step, with the
@@ -104,7 +80,6 @@ func (s *primalDual) gradientTerms() float64 {
 // Lagrangian curves downward, as it does from a symmetric start. It then moves x a
 // little along that direction.
 func (s *safeguarded) leaveSaddle() bool {
-	const maxEscapes, nudge = 5, 0.05
 	d := &s.step
 	if d.shift == 0 || s.escapes == maxEscapes || s.length(d.x) > shortStep {
 		return false
@@ -129,7 +104,7 @@ func (s *safeguarded) leaveSaddle() bool {
 	}
 	s.escapes++
 	s.move(0)
-	kernel.Scale(direction, nudge)
+	kernel.Scale(direction, escapeStep)
 	if !s.displace(direction) {
 		return false
 	}

@@ -7,14 +7,6 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
-const (
-	// A pivot is trusted if cancellation leaves this share of it.
-	trustedPivot          = 1e-9
-	maxOrthogonalisations = 3
-	// The passes of a solve; more are needed where the border is far stiffer than the core.
-	usualPasses, illConditionedPasses = 2, 4
-)
-
 // system is the Newton system
 //
 //	[ H + barrier   J'            ] [ dx ]   [ a ]
@@ -104,9 +96,6 @@ func (s *system) formSchur() {
 	kernel.RowProducts(s.schur, s.border, s.solved, m, n)
 	for i := range m {
 		if !s.orthogonalised {
-			if i >= len(s.rows) && s.schur[i*m+i] > 1e12*math.Abs(s.corner[i]) {
-				s.passes = illConditionedPasses
-			}
 			s.schur[i*m+i] += s.corner[i]
 			continue
 		}

@@ -7,14 +7,6 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
-const (
-	// unitDrift is the factor by which a unit may be out before it changes within a stage.
-	unitDrift = 30
-	// finestShare is the least part of a large function's terms that its unit may be.
-	// Below that, the last stage would ask for more digits than differences give.
-	finestShare = 1e-3
-)
-
 // unit is what counts as 1 for a function when it is compared with τ², the gap
 // or the tolerance. It is exactly 1 for a function of ordinary size.
 type unit struct {
@@ -51,7 +43,7 @@ func (s *primalDual) tauFor(u unit) float64 {
 // startingExtent is the length that the start suggests counts as 1.
 func startingExtent(start []float64) float64 {
 	size := cmp.Or(kernel.MaxAbs(start), 1)
-	return max(min(size, 1), size/100)
+	return max(min(size, 1), size*borrowedSize)
 }
 
 // raiseLeastExtent raises the least extent if the functions, at the point last
@@ -74,9 +66,8 @@ func (s *safeguarded) rescale(drift float64) error {
 	x := s.at.x
 	// A variable that happens to be near zero borrows its extent from the others.
 	size := kernel.MaxAbs(x)
-	s.leastExtent = max(s.leastExtent, min(size, 1))
 	for i, v := range x {
-		s.extent[i] = max(math.Abs(v), s.leastExtent, size/100)
+		s.extent[i] = max(math.Abs(v), s.leastExtent, size*borrowedSize)
 	}
 	s.unit.observe(s.at.objective, s.gradient, x, s)
 	for i := range s.rows {
@@ -86,10 +77,7 @@ func (s *safeguarded) rescale(drift float64) error {
 	s.scale, s.rowTerms = max(s.unit.slope, min(s.unit.size, 1)), 0
 	for i := range s.rows {
 		r := &s.rows[i]
-		if s.rowTerms += s.weight(i) * r.unit.terms; r.kind == semiInfiniteRow {
-			// At a large τ, errors in differenced gradients reach the value.
-			s.rowTerms += s.weight(i) * 1e3 * s.tauFor(r.unit) * s.tauFor(r.unit)
-		}
+		s.rowTerms += s.weight(i) * r.unit.terms
 		if needed := firstPenalty * s.multiplierEstimate(i); r.penalty > 0 && r.penalty < needed/penaltyGrowth {
 			s.raisePenalty(r, needed-r.penalty)
 		}

@@ -26,10 +26,6 @@ func (in *inner) Worst(x []float64, tau float64) (Worst, error) {
 	if err := in.dropSmoothing(&w); err != nil {
 		return Worst{}, err
 	}
-	copy(in.z, d.z)
-	if in.solve(x, 1e-3*tau*tau) == nil && in.exact {
-		w.Value, exact = in.dualBound(), true
-	}
 	in.mu = 0
 	if err := in.measureSet(); err != nil {
 		return Worst{}, err

@@ -1,0 +1,80 @@
+package gsipcore
+
+// The smoothing's schedule.
+const (
+	initialGap, warmGap = 0.1, 1e-4 // s τ⁰²: wide enough to smooth kinks, or to keep a warm start
+
+	firstShrink, fastestShrink, slowestShrink = 0.05, 1e-3, 0.1 // factors on τ², for 2 or 3 steps a stage
+	exactStageRatio, restartShare             = 0.01, 0.01      // while τ is fixed, the gap's fall, and its start as a share of the disturbance
+	mostOfStep, stageError                    = 0.6, 5          // a step this long, with an error of so many gaps, ends an early stage
+)
+
+// The Newton step and line search of both methods.
+const (
+	proximal                          = 1e-9       // keeps the system solvable where the problem is flat
+	leastDualDiagonal                 = 1e-15      // keeps dependent rows' multipliers from following rounding
+	firstShift, maxShift              = 1e-4, 1e30 // of an indefinite Hessian, relative to the gradient
+	trustedPivot                      = 1e-9       // the share of a pivot that cancellation must leave
+	maxOrthogonalisations             = 3          // each regains up to 16 digits
+	usualPasses, illConditionedPasses = 2, 4       // of iterative refinement
+
+	armijo, maxBacktracks       = 1e-4, 60   // 60 halvings pass a float's last digit
+	roundoff                    = 1e-14      // the relative change in the merit function that counts as none
+	meritMargin                 = 1.5        // over the multipliers, which makes the merit function exact
+	boundaryFraction, boundPush = 0.99, 0.01 // how near a step goes to a bound, and how far the start leaves it
+	maxRefinements              = 5          // steps spent on a projection error that may be only rounding
+
+	firstPenalty, penaltyGrowth, maxPenaltyRaises = 1e4, 100, 3 // over the estimated multiplier; beyond 1e10, f is lost
+	penalisedGaps                                 = 10          // a row that pays more is violated by more than the barrier explains
+
+	ordinarySize, moderateSize = 1e4, 1e5     // the largest coefficient and x that the basic method can leave unscaled
+	farthest, lowestObjective  = 1e13, -1e150 // unbounded: the start is lost in rounding, or squares overflow
+)
+
+// The safeguarded method. Lengths are in extents.
+const (
+	firstRadius, maxRadius, radiusSlack = 0.6, 100, 1.5 // keep a local solve from leaping to a distant part of the feasible set
+	earlyFraction                       = 0.8           // a variable that dives at its bound can collapse Y(x)
+	dampingDecay, maxDamping            = 4, 1e-2       // the Levenberg-Marquardt term must fade, or it would fake convergence
+	staleShift                          = 1e6           // a shift from where the functions were far steeper would freeze x
+
+	augmentation, maxCurvature = 1e5, 1e4 // ρ outweighs the Hessian, and leaves it seven digits
+
+	shortStep, idleStep, maxIdle = 1e-3, 1e-11, 10 // a step that shows rest; one that goes nowhere, and how often it may
+	maxEscapes, escapeStep       = 5, 0.05         // from saddle points
+	noiseShare                   = 0.01            // of the gap: a step that gains less may follow noise
+	noisySteps, noisyGaps        = 6, 8            // if so many steps gain fewer gaps, the derivatives are noisy
+
+	// The Lagrangian's relative gradient that ends the last stage; that does after
+	// maxFinalSteps more; and the most that a shifted step or the audit accepts.
+	flatSlope, noisySlope, roughSlope, maxFinalSteps = 1e-5, 1e-2, 0.1, 3
+
+	penaltyShare = 1e-4 // of a penalty that dwarfs the gap, the error with which it may be raised
+	unitDrift    = 30   // the factor by which a unit may be out within a stage, since a change moves the merit function
+	finestShare  = 1e-3 // of a function's terms, its least unit: differences give no more digits
+	borrowedSize = 0.01 // of the largest variable, for one that happens to be near zero
+
+	allowedViolation              = 10              // in tolerances: the smoothing, the gap and the last step each add one
+	probeStep, sharpness, onBound = 1e-6, 100, 1e-9 // the audit's probes by function values
+)
+
+// The inner problems.
+const (
+	maxBarrierSteps, barrierDecrement            = 100, 1e-3   // the gain, in μ, at which Newton's method can take over
+	barrierRatio, newtonRatio                    = 10, 300     // the fall in μ that primal, and primal-dual, steps can follow
+	maxInnerSteps, maxSetbacks, maxInnerHalvings = 50, 8, 20   // beyond these, a cold start is cheaper
+	innerFraction                                = 0.995       // of the way to the boundary
+	innerTolerance, innerNoise                   = 1e-7, 1e-11 // relative to μ, and to the terms that differences round
+	leastAdjoint, thirdStep                      = 1e-3, 0.02  // in widths, where third derivatives matter, and their step
+	leastLag                                     = 1.1         // a slack that lags less shows no kink
+	convexityRays, curvatureRays                 = 64, 6       // a Hessian costs m² calls, so only a few rays get one
+)
+
+// Finite differences.
+const (
+	epsilon                            = 0x1p-52
+	firstStep                          = 0x1p-10 // relative to the variable, balances the errors of a five-point rule
+	stepFactor, maxShrinks, maxGrowths = 8, 20, 3
+	resolution, thirdResolution        = 1e-5, 3e-3 // the higher terms, beside the lower, that leave ten digits of a slope
+	mixedAsymmetry                     = 1e-2       // third-order terms that spoil a mixed difference
+)
