@@ -30,6 +30,9 @@ func (a *auditor) farFromStationary(extents []float64) bool {
 	if a.problem.Minimax != nil || len(a.problem.Structured) > 0 {
 		return false
 	}
+	if a.fritzJohn <= a.settings.Tolerance*min(a.scale, 1) {
+		return false // even if it is small only because the multipliers are unbounded
+	}
 	if a.complementarity > max(roughSlope, 100*a.settings.Tolerance)*max(a.unit.size, 1) {
 		return true
 	}

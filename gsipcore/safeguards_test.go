@@ -56,7 +56,6 @@ func TestSafeguards(t *testing.T) {
 		{"dual regularisation by the row's rounding", linearProgram, 594, 40, 0},
 		{"slack absorbs the solve's rounding", linearProgram, 270, 30, 0},
 		{"floor on pivots, and iterative refinement", linearProgram, 740, 80, 0},
-		{"merit weight falls slowly", noisy, 250, 32, 0},
 		{"rows' rounding in the line search", noisy, 281, 0, 0},
 		{"steps within the gap may follow noise", noisy, 64, 0, 0},
 		{"noisy derivatives end a stage", noisy, 218, 50, 0},

@@ -143,9 +143,6 @@ func (s *solver) centre(ctx context.Context, gap float64, closely bool) error {
 		case !s.penalised():
 			return nil
 		case s.raisePenalties():
-		case s.nonlinear() && !s.strict && s.feasible(s.level):
-			// The multipliers are unbounded, as at a Fritz John point that is not KKT.
-			return nil
 		default:
 			return Infeasible
 		}
