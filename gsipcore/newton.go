@@ -30,6 +30,8 @@ type step struct {
 	shift     float64   // added to H to make it convex
 	lastShift float64   // the last shift that was not zero
 
+	rowError float64 // what rounding leaves of the rows' linearised residuals
+
 	primalLength, dualLength float64
 	negligible               bool    // the step is down to the rounding of x
 	projectionError          float64 // by the Steppers
@@ -129,6 +131,7 @@ func (s *primalDual) solveStep() {
 		d.slack[k] = b.sign * d.x[b.variable]
 		d.dual[k] = (s.mu-s.dual[k]*d.slack[k])*d.inverse[k] - s.dual[k]
 	}
+	d.rowError = 0
 	for i := range s.rows {
 		r := &s.rows[i]
 		d.dual[r.pair], d.dual[r.pair+1] = d.multiplier[i], -d.multiplier[i]
@@ -140,6 +143,7 @@ func (s *primalDual) solveStep() {
 		if math.Abs(left) < slack[r.pair]/100 && !r.equality {
 			d.slack[r.pair] -= left
 		}
+		d.rowError += s.weight(i) * math.Abs(left)
 	}
 }
 
