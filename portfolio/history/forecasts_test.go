@@ -87,6 +87,7 @@ func TestExposures(t *testing.T) {
 		{text: "asset,Beta,specific,Size\nNA,1.5,0.3,-1\nX,9,,9\naaa,1,10%,0\n7203,0.5,0.2,2\n", want: "[Beta Size] [1 0 0.5 2 1.5 -1] [0.1 0.2 0.3]"},
 		{text: "Risk model\n\nName;Ticker;Beta\nAcme;AAA;1,5\nCars;7203;0,5\nBank;NA;1\n", want: "[Beta] [1.5 0.5 1] []"},
 		{text: ",Tech,Banks\nAAA,1,0\n7203,0,0\nNA,0,1\n", want: "[Tech Banks] [1 0 0 0 0 1] []"},
+		{text: "asset,Beta,Remarks\nAAA,1,checked\n7203,2,\nNA,3,\n", want: "[Beta] [1 2 3] []"},
 		{text: "asset,Beta\nAAA,1\nNA,1\n", says: "no exposures for 7203"},
 		{text: "asset,Beta\nAAA,1\n7203,\nNA,1\n", says: ":3: column Beta"},
 		{text: "asset,Beta,beta\nAAA,1,1\n", says: "both columns 2 and 3"},

@@ -94,6 +94,18 @@ func ReadExposures(ctx context.Context, path string, assets []string, opts Optio
 	})
 }
 
+// holdsWords reports whether a column has text from a row on, and not one number.
+func (f *file) holdsWords(first, column int) (words bool) {
+	for row := first; row < f.Len(); row++ {
+		cell := f.Cell(row, column)
+		if table.IsNumber(cell) {
+			return false
+		}
+		words = words || !table.IsMissing(cell)
+	}
+	return words
+}
+
 // findExposures returns records whose fields are the factors, and then the
 // specific risk if it is given. As the factors may have any names, the header is
 // the row above the first that has a number.
@@ -124,6 +136,8 @@ func (f *file) findExposures(known *spelling) (r *records, factors []string, err
 			return nil, nil, f.Errorf(r.headerRow, "both columns %d and %d are named %s", first+1, c+1, table.Quote(name))
 		case tickerWords.has(name) || nameWords.has(name) || dateWords.has(name):
 			f.notef("column %s is not a factor", printable(name))
+		case c != specific && f.holdsWords(r.headerRow+1, c):
+			f.warnf(r.headerRow, "passed over the column %s, for holding words and no number", printable(name))
 		default:
 			if seen[fold(name)] = c; c != specific {
 				r.columns, factors = append(r.columns, c), append(factors, name)
