@@ -38,12 +38,13 @@ func each(jobs []job.Spec, work func(i int, cache *shared)) {
 }
 
 // sharingOrder lists the jobs so that those with the same files are neighbours,
-// and among them those with the same window and estimator.
+// and among them those with the same window, estimator and record.
 func sharingOrder(jobs []job.Spec) []int {
 	order, keys := make([]int, len(jobs)), make([]string, len(jobs))
 	for i, j := range jobs {
 		s := j.Settings
-		order[i], keys[i] = i, fmt.Sprintln(s.Data, s.Sheet, j.AsOf, s.From, s.To, s.Window, s.Missing, s.Covariance, s.Horizon, s.HalfLife, s.Factors)
+		order[i], keys[i] = i, fmt.Sprintln(s.Data, s.Sheet, j.AsOf, s.From, s.To, s.Window, s.Missing, s.Covariance, s.Horizon, s.HalfLife, s.Factors,
+			s.Mean, s.Uncertainty, s.BreachRate, s.Set, s.Limits)
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(keys[a], keys[b]) })
 	return order
