@@ -121,7 +121,7 @@ func TestContainers(t *testing.T) {
 
 func TestBrokenContainersAreRefused(t *testing.T) {
 	for name, c := range map[string][2]string{
-		"a sheet that ends early":  {workbookOf(t, sheetXML[:strings.Index(sheetXML, "<x:row><x:c")]), "damaged"},
+		"a sheet that ends early":  {workbookOf(t, strings.SplitAfter(sheetXML, "</x:row>")[0]), "damaged"},
 		"a sheet with broken XML":  {workbookOf(t, strings.Replace(sheetXML, "2.5</x:v>", "2.5</x:w>", 1)), "damaged"},
 		"an empty sheet part":      {workbookOf(t, ""), "damaged"},
 		"a string that is missing": {workbookOf(t, strings.Replace(sheetXML, "<x:v>1<", "<x:v>7<", 1)), "lacks"},

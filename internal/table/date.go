@@ -65,6 +65,9 @@ func ParseDate(cell string) (Stamp, bool) {
 	if len(cell) < 4 || len(cell) > 80 {
 		return Stamp{}, false
 	}
+	if s, ok := parseISO(cell); ok {
+		return s, true
+	}
 	cell = strings.TrimPrefix(cell, "'")
 	n, end := readDigits(cell, 0, 0)
 	if bare, ok := parseBare(cell, int(n%1e15), end); ok {
@@ -79,6 +82,20 @@ func ParseDate(cell string) (Stamp, bool) {
 		return Stamp{}, false
 	}
 	return p.stamp()
+}
+
+// parseISO is a short cut for the commonest form, 2006-01-02.
+func parseISO(cell string) (Stamp, bool) {
+	if len(cell) != len(time.DateOnly) || cell[4] != '-' || cell[7] != '-' {
+		return Stamp{}, false
+	}
+	year, a := readDigits(cell, 0, 0)
+	month, b := readDigits(cell, 5, 0)
+	day, c := readDigits(cell, 8, 0)
+	if a != 4 || b != 7 || c != 10 {
+		return Stamp{}, false
+	}
+	return fixed(dayOf(int(year), int(month), int(day)))
 }
 
 // parseBare reads the dates that are numbers, given the value and the length of the leading digits.

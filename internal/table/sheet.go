@@ -128,7 +128,7 @@ func (w *sheetWriter) start(e xml.StartElement) error {
 		return nil
 	}
 	row := w.row + 1
-	if place != "" {
+	if place != "" && place != "0" {
 		row, _ = strconv.Atoi(place)
 	}
 	if row <= w.row || row > sheetRows {

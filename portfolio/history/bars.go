@@ -5,8 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
-
-	"github.com/robustport/robustport/internal/table"
 )
 
 // bars is one asset's high and low, and the columns that lie between them, such as its open and close.
@@ -55,17 +53,18 @@ func findBars(prices []*column, withVolume bool) (found []bars) {
 func (b bars) spansARow() bool {
 	const widest = 8
 	var rows, wrong int
-	var width float64
+	width, most := 0.0, widest*min(b.high.step, b.low.step)
 	for i, high := range b.high.values {
 		if d := change(b.low.values[i], high); !math.IsNaN(d) {
 			if rows, width = rows+1, width+d; d < 0 {
-				if wrong++; 20*wrong > len(b.high.values) {
-					return false
-				}
+				wrong++
+			}
+			if 20*wrong > len(b.high.values) || width > most*float64(len(b.high.values)) {
+				return false
 			}
 		}
 	}
-	return rows >= 4 && width > 0 && width/float64(rows) < widest*min(b.high.step, b.low.step)
+	return rows >= 4 && width > 0 && width/float64(rows) < most
 }
 
 // holds reports whether a column stays within the bars, at a place that swings
@@ -103,7 +102,7 @@ func (b bars) convince(prices int, withVolume bool) bool {
 		return false
 	case withVolume && prices <= barFields:
 		return true
-	case len(b.inner) == 1:
+	case len(b.inner) == 1, prices > 5 && len(b.inner) < 4:
 		need = 30
 	case prices > 4 || isTickerLike(b.high.header):
 		need = 20
@@ -162,6 +161,20 @@ func isMultiple(a, b *column) bool {
 	return rows >= 4 && 4*steady >= 3*rows
 }
 
+// hasFlows reports whether two daily columns move together, while one gains on
+// the other as fast and as steadily as a fund's units change, and no price does.
+func hasFlows(a, b *column) bool {
+	const leastGain, leastT = 0.03, 5
+	var gains []float64
+	for i := 1; i < len(a.values); i++ {
+		gains = append(gains, change(b.values[i-1], b.values[i])-change(a.values[i-1], a.values[i]))
+	}
+	gains = known(gains)
+	n := float64(len(gains))
+	mean, sd := stat.MeanStdDev(gains, nil)
+	return n >= 20 && math.Abs(mean)*n > leastGain && math.Abs(mean)*math.Sqrt(n) > leastT*sd && correlation(a, b) > 0.8
+}
+
 // findClose tells the close from the open. Only a night lies between a close and
 // the next open, but two days and a night between an open and the next close. So
 // the close is the column that some other follows most nearly on the next row.
@@ -203,56 +216,4 @@ func findClose(candidates, followers []*column) *column {
 		return nil
 	}
 	return candidates[best]
-}
-
-// kinship is how a multiple of a close relates to it over the whole history.
-type kinship uint8
-
-const (
-	sameSeries kinship = 1 << iota // the multiple never changes
-	isAdjusted                     // it adds dividends or undoes splits
-	isRaw                          // the close is the adjusted one
-	unclear
-)
-
-// relate judges a multiple of a close by the rows at which the multiple changes.
-// At a split the adjusted price moves less, and at a dividend it gains more. An
-// adjusted price also equals the raw one at an end of the history, which a
-// market value or a ratio to earnings does not.
-func (f *file) relate(s *sample, closing, other *column) kinship {
-	const split = 0.15
-	var a, b []float64
-	for _, row := range s.rows {
-		x, _ := table.ParseNumber(f.Cell(row, closing.index), s.style)
-		if y, _ := table.ParseNumber(f.Cell(row, other.index), s.style); x > 0 && y > 0 {
-			a, b = append(a, x), append(b, y)
-		}
-	}
-	sizes := make([]float64, len(a))
-	for i := 1; i < len(a); i++ {
-		sizes[i] = math.Abs(change(a[i-1]/b[i-1], a[i]/b[i]))
-	}
-	rounding := 1e-6 + 5*slices.Sorted(slices.Values(sizes))[len(sizes)*4/5]
-	var forOther, forClose float64
-	for i := 1; i < len(a); i++ {
-		da, db := change(a[i-1], a[i]), change(b[i-1], b[i])
-		switch {
-		case sizes[i] <= rounding:
-		case sizes[i] > split && math.Abs(db) < math.Abs(da), sizes[i] <= split && db > da:
-			forOther += sizes[i]
-		default:
-			forClose += sizes[i]
-		}
-	}
-	switch last := len(a) - 1; {
-	case forOther+forClose == 0 && math.Abs(change(a[0]/b[0], a[last]/b[last])) <= rounding:
-		return sameSeries
-	case a[0] != b[0] && a[last] != b[last]:
-		return unclear
-	case forOther > 3*forClose:
-		return isAdjusted
-	case forClose > 3*forOther:
-		return isRaw
-	}
-	return unclear
 }

@@ -125,7 +125,7 @@ func TestEstimatesThatNoMarketGives(t *testing.T) {
 }
 
 func TestWildMarketsAreRead(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
+	var random *rand.Rand
 	for name, price := range map[string]func(i int, before float64) float64{
 		"a coin that rises a millionfold": func(_ int, before float64) float64 { return before * math.Exp(0.04+0.3*random.NormFloat64()) },
 		"a coin that collapses": func(i int, before float64) float64 {
@@ -135,7 +135,8 @@ func TestWildMarketsAreRead(t *testing.T) {
 		"a penny stock with stray prints": func(i int, _ float64) float64 { return []float64{0.0001, 0.01, 0.011}[min(i%60, 1+i%2)] },
 		"a deposit in high inflation":     func(_ int, before float64) float64 { return before * 1.004 },
 	} {
-		text, p, calm := "Date,Wild one,Calm one\n", 1.0, 100.0
+		random = rand.New(rand.NewPCG(1, 2))
+		text, p, calm := "Date,Wild one,Calm one\n", 1e-5, 100.0
 		for i, day := range spaced(365, 0, 1) {
 			p, calm = price(i, p), calm*math.Exp(0.01*random.NormFloat64())
 			text += fmt.Sprintf("%s,%g,%g\n", iso(day), p, calm)

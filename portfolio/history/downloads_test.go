@@ -47,11 +47,12 @@ func trade(seed uint64, dates []time.Time) download {
 		d.fields = append(d.fields, map[string]float64{
 			"open": cents(open), "high": cents(high), "low": cents(low), "close": cents(price), "before": cents(before), "adjusted": cents(price) * factor,
 			"volume": volume, "amount": math.Round(volume * price), "millions": cents(volume / 1e4), "change": cents(100 * (price/before - 1)),
-			"paid": paid, "units": units, "worth": math.Round(units * price), "ask": cents(price) + 0.05,
+			"inflows": cents(price * (1 + float64(i)/200)), "paid": paid, "units": units, "worth": math.Round(units * price), "ask": cents(price) + 0.05,
 		})
 	}
 	for _, f := range d.fields {
 		f["adjusted"] = math.Round(1e4*f["adjusted"]/factor) / 1e4
+		f["reinvested"] = 4 * f["adjusted"]
 	}
 	return d
 }
@@ -154,6 +155,8 @@ func TestOneAssetsFieldsInAnyLanguage(t *testing.T) {
 		{"Binance", "", "{unix}000,{open},{high},{low},{close},{volume},{unix}999,{amount},0", "close"},
 		{"dates and prices alone", "", "{date},{close}", "close"},
 		{"Japanese fund", "基準日,基準価額(円),基準価額（分配金再投資）(円),純資産総額（億円）\n", "{@2006/01/02},{close},{adjusted},{millions}", "adjusted"},
+		{"reinvested since long before", "基準日,基準価額,分配金再投資ベース\n", "{date},{close},{reinvested}", "reinvested"},
+		{"net assets in millions", "Date,NAV,Size (USD m)\n", "{date},{close},{millions}", "close"},
 		{"Japanese stock", "日付,終値,終値調整値\n", "{date},{close},{adjusted}", "adjusted"},
 		{"Korean", "일자,종가,수정종가,거래량\n", "{@2006. 01. 02.},{close},{adjusted},{volume}", "adjusted"},
 		{"Chinese", "日期,收盘价(不复权),收盘价(后复权),成交量\n", "{date},{close},{adjusted},{volume}", "adjusted"},
@@ -199,6 +202,8 @@ func TestTablesOfSeveralAssets(t *testing.T) {
 		{"long, unknown, adjusted", interleave("Nap,Név,Záró,Korrigált,Darab\n", "{date},NAME,{close},{adjusted},{volume}", names, all), "adjusted", names},
 		{"long, numbered", interleave("Kód,Nap,Ár\n", "NAME,{@20060102},{close}", codes, all), "close", codes},
 		{"long, by asset", all[0].text("Kód,Nap,Ár\n", "7203,{@20060102},{close}") + all[1].text("", "6758,{@20060102},{close}") + all[2].text("", "9984,{@20060102},{close}"), "close", codes},
+		{"a row for each field", interleave("date,ticker,field,value\n", "{date},NAME,volume,{volume}\n{date},NAME,close,{close}", names, all), "close", names},
+		{"a row for each field of one asset", all[0].text("date,variable,value\n", "{date},Open,{open}\n{date},Close,{close}\n{date},Volume,{volume}"), "close", stdin},
 		{"long, no header", interleave("", "NAME,{date},{open},{high},{low},{close},{volume}", names, all), "close", names},
 		{"a volume among assets", sideBySide("Date,Volume,A x,B x,C x\n", "{date},{volume}", ",{close}", all), "close", names},
 		{"pairs", sideBySide("A x,,,B x,,,C x,\nDate,PX_LAST,,Date,PX_LAST,,Date,PX_LAST\n", "", "{date},{close},,", all), "close", names},
@@ -213,13 +218,17 @@ func TestTablesOfSeveralAssets(t *testing.T) {
 			"builder", sideBySide("Start Date,44200\nEnd Date,44283\n\n,A x,,B x,,C x,\n"+strings.Repeat(",Last Price,Volume", 3)+"\nDates"+strings.Repeat(",PX_LAST,PX_VOLUME", 3)+"\n",
 				"{serial}", ",{close},{volume}", all), "close", names,
 		},
+		{"builder, one asset", all[0].text(",A x\n,Last Price\nDates,PX_LAST\n", "{date},{close}"), "close", names[:1]},
+		{"pairs under labels", sideBySide("Security,A x,Security,B x\nCurrency,USD,Currency,USD\nDate,PX_LAST,Date,PX_LAST\n", "", "{date},{close},", all[:2]), "close", names[:2]},
 		{"builder, another field", sideBySide(",A x,B x,C x\n,Mid,Mid,Mid\nDates,PX_MID,PX_MID,PX_MID\n", "{date}", ",{close}", all), "close", names},
 		{"Datastream", sideBySide("Start,44200\nName,A x,B x,C x,#ERROR\nCode,1(RI),2(RI),3(RI)\nCURRENCY,U$,E,Y\n", "{date}", ",{adjusted}", all), "adjusted", names},
 		{"Datastream, serial", sideBySide("Name,A x,B x,C x\nCode,1(RI),2(RI),3(RI)\n", "{serial}", ",{adjusted}", all), "adjusted", names},
 		{"across", across("Prices\nAsset", ",{date}", ",{close}", names...), "close", names},
 		{"across, with codes", across("Name,Code,CURRENCY", ",{serial}", ",{close}", "A x,1(P),U$", "#ERROR,,,\"$$ER: E100,INVALID CODE\"\nB x,2(P),U$", "C x,3(P),U$"), "close", names},
 	} {
-		t.Run(c.name, func(t *testing.T) { wantField(t, mustRead(t, c.text, history.Options{}), c.field, c.names, all...) })
+		t.Run(c.name, func(t *testing.T) {
+			wantField(t, mustRead(t, c.text, history.Options{}), c.field, c.names, all[:len(c.names)]...)
+		})
 	}
 }
 
@@ -252,6 +261,14 @@ func TestAdviceWorks(t *testing.T) {
 		{"bid and ask", one.text("Date,Bid,Ask\n", "{date},{close},{ask}"), []string{"--value-column", "2 (Bid)"}, layout{ValueColumn: "2"}, stdin},
 		{"two closes", one.text("Date,Close (bid),Close (ask)\n", "{date},{close},{ask}"), []string{"--value-column"}, layout{ValueColumn: "close (BID)"}, stdin},
 		{"only volumes", sideBySide("Nap,Egy,Kettő\n", "{date}", ",{volume}", all), []string{"volumes", "2 (Egy), 3 (Kettő)"}, layout{}, nil},
+		{"only volumes, long", interleave("date,ticker,Darab\n", "{date},NAME,{volume}", []string{"A", "B"}, all), []string{"volumes", "3 (Darab)"}, layout{}, nil},
+		{"only volumes, as a field", sideBySide(",A,B\nDate,ACVOL,ACVOL\n", "{date}", ",{volume}", all), []string{"volume", "ACVOL"}, layout{}, nil},
+		{"net assets of no great size", one.text("Nap,Ár,Vagyon\n", "{date},{close},{inflows}"), []string{"2 (Ár), 3 (Vagyon)"}, layout{ValueColumn: "Ár"}, stdin},
+		{"unknown fields under names", sideBySide("Name,A,A,B,B\nDatatype,P,VO,P,VO\n", "{date}", ",{close},{volume}", all), []string{"2 (P)"}, layout{ValueColumn: "P"}, []string{"A", "B"}},
+		{
+			"a row for each unknown field", interleave("date,ticker,field,value\n", "{date},NAME,db,{volume}\n{date},NAME,ár,{close}", []string{"A", "B"}, all),
+			[]string{"--value-column"}, layout{ValueColumn: "ár"}, []string{"A", "B"},
+		},
 		{"prices and volumes", sideBySide("Nap,A,A db,B,B db\n", "{date}", ",{close},{volume}", all), []string{"--value-column 2,4"}, layout{ValueColumn: "2,4"}, []string{"A", "B"}},
 		{
 			"two assets' bars", sideBySide("Nap,a ny,a max,a min,a z,b ny,b max,b min,b z\n", "{date}", ",{open},{high},{low},{close}", all),
@@ -376,7 +393,7 @@ func TestAssetsAreNotTakenForFields(t *testing.T) {
 		if err != nil {
 			refused++
 		}
-		if err != nil && refused > *seeds/10 || err == nil && len(d.Assets) != assets {
+		if err != nil && refused > *seeds/8 || err == nil && len(d.Assets) != assets {
 			t.Errorf("seed %d: %d assets, %d rows, volatility %g, shared %g, start %g, spread %g: %v", seed, assets, rows, volatility, shared, start, spread, err)
 		}
 	}

@@ -1,7 +1,6 @@
 package history
 
 import (
-	"math"
 	"slices"
 	"strings"
 
@@ -31,6 +30,10 @@ func (f *file) judge(l *layout, b body) error {
 		return f.judgeAssets(l, b)
 	case l.fields != nil:
 		return f.judgeFields(l, b)
+	case !isPriceField(key(l.field)) && !yieldWords.has(l.field): // under two levels of header
+		if amounts := f.sample(l, b, l.columns, 0).with(amountRole); 2*len(amounts) > len(l.columns) {
+			return f.Errorf(l.row, "the field %s looks like a volume or an amount, not a price; set --value-column to the field to read", table.Quote(l.field))
+		}
 	}
 	return nil
 }
@@ -59,14 +62,18 @@ func (f *file) judgeAssets(l *layout, b body) error {
 	case len(all) > 1:
 		return f.severalBars(l, all)
 	case len(all) == 1, f.isOneAsset(s, prices, amounts):
-		l.wide, l.open = false, true
+		if l.wide, l.open = false, true; len(all) == 0 {
+			if i := bestField(keysOf(pick(l.cells, l.columns)), Prices); i >= 0 {
+				l.choose(l.columns[i])
+			}
+		}
 		return f.chooseField(l, b, s)
 	case len(amounts) == 0:
 		return nil
 	}
 	rest := slices.DeleteFunc(slices.Clone(s.columns), func(c *column) bool { return c.role == amountRole })
 	if len(rest) == 0 || slices.ContainsFunc(amounts, func(c *column) bool { return !c.named }) {
-		advice := "the assets' columns"
+		advice := "the one column of prices, or to the list of the assets' columns"
 		if len(prices) > 0 {
 			advice += ", such as --value-column " + columnRanges(indices(prices))
 		}
@@ -84,7 +91,7 @@ func (f *file) hasLosses(l *layout, row int) bool {
 
 // isOneAsset recognises one asset's fields where they are not bars: a price with
 // its volume or its change, an open with its close, and a fund's price with its
-// reinvested price.
+// reinvested price or its net assets.
 func (f *file) isOneAsset(s *sample, prices, amounts []*column) bool {
 	if len(prices) == 0 || len(s.columns) > 2*fundFields {
 		return false
@@ -94,7 +101,11 @@ func (f *file) isOneAsset(s *sample, prices, amounts []*column) bool {
 	isChange := func(c *column) bool { return correlation(first, c) > 0.98 }
 	switch {
 	case len(amounts) > 0 && together:
-		return len(prices) > 1 || !isTickerLike(first.header) || !amounts[0].named
+		if len(prices) == 1 && amounts[0].named {
+			return !isTickerLike(first.header) || isField(key(first.header))
+		}
+		// Leaps in numbers that are not whole might yet be a wild price's.
+		return len(prices) > 1 || slices.ContainsFunc(amounts, func(c *column) bool { return c.named || c.isWhole() || c.step < leastVolumeStep })
 	case together && slices.ContainsFunc(s.with(signedRole), isChange):
 		return true
 	case len(prices) == 2 && together && len(first.values) >= 20 && findClose(prices, prices) != nil:
@@ -104,7 +115,8 @@ func (f *file) isOneAsset(s *sample, prices, amounts []*column) bool {
 	}
 	for i, c := range prices {
 		for _, other := range prices[:i] {
-			if isMultiple(c, other) && (len(s.with(rareRole)) > 0 || !isTickerLike(c.header) && f.relate(s, c, other)&(isAdjusted|isRaw) != 0) {
+			if isMultiple(c, other) && (len(s.with(rareRole)) > 0 || isField(key(other.header)) || !isTickerLike(c.header) && f.relate(s, c, other)&(isAdjusted|isRaw) != 0) ||
+				!isTickerLike(c.header) && s.rowsPerYear > 200 && hasFlows(other, c) {
 				return true
 			}
 		}
@@ -125,105 +137,6 @@ func (f *file) severalBars(l *layout, all []bars) error {
 	}
 	return f.Errorf(l.row, "the columns %s hold the opens, highs, lows and closes of %d assets; set --value-column to the list of their closes%s",
 		listColumns(l.cells, l.columns), len(all), advice)
-}
-
-// judgeFields checks the field that was chosen by its header, or chooses one.
-func (f *file) judgeFields(l *layout, b body) error {
-	chosen := key(l.field)
-	unknown := slices.DeleteFunc(slices.Clone(l.fields), func(c int) bool { return isField(key(l.cells[c])) || !table.IsNumber(f.Cell(b.rows[len(b.rows)-1], c)) })
-	switch {
-	case l.open:
-	case adjustedWords[chosen] > 0, yieldWords[chosen] > 0, len(l.fields) == 1 && l.ticker >= 0:
-		return nil
-	case len(unknown) == 0 && (isPriceField(chosen) || len(l.fields) == 1):
-		return nil
-	}
-	return f.chooseField(l, b, f.sample(l, b, l.fields, len(b.rows)-1))
-}
-
-// chooseField sets the one column to read among an asset's fields.
-func (f *file) chooseField(l *layout, b body, s *sample) error {
-	prices := s.with(priceRole)
-	at := func(s *sample, index int) *column {
-		return s.columns[slices.IndexFunc(s.columns, func(c *column) bool { return c.index == index })]
-	}
-	var closing *column
-	if !l.open {
-		closing = at(s, l.columns[0])
-	}
-	byName := closing != nil && (closing.role != amountRole || closeWords.has(closing.header))
-	if !byName {
-		if closing = closeByContent(s, l.ticker >= 0); closing == nil {
-			return f.noClose(l, s)
-		}
-	}
-	for _, other := range prices {
-		if other == closing || closing.role != priceRole || !isMultiple(closing, other) || byName && isField(key(other.header)) {
-			continue
-		}
-		whole := s
-		if l.ticker >= 0 { // the asset sampled may never have paid or split
-			if i := slices.IndexFunc(b.rows, func(row int) bool { return f.Cell(row, closing.index) != f.Cell(row, other.index) }); i >= 0 {
-				whole = f.sample(l, b, l.fields, i)
-			}
-		}
-		switch kin := f.relate(whole, closing, other); {
-		case kin == isAdjusted:
-			closing, byName = other, false
-		case kin == unclear && !byName:
-			return f.noClose(l, s)
-		}
-	}
-	if !byName {
-		f.warnf(l.row, "column %s is taken for the close, by how the columns move; --value-column chooses another", listColumns(l.cells, []int{closing.index}))
-	}
-	l.choose(closing.index)
-	return nil
-}
-
-// closeByContent returns the close among one asset's fields, or nil.
-func closeByContent(s *sample, long bool) *column {
-	prices := s.with(priceRole)
-	usable := func(c *column) *column {
-		if c == nil || otherFields.has(c.header) {
-			return nil
-		}
-		return c
-	}
-	switch all := findBars(prices, true); {
-	case len(all) == 1:
-		return usable(findClose(all[0].inner, prices))
-	case len(all) > 1, len(prices) > 3, long && len(s.with(signedRole)) > 0: // a total return may be the one to read
-		return nil
-	case len(prices) == 1:
-		return usable(prices[0])
-	}
-	// A fund's two prices are of a size. A third column is its net assets if payouts come with it.
-	for i, c := range prices {
-		alike := func(other *column) bool {
-			return isMultiple(c, other) && math.Abs(change(c.latest(), other.latest())) < 1.5
-		}
-		if slices.ContainsFunc(prices[i+1:], alike) && (len(prices) == 2 || len(s.with(rareRole)) > 0) {
-			return usable(c)
-		}
-	}
-	if len(prices) == 2 && movesWith(prices[0], prices[1]) {
-		return usable(findClose(prices, prices))
-	}
-	return nil
-}
-
-func (f *file) noClose(l *layout, s *sample) error {
-	candidates := slices.Concat(s.with(priceRole), s.with(signedRole))
-	if len(candidates) == 0 {
-		candidates = s.columns
-	}
-	columns := slices.Sorted(slices.Values(indices(candidates)))
-	advice := ""
-	if prices := s.with(priceRole); l.ticker < 0 && len(prices) > 1 {
-		advice = ", or if they are separate assets, set --value-column " + columnRanges(indices(prices))
-	}
-	return f.Errorf(l.row, "cannot tell which column holds the close or the return; set --value-column to one of %s%s", listColumns(l.cells, columns), advice)
 }
 
 // conclude names a lone asset, records the decisions, and warns of what was passed over.

@@ -2,7 +2,6 @@ package history
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/robustport/robustport/internal/table"
@@ -101,40 +100,6 @@ func (f *file) layOutLong(l *layout, ticker int) error {
 		return f.Errorf(l.row, "the header %s has no column of values", table.Quote(f.Text(l.row)))
 	}
 	return f.layOutField(l)
-}
-
-// layOutGiven follows --value-column.
-func (f *file) layOutGiven(l *layout) error {
-	// Every row may have more cells than the header has names.
-	for width := len(trimEnd(f.Cells(min(l.body, f.Len()-1), nil))); len(l.cells) < width; {
-		l.cells = append(l.cells, "")
-	}
-	columns, err := f.findColumns(l.row, l.cells)
-	switch {
-	case err != nil:
-		return err
-	case slices.Contains(columns, l.date) || slices.Contains(columns, l.ticker):
-		return f.Errorf(l.row, "--value-column %s takes in the column of dates or of assets", f.opts.ValueColumn)
-	case len(columns) > 1 && l.ticker >= 0:
-		return f.Errorf(l.row, "--value-column lists several columns, but column %d names each row's asset; list one, or set --asset-column none", l.ticker+1)
-	}
-	l.least = max(l.least, slices.Max(columns)+1)
-	if len(l.header) < len(l.cells) {
-		l.header = l.cells
-	}
-	if len(columns) == 1 {
-		l.fields = append(l.fields[:len(l.fields):len(l.fields)], columns[0])
-		l.choose(columns[0])
-		return nil
-	}
-	f.layOutWide(l, columns)
-	if repeatsName(l.assets) || slices.Contains(l.assets, "") {
-		f.warnf(l.row, "the header does not tell the columns apart, so the assets are named by their numbers")
-		for k, c := range columns {
-			l.assets[k] = strconv.Itoa(c + 1)
-		}
-	}
-	return nil
 }
 
 func (f *file) isUnitsRow(l *layout) bool {

@@ -36,7 +36,9 @@ func (f *file) twoLevels(h *heading) (levels, bool) {
 	if extra >= 0 {
 		below = below[:min(extra, len(below))]
 	}
-	if label := table.At(above, h.date); label != "" && !levelWords.has(label) && !dateWords.has(label) || h.date >= len(below) {
+	label := table.At(above, h.date)
+	isLevel := label == "" || levelWords.has(label) || dateWords.has(label) || (nameWords.has(label) || tickerWords.has(label)) && repeatsName(below)
+	if !isLevel || h.date >= len(below) {
 		return levels{}, false // a title, such as "Currency,USD"
 	}
 	below[h.date] = ""
@@ -82,7 +84,7 @@ func describes(above, fields []string, date int) bool {
 		}
 		meaning[field] = above[c]
 	}
-	return repeatsName(fields) || allFields(above) && allFields(fields)
+	return repeatsName(fields) || allFields(above) && bestField(keysOf(fields), "") >= 0
 }
 
 // areFields is [allFields], or a row with the field that the user names.

@@ -11,8 +11,10 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
 )
 
@@ -87,7 +89,7 @@ func read(ctx context.Context, paths []string, opts Options) (*Data, error) {
 	if err := opts.check(); err != nil {
 		return nil, err
 	}
-	paths, err := expand(paths)
+	paths, passed, err := expand(paths)
 	if err != nil {
 		return nil, err
 	}
@@ -121,6 +123,9 @@ func read(ctx context.Context, paths []string, opts Options) (*Data, error) {
 		return nil, err
 	}
 	d.credit(files)
+	if passed != nil {
+		d.Warnings = append(d.Warnings, "passed over beside the folder's other tables, unless named: "+suggest.ListUpTo(passed, fewNames))
+	}
 	if opts.Sheet != "" && !slices.ContainsFunc(files, func(f *file) bool { return f.Sheet != "" }) {
 		d.Warnings = append(d.Warnings, "--sheet is ignored, as no input is a workbook")
 	}
@@ -182,15 +187,15 @@ func (d *Data) credit(files []*file) {
 	}
 }
 
-// expand replaces each folder by the tables in it, in the order of their names.
-func expand(paths []string) ([]string, error) {
+// expand replaces each folder by the tables in it, in the order of their names. Its
+// zip and Parquet files count only if it has no others, of which they are often copies.
+func expand(paths []string) (files, passed []string, _ error) {
 	if len(paths) == 0 {
-		return nil, errors.New("no input file is named")
+		return nil, nil, errors.New("no input file is named")
 	}
 	if i := slices.Index(paths, "-"); i >= 0 && slices.Contains(paths[i+1:], "-") {
-		return nil, errors.New("standard input is named twice")
+		return nil, nil, errors.New("standard input is named twice")
 	}
-	var files []string
 	for _, path := range paths {
 		if info, err := os.Stat(path); path == "-" || err != nil || !info.IsDir() {
 			files = append(files, path) // opening it reports any error
@@ -198,17 +203,27 @@ func expand(paths []string) ([]string, error) {
 		}
 		entries, err := os.ReadDir(path)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		before := len(files)
+		var packed []string
 		for _, e := range entries {
-			if !e.IsDir() && table.IsTableName(e.Name()) {
-				files = append(files, filepath.Join(path, e.Name()))
+			switch name := filepath.Join(path, e.Name()); {
+			case e.IsDir() || !table.IsTableName(e.Name()):
+			case slices.Contains([]string{".zip", ".parquet", ".pq"}, strings.ToLower(filepath.Ext(name))):
+				packed = append(packed, name)
+			default:
+				files = append(files, name)
 			}
 		}
+		if len(files) > before {
+			passed = append(passed, packed...)
+		} else {
+			files = append(files, packed...)
+		}
 		if len(files) == before {
-			return nil, fmt.Errorf("%s: the folder has no .csv, .tsv, .txt, .xlsx, .parquet or .zip file", path)
+			return nil, nil, fmt.Errorf("%s: the folder has no .csv, .tsv, .txt, .xlsx, .parquet or .zip file", path)
 		}
 	}
-	return files, nil
+	return files, passed, nil
 }

@@ -249,7 +249,7 @@ func TestFolderOfDownloads(t *testing.T) {
 	writeIn(t, folder, "NASD.CSV", "Date,Close/Last,Volume,Open\n03/15/2024,$22.00,N/A,$1\n03/13/2024,$20.00,9,$1\n")
 	writeIn(t, folder, "inv.csv", "\ufeff\"Date\",\"Price\",\"Open\",\"Vol.\",\"Change %\"\n\"Mar 15, 2024\",\"1,200.5\",\"1\",\"9.1M\",\"-1.2%\"\n")
 	writeIn(t, folder, "stooq.txt.gz", string(gzipped(t, []byte("Data,Otwarcie,Zamkniecie,Wolumen\n2024-03-14,1,7.5,9\n"))))
-	for _, ignored := range []string{".hidden.csv", "~$lock.xlsx", "README.txt", "notes.md"} {
+	for _, ignored := range []string{".hidden.csv", "~$lock.xlsx", "README.txt", "notes.md", "download.zip"} {
 		writeIn(t, folder, ignored, "not a table")
 	}
 	d, err := history.Read(t.Context(), []string{folder}, history.Options{})
@@ -260,6 +260,7 @@ func TestFolderOfDownloads(t *testing.T) {
 	if got := dump(d); got != want {
 		t.Errorf("read\n%s\nwant\n%s", got, want)
 	}
+	wantWarning(t, d.Warnings, "download.zip")
 	if s := d.Sources[1]; s.ValueColumn != "Close/Last" || s.DateOrder != "mdy" || s.Decimal != "point" || s.Delimiter != "comma" || s.HeaderLine != 1 {
 		t.Errorf("the decisions recorded are %+v", s)
 	}

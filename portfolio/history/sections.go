@@ -67,7 +67,9 @@ func (s *statement) sectionAt(row int, header []string) *section {
 	if sec.amount < 0 || o.HoldingsHeaderRow == "" && (table.IsNumber(header[sec.amount]) || table.IsMissing(header[sec.amount])) {
 		return nil
 	}
-	sec.worth = given(o.HoldingsValueColumn, worthWords.find(keys))
+	others := slices.Clone(keys)
+	others[sec.amount] = "" // shares may be headed Amount
+	sec.worth = given(o.HoldingsValueColumn, worthWords.find(others))
 	r := &records{file: s.file, shape: sec.shape, headerRow: row, columns: []int{sec.amount}}
 	if !r.findNames(keys) {
 		r.name = -1

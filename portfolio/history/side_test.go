@@ -95,6 +95,11 @@ func TestBrokersExports(t *testing.T) {
 		},
 		{name: "lots", text: "Symbol,Acquired,Quantity\nAAA,2023-01-03,5\nAAA,2024-01-03,5\n", want: "[AAA] [10] 0", warning: "added up"},
 		{name: "a company called Total", text: "Symbol,Quantity,Price\nTOTAL,5,60\nTotal Market Fund,2,9\n", want: "[TOTAL Total Market Fund] [5 2] 0"},
+		{name: "a stock called SUM", text: "asset,shares\nAAA,5\nSUM,7\nTOTAL,12\n", want: "[AAA SUM] [5 7] 0", warning: "totals: line 4"},
+		{
+			name: "shares headed Amount", text: "Product,ISIN,Amount,Value in EUR\nCASH FUND (EUR),,,70.5\nCASH CONVERTERS,CCV,5,9.5\n", says: "--holdings-shares-column",
+			flags: layout{HoldingsSharesColumn: "Amount", HoldingsValueColumn: "4"}, want: "[CCV] [5] 70.5", warning: "line 2 (70.5)",
+		},
 		{name: "a stock called CASH, not in the data", text: "Symbol,Quantity,Price,Value\nCASH,5,60,300\n", want: "[CASH] [5] 0"},
 		{name: "a stock at par", text: "Symbol,Description,Quantity,Value,Type\nOLD,OLD INC,5,5,Cash\n", want: "[OLD] [5] 0"},
 		{name: "two dates", text: "date,account,asset,shares\n2024-01-02,a,AAA,5\n2024-01-03,b,AAA,6\n", says: "already on line 2"},

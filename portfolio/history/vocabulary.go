@@ -8,6 +8,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/robustport/robustport/internal/lexicon"
+	"github.com/robustport/robustport/internal/table"
 )
 
 // key reduces a header to its lower-case letters and digits, without any
@@ -29,12 +30,15 @@ func key(header string) string {
 }
 
 func letters(s string) string {
+	if !table.IsASCII(s) {
+		s = norm.NFKC.String(s)
+	}
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
 			return unicode.ToLower(r)
 		}
 		return -1
-	}, norm.NFKC.String(s))
+	}, s)
 }
 
 func isMarkedAdjusted(key, remark string) bool {
@@ -54,14 +58,6 @@ func isMarkedAdjusted(key, remark string) bool {
 
 // vocabulary is a set of keys, ranked from 1 in order of preference.
 type vocabulary map[string]int
-
-func words(list string) vocabulary {
-	v := vocabulary{}
-	for word := range strings.FieldsSeq(list) {
-		v[word] = len(v) + 1
-	}
-	return v
-}
 
 func (v vocabulary) has(header string) bool { return v[key(header)] > 0 }
 
@@ -93,11 +89,12 @@ var (
 	calendarWords = listed("part of a date")
 	counterWords  = listed("row number")
 
-	tickerWords    = listed("ticker")
-	nameWords      = listed("name")
-	levelWords     = listed("header level")
-	attributeWords = listed("attribute")
-	segmentWords   = listed("segment")
+	tickerWords      = listed("ticker")
+	nameWords        = listed("name")
+	levelWords       = listed("header level")
+	attributeWords   = listed("attribute")
+	fieldColumnWords = listed("field column")
+	segmentWords     = listed("segment")
 
 	adjustedWords = listed("adjusted close")
 	adjustments   = lexicon.Words("adjustment")
@@ -106,6 +103,7 @@ var (
 	yieldWords    = listed("return")
 	valueWords    = listed("value")
 	amountWords   = listed("amount")
+	millionWords  = listed("in millions")
 	quoteWords    = listed("quote")
 	otherFields   = listed("other field", "amount", "quote")
 	crspPrices    = listed("CRSP price")
@@ -141,10 +139,25 @@ func isField(key string) bool {
 	return isPriceField(key) || yieldWords[key] > 0 || valueWords[key] > 0 || otherFields[key] > 0
 }
 
+// mentionsAdjustment reports whether a header has such a mark anywhere, which is
+// too weak a sign to go by alone.
+func mentionsAdjustment(header string) bool {
+	k := letters(header)
+	return slices.ContainsFunc(adjustments, func(mark string) bool { return strings.Contains(k, mark) }) &&
+		!slices.ContainsFunc(lexicon.Words("no adjustment"), func(mark string) bool { return strings.Contains(k, mark) })
+}
+
 // namesAmount reports whether a header is that of a volume or the like, alone or with a ticker.
 func namesAmount(header string) bool {
+	_, unit, _ := strings.Cut(strings.Replace(header, "（", "(", 1), "(")
+	isMillions := func(word string) bool {
+		return millionWords.has(word) && (len(word) > 3 || word != strings.ToUpper(word))
+	} // (M) may be a class of shares
+	if amountWords.has(header) || !strings.ContainsAny(unit, "123456789") && slices.ContainsFunc(strings.Fields(unit), isMillions) {
+		return true
+	}
 	_, field := splitName(header)
-	return amountWords.has(header) || amountWords.has(field) && strings.HasSuffix(header, field) || amountWords.has(field) && strings.Contains(header, "_")
+	return field != "" && amountWords.has(field) && (strings.HasSuffix(header, field) || strings.Contains(header, "_"))
 }
 
 // isFailedSeries reports whether a header is the vendor's error for a series that it does not have.

@@ -1,0 +1,92 @@
+package history
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/robustport/robustport/internal/table"
+)
+
+// isCash reports whether a row is cash, a money-market fund or money on its way.
+// An asset of the data is only cash on the user's word.
+func (b *book) isCash(e entry, name string) (bool, error) {
+	listed := b.opts.HoldingsCash
+	if name != "" && (isNamed(name, listed) || slices.ContainsFunc(strings.Split(listed, ","), func(typed string) bool { return isNamed(name, typed) })) {
+		return true, nil
+	}
+	shares, worth, price := b.number(e, e.amount), b.number(e, e.worth), b.number(e, e.price)
+	atPar := math.IsNaN(shares) || math.Abs(worth-shares) <= 0.005*math.Abs(worth) || math.IsNaN(worth) && price == 1
+	priced := b.inShares && !atPar && (price > 0 || worth > 0) // as a stock is
+	if b.known.has(name) {
+		if b.inShares && strings.EqualFold(name, "cash") && listed == "" {
+			if math.IsNaN(shares) && !math.IsNaN(worth) {
+				return true, nil
+			}
+			return false, b.Errorf(e.row, "%s is an asset of the data, so %s may be its shares or a sum of money; "+
+				"set --holdings-cash %[1]s if it is money, or --holdings-cash none if they are shares", name, table.Quote(e.cell(e.amount)))
+		}
+		return false, nil
+	}
+	if cashWords.has(name) {
+		return !priced || key(name) != "cash", nil
+	}
+	described := describesCash(name) && !isTickerLike(name) || strings.HasSuffix(name, "**") || isMoneyFundTicker(name)
+	for c, cell := range e.cells {
+		described = described || descriptionWords.has(table.At(e.header, c)) && (describesCash(cell) || cashWords.has(cell))
+	}
+	switch {
+	case !described:
+		return false, nil
+	case len(name) == 3 && table.IsNumber("1 "+name): // a currency, which may be a foreign one
+		return true, nil
+	case b.inShares:
+		return atPar, nil
+	}
+	return price == 1 || strings.HasSuffix(name, "**") || isMoneyFundTicker(name), nil
+}
+
+// describesCash reports whether a text has a word, or two in a row, that mean cash.
+func describesCash(text string) bool {
+	words := strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) })
+	for i, word := range words {
+		if cashDescriptions.has(word) || i > 0 && cashDescriptions.has(words[i-1]+word) {
+			return true
+		}
+	}
+	return false
+}
+
+// isMoneyFundTicker reports whether a name is of the form that Nasdaq keeps for money-market funds.
+func isMoneyFundTicker(name string) bool { return len(name) == 5 && strings.HasSuffix(name, "XX") }
+
+func (b *book) addCash(e entry, name string) (err error) {
+	if e.row == b.Len()-1 && !b.EndsLine() || len(e.cells) > len(e.header) && e.amount >= 0 {
+		if err := e.check(b.file, e.row, e.cells); err != nil {
+			return err
+		}
+	}
+	amount := b.number(e, e.worth)
+	if numbers := slices.DeleteFunc(slices.Clone(e.cells[min(e.name+1, len(e.cells)):]), func(c string) bool { return !table.IsNumber(c) }); math.IsNaN(amount) &&
+		e.worth >= 0 && e.cell(e.worth) == "" && len(numbers) == 1 {
+		amount, _ = table.ParseNumber(numbers[0], b.style) // Fidelity shifts its pending activity by a column
+	}
+	if math.IsNaN(amount) || !b.inShares {
+		if amount, err = b.amount(e, name); err != nil {
+			return err
+		}
+	}
+	if e.amount >= 0 {
+		if err := b.checkRepeat(e, name); err != nil {
+			return err
+		}
+	}
+	b.Cash += amount
+	if name == "" {
+		name = fmt.Sprintf("line %d", b.Line(e.row))
+	}
+	b.cash = append(b.cash, fmt.Sprintf("%s (%.12g)", printable(name), amount))
+	return nil
+}
