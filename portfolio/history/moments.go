@@ -2,6 +2,7 @@ package history
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/robustport/robustport/internal/table"
@@ -67,6 +68,11 @@ func (f *file) readMoments() (*Data, error) {
 	}
 	d := &Data{Kind: Moments, KindReason: "the header names a " + strings.Join(columns[1:], " and a ")}
 	for _, i := range kept {
+		for k, field := range fields {
+			if math.Abs(field[i]) > absurdMoment {
+				return nil, r.errorAt(i, k, "is an estimate that no market gives, in any unit")
+			}
+		}
 		if d.Assets, d.Mean = append(d.Assets, r.names[i]), append(d.Mean, fields[0][i]); len(fields) == 1 {
 			continue
 		}

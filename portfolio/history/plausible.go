@@ -18,6 +18,8 @@ const (
 	steadyGain, steadyRows, briefGain = 3, 12, 100
 	// ruinousLoss bounds the median loss in a row.
 	ruinousLoss = 0.6
+	// absurdMoment bounds a moments table, which may be in any unit.
+	absurdMoment = 1e9
 )
 
 // checkPlausible refuses returns that no market gives, which come from numbers

@@ -177,6 +177,7 @@ func TestBadInputIsRefusedWithItsPlace(t *testing.T) {
 		{name: "percent as price", text: "Date,A\n2024-03-13,5%\n", opts: history.Options{Input: history.Prices}, says: []string{":2:", "percentage"}},
 		{name: "all missing", text: "Date,A\n2024-03-13,NA\n", says: []string{"every value is missing"}},
 		{name: "negative sigma", text: "asset,mean,sigma\nA,0.1,-0.2\n", says: []string{":2: column sigma", "for A"}},
+		{name: "absurd mean", text: "asset,mean,sigma\nA,1.2e10,0.2\n", says: []string{":2: column mean", "no market gives"}},
 		{name: "no sigma", text: "asset,mean,sigma\nA,0.1,0.2\nB,0.1,\n", says: []string{":3: column sigma"}},
 		{name: "moments twice", text: "asset,mean,sigma\nA,0.1,0.2\nA,0.1,0.3\n", says: []string{":3:", "line 2"}},
 		{name: "not moments", text: top, opts: history.Options{Input: history.Moments}, says: []string{"asset,mean,sigma"}},
