@@ -14,6 +14,9 @@ type basic struct {
 }
 
 func (s *basic) begin() error {
+	if f := newFolding(&s.system); f != nil {
+		s.linear = f
+	}
 	if s.settings.WarmStart == nil {
 		s.leaveBounds(nil, 1)
 	}
@@ -42,7 +45,10 @@ func (s *basic) advance() error {
 	return s.backtrack(slope, noise, nil)
 }
 
-func (s *basic) centred(_ int, closely bool) bool {
+func (s *basic) centred(steps int, closely bool) bool {
+	if steps == maxFoldedSteps { // rows that depend on each other need their full weight
+		s.linear = &s.system
+	}
 	least, allowed := s.centringTolerances(closely)
 	if !s.nearPath(least, allowed) {
 		return false

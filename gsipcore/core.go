@@ -15,6 +15,9 @@ type core struct {
 	inverse     []float64 // by block: of the diagonal, when there is no dense part
 	factor      []float64 // the Cholesky factor otherwise
 	bySum       []float64 // the block sums of the last solution; nil without blocks
+
+	folds          []sparseRow // the rows that a [folding] has put into it
+	foldedDiagonal []float64   // the dualDiagonal of the system that they come from
 }
 
 func newCore(blocks []int, n int, h *Hessian) core {
@@ -48,11 +51,17 @@ func (c *core) factorise(shift float64) bool {
 				return false
 			}
 		}
+		for k := range c.folds {
+			c.folds[k].weigh(c.foldedDiagonal, c.inverse)
+		}
 		return true
 	}
 	c.factor = append(c.factor[:0], h.dense...)
 	for b, v := range h.diagonal {
 		c.factor[b*h.n+b] += v + c.harmonic[b] + shift
+	}
+	if c.folds != nil {
+		c.fold()
 	}
 	return kernel.Cholesky(c.factor, h.n)
 }
@@ -102,6 +111,7 @@ func (c *core) solveSums(r []float64) {
 	for b, v := range c.inverse {
 		r[b] *= v
 	}
+	c.unfold(r)
 }
 
 // sumBlocks sets sums to the block sums of x. Without blocks, sums is x already.

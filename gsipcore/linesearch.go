@@ -17,7 +17,7 @@ func (s *primalDual) prepareSearch() (slope, noise float64) {
 	slope = s.meritSlope()
 	d.primalLength = longestStep(s.at.slack, d.slack, s.fraction())
 	d.dualLength = longestStep(s.dual, d.dual, s.fraction())
-	return slope, roundoff * (s.scale + math.Abs(s.at.objective) + s.meritWeight*s.unit.size) + 2*s.meritWeight*d.rowError
+	return slope, roundoff*(s.scale+math.Abs(s.at.objective)+s.meritWeight*s.unit.size) + 2*s.meritWeight*d.rowError
 }
 
 // backtrack halves the step until the trial point meets Armijo's condition, and moves

@@ -17,6 +17,9 @@ const (
 	trustedPivot                      = 1e-9       // the share of a pivot that cancellation must leave
 	maxOrthogonalisations             = 3          // each regains up to 16 digits
 	usualPasses, illConditionedPasses = 2, 4       // of iterative refinement
+	manyRows, sparseShare             = 12, 0.5    // from so many rows, no longer than this share of x, folding is quicker
+	maxFoldedSteps                    = 15         // in one stage, which usually takes three
+	foldStiffness                     = 1e9        // a folded row over the core, which leaves the core seven digits
 
 	armijo, maxBacktracks       = 1e-4, 60   // 60 halvings pass a float's last digit
 	roundoff                    = 1e-14      // the relative change in the merit function that counts as none
