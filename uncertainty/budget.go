@@ -61,63 +61,74 @@ func nonzero(w []float64) []int {
 	return held
 }
 
-// budgetLoss is a knapsack of each asset's fall, c_i = θ σ_i w_i. For weights of
-// either sign, each asset's rise, -c_i, follows as an item of its own.
+// budgetLoss is a knapsack of the falls c_i = θ σ_i w_i of the free assets, and then
+// of the others that are held. For weights of either sign, the rises -c_i follow as
+// items of their own.
 type budgetLoss struct {
 	knapsack
 	on                 Subspace
-	fall               []float64 // θ σ
+	sigma              []float64
+	theta              float64
+	box                bool // the budget does not bind, whatever is held
+	assets             []int
+	fall               []float64 // θ σ of those
 	moved              []float64 // a step in c
 	diagonal, coupling []float64
 }
 
 func (b budget) loss(s Set, e *Estimate, theta float64, on Subspace) Loss {
-	n, gamma := len(on.Base), b.gamma(s, len(on.Base))
+	l := &budgetLoss{on: on, sigma: e.Covariance.sigmas(), theta: theta, assets: slices.Clone(on.Free)}
+	for _, i := range nonzero(on.Base) {
+		if _, free := slices.BinarySearch(on.Free, i); !free {
+			l.assets = append(l.assets, i)
+		}
+	}
+	items, gamma := len(l.assets), b.gamma(s, len(l.assets))
 	if gamma == 0 { // the set is the point ȳ
-		theta, gamma = 0, math.Inf(1)
+		l.theta, gamma = 0, math.Inf(1)
 	}
 	if on.Signed {
-		n *= 2
+		items *= 2
 	}
-	l := &budgetLoss{
-		knapsack: newKnapsack(n, gamma, false), on: on, fall: slices.Clone(e.Covariance.sigmas()),
-		moved: make([]float64, n), diagonal: make([]float64, len(on.Free)), coupling: make([]float64, len(on.Free)),
+	l.knapsack, l.moved = newKnapsack(items, gamma, false), make([]float64, items)
+	l.diagonal, l.coupling = make([]float64, len(on.Free)), make([]float64, len(on.Free))
+	l.fall = make([]float64, len(l.assets))
+	for k, i := range l.assets {
+		l.fall[k] = l.theta * l.sigma[i]
+		l.expose(l.c, k, on.Base[i])
 	}
-	kernel.Scale(l.fall, theta)
-	for i, w := range on.Base {
-		l.expose(l.c, i, w)
-	}
+	l.box = math.IsInf(b.gamma(s, len(on.Base)), 1)
 	return l
 }
 
-// expose sets the items of asset i for the weight w.
-func (l *budgetLoss) expose(items []float64, i int, w float64) {
-	if items[i] = l.fall[i] * w; l.on.Signed {
-		items[len(l.fall)+i] = -items[i]
+// expose sets the items of the k-th asset for the weight w.
+func (l *budgetLoss) expose(items []float64, k int, w float64) {
+	if items[k] = l.fall[k] * w; l.on.Signed {
+		items[len(l.fall)+k] = -items[k]
 	}
 }
 
-// ofRise returns the entry of asset i's rise, or 0 if there is none.
-func (l *budgetLoss) ofRise(items []float64, i int) float64 {
+// ofRise returns the entry of the k-th asset's rise, or 0 if there is none.
+func (l *budgetLoss) ofRise(items []float64, k int) float64 {
 	if !l.on.Signed {
 		return 0
 	}
-	return items[len(l.fall)+i]
+	return items[len(l.fall)+k]
 }
 
 func (l *budgetLoss) Value(z []float64, tau float64) (float64, error) {
 	for k, i := range l.on.Free {
-		l.expose(l.c, i, l.on.Base[i]+z[k])
+		l.expose(l.c, k, l.on.Base[i]+z[k])
 	}
 	return l.value(tau), nil
 }
 
 func (l *budgetLoss) Derivatives(grad []float64, h *gsipcore.Hessian, weight float64) error {
 	l.linearise()
-	for k, i := range l.on.Free {
-		grad[k] = l.fall[i] * (l.share[i] - l.ofRise(l.share, i))
-		l.coupling[k] = l.fall[i] * (l.rate[i] - l.ofRise(l.rate, i))
-		l.diagonal[k] = l.fall[i] * l.fall[i] * (l.rate[i] + l.ofRise(l.rate, i))
+	for k, fall := range l.fall[:len(grad)] {
+		grad[k] = fall * (l.share[k] - l.ofRise(l.share, k))
+		l.coupling[k] = fall * (l.rate[k] - l.ofRise(l.rate, k))
+		l.diagonal[k] = fall * fall * (l.rate[k] + l.ofRise(l.rate, k))
 	}
 	h.AddDiagonal(weight, l.diagonal)
 	if l.limited() {
@@ -127,18 +138,21 @@ func (l *budgetLoss) Derivatives(grad []float64, h *gsipcore.Hessian, weight flo
 }
 
 func (l *budgetLoss) Step(dz []float64, alpha float64) (clipped float64) {
-	for k, i := range l.on.Free {
-		l.expose(l.moved, i, dz[k])
+	for k, change := range dz {
+		l.expose(l.moved, k, change)
 	}
 	return l.step(l.moved, alpha) * kernel.MaxAbs(l.fall)
 }
 
+// Tangent gives no share of a budget to an asset that is not held.
 func (l *budgetLoss) Tangent(slope []float64) float64 {
-	if copy(slope, l.fall); l.limited() || l.on.Signed {
-		shares := l.feasibleShares()
-		for i := range slope {
-			slope[i] *= shares[i] - l.ofRise(shares, i)
-		}
+	if clear(slope); l.box && !l.on.Signed {
+		kernel.Axpy(l.theta, l.sigma, slope)
+		return 0
+	}
+	shares := l.feasibleShares()
+	for k, i := range l.assets {
+		slope[i] = l.fall[k] * (shares[k] - l.ofRise(shares, k))
 	}
 	return 0
 }

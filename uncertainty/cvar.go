@@ -1,6 +1,7 @@
 package uncertainty
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -21,13 +22,13 @@ type scenarios struct {
 	scale float64
 }
 
-// gather returns the scenarios of some assets, one to a row.
-func (d *scenarios) gather(assets []int) []float64 {
+// gather returns weight times the scenarios of some assets, one to a row.
+func (d *scenarios) gather(assets []int, weight float64) []float64 {
 	block := make([]float64, d.rows*len(assets))
 	for t := range d.rows {
 		from, to := d.returns.RawRowView(t), block[t*len(assets):]
 		for k, i := range assets {
-			to[k] = (from[i] - d.mean[i]) * d.varies[i] * d.scale
+			to[k] = (from[i] - d.mean[i]) * d.varies[i] * (d.scale * weight)
 		}
 	}
 	return block
@@ -78,13 +79,30 @@ func (cvar) worst(s Set, e *Estimate, w []float64, theta float64) Outcome {
 	return o
 }
 
+// spareScenarios is how many beyond twice the tail count as near it.
+const spareScenarios = 32
+
 // cvarLoss is a knapsack of c_t = -θ d_t·w / αT.
+//
+// Only the scenarios near the tail are its items, and others join as the weights
+// move. Any part of the scenarios spans a part of the set, so the tangent holds.
 type cvarLoss struct {
 	knapsack
-	d      *scenarios
-	weight float64   // θ / αT
-	block  []float64 // by scenario, the slopes of c_t in the free weights
-	base   []float64 // c at z = 0
+	d        *scenarios
+	weight   float64   // θ / αT
+	near     int       // how many of the largest c_t must be items
+	block    []float64 // by scenario, the slopes of c_t in the free weights
+	base     []float64 // c at z = 0
+	steepest float64   // in the block
+
+	items  []int // the scenario of each
+	isItem []bool
+	slopes []float64 // their rows of the block
+
+	// At the last call of Value:
+	all     []float64 // c by scenario
+	crowded bool      // whether a scenario that is no item has come halfway to the tail
+	missed  float64   // Σ max(c_t - λ, 0) over those that are no items
 
 	moved, centre []float64
 	root, gram    []float64 // R, with R'R the Hessian, and that product
@@ -97,54 +115,96 @@ func (cvar) loss(s Set, e *Estimate, theta float64, on Subspace) Loss {
 		return budget{}.loss(Set{}, e, 0, on)
 	}
 	l := &cvarLoss{
-		knapsack: newKnapsack(d.rows, inTail, true), d: d, weight: theta / inTail, block: d.gather(on.Free),
-		base: d.losses(on.Base, theta/inTail), moved: make([]float64, d.rows), centre: make([]float64, len(on.Free)),
+		knapsack: newKnapsack(0, inTail, true), d: d, weight: theta / inTail, near: min(2*int(inTail)+spareScenarios, d.rows),
+		block: d.gather(on.Free, -theta/inTail), base: d.losses(on.Base, theta/inTail),
+		isItem: make([]bool, d.rows), all: make([]float64, d.rows), centre: make([]float64, len(on.Free)),
 	}
-	kernel.Scale(l.block, -l.weight)
+	l.steepest = kernel.MaxAbs(l.block)
 	return l
 }
 
+func (l *cvarLoss) Size() int { return 2 * l.near }
+
 func (l *cvarLoss) Value(z []float64, tau float64) (float64, error) {
-	kernel.MulVec(l.c, l.block, len(z), z)
-	kernel.Axpy(1, l.base, l.c)
-	return l.value(tau), nil
+	kernel.MulVec(l.all, l.block, len(z), z)
+	if kernel.Axpy(1, l.base, l.all); l.items == nil {
+		l.admit()
+	}
+	for k, t := range l.items {
+		l.c[k] = l.all[t]
+	}
+	value := l.value(tau)
+	highest := math.Inf(-1)
+	l.missed = 0
+	for t, c := range l.all {
+		if c > min(highest, l.price) && !l.isItem[t] {
+			highest, l.missed = max(highest, c), l.missed+max(c-l.price, 0)
+		}
+	}
+	above := 0
+	for _, c := range l.c {
+		if c >= highest {
+			above++
+		}
+	}
+	l.crowded = float64(2*above) < l.capacity+float64(l.near)
+	return value + l.missed, nil
+}
+
+// admit makes items of the scenarios that are now near the tail.
+func (l *cvarLoss) admit() {
+	n := len(l.centre)
+	fillKnapsack(l.all, float64(l.near), func(t int, _ float64) {
+		if !l.isItem[t] {
+			l.isItem[t], l.items, l.c = true, append(l.items, t), append(l.c, l.all[t])
+			l.slopes = append(l.slopes, l.block[t*n:][:n]...)
+		}
+	})
 }
 
 // Derivatives gives the Hessian as the scatter of the slopes about their centre,
 // both weighted by the rates, which keeps it positive semidefinite in rounding.
 func (l *cvarLoss) Derivatives(grad []float64, h *gsipcore.Hessian, weight float64) error {
+	if len(grad) > maxDenseAssets {
+		return fmt.Errorf("the cvar set cannot move more than %d weights at once", maxDenseAssets)
+	}
+	if l.crowded {
+		l.admit()
+		l.findPrice()
+	}
 	l.linearise()
-	n, rows := len(grad), len(l.c)
+	n, rows := len(grad), len(l.items)
 	clear(grad)
-	kernel.AddRows(grad, 1, l.block, n, l.share)
+	kernel.AddRows(grad, 1, l.slopes, n, l.share)
 	clear(l.centre)
-	kernel.AddRows(l.centre, 1/l.totalRate, l.block, n, l.rate)
-	l.root = append(l.root[:0], l.block...)
+	kernel.AddRows(l.centre, 1/l.totalRate, l.slopes, n, l.rate)
+	l.root = slices.Grow(l.root[:0], rows*n)[:rows*n]
 	for t, rate := range l.rate {
-		row := l.root[t*n : (t+1)*n]
-		kernel.Axpy(-1, l.centre, row)
-		if kernel.Scale(row, math.Sqrt(rate)); n > 2*rows { // cheaper than n × n
-			h.AddOuter(weight, row)
+		row, from, root := l.root[t*n:][:n], l.slopes[t*n:][:n], math.Sqrt(rate)
+		for k, centre := range l.centre[:n] {
+			row[k] = root * (from[k] - centre)
 		}
 	}
-	if n <= 2*rows {
-		l.gram = slices.Grow(l.gram[:0], n*n)[:n*n]
-		clear(l.gram)
-		kernel.AddGram(l.gram, l.root, rows, n)
-		h.AddDense(weight, l.gram, n)
-	}
+	l.gram = slices.Grow(l.gram[:0], n*n)[:n*n]
+	clear(l.gram)
+	kernel.AddGram(l.gram, l.root, rows, n)
+	h.AddDense(weight, l.gram, n)
 	return nil
 }
 
 func (l *cvarLoss) Step(dz []float64, alpha float64) (clipped float64) {
-	kernel.MulVec(l.moved, l.block, len(dz), dz)
-	return l.step(l.moved, alpha) * kernel.MaxAbs(l.block)
+	l.moved = slices.Grow(l.moved[:0], len(l.items))[:len(l.items)]
+	kernel.MulVec(l.moved, l.slopes, len(dz), dz)
+	return l.step(l.moved, alpha)*l.steepest + l.missed
 }
 
 func (l *cvarLoss) Tangent(slope []float64) float64 {
 	clear(slope)
-	for t, share := range l.feasibleShares() {
-		l.d.add(slope, -l.weight*share, t)
+	for k, share := range l.feasibleShares() {
+		kernel.Axpy(share, l.d.returns.RawRowView(l.items[k]), slope)
+	}
+	for i, sum := range slope {
+		slope[i] = -l.weight * l.d.scale * l.d.varies[i] * (sum - l.capacity*l.d.mean[i])
 	}
 	return 0
 }

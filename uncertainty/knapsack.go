@@ -9,12 +9,18 @@ import (
 // fillKnapsack solves a [knapsack] exactly: it calls take with the a_i of each of
 // the largest c_i, until their total is the capacity.
 func fillKnapsack(c []float64, capacity float64, take func(i int, share float64)) {
-	order := make([]int, len(c))
-	for i := range order {
-		order[i] = i
+	count, least := int(min(math.Ceil(capacity), float64(len(c)))), math.Inf(-1)
+	if count > 0 && count < len(c) {
+		least = nthLargest(slices.Clone(c), count-1)
+	}
+	var order []int
+	for i, v := range c {
+		if v >= least {
+			order = append(order, i)
+		}
 	}
 	slices.SortFunc(order, func(i, j int) int { return cmp.Or(cmp.Compare(c[j], c[i]), i-j) })
-	for rank, i := range order[:int(min(math.Ceil(capacity), float64(len(c))))] {
+	for rank, i := range order[:count] {
 		take(i, min(capacity-float64(rank), 1))
 	}
 }
@@ -45,12 +51,14 @@ type knapsack struct {
 	slack, slackRate float64   // Γ - Σ a, and its derivative in -λ
 	totalRate        float64
 
-	newtonShare []float64 // nil before the first derivative
+	newtonShare []float64 // of the items there were at the last derivative
 	newtonSlack float64
+
+	ranked []float64 // room for the search for λ
 }
 
 func newKnapsack(items int, capacity float64, full bool) knapsack {
-	return knapsack{capacity: capacity, full: full, c: make([]float64, items), share: make([]float64, items), rate: make([]float64, items)}
+	return knapsack{capacity: capacity, full: full, c: make([]float64, items)}
 }
 
 func (k *knapsack) Size() int { return 2*len(k.c) + 1 }
@@ -79,66 +87,30 @@ func (k *knapsack) value(tau float64) float64 {
 	if k.hasSlack() {
 		value += mu * (math.Log(mu/k.price) - 1)
 	}
+	logs, product := 0.0, 1.0 // one logarithm serves a run of factors
 	for _, c := range k.c {
 		share, r := smoothedShare(c-k.price, mu)
-		value += share*(c-k.price) + mu*math.Log(mu/(2*mu+r))
+		value += share * (c - k.price)
+		if product *= 2 + r/mu; product > 1e200 {
+			logs, product = logs+math.Log(product), 1
+		}
 	}
+	value -= mu * (logs + math.Log(product))
 	return value
-}
-
-// findPrice solves Σ a_i + slack = Γ, where the slack is τ²/λ or 0, by Newton's
-// method within a shrinking bracket.
-func (k *knapsack) findPrice() {
-	mu, items := k.mu, float64(len(k.c))
-	low, high := mu/k.capacity, max(slices.Max(k.c), 0)+mu*(items+1)/k.capacity
-	middle := func() float64 { return math.Sqrt(low * high) }
-	if k.full {
-		low, middle = slices.Min(k.c)-mu*items/(items-k.capacity), func() float64 { return (low + high) / 2 }
-	}
-	previous := math.Inf(1)
-	for range 200 {
-		if !(k.price > low && k.price < high) {
-			k.price = middle()
-		}
-		excess, rate := -k.capacity, 0.0
-		if !k.full {
-			excess, rate = excess+mu/k.price, mu/(k.price*k.price)
-		}
-		for _, c := range k.c {
-			share, r := smoothedShare(c-k.price, mu)
-			excess += share
-			rate += mu / (r * (2*mu + r))
-		}
-		if excess > 0 {
-			low = k.price
-		} else {
-			high = k.price
-		}
-		move, rounding := excess/rate, 4e-16*math.Abs(k.price)
-		if math.Abs(move) <= 1e-6*mu+rounding || math.Abs(excess) <= 1e-15*k.capacity || high-low <= rounding {
-			return
-		}
-		if math.Abs(move) > previous/2 { // Newton is not converging: bisect
-			move = middle() - k.price
-		}
-		k.price, previous = k.price+move, math.Abs(move)
-	}
 }
 
 // linearise finds the gradient in c, which is share, and the Hessian, which is
 // diag(rate) less, if Γ is finite, rate rate' / totalRate.
 func (k *knapsack) linearise() {
-	mu, first := k.mu, k.newtonShare == nil
-	if first {
-		k.newtonShare = make([]float64, len(k.c))
-	}
+	mu, first := k.mu, len(k.newtonShare) == 0
+	k.share, k.rate = slices.Grow(k.share[:0], len(k.c))[:len(k.c)], slices.Grow(k.rate[:0], len(k.c))[:len(k.c)]
 	excess := -k.capacity
 	k.totalRate = 0
 	for i, c := range k.c {
 		d := c - k.price
 		share, r := smoothedShare(d, mu)
-		if first {
-			k.newtonShare[i] = share
+		if i == len(k.newtonShare) { // a new item
+			k.newtonShare = append(k.newtonShare, share)
 		}
 		// The rate is (1 - (2a - 1) d/r) / 2(2τ² + r), with Newton's a.
 		toGo := k.newtonShare[i]

@@ -1,0 +1,98 @@
+package uncertainty
+
+import (
+	"math"
+	"slices"
+)
+
+// settled is the Newton decrement, in units of τ², at which λ is found. The value is
+// then right to about that, and linearise takes the last step.
+const settled = 1e-8
+
+// findPrice solves Σ a_i + slack = Γ for λ, where the slack is τ²/λ or 0, by Newton's
+// method within a shrinking bracket.
+//
+// For a small τ that sum is nearly a staircase, with a step at each c_i. Unless the
+// last λ is still near, the search starts from the step that crosses Γ.
+func (k *knapsack) findPrice() {
+	mu, items := k.mu, float64(len(k.c))
+	k.ranked = append(k.ranked[:0], k.c...)
+	above := nthLargest(k.ranked, int(math.Ceil(k.capacity))-1)
+	below := above
+	if whole := int(k.capacity); float64(whole) == k.capacity {
+		below = slices.Max(k.ranked[whole:])
+	}
+	// Beyond these, the tails of all the items together cannot make up the difference.
+	fraction := k.capacity - math.Floor(k.capacity)
+	reach := mu * (items + 1) / min(1-fraction, 1-math.Ceil(k.capacity)+k.capacity)
+	low, high := below-reach, above+reach
+	if !k.full {
+		low, high = max(low, mu/k.capacity), max(high, reach)
+	}
+	if !(k.price > below-4*mu && k.price < above+4*mu) {
+		k.price = (above + below) / 2
+	}
+	for pass := range 200 {
+		if !(k.price > low && k.price < high) || pass > 12 && pass%2 == 0 {
+			k.price = (low + high) / 2
+		}
+		excess, rate := k.excess()
+		if excess > 0 {
+			low = k.price
+		} else {
+			high = k.price
+		}
+		move, rounding := excess/rate, 4e-16*math.Abs(k.price)
+		if excess*move <= settled*mu || math.Abs(move) <= rounding || high-low <= rounding {
+			return
+		}
+		k.price += move
+	}
+}
+
+// excess returns Σ a_i + slack - Γ, and the rate at which it falls as λ rises.
+func (k *knapsack) excess() (excess, rate float64) {
+	mu, price, whole := k.mu, k.price, 0
+	for _, c := range k.c {
+		// The lesser of a and 1 - a keeps its digits, and the rate is a (1 - a) / r.
+		d, sign := price-c, 1.0
+		if d < 0 {
+			d, sign, whole = -d, -1, whole+1
+		}
+		r := math.Sqrt(4*mu*mu + d*d)
+		perRoot := 2 * mu / (r * (2*mu + r + d))
+		excess += sign * perRoot * r
+		rate += perRoot * (1 - perRoot*r)
+	}
+	if !k.full {
+		excess, rate = excess+mu/price, rate+mu/(price*price)
+	}
+	return float64(whole) - k.capacity + excess, rate
+}
+
+// nthLargest returns the value that a descending sort would put at index n, and moves
+// the smaller ones behind it. It is Hoare's selection.
+func nthLargest(values []float64, n int) float64 {
+	for first, last := 0, len(values)-1; first < last; {
+		pivot, i, j := values[n], first, last
+		for i <= j {
+			for values[i] > pivot {
+				i++
+			}
+			for values[j] < pivot {
+				j--
+			}
+			if i <= j {
+				values[i], values[j] = values[j], values[i]
+				i, j = i+1, j-1
+			}
+		}
+		if j < n {
+			first = i
+		}
+		if n < i {
+			last = j
+		}
+	}
+	return values[n]
+}
