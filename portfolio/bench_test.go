@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/robustport/robustport/portfolio"
@@ -55,8 +56,8 @@ func BenchmarkSweep(b *testing.B) {
 		m.Set = uncertainty.Set{Kind: uncertainty.Position, Kappa: 1}
 		benchmarkSweep(b, m, 0.5)
 	})
-	at("budget", []int{1000, 10_000}, func(b *testing.B, n int) {
-		m := simulated(b, n, uncertainty.Options{Estimator: uncertainty.Diagonal})
+	at("budget", []int{10_000, 100_000}, func(b *testing.B, n int) {
+		m := scatteredMoments(b, n)
 		m.Set = uncertainty.Set{Kind: uncertainty.Budget, Gamma: 10.5}
 		benchmarkSweep(b, m, 1.5)
 	})
@@ -90,6 +91,15 @@ func BenchmarkSweep(b *testing.B) {
 			benchmarkSweep(b, m, thetas...)
 		})
 	}
+	dense("tracking", levels(50), func(n int) portfolio.Mandate {
+		return portfolio.Mandate{Benchmark: slices.Repeat([]float64{1 / float64(n)}, n), MaxTrackingError: new(0.03)}
+	})
+	dense("holdings", []float64{3}, func(int) portfolio.Mandate { return portfolio.Mandate{MaxHoldings: 12, MaxWeight: new(0.1)} })
+	at("groups", []int{40, 400}, func(b *testing.B, groups int) {
+		m := simulated(b, 2000, uncertainty.Options{Estimator: uncertainty.Factor, Factors: 10})
+		m.Mandate = industries(m.Assets, groups, 0.05)
+		benchmarkSweep(b, m, levels(10)...)
+	})
 	dense("capped", levels(50), func(n int) portfolio.Mandate { return portfolio.Mandate{MaxWeight: new(4.32 / float64(n))} })
 	dense("long-short", []float64{4, 6, 8, 10, 12}, func(int) portfolio.Mandate { return portfolio.Mandate{MinWeight: -0.2} })
 	dense("leverage", levels(10), func(n int) portfolio.Mandate {

@@ -32,6 +32,12 @@ func (g *search) diveIfDue(ctx context.Context, n *node, w []float64) {
 	}
 }
 
+// probe solves a node that is no part of the tree.
+func (g *search) probe(ctx context.Context, n *node) {
+	n.accuracy, n.shortfall = g.gap/20, nodeShortfall*g.objective.scale
+	g.relax(ctx, g.workers[0], n)
+}
+
 // dive rounds a node's solution w: it decides the smallest holdings a few at a time,
 // and solves again, until the discrete limits are met. It reports whether that gave
 // the best weights so far.
@@ -40,7 +46,7 @@ func (g *search) dive(ctx context.Context, n node, w []float64) bool {
 	try := func(choices *choice) bool {
 		next := n
 		next.choices = choices
-		if g.relax(ctx, g.workers[0], &next, nodeShortfall); next.err != nil {
+		if g.probe(ctx, &next); next.err != nil {
 			return false
 		}
 		n, w = next, next.weights
@@ -101,7 +107,7 @@ func (g *search) exchange(first choice, others []candidate) bool {
 		}
 	}
 	n.choices = &choice{first.asset, first.side, n.choices}
-	g.relax(g.timed, g.workers[0], &n, nodeShortfall)
+	g.probe(g.timed, &n)
 	return n.err == nil && g.dive(g.timed, n, n.weights)
 }
 
@@ -121,4 +127,38 @@ func (g *search) outsiders() []candidate {
 		}
 	}
 	return highest(all, swapsTried)
+}
+
+// improve climbs from a node's solution if it meets the discrete limits and is the
+// best so far, and otherwise rounds it from time to time.
+func (g *search) improve(ctx context.Context, n *node, w []float64) {
+	if n.branch >= 0 {
+		g.diveIfDue(ctx, n, w)
+	} else if g.score(g.model.value(w, g.theta)) > g.best.score+g.gap/10 && g.settle(ctx, n, w) {
+		g.swap()
+	}
+}
+
+// settle solves the true problem from a node's solution w, with the same assets held.
+// It reports whether that gave the best weights so far.
+func (g *search) settle(ctx context.Context, n *node, w []float64) bool {
+	region := g.region
+	if g.counts != nil {
+		if region, _ = g.counts.narrow(g.counts.fixing(w)); region == nil {
+			return false
+		}
+	}
+	return g.climbFrom(ctx, region, n, min((n.bound-g.score(g.model.value(w, g.theta)))/g.objective.scale, coldGap/10))
+}
+
+func (g *search) climbFrom(ctx context.Context, r *region, n *node, shortfall float64) bool {
+	o := g.objective
+	o.shortfall = shortfall
+	g.optimiser.resume(r, n.start)
+	peak, err := g.climb(ctx, &o, g.theta)
+	if g.failure = err; err != nil || peak.score <= g.best.score {
+		return false
+	}
+	g.best, g.dives.from = peak, &node{interval: n.interval, bound: math.Inf(1), start: g.optimiser.snapshot()}
+	return true
 }

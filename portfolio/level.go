@@ -21,6 +21,9 @@ func (s *sweep) level(ctx context.Context, theta float64) (Allocation, error) {
 			return Allocation{}, err
 		}
 	}
+	if s.extrapolate(theta) {
+		o.shortfall *= extrapolatedShortfall
+	}
 	return s.prove(ctx, o, theta)
 }
 
@@ -61,8 +64,8 @@ func (s *sweep) prove(ctx context.Context, o objective, theta float64) (Allocati
 		return Allocation{}, fmt.Errorf("the solver stopped %.1e short of its bound, and not at a stationary point", found.gap())
 	}
 	a.Binding, err = s.binding(ctx, &o, found)
-	s.last = &a
 	a.Diagnostics = s.optimiser.work
+	s.last, s.lastButOne = &a, s.last
 	return a, err
 }
 
@@ -161,9 +164,9 @@ func (s *sweep) publish(o *objective, theta, leastReach, aim float64) answer {
 // with a little added.
 func (s *sweep) binding(ctx context.Context, o *objective, a answer) ([]Binding, error) {
 	if a.dual.degenerate() && !s.anyWill {
-		priced := newOptimiser(a.dual.region.loosened(), false)
+		priced := newOptimiser(a.dual.region.loosened(), s.optimiser.selective)
 		priced.region.fill(priced.x, func(i int) float64 { return a.Weights[i] })
-		if priced.solve(ctx, o, usualTolerance) == nil { // or the prices stay valid, but may overstate
+		if priced.dual = a.dual; priced.solve(ctx, o, usualTolerance) == nil { // or the prices stay valid, but may overstate
 			a.dual = priced.dual
 		}
 	}

@@ -192,6 +192,18 @@ func randomMandate(rng *rand.Rand, assets []string) (m portfolio.Mandate, witnes
 		m.Groups = append(m.Groups, group)
 		limit(group.Name, total)
 	}
+	if n >= 20 && rng.IntN(4) == 0 { // sectors, and industries within them or across them
+		for _, count := range []int{4, pick(rng, 12, 17, n/2+5)} {
+			for g := range count {
+				group, total := portfolio.Group{Name: fmt.Sprint("G", count, "-", g)}, 0.0
+				for i := g; i < n; i += count {
+					group.Assets, total = append(group.Assets, assets[i]), total+witness[i]
+				}
+				m.Groups = append(m.Groups, group)
+				limit(group.Name, total)
+			}
+		}
+	}
 	for _, i := range rng.Perm(n)[:min(n, pick(rng, 0, 0, 1, 3))] {
 		if limit(assets[i], witness[i]); m.MaxLeverage == nil && m.MinWeight >= 0 {
 			if l := &m.Limits[len(m.Limits)-1]; l.Min != nil {

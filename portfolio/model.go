@@ -17,11 +17,14 @@ type Model struct {
 	Search   Search
 }
 
-// Search controls the branch and bound that MaxHoldings and MinPosition need.
+// Search controls the effort of a sweep.
 type Search struct {
-	// TimeLimit is for each level. The default is [DefaultTimeLimit].
+	// Serial keeps each level after the one below it. That takes less work in all than
+	// two lanes do, and suits a caller that keeps the cores busy with other sweeps.
+	Serial bool
+	// TimeLimit is for each level's search under MaxHoldings or MinPosition. The default is [DefaultTimeLimit].
 	TimeLimit time.Duration
-	// Progress, unless nil, is called as the search goes on.
+	// Progress, unless nil, is called as such a search goes on.
 	Progress func(SearchState)
 }
 

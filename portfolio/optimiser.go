@@ -12,7 +12,7 @@ import (
 
 const (
 	// A solve starts from a duality gap of warmGap near the solution, and coldGap far from it.
-	warmGap, coldGap = 2e-5, 0.1
+	warmGap, coldGap = 5e-7, 0.1
 	// A warm start that needs more iterations than this was too far from the solution.
 	warmIterations = 60
 )

@@ -20,37 +20,7 @@ const (
 	maxIntervals = 400
 	// widestRound is the most nodes that are split at once, for the cores to share.
 	widestRound = 16
-	// nodeShortfall guesses how far a node's optimum is from its parent's, in the scaled objective.
-	nodeShortfall = 1e-3
 )
-
-// node is a part of the region: an interval of ξ for a position-dependent set, and
-// choices of what to hold for discrete limits. A concave problem bounds it.
-type node struct {
-	interval
-	choices *choice
-	bound   float64
-	// start is the solution of that problem, or until then of its parent's.
-	start *start
-	// branch is the asset to decide next, or -1 to split the interval.
-	branch int
-	// weights and dual are those of start, kept only until the node is filed.
-	weights []float64
-	dual    *dual
-	err     error
-}
-
-// nodes is a heap with the highest bound on top.
-type nodes []*node
-
-func (h nodes) Len() int           { return len(h) }
-func (h nodes) Less(i, j int) bool { return h[i].bound > h[j].bound }
-func (h nodes) Swap(i, j int)      { h[i], h[j] = h[j], h[i] }
-func (h *nodes) Push(n any)        { *h = append(*h, n.(*node)) }
-func (h *nodes) Pop() (last any) {
-	last, *h = (*h)[len(*h)-1], (*h)[:len(*h)-1]
-	return last
-}
 
 // search is a best-first branch and bound: the nodes with the highest bounds are
 // split until the best portfolio seen meets them all.
@@ -76,7 +46,7 @@ type search struct {
 
 // branchAndBound returns the best portfolio found, with a bound on them all.
 func (s *sweep) branchAndBound(ctx context.Context, o *objective, theta float64) (answer, error) {
-	g := &search{sweep: s, objective: *o, theta: theta, gap: s.allowedGap(theta) * min(0.5, o.scale), closed: math.Inf(-1)}
+	g := &search{sweep: s, objective: *o, theta: theta, gap: s.allowedGap(theta) * min(0.9, o.scale), closed: math.Inf(-1)}
 	g.best.score = math.Inf(-1)
 	if !s.bent(theta) {
 		g.gap = fixedGap * 0.8 // above what a climb aims for
@@ -90,23 +60,19 @@ func (s *sweep) branchAndBound(ctx context.Context, o *objective, theta float64)
 		timed, cancel = context.WithTimeout(ctx, allowed)
 		defer cancel()
 	}
-	// The root, and the first weights from it, are found however short the time.
-	root := &node{interval: interval{high: s.largestRisk()}, bound: math.Inf(1), start: s.optimiser.snapshot()}
-	if g.relax(ctx, g.workers[0], root, o.shortfall); root.err != nil {
-		return answer{}, root.err
-	}
-	if s.counts != nil && g.tighten(root.weights, root.dual) {
-		g.relax(timed, g.workers[0], root, nodeShortfall)
-	}
 	g.timed = timed
-	if g.file(ctx, root); g.best.Weights == nil && s.counts == nil && !s.floored {
-		return answer{}, g.failure // every node has the same region, so none would fare better
+	rest, err := g.begin(ctx)
+	if err != nil {
+		return answer{}, err
 	}
 	for g.unfinished() && timed.Err() == nil {
 		g.round(timed)
 		g.report()
 	}
-	s.optimiser.resume(s.region, root.start)
+	if s.counts == nil && g.best.Weights != nil {
+		rest = g.dives.from.start
+	}
+	s.optimiser.resume(s.region, rest)
 	for _, worker := range g.workers {
 		s.optimiser.work.add(worker.work)
 	}
@@ -122,6 +88,31 @@ func (s *sweep) branchAndBound(ctx context.Context, o *objective, theta float64)
 		return answer{}, errors.New("the search found no weights that meet the mandate")
 	}
 	return g.best, nil
+}
+
+// begin files the root, and returns its solution. That, and the first weights from it,
+// are found however short the time.
+func (g *search) begin(ctx context.Context) (*start, error) {
+	root := &node{
+		interval: interval{high: g.largestRisk()}, bound: math.Inf(1), start: g.optimiser.snapshot(),
+		accuracy: g.gap / 20, shortfall: g.objective.shortfall * g.objective.scale, branch: -1,
+	}
+	// The last level's peak leads to a better one than the root's wide interval does.
+	if g.counts == nil && g.last != nil && g.bent(g.last.Theta) && g.climbFrom(ctx, g.region, root, g.objective.shortfall) {
+		g.locate(&root.interval, g.best.Weights)
+		heap.Push(&g.open, root)
+		return root.start, nil
+	}
+	if g.relax(ctx, g.workers[0], root); root.err != nil {
+		return nil, root.err
+	}
+	if g.counts != nil && g.tighten(root.weights, root.dual) {
+		g.relax(g.timed, g.workers[0], root)
+	}
+	if g.file(ctx, root); g.best.Weights == nil && g.counts == nil && !g.floored {
+		return nil, g.failure // every node has the same region, so none would fare better
+	}
+	return root.start, nil
 }
 
 // bound is one on the whole region.
@@ -156,7 +147,7 @@ func (g *search) round(ctx context.Context) {
 	var next atomic.Int64
 	work := func(worker *optimiser) {
 		for k := int(next.Add(1)) - 1; k < len(parts); k = int(next.Add(1)) - 1 {
-			g.relax(ctx, worker, parts[k], min((parts[k].bound-g.best.score)/g.objective.scale, nodeShortfall))
+			g.relax(ctx, worker, parts[k])
 		}
 	}
 	var others sync.WaitGroup
@@ -168,107 +159,4 @@ func (g *search) round(ctx context.Context) {
 	for _, part := range parts {
 		g.file(ctx, part)
 	}
-}
-
-// split returns parts that cover a node.
-func (g *search) split(n *node) (parts []*node) {
-	if n.branch < 0 {
-		low, high, middle := *n, *n, g.splitPoint(n.interval)
-		low.high, high.low = middle, middle
-		return []*node{&low, &high}
-	}
-	for _, side := range g.counts.sides(n.branch) {
-		part := *n
-		part.choices = &choice{n.branch, side, n.choices}
-		parts = append(parts, &part)
-	}
-	return parts
-}
-
-// relax solves the concave problem of a node. If that fails, the node keeps its
-// parent's bound.
-func (g *search) relax(ctx context.Context, worker *optimiser, n *node, shortfall float64) {
-	region, pattern := g.region, (*pattern)(nil)
-	if g.counts != nil {
-		if region, pattern = g.counts.narrow(n.choices); region == nil {
-			n.bound, n.err = math.Inf(-1), errEmpty
-			return
-		}
-	}
-	o := g.objective
-	o.shortfall, o.cutoff, o.smooth = shortfall, new(g.cutoff()), g.relaxation(n, pattern)
-	worker.resume(region, n.start)
-	switch n.err = worker.solve(ctx, &o, max(g.gap/20/o.scale, finestTolerance)); {
-	case errors.Is(n.err, errEmpty):
-		n.bound = math.Inf(-1)
-	case n.err != nil:
-		worker.resume(region, n.start)
-		n.weights = worker.weights()
-	default:
-		n.bound, n.weights, n.dual = min(n.bound, o.bound(worker.dual)), worker.weights(), worker.dual
-		n.start = worker.snapshot()
-	}
-}
-
-// file looks for better weights near a node's solution, and then closes the node
-// or chooses how to split it.
-func (g *search) file(ctx context.Context, n *node) {
-	g.count++
-	w := n.weights
-	if n.weights, n.dual, n.branch = nil, nil, -1; n.bound > g.cutoff() && g.counts != nil {
-		n.branch = g.counts.violator(n.choices, w)
-	}
-	if n.bound > g.cutoff() {
-		g.improve(ctx, n, w)
-	}
-	if n.bound > g.cutoff() && g.chooseSplit(n, w) {
-		heap.Push(&g.open, n)
-	} else {
-		g.closed = max(g.closed, n.bound)
-	}
-}
-
-// chooseSplit attacks whichever relaxation explains more of a node's gap. It reports
-// false if there is nothing left to split.
-func (g *search) chooseSplit(n *node, w []float64) bool {
-	if g.bent(g.theta) {
-		relaxed, most := g.locate(&n.interval, w)
-		if n.branch < 0 && most > g.gap/1000 || relaxed > max(min((n.bound-g.best.score)/4, g.objective.scale/100), g.gap/2) {
-			n.branch = -1
-			return true
-		}
-	}
-	if n.branch < 0 && g.counts != nil {
-		n.branch = g.counts.anyUndecided(n.choices, w)
-	}
-	return n.branch >= 0
-}
-
-// improve climbs from a node's solution if it meets the discrete limits and is the
-// best so far, and otherwise rounds it from time to time.
-func (g *search) improve(ctx context.Context, n *node, w []float64) {
-	if n.branch >= 0 {
-		g.diveIfDue(ctx, n, w)
-	} else if g.score(g.model.value(w, g.theta)) > g.best.score+g.gap/10 && g.settle(ctx, n, w) {
-		g.swap()
-	}
-}
-
-// settle solves the true problem from a node's solution w, with the same assets held.
-// It reports whether that gave the best weights so far.
-func (g *search) settle(ctx context.Context, n *node, w []float64) bool {
-	region, o := g.region, g.objective
-	if g.counts != nil {
-		if region, _ = g.counts.narrow(g.counts.fixing(w)); region == nil {
-			return false
-		}
-	}
-	o.shortfall = min((n.bound-g.score(g.model.value(w, g.theta)))/o.scale, coldGap/10)
-	g.optimiser.resume(region, n.start)
-	peak, err := g.climb(ctx, &o, g.theta)
-	if g.failure = err; err != nil || peak.score <= g.best.score {
-		return false
-	}
-	g.best, g.dives.from = peak, &node{interval: n.interval, bound: math.Inf(1), start: g.optimiser.snapshot()}
-	return true
 }

@@ -29,7 +29,8 @@ const (
 )
 
 // Sweep returns the best allocation at each θ, in the order given. If progress
-// is not nil, it is called with the number of levels done. A mandate that no
+// is not nil, it is called with the number of levels done, counted from the lowest θ.
+// A mandate that no
 // portfolio meets gives an [*InfeasibleError].
 //
 // Sweeps may run side by side, on the same model too.
@@ -38,20 +39,12 @@ func (m Model) Sweep(ctx context.Context, thetas []float64, progress func(done i
 	if err != nil {
 		return nil, err
 	}
-	s := newSweep(m, limits)
-	// Each level starts from the one below it.
-	order := limit.Every(len(thetas))
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(thetas[a], thetas[b]) })
-	allocations := make([]Allocation, len(thetas))
-	for done, k := range order {
-		if allocations[k], err = s.level(ctx, thetas[k]); err != nil {
-			return nil, s.diagnose(ctx, thetas[k], err)
-		}
-		if progress != nil {
-			progress(done + 1)
-		}
+	l := &levels{thetas: thetas, order: limit.Every(len(thetas)), found: make([]Allocation, len(thetas)), progress: progress}
+	slices.SortStableFunc(l.order, func(a, b int) int { return cmp.Compare(thetas[a], thetas[b]) })
+	if err := l.solve(ctx, newSweep(m, limits)); err != nil {
+		return nil, err
 	}
-	return allocations, nil
+	return l.found, nil
 }
 
 // compile checks the model, and lists its limits.
@@ -80,7 +73,7 @@ type sweep struct {
 	// fall is how far each return falls, per unit of θ, when the weights are equal.
 	fall                []float64
 	slope, largestSigma float64     // the worst case's steepest, apart from the loss; the largest σ
-	last                *Allocation // the level solved before
+	last, lastButOne    *Allocation // the levels solved before
 }
 
 func newSweep(m Model, limits []limit.Limit) *sweep {
@@ -103,7 +96,7 @@ func newSweep(m Model, limits []limit.Limit) *sweep {
 	s.counts = newCounts(limits, s.region)
 	// Where a Newton step costs O(N), so does pricing, and a working set gains nothing.
 	diagonal := m.Estimate.Covariance.IsDiagonal()
-	linearSteps := m.Set.OnMagnitudes() && (diagonal || !s.region.curved()) || diagonal && !s.family.NeedsHistory
+	linearSteps := m.Set.Kind == uncertainty.Box && (diagonal || !s.region.curved()) || diagonal && !s.family.Polyhedral
 	s.optimiser = newOptimiser(s.region, (!linearSteps || s.counts != nil) && len(s.region.pieces) > fewPieces)
 	s.fall = m.Set.Worst(m.Estimate, slices.Repeat([]float64{1 / float64(n)}, n), 1).Returns
 	for i, mean := range m.Estimate.Mean {
@@ -132,31 +125,4 @@ func (s *sweep) score(v Valuation) float64 {
 		return v.Expected - v.Cost
 	}
 	return v.WorstCase
-}
-
-// shortfall guesses how far the last level's solution falls short at θ. That is of
-// second order in the change of θ, but sooner where the optimum is a vertex.
-func (s *sweep) shortfall(theta float64) float64 {
-	if s.last == nil {
-		return coldGap / 3
-	}
-	change := math.Abs(theta-s.last.Theta) / max(theta, s.last.Theta, math.SmallestNonzeroFloat64)
-	order := change
-	if s.family.Polyhedral || s.floored {
-		order = 0.3
-	}
-	return coldGap * change * order * gross(s.last.Weights)
-}
-
-// guess picks the first working set: the vertex that is best under the returns
-// that are worst for equal weights, whatever the limits with curves.
-func (s *sweep) guess(ctx context.Context, o objective, theta float64) error {
-	o.Weight, o.curve = slices.Clone(o.Weight), nil
-	kernel.Axpy(-theta/o.scale, s.fall, o.Weight)
-	flat := *s.region
-	flat.rows = slices.DeleteFunc(slices.Clone(flat.rows), hasCurve)
-	s.optimiser.region = &flat
-	err := s.optimiser.solve(ctx, &o, 1e-8)
-	s.optimiser.region = s.region
-	return err
 }

@@ -49,7 +49,7 @@ func (s *optimiser) trim() {
 		}
 	}
 	outside, inside := s.candidates(s.dual)
-	s.admit(outside, spareFree+inside/4)
+	s.admit(outside, spareFree+inside/8)
 	s.dual = nil
 }
 

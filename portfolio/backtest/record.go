@@ -204,6 +204,7 @@ func understated(model portfolio.Model) float64 {
 // climb solves a model up the ladder. The climb is not complete if the mandate
 // becomes infeasible on the way, as a floor on the worst case does.
 func climb(ctx context.Context, model portfolio.Model) (allocations []portfolio.Allocation, complete bool, err error) {
+	model.Search.Serial = true // the dates share the cores
 	for sweeps := slices.Clone(ladder); len(sweeps) > 0; sweeps = sweeps[1:] {
 		thetas := sweeps[0]
 		solved := 0

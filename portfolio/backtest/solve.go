@@ -76,7 +76,9 @@ func (d *decision) solveAll(ctx context.Context) (answers []answer) {
 	if answers != nil {
 		return answers
 	}
-	allocations, err := d.Model.Sweep(ctx, d.Thetas, nil)
+	model := d.Model
+	model.Search.Serial = true // the dates share the cores
+	allocations, err := model.Sweep(ctx, d.Thetas, nil)
 	answers = slices.Repeat([]answer{{err: err}}, len(d.Thetas))
 	for i, a := range allocations {
 		answers[i].Allocation = a
