@@ -14,7 +14,7 @@ import (
 // against the problem without smoothing.
 func (s *solver) result(ctx context.Context, err error) (*Result, error) {
 	r := &Result{
-		Status: Converged, X: slices.Clone(s.at.x), F: s.at.objective, Stages: s.stages, Iterations: s.iterations,
+		X: slices.Clone(s.at.x), F: s.at.objective, Stages: s.stages, Iterations: s.iterations,
 		Violation: math.NaN(), FritzJohn: math.NaN(),
 	}
 	r.Multipliers.Linear = make([]float64, len(s.problem.Linear))
@@ -32,10 +32,14 @@ func (s *solver) result(ctx context.Context, err error) (*Result, error) {
 	if ctx.Err() != nil && (err != nil || s.problem.hasFunctions()) {
 		err = ctx.Err() // which may have cut an inner solve short
 	}
-	if err != nil {
+	r.setStatus(err)
+	return r, err
+}
+
+func (r *Result) setStatus(err error) {
+	if r.Status = Converged; err != nil {
 		r.Status, _ = errors.AsType[Status](err)
 	}
-	return r, err
 }
 
 // verdict combines a run's outcome with what the audit found.
@@ -43,12 +47,12 @@ func verdict(outcome, finding error) error {
 	switch {
 	case outcome == nil:
 		return finding
-	case !errors.Is(finding, NotConvex):
+	case !errors.Is(finding, NotConvex) || errors.Is(outcome, NotConvex):
 		return outcome
 	case errors.Is(outcome, Unbounded):
 		return finding // since only a relaxation was shown to be unbounded
 	}
-	return fmt.Errorf("%w, and an inner problem is not convex", outcome)
+	return fmt.Errorf("%w (%w)", finding, outcome)
 }
 
 // audit fills in what r says of the unsmoothed problem. It returns a reason why
@@ -75,9 +79,10 @@ func (s *solver) audit(r *Result) error {
 		a.addBounds()
 		r.Worst, r.FritzJohn = a.worst, a.fritzJohn
 	}
+	r.Degenerate = slices.ContainsFunc(s.rows, func(r row) bool { return math.Abs(r.multiplier)*r.unit.size > degenerateRatio*s.scale })
 	switch {
 	case a.notConvex:
-		return NotConvex
+		return errNotConvex
 	case a.failure != nil:
 		return a.failure
 	case a.broken:
@@ -117,7 +122,9 @@ func (a *auditor) inspect(term Structured, u unit, multiplier float64) (value fl
 	}
 	spread(a.problem.Blocks, a.step.x, w.Gradient)
 	kernel.Axpy(multiplier, a.step.x, a.residual)
-	if _, plain := term.(finiteTerm); !plain {
+	switch term.(type) {
+	case finiteTerm, *follower:
+	default:
 		a.worst = append(a.worst, w)
 	}
 	a.notConvex = a.notConvex || w.NotConvex

@@ -25,6 +25,7 @@ type barrier struct {
 	goal  goal
 	unit  []float64 // of each v
 	limit float64   // on y
+	mu    float64
 
 	at, trial        barrierPoint
 	grad, step       []float64
@@ -54,6 +55,10 @@ func (b *barrier) evaluate(p *barrierPoint) error {
 	if err := in.evaluateSet(); err != nil {
 		return err
 	}
+	if in.pieces > 0 {
+		in.balance(b.mu)
+		copy(p.u, in.y)
+	}
 	if b.goal == towardInterior {
 		eta = p.u[in.m]
 	}
@@ -70,6 +75,7 @@ func (b *barrier) evaluate(p *barrierPoint) error {
 
 // maximise moves near the maximiser for the weight mu.
 func (b *barrier) maximise(mu float64) error {
+	b.mu = mu
 	if err := b.evaluate(&b.at); err != nil {
 		return err
 	}
@@ -92,7 +98,7 @@ func (b *barrier) maximise(mu float64) error {
 		if !moved && !b.gradientStep(mu) {
 			return err
 		}
-		if kernel.MaxAbs(b.at.u[:b.in.m]) > b.limit {
+		if b.in.lowerY == nil && kernel.MaxAbs(b.at.u[:b.in.m]) > b.limit {
 			return fmt.Errorf("%w in %s", UnboundedSet, b.in.name)
 		}
 	}
@@ -190,6 +196,11 @@ func (b *barrier) gradientStep(mu float64) bool {
 func (b *barrier) try(mu, length float64) (float64, error) {
 	copy(b.trial.u, b.at.u)
 	kernel.Axpy(length, b.step, b.trial.u)
+	for i, lower := range b.in.lowerY {
+		if u := b.trial.u[i]; !(lower < u && u < b.in.upperY[i]) {
+			return math.Inf(-1), nil
+		}
+	}
 	if err := b.evaluate(&b.trial); err != nil {
 		return math.Inf(-1), err
 	}

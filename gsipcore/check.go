@@ -10,8 +10,8 @@ import (
 )
 
 // CheckDerivatives compares every Grad and Hess of p's plain functions with
-// finite differences, at x and at each SemiInfinite's Start. The error names the
-// worst entry of each derivative that disagrees.
+// finite differences, at x and at each SemiInfinite's Start, or without one at a point
+// of its box. The error names the worst entry of each derivative that disagrees.
 //
 // Choose a point with no zeros or symmetry, where a wrong term cannot hide.
 func CheckDerivatives(p Problem, x []float64) error {
@@ -31,6 +31,11 @@ func CheckDerivatives(p Problem, x []float64) error {
 	}
 	check(p.Objective, nil, "Objective")
 	for i, c := range p.SemiInfinite {
+		if len(c.Start) == 0 {
+			for k, lower := range c.Lower {
+				c.Start = append(c.Start, lower+(oblique(k)-0.25)*(c.Upper[k]-lower))
+			}
+		}
 		for j, g := range c.G {
 			check(g.flatten(len(x)), c.Start, "SemiInfinite[%d].G[%d]", i, j)
 		}

@@ -1,6 +1,8 @@
 package gsipcore
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -9,6 +11,34 @@ import (
 
 	"github.com/robustport/robustport/internal/kernel"
 )
+
+var errNotConvex = fmt.Errorf("%w; give its SemiInfinite a box, Lower and Upper, to have it searched", NotConvex)
+
+// provenNotConvex tests the inner problem at x, without a solution of it.
+func (in *inner) provenNotConvex() bool {
+	if err := in.measureSet(); err != nil {
+		return errors.Is(err, NotConvex)
+	}
+	return in.seemsNotConvex(&Worst{Value: math.Inf(1), Y: in.shape.centre})
+}
+
+// emptyOrNotConvex returns the error for a search for an interior point that ended
+// at y. That shows Y(x) to have none only if every v is convex, so it tests chords of
+// every length around y.
+func (in *inner) emptyOrNotConvex(finding string) error {
+	centre, random := slices.Clone(in.y), rand.New(rand.NewPCG(1, 2))
+	y, direction := make([]float64, in.m), make([]float64, in.m)
+	for k := range emptyChords {
+		length := (1 + kernel.MaxAbs(centre)) * math.Pow(10, float64(k%6-3))
+		for i := range y {
+			y[i], direction[i] = centre[i]+length*random.NormFloat64(), length*random.NormFloat64()
+		}
+		if in.breaksChord(in.v, y, direction, func() bool { return in.evaluateSet() == nil }) {
+			return errNotConvex
+		}
+	}
+	return fmt.Errorf("%w: in %s %s", EmptySet, in.name, finding)
+}
 
 // seemsNotConvex samples Y(x) for proof that -g or some v is not convex there.
 // Hessians only suggest where to look; the proof is always in function values.
@@ -19,15 +49,22 @@ func (in *inner) seemsNotConvex(w *Worst) bool {
 	random := rand.New(rand.NewPCG(1, 1))
 	direction, found := make([]float64, in.m), false
 	slack := 1e-7*(in.shape.gRange+in.g.magnitude) + 1e-7*math.Abs(w.Value)
-	for ray := range convexityRays {
+	var ends [2][]float64 // of a line, which has only two rays
+	for ray := range min(convexityRays, raysPerDimension*in.m) {
 		for i, width := range in.shape.width {
 			direction[i] = width * random.NormFloat64()
 		}
 		if in.ctx.Err() != nil {
 			return false
 		}
-		end := in.edge(centre, direction)
-		if in.g.evaluate() == nil && in.g.value > w.Value+slack {
+		if in.m == 1 {
+			direction[0] = math.Copysign(direction[0], float64(ray%2)-0.5)
+		}
+		if in.m > 1 || ray < 2 {
+			ends[ray%2] = in.edge(centre, direction)
+		}
+		end := ends[ray%2]
+		if copy(in.y, end); in.g.evaluate() == nil && in.g.value > w.Value+slack {
 			w.Value, w.Y, found = in.g.value, end, true
 		}
 		point := between(centre, end, 0.05+0.9*random.Float64())
@@ -35,7 +72,7 @@ func (in *inner) seemsNotConvex(w *Worst) bool {
 			points = append(points, point)
 		}
 		kernel.Scale(direction, 0.25)
-		found = found || in.breaksChord(in.functions(), point, direction)
+		found = found || in.breaksChord(in.functions(), point, direction, in.inside)
 	}
 	return found || slices.ContainsFunc(points, in.hasWrongCurvature)
 }
@@ -43,7 +80,8 @@ func (in *inner) seemsNotConvex(w *Worst) bool {
 // edge moves y to an interior point near where a ray leaves Y(x), and returns a copy.
 func (in *inner) edge(from, direction []float64) []float64 {
 	length := in.reach(from, direction, farthest)
-	for step := length / 2; step > length/1e3; step /= 2 {
+	// A line has only two edges, so they can be found more closely.
+	for step := length / 2; step > length/1e3 || in.m == 1 && step > length/1e6; step /= 2 {
 		if floats.AddScaledTo(in.y, from, length+step, direction); in.inside() {
 			length += step
 		}
@@ -68,7 +106,7 @@ func (in *inner) hasWrongCurvature(y []float64) bool {
 			continue
 		}
 		direction := leastEigenvector(f.hess, in.m)
-		if floats.Mul(direction, in.shape.width); in.breaksChord([]*smooth{f}, y, direction) {
+		if floats.Mul(direction, in.shape.width); in.breaksChord([]*smooth{f}, y, direction, in.inside) {
 			return true
 		}
 	}
@@ -83,27 +121,30 @@ func (in *inner) orientation(f *smooth) float64 {
 	return 1
 }
 
-// breaksChord reports whether some function lies on the wrong side of a chord within
-// Y(x) that has y as its midpoint.
-func (in *inner) breaksChord(functions []*smooth, y, direction []float64) bool {
+// breaksChord reports whether some function lies on the wrong side of a chord that
+// has y as its midpoint. It takes the longest whose points are allowed.
+func (in *inner) breaksChord(functions []*smooth, y, direction []float64, allowed func() bool) bool {
 	excess, size := make([]float64, len(functions)), make([]float64, len(functions))
 	add := func(length, weight float64) bool {
-		if floats.AddScaledTo(in.y, y, length, direction); !in.inside() {
+		if floats.AddScaledTo(in.y, y, length, direction); !allowed() {
 			return false
 		}
 		for k, f := range functions {
-			value := f.Func(in.z)
-			excess[k] += weight * in.orientation(f) * value
-			size[k] += math.Abs(value) + f.magnitude
+			if f.evaluate() != nil {
+				return false
+			}
+			excess[k] += weight * in.orientation(f) * f.value
+			size[k] += math.Abs(f.value) + f.magnitude
 		}
 		return true
 	}
-	for length := 1.0; length > 1e-3; length /= 4 {
+	for length, tested := 1.0, 0; length > 1e-3 && tested < chordLengths; length /= chordRatio {
 		clear(excess)
 		clear(size)
 		if !add(length, -1) || !add(-length, -1) || !add(0, 2) {
 			continue
 		}
+		tested++
 		for k := range functions {
 			if excess[k] > 1e-9*size[k] {
 				return true

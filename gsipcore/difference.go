@@ -23,7 +23,7 @@ type probe struct {
 // allows reports whether z[i] may take the value v.
 func (w *workspace) allows(i int, v float64) bool {
 	if i >= w.n {
-		return true
+		return w.lowerY == nil || w.lowerY[i-w.n] <= v && v <= w.upperY[i-w.n]
 	}
 	lower, upper := w.problem.bounds(i)
 	return lower <= v && v <= upper

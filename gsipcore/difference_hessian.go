@@ -168,9 +168,9 @@ func (f *smooth) hessianFromGradients(from int) {
 	f.dropFalseCurvature(16*epsilon*f.magnitude, 1.0/stepFactor)
 }
 
-func (f *smooth) gradientIsConstant(from int) bool {
+// moveObliquely sets moved to a point near z, and reports false if the bounds leave no room.
+func (f *smooth) moveObliquely(from int) bool {
 	copy(f.moved, f.z)
-	defer copy(f.moved, f.z)
 	for i := from; i < len(f.z); i++ {
 		step := oblique(i) * firstStep * max(math.Abs(f.z[i]), f.typical[i])
 		switch {
@@ -181,6 +181,29 @@ func (f *smooth) gradientIsConstant(from int) bool {
 		case !f.isFixed(i):
 			return false
 		}
+	}
+	return true
+}
+
+// stillLinear tests, with one call, whether the slope last found holds at z too.
+func (f *smooth) stillLinear() bool {
+	if len(f.slope) > 0 && f.moveObliquely(0) {
+		left := f.Func(f.moved) - f.value
+		for i, slope := range f.slope {
+			left -= slope * (f.moved[i] - f.z[i])
+		}
+		if math.Abs(left) <= 16*epsilon*(math.Abs(f.value)+absDot(f.slope, f.moved)) {
+			return true
+		}
+	}
+	f.slope = f.slope[:0]
+	return false
+}
+
+func (f *smooth) gradientIsConstant(from int) bool {
+	defer copy(f.moved, f.z)
+	if !f.moveObliquely(from) {
+		return false
 	}
 	f.gradientAt(f.ahead, f.moved)
 	for k, v := range f.grad {

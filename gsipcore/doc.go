@@ -3,7 +3,7 @@
 //	minimise f(x)  subject to  g_j(x, y) ≤ 0 for all y in Y(x) = { y : v_l(x, y) ≤ 0 },
 //
 // together with finite constraints and bounds. Each -g_j and v_l must be convex
-// in y, and Y(x) bounded with an interior point.
+// in y, and Y(x) bounded with an interior point, unless y has a box to search.
 //
 // Each inner problem, max g_j over Y(x), is replaced by its KKT conditions,
 // with multipliers γ. Their complementarity is smoothed by
@@ -24,4 +24,8 @@
 // [Solve] lowers τ in stages, each starting from the last one's solution. With s
 // the number of v_l, P_τ relaxes the true constraints by at most s τ².
 // The [Result] gives the true violation, found without smoothing.
+//
+// A [SemiInfinite] with a box is solved by exchange: the box is searched for the
+// local maximisers of each g, these are followed through the smoothed conditions
+// while x moves, and the two steps repeat until the search finds no violation.
 package gsipcore

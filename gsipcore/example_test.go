@@ -39,6 +39,46 @@ func Example() {
 	// it touches the long side at [1.600000 1.800000]
 }
 
+// The 15-tap low-pass filter with the least ripple. Its error is not concave in the
+// frequency, so each band is a box.
+func Example_filter() {
+	const terms = 8 // the gain is Σ x_k cos kω, and x[terms] is the ripple
+	band := func(from, to, want float64) gsipcore.SemiInfinite {
+		miss := func(x, y []float64) float64 {
+			gain := 0.0
+			for k, a := range x[:terms] {
+				gain += a * math.Cos(float64(k)*y[0])
+			}
+			return gain - want
+		}
+		return gsipcore.SemiInfinite{
+			G: []gsipcore.Joint{
+				{Func: func(x, y []float64) float64 { return miss(x, y) - x[terms] }},
+				{Func: func(x, y []float64) float64 { return -miss(x, y) - x[terms] }},
+			},
+			Lower: []float64{from * math.Pi}, Upper: []float64{to * math.Pi},
+		}
+	}
+	problem := gsipcore.Problem{
+		Objective:    gsipcore.Function{Func: func(x []float64) float64 { return x[terms] }},
+		SemiInfinite: []gsipcore.SemiInfinite{band(0, 0.4, 1), band(0.6, 1, 0)},
+	}
+	result, err := gsipcore.Solve(context.Background(), problem, make([]float64, terms+1), nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("ripple %.7f\n", result.F)
+	fmt.Println(result.Searches[0])
+	for _, active := range result.Searches[0].Active {
+		fmt.Printf("the gain peaks at %.3fπ\n", active.Y[0]/math.Pi)
+	}
+	// Output:
+	// ripple 0.0237837
+	// SemiInfinite[0].G[0] was checked by search, not proven: 1024 points, [0.0012] apart; 2 active
+	// the gain peaks at 0.128π
+	// the gain peaks at 0.353π
+}
+
 // An ordinary nonlinear program: the point of the hyperbola x₀ x₁ = 4 nearest the
 // origin, with x₀ ≥ 4.
 func ExampleSolve_finite() {

@@ -49,6 +49,11 @@ type smooth struct {
 	name string
 	*workspace
 
+	lastZ     []float64 // where Func was last called for a value
+	lastValue float64
+	slope     []float64 // the gradient in z, if the function has seemed linear
+	linear    bool      // whether it is known to be
+
 	value float64
 	grad  []float64 // in the variables last expanded
 	hess  []float64 // in the same, by rows; empty if it is zero
@@ -59,8 +64,9 @@ type smooth struct {
 
 // workspace is shared by the functions of one z.
 type workspace struct {
-	n       int // how many of z are x, and so have bounds
-	problem *Problem
+	n              int // how many of z are x, and so have bounds
+	problem        *Problem
+	lowerY, upperY []float64 // the box that holds y, or nil
 
 	z, moved     []float64
 	ahead, whole []float64 // gradients in all of z
@@ -84,7 +90,13 @@ func (w *workspace) newSmooth(f Function, format string, indices ...any) *smooth
 
 // evaluate finds the value at z.
 func (f *smooth) evaluate() error {
-	if f.value = f.Func(f.z); !isFinite(f.value) {
+	for i, lower := range f.lowerY {
+		f.z[f.n+i] = min(max(f.z[f.n+i], lower), f.upperY[i])
+	}
+	if !slices.Equal(f.z, f.lastZ) {
+		f.lastZ, f.lastValue = append(f.lastZ[:0], f.z...), f.Func(f.z)
+	}
+	if f.value = f.lastValue; !isFinite(f.value) {
 		return fmt.Errorf("%w: %s is %g", NotANumber, f.name, f.value)
 	}
 	return nil
@@ -102,10 +114,14 @@ func (f *smooth) expand(from int) error {
 			f.typical[i] = size
 		}
 	}
-	if f.Grad != nil {
+	linear := f.linear || f.stillLinear()
+	switch {
+	case linear:
+		copy(f.grad, f.slope[from:])
+	case f.Grad != nil:
 		f.gradientAt(f.whole, f.z)
 		copy(f.grad, f.whole[from:])
-	} else {
+	default:
 		f.differenceGradient(from)
 	}
 	if !finite(f.grad) {
@@ -116,6 +132,7 @@ func (f *smooth) expand(from int) error {
 	}
 	f.magnitude = math.Abs(f.value) + f.heldTerms + absDot(f.grad[f.n-from:], f.z[f.n:])
 	switch {
+	case linear:
 	case f.Hess != nil:
 		f.suppliedHessian(from)
 	case f.Grad != nil:
@@ -128,6 +145,9 @@ func (f *smooth) expand(from int) error {
 	}
 	if kernel.MaxAbs(f.hess) == 0 {
 		f.hess = f.hess[:0]
+	}
+	if from == 0 && len(f.hess) == 0 && f.Grad == nil && f.Hess == nil {
+		f.slope = append(f.slope[:0], f.grad...)
 	}
 	return nil
 }

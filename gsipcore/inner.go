@@ -10,13 +10,19 @@ import (
 //
 //	G[j](x, y) ≤ 0 for all y in Y(x) = { y : V[l](x, y) ≤ 0 for all l }.
 //
-// Each G[j] must be concave in y and each V[l] convex, and Y(x) must be bounded
-// with an interior point.
+// Without a box, each G[j] must be concave in y and each V[l] convex, and Y(x) must
+// be bounded with an interior point.
 type SemiInfinite struct {
 	G, V []Joint
 	// Start has the length of y, and is where the search for a point of Y(x)
 	// begins. It need not be in Y(x), but every V[l] must be defined there.
+	// With a box it is not needed.
 	Start []float64
+	// Lower and Upper, if not nil, are a finite box that is part of Y(x), and V is
+	// then optional. Nothing need be convex in y, and an x whose Y(x) is empty is
+	// feasible. The box is searched, so feasibility is not proven: see [Search].
+	// Functions are called only within the box.
+	Lower, Upper []float64
 }
 
 // inner is the problem max g(x, y) over Y(x), as a [Structured]. Throughout,
@@ -36,6 +42,10 @@ type inner struct {
 
 	undefined error // the last NaN that Newton's method met in this solve
 
+	restart          func(mu float64) error // solves without a last solution
+	pieces           int                    // how many of v bound η, the last entry of y, in a [follower]
+	effort, patience int                    // spent so far, and at which convexity is next tested
+
 	guess  []float64
 	shape  shape
 	system kktSystem
@@ -44,18 +54,22 @@ type inner struct {
 
 func newInner(ctx context.Context, p *Problem, n, set, j int) *inner {
 	c := &p.SemiInfinite[set]
-	m, s := len(c.Start), len(c.V)
-	w := newWorkspace(p, n, m)
-	in := &inner{
-		workspace: w, ctx: ctx, name: fmt.Sprintf("SemiInfinite[%d]", set), m: m,
-		x: w.z[:n], y: w.z[n:], gamma: make([]float64, s), guess: c.Start,
+	w, name := newWorkspace(p, n, len(c.Start)), fmt.Sprintf("SemiInfinite[%d]", set)
+	v := make([]*smooth, len(c.V))
+	for l, f := range c.V {
+		v[l] = w.newSmooth(f.flatten(n), "%s.V[%d]", name, l)
 	}
-	in.g = w.newSmooth(c.G[j].flatten(n), "%s.G[%d]", in.name, j)
-	for l, v := range c.V {
-		in.v = append(in.v, w.newSmooth(v.flatten(n), "%s.V[%d]", in.name, l))
-	}
-	in.system = newKKTSystem(m, s)
+	in := w.newInner(ctx, name, w.newSmooth(c.G[j].flatten(n), "%s.G[%d]", name, j), v)
+	in.guess, in.restart, in.patience = c.Start, in.solveCold, convexityPatience
 	return in
+}
+
+func (w *workspace) newInner(ctx context.Context, name string, g *smooth, v []*smooth) *inner {
+	m := len(w.z) - w.n
+	return &inner{
+		workspace: w, ctx: ctx, name: name, m: m, g: g, v: v,
+		x: w.z[:w.n], y: w.z[w.n:], gamma: make([]float64, len(v)), system: newKKTSystem(m, len(v)),
+	}
 }
 
 func (in *inner) Size() int { return len(in.v) }
@@ -78,12 +92,18 @@ func (in *inner) solve(x []float64, mu float64) error {
 	warm := in.mu > 0
 	in.mu, in.undefined = 0, nil
 	copy(in.x, x)
+	if in.effort++; in.patience > 0 && in.effort >= in.patience {
+		// So much work may be the sign of a problem that is not convex.
+		if in.patience, warm = 2*in.effort, false; in.provenNotConvex() {
+			return errNotConvex
+		}
+	}
 	if in.local.known {
 		in.predict()
 		warm = true
 	}
 	if in.exact = warm && in.newton(mu); !in.exact {
-		if err := in.solveCold(mu); err != nil {
+		if err := in.restart(mu); err != nil {
 			return err
 		}
 	}
@@ -91,17 +111,22 @@ func (in *inner) solve(x []float64, mu float64) error {
 	return nil
 }
 
-// solveCold maximises the barrier function g + μ Σ ln(-v) for falling μ, from
-// the centre of Y(x), until its maximiser with γ = -μ/v is a good enough start
-// for Newton's method.
+// solveCold starts from the centre of Y(x).
 func (in *inner) solveCold(mu float64) error {
+	in.effort += coldEffort
 	if err := in.measureSet(); err != nil {
 		return err
 	}
 	in.shape.gRange = max(in.shape.gRange, mu)
-	b := newBarrier(in, towardWorst, in.shape.centre)
-	for weight := in.shape.gRange; weight > 1e-8*in.shape.gRange; {
-		weight = max(weight/barrierRatio, mu)
+	return in.descend(in.shape.centre, in.shape.gRange/barrierRatio, mu)
+}
+
+// descend maximises the barrier function g + μ Σ ln(-v) for μ falling from first,
+// until its maximiser with γ = -μ/v is a good enough start for Newton's method.
+func (in *inner) descend(start []float64, first, mu float64) error {
+	b := newBarrier(in, towardWorst, start)
+	for weight := first; weight > leastBarrier*first; weight /= barrierRatio {
+		weight = max(weight, mu)
 		if err := b.maximise(weight); err != nil {
 			return err
 		}

@@ -1,6 +1,7 @@
 package gsipcore
 
 import (
+	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -28,7 +29,9 @@ func (s *primalDual) backtrack(slope, noise float64, norm func([]float64) float6
 	for d.halvings = range maxBacktracks {
 		s.move(d.primalLength)
 		allowed := armijo*d.primalLength*slope + noise
-		if err := s.evaluate(&s.trial); err != nil {
+		if err := s.evaluate(&s.trial); errors.Is(err, NotConvex) {
+			return err
+		} else if err != nil {
 			d.failure = err
 		} else if d.negligible || norm == nil && s.meritChange() <= allowed || norm != nil && s.correctTrial(allowed, norm) {
 			s.accept()

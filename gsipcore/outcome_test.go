@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -149,9 +150,30 @@ func TestMalformedInput(t *testing.T) {
 			t.Errorf("%s: accepted", name)
 		}
 	}
-	for _, s := range []gsipcore.Settings{{Tolerance: -1}, {InitialTau: inf}, {TauRatio: 1}, {MaxIterations: -1}, {WarmStart: &gsipcore.Multipliers{Linear: vec(inf)}}} {
+	for _, s := range []gsipcore.Settings{{Tolerance: -1}, {InitialTau: inf}, {TauRatio: 1}, {MaxIterations: -1}, {SearchPoints: -1}, {WarmStart: &gsipcore.Multipliers{Linear: vec(inf)}}} {
 		if r, err := gsipcore.Solve(t.Context(), problem{}, vec(0), &s); r != nil || err == nil {
 			t.Errorf("%+v: accepted", s)
 		}
+	}
+}
+
+func TestWithoutItsBoxAProblemEndsPromptlyAsNotConvex(t *testing.T) {
+	for _, k := range slices.Concat(standardBoxes()[:5], standardBoxes()[7:], fixedBoxes()[2:5], fixedBoxes()[14:16]) {
+		for i, c := range k.SemiInfinite {
+			for d := range c.Lower {
+				c.V = append(c.V, joints(func(_, y []float64) float64 { return (y[d] - c.Lower[d]) * (y[d] - c.Upper[d]) })...)
+			}
+			k.SemiInfinite[i] = gsipcore.SemiInfinite{G: c.G, V: c.V, Start: make([]float64, len(c.Lower))}
+		}
+		r, err := gsipcore.Solve(t.Context(), k.Problem, k.start, nil)
+		if r.Status != gsipcore.NotConvex || !strings.Contains(err.Error(), "a box") || r.Evaluations.Func > 100_000 {
+			t.Errorf("%s: %v after %d calls", k.name, err, r.Evaluations.Func)
+		}
+	}
+	// The search for a point of Y(x) starts at a local minimum of V that is outside it.
+	wells := func(_, y []float64) float64 { return 1 + sq(y[0])*(sq(y[0])-3*y[0]+0.5) }
+	p := gsipcore.Problem{Cost: vec(1), SemiInfinite: forAll(1, func(x, y []float64) float64 { return y[0] - x[0] }, wells)}
+	if _, err := gsipcore.Solve(t.Context(), p, vec(0), nil); !errors.Is(err, gsipcore.NotConvex) {
+		t.Errorf("two wells: %v", err)
 	}
 }

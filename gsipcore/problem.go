@@ -42,6 +42,8 @@ type Problem struct {
 	// function are of order 1. Solve then skips its scaling and step limits, and
 	// Infeasible is final. It has no effect on a problem with plain functions.
 	Convex bool
+
+	exchanged []Structured // the rows that stand for the boxed sets in one round
 }
 
 // Linear is the constraint Min ≤ Coefficients·x ≤ Max. An infinite side is open.
@@ -60,6 +62,14 @@ func (p *Problem) bounds(i int) (lower, upper float64) {
 		upper = p.Upper[i]
 	}
 	return lower, upper
+}
+
+// project moves x into its bounds.
+func (p *Problem) project(x []float64) {
+	for i, v := range x {
+		lower, upper := p.bounds(i)
+		x[i] = min(max(v, lower), upper)
+	}
 }
 
 func (p *Problem) validate(start []float64) error {
@@ -108,13 +118,31 @@ func (p *Problem) validateFunctions() error {
 		return errors.New("gsipcore: Structured holds a nil")
 	}
 	for i, c := range p.SemiInfinite {
-		switch {
-		case len(c.G) == 0 || len(c.V) == 0:
-			return fmt.Errorf("gsipcore: SemiInfinite[%d] needs at least one G and one V", i)
-		case slices.ContainsFunc(slices.Concat(c.G, c.V), func(f Joint) bool { return f.Func == nil }):
-			return fmt.Errorf("gsipcore: every G and V of SemiInfinite[%d] needs a Func", i)
-		case len(c.Start) == 0 || !finite(c.Start):
-			return fmt.Errorf("gsipcore: SemiInfinite[%d] needs a finite Start, which gives the length of y", i)
+		if err := c.validate(); err != nil {
+			return fmt.Errorf("gsipcore: SemiInfinite[%d] %w", i, err)
+		}
+	}
+	return nil
+}
+
+func (c SemiInfinite) hasBox() bool { return c.Lower != nil || c.Upper != nil }
+
+func (c SemiInfinite) validate() error {
+	switch m := len(c.Lower); {
+	case len(c.G) == 0 || len(c.V) == 0 && !c.hasBox():
+		return errors.New("needs at least one G, and a V or a box")
+	case slices.ContainsFunc(slices.Concat(c.G, c.V), func(f Joint) bool { return f.Func == nil }):
+		return errors.New("needs a Func in every G and V")
+	case !c.hasBox() && len(c.Start) == 0 || !finite(c.Start):
+		return errors.New("needs a finite Start, which gives the length of y")
+	case c.hasBox() && (m == 0 || len(c.Upper) != m || len(c.Start) != 0 && len(c.Start) != m):
+		return errors.New("needs Lower, Upper and any Start to have the length of y")
+	case m > maxBoxDimension:
+		return fmt.Errorf("has a box of %d dimensions, and at most %d can be searched", m, maxBoxDimension)
+	}
+	for i, lower := range c.Lower {
+		if upper := c.Upper[i]; !(lower < upper && isFinite(upper-lower)) {
+			return fmt.Errorf("needs a finite box with Lower < Upper, not [%g, %g] for y[%d]", lower, upper, i)
 		}
 	}
 	return nil

@@ -22,7 +22,16 @@ type Result struct {
 	// Stages has a record for each τ.
 	Stages []Stage
 	// Iterations counts the Newton steps of the whole solve.
-	Iterations int
+	Iterations  int
+	Evaluations Evaluations
+	// Degenerate is set if the multipliers dwarf the objective's gradient, as where the
+	// active constraints have a cusp or no interior. X is then a Fritz John point that
+	// may have no KKT multipliers: these mean little, and a violation within the
+	// tolerance may have moved X and F by far more than it.
+	Degenerate bool
+	// Searches has an entry for each G with a box. If there is any, X was found
+	// feasible by search, which is no proof.
+	Searches []Search
 }
 
 // Multipliers are those of the outer problem, in the order of its constraints.
@@ -33,11 +42,15 @@ type Multipliers struct {
 	SemiInfinite             []float64
 	Inequalities, Equalities []float64
 	Structured               []float64
+
+	exchanged []float64
 }
 
 // Worst is the solution of an inner problem, max g(x, y) over Y(x).
 type Worst struct {
-	// Value is the maximum, as bounded from above by duality.
+	// Value is the maximum, as bounded from above by duality. With a box it is the
+	// largest g that the search found, or -∞ if it found Y(x) empty; the other fields
+	// are then zero, as are all but Y where g has a kink.
 	Value float64
 	// Y attains it, and Multipliers are the γ_l there.
 	Y, Multipliers []float64
@@ -90,8 +103,8 @@ const (
 	EmptySet
 	// UnboundedSet means that Y(x) is unbounded there.
 	UnboundedSet
-	// NotConvex replaces Converged or Unbounded if an inner problem was seen not
-	// to be convex. X may be infeasible, and F is only a lower bound.
+	// NotConvex means that an inner problem without a box was seen not to be
+	// convex. X may be infeasible.
 	NotConvex
 )
 

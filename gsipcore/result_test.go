@@ -71,7 +71,21 @@ func TestFritzJohnPointWithoutMultipliers(t *testing.T) {
 		Lower:        vec(0, 0),
 	}, vec(-2, -2), nil)
 	allNear(t, "X", r.X, vec(1, 0), 2e-3)
-	near(t, "FritzJohn", r.FritzJohn, 0, 1e-8)
+	if near(t, "FritzJohn", r.FritzJohn, 0, 1e-8); !r.Degenerate {
+		t.Errorf("not marked degenerate: %+v", r)
+	}
+	for _, k := range slices.Concat(classics(), moreClassics(), closedForms()) {
+		if k.check(t, nil).Degenerate {
+			t.Errorf("%s is marked degenerate", k.name)
+		}
+	}
+}
+
+func TestCallsOfASmallProblem(t *testing.T) {
+	k, calls := known{Problem: gsipcore.Problem{Cost: vec(-1), SemiInfinite: forAll(1, support, unitBall)}}, 0
+	if r := mustSolve(t, k.counted(&calls), vec(0), nil); r.Evaluations.Func != calls || calls > 1500 {
+		t.Errorf("counted %d of %d calls", r.Evaluations.Func, calls)
+	}
 }
 
 func TestStrictlyFeasible(t *testing.T) {

@@ -14,11 +14,12 @@ const (
 	inequalityRow
 	equalityRow
 	structuredRow
+	exchangedRow
 )
 
 // of returns the multipliers of one kind of row.
 func (m *Multipliers) of(kind rowKind) *[]float64 {
-	return [...]*[]float64{&m.Linear, &m.SemiInfinite, &m.Inequalities, &m.Equalities, &m.Structured}[kind]
+	return [...]*[]float64{&m.Linear, &m.SemiInfinite, &m.Inequalities, &m.Equalities, &m.Structured, &m.exchanged}[kind]
 }
 
 func (m *Multipliers) finite() bool {
@@ -81,7 +82,7 @@ func buildRows(ctx context.Context, p *Problem, n int) []row {
 
 // appendTerms adds the rows that are not linear. A plain function becomes a [Structured].
 func appendTerms(ctx context.Context, rows []row, p *Problem, n int) []row {
-	var count [structuredRow + 1]int
+	var count [exchangedRow + 1]int
 	add := func(kind rowKind, term Structured) {
 		rows = append(rows, row{kind: kind, index: count[kind], sign: 1, equality: kind == equalityRow, term: term, gradient: make([]float64, n)})
 		count[kind]++
@@ -101,6 +102,9 @@ func appendTerms(ctx context.Context, rows []row, p *Problem, n int) []row {
 		if add(structuredRow, term); p.Offsets != nil {
 			rows[len(rows)-1].offset = p.Offsets[j]
 		}
+	}
+	for _, term := range p.exchanged {
+		add(exchangedRow, term)
 	}
 	return rows
 }

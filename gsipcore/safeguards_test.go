@@ -137,7 +137,9 @@ func TestHiddenFaultsOfInnerProblems(t *testing.T) {
 
 func TestUnboundedMultipliersAtAFeasiblePoint(t *testing.T) {
 	r := mustSolve(t, gsipcore.Problem{Cost: vec(1), Inequalities: functions(func(x []float64) float64 { return sq(x[0]) })}, vec(1), &gsipcore.Settings{Tolerance: 1e-12})
-	near(t, "X", r.X[0], 0, 1e-6)
+	if near(t, "X", r.X[0], 0, 1e-6); !r.Degenerate {
+		t.Error("not marked degenerate")
+	}
 }
 
 // unsettled is a Stepper whose inner estimate never settles.
@@ -161,5 +163,21 @@ func TestLastStageWaitsForItsResiduals(t *testing.T) {
 		if r := mustSolve(t, p, normals(seeded(seed), 2), &gsipcore.Settings{Tolerance: 1e-3}); r.FritzJohn > 1e-5 {
 			t.Errorf("seed %d: FritzJohn = %g", seed, r.FritzJohn)
 		}
+	}
+}
+
+func TestHardProblemsFromNearbyStarts(t *testing.T) {
+	for seed := range uint64(10) {
+		k := hexagon()
+		floats.AddScaled(k.start, 0.3, normals(seeded(seed), 9))
+		// The hexagon also has a local optimum.
+		if r := mustSolve(t, k.Problem, k.start, nil); r.Iterations > 60 || min(math.Abs(r.F-k.f), math.Abs(r.F+0.67498144)) > 1e-7 {
+			t.Errorf("seed %d: F = %.9f after %d iterations", seed, r.F, r.Iterations)
+		}
+		k = pick(seeded(seed), ellipsoidInSimplex(), thinEllipsoid())
+		for i, change := range normals(seeded(seed), 9) {
+			k.start[i] *= 1 + change/5
+		}
+		k.check(t, nil)
 	}
 }

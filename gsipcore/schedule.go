@@ -1,6 +1,9 @@
 package gsipcore
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 // schedule is the sequence of τ.
 type schedule struct {
@@ -15,7 +18,7 @@ func newSchedule(settings Settings, size int) schedule {
 	p := schedule{tau: settings.InitialTau, ratio: settings.TauRatio, shrink: firstShrink, size: float64(max(size, 1)), tolerance: settings.Tolerance}
 	switch {
 	case p.tau == 0 && settings.WarmStart != nil:
-		p.tau = math.Sqrt(max(warmGap, p.tolerance) / p.size)
+		p.tau = math.Sqrt(max(cmp.Or(settings.firstGap, warmGap), p.tolerance) / p.size)
 	case p.tau == 0:
 		p.tau = math.Sqrt(initialGap / p.size)
 	case !p.fixed():

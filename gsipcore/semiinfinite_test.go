@@ -137,7 +137,7 @@ func (k known) inUnits(x, y, f, g, v float64) (gsipcore.Problem, []float64) {
 	c := k.SemiInfinite[0]
 	return gsipcore.Problem{
 		Cost: times(f/x, k.Cost), Lower: times(x, k.Lower),
-		SemiInfinite: []gsipcore.SemiInfinite{{G: convert(g, c.G), V: convert(v, c.V), Start: times(y, c.Start)}},
+		SemiInfinite: []gsipcore.SemiInfinite{{G: convert(g, c.G), V: convert(v, c.V), Start: times(y, c.Start), Lower: times(y, c.Lower), Upper: times(y, c.Upper)}},
 	}, times(x, k.start)
 }
 

@@ -3,6 +3,7 @@ package gsipcore
 import (
 	"cmp"
 	"errors"
+	"fmt"
 )
 
 // Settings controls a solve. The zero value is the default.
@@ -28,13 +29,20 @@ type Settings struct {
 	// that X satisfies SemiInfinite, Structured and Inequalities strictly, for
 	// every y in Y(X). If no point does, the status is Infeasible.
 	StrictlyFeasible bool
-	// MaxIterations limits the Newton steps over all stages. The default is 500.
+	// MaxIterations limits the Newton steps over all stages. The default is 500,
+	// or 2000 if a SemiInfinite has a box.
 	MaxIterations int
+	// SearchPoints is the most points in the grid on which each box is searched, though
+	// its corners always are. The default is 2¹⁰ for one dimension, 2¹⁴ for two, and
+	// doubles with each up to 2¹⁷.
+	SearchPoints int
 	// Progress, if not nil, is called after each stage.
 	Progress func(Stage)
+
+	firstGap float64 // s τ⁰² for a round of the exchange, in place of the default
 }
 
-func (s *Settings) withDefaults() (Settings, error) {
+func (s *Settings) withDefaults(searched bool) (Settings, error) {
 	var full Settings
 	if s != nil {
 		full = *s
@@ -42,12 +50,17 @@ func (s *Settings) withDefaults() (Settings, error) {
 	switch {
 	case !finite([]float64{full.Tolerance, full.InitialTau}) || full.Tolerance < 0 || full.InitialTau < 0 || full.MaxIterations < 0:
 		return full, errors.New("gsipcore: Tolerance, InitialTau and MaxIterations must be finite and not negative")
+	case full.SearchPoints < 0 || full.SearchPoints > maxSearchPoints:
+		return full, fmt.Errorf("gsipcore: SearchPoints must be between 0 and %d", maxSearchPoints)
 	case !(full.TauRatio >= 0 && full.TauRatio < 1):
 		return full, errors.New("gsipcore: TauRatio must be between 0 and 1")
 	case full.WarmStart != nil && !full.WarmStart.finite():
 		return full, errors.New("gsipcore: WarmStart must be finite")
 	}
 	full.Tolerance = cmp.Or(full.Tolerance, 1e-9)
+	if searched {
+		full.MaxIterations = cmp.Or(full.MaxIterations, 2000)
+	}
 	full.MaxIterations = cmp.Or(full.MaxIterations, 500)
 	return full, nil
 }

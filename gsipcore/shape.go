@@ -129,10 +129,10 @@ func (in *inner) findInterior() error {
 		}
 		// At the maximiser, η is within s μ of its least value.
 		if b.at.u[in.m] > 1e3*float64(len(in.v))*mu+1e-12*kernel.MaxAbs(in.y) {
-			return fmt.Errorf("%w: in %s no y satisfies every V", EmptySet, in.name)
+			return in.emptyOrNotConvex("no y satisfies every V")
 		}
 	}
-	return fmt.Errorf("%w: in %s it has no interior", EmptySet, in.name)
+	return in.emptyOrNotConvex("it has no interior")
 }
 
 // exceeds reports whether every eigenvalue of a symmetric matrix is above a bound.

@@ -14,18 +14,27 @@ import (
 // The error is nil only if the status is Converged. The result is nil only if
 // the problem or the settings are malformed.
 func Solve(ctx context.Context, p Problem, start []float64, settings *Settings) (*Result, error) {
-	full, err := settings.withDefaults()
+	searched := slices.ContainsFunc(p.SemiInfinite, SemiInfinite.hasBox)
+	full, err := settings.withDefaults(searched)
 	if err != nil {
 		return nil, err
 	}
 	if err := p.validate(start); err != nil {
 		return nil, err
 	}
-	s := newSolver(ctx, &p, start, full)
-	if err = s.run(ctx); s.worthRetrying(err) {
-		s, err = s.retry(ctx, err)
+	var r *Result
+	var calls Evaluations
+	if counted := calls.counting(p); searched {
+		r, err = solveByExchange(ctx, counted, start, full)
+	} else {
+		s := newSolver(ctx, counted, start, full)
+		if err = s.run(ctx); s.worthRetrying(err) {
+			s, err = s.retry(ctx, err)
+		}
+		r, err = s.result(ctx, err)
 	}
-	return s.result(ctx, err)
+	r.Evaluations = calls
+	return r, err
 }
 
 // method is an algorithm for the barrier problem of one τ: [basic] or [safeguarded].
@@ -66,7 +75,7 @@ func (s *solver) run(ctx context.Context) error {
 	// Step 2: find (y, γ) for the start.
 	s.tau = plan.tau
 	s.setGap(plan.firstGap())
-	s.project()
+	s.problem.project(s.at.x)
 	if err := s.method.begin(); err != nil {
 		return err
 	}

@@ -6,14 +6,6 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
-// project moves the start into its bounds.
-func (s *primalDual) project() {
-	for i, x := range s.at.x {
-		lower, upper := s.problem.bounds(i)
-		s.at.x[i] = min(max(x, lower), upper)
-	}
-}
-
 // expand finds the values and derivatives at x.
 func (s *primalDual) expand() error {
 	if err := s.evaluate(&s.at); err != nil {

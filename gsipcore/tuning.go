@@ -58,6 +58,7 @@ const (
 	borrowedSize = 0.01 // of the largest variable, for one that happens to be near zero
 
 	allowedViolation              = 10              // in tolerances: the smoothing, the gap and the last step each add one
+	degenerateRatio               = 1e3             // of a multiplier to the objective's gradient: a tenth of the first penalty
 	probeStep, sharpness, onBound = 1e-6, 100, 1e-9 // the audit's probes by function values
 )
 
@@ -70,7 +71,11 @@ const (
 	innerTolerance, innerNoise                   = 1e-7, 1e-11 // relative to μ, and to the terms that differences round
 	leastAdjoint, thirdStep                      = 1e-3, 0.02  // in widths, where third derivatives matter, and their step
 	leastLag                                     = 1.1         // a slack that lags less shows no kink
-	convexityRays, curvatureRays                 = 64, 6       // a Hessian costs m² calls, so only a few rays get one
+	leastBarrier                                 = 1e-7        // of its first weight: below that, Newton's method will not take over either
+
+	convexityRays, raysPerDimension, curvatureRays = 64, 24, 6 // a Hessian costs m² calls, so only a few rays get one
+	chordLengths, chordRatio, emptyChords          = 2, 8, 120 // a long chord sees a broad bend, and a short one a ripple
+	convexityPatience, coldEffort                  = 200, 15   // inner solves, few convex problems need so many; a cold one counts for more
 )
 
 // Finite differences.
@@ -80,4 +85,41 @@ const (
 	stepFactor, maxShrinks, maxGrowths = 8, 20, 3
 	resolution, thirdResolution        = 1e-5, 3e-3 // the higher terms, beside the lower, that leave ten digits of a slope
 	mixedAsymmetry                     = 1e-2       // third-order terms that spoil a mixed difference
+)
+
+// The search of a box. Values of φ are relative to its spread, and lengths to the widths of Y(x).
+const (
+	maxBoxDimension, maxSearchPoints = 16, 1 << 26 // the corners alone are 2^m points, and each value is stored
+	coarseRatio, coarseMiss          = 16, 1e-6    // early rounds use a part of the points, until that misses a real violation
+	coarsePeaks, finePeaks           = 8, 100      // climbed, beyond two for each variable
+	samePeak, nearPeak               = 1e-5, 1e-3  // two climbs that ended together, and a start that needs none
+	searchSmoothing, finestSmoothing = 1e-2, 1e-14 // μ must not merge peaks, nor drown in rounding
+	anchorPush                       = 1e-4        // into the box, for the barrier
+	maxPolls                         = 400         // of the compass search, which crawls along a ridge
+
+	leastSpread, leastDepth              = 1e-6, 1e-2   // for a g that is flat in y, and a Y(x) that is about to vanish
+	stayWeight, leaveWeight, exactWeight = 10, 100, 1e6 // by which one piece of φ outweighs the other
+	liftedWidth                          = 10           // of η, which also follows the V's
+)
+
+// defaultSearchPoints is by the dimension of y.
+var defaultSearchPoints = [...]int{1 << 10, 1 << 14, 1 << 15, 1 << 16, 1 << 17}
+
+// The exchange.
+const (
+	seedCuts, maxSeededDimension = 3, 6      // for each variable, on a grid of at least 2^m rows
+	nearlyActive, activeShare    = 0.1, 1e-4 // of φ, for a peak to be followed; of the multiplier, for a row to be kept
+	maxIdleRounds                = 3         // dropping a cut at once can make the rounds cycle
+
+	followerWeight, followerSmoothing = 1e-2, 1e-4 // μ for a cold start, and at most afterwards
+	firstStiffness, leastStiffness    = 1, 1e-8    // σ steadies a follower, but slows the rounds
+	stiffnessRatio                    = 30         // σ falls after a round that converged, and rises after one that failed
+
+	firstRoundRadius, leastRoundRadius, radiusRatio = 0.4, 0.02, 2 // followers see only the peaks that there are at the round's start
+	confinedShare, progressShare                    = 1e-2, 0.999  // of the radius, a step that it held back; of the violation, progress
+
+	maxRoundIterations, maxFailures    = 80, 10 // a round that needs more has lost a follower
+	setback                            = 1e4    // a violation that grows so much is no noise
+	leastRoundGap                      = 1e-6   // leaves room for the new rows to change the active set
+	exchangeViolation, activeViolation = 2, 1e3 // in tolerances: a follower's own error, and a small multiplier's slack
 )

@@ -13,6 +13,9 @@ import (
 // Worst solves the inner problem at x without smoothing.
 func (in *inner) Worst(x []float64, tau float64) (Worst, error) {
 	if err := in.solve(x, tau*tau); err != nil {
+		if in.provenNotConvex() {
+			err = errNotConvex
+		}
 		return Worst{}, err
 	}
 	exact, bound := in.exact, in.dualBound()

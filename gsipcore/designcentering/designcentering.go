@@ -10,6 +10,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/robustport/robustport/gsipcore"
 )
@@ -18,8 +19,8 @@ import (
 type Point struct{ X, Y float64 }
 
 // Region is the points at which none of its functions is positive. Each must be
-// smooth and concave, so the region lies outside a number of convex sets, which
-// may be half-planes.
+// smooth. If each is also concave, as for a half-plane or the outside of a disk,
+// no search is needed.
 type Region []func(Point) float64
 
 // Shape is a family of convex figures. Its members are told apart by the
@@ -39,6 +40,7 @@ type Shape interface {
 type Design struct {
 	// Result is the engine's. Its X holds the figure's parameters, and its
 	// Worst[j].Y is the figure's point with the largest value of function j.
+	// If a frame was searched, its left, right, lower and upper sides follow.
 	*gsipcore.Result
 	Area float64
 }
@@ -46,7 +48,40 @@ type Design struct {
 // Largest fits a shape to a region, from parameters that need not fit. Settings
 // may be nil. The error, and whether there is a design beside it, are as for
 // [gsipcore.Solve].
+//
+// If a function of the region is seen not to be concave, it goes on as
+// [LargestWithin] does, with frames that follow the figure.
 func Largest(ctx context.Context, region Region, shape Shape, start []float64, settings *gsipcore.Settings) (*Design, error) {
+	d, err := fit(ctx, region, nil, shape, start, settings)
+	if !errors.Is(err, gsipcore.NotConvex) {
+		return d, err
+	}
+	for range maxFrames {
+		last, frame := d, around(shape.Outline(start))
+		if d, err = fit(ctx, region, &frame, shape, start, settings); d == nil {
+			return nil, err
+		}
+		d.Iterations, d.Stages = d.Iterations+last.Iterations, slices.Concat(last.Stages, d.Stages)
+		d.Evaluations.Func += last.Evaluations.Func
+		if err != nil || frame.suits(shape.Outline(d.X)) {
+			return d, err
+		}
+		start = d.X
+	}
+	d.Status = gsipcore.Unbounded
+	if d.Area < shape.Area(d.Stages[0].X) {
+		d.Status = gsipcore.Infeasible
+	}
+	return d, fmt.Errorf("%w: the figure kept changing its size through %d frames", d.Status, maxFrames)
+}
+
+// LargestWithin fits a shape to the part of a region that is in a frame. The frame is
+// searched, so the region may have any form; see [gsipcore.Search].
+func LargestWithin(ctx context.Context, region Region, frame Frame, shape Shape, start []float64, settings *gsipcore.Settings) (*Design, error) {
+	return fit(ctx, region, &frame, shape, start, settings)
+}
+
+func fit(ctx context.Context, region Region, frame *Frame, shape Shape, start []float64, settings *gsipcore.Settings) (*Design, error) {
 	if shape == nil {
 		return nil, errors.New("designcentering: the shape is nil")
 	}
@@ -70,9 +105,15 @@ func Largest(ctx context.Context, region Region, shape Shape, start []float64, s
 		}
 		fits.V = append(fits.V, gsipcore.Joint{Func: func(x, y []float64) float64 { return v(x, Point{y[0], y[1]}) }})
 	}
+	sets := []gsipcore.SemiInfinite{fits}
+	if frame != nil {
+		sets[0].Lower, sets[0].Upper = []float64{frame.Min.X, frame.Min.Y}, []float64{frame.Max.X, frame.Max.Y}
+		fits.G = frame.sides()
+		sets = append(sets, fits)
+	}
 	result, err := gsipcore.Solve(ctx, gsipcore.Problem{
 		Objective:    gsipcore.Function{Func: func(x []float64) float64 { return -shape.Area(x) }},
-		SemiInfinite: []gsipcore.SemiInfinite{fits},
+		SemiInfinite: sets,
 		Lower:        lower,
 	}, start, settings)
 	if result == nil {

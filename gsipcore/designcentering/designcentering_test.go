@@ -54,9 +54,13 @@ func fit(t *testing.T, region dc.Region, shape dc.Shape, start []float64, settin
 	if !(math.Abs(d.Area-area) <= 1e-7*area) || !(d.Violation <= 1e-8) {
 		t.Errorf("from %v: area %.9f with violation %g, want %.9f", start, d.Area, d.Violation, area)
 	}
+	slack := 1e-12
+	if len(d.Searches) > 0 {
+		slack = 1e-10 // a search gives a value, not a bound
+	}
 	for _, p := range shape.Outline(d.X) {
 		for j, g := range region {
-			if g(p) > d.Worst[j].Value+1e-12 {
+			if g(p) > d.Worst[j].Value+slack {
 				t.Fatalf("from %v: function %d is %g at %v, above its reported worst %g", start, j, g(p), p, d.Worst[j].Value)
 			}
 		}
@@ -148,12 +152,10 @@ func TestTriangles(t *testing.T) {
 
 func TestRegionsWithNoAnswer(t *testing.T) {
 	left, right := func(p dc.Point) float64 { return p.X }, func(p dc.Point) float64 { return 1 - p.X }
-	round := func(p dc.Point) float64 { return p.X*p.X + p.Y*p.Y - 4 }
 	for _, f := range []family{disk, ellipse, rotated, box} {
 		for want, region := range map[gsipcore.Status]dc.Region{
 			gsipcore.Unbounded:  {left},
 			gsipcore.Infeasible: {left, right},
-			gsipcore.NotConvex:  {round},
 		} {
 			if _, err := dc.Largest(t.Context(), region, f.shape, f.start, nil); !errors.Is(err, want) {
 				t.Errorf("%T: got %v, want %v", f.shape, err, want)
@@ -173,5 +175,47 @@ func TestMalformedInput(t *testing.T) {
 	}
 	if d, err := dc.Largest(t.Context(), thesisRegion, nil, disk.start, nil); d != nil || err == nil {
 		t.Error("accepted a nil shape")
+	}
+}
+
+func TestRegionsThatAreNotConcave(t *testing.T) {
+	oval := dc.Region{func(p dc.Point) float64 { return p.X*p.X/9 + p.Y*p.Y - 1 }}
+	wavy := dc.Region{func(p dc.Point) float64 { return math.Hypot(p.X, p.Y) - 2 - math.Cos(5*math.Atan2(p.Y, p.X))/2 }}
+	round := func(radius float64) dc.Region {
+		return dc.Region{func(p dc.Point) float64 { return (p.X*p.X+p.Y*p.Y)/(radius*radius) - 1 }}
+	}
+	for name, c := range map[string]struct {
+		dc.Region
+		family
+		area float64
+	}{
+		"disk in an oval":    {oval, disk, math.Pi},
+		"ellipse in an oval": {oval, ellipse, 3 * math.Pi},
+		"rotated in an oval": {oval, rotated, 3 * math.Pi},
+		"box in an oval":     {oval, box, 6},
+		"disk in a flower":   {wavy, disk, 2.25 * math.Pi},
+		"box in a large one": {round(30), box, 1800},
+		"box in a small one": {round(0.05), box, 0.005},
+	} {
+		t.Run(name, func(t *testing.T) {
+			// The tolerance is absolute, and the areas are compared relatively.
+			d := fit(t, c.Region, c.shape, c.start, &gsipcore.Settings{Tolerance: 1e-9 * min(c.area, 1)}, c.area)
+			if len(d.Searches) != 1 {
+				t.Errorf("Searches = %v", d.Searches)
+			}
+		})
+	}
+}
+
+func TestLargestWithinAFrame(t *testing.T) {
+	// A hole of radius 0.1 at the origin leaves the frame's corner (2, 2) the most room.
+	hole := dc.Region{func(p dc.Point) float64 { return math.Exp(-100*(p.X*p.X+p.Y*p.Y)) - 1/math.E }}
+	frame := dc.Frame{Min: dc.Point{X: -1, Y: -1}, Max: dc.Point{X: 2, Y: 2}}
+	d, err := dc.LargestWithin(t.Context(), hole, frame, dc.Disk{}, []float64{0.3, 0.2, 1}, nil)
+	if want := (2*math.Sqrt2 - 0.1) / (1 + math.Sqrt2); err != nil || math.Abs(d.X[2]-want) > 1e-7 || len(d.Worst) != 5 {
+		t.Fatalf("%v: %+v, want the radius %g", err, d.Result, want)
+	}
+	if _, err := dc.LargestWithin(t.Context(), hole, dc.Frame{}, dc.Disk{}, disk.start, nil); err == nil {
+		t.Error("accepted an empty frame")
 	}
 }
