@@ -33,7 +33,9 @@ type folding struct {
 	bordered []int  // their indices
 	dense    bool   // whether rest was made for a dense core
 
-	a, b, change []float64
+	a, b   []float64 // the right-hand side
+	change []float64 // the bordered rows' dλ
+	force  []float64 // of the folded rows, by block
 }
 
 // newFolding returns nil unless enough of the system's rows are sparse.
@@ -102,6 +104,7 @@ func (f *folding) divide() {
 	}
 	f.rest = system{core: w.core, rows: rows, dualDiagonal: make([]float64, len(rows))}
 	f.rest.folds, f.rest.foldedDiagonal = folds, w.dualDiagonal
+	f.force = make([]float64, w.hessian.n)
 	f.a, f.b, f.change = make([]float64, len(w.barrier)), make([]float64, len(w.rows)), make([]float64, len(rows))
 }
 
@@ -127,12 +130,18 @@ func (f *folding) solve(a, b []float64) {
 		sums = a
 	}
 	for range usualPasses {
-		copy(a, f.a)
+		clear(f.force)
 		for _, r := range f.rest.folds {
+			total := 0.0
 			for k, i := range r.sides {
-				kernel.Axpy(r.weights[k]*(f.b[i]+diagonal[i]*b[i])-b[i], rows[i].gradient, a)
+				total += rows[i].sign * (r.weights[k]*(f.b[i]+diagonal[i]*b[i]) - b[i])
+			}
+			for j, block := range r.blocks {
+				f.force[block] += total * r.values[j]
 			}
 		}
+		spread(f.whole.blocks, a, f.force)
+		kernel.Axpy(1, f.a, a)
 		for k, i := range f.bordered {
 			f.change[k] = f.b[i]
 		}

@@ -50,9 +50,10 @@ func newCounts(limits []limit.Limit, r *region) *counts {
 	n := len(r.held)
 	c := &counts{region: r, most: n, least: make([]float64, n), lower: slices.Clone(r.lower), upper: slices.Clone(r.upper), forced: make([]side, n)}
 	for _, l := range limits {
-		if l.Form == limit.Count {
+		switch l.Form {
+		case limit.Count:
 			c.most = int(min(l.Bound, float64(n)))
-		} else if l.Form == limit.LeastSize {
+		case limit.LeastSize:
 			for _, i := range l.Assets {
 				c.least[i] = l.Bound
 			}

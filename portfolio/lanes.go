@@ -32,7 +32,9 @@ type levels struct {
 func (l *levels) solve(ctx context.Context, s *sweep) error {
 	l.failed = len(l.order)
 	next := 0
-	for ; next < len(l.order) && !(s.heavy() && len(l.order)-next >= leastForked) && l.take(ctx, s, next); next++ {
+	for next < l.failed && (!s.heavy() || len(l.order)-next < leastForked) {
+		l.take(ctx, s, next)
+		next++
 	}
 	if next < l.failed {
 		var other sync.WaitGroup

@@ -136,7 +136,7 @@ func TestPolyhedralLossesHaveTheInnerSolutionsOfTheirPlainStatements(t *testing.
 		}
 		for _, signed := range []bool{false, true} {
 			t.Run(fmt.Sprint(set.Kind, " ", signed), func(t *testing.T) {
-				w := normalVector(rng, setAssets)
+				w := normalVector(rng)
 				plain, err := gsipcore.Solve(t.Context(), polytopeOf(m, set, w, 2, signed).plainly(), []float64{0}, settings)
 				if err != nil {
 					t.Fatal(err)

@@ -90,8 +90,8 @@ func checkWorstScenarios(t *testing.T, rng *rand.Rand, set uncertainty.Set, m ma
 	}
 }
 
-func normalVector(rng *rand.Rand, n int) []float64 {
-	v := make([]float64, n)
+func normalVector(rng *rand.Rand) []float64 {
+	v := make([]float64, setAssets)
 	for i := range v {
 		v[i] = rng.NormFloat64()
 	}
@@ -131,7 +131,7 @@ func gauge(set uncertainty.Set, u []float64) float64 {
 func TestWorstIsInTheSetAndNoSampleIsWorse(t *testing.T) {
 	forSets(t, func(t *testing.T, rng *rand.Rand, set uncertainty.Set, m market) {
 		e := m.Estimate
-		l, w := rootOf(t, set, e), normalVector(rng, setAssets)
+		l, w := rootOf(t, set, e), normalVector(rng)
 		if set.Kind == uncertainty.CVaR {
 			checkWorstScenarios(t, rng, set, m, w)
 			return
@@ -151,7 +151,7 @@ func TestWorstIsInTheSetAndNoSampleIsWorse(t *testing.T) {
 			t.Errorf("the worst returns have gauge %v and give %v, not %v", g, floats.Dot(worst.Returns, w), least)
 		}
 		for range 2000 { // on the boundary, near the worst and far from it
-			u := floats.AddScaledTo(make([]float64, setAssets), at.RawVector().Data, math.Pow(10, 1-4*rng.Float64()), normalVector(rng, setAssets))
+			u := floats.AddScaledTo(make([]float64, setAssets), at.RawVector().Data, math.Pow(10, 1-4*rng.Float64()), normalVector(rng))
 			floats.Scale(worst.Radius/gauge(set, u), u)
 			y.MulVec(l, mat.NewVecDense(setAssets, u))
 			if value := floats.Dot(e.Mean, w) + floats.Dot(y.RawVector().Data, w); value < least-1e-12 {
@@ -244,7 +244,7 @@ func TestTangentTouchesTheLossAndStaysBelowIt(t *testing.T) {
 			t.Errorf("the tangent misses the loss by %g", short)
 		}
 		for range 500 {
-			w := floats.AddScaledTo(make([]float64, setAssets), at, math.Pow(10, -3*rng.Float64()), normalVector(rng, setAssets))
+			w := floats.AddScaledTo(make([]float64, setAssets), at, math.Pow(10, -3*rng.Float64()), normalVector(rng))
 			for i, v := range w {
 				if set.OnMagnitudes() {
 					w[i] = math.Abs(v)
