@@ -12,7 +12,6 @@ const (
 	// A limit binds if its scaled price is above leastPrice. Above largestPrice, which
 	// is several times any slope of the objective, the price is suspect.
 	leastPrice, largestPrice = 1e-6, 5
-	largestCurvePrice        = 1e3
 	// pricingRoom is what a row is widened by to mend that.
 	pricingRoom = 1e-5
 )
@@ -73,17 +72,14 @@ func boundPrice(l limit.Limit, d *dual, w []float64) float64 {
 }
 
 // degenerate reports whether the rows leave so little room that their multipliers
-// are arbitrary. A curve's may well be large, and then so are all the others.
+// are arbitrary, as does a cap of 0.
 func (d *dual) degenerate() bool {
-	flat, curved := 0.0, 0.0
 	for k, row := range d.region.rows[1:] {
-		if price := math.Abs(d.multipliers[k+1]); row.Curve == nil {
-			flat = max(flat, price)
-		} else {
-			curved += price
+		if row.Curve == nil && math.Abs(d.multipliers[k+1]) > largestPrice*d.magnification() || row.Curve != nil && row.Max == 0 {
+			return true
 		}
 	}
-	return flat > largestPrice*(1+curved) || curved > largestCurvePrice
+	return false
 }
 
 // loosened returns the region with a little room in every row but the first.

@@ -48,6 +48,34 @@ func TestCapsAndFloorsMatchClosedForms(t *testing.T) {
 	}
 }
 
+func TestWeightsThatStayWithTheBenchmarkAreExactlyIts(t *testing.T) {
+	m := denseMarket(t, 4)
+	m.Mandate = portfolio.Mandate{Benchmark: []float64{0.125, 0.5, 0.25, 0.125}, Relative: true}
+	if a := provenSweep(t, m, 25)[0]; !slices.Equal(a.Weights, m.Mandate.Benchmark) || a.WorstCase != 0 {
+		t.Errorf("got %v at %v, want 0 at %v", a.WorstCase, a.Weights, m.Mandate.Benchmark)
+	}
+}
+
+// From no tracking error at all, each unit of it buys 0.1 / 0.5 of return.
+func TestACapOfZeroHasThePriceOfLooseningIt(t *testing.T) {
+	m := twoAssets(t)
+	m.Mandate = portfolio.Mandate{Benchmark: []float64{0.5, 0.5}, MaxTrackingError: new(0.0)}
+	if a := provenSweep(t, m, 0)[0]; len(a.Binding) != 1 || math.Abs(a.Binding[0].Price-0.2) > 1e-4 {
+		t.Errorf("binding %+v, want a price of 0.2", a.Binding)
+	}
+}
+
+func TestACapWithAlmostNoRoomStillGivesWeights(t *testing.T) {
+	for _, room := range []float64{1e-8, 1e-9, 1e-10, 1e-11} {
+		m := momentsModel(t, []float64{5, 15}, []float64{30, 40})
+		m.Mandate.MaxVolatility = new(24 * (1 + room))
+		levels, err := m.Sweep(t.Context(), []float64{0}, nil)
+		if want := 0.36 + 0.48*math.Sqrt(2*room); err != nil || math.Abs(levels[0].Weights[1]-want) > 1e-6 {
+			t.Errorf("with %g of room: got %+v, %v; want %v in the second", room, levels, err, want)
+		}
+	}
+}
+
 func TestCapsMeasureTheReturnsWhateverTheSetGuardsAgainst(t *testing.T) {
 	returns := dailyReturns(rand.New(rand.NewPCG(1, 1)), 500, 8)
 	plain, ofMean := historyModel(t, returns, uncertainty.Options{}), historyModel(t, returns, uncertainty.Options{OfMean: true})

@@ -226,12 +226,14 @@ func (c *counts) anyUndecided(choices *choice, w []float64) int {
 	return -1
 }
 
-// fixing returns the choices that hold what w holds, and nothing else.
-func (c *counts) fixing(w []float64) (choices *choice) {
-	for i, v := range w {
-		side := out
-		if math.Abs(v) > heldWeight {
-			side = c.holding(i, v)
+// fixing decides every other asset by whether w holds it.
+func (c *counts) fixing(choices *choice, w []float64) *choice {
+	for i, side := range c.pattern(choices).sides {
+		if side != undecided {
+			continue
+		}
+		if side = out; math.Abs(w[i]) > heldWeight {
+			side = c.holding(i, w[i])
 		}
 		choices = &choice{i, side, choices}
 	}

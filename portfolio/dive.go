@@ -144,7 +144,7 @@ func (g *search) improve(ctx context.Context, n *node, w []float64) {
 func (g *search) settle(ctx context.Context, n *node, w []float64) bool {
 	region := g.region
 	if g.counts != nil {
-		if region, _ = g.counts.narrow(g.counts.fixing(w)); region == nil {
+		if region, _ = g.counts.narrow(g.counts.fixing(n.choices, w)); region == nil {
 			return false
 		}
 	}

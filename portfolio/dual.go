@@ -51,6 +51,18 @@ func (d *dual) price(k int) float64 {
 	return d.multipliers[k] * row.Sign() / row.Unit
 }
 
+// magnification is how much steeper than the objective the Lagrangian is. Near the least
+// value that a curve can take, its price grows without bound, and every rounding with it.
+func (d *dual) magnification() float64 {
+	total := 1.0
+	for k, row := range d.region.rows {
+		if row.Curve != nil {
+			total += d.multipliers[k]
+		}
+	}
+	return total
+}
+
 // addTangent subtracts a multiple of a loss's tangent plane.
 func (d *dual) addTangent(times float64, c *limit.Curve, loss uncertainty.Loss) {
 	slope := make([]float64, len(d.Weight))

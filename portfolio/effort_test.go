@@ -68,6 +68,14 @@ func TestABudgetSetMovesFewOfManyAssets(t *testing.T) {
 	}
 }
 
+func TestACapGrowsTheWorkingSetOnlyAsFarAsItMust(t *testing.T) {
+	m := denseMarket(t, 200)
+	m.Mandate = portfolio.Mandate{Benchmark: slices.Repeat([]float64{1.0 / 200}, 200), MaxTrackingError: new(0.06)}
+	if work := provenSweep(t, m, 0)[0].Diagnostics; work.WorkingSet > 120 {
+		t.Errorf("it took %+v", work)
+	}
+}
+
 func TestLanesChangeNoAnswerAndNoneDependsOnTheCores(t *testing.T) {
 	m := denseMarket(t, 100)
 	m.Mandate = industries(m.Assets, 50, 0.03)

@@ -50,7 +50,7 @@ func (s *sweep) prove(ctx context.Context, o objective, theta float64) (Allocati
 	}
 	a, bound := found.Allocation, found.bound
 	// Only rounding can put a feasible portfolio above a bound.
-	if !(found.score <= bound+1e-9*o.scale+1e-14*math.Abs(bound)) {
+	if !(found.score <= bound+(1e-9+rowTolerance*found.dual.magnification())*o.scale+1e-14*math.Abs(bound)) {
 		return Allocation{}, fmt.Errorf("the objective %g contradicts the bound %g", found.score, bound)
 	}
 	bound = max(bound, found.score)
@@ -132,12 +132,7 @@ func (s *sweep) climb(ctx context.Context, o *objective, theta float64) (answer,
 	if best.Weights == nil {
 		return best, errors.New("the solver's weights do not meet the mandate")
 	}
-	// Near the least value that a curve can take, its price magnifies every rounding.
-	steepest := max(o.scale, best.Radius*s.largestSigma)
-	if s.region.curved() {
-		steepest *= max(1, best.dual.multipliers[len(best.dual.multipliers)-1])
-	}
-	best.stationary = best.gap() <= stationaryGap*steepest*gross(best.Weights)
+	best.stationary = best.gap() <= stationaryGap*max(o.scale, best.Radius*s.largestSigma)*gross(best.Weights)
 	return best, nil
 }
 

@@ -100,6 +100,14 @@ func TestTheSearchGivesOneAnswerOnAnyNumberOfCores(t *testing.T) {
 	}
 }
 
+func TestAHoldingTooSmallToSeeStillCounts(t *testing.T) {
+	m := momentsModel(t, []float64{0.01, 0.02, 0.1, 0.11}, []float64{0.2, 0.2, 0.2, 0.2})
+	m.Mandate = portfolio.Mandate{MaxHoldings: 2, Groups: []portfolio.Group{{Name: "Dull", Assets: m.Assets[:2]}}, Limits: []portfolio.Limit{atLeast("Dull", 5e-8)}}
+	if a := provenSweep(t, m, 0.2)[0]; a.Weights[2] != 0 || a.Weights[0]+a.Weights[1] == 0 {
+		t.Errorf("weights %v, want the last and one of the first two", a.Weights)
+	}
+}
+
 func TestDiscreteLimitsThatClashAreNamed(t *testing.T) {
 	var sectors portfolio.Mandate
 	for k := range 11 { // far too many ways to try

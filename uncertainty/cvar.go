@@ -100,9 +100,8 @@ type cvarLoss struct {
 	slopes []float64 // their rows of the block
 
 	// At the last call of Value:
-	all     []float64 // c by scenario
-	crowded bool      // whether a scenario that is no item has come halfway to the tail
-	missed  float64   // Σ max(c_t - λ, 0) over those that are no items
+	all    []float64 // c by scenario
+	missed float64   // Σ max(c_t - λ, 0) over those that are no items
 
 	moved, centre []float64
 	root, gram    []float64 // R, with R'R the Hessian, and that product
@@ -134,20 +133,12 @@ func (l *cvarLoss) Value(z []float64, tau float64) (float64, error) {
 		l.c[k] = l.all[t]
 	}
 	value := l.value(tau)
-	highest := math.Inf(-1)
 	l.missed = 0
 	for t, c := range l.all {
-		if c > min(highest, l.price) && !l.isItem[t] {
-			highest, l.missed = max(highest, c), l.missed+max(c-l.price, 0)
+		if c > l.price && !l.isItem[t] {
+			l.missed += c - l.price
 		}
 	}
-	above := 0
-	for _, c := range l.c {
-		if c >= highest {
-			above++
-		}
-	}
-	l.crowded = float64(2*above) < l.capacity+float64(l.near)
 	return value + l.missed, nil
 }
 
@@ -168,7 +159,7 @@ func (l *cvarLoss) Derivatives(grad []float64, h *gsipcore.Hessian, weight float
 	if len(grad) > maxDenseAssets {
 		return fmt.Errorf("the cvar set cannot move more than %d weights at once", maxDenseAssets)
 	}
-	if l.crowded {
+	if l.missed > 0 {
 		l.admit()
 		l.findPrice()
 	}
