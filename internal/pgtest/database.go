@@ -13,6 +13,8 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"github.com/robustport/robustport/internal/needed"
 )
 
 // Roles that may log in to a [Database]. None is a superuser, and only Owner may create anything.
@@ -61,7 +63,7 @@ func (d Database) Pooled(tb testing.TB, role string, size int) string {
 		program, err = exec.LookPath("/usr/sbin/pgbouncer")
 	}
 	if err != nil {
-		missing(tb, "no pgbouncer found: install it (apt-get install pgbouncer, brew install pgbouncer)")
+		needed.Missing(tb, "no pgbouncer found: install it (apt-get install pgbouncer, brew install pgbouncer)")
 	}
 	dir, err := os.MkdirTemp(d.server.dir, "pool")
 	require(tb, err, "")

@@ -11,12 +11,13 @@ import (
 	"crypto/rand"
 	"errors"
 	"os"
-	"strconv"
 	"strings"
 	"sync"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/robustport/robustport/internal/needed"
 )
 
 var errNotInstalled = errors.New("no Postgres server binaries found: install postgresql (apt-get install postgresql, brew install postgresql)")
@@ -78,18 +79,8 @@ func requireOwn(tb testing.TB, err error) {
 func require(tb testing.TB, err error, advice string) {
 	tb.Helper()
 	if errors.Is(err, errNotInstalled) {
-		missing(tb, err.Error()+advice)
+		needed.Missing(tb, err.Error()+advice)
 	} else if err != nil {
 		tb.Fatal(err)
-	}
-}
-
-// missing skips a test for want of a program, or fails it if CI is true.
-func missing(tb testing.TB, message string) {
-	tb.Helper()
-	if ci, _ := strconv.ParseBool(os.Getenv("CI")); ci {
-		tb.Fatal(message)
-	} else {
-		tb.Skip(message)
 	}
 }

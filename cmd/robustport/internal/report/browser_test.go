@@ -21,6 +21,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
+	"github.com/robustport/robustport/internal/needed"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
 )
@@ -35,10 +36,8 @@ type tab struct {
 func openTab(t *testing.T, page string) *tab {
 	t.Helper()
 	browser, err := exec.LookPath("chromium")
-	if err != nil && os.Getenv("CI") == "true" {
-		t.Fatal("CI needs chromium on the PATH")
-	} else if err != nil {
-		t.Skip("install chromium (apt-get install chromium) to test the page in a browser")
+	if err != nil {
+		needed.Missing(t, "install chromium (apt-get install chromium) to test the page in a browser")
 	}
 	path := filepath.Join(t.TempDir(), "report.html")
 	check(t, os.WriteFile(path, []byte(page), 0o600))
