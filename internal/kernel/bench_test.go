@@ -68,3 +68,12 @@ func BenchmarkDot(b *testing.B) {
 		measure(b, fmt.Sprint(n), 2*n, func() { Dot(x, y) })
 	}
 }
+
+func BenchmarkElementwise(b *testing.B) {
+	for _, n := range []int{5, 20, 200, 2000} {
+		x, y := random(n, 1), random(n, 2)
+		measure(b, fmt.Sprint("Axpy/", n), 2*n, func() { Axpy(0.5, x, y) })
+		measure(b, fmt.Sprint("Scale/", n), n, func() { Scale(x, -1) })
+		measure(b, fmt.Sprint("MaxAbs/", n), n, func() { MaxAbs(x) })
+	}
+}

@@ -17,6 +17,32 @@ func dot(x, y []float64) float64 {
 	return dotPortable(x, y)
 }
 
+func axpy(alpha float64, x, y []float64) {
+	if useAVX2 {
+		axpyAVX2(alpha, x, y)
+	} else {
+		axpyPortable(alpha, x, y)
+	}
+}
+
+// shortVector is the length below which a scalar loop costs less than a call.
+const shortVector = 8
+
+func scale(x []float64, alpha float64) {
+	if useAVX2 && len(x) >= shortVector {
+		scaleAVX2(x, alpha)
+	} else {
+		scalePortable(x, alpha)
+	}
+}
+
+func maxAbs(x []float64) float64 {
+	if useAVX2 && len(x) >= shortVector {
+		return maxAbsAVX2(x)
+	}
+	return maxAbsPortable(x)
+}
+
 func mulVec(dst, a []float64, stride int, x []float64) {
 	if useAVX2 {
 		mulVecAVX2(dst, a, stride, x)
@@ -33,26 +59,27 @@ func addRows(dst []float64, alpha float64, a []float64, stride int, x []float64)
 	}
 }
 
-// panelWidth is the number of values in a vector register.
+// panelWidth is the number of vectors in a panel of addTile.
 func panelWidth() int {
-	switch {
-	case useAVX512:
+	if useAVX512 {
 		return 8
-	case useAVX2:
-		return 4
-	default:
-		return portableWidth
 	}
+	return narrowWidth
 }
 
 func addTile(c []float64, stride int, alpha float64, a, b []float64, depth int) {
-	switch {
-	case useAVX512:
+	if useAVX512 {
 		addTileAVX512(c, stride, alpha, a, b, depth)
-	case useAVX2:
-		addTileAVX2(c, stride, alpha, a, b, depth)
-	default:
-		addTilePortable(c, stride, alpha, a, b, depth)
+	} else {
+		addNarrowTile(c, stride, alpha, a, b, depth, narrowWidth, narrowWidth*depth)
+	}
+}
+
+func addNarrowTile(c []float64, stride int, alpha float64, a, b []float64, depth, step, gap int) {
+	if useAVX2 {
+		addNarrowTileAVX2(c, stride, alpha, a, b, depth, step, gap)
+	} else {
+		addNarrowTilePortable(c, stride, alpha, a, b, depth, step, gap)
 	}
 }
 
@@ -63,13 +90,22 @@ func addTile(c []float64, stride int, alpha float64, a, b []float64, depth int) 
 func dotAVX2(x, y []float64) float64
 
 //go:noescape
+func axpyAVX2(alpha float64, x, y []float64)
+
+//go:noescape
+func scaleAVX2(x []float64, alpha float64)
+
+//go:noescape
+func maxAbsAVX2(x []float64) float64
+
+//go:noescape
 func mulVecAVX2(dst, a []float64, stride int, x []float64)
 
 //go:noescape
 func addRowsAVX2(dst []float64, alpha float64, a []float64, stride int, x []float64)
 
 //go:noescape
-func addTileAVX2(c []float64, stride int, alpha float64, a, b []float64, depth int)
+func addNarrowTileAVX2(c []float64, stride int, alpha float64, a, b []float64, depth, step, gap int)
 
 //go:noescape
 func addTileAVX512(c []float64, stride int, alpha float64, a, b []float64, depth int)

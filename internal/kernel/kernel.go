@@ -2,10 +2,10 @@
 // Matrices are row-major slices with a stride.
 //
 // On amd64 the inner loops are assembly, chosen at run time: AVX2 with FMA, and
-// AVX-512 for matrix products. Other machines, and builds with the purego tag,
-// use portable Go. The paths differ by rounding; on any one path, results do not
-// depend on the number of threads. Small sizes start no goroutine and, once a
-// shared buffer has grown, allocate nothing.
+// AVX-512 for matrix products. On arm64 they are NEON. Other machines, and builds
+// with the purego tag, use portable Go. The paths differ by rounding; on any one
+// path, results do not depend on the number of threads. Small sizes start no
+// goroutine and, once a shared buffer has grown, allocate nothing.
 package kernel
 
 // threadedValues is the size of matrix from which MulVec gains by threads.
@@ -18,7 +18,7 @@ func Dot(x, y []float64) float64 {
 
 // Axpy adds alpha times x to y, which is at least as long as x.
 func Axpy(alpha float64, x, y []float64) {
-	addRows(y[:len(x)], alpha, x, 0, []float64{1}) // x is a matrix of one row
+	axpy(alpha, x, y[:len(x)])
 }
 
 // MulVec sets dst to A x, where A has len(dst) rows and len(x) columns.
@@ -61,19 +61,7 @@ func AddRows(dst []float64, alpha float64, a []float64, stride int, x []float64)
 }
 
 // Scale multiplies x by alpha.
-func Scale(x []float64, alpha float64) {
-	for i := range x {
-		x[i] *= alpha
-	}
-}
+func Scale(x []float64, alpha float64) { scale(x, alpha) }
 
 // MaxAbs returns the largest magnitude in x, passing over NaN.
-func MaxAbs(x []float64) float64 {
-	largest := 0.0
-	for _, v := range x {
-		if v > largest || -v > largest {
-			largest = max(v, -v)
-		}
-	}
-	return largest
-}
+func MaxAbs(x []float64) float64 { return maxAbs(x) }

@@ -19,7 +19,7 @@ type path struct {
 }
 
 // awkward lies on both sides of every vector width, tile and block.
-var awkward = []int{1, 2, 3, 4, 5, 7, 8, 9, 12, 13, 15, 16, 17, 23, 24, 25, 31, 32, 33, 39, 40, 41, 55, 127, 128, 129, 191, 192, 193, 257, 389}
+var awkward = []int{1, 2, 3, 4, 5, 7, 8, 9, 12, 13, 15, 16, 17, 23, 24, 25, 31, 32, 33, 39, 40, 41, 55, 127, 128, 129, 191, 192, 193, 255, 256, 257, 389}
 
 // guard is the number of NaNs on each side of a test's slices.
 const guard = 32
@@ -119,6 +119,29 @@ func TestDotAndAxpy(t *testing.T) {
 	}
 }
 
+func TestScaleAndMaxAbs(t *testing.T) {
+	for n := range 40 {
+		x := random(n, 1)
+		agree(t, fmt.Sprint("scale/", n), floats.ScaleTo(make([]float64, n), -0.7, x), func(t *testing.T) []float64 {
+			got := fenced(t, x)
+			Scale(got, -0.7)
+			return got
+		})
+		// The largest takes every place in turn, among numbers and among NaNs.
+		for _, others := range [][]float64{x, slices.Repeat([]float64{math.NaN()}, n)} {
+			agree(t, fmt.Sprint("maxAbs/", n), slices.Repeat([]float64{3}, n), func(*testing.T) []float64 {
+				got := make([]float64, n)
+				for i := range got {
+					y := append(slices.Clone(others), 4)
+					y[i] = -3
+					got[i] = MaxAbs(y[:n])
+				}
+				return got
+			})
+		}
+	}
+}
+
 func TestMulVecAndAddRows(t *testing.T) {
 	shapes := [][2]int{{1031, 1021}}
 	for _, rows := range []int{1, 2, 3, 4, 5, 8, 9, 22} {
@@ -172,7 +195,7 @@ func TestProducts(t *testing.T) {
 }
 
 func TestCholeskyAndSolve(t *testing.T) {
-	for _, n := range append([]int{701}, awkward...) {
+	for _, n := range append([]int{14, 18, 20, 22, 26, 28, 701}, awkward...) {
 		a, b := definite(n), random(n, 2)
 		full := slices.Clone(a)
 		Mirror(full, n)

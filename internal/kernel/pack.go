@@ -44,8 +44,7 @@ func (o operand) packFour(dst []float64, depth, width int) {
 		}
 		return
 	}
-	v0, v1 := o.data[:depth], o.data[o.across:][:depth]
-	v2, v3 := o.data[2*o.across:][:depth], o.data[3*o.across:][:depth]
+	v0, v1, v2, v3 := fourRows(o.data, o.across, depth)
 	for t := range v0 {
 		lanes := (*[4]float64)(dst[t*width:])
 		lanes[0], lanes[1], lanes[2], lanes[3] = v0[t], v1[t], v2[t], v3[t]

@@ -1,7 +1,6 @@
 package kernel
 
-// portableWidth is the panel width of addTilePortable.
-const portableWidth = 4
+import "math"
 
 // dotShort is small enough to be inlined, which wins on a few terms.
 func dotShort(x, y []float64) float64 {
@@ -31,6 +30,22 @@ func axpyPortable(alpha float64, x, y []float64) {
 	}
 }
 
+func scalePortable(x []float64, alpha float64) {
+	for i := range x {
+		x[i] *= alpha
+	}
+}
+
+func maxAbsPortable(x []float64) float64 {
+	largest := 0.0
+	for _, v := range x {
+		if size := math.Abs(v); size > largest {
+			largest = size
+		}
+	}
+	return largest
+}
+
 func mulVecPortable(dst, a []float64, stride int, x []float64) {
 	for i := range dst {
 		dst[i] = dotPortable(x, a[i*stride:])
@@ -43,15 +58,16 @@ func addRowsPortable(dst []float64, alpha float64, a []float64, stride int, x []
 	}
 }
 
-// addTilePortable adds alpha times the product of one panel of a and tilePanels
-// of b to c. It sums 2 × 4 entries at a time, which fit any machine's registers.
-func addTilePortable(c []float64, stride int, alpha float64, a, b []float64, depth int) {
-	const w = portableWidth
+// addNarrowTilePortable adds alpha times the product of one panel of a and
+// tilePanels of b to c. A panel's terms are step values apart, and b's panels gap
+// values. It sums 2 × 4 entries at a time, which fit any machine's registers.
+func addNarrowTilePortable(c []float64, stride int, alpha float64, a, b []float64, depth, step, gap int) {
+	const w = narrowWidth
 	for panel := range tilePanels {
-		right := b[panel*w*depth : (panel+1)*w*depth]
+		right := b[panel*gap : panel*gap+(depth-1)*step+w]
 		for i := 0; i < w; i += 2 {
 			var s0, s1, s2, s3, t0, t1, t2, t3 float64
-			for k := 0; k+w <= len(right); k += w {
+			for k := 0; k+w <= len(right); k += step {
 				x, y := (*[2]float64)(a[k+i:k+i+2]), (*[w]float64)(right[k:k+w])
 				s0, t0 = s0+x[0]*y[0], t0+x[1]*y[0]
 				s1, t1 = s1+x[0]*y[1], t1+x[1]*y[1]

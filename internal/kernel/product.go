@@ -7,6 +7,8 @@ import "sync"
 const (
 	// tilePanels is the number of panels across a tile, which is one panel high.
 	tilePanels = 3
+	// narrowWidth is the number of vectors in a panel on every path but AVX-512.
+	narrowWidth = 4
 	// maxTile is the number of values in the largest tile of any path.
 	maxTile = 8 * 8 * tilePanels
 	// blockDepth is how many terms are packed at once: a panel fits the L1 cache.
@@ -40,21 +42,6 @@ func RowProducts(dst, a, b []float64, m, n int) {
 	}
 	clear(dst[:m*m])
 	addProducts(dst, m, 1, operand{data: a, across: n, along: 1}, operand{data: b, across: n, along: 1}, m, n)
-}
-
-// Mirror copies the lower triangle of the n × n matrix a (stride n) to the upper.
-func Mirror(a []float64, n int) {
-	const side = 32
-	for top := 0; top < n; top += side {
-		for left := top; left < n; left += side {
-			for i := top; i < min(top+side, n); i++ {
-				row := a[i*n : i*n+min(left+side, n)]
-				for j := max(left, i+1); j < len(row); j++ {
-					row[j] = a[j*n+i]
-				}
-			}
-		}
-	}
 }
 
 // product is one step of addProducts: depth terms of every sum, from term on.

@@ -6,13 +6,12 @@
 // three panels of b (at R8, R9 and R10) to c (at DI, with R12 values to a row).
 // Each row of the tile lives in three registers until all CX terms are summed.
 
-// PANELS points R9 and R10 at the panels after R8, of the given bytes to a term.
-#define PANELS(bytes) \
-	IMUL3Q $bytes, CX, AX; \
-	LEAQ   (R8)(AX*1), R9; \
-	LEAQ   (R9)(AX*1), R10; \
-	MOVQ   DI, DX; \
-	XORQ   AX, AX
+// PANELS points R9 and R10 at the panels after R8, which are AX values apart.
+#define PANELS \
+	LEAQ (R8)(AX*8), R9; \
+	LEAQ (R9)(AX*8), R10; \
+	MOVQ DI, DX; \
+	XORQ AX, AX
 
 // START zeroes a row's sums, and fetches its place in c (at DX) meanwhile.
 #define START(xor, bytes, s0, s1, s2) \
@@ -42,16 +41,19 @@
 	VMOVUPD     s2, (2*bytes)(DI); \
 	LEAQ        (DI)(R12*8), DI
 
-// func addTileAVX2(c []float64, stride int, alpha float64, a, b []float64, depth int)
+// func addNarrowTileAVX2(c []float64, stride int, alpha float64, a, b []float64, depth, step, gap int)
 //
 // The tile is 4 × 12.
-TEXT ·addTileAVX2(SB), NOSPLIT, $0-96
+TEXT ·addNarrowTileAVX2(SB), NOSPLIT, $0-112
 	MOVQ c_base+0(FP), DI
 	MOVQ stride+24(FP), R12
 	MOVQ a_base+40(FP), SI
 	MOVQ b_base+64(FP), R8
 	MOVQ depth+88(FP), CX
-	PANELS(32)
+	MOVQ step+96(FP), BX
+	SHLQ $3, BX
+	MOVQ gap+104(FP), AX
+	PANELS
 	START(VXORPD, 32, Y4, Y5, Y6)
 	START(VXORPD, 32, Y7, Y8, Y9)
 	START(VXORPD, 32, Y10, Y11, Y12)
@@ -66,7 +68,7 @@ term:
 	TERM(1, Y3, Y0, Y1, Y2, Y7, Y8, Y9)
 	TERM(2, Y3, Y0, Y1, Y2, Y10, Y11, Y12)
 	TERM(3, Y3, Y0, Y1, Y2, Y13, Y14, Y15)
-	ADDQ    $32, AX
+	ADDQ    BX, AX
 	DECQ    CX
 	JNE     term
 
@@ -87,7 +89,9 @@ TEXT ·addTileAVX512(SB), NOSPLIT, $0-96
 	MOVQ a_base+40(FP), SI
 	MOVQ b_base+64(FP), R8
 	MOVQ depth+88(FP), CX
-	PANELS(64)
+	MOVQ CX, AX
+	SHLQ $3, AX
+	PANELS
 	START(VPXORQ, 64, Z8, Z9, Z10)
 	START(VPXORQ, 64, Z11, Z12, Z13)
 	START(VPXORQ, 64, Z14, Z15, Z16)
