@@ -17,7 +17,9 @@ out:                    # for report: the HTML file to write
 # Risk level and uncertainty set
 theta:                  # 1.5, [0.5, 1, 2] or 0:3:0.25; unset is 1.5 for one level, 0:3:0.25 for many
 breach-rate:            # in place of theta: the probability that the worst case is broken, such as 0.1
-confidence:             # in place of theta: the probability that the set holds the returns
+confidence:             # in place of theta: the probability that the ellipsoid holds the returns
+max-sharpe: false       # in place of theta: true takes the largest theta whose worst case is still risk-free
+risk-free: 0            # for max-sharpe: the riskless return over the horizon
 set: ellipsoid          # ellipsoid, position, box, budget or cvar
 kappa: 1                # for position: how fast the radius grows away from the anchor
 anchor: equal           # for position: equal, holdings, or a file of asset,weight
@@ -29,14 +31,25 @@ min-weight: 0           # least weight of every asset; below 0 allows short sale
 max-weight:             # greatest weight of every asset, such as 0.1
 max-leverage:           # greatest sum of absolute weights, such as 1.6 for 130/30
 groups:                 # a file of asset,group
-limits:                 # a file of name,min,max for assets and groups
+limits:                 # a file of name,min,max for assets, groups and factors
 holdings:               # a file of asset,weight, or of asset,shares with an optional CASH row
 max-turnover:           # greatest sum of absolute changes from the holdings
 cost-bps: 0             # cost of trading, in basis points of the amount traded
+costs:                  # a file of asset,bps; an asset that it omits pays cost-bps
+
+# Benchmark, caps and counts
+benchmark:              # equal, a file of asset,weight, or the name of a column of the data
+relative: false         # true takes the worst case of the return above the benchmark's
+max-active:             # greatest difference of any weight from the benchmark's
+max-tracking-error:     # greatest tracking error over the horizon, such as 0.03
+max-volatility:         # greatest volatility over the horizon, such as 0.1
+floor:                  # find the most expected return whose worst case is at least this, such as -0.1
+max-holdings:           # hold at most this many assets
+min-position:           # hold each asset at this size or more, or not at all
+time-limit:             # for those two: how long to search each level; unset is 10s
 
 # Estimate
 mean:                   # sample, shrunk, zero, equilibrium, or a file of forecasts; unset is sample, or shrunk with breach-rate
-benchmark:              # for equilibrium: equal, or a file of asset,weight; unset is equal
 market-aversion:        # for equilibrium: the risk aversion of the benchmark's holders; unset is 2.5
 views:                  # a file of view,return,confidence: Black-Litterman views on top of mean
 covariance:             # shrunk, sample, diagonal, ledoit-wolf, ewma, factor, or a file with a matrix; unset is shrunk

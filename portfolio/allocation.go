@@ -26,6 +26,10 @@ type Valuation struct {
 	Volatility float64
 	// TrackingError is sqrt((w - b)'V(w - b)), and nil without a benchmark b.
 	TrackingError *float64
+	// ActiveExpected is ȳ·(w - b), likewise.
+	ActiveExpected *float64
+	// ActiveRisk is sqrt((w - b)'S(w - b)), and nil unless the mandate is relative.
+	ActiveRisk *float64
 	// Radius is θ, or Θ(w) for a position-dependent set.
 	Radius float64
 	Cost   float64
@@ -48,6 +52,8 @@ type Allocation struct {
 	// Record stands behind a worst case that was asked for by its breach rate,
 	// and is nil for any other.
 	Record *Record
+	// Totals are set in a [Run], from [Model.Totals].
+	Totals []Total
 }
 
 // Binding is a limit that holds the worst case down.

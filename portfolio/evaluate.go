@@ -34,13 +34,14 @@ func (m Model) value(w []float64, theta float64) Valuation {
 	worst := curve.Worst(w)
 	v := Valuation{Expected: kernel.Dot(w, m.Estimate.Mean), Risk: worst.Risk, Radius: worst.Radius, WorstCaseReturns: worst.Returns}
 	if m.Mandate.Relative {
-		v.Risk = uncertainty.Set{}.Worst(m.Estimate, w, 1).Risk
+		v.ActiveRisk, v.Risk = &worst.Risk, uncertainty.Set{}.Worst(m.Estimate, w, 1).Risk
 	}
 	if v.Volatility = v.Risk; m.Estimate.ReturnsCovariance() != m.Estimate.Covariance {
 		v.Volatility = m.Estimate.Volatility(w)
 	}
 	if b != nil {
 		v.TrackingError = new(limit.Deviation(m.Estimate, b).Worst(w).Loss)
+		v.ActiveExpected = new(v.Expected - kernel.Dot(b, m.Estimate.Mean))
 	}
 	if m.Mandate.HasCosts() {
 		for i, held := range limit.Held(&m.Mandate, len(w)) {

@@ -45,14 +45,23 @@ const (
 )
 
 // Spread is the standard deviation in which [Valuation.Deviations] counts: the
-// risk, or the volatility where the risk is only the error of the mean.
-func (v Valuation) Spread() float64 { return max(v.Risk, v.Volatility) }
+// risk, or the volatility where the risk is only the error of the mean. Under
+// a relative mandate both are those of the active weights.
+func (v Valuation) Spread() float64 {
+	if v.ActiveRisk != nil {
+		return max(*v.ActiveRisk, *v.TrackingError)
+	}
+	return max(v.Risk, v.Volatility)
+}
 
 // Deviations is how many standard deviations the worst case lies below the
 // expected return. Unlike θ it means the same for every set. Weights without
 // risk have their Radius.
 func (v Valuation) Deviations() float64 {
 	loss, spread := v.Expected-v.Cost-v.WorstCase, v.Spread()
+	if v.ActiveRisk != nil {
+		loss = *v.ActiveExpected - v.Cost - v.WorstCase
+	}
 	// Rounding must not make an ellipsoid's differ from its radius.
 	if math.Abs(loss-v.Radius*spread) <= 1e-14*(math.Abs(v.Expected)+math.Abs(v.WorstCase)) || spread == 0 {
 		return v.Radius

@@ -1,6 +1,10 @@
 package portfolio
 
-import "time"
+import (
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // Run is a solve or a sweep, with all that is needed to show and reproduce it.
 type Run struct {
@@ -22,6 +26,8 @@ type Run struct {
 	Assets   []string
 	// Mean is ȳ, by asset.
 	Mean []float64
+	// Benchmark is the weights b, by asset, or nil.
+	Benchmark []float64
 	// Luck is the share of the differences between the assets' sample means that
 	// chance explains, at the last trade of a backtest. It is nil unless ȳ comes
 	// from the sample mean of at least two risky assets.
@@ -52,4 +58,25 @@ type Timing struct {
 	ReadSeconds     float64 `json:"read_seconds"`
 	EstimateSeconds float64 `json:"estimate_seconds"`
 	SolveSeconds    float64 `json:"solve_seconds"`
+}
+
+// ActiveWeights returns some weights less the benchmark's, or nil without a benchmark.
+func (r *Run) ActiveWeights(weights []float64) []float64 {
+	if r.Benchmark == nil {
+		return nil
+	}
+	return floats.SubTo(make([]float64, len(weights)), weights, r.Benchmark)
+}
+
+// Gap returns the most by which other weights could beat one of the run's
+// allocations, or nil without a proof. It is in the worst case, but under a floor in
+// the expected return less costs.
+func (r *Run) Gap(a Allocation) *float64 {
+	if a.UpperBound == nil {
+		return nil
+	}
+	if r.Settings.Floor != nil {
+		return new(max(*a.UpperBound-(a.Expected-a.Cost), 0))
+	}
+	return new(max(*a.UpperBound-a.WorstCase, 0))
 }

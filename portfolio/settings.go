@@ -32,6 +32,8 @@ type Settings struct {
 	Theta      []float64 `json:"theta,omitempty"`
 	Confidence []float64 `json:"confidence,omitempty"`
 	BreachRate []float64 `json:"breach-rate,omitempty"`
+	MaxSharpe  bool      `json:"max-sharpe,omitempty"`
+	RiskFree   float64   `json:"risk-free,omitempty"`
 	Kappa      float64   `json:"kappa"`
 	Anchor     string    `json:"anchor,omitempty"`
 	Gamma      *float64  `json:"gamma,omitempty"`
@@ -45,6 +47,17 @@ type Settings struct {
 	Holdings    string   `json:"holdings,omitempty"`
 	MaxTurnover *float64 `json:"max-turnover,omitempty"`
 	CostBps     float64  `json:"cost-bps,omitempty"`
+	Costs       string   `json:"costs,omitempty"`
+
+	Relative         bool     `json:"relative,omitempty"`
+	MaxActive        *float64 `json:"max-active,omitempty"`
+	MaxTrackingError *float64 `json:"max-tracking-error,omitempty"`
+	MaxVolatility    *float64 `json:"max-volatility,omitempty"`
+	Floor            *float64 `json:"floor,omitempty"`
+	MaxHoldings      int      `json:"max-holdings,omitempty"`
+	MinPosition      float64  `json:"min-position,omitempty"`
+	// TimeLimit is written as 30s or 2m.
+	TimeLimit string `json:"time-limit,omitempty"`
 
 	// Every is for backtests.
 	Every int `json:"every,omitempty"`

@@ -53,11 +53,13 @@ func (t *transaction) insertFigures(ctx context.Context, key strategyKey, result
 	horizons, low, high := result.BreachInterval(s)
 	_, err := t.ExecContext(ctx, `
 		INSERT INTO strategies (run_id, strategy, theta, confidence, final_wealth, annual_return, annual_volatility,
-			sharpe, max_drawdown, turnover, costs, promises, breaches, skipped, target, independent_horizons, rate_low, rate_high)
-		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18)`,
+			sharpe, max_drawdown, turnover, costs, promises, breaches, skipped, target, independent_horizons, rate_low, rate_high,
+			active_return, tracking_error, information_ratio)
+		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21)`,
 		key.run, key.strategy, sql.NullFloat64{Float64: s.Theta, Valid: key.strategy > 0}, sql.NullFloat64{Float64: s.Confidence, Valid: s.Confidence > 0},
 		s.FinalWealth, s.AnnualReturn, s.AnnualVolatility, s.Sharpe, s.MaxDrawdown, s.Turnover, s.Costs, s.Promises, s.Breaches, s.Skipped,
-		sql.NullFloat64{Float64: s.Target, Valid: s.Target > 0}, horizons, sql.NullFloat64{Float64: low, Valid: horizons > 0}, sql.NullFloat64{Float64: high, Valid: horizons > 0})
+		sql.NullFloat64{Float64: s.Target, Valid: s.Target > 0}, horizons, sql.NullFloat64{Float64: low, Valid: horizons > 0}, sql.NullFloat64{Float64: high, Valid: horizons > 0},
+		s.ActiveReturn, s.TrackingError, s.InformationRatio)
 	return err
 }
 
@@ -80,11 +82,15 @@ func (t *transaction) insertStrategyTrades(ctx context.Context, key strategyKey,
 		if err != nil {
 			return err
 		}
+		totals, err := asList(&trade.Totals).Value()
+		if err != nil {
+			return err
+		}
 		breached := sql.NullBool{Bool: trade.Breached(), Valid: trade.Realised != nil}
-		rows[i] = []any{key.run, key.strategy, trade.Row, trade.Theta, trade.Turnover, trade.Cost, trade.Promised, trade.Realised, breached, positions, record}
+		rows[i] = []any{key.run, key.strategy, trade.Row, trade.Theta, trade.Turnover, trade.Cost, trade.Promised, trade.Realised, breached, positions, record, totals}
 	}
 	return t.copyRows(ctx, "strategy_trades",
-		[]string{"run_id", "strategy", "step", "theta", "turnover", "cost", "promised", "realised", "breached", "positions", "record"}, rows)
+		[]string{"run_id", "strategy", "step", "theta", "turnover", "cost", "promised", "realised", "breached", "positions", "record", "totals"}, rows)
 }
 
 // LoadBacktest returns a backtest as it was saved. It returns [ErrNotFound] for any other run.
@@ -124,9 +130,9 @@ func (t *transaction) loadBacktest(ctx context.Context, id int64) (*backtest.Res
 func (t *transaction) loadStrategies(ctx context.Context, id int64) ([]backtest.Strategy, error) {
 	strategies, err := collect(ctx, t, func(s *backtest.Strategy) []any {
 		return []any{&s.Theta, &s.Confidence, &s.FinalWealth, &s.AnnualReturn, &s.AnnualVolatility, &s.Sharpe,
-			&s.MaxDrawdown, &s.Turnover, &s.Costs, &s.Promises, &s.Breaches, &s.Skipped, &s.Target}
+			&s.MaxDrawdown, &s.Turnover, &s.Costs, &s.Promises, &s.Breaches, &s.Skipped, &s.Target, &s.ActiveReturn, &s.TrackingError, &s.InformationRatio}
 	}, `SELECT coalesce(theta, 0), coalesce(confidence, 0), final_wealth, annual_return, annual_volatility, sharpe,
-			max_drawdown, turnover, costs, promises, breaches, skipped, coalesce(target, 0)
+			max_drawdown, turnover, costs, promises, breaches, skipped, coalesce(target, 0), active_return, tracking_error, information_ratio
 		FROM strategies WHERE run_id = $1 ORDER BY strategy`, id)
 	if err != nil {
 		return nil, err
@@ -139,8 +145,9 @@ func (t *transaction) loadStrategies(ctx context.Context, id int64) ([]backtest.
 			return nil, err
 		}
 		s.Trades, err = collect(ctx, t, func(trade *backtest.Trade) []any {
-			return []any{&trade.Row, &trade.Theta, &trade.Turnover, &trade.Cost, &trade.Promised, &trade.Realised, asJSON(&trade.Positions), orNull(&trade.Record)}
-		}, `SELECT step, theta, turnover, cost, promised, realised, positions, record
+			return []any{&trade.Row, &trade.Theta, &trade.Turnover, &trade.Cost, &trade.Promised, &trade.Realised, asJSON(&trade.Positions), orNull(&trade.Record),
+				asList(&trade.Totals)}
+		}, `SELECT step, theta, turnover, cost, promised, realised, positions, record, totals
 			FROM strategy_trades WHERE run_id = $1 AND strategy = $2 ORDER BY step`, id, number)
 		if err != nil {
 			return nil, err

@@ -75,6 +75,25 @@ func (c optionalJSON[T]) Scan(src any) error {
 	return asJSON(c.value).Scan(src)
 }
 
+// listColumn writes and reads a list as JSON, and an empty one as null.
+type listColumn[T any] struct{ items *[]T }
+
+func asList[T any](items *[]T) listColumn[T] { return listColumn[T]{items} }
+
+func (c listColumn[T]) Value() (driver.Value, error) {
+	if len(*c.items) == 0 {
+		return nil, nil //nolint:nilnil // nil is SQL's null
+	}
+	return asJSON(c.items).Value()
+}
+
+func (c listColumn[T]) Scan(src any) error {
+	if *c.items = nil; src == nil {
+		return nil
+	}
+	return asJSON(c.items).Scan(src)
+}
+
 // day and instant write times as text that Postgres parses, and that SQLite
 // sorts and passes to its date functions.
 func day(t time.Time) string     { return t.Format(time.DateOnly) }

@@ -44,11 +44,15 @@ func (t *transaction) loadRun(ctx context.Context, id int64) (*portfolio.Run, er
 	}
 	run.Allocations, err = collect(ctx, t, func(a *portfolio.Allocation) []any {
 		return []any{&a.Theta, &a.Status, &a.WorstCase, &a.UpperBound, &a.Expected, &a.Risk, &a.Radius, &a.Cost,
-			asJSON(&a.Binding), asJSON(&a.Diagnostics), vectorColumn{&a.Weights}, vectorColumn{&a.WorstCaseReturns}, &a.Volatility, orNull(&a.Record)}
+			asJSON(&a.Binding), asJSON(&a.Diagnostics), vectorColumn{&a.Weights}, vectorColumn{&a.WorstCaseReturns}, &a.Volatility, orNull(&a.Record),
+			&a.TrackingError, &a.ActiveExpected, &a.ActiveRisk, asList(&a.Totals)}
 	}, `SELECT theta, status, worst_case, upper_bound, expected, risk, radius, cost,
-			binding, diagnostics, weights, worst_case_returns, volatility, record
+			binding, diagnostics, weights, worst_case_returns, volatility, record, tracking_error, active_expected, active_risk, totals
 		FROM levels WHERE run_id = $1 ORDER BY level`, id)
-	return run, err
+	if err != nil {
+		return nil, err
+	}
+	return run, t.loadBenchmark(ctx, run)
 }
 
 // Summary is a run's line in a list.

@@ -54,6 +54,9 @@ func (t *transaction) insertRun(ctx context.Context, run *portfolio.Run, now tim
 	if err := t.insertLevels(ctx, id, run.Allocations); err != nil {
 		return 0, err
 	}
+	if err := t.insertBenchmark(ctx, id, run); err != nil {
+		return 0, err
+	}
 	out := t.positions()
 	for level, a := range run.Allocations {
 		if err := out.add(ctx, t.dialect.positionRows(positions{id, int64(level), run.Assets, a.Weights, a.WorstCaseReturns})...); err != nil {
@@ -92,11 +95,15 @@ func (t *transaction) insertLevels(ctx context.Context, id int64, allocations []
 		if err != nil {
 			return err
 		}
+		totals, err := asList(&a.Totals).Value()
+		if err != nil {
+			return err
+		}
 		rows[level] = []any{id, level, a.Theta, string(a.Status), a.WorstCase, a.UpperBound, a.Expected, a.Risk, a.Radius, a.Cost,
-			binding, diagnostics, pack(a.Weights), pack(a.WorstCaseReturns), a.Volatility, record}
+			binding, diagnostics, pack(a.Weights), pack(a.WorstCaseReturns), a.Volatility, record, a.TrackingError, a.ActiveExpected, a.ActiveRisk, totals}
 	}
 	return t.copyRows(ctx, "levels", []string{"run_id", "level", "theta", "status", "worst_case", "upper_bound", "expected", "risk", "radius", "cost",
-		"binding", "diagnostics", "weights", "worst_case_returns", "volatility", "record"}, rows)
+		"binding", "diagnostics", "weights", "worst_case_returns", "volatility", "record", "tracking_error", "active_expected", "active_risk", "totals"}, rows)
 }
 
 // checkRun refuses what the two databases would not both give back unchanged.
@@ -107,15 +114,20 @@ func checkRun(run *portfolio.Run) error {
 	if err := checkNames(run.Assets...); err != nil {
 		return err
 	}
+	if run.Benchmark != nil && len(run.Benchmark) != len(run.Assets) {
+		return fmt.Errorf("the benchmark has %d weights for %d assets", len(run.Benchmark), len(run.Assets))
+	}
 	for _, a := range run.Allocations {
 		if len(a.Weights) != len(run.Assets) || len(a.WorstCaseReturns) != len(run.Assets) {
 			return fmt.Errorf("θ = %g has %d weights and %d returns for %d assets", a.Theta, len(a.Weights), len(a.WorstCaseReturns), len(run.Assets))
 		}
 		figures := []float64{a.Theta, a.WorstCase, a.Expected, a.Risk, a.Volatility, a.Radius, a.Cost}
-		if a.UpperBound != nil {
-			figures = append(figures, *a.UpperBound)
+		for _, figure := range []*float64{a.UpperBound, a.TrackingError, a.ActiveExpected, a.ActiveRisk} {
+			if figure != nil {
+				figures = append(figures, *figure)
+			}
 		}
-		if slices.ContainsFunc(slices.Concat(figures, a.Weights, a.WorstCaseReturns), math.IsNaN) {
+		if slices.ContainsFunc(slices.Concat(figures, a.Weights, a.WorstCaseReturns, run.Benchmark), math.IsNaN) {
 			return errors.New("the run has a figure that is not a number")
 		}
 	}

@@ -110,6 +110,9 @@ type Options struct {
 	// RowsPerYear tells cash from risky assets, and scales the prior of
 	// ShrinkMean. If it is 0, the horizon counts as a year.
 	RowsPerYear float64
+	// Benchmark, unless nil, is a column that the others are measured against. It
+	// takes no part in their estimate, and is tied to them by a regression.
+	Benchmark *int
 }
 
 // FromReturns estimates ȳ = H × mean and S = H × covariance from simple returns,
@@ -132,8 +135,16 @@ func FromReturns(ctx context.Context, returns *mat.Dense, options Options) (*Est
 	if err != nil {
 		return nil, err
 	}
-	e := &Estimate{Mean: make([]float64, assets), scenarios: &scenarios{s, math.Sqrt(options.Horizon)}}
-	ratio := options.varianceRatio(rows)
+	if options.Benchmark != nil {
+		return s.withBenchmark(ctx, options)
+	}
+	return s.moments(ctx, options)
+}
+
+// moments estimates ȳ and S, with every column an asset like the others.
+func (s *series) moments(ctx context.Context, options Options) (_ *Estimate, err error) {
+	e := &Estimate{Mean: make([]float64, s.assets), scenarios: &scenarios{s, math.Sqrt(options.Horizon)}}
+	ratio := options.varianceRatio(s.rows)
 	for i := range e.Mean {
 		e.Mean[i] = options.Horizon * s.mean[i]
 		if !(math.Abs(e.Mean[i]) <= maxMagnitude && max(ratio, 1)*options.Horizon*s.variance(i) <= maxMagnitude) {
@@ -214,6 +225,10 @@ func (o Options) validate(rows, assets int) error {
 		return fault.Inputf("a covariance needs at least 2 returns, and there is only 1: give more history, or widen --from, --to or --window")
 	case !(o.RowsPerYear >= 0) || math.IsInf(o.RowsPerYear, 0):
 		return fault.Inputf("a year must be a positive number of rows, not %g", o.RowsPerYear)
+	case o.Benchmark != nil && (*o.Benchmark < 0 || *o.Benchmark >= assets || assets < 2):
+		return fault.Inputf("the benchmark must be one of the %d columns, and leave another to buy", assets)
+	case o.Benchmark != nil && o.Given == nil && assets > maxDenseAssets:
+		return fault.Inputf("a benchmark that is a column needs a dense covariance, and %d assets are too many (the limit is %d): give its weights in a file", assets, maxDenseAssets)
 	case o.Given != nil && o.Given.n != assets:
 		return fault.Inputf("the covariance has %d assets, and the returns have %d", o.Given.n, assets)
 	case o.Given == nil && assets > maxDenseAssets && o.Estimator != Diagonal && o.Estimator != Factor:

@@ -28,6 +28,8 @@ type Family struct {
 	// Polyhedral is set if the loss is piecewise linear in the weights, and
 	// NeedsHistory if the estimate must come from [FromReturns].
 	Polyhedral, NeedsHistory bool
+	// Unit is what θ counts, if not standard deviations.
+	Unit string
 
 	shape shape
 }
@@ -61,7 +63,7 @@ var families = []Family{
 	{Kind: Budget, shape: budget{}, Polyhedral: true, Help: "only Γ assets do", Parameters: []Parameter{
 		{"gamma", "Γ =", "how many assets, `G`, may take their worst return at once"},
 	}},
-	{Kind: CVaR, shape: cvar{}, Polyhedral: true, NeedsHistory: true, Help: "θ times the mean shortfall of the history's worst rows", Parameters: []Parameter{
+	{Kind: CVaR, shape: cvar{}, Polyhedral: true, NeedsHistory: true, Unit: "mean shortfalls of the worst rows", Help: "θ times the mean shortfall of the history's worst rows", Parameters: []Parameter{
 		{"tail", "α =", "the worst rows are the share `A` of all"},
 	}},
 }

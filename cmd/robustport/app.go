@@ -20,7 +20,7 @@ import (
 const rootHelp = `robustport chooses the portfolio weights whose worst case is best.
 
 Forecasts of returns are always wrong. Instead of trusting one, robustport takes
-every outcome within θ (theta) standard deviations of the forecast, and finds the
+every outcome within a distance θ (theta) of the forecast, and finds the
 weights that earn most in the worst of them. At θ = 0 it trusts the forecast and
 buys the best asset; as θ grows it gives up expected return for safety.
 

@@ -19,7 +19,8 @@ const backtestHelp = `Walk forward through a history, and see whether each risk 
 The first trade follows the first --window returns, and another comes every --every
 rows. Each is solved as "robustport solve" would, from the window before it and
 nothing later. Weights drift between trades, and costs and turnover apply to the
-drifted holdings. Equal weights are run beside the levels as a benchmark.
+drifted holdings. The --benchmark, or else equal weights, is run beside the levels.
+Where a floor or a cap on risk cannot be met, a trade comes as close as it can.
 
 The breach rate is how often the weights went on to earn less, over the horizon,
 than the worst case that they promised. With --breach-rate, each trade takes its θ

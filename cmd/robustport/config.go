@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -123,7 +124,11 @@ func (c *config) apply(flags *pflag.FlagSet, layers *viper.Viper) error {
 	var errs []error
 	flags.VisitAll(func(f *pflag.Flag) {
 		s := c.lookup(layers, f.Name)
-		stronger := func(rival string) bool { return c.lookup(layers, rival).source > s.source }
+		stronger := func(name string) bool {
+			rival := c.lookup(layers, name)
+			on, notBool := strconv.ParseBool(rival.text)
+			return rival.source > s.source && (name != "max-sharpe" || on || notBool != nil)
+		}
 		// One way to give risk levels replaces the others when it comes from a stronger source.
 		replaced := slices.Contains(option.LevelSettings, f.Name) && slices.ContainsFunc(option.LevelSettings, stronger)
 		if f.Changed || f.Name == "help" || s.source == fromDefault || replaced {
@@ -155,6 +160,9 @@ func (c *config) lookup(layers *viper.Viper, name string) setting {
 // namesFile reports whether the config file's text for a flag is a path. Where
 // the flag is a word or a file, a file of that name beside the config file wins.
 func (c *config) namesFile(f *pflag.Flag, text string) bool {
+	if f.Name == "benchmark" { // it may also be a column
+		return option.LooksLikePath(text) || option.IsFile(c.resolve(text))
+	}
 	if words, either := f.Annotations[wordOrPathKey]; either {
 		return !slices.Contains(words, strings.ToLower(text)) || option.IsFile(c.resolve(text))
 	}

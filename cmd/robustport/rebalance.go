@@ -17,6 +17,7 @@ import (
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/store"
 )
@@ -99,7 +100,7 @@ func (a *app) rebalance(ctx context.Context, flags rebalanceFlags, names []strin
 			result.Log(options.Log)
 		}
 	}
-	results, err := a.runEntries(ctx, entries, flags, options)
+	results, err := a.runEntries(ctx, entries, flags, options, bar)
 	bar.stop()
 	if err != nil {
 		return err
@@ -151,7 +152,7 @@ func (a *app) markPrinted(ctx context.Context, results []nightly.Result) {
 }
 
 // runEntries returns a result for each entry, in the same order.
-func (a *app) runEntries(ctx context.Context, entries []entry, flags rebalanceFlags, options nightly.Options) ([]nightly.Result, error) {
+func (a *app) runEntries(ctx context.Context, entries []entry, flags rebalanceFlags, options nightly.Options, bar *progress) ([]nightly.Result, error) {
 	results := make([]nightly.Result, len(entries))
 	var jobs []job.Spec
 	var places []int
@@ -165,6 +166,7 @@ func (a *app) runEntries(ctx context.Context, entries []entry, flags rebalanceFl
 			options.Done(results[i])
 			continue
 		}
+		j.Searching = func(state portfolio.SearchState) { bar.describe(render.Text(e.name) + ", " + searchLabel(state)) }
 		jobs, places = append(jobs, j), append(places, i)
 	}
 	var done []nightly.Result

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -26,6 +27,7 @@ type jobFlags struct {
 func (j *jobFlags) declare(flags *pflag.FlagSet, defaultTheta string) {
 	j.declareSet(flags, defaultTheta)
 	j.declareMandate(flags)
+	j.declareCaps(flags)
 	j.declareEstimate(flags)
 	j.declareData(flags)
 }
@@ -37,10 +39,12 @@ func (j *jobFlags) declareLabels(flags *pflag.FlagSet) {
 }
 
 func (j *jobFlags) declareSet(flags *pflag.FlagSet, defaultTheta string) {
-	levelsFlag(flags, &j.Theta, "theta", "risk level θ: guard against `X` standard deviations of bad luck")
+	levelsFlag(flags, &j.Theta, "theta", "risk level θ: guard against `X` standard deviations of bad luck (for cvar, X mean shortfalls)")
 	flags.Lookup("theta").DefValue = defaultTheta
 	levelsFlag(flags, &j.BreachRate, "breach-rate", "in place of θ, the probability `P` that the worst case is broken, checked on earlier data")
-	levelsFlag(flags, &j.Confidence, "confidence", "in place of θ, the probability `P` that the set holds the returns")
+	levelsFlag(flags, &j.Confidence, "confidence", "in place of θ, the probability `P` that the ellipsoid holds the returns")
+	flags.BoolVar(&j.MaxSharpe, "max-sharpe", false, "in place of θ, the largest θ whose worst case is still --risk-free: the highest Sharpe ratio")
+	numberFlag(flags, &j.RiskFree, "risk-free", 0, "for max-sharpe: the riskless return `R` over the horizon (default 0)")
 	sets, help := uncertainty.Names(), map[string]string{}
 	for _, family := range uncertainty.Families() {
 		for _, p := range family.Parameters {
@@ -70,7 +74,7 @@ func (j *jobFlags) declareMandate(flags *pflag.FlagSet) {
 	optionalFlag(flags, &j.MaxWeight, "max-weight", "greatest weight `X` of every asset, such as 0.1")
 	optionalFlag(flags, &j.MaxLeverage, "max-leverage", "greatest sum `X` of absolute weights, such as 1.6 for 130/30")
 	pathFlag(flags, &j.Groups, "groups", "`FILE` of asset,group")
-	pathFlag(flags, &j.Limits, "limits", "`FILE` of name,min,max for assets and groups")
+	pathFlag(flags, &j.Limits, "limits", "`FILE` of name,min,max for assets, groups and factors")
 	pathFlag(flags, &j.Holdings, "holdings", "`FILE` of asset,weight, or of asset,shares with an optional CASH row")
 	flags.StringVar(&j.HoldingsHeaderRow, "holdings-header-row", "", "`LINE` of the holdings' header, or none, if not as detected")
 	flags.StringVar(&j.HoldingsAssetColumn, "holdings-asset-column", "", "`COLUMN` of the holdings' names, by name or number")
@@ -80,12 +84,26 @@ func (j *jobFlags) declareMandate(flags *pflag.FlagSet) {
 	flags.StringVar(&j.HoldingsCash, "holdings-cash", "", "`NAMES` of the holdings that are cash, with commas; none if CASH is a stock")
 	optionalFlag(flags, &j.MaxTurnover, "max-turnover", "greatest sum `X` of absolute changes from the holdings")
 	numberFlag(flags, &j.CostBps, "cost-bps", 0, "cost of trading: `B` basis points of the amount traded")
+	pathFlag(flags, &j.Costs, "costs", "`FILE` of asset,bps; an asset that it omits pays --cost-bps")
+}
+
+func (j *jobFlags) declareCaps(flags *pflag.FlagSet) {
+	wordOrPathFlag(flags, &j.Benchmark, "benchmark", option.Benchmarks,
+		"what to measure against: equal, a `FILE` of asset,weight, or the name of a column of the data, which is then never bought")
+	flags.BoolVar(&j.Relative, "relative", false, "take the worst case of the return above the benchmark's")
+	optionalFlag(flags, &j.MaxActive, "max-active", "greatest difference `X` of any weight from the benchmark's")
+	optionalFlag(flags, &j.MaxTrackingError, "max-tracking-error", "greatest tracking error `X` over the horizon, such as 0.03")
+	optionalFlag(flags, &j.MaxVolatility, "max-volatility", "greatest volatility `X` over the horizon, such as 0.1")
+	optionalFlag(flags, &j.Floor, "floor", "find the most expected return whose worst case is at least `X`, such as -0.1")
+	countFlag(flags, &j.MaxHoldings, "max-holdings", 0, "hold at most `K` assets")
+	numberFlag(flags, &j.MinPosition, "min-position", 0, "hold each asset at a size of at least `X`, or not at all")
+	flags.StringVar(&j.TimeLimit, "time-limit", "",
+		"for max-holdings and min-position: search each level for at most this `DURATION` (default "+portfolio.DefaultTimeLimit.String()+")")
 }
 
 func (j *jobFlags) declareEstimate(flags *pflag.FlagSet) {
 	wordOrPathFlag(flags, &j.Mean, "mean", option.Means,
 		"expected returns: "+strings.Join(option.Means, ", ")+", or a `FILE` of asset,mean that may be dated (default sample; shrunk with --breach-rate)")
-	wordOrPathFlag(flags, &j.Benchmark, "benchmark", option.Benchmarks, "for equilibrium: equal, or a `FILE` of asset,weight (default equal)")
 	optionalFlag(flags, &j.MarketAversion, "market-aversion", "for equilibrium: the risk aversion `D` of the benchmark's holders (default 2.5)")
 	pathFlag(flags, &j.Views, "views", "`FILE` of view,return,confidence: Black-Litterman views on top of --mean")
 	wordOrPathFlag(flags, &j.Covariance, "covariance", option.Covariances,
@@ -122,8 +140,10 @@ func (j *jobFlags) declareData(flags *pflag.FlagSet) {
 func (a *app) spec(flags jobFlags, data []string) job.Spec {
 	asOf, _ := option.ParseDate(flags.asOf) // the flag has checked it
 	flags.Data = data
+	typed := a.config.typedFlags()
+	typedLevels := slices.ContainsFunc(option.LevelSettings, func(flag string) bool { return slices.Contains(typed, flag) })
 	return job.Spec{
-		Settings: flags.Settings, ZeroKappa: true, Strict: a.config.typedFlags(),
+		Settings: flags.Settings, Strict: typed, SharedLevels: !typedLevels,
 		Portfolio: flags.label, AsOf: asOf, Stdin: a.stdin,
 	}
 }

@@ -27,6 +27,8 @@ in ten, give --breach-rate 0.1 instead. It takes the luck out of the means, choo
 θ from how such promises fared on earlier data, and shows that record.
 
 ` + setHelp() + `
+For cvar, θ counts mean shortfalls and not standard deviations; 1 is the usual level.
+
 FILE is a history of prices or returns (several files, or a folder, will do), or a
 table of asset,mean,sigma. "robustport inspect" shows how it is read.`
 
@@ -39,6 +41,8 @@ func newSolveCommand(a *app) *cobra.Command {
   robustport solve prices.csv --breach-rate 0.1
   robustport solve prices.csv --mean equilibrium --views views.csv
   robustport solve prices.csv --groups sectors.csv --limits limits.csv
+  robustport solve prices.csv --benchmark index.csv --max-tracking-error 0.03 --max-holdings 30
+  robustport solve prices.csv --breach-rate 0.05 --floor=-0.1
   robustport solve prices.csv --holdings now.csv --cost-bps 10 --max-turnover 0.2
   robustport solve moments.csv --correlation corr.csv --format json --no-store`,
 	})

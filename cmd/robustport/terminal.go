@@ -1,7 +1,9 @@
 package main
 
 import (
+	"fmt"
 	"io"
+	"math"
 	"os"
 	"sync"
 	"time"
@@ -9,6 +11,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
+	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/job"
 )
 
@@ -40,15 +43,16 @@ type progress struct {
 	mu      sync.Mutex
 	done    int
 	stopped bool
+	label   string
 	bar     *progressbar.ProgressBar
 }
 
 // startProgress begins a bar of total steps, or a spinner for unknownSteps.
 // Call stop before printing anything else.
 func (a *app) startProgress(label string, total int) *progress {
-	p := &progress{}
+	p := &progress{label: label}
 	if isTerminal(a.stderr) {
-		time.AfterFunc(progressDelay, func() { p.show(a.stderr, label, total) })
+		time.AfterFunc(progressDelay, func() { p.show(a.stderr, total) })
 	}
 	return p
 }
@@ -63,10 +67,28 @@ func (a *app) followJob(spec *job.Spec, label string) (stop func()) {
 		}
 		bar.set(done)
 	}
+	spec.Searching = func(state portfolio.SearchState) { bar.describe(searchLabel(state)) }
 	return func() { bar.stop() }
 }
 
-func (p *progress) show(w io.Writer, label string, total int) {
+// searchLabel says how a search under a limit on holdings stands.
+func searchLabel(s portfolio.SearchState) string {
+	if math.IsInf(s.Best, -1) {
+		return fmt.Sprintf("θ=%.3g: no weights yet", s.Theta)
+	}
+	return fmt.Sprintf("θ=%.3g: best %.5f, gap %.1e", s.Theta, s.Best, max(s.Bound-s.Best, 0))
+}
+
+// describe replaces the label.
+func (p *progress) describe(label string) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.label = label; p.bar != nil && !p.stopped {
+		p.bar.Describe(label)
+	}
+}
+
+func (p *progress) show(w io.Writer, total int) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.stopped {
@@ -79,7 +101,7 @@ func (p *progress) show(w io.Writer, label string, total int) {
 	}
 	p.bar = progressbar.NewOptions(total, style,
 		progressbar.OptionSetWriter(w),
-		progressbar.OptionSetDescription(label),
+		progressbar.OptionSetDescription(p.label),
 		progressbar.OptionSetWidth(30),
 		progressbar.OptionThrottle(100*time.Millisecond),
 		progressbar.OptionClearOnFinish(),

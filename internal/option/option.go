@@ -5,6 +5,7 @@ package option
 import (
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -39,8 +40,8 @@ const (
 	DefaultAversion = 2.5
 )
 
-// LevelSettings are the ways to give risk levels. Each takes a list.
-var LevelSettings = []string{"theta", "confidence", "breach-rate"}
+// LevelSettings are the ways to give risk levels. All but the last take a list.
+var LevelSettings = []string{"theta", "confidence", "breach-rate", "max-sharpe"}
 
 // Choice lists the words that a setting may be.
 type Choice []string
@@ -67,6 +68,26 @@ func (c Choice) Parse(text string) (string, error) {
 // or else a file. A file that bears a word's name wins over the word.
 func (c Choice) NamesFile(text string) bool {
 	return text != "" && (!slices.Contains(c, strings.ToLower(text)) || IsFile(text))
+}
+
+// BenchmarkNamesFile reports whether a benchmark is a path, and not a word or the
+// name of a column. Those may have dots and slashes too, as BRK.B and EUR/USD do.
+func BenchmarkNamesFile(text string) bool { return IsFile(text) || LooksLikePath(text) }
+
+// LooksLikePath reports whether text is written as only a file would be.
+func LooksLikePath(text string) bool {
+	endings := []string{".csv", ".tsv", ".txt", ".gz", ".zip", ".xlsx", ".parquet"}
+	return text == "-" || filepath.IsAbs(text) || strings.HasPrefix(text, ".") && strings.ContainsAny(text, `/\`) ||
+		slices.Contains(endings, strings.ToLower(filepath.Ext(text)))
+}
+
+// ParseDuration reads a positive length of time. An empty one is 0.
+func ParseDuration(text string) (time.Duration, error) {
+	d, err := time.ParseDuration(text)
+	if text != "" && (err != nil || d <= 0) {
+		return 0, fmt.Errorf("%q is not a length of time above 0 with its unit, such as 30s or 2m", text)
+	}
+	return d, nil
 }
 
 // IsFile reports whether something other than a folder is at path.

@@ -15,10 +15,12 @@ type account struct {
 	// weights is by the data's column, and held lists those that were bought.
 	weights []float64
 	held    []int
+	// rates has the last cost of trading each column, at which one that has left is sold.
+	rates []float64
 }
 
 func newAccount(assets int) *account {
-	return &account{Strategy: Strategy{Wealth: []float64{1}}, value: 1, weights: make([]float64, assets)}
+	return &account{Strategy: Strategy{Wealth: []float64{1}}, value: 1, weights: make([]float64, assets), rates: make([]float64, assets)}
 }
 
 // ruined reports whether all was lost. Such an account stays at 0.
@@ -77,25 +79,37 @@ func (a *account) holdingsAmong(columns []int) (weights []float64, elsewhere flo
 }
 
 // rebalance trades to weights on a decision's assets, selling any others, and
-// pays for it out of wealth.
-func (a *account) rebalance(d *decision, weights []float64) Trade {
+// pays a mandate's costs out of wealth.
+func (a *account) rebalance(d *decision, weights []float64, costs *portfolio.Mandate) Trade {
 	t := Trade{Row: d.row}
 	for k, w := range weights {
 		a.weights[d.columns[k]] -= w
+		a.rates[d.columns[k]] = costs.CostRate(k)
 	}
-	for _, change := range a.weights {
+	for asset, change := range a.weights {
 		t.Turnover += math.Abs(change)
+		t.Cost += a.rates[asset] * math.Abs(change)
 	}
-	t.Cost = min(t.Turnover*d.Model.Mandate.CostBps/10_000, 1)
+	t.Cost = min(t.Cost, 1)
 	a.value *= 1 - t.Cost
 	a.hold(d.columns, weights)
 	return t
 }
 
+// track trades to the mandate's benchmark, which like an index pays no costs. Without
+// one it trades to equal weights, which pay as the strategies do.
+func (a *account) track(d *decision) {
+	weights, costs := d.Model.Mandate.Benchmark, new(portfolio.Mandate)
+	if n := len(d.columns); weights == nil {
+		weights, costs = slices.Repeat([]float64{1 / float64(n)}, n), &d.Model.Mandate
+	}
+	a.Trades = append(a.Trades, a.rebalance(d, weights, costs))
+}
+
 // follow trades to an allocation, and records its promise.
 func (a *account) follow(d *decision, allocation portfolio.Allocation) {
-	t := a.rebalance(d, allocation.Weights)
-	t.Theta, t.Promised = allocation.Theta, new(allocation.WorstCase)
+	t := a.rebalance(d, allocation.Weights, &d.Model.Mandate)
+	t.Theta, t.Promised, t.Totals = allocation.Theta, new(allocation.WorstCase), allocation.Totals
 	if t.Record = allocation.Record; t.Record != nil {
 		a.Target = t.Record.Target
 	}

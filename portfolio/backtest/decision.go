@@ -40,9 +40,9 @@ func (w *walk) prepare(ctx context.Context, s stop) *decision {
 	d.records = recordsAt(w.tallies, w.rows[s.row])
 	d.timing.EstimateSeconds = time.Since(start).Seconds()
 
-	if mandate := d.Model.Mandate; mandate.CostBps == 0 && mandate.MaxTurnover == nil && !w.AnchorHoldings {
+	if mandate := d.Model.Mandate; !mandate.HasCosts() && mandate.MaxTurnover == nil && !w.AnchorHoldings {
 		start = time.Now()
-		d.swept = d.solveAll(ctx)
+		d.swept = d.solveAll(ctx, w.Levels)
 		d.timing.SolveSeconds = time.Since(start).Seconds()
 	}
 	return d
@@ -70,7 +70,7 @@ func (w *walk) state(ctx context.Context, d *decision, s stop) (err error) {
 	if d.Problem, err = w.Problem(ctx, d.returns); err != nil {
 		return err
 	}
-	if w.Targets == nil && len(d.Thetas) != w.Levels || !slices.Equal(d.Model.Assets, d.returns.Assets) || d.Horizon < 1 {
+	if w.Targets == nil && d.RiskFree == nil && len(d.Thetas) != w.Levels || !slices.Equal(d.Model.Assets, d.returns.Assets) || d.Horizon < 1 {
 		return errors.New("the problem needs a θ for each level, the assets of its returns, and a horizon")
 	}
 	return nil
@@ -101,6 +101,9 @@ func (w *walk) windowRows(s stop) []int {
 func (d *decision) realised(a portfolio.Allocation) float64 {
 	sum := 0.0
 	for k, w := range a.Weights {
+		if mandate := &d.Model.Mandate; mandate.Relative {
+			w -= mandate.Benchmark[k]
+		}
 		if w != 0 {
 			sum += w * d.outcome[d.columns[k]]
 		}
@@ -141,12 +144,17 @@ func (w *walk) trade(ctx context.Context, d *decision) error {
 		case answer.err != nil:
 			return answer.err
 		default:
+			totals, err := d.Model.Totals(answer.Weights)
+			if err != nil {
+				return err
+			}
+			answer.Totals = totals
 			a.follow(d, answer.Allocation)
 			w.journal.solved(d.row, answer)
 		}
 	}
-	if n := len(d.columns); !w.benchmark.ruined() {
-		w.benchmark.Trades = append(w.benchmark.Trades, w.benchmark.rebalance(d, slices.Repeat([]float64{1 / float64(n)}, n)))
+	if !w.benchmark.ruined() {
+		w.benchmark.track(d)
 	}
 	return ctx.Err()
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -29,6 +30,10 @@ type Figures struct {
 	Promises, Breaches int
 	// Skipped counts the trades not made because the mandate was infeasible.
 	Skipped int
+	// ActiveReturn is AnnualReturn less the benchmark's, and TrackingError is the
+	// AnnualVolatility of the difference between their returns. InformationRatio is the
+	// first over the second, and nil if that is 0. All are nil for the benchmark.
+	ActiveReturn, TrackingError, InformationRatio *float64
 }
 
 // BreachRate returns Breaches over Promises, or nil when there is no promise to judge.
@@ -109,6 +114,20 @@ func (s *Strategy) measure(rowsPerYear float64, fromCash bool) {
 		if t.Breached() {
 			s.Breaches++
 		}
+	}
+}
+
+// compare derives the figures against a benchmark. Both have been measured.
+func (s *Strategy) compare(benchmark Strategy, rowsPerYear float64) {
+	s.ActiveReturn, s.TrackingError = new(s.AnnualReturn-benchmark.AnnualReturn), new(0.0)
+	own, other := rowReturns(s.Wealth), rowReturns(benchmark.Wealth)
+	rows := min(len(own), len(other))
+	floats.Sub(own[:rows], other[:rows])
+	// Weights are exact to about 1e-9, and a ratio of what that leaves would be noise.
+	const negligibleDifference = 1e-8
+	if deviation := stat.StdDev(own[:rows], nil); deviation > negligibleDifference {
+		*s.TrackingError = deviation * math.Sqrt(rowsPerYear)
+		s.InformationRatio = new(min(max(*s.ActiveReturn / *s.TrackingError, -math.MaxFloat64), math.MaxFloat64))
 	}
 }
 

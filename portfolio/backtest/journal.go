@@ -1,6 +1,7 @@
 package backtest
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -25,6 +26,10 @@ type journal struct {
 	clash error
 	// overruns has the row of each trade that had to pass the turnover cap.
 	overruns []int
+	// eased has the row of each allocation for which a floor or a cap gave way, and
+	// unmet is the first such clash.
+	eased []int
+	unmet error
 	// unproven counts the allocations that are not proven optimal, out of solves.
 	unproven, solves int
 	// recordWarnings are those of the record behind the targets.
@@ -94,6 +99,9 @@ func (j *journal) solved(row int, a answer) {
 	if a.Status != portfolio.Optimal {
 		j.unproven++
 	}
+	if a.unmet != nil {
+		j.eased, j.unmet = append(j.eased, row), cmp.Or(j.unmet, a.unmet)
+	}
 	if a.overCap {
 		j.overruns = append(j.overruns, row)
 	}
@@ -124,9 +132,14 @@ func (w *walk) warnings(r *Result) []string {
 		warnf("%d of %d allocations passed --max-turnover, by as little as it took to bring drifted holdings back within the other limits; first on %s",
 			len(j.overruns), j.solves, w.label(j.overruns[0]))
 	}
-	if j := w.journal; j.unproven > 0 {
-		warnf("%d of %d allocations have the status %s: their worst case is exact, but better weights are not ruled out",
-			j.unproven, j.solves, portfolio.Local)
+	warnings = append(warnings, w.easedWarnings()...)
+	if j, m := w.journal, w.opening.Model.Mandate; j.unproven > 0 {
+		advice := ""
+		if m.MaxHoldings > 0 || m.MinPosition > 0 {
+			advice = "; a longer --time-limit may prove them"
+		}
+		warnf("%d of %d allocations have the status %s: their worst case is exact, but better weights are not ruled out%s",
+			j.unproven, j.solves, portfolio.Local, advice)
 	}
 	warnings = append(warnings, w.journal.recordWarnings...)
 	for _, s := range r.Strategies {

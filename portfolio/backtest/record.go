@@ -2,12 +2,12 @@ package backtest
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"runtime"
 	"slices"
 	"sync"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -41,9 +41,10 @@ const (
 	// A set whose θ counts for less than a standard deviation climbs on from the
 	// ladder, doubling θ, to so many deviations or so large a θ.
 	ladderDeviations, ladderTheta = 3, 1e4
-	// rungReach is the ratio up to which a solve stands for higher levels, if the
-	// mandate is infeasible at the next.
-	rungReach = 1.25
+	// firstWeights is a time limit that has always passed. A search under a limit on
+	// holdings then stops at the first weights it finds, the same on every machine.
+	// The record asks how such weights fare, and needs no proof that they are the best.
+	firstWeights = 10 * time.Nanosecond
 )
 
 // trial is one date of the record: what was promised at each θ, and what came of it.
@@ -51,8 +52,6 @@ type trial struct {
 	// row is the walk's, and end is the data's row on which the horizon ends.
 	row, horizon, end int
 	rungs             []rung
-	// most is the most deviations at which the mandate allowed a promise.
-	most float64
 	// understated is the factor by which the model's standard deviations may be too small.
 	understated float64
 }
@@ -177,17 +176,14 @@ func (w *walk) try(ctx context.Context, s stop) (*trial, error) {
 	}
 	model := d.Model
 	model.Mandate.Holdings, model.Mandate.MaxTurnover, model.Mandate.CostBps = nil, nil, 0
-	allocations, complete, err := climb(ctx, model)
+	model.Mandate.Costs, model.Search = nil, portfolio.Search{TimeLimit: firstWeights}
+	allocations, err := climb(ctx, model)
 	if err != nil {
 		return nil, err
 	}
 	t := &trial{row: s.row, horizon: d.Horizon, end: w.rows[s.row+d.Horizon], understated: understated(model)}
 	for _, a := range allocations {
 		t.rungs = append(t.rungs, rung{a.Deviations(), a.Spread(), a.WorstCase, d.realised(a)})
-		t.most = max(t.most, rungReach*a.Deviations())
-	}
-	if complete {
-		t.most = math.Inf(1)
 	}
 	return t, nil
 }
@@ -201,23 +197,24 @@ func understated(model portfolio.Model) float64 {
 	return 1
 }
 
-// climb solves a model up the ladder. The climb is not complete if the mandate
-// becomes infeasible on the way, as a floor on the worst case does.
-func climb(ctx context.Context, model portfolio.Model) (allocations []portfolio.Allocation, complete bool, err error) {
+// climb solves a model up the ladder. A floor or a cap that cannot be met gives way as
+// in a backtest, so every date counts at every level. Otherwise the cautious levels
+// would be judged on the calm dates alone, on which the floor allowed them.
+func climb(ctx context.Context, model portfolio.Model) (allocations []portfolio.Allocation, err error) {
 	model.Search.Serial = true // the dates share the cores
-	for sweeps := slices.Clone(ladder); len(sweeps) > 0; sweeps = sweeps[1:] {
-		thetas := sweeps[0]
-		solved := 0
-		more, err := model.Sweep(ctx, thetas, func(done int) { solved = done })
-		_, infeasible := errors.AsType[*portfolio.InfeasibleError](err)
-		switch {
-		case infeasible && solved > 0:
-			more, err = model.Sweep(ctx, thetas[:solved], nil)
-			return append(allocations, more...), false, err
-		case infeasible && allocations != nil:
-			return allocations, false, nil
-		case err != nil:
-			return nil, false, err
+	sweeps := slices.Clone(ladder)
+	if model.Mandate.Floor != nil { // it may fail at any rung, and then at all above
+		sweeps = slices.Collect(slices.Chunk(slices.Concat(ladder...), 1))
+	}
+	for ; len(sweeps) > 0; sweeps = sweeps[1:] {
+		solve := func(m portfolio.Model) ([]portfolio.Allocation, error) { return m.Sweep(ctx, sweeps[0], nil) }
+		more, _, err := easing(&model, solve)
+		if err != nil && model.Mandate.Floor != nil { // it leaves too little room to find weights in
+			model.Mandate.Floor = nil
+			more, _, err = easing(&model, solve)
+		}
+		if err != nil {
+			return nil, err
 		}
 		allocations = append(allocations, more...)
 		top := allocations[len(allocations)-1]
@@ -225,5 +222,5 @@ func climb(ctx context.Context, model portfolio.Model) (allocations []portfolio.
 			sweeps = append(sweeps, []float64{2 * top.Theta, 4 * top.Theta})
 		}
 	}
-	return allocations, true, nil
+	return allocations, nil
 }

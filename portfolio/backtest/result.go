@@ -22,15 +22,15 @@ type Result struct {
 	// RowsPerYear is what the annual figures take a year to be.
 	RowsPerYear float64
 	Strategies  []Strategy
-	// Benchmark holds equal weights. It trades on the same rows and pays the
-	// same costs, but has no mandate and promises nothing.
+	// Benchmark trades on the same rows, but has no mandate and promises nothing. It
+	// holds the mandate's benchmark, free of costs, or else equal weights, which pay them.
 	Benchmark Strategy
 }
 
 // Strategy is the record of one risk level.
 type Strategy struct {
 	// Theta is θ. Under a Confidence it moves with the number of assets, and under
-	// a Target with the record. This is its value at the last trade.
+	// a Target or the highest Sharpe ratio with the data. This is its value at the last trade.
 	Theta float64
 	// Confidence is the probability that θ stands for, or 0.
 	Confidence float64
@@ -58,10 +58,13 @@ type Trade struct {
 	Promised *float64
 	// Realised is what the weights earned if left alone for the horizon, less
 	// the cost that Promised allows for. It is nil where nothing was promised
-	// or the data ends within the horizon.
+	// or the data ends within the horizon. Under a relative mandate, both are
+	// above the benchmark's return.
 	Realised *float64
 	// Record is what Theta was chosen from, under a [Strategy.Target].
 	Record *portfolio.Record
+	// Totals are those of the groups and factors after the trade.
+	Totals []portfolio.Total
 }
 
 // Position is the weight of one held asset.

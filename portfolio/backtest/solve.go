@@ -1,11 +1,11 @@
 package backtest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
 	"runtime"
-	"slices"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -18,7 +18,9 @@ type answer struct {
 	portfolio.Allocation
 	// overCap is set if the turnover cap had to give way.
 	overCap bool
-	err     error
+	// unmet is the clash of a floor or a cap that had to.
+	unmet error
+	err   error
 }
 
 func (a answer) infeasible() bool {
@@ -57,7 +59,7 @@ func (w *walk) modelFor(d *decision, a *account) portfolio.Model {
 	model := d.Model
 	holdings, proceeds := a.holdingsAmong(d.columns)
 	model.Mandate.Holdings = holdings
-	if w.AnchorHoldings {
+	if w.AnchorHoldings && holdings != nil {
 		model.Set.Anchor = holdings
 	}
 	if limit := model.Mandate.MaxTurnover; limit != nil && len(a.held) > 0 {
@@ -68,37 +70,48 @@ func (w *walk) modelFor(d *decision, a *account) portfolio.Model {
 	return model
 }
 
-// solveAll solves for every strategy, where holdings play no part.
-func (d *decision) solveAll(ctx context.Context) (answers []answer) {
-	for level := range d.records {
-		answers = append(answers, d.solve(ctx, d.Model, level))
-	}
-	if answers != nil {
+// solveAll solves for every strategy, where holdings play no part. One sweep serves
+// them all, unless each has a θ to find or may fail a floor on its own.
+func (d *decision) solveAll(ctx context.Context, levels int) []answer {
+	answers, model := make([]answer, levels), d.Model
+	model.Search.Serial = true // the dates share the cores
+	if d.records != nil || d.RiskFree != nil || model.Mandate.Floor != nil {
+		for level := range answers {
+			answers[level] = d.solve(ctx, model, level)
+		}
 		return answers
 	}
-	model := d.Model
-	model.Search.Serial = true // the dates share the cores
-	allocations, err := model.Sweep(ctx, d.Thetas, nil)
-	answers = slices.Repeat([]answer{{err: err}}, len(d.Thetas))
-	for i, a := range allocations {
-		answers[i].Allocation = a
+	allocations, unmet, err := easing(&model, func(m portfolio.Model) ([]portfolio.Allocation, error) { return m.Sweep(ctx, d.Thetas, nil) })
+	for level := range answers {
+		if answers[level] = (answer{unmet: unmet, err: err}); err == nil {
+			answers[level].Allocation = allocations[level]
+		}
 	}
 	return answers
 }
 
-// solve solves a model at a strategy's θ, or for its target.
+// solve solves a model at a strategy's θ, for its target, or for the highest Sharpe ratio.
 func (d *decision) solve(ctx context.Context, model portfolio.Model, level int) answer {
-	var allocations []portfolio.Allocation
-	var err error
-	if d.records != nil {
-		allocations, err = model.SweepRecords(ctx, d.records[level:level+1], nil)
-	} else {
-		allocations, err = model.Sweep(ctx, d.Thetas[level:level+1], nil)
-	}
+	var unbeaten error
+	allocations, unmet, err := easing(&model, func(m portfolio.Model) ([]portfolio.Allocation, error) {
+		switch {
+		case d.records != nil:
+			return m.SweepRecords(ctx, d.records[level:level+1], nil)
+		case d.RiskFree == nil:
+			return m.Sweep(ctx, d.Thetas[level:level+1], nil)
+		}
+		best, err := m.MaxSharpe(ctx, *d.RiskFree)
+		// As the best expected return falls to the risk-free rate, θ falls to 0.
+		if clash, ok := errors.AsType[*portfolio.InfeasibleError](err); ok && clash.Nearest != nil && clash.Nearest.Highest {
+			unbeaten = err
+			return m.Sweep(ctx, []float64{0}, nil)
+		}
+		return []portfolio.Allocation{best}, err
+	})
 	if err != nil {
 		return answer{err: err}
 	}
-	return answer{Allocation: allocations[0]}
+	return answer{Allocation: allocations[0], unmet: cmp.Or(unmet, unbeaten)}
 }
 
 // capStep is how closely solveOverCap finds the least turnover that is feasible.

@@ -78,9 +78,7 @@ func newTally(trials []*trial, target float64, hindsight bool) *tally {
 	for n, trial := range trials {
 		counts := append([]count(nil), t.counts[n]...)
 		for k, level := range t.levels {
-			if level <= trial.most {
-				counts[k].add(trial.breachedAt(level), trial.row, trial.horizon, &free[k])
-			}
+			counts[k].add(trial.breachedAt(level), trial.row, trial.horizon, &free[k])
 		}
 		t.counts = append(t.counts, counts)
 	}

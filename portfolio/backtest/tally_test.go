@@ -13,7 +13,7 @@ import (
 // one by so many deviations.
 func trialsOf(n, horizon int, shortfall func(k int) float64) (trials []*trial) {
 	for k := range n {
-		trials = append(trials, &trial{row: k, horizon: horizon, end: k + horizon, most: math.Inf(1), rungs: []rung{{1, 1, -1, -shortfall(k)}}})
+		trials = append(trials, &trial{row: k, horizon: horizon, end: k + horizon, rungs: []rung{{1, 1, -1, -shortfall(k)}}})
 	}
 	return trials
 }

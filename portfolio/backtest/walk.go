@@ -47,6 +47,8 @@ type Problem struct {
 	// Model is over the assets of the returns. The walk sets its holdings.
 	Model  portfolio.Model
 	Thetas []float64
+	// RiskFree, unless nil, asks for the highest Sharpe ratio in place of Thetas.
+	RiskFree *float64
 	// Horizon is the number of rows that a worst case is promised for.
 	Horizon  int
 	Warnings []string
@@ -74,9 +76,11 @@ type walk struct {
 // Walk runs a backtest on all cores. Of the result's Run it sets what the plan
 // tells: Assets, Input, Warnings, Timing, and the Window and Every of Settings.
 //
-// A mandate that is infeasible at the first trade is an error. At a later one
-// the turnover cap gives way if that is enough, and otherwise the strategy keeps
-// its holdings. The result warns of both.
+// Where a floor or a cap on risk cannot be met, a strategy comes as close as it can;
+// only if that is so at every trade is it an error. A mandate that is otherwise
+// infeasible is an error at the first trade. At a later one the turnover cap gives
+// way if that is enough, and otherwise the strategy keeps its holdings. The result
+// warns of all three.
 func Walk(ctx context.Context, plan Plan) (*Result, error) {
 	start, end, err := plan.cut()
 	if err != nil {
@@ -95,6 +99,9 @@ func Walk(ctx context.Context, plan Plan) (*Result, error) {
 		w.accounts = append(w.accounts, newAccount(len(plan.Data.Assets)))
 	}
 	if err := w.run(ctx); err != nil {
+		return nil, err
+	}
+	if err := w.neverMet(); err != nil {
 		return nil, err
 	}
 	result, err := w.result()
@@ -217,6 +224,7 @@ func (w *walk) result() (*Result, error) {
 		}
 	}
 	for _, a := range w.accounts {
+		a.compare(w.benchmark.Strategy, r.RowsPerYear)
 		r.Strategies = append(r.Strategies, a.Strategy)
 	}
 	r.Benchmark = w.benchmark.Strategy

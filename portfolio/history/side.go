@@ -173,8 +173,14 @@ func ReadGroups(ctx context.Context, path string, known []string, opts Options) 
 // spelled as in [ReadHoldings], so known should hold the groups' names as well
 // as the assets'.
 func ReadLimits(ctx context.Context, path string, known []string, opts Options) ([]mandate.Limit, Source, error) {
+	return ReadFactorLimits(ctx, path, known, nil, opts)
+}
+
+// ReadFactorLimits is [ReadLimits] where a name may also be one of some factors,
+// whose limits are not weights and may be of any size.
+func ReadFactorLimits(ctx context.Context, path string, known, factors []string, opts Options) ([]mandate.Limit, Source, error) {
 	return readSide(ctx, path, opts, func(f *file) ([]mandate.Limit, error) {
-		r, err := f.readRecords("name,min,max", spellingOf(known), 1, minWords, maxWords)
+		r, err := f.readRecords("name,min,max", spellingOf(slices.Concat(known, factors)), 1, minWords, maxWords)
 		if err != nil {
 			return nil, err
 		}
@@ -182,7 +188,7 @@ func ReadLimits(ctx context.Context, path string, known []string, opts Options) 
 		if err != nil {
 			return nil, err
 		}
-		if err := r.checkLimits(fields); err != nil {
+		if err := r.checkLimits(fields, factors); err != nil {
 			return nil, err
 		}
 		kept, err := r.distinct(fields...)
@@ -196,14 +202,16 @@ func ReadLimits(ctx context.Context, path string, known []string, opts Options) 
 
 // checkLimits refuses what would quietly lift a limit: a side whose header is
 // misspelled, and a percentage without its sign.
-func (r *records) checkLimits(fields [][]float64) error {
+func (r *records) checkLimits(fields [][]float64, factors []string) error {
 	const mostLeveraged = 5
 	if c := r.strayColumn(); c >= 0 {
 		return r.Errorf(r.headerRow, "column %d: %s is neither min nor max", c+1, table.Quote(r.header[c]))
 	}
 	for k, values := range fields {
-		if i := slices.IndexFunc(values, func(v float64) bool { return math.Abs(v) >= mostLeveraged }); i >= 0 {
-			return r.errorAt(i, k, "is too large for a weight; write a fraction (0.25) or use a percent sign (25%)")
+		for i, v := range values {
+			if math.Abs(v) >= mostLeveraged && !slices.Contains(factors, r.names[i]) {
+				return r.errorAt(i, k, "is too large for a weight; write a fraction (0.25) or use a percent sign (25%)")
+			}
 		}
 	}
 	return nil

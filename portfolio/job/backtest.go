@@ -33,11 +33,11 @@ func Backtest(ctx context.Context, spec Spec) (*backtest.Result, error) {
 		return nil, err
 	}
 	data := j.Data
-	files, err := j.readSides(ctx, data.Assets)
+	risk, err := j.readRiskModel(ctx, data.Assets)
 	if err != nil {
 		return nil, err
 	}
-	risk, err := j.readRiskModel(ctx, data.Assets)
+	files, err := j.readSides(ctx, data.Assets, risk)
 	if err != nil {
 		return nil, err
 	}
@@ -67,10 +67,13 @@ func Backtest(ctx context.Context, spec Spec) (*backtest.Result, error) {
 	for i, confidence := range j.Settings.Confidence {
 		result.Strategies[i].Confidence = confidence
 	}
+	if !j.Settings.Relative {
+		result.Warnings = append(result.Warnings, ruinousTrades(result)...)
+	}
 	timing, luck := result.Timing, result.Luck
 	timing.ReadSeconds = readSeconds
 	whole := Problem{job: j, sides: files, basis: &basis{assets: result.Assets, risk: risk, input: result.Input, warnings: data.Warnings}}
-	result.Run = *whole.newRun(slices.Concat(warnings, result.Warnings, ruinousTrades(result)))
+	result.Run = *whole.newRun(slices.Concat(warnings, result.Warnings))
 	result.Timing, result.Luck = timing, luck
 	return result, nil
 }
@@ -156,5 +159,9 @@ func (j *Job) trade(ctx context.Context, files *sides, risk *riskModel, returns 
 	}
 	model, warnings, err := p.Model(nil)
 	warnings = append(warnings, b.notes...)
-	return backtest.Problem{Model: model, Thetas: thetas, Horizon: b.input.Horizon, Warnings: warnings}, err
+	problem := backtest.Problem{Model: model, Thetas: thetas, Horizon: b.input.Horizon, Warnings: warnings}
+	if j.Settings.MaxSharpe {
+		problem.RiskFree = &j.Settings.RiskFree
+	}
+	return problem, err
 }

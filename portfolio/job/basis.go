@@ -52,7 +52,7 @@ type basisKey struct {
 
 func newBasisKey(j *Job, returns *history.Returns) basisKey {
 	s := j.Settings
-	return basisKey{j.Data, returns, fmt.Sprintf("%q %+v", []string{s.Correlation, s.Exposures, s.FactorCovariance, s.Covariance}, j.estimateOptions(s.Horizon, 0))}
+	return basisKey{j.Data, returns, fmt.Sprintf("%q %+v", []string{s.Correlation, s.Exposures, s.FactorCovariance, s.Covariance, j.column}, j.estimateOptions(s.Horizon, 0))}
 }
 
 // selectReturns returns the job's window of a history.
@@ -133,6 +133,9 @@ func (j *Job) estimate(ctx context.Context, returns *history.Returns, risk *risk
 	}
 	options, start := j.estimateOptions(horizon, returns.RowsPerYear), time.Now()
 	options.Given, options.MeasureLuck = risk.covarianceOf(returns.Assets), options.MeasureLuck && shown
+	if options.Benchmark, err = j.columnAmong(returns.Assets); err != nil {
+		return nil, err
+	}
 	estimate, err := uncertainty.FromReturns(ctx, returns.Values, options)
 	if err != nil {
 		return nil, err

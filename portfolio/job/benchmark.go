@@ -2,12 +2,16 @@ package job
 
 import (
 	"context"
+	"fmt"
+	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/history"
 )
@@ -17,40 +21,134 @@ func (r sideReader) readBenchmark(ctx context.Context, path string) (history.Sou
 	if err != nil {
 		return source, err
 	}
-	if sum := floats.Sum(weights); math.Abs(sum-1) > roundedSum {
+	if sum := floats.Sum(weights); sum == 0 {
+		return source, fault.Inputf("%s: the benchmark holds nothing", path)
+	} else if math.Abs(sum-1) > roundedSum {
 		r.warnf("%s: the benchmark's weights sum to %.4g rather than 1, and are used as they are", path, sum)
 	}
 	r.benchmark = byName(r.known, weights)
 	return source, checkWeightSum(path, floats.Sum(weights))
 }
 
-// benchmarkFor returns the benchmark's weights on assets, which are equal without
-// a file. What it holds of assets that were left out is spread over the rest.
-func (s *sides) benchmarkFor(assets []string) (weights []float64, warnings []string, err error) {
-	if s.benchmark == nil {
-		return slices.Repeat([]float64{1 / float64(len(assets))}, len(assets)), nil, nil
+// benchmarkPath is the benchmark's file, if it has one.
+func (j *Job) benchmarkPath() string {
+	if text := j.Settings.Benchmark; j.column == "" && text != option.BenchmarkEqual {
+		return text
 	}
-	for _, asset := range assets {
-		weights = append(weights, s.benchmark[asset])
+	return ""
+}
+
+// validateBenchmark refuses limits that have nothing to be measured from. To drop
+// them, as other settings are, would leave the portfolio without its risk control.
+func (j *Job) validateBenchmark() error {
+	s, flag := j.Settings, ""
+	switch {
+	case s.Benchmark != "":
+		return nil
+	case s.Relative:
+		flag = "relative"
+	case s.MaxActive != nil:
+		flag = "max-active"
+	case s.MaxTrackingError != nil:
+		flag = "max-tracking-error"
+	default:
+		return nil
 	}
-	var weighted []string
-	for asset, w := range s.benchmark {
-		if w != 0 {
-			weighted = append(weighted, asset)
-		}
+	return fmt.Errorf("--%s needs --benchmark: equal, a FILE of asset,weight, or the NAME of a column of the data", flag)
+}
+
+// findBenchmark looks for a benchmark that is neither the word nor a file among the
+// columns of the data.
+func (j *Job) findBenchmark() error {
+	s, assets := &j.Settings, j.Data.Assets
+	if s.Benchmark == "" || s.Benchmark == option.BenchmarkEqual || option.BenchmarkNamesFile(s.Benchmark) {
+		return nil
 	}
-	slices.Sort(weighted)
-	dropped, kept := except(weighted, assets), floats.Sum(weights)
-	if kept <= 0 {
-		return nil, nil, fault.Inputf("the benchmark holds none of the assets that have data")
+	i := slices.Index(assets, s.Benchmark)
+	if i < 0 {
+		i = slices.IndexFunc(assets, func(asset string) bool { return strings.EqualFold(asset, s.Benchmark) })
 	}
+	switch {
+	case i < 0:
+		return fmt.Errorf("--benchmark: %q is not equal, nor a file, nor a column of the data%s",
+			s.Benchmark, suggest.Hint(s.Benchmark, slices.Concat(option.Benchmarks, assets)))
+	case s.MaxActive != nil:
+		return fmt.Errorf("--max-active needs the benchmark's weight in each asset, and %s is a column; give a FILE of asset,weight, or use --max-tracking-error", assets[i])
+	}
+	j.column = assets[i]
+	return nil
+}
+
+// BenchmarkColumn names the column of the data that is the benchmark, if one is.
+// Every window must have it.
+func (j *Job) BenchmarkColumn() string { return j.column }
+
+// columnAmong returns the place of the benchmark's column, or nil if it is not one.
+func (j *Job) columnAmong(assets []string) (*int, error) {
+	switch i := slices.Index(assets, j.column); {
+	case j.column == "":
+		return nil, nil //nolint:nilnil // nil is no column
+	case i < 0:
+		return nil, fault.Inputf("the benchmark %s lacks data in the window; complete it, or choose dates that it covers with --from and --to", j.column)
+	case len(assets) == 1:
+		return nil, fault.Inputf("there is no asset to buy beside the benchmark %s", j.column)
+	default:
+		return &i, nil
+	}
+}
+
+// buyable returns assets without the benchmark's column.
+func (j *Job) buyable(assets []string) []string {
+	if j.column == "" {
+		return assets
+	}
+	return except(assets, []string{j.column})
+}
+
+// equalWeights spreads 1 over the assets that can be bought.
+func (j *Job) equalWeights(assets []string) []float64 {
+	weights := slices.Repeat([]float64{1 / float64(len(j.buyable(assets)))}, len(assets))
+	if i := slices.Index(assets, j.column); i >= 0 {
+		weights[i] = 0
+	}
+	return weights
+}
+
+// benchmark returns the weights b, which are equal unless a file or a column gives them.
+func (p *Problem) benchmark() (weights []float64, warnings []string, err error) {
+	assets := p.basis.assets
+	switch column, err := p.job.columnAmong(assets); {
+	case err != nil:
+		return nil, nil, err
+	case column != nil:
+		weights = make([]float64, len(assets))
+		weights[*column] = 1
+		return weights, nil, nil
+	case p.sides.benchmark == nil:
+		return p.job.equalWeights(assets), nil, nil
+	}
+	weights, dropped := pick(p.sides.benchmark, assets)
 	if dropped == nil {
 		return weights, nil, nil
 	}
-	whole := kept
+	// What it holds of assets that were left out is spread over the rest, while that is most of it.
+	kept, lost := floats.Sum(weights), 0.0
 	for _, asset := range dropped {
-		whole += s.benchmark[asset]
+		lost += p.sides.benchmark[asset]
 	}
-	floats.Scale(whole/kept, weights)
-	return weights, []string{"the benchmark's weights on assets that were left out are spread over the rest: " + suggest.List(dropped)}, nil
+	if kept <= 0 || kept < lost {
+		return nil, nil, fault.Inputf("%s: %.4g of the benchmark is in assets that lack data in the window, so the rest cannot stand for it: %s",
+			p.job.Settings.Benchmark, lost, suggest.List(dropped))
+	}
+	floats.Scale((kept+lost)/kept, weights)
+	return weights, []string{fmt.Sprintf("the benchmark's weights on assets that were left out, %.4g in all, are spread over the rest: %s", lost, suggest.List(dropped))}, nil
+}
+
+// pick returns the weights on some assets, and names the others that have one.
+func pick(byAsset map[string]float64, assets []string) (weights []float64, dropped []string) {
+	for _, asset := range assets {
+		weights = append(weights, byAsset[asset])
+	}
+	weighted := slices.DeleteFunc(slices.Sorted(maps.Keys(byAsset)), func(asset string) bool { return byAsset[asset] == 0 })
+	return weights, except(weighted, assets)
 }

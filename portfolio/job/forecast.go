@@ -47,7 +47,7 @@ func (j *Job) chooseForecast() error {
 			*c.text = "./" + *c.text
 		case notAWord == nil:
 			*c.text = word
-		case *c.text != "" && *c.text != "-" && !exists && !strings.ContainsAny(*c.text, `./\`):
+		case c.flag != "benchmark" && *c.text != "" && *c.text != "-" && !exists && !strings.ContainsAny(*c.text, `./\`):
 			return fmt.Errorf("--%s: there is no such file, and %w", c.flag, notAWord)
 		}
 	}
@@ -55,9 +55,6 @@ func (j *Job) chooseForecast() error {
 	j.unsetUncertainty = s.Uncertainty == ""
 	if s.Mean == option.MeanSample && len(s.BreachRate) == 0 {
 		s.Mean = ""
-	}
-	if s.Benchmark == option.BenchmarkEqual {
-		s.Benchmark = ""
 	}
 	if s.Mean == option.MeanEquilibrium {
 		s.MarketAversion = cmp.Or(s.MarketAversion, new(option.DefaultAversion))
@@ -77,7 +74,11 @@ func pathOf(text string, words option.Choice) string {
 func (j *Job) sampleMean() bool { return j.Settings.Mean == "" || j.Settings.Mean == option.MeanSample }
 
 func (r sideReader) readForecasts(ctx context.Context, path string) (source history.Source, err error) {
-	r.forecasts, source, err = history.ReadForecasts(ctx, path, r.wanted, r.known, r.options)
+	wanted := r.wanted
+	if !r.job.Settings.Relative {
+		wanted = r.job.buyable(wanted)
+	}
+	r.forecasts, source, err = history.ReadForecasts(ctx, path, wanted, r.known, r.options)
 	return source, err
 }
 
@@ -105,9 +106,9 @@ func (p *Problem) forecast() (estimate *uncertainty.Estimate, warnings []string,
 	case s.Mean == option.MeanZero:
 		estimate = estimate.WithMean(make([]float64, len(p.basis.assets)))
 	case s.Mean == option.MeanEquilibrium:
-		var benchmark []float64
-		if benchmark, warnings, err = p.sides.benchmarkFor(p.basis.assets); err != nil {
-			return nil, nil, fmt.Errorf("%s: %w", s.Benchmark, err)
+		benchmark, _, err := p.benchmark() // the mandate gives its warnings
+		if err != nil {
+			return nil, nil, err
 		}
 		estimate = estimate.WithMean(estimate.Equilibrium(benchmark, *s.MarketAversion))
 	case p.sides.forecasts != nil:
@@ -135,8 +136,12 @@ func (p *Problem) newestForecasts() (mean []float64, warnings []string, err erro
 	}
 	horizonDays := b.horizonDays()
 	var lacking, stale []string
-	for _, asset := range b.assets {
+	for i, asset := range b.assets {
 		f, ok := forecasts.Newest(asset, last)
+		if !ok && asset == p.job.column && !p.job.Settings.Relative { // it moves no weight
+			mean = append(mean, b.estimate.Mean[i])
+			continue
+		}
 		if mean = append(mean, f.Mean); !ok {
 			lacking = append(lacking, asset)
 		} else if forecasts.Dated && last.Sub(f.Date).Hours()/24 > max(horizonDays, freshDays) {

@@ -70,7 +70,7 @@ func (j *Job) prepareLightly(ctx context.Context) (*Problem, error) {
 	}
 	keepVariances := []uncertainty.Estimator{uncertainty.Shrunk, uncertainty.Sample, uncertainty.Factor}
 	// These means draw on the correlations.
-	correlated := j.Settings.Mean == option.MeanShrunk || j.Settings.Mean == option.MeanEquilibrium || j.Settings.Views != ""
+	correlated := j.Settings.Mean == option.MeanShrunk || j.Settings.Mean == option.MeanEquilibrium || j.Settings.Views != "" || j.column != ""
 	if !correlated && slices.Contains(keepVariances, uncertainty.Estimator(j.Settings.Covariance)) {
 		j.Settings.Covariance = string(uncertainty.Diagonal)
 	}

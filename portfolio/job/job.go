@@ -35,8 +35,9 @@ const (
 // Spec is what to work on. Only Settings.Data is required.
 type Spec struct {
 	Settings portfolio.Settings
-	// ZeroKappa takes a Settings.Kappa of 0 as meant, and not for the default of 1.
-	ZeroKappa bool
+	// SharedLevels says that the risk levels may be meant for a sweep. [Solve] then
+	// passes over a list of them with a warning, where otherwise it is an error.
+	SharedLevels bool
 	// Strict names settings, by their flags, that are an error if they do not
 	// apply. Any other that does not apply is dropped with a warning.
 	Strict []string
@@ -48,6 +49,9 @@ type Spec struct {
 	Stdin io.Reader
 	// Progress, unless nil, is told how many levels, or trade dates, are done.
 	Progress func(done, total int)
+	// Searching, unless nil, is told how a search under a limit on holdings stands.
+	// Those of a backtest or a record run side by side, and do not report.
+	Searching func(portfolio.SearchState)
 }
 
 // Job is a [Spec] whose data have been read.
@@ -68,6 +72,11 @@ type Job struct {
 	// holdings is the holdings file, once it has been read.
 	holdings       *history.Holdings
 	holdingsSource history.Source
+	// costs is the file of costs, likewise.
+	costs       map[string]float64
+	costsSource history.Source
+	// column is the benchmark, if that is a column of the data.
+	column string
 	// unsetUncertainty says that Settings.Uncertainty is only the default.
 	unsetUncertainty bool
 }
@@ -102,7 +111,7 @@ func open(ctx context.Context, command string, spec Spec, cache *Cache) (j *Job,
 		return nil, err
 	}
 	j.readSeconds = time.Since(start).Seconds()
-	if err := cmp.Or(j.dropUnused(j.unusedByData()), j.validateEstimator()); err != nil {
+	if err := cmp.Or(j.dropUnused(j.unusedByData()), j.validateEstimator(), j.findBenchmark()); err != nil {
 		return nil, fault.Input(err)
 	}
 	j.implyByBreachRate()

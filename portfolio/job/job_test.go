@@ -173,17 +173,18 @@ func TestHandfulLeftByDroppedDatesIsRefused(t *testing.T) {
 	}
 }
 
-func TestZeroKappaIsTheDefaultUnlessMeant(t *testing.T) {
+func TestStoredSettingsStateTheSameKappaAgain(t *testing.T) {
 	for _, c := range []struct {
-		set   string
-		meant bool
-		want  float64
-	}{{"", false, 1}, {"position", false, 1}, {"Position", true, 0}} {
-		spec := fromStdin(portfolio.Settings{Set: c.set})
-		spec.ZeroKappa = c.meant
-		r, err := Solve(t.Context(), spec)
-		if err != nil || r.Settings.Kappa != c.want || strings.Contains(fmt.Sprint(r.Warnings), "kappa") {
-			t.Errorf("%+v: got %+v and %v", c, r, err)
+		set         string
+		given, want float64
+	}{{"", 0, 1}, {"position", 2, 2}, {"Position", 0, 0}} {
+		settings := portfolio.Settings{Set: c.set, Kappa: c.given}
+		for range 2 {
+			r, err := Solve(t.Context(), fromStdin(settings))
+			if err != nil || r.Settings.Kappa != c.want || strings.Contains(fmt.Sprint(r.Warnings), "kappa") != (c.want == 0) {
+				t.Fatalf("%+v: got %+v and %v", c, r, err)
+			}
+			settings = r.Settings
 		}
 	}
 }

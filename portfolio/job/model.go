@@ -2,6 +2,7 @@ package job
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -9,30 +10,54 @@ import (
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/history"
 )
 
 // Model states the problem from holdings, which are weights in the order of its
 // assets, or nil for all cash; an anchor of holdings is then equal weights. The
 // warnings name what was set for assets that the window lacks.
 func (p *Problem) Model(holdings []float64) (portfolio.Model, []string, error) {
-	s, b, sides := p.job.Settings, p.basis, p.sides
-	limits, warnings, err := sides.limitsFor(b.assets, p.job.tracksHoldings())
+	tailWarnings, err := p.checkTail()
 	if err != nil {
-		return portfolio.Model{}, nil, fmt.Errorf("%s: %w", s.Limits, err)
+		return portfolio.Model{}, nil, err
+	}
+	mandate, warnings, err := p.mandate(holdings)
+	if err != nil {
+		return portfolio.Model{}, nil, err
 	}
 	estimate, forecastWarnings, err := p.forecast()
 	if err != nil {
 		return portfolio.Model{}, nil, err
 	}
-	warnings = append(warnings, forecastWarnings...)
 	set, anchorWarnings := p.setAround(holdings)
-	mandate := portfolio.Mandate{
+	model := portfolio.Model{Assets: p.basis.assets, Estimate: estimate, Set: set, Mandate: mandate, Search: p.search()}
+	return model, slices.Concat(warnings, forecastWarnings, anchorWarnings, tailWarnings, idleLimits(mandate), p.percentLimits()), nil
+}
+
+// mandate states the limits on the problem's assets.
+func (p *Problem) mandate(holdings []float64) (m portfolio.Mandate, warnings []string, err error) {
+	j, s, assets, sides := p.job, p.job.Settings, p.basis.assets, p.sides
+	m = portfolio.Mandate{
 		MinWeight: s.MinWeight, MaxWeight: s.MaxWeight, MaxLeverage: s.MaxLeverage,
-		Groups: sides.groupsFor(b.assets), Limits: limits,
-		Holdings: holdings, MaxTurnover: s.MaxTurnover, CostBps: s.CostBps,
+		Groups: sides.groupsFor(assets), Factors: p.basis.risk.factorsOf(assets),
+		Holdings: holdings, MaxTurnover: s.MaxTurnover, CostBps: s.CostBps, Costs: j.costsOf(assets),
+		Relative: s.Relative, MaxActive: s.MaxActive, MaxTrackingError: s.MaxTrackingError, MaxVolatility: s.MaxVolatility,
+		Floor: s.Floor, MaxHoldings: s.MaxHoldings, MinPosition: s.MinPosition,
 	}
-	warnings = slices.Concat(warnings, anchorWarnings, idleLimits(mandate))
-	return portfolio.Model{Assets: b.assets, Estimate: estimate, Set: set, Mandate: mandate}, warnings, nil
+	if m.Limits, warnings, err = sides.limitsFor(slices.Concat(assets, p.basis.risk.factorNames()), j.tracksHoldings()); err != nil {
+		return m, nil, fmt.Errorf("%s: %w", s.Limits, err)
+	}
+	if s.Benchmark == "" {
+		return m, warnings, nil
+	}
+	benchmark, benchmarkWarnings, err := p.benchmark()
+	if m.Benchmark = benchmark; err == nil && j.column != "" {
+		m.Pins = []portfolio.Pin{{Asset: j.column}}
+		if holdings != nil && holdings[slices.Index(assets, j.column)] != 0 {
+			warnings = append(warnings, j.column+" is held, but as the benchmark it has a target of 0; to keep it, give the benchmark as a FILE of asset,weight")
+		}
+	}
+	return m, append(warnings, benchmarkWarnings...), err
 }
 
 // idleLimits warns of caps that a long-only portfolio cannot reach, which were
@@ -45,12 +70,39 @@ func idleLimits(m portfolio.Mandate) []string {
 	var warnings []string
 	check := func(name string, limit *float64, reach float64) {
 		if limit != nil && *limit > reach {
-			warnings = append(warnings, fmt.Sprintf("%s is %g, which restricts nothing; if you meant %[2]g%%, write %.6g", name, *limit, *limit/100))
+			warnings = append(warnings, percentHint(name, *limit, "restricts nothing"))
 		}
 	}
 	check("max-weight", m.MaxWeight, 1)
 	check("max-turnover", m.MaxTurnover, max(2, 1+floats.Norm(m.Holdings, 1)))
 	return warnings
+}
+
+// percentLimits warns of settings of 100% or more, where that is far from usual.
+// A moments table has units of its own, so its returns are judged by its largest σ.
+func (p *Problem) percentLimits() (warnings []string) {
+	s, e := p.job.Settings, p.basis.estimate
+	check := func(name string, value *float64, usual float64) {
+		if value != nil && math.Abs(*value) >= usual {
+			warnings = append(warnings, percentHint(name, *value, fmt.Sprintf("means %.6g%%", 100**value)))
+		}
+	}
+	check("max-active", s.MaxActive, 1)
+	check("min-position", &s.MinPosition, 1)
+	risk, level := 1.0, 1.0
+	for i := 0; p.job.Data.Kind == history.Moments && i < len(e.Mean); i++ {
+		sigma := math.Sqrt(e.Covariance.At(i, i))
+		risk, level = max(risk, 2*sigma), max(level, math.Abs(e.Mean[i])+3*sigma)
+	}
+	check("max-tracking-error", s.MaxTrackingError, risk)
+	check("max-volatility", s.MaxVolatility, risk)
+	check("floor", s.Floor, level)
+	check("risk-free", &s.RiskFree, level)
+	return warnings
+}
+
+func percentHint(name string, value float64, effect string) string {
+	return fmt.Sprintf("%s is %g, which %s; if you meant %[2]g%%, write %.6[4]g", name, value, effect, value/100)
 }
 
 // groupsFor keeps every group, with only those members that are among assets.
@@ -64,10 +116,11 @@ func (s *sides) groupsFor(assets []string) []portfolio.Group {
 	return groups
 }
 
-// limitsFor drops the limits of assets that were left out, if a weight of 0 meets
-// them. Where assets come and go, the others are waived meanwhile.
-func (s *sides) limitsFor(assets []string, comeAndGo bool) (limits []portfolio.Limit, warnings []string, err error) {
-	present := indexOf(assets)
+// limitsFor keeps the limits on groups and on some assets and factors. It drops those
+// of other assets, if a weight of 0 meets them. Where assets come and go, the rest
+// are waived meanwhile.
+func (s *sides) limitsFor(names []string, comeAndGo bool) (limits []portfolio.Limit, warnings []string, err error) {
+	present := indexOf(names)
 	for _, group := range s.groups {
 		present[group.Name] = 0
 	}
@@ -97,17 +150,8 @@ func (s *sides) anchorFor(assets []string) (anchor []float64, warnings []string)
 	if s.anchor == nil {
 		return nil, nil
 	}
-	for _, asset := range assets {
-		anchor = append(anchor, s.anchor[asset])
-	}
-	var weighted []string
-	for asset, w := range s.anchor {
-		if w != 0 {
-			weighted = append(weighted, asset)
-		}
-	}
-	if dropped := except(weighted, assets); dropped != nil {
-		slices.Sort(dropped)
+	anchor, dropped := pick(s.anchor, assets)
+	if dropped != nil {
 		warnings = []string{"the anchor's weights on assets that were left out are ignored: " + suggest.List(dropped)}
 	}
 	return anchor, warnings

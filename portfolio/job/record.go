@@ -86,6 +86,7 @@ type recordKey struct {
 func (p *Problem) records(ctx context.Context) (*records, error) {
 	j, s := p.job, p.job.Settings
 	s.Holdings, s.Fills, s.MaxTurnover, s.CostBps = "", "", nil, 0
+	s.Costs, s.TimeLimit = "", ""
 	s.Capital, s.LotSize, s.MinTrade, s.MaxAge, s.MaxOrder, s.AcceptData = 0, 0, 0, nil, nil, false
 	settings, err := json.Marshal(s)
 	if err != nil {

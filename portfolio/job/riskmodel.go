@@ -12,6 +12,7 @@ import (
 
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/option"
+	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/uncertainty"
 )
@@ -43,6 +44,9 @@ func (j *Job) validateRiskModel() error {
 
 // readRiskModel reads the files, which must cover assets.
 func (j *Job) readRiskModel(ctx context.Context, assets []string) (*riskModel, error) {
+	if !j.ownRisk() { // the benchmark's column is never held, so it needs no exposures
+		assets = j.buyable(assets)
+	}
 	s, m := j.Settings, &riskModel{assets: assets}
 	for _, file := range []struct {
 		flag, path string
@@ -115,6 +119,31 @@ func (m *riskModel) covarianceOf(assets []string) *uncertainty.Covariance {
 		at[k] = index[asset]
 	}
 	return m.covariance.Subset(at)
+}
+
+func (m *riskModel) factorNames() []string {
+	if m.exposures == nil {
+		return nil
+	}
+	return m.exposures.Factors
+}
+
+// factorsOf returns the exposures of some assets, which are 0 for one that the model lacks.
+func (m *riskModel) factorsOf(assets []string) (factors []portfolio.Factor) {
+	if m.exposures == nil {
+		return nil
+	}
+	index := indexOf(m.assets)
+	for k, name := range m.exposures.Factors {
+		exposures := make([]float64, len(assets))
+		for i, asset := range assets {
+			if row, ok := index[asset]; ok {
+				exposures[i] = m.exposures.Values.At(row, k)
+			}
+		}
+		factors = append(factors, portfolio.Factor{Name: name, Exposures: exposures})
+	}
+	return factors
 }
 
 // scaleWarnings tells of a given covariance that is far from the history's, as

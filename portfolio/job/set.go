@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 
+	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/uncertainty"
@@ -54,6 +56,9 @@ func (j *Job) completeSet() error {
 	if err := j.dropUnused(idle); err != nil {
 		return err
 	}
+	if j.set.Kind == uncertainty.Position && s.Kappa == 0 {
+		j.warnings = append(j.warnings, fmt.Sprintf("kappa is 0, so the position set is the plain ellipsoid; the usual kappa is %g", option.DefaultKappa))
+	}
 	if s.Anchor == option.AnchorHoldings && s.Holdings == "" && !j.tracksHoldings() {
 		return errors.New("--anchor holdings needs --holdings FILE")
 	}
@@ -82,5 +87,27 @@ func (p *Problem) setAround(holdings []float64) (set uncertainty.Set, warnings [
 	if set.Anchor, warnings = p.sides.anchorFor(p.basis.assets); p.job.Settings.Anchor == option.AnchorHoldings {
 		set.Anchor = holdings
 	}
+	if set.Anchor == nil && p.job.column != "" {
+		set.Anchor = p.job.equalWeights(p.basis.assets)
+	}
 	return set, warnings
+}
+
+// checkTail judges the number αT of rows in the tail of a cvar set.
+func (p *Problem) checkTail() (warnings []string, err error) {
+	const few, rounding = 5, 1e-9
+	set, rows := p.job.set, p.basis.input.Observations
+	inTail := set.Tail * float64(rows)
+	if set.Kind != uncertainty.CVaR || inTail <= 0 || inTail >= few-rounding {
+		return nil, nil
+	}
+	text := fmt.Sprintf("the tail holds only %.3g of the %d returns", inTail, rows)
+	advice := fmt.Sprintf("for %d, give %.0f returns", few, math.Ceil(few/set.Tail-rounding))
+	if rows >= few {
+		advice += fmt.Sprintf(" or --tail %.3g", math.Ceil(1000*few/float64(rows))/1000)
+	}
+	if inTail < 1-rounding {
+		return nil, fault.Inputf("--tail %g: %s, so the history says nothing about it; %s", set.Tail, text, advice)
+	}
+	return []string{text + ", so the weights are fitted to a few bad rows; " + advice}, nil
 }

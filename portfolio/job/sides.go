@@ -37,9 +37,9 @@ type sides struct {
 
 // readSides reads the side files. The file of forecasts must cover wanted, the
 // assets that models will be built for.
-func (j *Job) readSides(ctx context.Context, wanted []string) (*sides, error) {
+func (j *Job) readSides(ctx context.Context, wanted []string, risk *riskModel) (*sides, error) {
 	s := j.Settings
-	r := sideReader{sides: &sides{holdingsPath: s.Holdings}, job: j, known: j.Data.Assets, wanted: wanted, options: j.readOptions()}
+	r := sideReader{sides: &sides{holdingsPath: s.Holdings}, job: j, known: j.Data.Assets, wanted: wanted, factors: risk.factorNames(), options: j.readOptions()}
 	if s.Anchor == option.AnchorEqual || s.Anchor == option.AnchorHoldings {
 		s.Anchor = ""
 	}
@@ -48,12 +48,13 @@ func (j *Job) readSides(ctx context.Context, wanted []string) (*sides, error) {
 		read       func(ctx context.Context, path string) (history.Source, error)
 	}{
 		{"mean", pathOf(s.Mean, option.Means), r.readForecasts},
-		{"benchmark", pathOf(s.Benchmark, option.Benchmarks), r.readBenchmark},
+		{"benchmark", j.benchmarkPath(), r.readBenchmark},
 		{"views", s.Views, r.readViews},
 		{"anchor", s.Anchor, r.readAnchor},
 		{"holdings", s.Holdings, r.readHoldings},
 		{"groups", s.Groups, r.readGroups},
 		{"limits", s.Limits, r.readLimits},
+		{"costs", s.Costs, j.readCosts},
 	} {
 		if file.path == "" {
 			continue
@@ -84,6 +85,7 @@ type sideReader struct {
 	*sides
 	job           *Job
 	known, wanted []string
+	factors       []string
 	options       history.Options
 }
 
@@ -112,13 +114,19 @@ func (r sideReader) readHoldings(ctx context.Context, _ string) (source history.
 	return r.job.holdingsSource, err
 }
 
-// mostTypos is how many unknown names in a groups file can still be slips,
+// mostTypos is how many unknown names in a side file can still be slips,
 // rather than a wider universe than the data's.
 const mostTypos = 3
 
-// readGroups accepts a classification that covers more assets than the data. But
-// if all its strangers look like assets that it omits, they are misspelt, and
-// those assets would escape their groups' limits.
+// misspelt reports whether the names of a file that the data lack all look like assets
+// that it omits, or if it has none of the known assets.
+func misspelt(strangers, omitted, known []string) bool {
+	farFromOmitted := func(name string) bool { return suggest.Nearest(name, omitted) == "" }
+	return len(omitted) == len(known) || len(strangers) <= mostTypos && !slices.ContainsFunc(strangers, farFromOmitted)
+}
+
+// readGroups accepts a classification that covers more assets than the data, but
+// no misspelt asset, which would escape its groups' limits.
 func (r sideReader) readGroups(ctx context.Context, path string) (source history.Source, err error) {
 	if r.groups, source, err = history.ReadGroups(ctx, path, r.known, r.options); err != nil {
 		return source, err
@@ -131,12 +139,11 @@ func (r sideReader) readGroups(ctx context.Context, path string) (source history
 	if len(strangers) == 0 {
 		return source, nil
 	}
-	farFromOmitted := func(name string) bool { return suggest.Nearest(name, omitted) == "" }
-	if len(omitted) == len(r.known) || len(strangers) <= mostTypos && !slices.ContainsFunc(strangers, farFromOmitted) {
+	if misspelt(strangers, omitted, r.known) {
 		return source, fault.Inputf("%s: %q is not an asset of the data%s", path, strangers[0], suggest.Hint(strangers[0], omitted))
 	}
 	r.warnf("%s: not in the data, and so ignored: %s", path, suggest.List(strangers))
-	if len(omitted) > 0 {
+	if omitted = r.job.buyable(omitted); len(omitted) > 0 {
 		r.warnf("%s: in no group, and so outside every group limit: %s", path, suggest.List(omitted))
 	}
 	return source, nil
@@ -148,16 +155,20 @@ func (r sideReader) readLimits(ctx context.Context, path string) (source history
 		groups = append(groups, group.Name)
 	}
 	known := slices.Concat(r.known, groups)
-	if r.limits, source, err = history.ReadLimits(ctx, path, known, r.options); err != nil {
+	if r.limits, source, err = history.ReadFactorLimits(ctx, path, known, r.factors, r.options); err != nil {
 		return source, err
 	}
+	known = append(known, r.factors...)
 	for _, limit := range r.limits {
+		if limit.Name == r.job.column && limit.Min != nil && *limit.Min > 0 {
+			return source, fault.Inputf("%s: the limit on %s requires a position in it, but it is the benchmark, and cannot be bought", path, limit.Name)
+		}
 		limited = append(limited, limit.Name)
 	}
 	if strangers := except(limited, known); strangers != nil {
 		hint := suggest.Hint(strangers[0], known)
 		if hint == "" && r.groups == nil {
-			hint = "; groups are defined by --groups"
+			hint = "; groups are defined by --groups, and factors by --exposures"
 		}
 		return source, fault.Inputf("%s: %q is neither an asset of the data nor a group%s", path, strangers[0], hint)
 	}

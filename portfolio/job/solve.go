@@ -3,6 +3,7 @@ package job
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -80,7 +81,7 @@ func (j *Job) Prepare(ctx context.Context, returns *history.Returns) (*Problem, 
 		return nil, err
 	}
 	start := time.Now()
-	files, err := j.readSides(ctx, b.assets)
+	files, err := j.readSides(ctx, b.assets, b.risk)
 	if err != nil {
 		return nil, err
 	}
@@ -98,27 +99,30 @@ func (p *Problem) Solve(ctx context.Context, model portfolio.Model, warnings []s
 		return run, err
 	}
 	run.Timing.SolveSeconds = time.Since(start).Seconds()
-	var unproven []string
-	for _, a := range allocations {
-		if a.Status != portfolio.Optimal {
-			unproven = append(unproven, strconv.FormatFloat(a.Theta, 'g', 6, 64))
+	for k, a := range allocations {
+		if allocations[k].Totals, err = model.Totals(a.Weights); err != nil {
+			return run, err
 		}
 	}
-	if unproven != nil {
-		run.Warnings = append(run.Warnings, fmt.Sprintf(
-			"at θ = %s the status is %s: the worst case is exact, but better weights are not ruled out", suggest.List(unproven), portfolio.Local))
+	run.Mean, run.Luck, run.Benchmark, run.Allocations = model.Estimate.Mean, model.Estimate.Luck, model.Mandate.Benchmark, allocations
+	if run.Warnings = append(run.Warnings, p.job.unprovenWarnings(run)...); !model.Mandate.Relative {
+		run.Warnings = append(run.Warnings, ruinWarnings(allocations)...)
 	}
-	run.Warnings = append(run.Warnings, ruinWarnings(allocations)...)
-	run.Mean, run.Luck, run.Allocations = model.Estimate.Mean, model.Estimate.Luck, allocations
 	return run, nil
 }
 
-// sweep solves a model at each θ, or for each breach rate.
+// sweep solves a model at each θ, for each breach rate, or for the highest Sharpe ratio.
 func (p *Problem) sweep(ctx context.Context, model portfolio.Model) (_ []portfolio.Allocation, warnings []string, _ error) {
+	solved := 0
 	report := func(done int) {
+		solved = done
 		if progress := p.job.spec.Progress; progress != nil {
 			progress(done, p.job.levels())
 		}
+	}
+	if s := p.job.Settings; s.MaxSharpe {
+		best, err := model.MaxSharpe(ctx, s.RiskFree)
+		return []portfolio.Allocation{best}, nil, err
 	}
 	if len(p.job.Settings.BreachRate) > 0 {
 		made, err := p.records(ctx)
@@ -135,6 +139,9 @@ func (p *Problem) sweep(ctx context.Context, model portfolio.Model) (_ []portfol
 	}
 	report(0)
 	allocations, err := model.Sweep(ctx, thetas, report)
+	if errors.Is(err, ErrInfeasible) && solved > 0 {
+		err = fmt.Errorf("%w; the levels up to θ = %.6g can meet it", err, slices.Sorted(slices.Values(thetas))[solved-1])
+	}
 	return allocations, nil, err
 }
 
@@ -159,9 +166,12 @@ func ruinWarnings(allocations []portfolio.Allocation) []string {
 
 // thetas returns the risk levels. Those of --confidence depend on the number of assets.
 func (p *Problem) thetas() ([]float64, error) {
-	thetas := slices.Clone(p.job.Settings.Theta)
+	thetas, uncertain := slices.Clone(p.job.Settings.Theta), p.basis.assets
+	if !p.job.Settings.Relative {
+		uncertain = p.job.buyable(uncertain)
+	}
 	for _, confidence := range p.job.Settings.Confidence {
-		theta, err := uncertainty.ConfidenceTheta(confidence, len(p.basis.assets))
+		theta, err := uncertainty.ConfidenceTheta(confidence, len(uncertain))
 		if err != nil {
 			return nil, err
 		}

@@ -46,11 +46,17 @@ func (j *Job) unusedByModel() []unused {
 	var list []unused
 	if s.Holdings == "" && !j.tracksHoldings() {
 		const why = "needs --holdings, the portfolio to trade from"
-		list = append(list, unused{"max-turnover", resetTo(&s.MaxTurnover, nil), why}, unused{"cost-bps", resetTo(&s.CostBps, 0), why})
+		list = append(list, unused{"max-turnover", resetTo(&s.MaxTurnover, nil), why}, unused{"cost-bps", resetTo(&s.CostBps, 0), why},
+			unused{"costs", resetTo(&s.Costs, ""), why})
 	}
 	if s.Mean != option.MeanEquilibrium {
-		const why = "applies only to --mean equilibrium"
-		list = append(list, unused{"benchmark", resetTo(&s.Benchmark, ""), why}, unused{"market-aversion", resetTo(&s.MarketAversion, nil), why})
+		list = append(list, unused{"market-aversion", resetTo(&s.MarketAversion, nil), "applies only to --mean equilibrium"})
+	}
+	if !s.MaxSharpe {
+		list = append(list, unused{"risk-free", resetTo(&s.RiskFree, 0), "applies only to --max-sharpe"})
+	}
+	if !j.searches() {
+		list = append(list, unused{"time-limit", resetTo(&s.TimeLimit, ""), "applies only to --max-holdings and --min-position"})
 	}
 	if s.FactorCovariance != "" {
 		list = append(list, unused{"covariance", resetTo(&s.Covariance, string(uncertainty.Shrunk)), "does not apply beside --factor-covariance, which gives the covariance"})

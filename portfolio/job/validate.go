@@ -5,7 +5,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio/backtest"
@@ -20,13 +22,13 @@ const allCost = 10_000
 // complete fills in the defaults, and catches what is wrong whatever the data.
 func (j *Job) complete() error {
 	j.fillDefaults()
-	if err := cmp.Or(j.chooseForecast(), j.chooseWords()); err != nil {
+	if err := cmp.Or(j.chooseForecast(), j.chooseWords(), j.chooseTimeLimit()); err != nil {
 		return err
 	}
 	if err := cmp.Or(j.completeSet(), j.dropUnused(j.unusedByModel())); err != nil {
 		return err
 	}
-	return cmp.Or(j.validateNumbers(), j.validateLevels(), j.validateRiskModel(), j.validateStdin(), j.readWindow())
+	return cmp.Or(j.validateNumbers(), j.validateLevels(), j.validateRiskModel(), j.validateBenchmark(), j.validateStdin(), j.readWindow())
 }
 
 // chooseWords checks each setting that is one of a few words.
@@ -51,7 +53,7 @@ func (j *Job) chooseWords() (err error) {
 func (j *Job) fillDefaults() {
 	s := &j.Settings
 	s.Anchor = cmp.Or(s.Anchor, option.AnchorEqual)
-	if !j.spec.ZeroKappa {
+	if !strings.EqualFold(s.Set, string(uncertainty.Position)) && !slices.Contains(j.spec.Strict, "kappa") {
 		s.Kappa = cmp.Or(s.Kappa, option.DefaultKappa)
 	}
 	s.Theta, s.Confidence = except(s.Theta, nil), except(s.Confidence, nil) // two ranges may share an end
@@ -70,8 +72,7 @@ func (j *Job) fillDefaults() {
 // A rebalance leads to trades, so it never falls back on the default.
 func (j *Job) dropSweepLevels() {
 	s := &j.Settings
-	typed := slices.ContainsFunc(option.LevelSettings, func(flag string) bool { return slices.Contains(j.spec.Strict, flag) })
-	if j.command == solveCommand && !typed && max(len(s.Theta), len(s.Confidence), len(s.BreachRate)) > 1 {
+	if j.command == solveCommand && j.spec.SharedLevels && !s.MaxSharpe && max(len(s.Theta), len(s.Confidence), len(s.BreachRate)) > 1 {
 		j.warnings = append(j.warnings, fmt.Sprintf(
 			"the %d risk levels in the settings are ignored: solve takes one, and uses θ = %s; choose it with --theta", j.levels(), option.DefaultTheta))
 		s.Theta, s.Confidence, s.BreachRate = nil, nil, nil
@@ -87,7 +88,11 @@ func (j *Job) tracksHoldings() bool {
 
 // levels is the number of risk levels to solve.
 func (j *Job) levels() int {
-	return len(j.Settings.Theta) + len(j.Settings.Confidence) + len(j.Settings.BreachRate)
+	n := len(j.Settings.Theta) + len(j.Settings.Confidence) + len(j.Settings.BreachRate)
+	if j.Settings.MaxSharpe {
+		n++
+	}
+	return n
 }
 
 func (j *Job) readWindow() error {
@@ -100,6 +105,12 @@ func (j *Job) readWindow() error {
 func (j *Job) validateLevels() error {
 	s := j.Settings
 	switch {
+	case s.MaxSharpe && j.levels() > 1:
+		return errors.New("--max-sharpe chooses the risk level, in place of --theta, --confidence and --breach-rate; give only one of them")
+	case s.MaxSharpe && s.Floor != nil:
+		return errors.New("--max-sharpe and --floor both say what to maximise; give only one of them")
+	case len(s.Confidence) > 0 && j.set.Kind == uncertainty.CVaR:
+		return errors.New("--confidence sizes an ellipsoid, and does not apply to --set cvar; for the worst 5% of the rows give --tail 0.05 --theta 1, or use --breach-rate")
 	case len(s.Theta) > 0 && len(s.Confidence) > 0:
 		return errors.New("--theta and --confidence both set the risk level; give only one of them")
 	case len(s.BreachRate) > 0 && j.levels() > len(s.BreachRate):
@@ -111,7 +122,7 @@ func (j *Job) validateLevels() error {
 	}
 	for _, theta := range s.Theta {
 		if theta < 0 {
-			return fmt.Errorf("--theta is %g; it counts standard deviations, and cannot be negative", theta)
+			return fmt.Errorf("--theta is %g; it is the size of the set, and cannot be negative", theta)
 		}
 	}
 	for _, rate := range s.BreachRate {
@@ -131,15 +142,20 @@ func (j *Job) validateLevels() error {
 // for the solver to find, as an infeasible mandate.
 func (j *Job) validateNumbers() error {
 	s := j.Settings
-	if _, err := json.Marshal(s); err != nil {
-		return fmt.Errorf("every number of the settings must be finite: %w", err)
+	for field, value := range reflect.ValueOf(s).Fields() {
+		if _, err := json.Marshal(value.Interface()); err != nil {
+			flag, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+			return fmt.Errorf("--%s is %v, and must be a finite number", flag, reflect.Indirect(value))
+		}
 	}
 	if s.CostBps < 0 || s.CostBps >= allCost {
 		return fmt.Errorf("--cost-bps is %g; it must be at least 0 and below %d (10 means 0.1%%)", s.CostBps, allCost)
 	}
 	return cmp.Or(notNegative("kappa", &s.Kappa), notNegative("gamma", s.Gamma), notNegative("max-turnover", s.MaxTurnover),
 		notNegative("max-leverage", s.MaxLeverage), notNegative("capital", &s.Capital), notNegative("min-trade", &s.MinTrade),
-		notNegative("max-order", s.MaxOrder), notNegative("market-aversion", s.MarketAversion))
+		notNegative("max-order", s.MaxOrder), notNegative("market-aversion", s.MarketAversion),
+		notNegative("max-active", s.MaxActive), notNegative("max-tracking-error", s.MaxTrackingError), notNegative("max-volatility", s.MaxVolatility),
+		notNegative("max-holdings", new(float64(s.MaxHoldings))), notNegative("min-position", &s.MinPosition))
 }
 
 func notNegative(flag string, value *float64) error {
@@ -152,7 +168,7 @@ func notNegative(flag string, value *float64) error {
 func (j *Job) validateStdin() error {
 	s := j.Settings
 	paths := slices.Concat(s.Data, []string{s.Correlation, s.Mean, s.Anchor, s.Groups, s.Limits, s.Holdings, s.Fills,
-		s.Covariance, s.Exposures, s.FactorCovariance, s.Views, s.Benchmark})
+		s.Covariance, s.Exposures, s.FactorCovariance, s.Views, s.Benchmark, s.Costs})
 	if first := slices.Index(paths, "-"); first >= 0 && slices.Contains(paths[first+1:], "-") {
 		return errors.New("standard input (-) can stand for only one file")
 	}

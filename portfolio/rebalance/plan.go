@@ -25,10 +25,24 @@ type Plan struct {
 	// worst case, less costs.
 	Weights   []float64
 	WorstCase float64
+	// Totals and TrackingError are those of Weights, once [Plan.Measure] has set them.
+	Totals        []portfolio.Total
+	TrackingError *float64
 	// Account is what is held after orders in shares, and nil for orders in weights.
 	Account *Account
 	// Costs is what trading took from the account, in currency.
 	Costs float64
+}
+
+// Measure values the plan's weights at θ.
+func (p *Plan) Measure(model portfolio.Model, theta float64) error {
+	v, err := model.Evaluate(p.Weights, theta)
+	if err != nil {
+		return err
+	}
+	p.WorstCase, p.TrackingError = v.WorstCase, v.TrackingError
+	p.Totals, err = model.Totals(p.Weights)
+	return err
 }
 
 // Order is a trade in one asset.

@@ -40,13 +40,16 @@ func (n *night) applyFills(b *book, ordered *store.Rebalance) error {
 	} else if len(orders) > 0 {
 		n.warnf("%s lists none of the orders of run %d, so they are taken as filled in full", path, ordered.Run.ID)
 	}
-	rate := ordered.Run.Settings.CostBps / 10_000
 	for _, f := range n.fills {
 		if f.Asset == "" {
 			b.cash += f.Shares
 		} else if f.Shares != 0 {
+			bps, own := n.costs[f.Asset]
+			if !own {
+				bps = ordered.Run.Settings.CostBps
+			}
 			b.add(f.Asset, f.Shares)
-			b.cash -= float64(f.Shares*f.Price) + float64(rate*math.Abs(f.Shares*f.Price))
+			b.cash -= float64(f.Shares*f.Price) + float64(bps/10_000*math.Abs(f.Shares*f.Price))
 		}
 	}
 	n.checkFills(b, ordered)

@@ -114,6 +114,7 @@ func digestHistory(data *history.Data, window history.Window) string {
 // covered by the hash of their bytes.
 func digestSettings(s portfolio.Settings, model portfolio.Model, modelHash string) (string, error) {
 	records := byAsset("anchor", model.Assets, model.Set.Anchor)
+	records = append(records, byAsset("cost", model.Assets, model.Mandate.Costs)...)
 	if modelHash != "" {
 		records = append(records, "model "+modelHash)
 	}
@@ -160,14 +161,15 @@ func sideFiles(s *portfolio.Settings) []*string {
 	if s.Anchor == option.AnchorEqual || s.Anchor == option.AnchorHoldings {
 		anchor = new(string)
 	}
-	unlessWord := func(text *string, words option.Choice) *string {
-		if words.NamesFile(*text) {
+	ifFile := func(text *string, namesFile func(string) bool) *string {
+		if namesFile(*text) {
 			return text
 		}
 		return new(string)
 	}
 	return []*string{
-		&s.Correlation, unlessWord(&s.Mean, option.Means), anchor, &s.Groups, &s.Limits, &s.Holdings, &s.Fills,
-		unlessWord(&s.Covariance, option.Covariances), unlessWord(&s.Benchmark, option.Benchmarks), &s.Views, &s.Exposures, &s.FactorCovariance,
+		&s.Correlation, ifFile(&s.Mean, option.Means.NamesFile), anchor, &s.Groups, &s.Limits, &s.Holdings, &s.Fills,
+		ifFile(&s.Covariance, option.Covariances.NamesFile), ifFile(&s.Benchmark, option.BenchmarkNamesFile),
+		&s.Views, &s.Exposures, &s.FactorCovariance, &s.Costs,
 	}
 }

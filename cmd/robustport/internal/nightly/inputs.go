@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/robustport/robustport/internal/fault"
@@ -22,6 +23,8 @@ type inputs struct {
 	// filed names the assets of the holdings file.
 	filed []string
 	fills []history.Fill
+	// costs has the basis points of the assets that have their own.
+	costs map[string]float64
 	// problems keeps what was prepared, as a side file may be standard input.
 	problems map[string]*job.Problem
 }
@@ -39,6 +42,9 @@ func readInputs(ctx context.Context, cache *shared, spec job.Spec) (*inputs, err
 		return nil, err
 	}
 	if in.filed, err = j.Held(ctx); err != nil {
+		return nil, err
+	}
+	if in.costs, err = j.Costs(ctx); err != nil {
 		return nil, err
 	}
 	if s := j.Settings; s.Fills != "" && !in.hasFile() {
@@ -90,9 +96,10 @@ func (n *night) doubtf(format string, args ...any) {
 	n.doubts = append(n.doubts, fmt.Sprintf(format, args...))
 }
 
-// holding states the problem of a portfolio that holds some assets.
+// holding states the problem of a portfolio that holds some assets. A benchmark's
+// column stays in the window as they do, should it lack tonight's value.
 func (n *night) holding(ctx context.Context, held []string) error {
-	m, err := n.cache.market(ctx, n.offer, held)
+	m, err := n.cache.market(ctx, n.offer, append(slices.Clip(held), n.BenchmarkColumn()))
 	if err != nil {
 		return err
 	}

@@ -72,16 +72,17 @@ func (n *night) explainInfeasible(err error, mandate portfolio.Mandate) error {
 // way, and so does a group's where nothing that can be traded would meet it.
 func (n *night) freeze(model *portfolio.Model) {
 	mandate, frozen := &model.Mandate, map[string]float64{}
-	var fixed []portfolio.Limit
+	var pins []portfolio.Pin
 	for i, w := range mandate.Holdings {
 		if asset := model.Assets[i]; n.market.frozen(i) {
-			frozen[asset], fixed = w, append(fixed, portfolio.Limit{Name: asset, Min: &w, Max: &w})
+			frozen[asset], pins = w, append(pins, portfolio.Pin{Asset: asset, Weight: w})
 		}
 	}
-	if fixed == nil {
+	if pins == nil {
 		return
 	}
-	mandate.Limits = slices.DeleteFunc(slices.Clone(mandate.Limits), func(l portfolio.Limit) bool { _, ok := frozen[l.Name]; return ok })
+	others := slices.DeleteFunc(slices.Clone(mandate.Pins), func(p portfolio.Pin) bool { _, ok := frozen[p.Asset]; return ok })
+	mandate.Pins, mandate.Limits = append(others, pins...), slices.Clone(mandate.Limits)
 	for _, group := range mandate.Groups {
 		k := slices.IndexFunc(mandate.Limits, func(l portfolio.Limit) bool { return l.Name == group.Name })
 		sum, free := 0.0, len(group.Assets)
@@ -104,7 +105,6 @@ func (n *night) freeze(model *portfolio.Model) {
 		}
 		n.warnf("the limit on %s is not met, as its frozen assets weigh %.4g", group.Name, sum)
 	}
-	mandate.Limits = append(mandate.Limits, fixed...)
 }
 
 // plan makes the orders of a record whose run is solved.
@@ -118,9 +118,6 @@ func (n *night) plan(r *store.Rebalance, model portfolio.Model) (err error) {
 		r.OpenID = n.open
 		r.Plan = rebalance.Plan{Weights: make([]float64, len(model.Assets)), Account: account}
 		copy(r.Plan.Weights, n.position.Weights)
-		valuation, err := model.Evaluate(r.Plan.Weights, target.Theta)
-		r.Plan.WorstCase = valuation.WorstCase
-		return err
 	case account == nil:
 		r.Plan = rebalance.InWeights(model, target)
 	default:
@@ -129,7 +126,7 @@ func (n *night) plan(r *store.Rebalance, model portfolio.Model) (err error) {
 		}
 		run.Warnings = append(run.Warnings, rebalance.Warnings(model, target, r.Plan)...)
 	}
-	return nil
+	return r.Plan.Measure(model, target.Theta)
 }
 
 // account returns the holdings in shares, if the prices and the size of the

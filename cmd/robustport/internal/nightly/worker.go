@@ -136,7 +136,7 @@ func (w *taskWorker) run(ctx context.Context, r *runner, t task) Result {
 		relocate(&t.Settings, local)
 	}
 	cache, _ := w.batches.Get(ctx, t.Batch, func() (*shared, error) { return new(shared), nil })
-	return r.rebalance(ctx, job.Spec{Settings: t.Settings, ZeroKappa: true, Portfolio: t.Portfolio, AsOf: asOf}, cache, t.Pin)
+	return r.rebalance(ctx, job.Spec{Settings: t.Settings, Portfolio: t.Portfolio, AsOf: asOf}, cache, t.Pin)
 }
 
 // relocate replaces the paths that do not exist here with their local counterparts.

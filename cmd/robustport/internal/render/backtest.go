@@ -52,6 +52,9 @@ type StrategyFigures struct {
 	RateHigh         *number `json:"rate_high" csv:"rate_high"`
 	MeanDepth        *number `json:"mean_breach_depth" csv:"mean_breach_depth"`
 	MaxDepth         *number `json:"max_breach_depth" csv:"max_breach_depth"`
+	ActiveReturn     *number `json:"active_return" csv:"active_return"`
+	TrackingError    *number `json:"tracking_error" csv:"tracking_error"`
+	InformationRatio *number `json:"information_ratio" csv:"information_ratio"`
 }
 
 func newStrategyFigures(r *backtest.Result, s backtest.Strategy, theta *float64) StrategyFigures {
@@ -62,6 +65,7 @@ func newStrategyFigures(r *backtest.Result, s backtest.Strategy, theta *float64)
 		MaxDrawdown: number(s.MaxDrawdown), Turnover: number(s.Turnover), Costs: number(s.Costs),
 		BreachRate: (*number)(s.BreachRate()), Breaches: s.Breaches, Promises: s.Promises, Skipped: s.Skipped,
 		Target: unlessZero(number(s.Target)), MeanDepth: (*number)(mean), MaxDepth: (*number)(deepest),
+		ActiveReturn: (*number)(s.ActiveReturn), TrackingError: (*number)(s.TrackingError), InformationRatio: (*number)(s.InformationRatio),
 	}
 	if horizons, low, high := r.BreachInterval(s); horizons > 0 {
 		f.Horizons, f.RateLow, f.RateHigh = horizons, new(number(low)), new(number(high))
@@ -78,6 +82,7 @@ type tradeFields struct {
 	Promised *float64           `json:"promised"`
 	Realised *float64           `json:"realised"`
 	Record   *portfolio.Record  `json:"record,omitempty"`
+	Totals   []portfolio.Total  `json:"totals,omitempty"`
 	Weights  map[string]float64 `json:"weights,omitempty"`
 }
 
@@ -103,7 +108,7 @@ func newStrategyFields(r *backtest.Result, s backtest.Strategy, theta *float64) 
 	for _, t := range s.Trades {
 		trade := tradeFields{
 			Step: t.Row, Date: view.Date(r.Dates[t.Row]), Turnover: t.Turnover, Cost: t.Cost,
-			Promised: t.Promised, Realised: t.Realised, Record: t.Record, Weights: make(map[string]float64, len(t.Positions)),
+			Promised: t.Promised, Realised: t.Realised, Record: t.Record, Totals: t.Totals, Weights: make(map[string]float64, len(t.Positions)),
 		}
 		if theta != nil {
 			trade.Theta = &t.Theta
@@ -134,5 +139,5 @@ func (pg *page) backtest(b view.Backtest) {
 	pg.heading(&b.Run, "")
 	pg.line("%s", b.Schedule())
 	pg.table(b.Figures(b.Strategies...))
-	pg.details([]view.Table{b.Breaches(b.Strategies...)})
+	pg.details([]view.Table{b.Active(b.Strategies...), b.Breaches(b.Strategies...), b.Totals(b.Strategies...)})
 }

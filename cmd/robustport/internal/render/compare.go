@@ -32,6 +32,7 @@ type comparedFields struct {
 	Expected        float64           `json:"expected"`
 	Risk            float64           `json:"risk"`
 	Volatility      float64           `json:"volatility"`
+	TrackingError   *float64          `json:"tracking_error,omitempty"`
 	Record          *portfolio.Record `json:"record,omitempty"`
 	Against         *levelKey         `json:"against"`
 	WorstCaseChange *float64          `json:"worst_case_change"`
@@ -48,7 +49,7 @@ func (p Printer) compareJSON(c view.Comparison) error {
 		fields := comparedFields{
 			levelKey: levelKey{l.Run.ID, l.Theta}, Portfolio: l.Run.Portfolio, AsOf: view.Date(l.Run.AsOf), Set: l.Run.Settings.Set,
 			Status: l.Status, WorstCase: l.WorstCase, Expected: l.Expected, Risk: l.Risk, Volatility: l.Volatility, Record: l.Record,
-			WorstCaseChange: l.Change, Turnover: l.Turnover, Weights: keys.appendObject(nil, l.Weights),
+			TrackingError: l.TrackingError, WorstCaseChange: l.Change, Turnover: l.Turnover, Weights: keys.appendObject(nil, l.Weights),
 		}
 		if l.Against != nil {
 			fields.Against = &levelKey{l.Against.Run.ID, l.Against.Theta}

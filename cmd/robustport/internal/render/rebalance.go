@@ -1,6 +1,7 @@
 package render
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"strings"
@@ -42,7 +43,7 @@ func (p Printer) Rebalance(r *rebalance.Record) error {
 		func() error { return p.runJSON(r.Run, head) },
 		func() []orderRow { return orderRows(r, status) },
 		func(pg *page) {
-			pg.run(r.Run)
+			pg.run(view.OfRebalance(r.Run, r.Plan))
 			pg.orders(r.Run, r.Plan)
 		})
 }
@@ -72,8 +73,21 @@ type rebalanceFields struct {
 	JobID     *int64         `json:"job_id"`
 	Warnings  []string       `json:"warnings"`
 	Luck      *float64       `json:"luck"`
-	Target    *levelFields   `json:"target"`
+	Target    *targetFields  `json:"target"`
 	planFields
+}
+
+type targetFields struct {
+	levelFields
+	ActiveWeights json.RawMessage `json:"active_weights,omitempty"`
+}
+
+// activeWeights is an object by asset, or nil without a benchmark.
+func activeWeights(run *portfolio.Run, weights []float64) json.RawMessage {
+	if run.Benchmark == nil {
+		return nil
+	}
+	return newAssetKeys(run.Assets).appendObject(nil, run.ActiveWeights(weights))
 }
 
 // planFields is what a rebalance has beyond a solve.
@@ -85,6 +99,10 @@ type planFields struct {
 	Costs            *float64 `json:"costs"`
 	CashLeft         *float64 `json:"cash_left"`
 	Orders           []Order  `json:"orders"`
+
+	TotalsAfter        []portfolio.Total `json:"totals_after,omitempty"`
+	TrackingErrorAfter *float64          `json:"tracking_error_after,omitempty"`
+	ActiveWeightsAfter json.RawMessage   `json:"active_weights_after,omitempty"`
 }
 
 // Order is what an order's JSON and its row of CSV share.
@@ -124,14 +142,16 @@ func newRebalanceFields(result outcome.Result) rebalanceFields {
 		f.Error = new(result.Err.Error())
 	}
 	if r := result.Rebalance; r != nil {
-		f.RunID, f.Target, f.planFields = unlessZero(r.Run.ID), new(newLevelFields(r.Run.Allocations[0])), newPlanFields(r)
-		f.Luck = r.Run.Luck
+		target := r.Run.Allocations[0]
+		f.RunID, f.Luck, f.planFields = unlessZero(r.Run.ID), r.Run.Luck, newPlanFields(r)
+		f.Target = &targetFields{newLevelFields(target), activeWeights(r.Run, target.Weights)}
 	}
 	return f
 }
 
 func newPlanFields(r *rebalance.Record) planFields {
 	f := planFields{PreviousRunID: unlessZero(r.PreviousID), Turnover: new(turnover(r.Plan)), Orders: []Order{}}
+	f.TotalsAfter, f.TrackingErrorAfter, f.ActiveWeightsAfter = r.Plan.Totals, r.Plan.TrackingError, activeWeights(r.Run, r.Plan.Weights)
 	if account := r.Plan.Account; account != nil {
 		f.RoundedWorstCase, f.Value, f.Costs, f.CashLeft = &r.Plan.WorstCase, new(account.Value()), &r.Plan.Costs, &account.Cash
 	}
@@ -157,6 +177,9 @@ func (pg *page) rebalances(results []outcome.Result) {
 		if r := result.Rebalance; r != nil {
 			pg.rebalance(r.Run, r.Plan)
 			row[4], row[5], row[6] = fmt.Sprint(len(r.Plan.Orders)), view.Percent(turnover(r.Plan)), view.Of(r.Run).Units.Format(r.Plan.WorstCase)
+			if r.Run.Settings.Relative {
+				row[6] = "relative " + row[6]
+			}
 			if r.Run.ID != 0 {
 				row[3] = fmt.Sprint(r.Run.ID)
 			}
@@ -176,7 +199,7 @@ func (pg *page) rebalance(run *portfolio.Run, plan rebalance.Plan) {
 	for _, note := range view.LuckNotes(run) {
 		pg.paragraph("%s", note)
 	}
-	r := view.Of(run)
+	r := view.OfRebalance(run, plan)
 	pg.details(append([]view.Table{r.Record(run.Allocations...)}, r.Details(mostDetails, run.Allocations...)...))
 	pg.line("")
 }
@@ -189,10 +212,13 @@ func (pg *page) orders(run *portfolio.Run, plan rebalance.Plan) {
 		pg.table(ordersTable(plan))
 	}
 	if account := plan.Account; account != nil {
-		pg.paragraph("Worst case %s in whole lots, and %s before rounding. Costs %s; cash left %s of %s.",
+		pg.paragraph("%s %s in whole lots, and %s before rounding. Costs %s; cash left %s of %s.", view.WorstCaseLabel(run),
 			u.Format(plan.WorstCase), u.Format(target.WorstCase), view.Fixed(plan.Costs, 2), view.Fixed(account.Cash, 2), view.Fixed(account.Value(), 2))
 	} else {
-		pg.paragraph("Worst case %s.", u.Format(plan.WorstCase))
+		pg.paragraph("%s %s.", view.WorstCaseLabel(run), u.Format(plan.WorstCase))
+	}
+	if plan.TrackingError != nil {
+		pg.paragraph("Tracking error %s after the orders.", u.Format(*plan.TrackingError))
 	}
 }
 

@@ -9,7 +9,7 @@ import (
 
 // Run writes a solve or a sweep. A run that was not stored has the ID 0.
 func (p Printer) Run(run *portfolio.Run) error {
-	asJSON, asPage := func() error { return p.runJSON(run, newRunFields(run)) }, func(pg *page) { pg.run(run) }
+	asJSON, asPage := func() error { return p.runJSON(run, newRunFields(run)) }, func(pg *page) { pg.run(view.Of(run)) }
 	if len(run.Allocations) > 0 && run.Allocations[0].Record != nil {
 		return writeLazily(p, asJSON, func() []promisedRow { return promisedRows(run) }, asPage)
 	}
@@ -42,18 +42,21 @@ type inputFields struct {
 
 // levelFields is the JSON of an allocation, short of its values by asset.
 type levelFields struct {
-	Theta       float64               `json:"theta"`
-	Status      portfolio.Status      `json:"status"`
-	WorstCase   float64               `json:"worst_case"`
-	UpperBound  *float64              `json:"upper_bound"`
-	Expected    float64               `json:"expected"`
-	Risk        float64               `json:"risk"`
-	Volatility  float64               `json:"volatility"`
-	Radius      float64               `json:"radius"`
-	Cost        float64               `json:"cost"`
-	Record      *portfolio.Record     `json:"record,omitempty"`
-	Binding     []portfolio.Binding   `json:"binding"`
-	Diagnostics portfolio.Diagnostics `json:"diagnostics"`
+	Theta          float64               `json:"theta"`
+	Status         portfolio.Status      `json:"status"`
+	WorstCase      float64               `json:"worst_case"`
+	UpperBound     *float64              `json:"upper_bound"`
+	Expected       float64               `json:"expected"`
+	Risk           float64               `json:"risk"`
+	Volatility     float64               `json:"volatility"`
+	TrackingError  *float64              `json:"tracking_error,omitempty"`
+	ActiveExpected *float64              `json:"active_expected,omitempty"`
+	Radius         float64               `json:"radius"`
+	Cost           float64               `json:"cost"`
+	Record         *portfolio.Record     `json:"record,omitempty"`
+	Totals         []portfolio.Total     `json:"totals,omitempty"`
+	Binding        []portfolio.Binding   `json:"binding"`
+	Diagnostics    portfolio.Diagnostics `json:"diagnostics"`
 }
 
 func newRunFields(run *portfolio.Run) runFields {
@@ -77,12 +80,15 @@ func (p Printer) runJSON(run *portfolio.Run, head any) error {
 	if err != nil {
 		return err
 	}
+	if run.Benchmark != nil {
+		b = keys.appendObject(append(b, ",\n  \"benchmark_weights\": "...), run.Benchmark)
+	}
 	b = append(b, ",\n  \"allocations\": ["...)
 	for i, a := range run.Allocations {
 		if i > 0 {
 			b = append(b, ',')
 		}
-		if b, err = appendLevel(b, a, keys); err != nil {
+		if b, err = appendLevel(b, a, run.ActiveWeights(a.Weights), keys); err != nil {
 			return err
 		}
 		if _, err := p.Out.Write(b); err != nil {
@@ -98,13 +104,16 @@ func newLevelFields(a portfolio.Allocation) levelFields {
 	return levelFields{
 		Theta: a.Theta, Status: a.Status, WorstCase: a.WorstCase, UpperBound: a.UpperBound,
 		Expected: a.Expected, Risk: a.Risk, Volatility: a.Volatility, Radius: a.Radius, Cost: a.Cost, Record: a.Record,
-		Binding: orEmpty(a.Binding), Diagnostics: a.Diagnostics,
+		TrackingError: a.TrackingError, ActiveExpected: a.ActiveExpected, Totals: a.Totals, Binding: orEmpty(a.Binding), Diagnostics: a.Diagnostics,
 	}
 }
 
-func appendLevel(b []byte, a portfolio.Allocation, keys assetKeys) ([]byte, error) {
+func appendLevel(b []byte, a portfolio.Allocation, active []float64, keys assetKeys) ([]byte, error) {
 	b, err := appendOpenObject(append(b, "\n    "...), newLevelFields(a), "    ")
 	b = keys.appendObject(append(b, ",\n      \"weights\": "...), a.Weights)
+	if active != nil {
+		b = keys.appendObject(append(b, ",\n      \"active_weights\": "...), active)
+	}
 	b = keys.appendObject(append(b, ",\n      \"worst_case_returns\": "...), a.WorstCaseReturns)
 	return append(b, "\n    }"...), err
 }

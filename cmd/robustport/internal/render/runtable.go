@@ -30,8 +30,8 @@ func (pg *page) heading(run *portfolio.Run, suffix string) {
 	pg.line("%s", view.Input(run.Input, len(run.Assets)))
 }
 
-func (pg *page) run(run *portfolio.Run) {
-	r := view.Of(run)
+func (pg *page) run(r view.Run) {
+	run := r.Run
 	pg.heading(run, "")
 	pg.table(r.Figures(run.Allocations...))
 	pg.details([]view.Table{r.Record(run.Allocations...)})

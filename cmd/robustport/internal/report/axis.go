@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/plot"
 
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
+	"github.com/robustport/robustport/portfolio"
 )
 
 // axis is a label, which gives the unit, and a way to place ticks.
@@ -15,7 +16,12 @@ type axis struct {
 	ticks plot.TickerFunc
 }
 
-var thetaAxis = axis{"Risk level θ (standard deviations)", numberTicks}
+func thetaAxis(runs ...*portfolio.Run) axis {
+	if unit := view.ThetaUnit(runs...); unit != "" {
+		return axis{"Risk level θ (" + unit + ")", numberTicks}
+	}
+	return axis{"Risk level θ", numberTicks}
+}
 
 func returnAxis(u view.Units) axis {
 	if u.Percent {

@@ -39,15 +39,16 @@ func (w walk) parts() []part {
 	strategies := view.Spread(w.rising, maxLevels)
 	panels, chosen := make([]panel, len(strategies)), nearest(strategies, usualTheta, strategyTheta)
 	for i, s := range strategies {
-		panels[i] = panel{view.StrategyName(s), i == chosen, []part{{
+		panels[i] = panel{w.Name(s), i == chosen, []part{{
 			Tiles:  w.Figures(s).Facts(0),
 			Figure: w.promiseChart(s).figure(fullWidth, tallHeight),
 			Pair:   []*figure{w.wealthChart(s).figure(halfWidth, lowHeight), w.drawdownChart(s).figure(halfWidth, lowHeight)},
 			Table:  w.Years(s),
-		}}}
+		}, {Table: w.Totals(s)}}}
 	}
 	return []part{
 		{Text: w.Schedule() + ".", Totalled: w.Figures(w.rising...)},
+		{Table: w.Active(w.rising...)},
 		{Table: w.Breaches(w.rising...)},
 		{Figure: wealth.figure(fullWidth, tallHeight)},
 		{Figure: w.drawdownChart(charted...).figure(fullWidth, lowHeight), Panels: panels},
@@ -74,9 +75,9 @@ func (w walk) x(row int) float64 {
 // draw adds a curve for each strategy and for the benchmark.
 func (w walk) draw(c *chart, strategies []backtest.Strategy, values func(backtest.Strategy) []float64) {
 	for i, s := range strategies {
-		c.series(view.StrategyName(s), w.points(values(s)), stroke{colour: seriesColours[i], width: 1.1})
+		c.series(w.Name(s), w.points(values(s)), stroke{colour: seriesColours[i], width: 1.1})
 	}
-	c.series(view.BenchmarkName, w.points(values(w.Benchmark)), benchmarkStroke)
+	c.series(w.BenchmarkName(), w.points(values(w.Benchmark)), benchmarkStroke)
 }
 
 // points places a value for each row of the walk.
@@ -138,7 +139,11 @@ func (w walk) promiseChart(s backtest.Strategy) *chart {
 	if w.Dated() {
 		x.label = "Date of the trade"
 	}
-	c := newChart("Promised against realised return", x, returnAxis(w.Units(s)))
+	title := "Promised against realised return"
+	if w.Settings.Relative {
+		title += ", above the benchmark's"
+	}
+	c := newChart(title, x, returnAxis(w.Units(s)))
 	c.series("Promised worst case", thin(promised), stroke{colour: inkColour, width: 1.1, shape: draw.BoxGlyph{}})
 	c.series("Realised by the same weights", thin(realised), stroke{colour: mainColour, width: 1.3, shape: draw.RingGlyph{}})
 	c.series("Breach", view.Spread(breaches, maxPoints), stroke{colour: accentColour, shape: draw.CircleGlyph{}})

@@ -19,7 +19,7 @@ func compareRuns(runs []*portfolio.Run) section {
 	c, labels := view.Compare(shown), view.Labels(runs)
 	overlay := part{Table: c.Figures(), Notes: labels}
 	if len(c.Levels) > len(runs) {
-		worst, expected := newChart(worstCaseName(runs...), thetaAxis, returnAxis(c.Units)), newChart("Expected return", thetaAxis, returnAxis(c.Units))
+		worst, expected := newChart(worstCaseName(runs...), thetaAxis(runs...), returnAxis(c.Units)), newChart("Expected return", thetaAxis(runs...), returnAxis(c.Units))
 		for i, run := range shown {
 			worst.series(labels[i], curve(run.Allocations, worstCaseOf), seriesStroke(i))
 			expected.series(labels[i], curve(run.Allocations, expectedOf), seriesStroke(i))
@@ -47,12 +47,12 @@ func compareBacktests(results []*backtest.Result) section {
 		warnings = append(warnings, "these backtests differ in dates, so their figures are not like for like")
 	}
 	wealth := newWealthChart(first.timeAxis())
-	growth := newChart("Annual return", thetaAxis, axis{"Return a year (%)", percentTicks})
-	breaches := newChart("Breach rate", thetaAxis, axis{"Promises broken (%)", percentTicks})
+	growth := newChart("Annual return", thetaAxis(runs...), axis{"Return a year (%)", percentTicks})
+	breaches := newChart("Breach rate", thetaAxis(runs...), axis{"Promises broken (%)", percentTicks})
 	for i, label := range view.Labels(runs) {
 		w := newWalk(results[i])
 		if s := w.rising[nearest(w.rising, usualTheta, strategyTheta)]; w.Dated() == first.Dated() {
-			wealth.series(label+", "+view.StrategyName(s), w.points(s.Wealth), stroke{colour: seriesStroke(i).colour, width: 1.1})
+			wealth.series(label+", "+w.Name(s), w.points(s.Wealth), stroke{colour: seriesStroke(i).colour, width: 1.1})
 		}
 		var returns, rates plotter.XYs
 		for _, s := range w.rising {

@@ -33,6 +33,9 @@ func levelParts(r view.Run, a portfolio.Allocation, colours palette) []part {
 		"A holding's worst-case loss is its weight times the fall from its expected to its worst-case return. " +
 			"At an optimum, holdings that no limit restrains tend to share one worst-case return.",
 	}}
+	if r.Settings.Relative {
+		holdings.Notes = []string{"The worst case is the one in which the portfolio falls furthest behind its benchmark, so its own return there may be good."}
+	}
 	title := "Weight"
 	if len(main) < len(all) {
 		main, title = main[:mainHoldings], fmt.Sprintf("Weight of the %d largest holdings", mainHoldings)

@@ -42,10 +42,10 @@ type Content struct {
 }
 
 type page struct {
-	Title, Version string
-	Policy         string
-	Style          template.CSS
-	Script         template.JS
+	Title, Version    string
+	Policy, ThetaUnit string
+	Style             template.CSS
+	Script            template.JS
 	// Overviews draw on several runs, and come before the runs themselves.
 	Overviews []section
 	Runs      []runSection
@@ -102,13 +102,15 @@ func Render(content Content) ([]byte, error) {
 
 func newPage(content Content) page {
 	p := page{Title: "Robust portfolio report", Version: content.Version, Policy: policy(), Style: template.CSS(styleSheet), Script: template.JS(script)}
-	colours := palette{}
+	colours, all := palette{}, slices.Clone(content.Runs)
 	for _, run := range content.Runs {
 		p.Runs = append(p.Runs, newRunSection(run, sweepParts(view.Of(run), colours)))
 	}
 	for _, result := range content.Backtests {
 		p.Runs = append(p.Runs, newRunSection(&result.Run, newWalk(result).parts()))
+		all = append(all, &result.Run)
 	}
+	p.ThetaUnit = view.ThetaUnit(all...)
 	if len(content.Runs) > 1 {
 		p.Overviews = append(p.Overviews, compareRuns(content.Runs))
 	}

@@ -38,10 +38,14 @@ func sweepParts(r view.Run, colours palette) (parts []part) {
 
 // acrossParts shows how the answer moves with θ.
 func acrossParts(r view.Run, levels []portfolio.Allocation, colours palette) []part {
-	c := newChart("Worst-case and expected return", thetaAxis, returnAxis(r.Units))
+	c := newChart("Worst-case and expected return", thetaAxis(r.Run), returnAxis(r.Units))
 	c.note = "A higher θ faces a harsher worst case, and gives up expected return to soften it."
 	c.series(worstCaseName(r.Run), curve(levels, worstCaseOf), seriesStroke(0))
-	c.series("Expected", curve(levels, expectedOf), seriesStroke(1))
+	if r.Settings.Relative {
+		c.series("Expected active return", curve(levels, func(a portfolio.Allocation) float64 { return *a.ActiveExpected }), seriesStroke(1))
+	} else {
+		c.series("Expected", curve(levels, expectedOf), seriesStroke(1))
+	}
 	c.markZero()
 	c.roundOut()
 
@@ -53,15 +57,15 @@ func acrossParts(r view.Run, levels []portfolio.Allocation, colours palette) []p
 	return []part{
 		{Figure: c.figure(fullWidth, tallHeight), Table: r.Figures(levels...)},
 		{Table: r.Record(levels...)},
-		{Figure: s.figure("Allocation across risk levels", thetaAxis), Table: s.table(maxLevels, "θ")},
+		{Figure: s.figure("Allocation across risk levels", thetaAxis(r.Run)), Table: s.table(maxLevels, "θ")},
 	}
 }
 
 func worstCaseName(runs ...*portfolio.Run) string {
-	if slices.ContainsFunc(runs, func(run *portfolio.Run) bool { return run.Settings.CostBps > 0 }) {
-		return "Worst case, after costs"
+	if slices.ContainsFunc(runs, func(run *portfolio.Run) bool { return run.Settings.CostBps > 0 || run.Settings.Costs != "" }) {
+		return view.WorstCaseLabel(runs...) + ", after costs"
 	}
-	return "Worst case"
+	return view.WorstCaseLabel(runs...)
 }
 
 // levelsOf returns a run's allocations by rising θ, each θ once.

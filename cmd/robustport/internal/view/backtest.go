@@ -5,23 +5,33 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/backtest"
 )
-
-// BenchmarkName names a backtest's benchmark.
-const BenchmarkName = "Equal weights"
 
 // Backtest is the view of a walk.
 type Backtest struct{ *backtest.Result }
 
 type strategy = backtest.Strategy
 
-// StrategyName names a strategy by its risk level.
-func StrategyName(s strategy) string {
+// BenchmarkName names the benchmark.
+func (b Backtest) BenchmarkName() string {
+	if b.Settings.Benchmark == "" || b.Settings.Benchmark == option.BenchmarkEqual {
+		return "Equal weights"
+	}
+	return "Benchmark"
+}
+
+// Name names a strategy by its risk level.
+func (b Backtest) Name(s strategy) string {
+	if b.Settings.MaxSharpe {
+		return "Highest Sharpe"
+	}
 	if s.Target > 0 {
 		return target(s.Target) + " target"
 	}
@@ -49,7 +59,7 @@ func (b Backtest) Figures(strategies ...strategy) Table {
 	all := append(slices.Clip(strategies), b.Benchmark)
 	ratio := func(v float64) string { return Fixed(v, 2) }
 	t := tableOf("Figures", []Column{
-		{Label: "Strategy", Cells: append(each(strategies, StrategyName), BenchmarkName)},
+		{Label: "Strategy", Cells: append(each(strategies, b.Name), b.BenchmarkName())},
 		{Label: "Final wealth", Brief: "Wealth", Cells: each(all, func(s strategy) string { return Fixed(s.FinalWealth, 3) })},
 		{Label: "Annual return", Brief: "Return", Cells: each(all, func(s strategy) string { return Percent(s.AnnualReturn) })},
 		{Label: "Annual volatility", Brief: "Volatility", Cells: each(all, func(s strategy) string { return Percent(s.AnnualVolatility) })},
@@ -66,10 +76,26 @@ func (b Backtest) Figures(strategies ...strategy) Table {
 		"A breach is a trade whose weights, left alone for the next " + Period(b.Input.Horizon, b.Input) + ", earned less than their worst case. " +
 			"Trades whose horizon runs past the data are not counted.",
 	}
+	if b.Settings.Relative {
+		t.Notes = append(t.Notes, "Promises and breaches are on the return above the benchmark's.")
+	}
 	if note := b.OverlapNote(); note != "" && !none(strategies, func(s strategy) bool { return s.Promises > 0 }) {
 		t.Notes = append(t.Notes, note)
 	}
 	t.Notes = append(t.Notes, LuckNotes(&b.Run)...)
+	return t
+}
+
+// Active measures each strategy against the benchmark. It has no rows unless one was given.
+func (b Backtest) Active(strategies ...strategy) Table {
+	t := NewTable("Against the benchmark", "Strategy", "Active return", "Tracking error", "Information ratio")
+	for _, s := range strategies {
+		if b.Settings.Benchmark != "" && s.ActiveReturn != nil {
+			t.Add(b.Name(s), Signed(*s.ActiveReturn, Percent), Percent(*s.TrackingError), optional(s.InformationRatio, func(v float64) string { return Fixed(v, 2) }))
+		}
+	}
+	t.Notes = []string{"The active return is the annual return less that of the benchmark, which pays no costs. The tracking error is the annual " +
+		"volatility of their difference, and the information ratio is the one over the other."}
 	return t
 }
 
@@ -82,11 +108,11 @@ func (b Backtest) Breaches(strategies ...strategy) Table {
 			horizons, low, high := b.BreachInterval(s)
 			mean, deepest := s.BreachDepth()
 			u := b.Units(s)
-			t.Add(StrategyName(s), Short(s.Theta), breaches(s.Figures), strconv.Itoa(horizons), rateInterval(low, high),
+			t.Add(b.Name(s), Short(s.Theta), breaches(s.Figures), strconv.Itoa(horizons), rateInterval(low, high),
 				optional(mean, u.Format), optional(deepest, u.Format))
 		}
 	}
-	if len(b.Settings.BreachRate) == 0 {
+	if len(b.Settings.BreachRate) == 0 && !b.Settings.MaxSharpe {
 		t.Drop("Last θ")
 	}
 	t.Notes = []string{"The depth of a breach is the promised return less the realised one. " + intervalNote}
@@ -118,8 +144,12 @@ func (b Backtest) year(row int) string {
 
 // Years follows one strategy year by year.
 func (b Backtest) Years(s strategy) Table {
-	t := NewTable(StrategyName(s)+", year by year",
-		"Year", "Wealth at end", "Return", BenchmarkName+"' return", "Deepest drawdown", "Mean promised", "Mean realised", "Breach rate")
+	possessive := "'s"
+	if strings.HasSuffix(b.BenchmarkName(), "s") {
+		possessive = "'"
+	}
+	t := NewTable(b.Name(s)+", year by year",
+		"Year", "Wealth at end", "Return", b.BenchmarkName()+possessive+" return", "Deepest drawdown", "Mean promised", "Mean realised", "Breach rate")
 	u, falls := b.Units(s), s.Drawdowns()
 	for first, end := 0, 0; first < len(b.Dates); first = end {
 		for end < len(b.Dates) && b.year(end) == b.year(first) {

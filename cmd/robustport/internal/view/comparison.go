@@ -121,7 +121,7 @@ func (c Comparison) Weights(mostRows int) (t Table, complete bool) {
 			}
 		}
 	}
-	return weightsTable(c.Assets, labels, columns, scores, mostRows)
+	return weightsTable(c.Assets, labels, columns, len(levels), scores, mostRows)
 }
 
 // Unlike warns of runs whose returns are not in the units of the first's.

@@ -29,6 +29,9 @@ func (r Run) Holdings(a level) (held []Holding, total Holding) {
 	})
 	total = sumHoldings("Portfolio", held)
 	total.expected, total.worst = &a.Expected, new(a.WorstCase+a.Cost)
+	if r.Settings.Relative { // The loss is then on the active weights, and no holding has a share of it.
+		*total.worst, total.Loss = a.Expected-total.Loss, 0
+	}
 	return held, total
 }
 
@@ -42,14 +45,14 @@ func (h Holding) Share(total Holding) *float64 {
 
 // HoldingsTable has a row for each of the holdings.
 func (r Run) HoldingsTable(held []Holding, total Holding) Table {
-	u := r.Units
+	u, relative := r.Units, r.Settings.Relative
 	return tableOf("Holdings, with returns "+u.Span+" before costs", []Column{
 		{Label: "Asset", Cells: each(held, func(h Holding) string { return h.Name })},
 		{Label: "Weight", Cells: each(held, func(h Holding) string { return Weight(h.Weight) })},
 		{Label: "Expected", Cells: each(held, func(h Holding) string { return optional(h.expected, u.Format) })},
 		{Label: "In the worst case", Cells: each(held, func(h Holding) string { return optional(h.worst, u.Format) })},
-		{Label: "Worst-case loss", Cells: each(held, func(h Holding) string { return u.Format(h.Loss) }), Detail: true},
-		{Label: "Share of loss", Cells: each(held, func(h Holding) string { return optional(h.Share(total), roughPercent) }), Detail: true},
+		{Label: "Worst-case loss", Cells: each(held, func(h Holding) string { return u.Format(h.Loss) }), Detail: true, Hidden: relative},
+		{Label: "Share of loss", Cells: each(held, func(h Holding) string { return optional(h.Share(total), roughPercent) }), Detail: true, Hidden: relative},
 	})
 }
 
@@ -86,7 +89,7 @@ func othersLabel(n int) string { return fmt.Sprintf("(%d others)", n) }
 // largest holdings. It reports whether these are all of the holdings.
 func (r Run) Weights(mostRows int, levels ...level) (t Table, complete bool) {
 	columns := each(levels, func(a level) []float64 { return a.Weights })
-	return weightsTable(r.Assets, each(levels, levelLabel), columns, prominence(columns), mostRows)
+	return weightsTable(r.Assets, each(levels, levelLabel), columns, len(columns), prominence(columns), mostRows)
 }
 
 // prominence scores each asset by its largest absolute weight in any column
@@ -114,12 +117,13 @@ func Rank(scores []float64) (ranked []int) {
 	return ranked
 }
 
-// changeLabel heads a column of differences, which are written with their sign.
+// changeLabel heads a column of differences between levels.
 const changeLabel = "Change"
 
 // weightsTable gives a row to each asset with one of the highest positive scores,
-// and one to the rest together. It reports whether there was no rest.
-func weightsTable(assets, labels []string, columns [][]float64, scores []float64, mostRows int) (t Table, complete bool) {
+// and one to the rest together. It reports whether there was no rest. The columns from
+// firstSigned on are differences, and are written with their sign.
+func weightsTable(assets, labels []string, columns [][]float64, firstSigned int, scores []float64, mostRows int) (t Table, complete bool) {
 	t = NewTable("Weights", append([]string{"Asset"}, labels...)...)
 	add := func(name string, members ...int) {
 		row := []string{name}
@@ -128,7 +132,7 @@ func weightsTable(assets, labels []string, columns [][]float64, scores []float64
 			for _, i := range members {
 				sum += column[i]
 			}
-			if labels[c] == changeLabel {
+			if c >= firstSigned {
 				row = append(row, Signed(sum, Percent))
 			} else {
 				row = append(row, Weight(sum))

@@ -9,30 +9,42 @@ import (
 
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/rebalance"
 )
 
 // Run is the view of a solve, a sweep or a rebalance's target.
 type Run struct {
 	*portfolio.Run
 	Units Units
+	// after is the plan of a rebalance, if it differs from the target.
+	after *rebalance.Plan
 }
 
 // Of returns the view of a run.
-func Of(run *portfolio.Run) Run { return Run{run, unitsOf(run)} }
+func Of(run *portfolio.Run) Run { return Run{Run: run, Units: unitsOf(run)} }
 
 type level = portfolio.Allocation
 
 // returnColumns are the figures that levels are compared by, within a run and between runs.
 func returnColumns(levels []level, u Units, runs ...*portfolio.Run) []Column {
 	return []Column{
-		{Label: "Worst case", Cells: each(levels, func(a level) string { return u.Format(a.WorstCase) })},
+		{Label: WorstCaseLabel(runs...), Cells: each(levels, func(a level) string { return u.Format(a.WorstCase) })},
 		{Label: "Expected", Cells: each(levels, func(a level) string { return u.Format(a.Expected) })},
 		{Label: riskLabel(runs...), Cells: each(levels, func(a level) string { return u.Format(a.Risk) })},
 		{
 			Label: "Volatility", Cells: each(levels, func(a level) string { return u.Format(a.Volatility) }),
 			Hidden: none(runs, func(run *portfolio.Run) bool {
-				return run.Settings.Uncertainty == option.UncertainMean || run.Settings.Uncertainty == option.UncertainBoth
+				return run.Settings.Uncertainty == option.UncertainMean || run.Settings.Uncertainty == option.UncertainBoth ||
+					run.Settings.MaxVolatility != nil
 			}),
+		},
+		{
+			Label: "Active return", Brief: "Active", Cells: each(levels, func(a level) string { return optional(a.ActiveExpected, u.Format) }),
+			Hidden: none(levels, func(a level) bool { return a.ActiveExpected != nil }),
+		},
+		{
+			Label: "Tracking error", Cells: each(levels, func(a level) string { return optional(a.TrackingError, u.Format) }),
+			Hidden: none(levels, func(a level) bool { return a.TrackingError != nil }),
 		},
 	}
 }
@@ -40,6 +52,10 @@ func returnColumns(levels []level, u Units, runs ...*portfolio.Run) []Column {
 // Figures has a row for each of the levels.
 func (r Run) Figures(levels ...level) Table {
 	u := r.Units
+	boundLabel := "Upper bound"
+	if r.Settings.Floor != nil {
+		boundLabel = "Bound on expected less cost"
+	}
 	theta := Column{Label: "θ", Cells: each(levels, func(a level) string { return Short(a.Theta) })}
 	asked := Column{Label: "Target breach rate", Brief: "Target", Hidden: len(r.Settings.BreachRate) == 0, Cells: each(levels, func(a level) string {
 		if a.Record == nil {
@@ -59,15 +75,15 @@ func (r Run) Figures(levels ...level) Table {
 		{Label: "Holdings", Cells: each(levels, heldCount)},
 		{Label: "Status", Cells: each(levels, func(a level) string { return string(a.Status) })},
 		{
-			Label: "Upper bound", Cells: each(levels, func(a level) string { return optional(a.UpperBound, u.Format) }),
+			Label: boundLabel, Cells: each(levels, func(a level) string { return optional(a.UpperBound, u.Format) }),
 			Hidden: none(levels, func(a level) bool { return a.Status != portfolio.Optimal }),
 		},
-		{Label: "Proof gap", Cells: each(levels, proofGap), Detail: true},
+		{Label: "Proof gap", Cells: each(levels, r.proofGap), Detail: true},
 	}))
 	if r.Settings.Uncertainty == option.UncertainMean {
 		t.Notes = []string{"The standard error is that of the expected return. The return itself varies by the volatility."}
 	}
-	t.Notes = append(t.Notes, LuckNotes(r.Run)...)
+	t.Notes = slices.Concat(t.Notes, r.aimNotes(), LuckNotes(r.Run))
 	return t
 }
 
@@ -75,26 +91,26 @@ func heldCount(a level) string {
 	return strconv.Itoa(len(slices.DeleteFunc(slices.Clone(a.Weights), func(w float64) bool { return w == 0 })))
 }
 
-func proofGap(a level) string {
-	return optional(a.UpperBound, func(bound float64) string { return fmt.Sprintf("%.2g", max(bound-a.WorstCase, 0)) })
+func (r Run) proofGap(a level) string {
+	return optional(r.Gap(a), func(gap float64) string { return fmt.Sprintf("%.2g", gap) })
 }
 
 // Proof says what is proven about a level.
 func (r Run) Proof(a level) string {
 	switch {
 	case a.UpperBound == nil:
-		return "A local optimum, without a proof: a portfolio with a better worst case may exist."
+		return "A local optimum, without a proof: a portfolio with a better " + r.objective() + " may exist."
 	case a.Status == portfolio.Optimal:
-		return "Proven optimal: no portfolio within the mandate beats this worst case by more than the proof gap."
+		return "Proven optimal: no portfolio within the mandate beats this " + r.objective() + " by more than the proof gap."
 	}
-	return "A local optimum: a better portfolio may exist, but none has a worst case above " + r.Units.Format(*a.UpperBound) + "."
+	return "A local optimum: a better portfolio may exist, but its " + r.objective() + " cannot be above " + r.Units.Format(*a.UpperBound) + "."
 }
 
 // Details are the tables that follow the weights, for one level or for several
 // side by side. Each has a caption and about mostRows rows at most, and one
 // without rows is not drawn.
 func (r Run) Details(mostRows int, levels ...level) []Table {
-	return []Table{r.binding(levels, mostRows)}
+	return []Table{r.totals(levels), r.active(levels, mostRows), r.binding(levels, mostRows)}
 }
 
 // levelLabel heads a level's column.
@@ -110,7 +126,7 @@ func (r Run) binding(levels []level, mostRows int) Table {
 	named := map[string]*limit{}
 	for c, a := range levels {
 		for _, b := range a.Binding {
-			name := limitLabel(b)
+			name := r.limitLabel(a, b)
 			if named[name] == nil {
 				named[name] = &limit{cells: append([]string{name}, slices.Repeat([]string{Absent}, len(levels))...)}
 				limits = append(limits, named[name])
@@ -125,7 +141,7 @@ func (r Run) binding(levels []level, mostRows int) Table {
 	if len(levels) > 1 {
 		labels = each(levels, levelLabel)
 	}
-	t := NewTable("Gain in the worst case, at the margin, per percentage point of extra room", append([]string{"Binding limit"}, labels...)...)
+	t := NewTable("Gain in the "+r.objective()+", at the margin, per percentage point of extra room", append([]string{"Binding limit"}, labels...)...)
 	top, rest := split(limits, mostRows)
 	for _, l := range top {
 		t.Add(l.cells...)
@@ -136,10 +152,14 @@ func (r Run) binding(levels []level, mostRows int) Table {
 	return t
 }
 
-func limitLabel(b portfolio.Binding) string {
+func (r Run) limitLabel(a level, b portfolio.Binding) string {
 	relation := "≤"
 	if b.Side == "min" {
 		relation = "≥"
+	}
+	isFactor := slices.ContainsFunc(a.Totals, func(t portfolio.Total) bool { return t.Name == b.Name && t.Kind == factorKind })
+	if isFactor || !r.Units.Percent && slices.Contains([]string{"floor", "max-volatility", "max-tracking-error"}, b.Name) {
+		return fmt.Sprintf("%s %s %s", b.Name, relation, Short(b.Limit))
 	}
 	return fmt.Sprintf("%s %s %s%%", b.Name, relation, Short(100*b.Limit))
 }

@@ -1,0 +1,62 @@
+package backtest
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/robustport/robustport/portfolio"
+)
+
+const (
+	// capRoom is the ratio by which a cap is raised above the least value that can
+	// be had, which leaves the solver some room.
+	capRoom = 1.001
+	// leastRoom does the same for a least value of 0.
+	leastRoom = 1e-6
+	// mostEasings lets both caps and then the floor give way.
+	mostEasings = 3
+)
+
+// easing solves a model. While a limit that depends on the estimate cannot be met, it
+// changes the model to come as close as it can: a cap rises to the least value that the
+// other limits allow, and a floor gives way to the best worst case. The first such
+// clash is returned as unmet.
+func easing(model *portfolio.Model, solve func(portfolio.Model) ([]portfolio.Allocation, error)) (_ []portfolio.Allocation, unmet, err error) {
+	for tries := 0; ; tries++ {
+		allocations, err := solve(*model)
+		clash, infeasible := errors.AsType[*portfolio.InfeasibleError](err)
+		if !infeasible || clash.Nearest == nil || tries == mostEasings {
+			return allocations, unmet, err
+		}
+		switch m, least := &model.Mandate, clash.Nearest.Value*capRoom+leastRoom; {
+		case clash.Nearest.Measure == "volatility":
+			m.MaxVolatility = &least
+		case clash.Nearest.Measure == "tracking error":
+			m.MaxTrackingError = &least
+		default:
+			m.Floor = nil
+		}
+		if unmet == nil {
+			unmet = err
+		}
+	}
+}
+
+// easedWarnings counts the allocations for which a limit gave way.
+func (w *walk) easedWarnings() []string {
+	j := w.journal
+	if j.eased == nil {
+		return nil
+	}
+	return []string{fmt.Sprintf("%d of %d allocations could not meet a floor, a cap or the risk-free rate, and came as close as they could; first on %s, when %v",
+		len(j.eased), j.solves, w.label(j.eased[0]), j.unmet)}
+}
+
+// neverMet is an error if every allocation had to give way, as the walk then says
+// nothing about the mandate.
+func (w *walk) neverMet() error {
+	if j := w.journal; j.eased != nil && len(j.eased) == j.solves {
+		return fmt.Errorf("at every trade, and first on %s: %w", w.label(j.eased[0]), j.unmet)
+	}
+	return nil
+}

@@ -1,0 +1,60 @@
+package job
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+
+	"github.com/robustport/robustport/internal/option"
+	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/portfolio"
+)
+
+// searches reports whether the mandate has limits that need a branch and bound.
+func (j *Job) searches() bool { return j.Settings.MaxHoldings != 0 || j.Settings.MinPosition != 0 }
+
+// chooseTimeLimit gives each length of time one spelling, and the default none.
+func (j *Job) chooseTimeLimit() error {
+	limit, err := option.ParseDuration(j.Settings.TimeLimit)
+	if err != nil {
+		return fmt.Errorf("--time-limit: %w", err)
+	}
+	if j.Settings.TimeLimit = ""; limit != 0 && limit != portfolio.DefaultTimeLimit {
+		j.Settings.TimeLimit = limit.String()
+	}
+	return nil
+}
+
+func (p *Problem) search() (search portfolio.Search) {
+	search.TimeLimit, _ = option.ParseDuration(p.job.Settings.TimeLimit) // it has been checked
+	if !p.past {
+		search.Progress = p.job.spec.Searching
+	}
+	return search
+}
+
+// unprovenWarnings names the levels that are not optimal, with their largest gap.
+func (j *Job) unprovenWarnings(run *portfolio.Run) []string {
+	var levels []string
+	gap := 0.0
+	for _, a := range run.Allocations {
+		if own := run.Gap(a); a.Status != portfolio.Optimal {
+			levels, gap = append(levels, strconv.FormatFloat(a.Theta, 'g', 6, 64)), max(gap, *cmp.Or(own, &gap))
+		}
+	}
+	if levels == nil {
+		return nil
+	}
+	objective := "worst case"
+	if j.Settings.Floor != nil {
+		objective = "expected return less costs"
+	} else if j.Settings.Relative {
+		objective = "relative worst case"
+	}
+	text := fmt.Sprintf("at θ = %s the status is %s: the worst case is exact, but better weights are not ruled out; the gap in the %s is at most %.2g",
+		suggest.List(levels), portfolio.Local, objective, gap)
+	if j.searches() {
+		text += fmt.Sprintf("; a --time-limit above %s narrows it", cmp.Or(j.Settings.TimeLimit, portfolio.DefaultTimeLimit.String()))
+	}
+	return []string{text}
+}

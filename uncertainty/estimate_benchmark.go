@@ -1,0 +1,124 @@
+package uncertainty
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/robustport/robustport/internal/kernel"
+)
+
+// withBenchmark estimates the assets as usual, and then adds the benchmark's column
+// as β·r + ε, from its regression on their returns r.
+//
+// Shrinkage treats every column as partly independent of the others. An index is
+// nearly a sum of them, so that would add to every tracking error a share of the
+// index's whole variance. Here the tracking error of w is sqrt((w - β)'V(w - β) + var ε),
+// and only the active weights meet the shrinkage.
+func (s *series) withBenchmark(ctx context.Context, o Options) (*Estimate, error) {
+	unshrunk := o.Given != nil || o.Estimator == Sample || o.Estimator == EWMA
+	uneven := o.Both && o.Persistent && o.Given == nil // each asset's S is its own multiple of its V
+	if unshrunk && !uneven && !o.ShrinkMean {
+		return s.moments(ctx, o)
+	}
+	at, own := *o.Benchmark, o
+	others := make([]int, 0, s.assets)
+	for i := range s.assets {
+		if i != at {
+			others = append(others, i)
+		}
+	}
+	if o.Given != nil {
+		own.Given = o.Given.Subset(others)
+	}
+	assets, column := s.among(others), s.among([]int{at})
+	part, err := assets.moments(ctx, own)
+	if err != nil {
+		return nil, err
+	}
+	fit, err := regress(ctx, assets, column)
+	if err != nil {
+		return nil, err
+	}
+
+	// The column starts as any other, in the whole matrix if that keeps its tie.
+	whole := o
+	if whole.ShrinkMean, whole.MeasureLuck = false, false; !unshrunk {
+		whole.Estimator = Diagonal
+	}
+	e, err := s.moments(ctx, whole)
+	if err != nil {
+		return nil, err
+	}
+	e.Shrinkage, e.Luck, e.Smoothed = part.Shrinkage, part.Luck, nil
+	for _, k := range part.Smoothed {
+		e.Smoothed = append(e.Smoothed, others[k])
+	}
+	if o.ShrinkMean {
+		e.Mean = slices.Insert(part.Mean, at, fit.shrunkMean(assets, column, part.Mean, o))
+	}
+	residual, ratio := o.Horizon*fit.variance, o.varianceRatio(s.rows)
+	if variance := e.ReturnsCovariance().At(at, at); variance > 0 {
+		ratio = e.Covariance.At(at, at) / variance
+	}
+	if !unshrunk && e.returns != nil {
+		e.returns = part.returns.tied(at, fit.beta, residual)
+	}
+	if !unshrunk || uneven {
+		e.Covariance = part.Covariance.tied(at, fit.beta, ratio*residual)
+	}
+	if uneven {
+		e.scenarios = part.scenarios.tied(at, fit, math.Sqrt(ratio))
+	}
+	return e, nil
+}
+
+// shrunkMean is what the assets' means imply for the column, plus its intercept α as
+// far as that is more than chance, by the non-negative garrote. So a fee or the lack
+// of dividends stays, and luck goes.
+func (f regression) shrunkMean(assets, column *series, means []float64, o Options) float64 {
+	if cash, _ := column.splitCash(o.year()); cash != nil {
+		return o.Horizon * column.lastMonth(0, o.year())
+	}
+	mean := kernel.Dot(f.beta, means)
+	if alpha, noise := column.mean[0]-kernel.Dot(f.beta, assets.mean), f.variance/float64(assets.rows); alpha*alpha > noise {
+		mean += o.Horizon * (alpha - noise/alpha)
+	}
+	return mean
+}
+
+// tied returns a dense copy with one more asset, whose return is β·r plus an
+// independent residual of some variance. It is positive semidefinite, as c is.
+func (c *Covariance) tied(at int, beta []float64, residual float64) *Covariance {
+	cross := make([]float64, c.n)
+	c.MulVec(cross, beta)
+	values := make([]float64, 0, (c.n+1)*(c.n+1))
+	row := make([]float64, c.n)
+	for i := range c.n {
+		for j := range row {
+			row[j] = c.At(i, j)
+		}
+		values = append(append(append(values, row[:at]...), cross[i]), row[at:]...)
+	}
+	own := slices.Insert(slices.Clone(cross), at, max(kernel.Dot(beta, cross), 0)+residual)
+	return newDense(c.n+1, slices.Insert(values, at*(c.n+1), own...))
+}
+
+// tied returns the scenarios with one more asset, in the same way.
+func (d *scenarios) tied(at int, fit regression, stretch float64) *scenarios {
+	n := d.assets + 1
+	s := &series{returns: mat.NewDense(d.rows, n, nil), rows: d.rows, assets: n, mean: make([]float64, n), varies: make([]float64, n)}
+	floats.AddConst(1, s.varies)
+	x := make([]float64, d.assets)
+	for t := range d.rows {
+		d.deviations(x, t, d.mean, d.varies)
+		row := s.returns.RawRowView(t)
+		copy(row, x[:at])
+		copy(row[at+1:], x[at:])
+		row[at] = kernel.Dot(fit.beta, x) + stretch*fit.residuals[t]
+	}
+	return &scenarios{s, d.scale}
+}
