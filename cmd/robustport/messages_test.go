@@ -38,7 +38,7 @@ func TestProgressCountsAndThenClearsItsLine(t *testing.T) {
 	var screen bytes.Buffer
 	p := &progress{}
 	p.set(3)
-	p.show(&screen, "solving", 50)
+	p.show(&screen, 50)
 	if !strings.Contains(screen.String(), "3/50") {
 		t.Errorf("the bar is %q, want it at 3/50", &screen)
 	}
@@ -48,7 +48,7 @@ func TestProgressCountsAndThenClearsItsLine(t *testing.T) {
 	}
 	screen.Reset()
 	p.set(4)
-	p.show(&screen, "solving", 50)
+	p.show(&screen, 50)
 	if screen.Len() > 0 {
 		t.Errorf("a stopped bar drew %q", &screen)
 	}

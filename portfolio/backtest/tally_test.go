@@ -59,11 +59,10 @@ func TestEveryHigherLevelMustMeetTheTarget(t *testing.T) {
 	}
 }
 
-func TestOnlyEndedPromisesWithinTheMandateCount(t *testing.T) {
+func TestOnlyEndedPromisesCount(t *testing.T) {
 	trials := trialsOf(100, 12, func(int) float64 { return 0 })
-	trials[0].most = 1
-	if got := newTally(trials, 0.1, false).recordAt(40); got.Promises != 28 || got.Horizons != 3 {
-		t.Errorf("got %+v, want the promises of rows 1 to 28, of which 3 are independent", got)
+	if got := newTally(trials, 0.1, false).recordAt(40); got.Promises != 29 || got.Horizons != 3 {
+		t.Errorf("got %+v, want the promises of rows 0 to 28, of which 3 are independent", got)
 	}
 }
 

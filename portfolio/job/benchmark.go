@@ -14,6 +14,7 @@ import (
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/history"
+	"github.com/robustport/robustport/uncertainty"
 )
 
 func (r sideReader) readBenchmark(ctx context.Context, path string) (history.Source, error) {
@@ -76,6 +77,10 @@ func (j *Job) findBenchmark() error {
 		return fmt.Errorf("--max-active needs the benchmark's weight in each asset, and %s is a column; give a FILE of asset,weight, or use --max-tracking-error", assets[i])
 	}
 	j.column = assets[i]
+	if s.Relative && s.MaxTrackingError == nil && (j.set.Kind == uncertainty.Box || j.set.Kind == uncertainty.Budget) {
+		j.warnings = append(j.warnings, fmt.Sprintf("the %s set ignores correlations, so it does not see the assets follow the column %s, and the weights "+
+			"may stray far from it; add --max-tracking-error, or give the benchmark as a FILE of asset,weight", j.set.Kind, j.column))
+	}
 	return nil
 }
 

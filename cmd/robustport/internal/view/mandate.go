@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
@@ -135,9 +136,11 @@ func (r Run) totals(levels []level) Table {
 	return totalsTable("Totals and their limits", levels[0].Totals, columns...)
 }
 
-// active has the largest differences from the benchmark, held or not.
+// active has the largest differences from the benchmark, held or not. From a
+// benchmark that is a column they are the weights again, so there are no rows.
 func (r Run) active(levels []level, mostRows int) Table {
-	if r.Benchmark == nil {
+	column := slices.Index(r.Benchmark, 1)
+	if r.Benchmark == nil || column >= 0 && strings.EqualFold(r.Assets[column], r.Settings.Benchmark) {
 		return Table{}
 	}
 	labels := each(levels, func(a level) string { return r.columnLabel("Active", levels, a) })
