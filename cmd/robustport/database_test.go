@@ -1,7 +1,10 @@
 package main
 
 import (
+	"database/sql"
+	"fmt"
 	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -9,7 +12,7 @@ import (
 	"github.com/robustport/robustport/internal/pgtest"
 )
 
-// These are the commands of TestScripts that concern Postgres.
+// These are the commands of TestScripts that concern databases.
 
 type (
 	testKey     struct{}
@@ -48,4 +51,33 @@ func scriptGrants(ts *testscript.TestScript, _ bool, _ []string) {
 
 func scriptSQL(ts *testscript.TestScript, _ bool, args []string) {
 	pgtest.Exec(scriptTest(ts), args[0], args[1])
+}
+
+func scriptQuery(ts *testscript.TestScript, _ bool, args []string) {
+	driver, address := "pgx", args[0]
+	if !strings.Contains(address, "://") {
+		driver, address = "sqlite", ts.MkAbs(address)
+	}
+	db, err := sql.Open(driver, address)
+	ts.Check(err)
+	defer func() { ts.Check(db.Close()) }()
+	rows, err := db.QueryContext(scriptTest(ts).Context(), args[1])
+	ts.Check(err)
+	defer func() { ts.Check(rows.Close()) }()
+	columns, err := rows.Columns()
+	ts.Check(err)
+	out := ts.Stdout()
+	for rows.Next() {
+		values, targets, cells := make([]sql.NullString, len(columns)), make([]any, len(columns)), make([]string, len(columns))
+		for i := range values {
+			targets[i] = &values[i]
+		}
+		ts.Check(rows.Scan(targets...))
+		for i, v := range values {
+			cells[i] = v.String
+		}
+		_, err := fmt.Fprintln(out, strings.Join(cells, "|"))
+		ts.Check(err)
+	}
+	ts.Check(rows.Err())
 }

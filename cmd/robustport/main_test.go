@@ -31,6 +31,7 @@ func TestMain(m *testing.M) {
 //	pooled ROLE           set $POOLED to a role's URL of that database, through PgBouncer
 //	grants                run the grants of docs/sql.md in it
 //	sql URL STATEMENTS    run SQL
+//	query DB STATEMENT    print the rows from a URL or a SQLite file, with | between cells
 func TestScripts(t *testing.T) {
 	root, err := filepath.Abs("../..")
 	if err != nil {
@@ -53,6 +54,7 @@ func TestScripts(t *testing.T) {
 			"pooled":   scriptPooled,
 			"grants":   scriptGrants,
 			"sql":      scriptSQL,
+			"query":    scriptQuery,
 		},
 	})
 }

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"strings"
 	"testing"
+
+	"github.com/robustport/robustport/portfolio"
 )
 
 func TestHidePasswords(t *testing.T) {
@@ -41,6 +43,10 @@ func TestProgressCountsAndThenClearsItsLine(t *testing.T) {
 	p.show(&screen, 50)
 	if !strings.Contains(screen.String(), "3/50") {
 		t.Errorf("the bar is %q, want it at 3/50", &screen)
+	}
+	p.describe(searchLabel(portfolio.SearchState{Theta: 3, Best: -0.25, Bound: -0.248}))
+	if label := p.bar.State().Description; label != "θ=3: best -0.25000, gap 2.0e-03" {
+		t.Errorf("during a search the bar says %q", label)
 	}
 	p.stop()
 	if !strings.HasSuffix(screen.String(), " \r") {

@@ -189,6 +189,36 @@ func TestStoredSettingsStateTheSameKappaAgain(t *testing.T) {
 	}
 }
 
+func TestRefusalsNameTheirSetting(t *testing.T) {
+	for want, s := range map[string]portfolio.Settings{
+		"solve takes one risk level, and 2 are set": {Theta: []float64{1, 2}},
+		"--floor is NaN":       {Floor: new(math.NaN())},
+		"--min-weight is -Inf": {MinWeight: math.Inf(-1)},
+		"--theta is [NaN]":     {Theta: []float64{math.NaN()}},
+		"--max-holdings is -1": {MaxHoldings: -1},
+	} {
+		if _, err := Solve(t.Context(), fromStdin(s)); !errors.Is(err, ErrInput) || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want bad input with %q", err, want)
+		}
+	}
+}
+
+func TestSearchReportsABoundAboveItsBest(t *testing.T) {
+	var states []portfolio.SearchState
+	run, err := Solve(t.Context(), Spec{
+		Settings:  portfolio.Settings{Data: []string{"../../samples/prices.csv"}, MaxHoldings: 4},
+		Searching: func(state portfolio.SearchState) { states = append(states, state) },
+	})
+	if err != nil || states == nil {
+		t.Fatalf("got %d reports and %v", len(states), err)
+	}
+	for _, state := range states {
+		if best := run.Allocations[0].WorstCase; state.Best > best+1e-8 || state.Bound < best-1e-8 {
+			t.Errorf("%+v does not hold the answer, %g", state, best)
+		}
+	}
+}
+
 func TestErrorsSayWhoseFaultTheyAre(t *testing.T) {
 	for _, s := range []portfolio.Settings{
 		{Set: "elipsoid"}, {Covariance: "robust"}, {Uncertainty: "means"}, {Missing: "fill"}, {Input: "money"}, {Decimal: "dot"},

@@ -28,12 +28,14 @@ func main() {
 
 func write(folder string) error {
 	for name, rows := range map[string]table{
-		"moments_10.csv":  moments(10),
-		"moments_150.csv": moments(150),
-		"prices.csv":      prices(),
-		"groups.csv":      groups(),
-		"limits.csv":      limits(),
-		"holdings.csv":    holdings(),
+		"moments_10.csv":   moments(10),
+		"moments_150.csv":  moments(150),
+		"prices.csv":       prices(),
+		"groups.csv":       groups(),
+		"limits.csv":       limits(),
+		"limits_60_40.csv": sixtyForty(),
+		"holdings.csv":     weights(func(a asset) float64 { return a.held }),
+		"benchmark.csv":    weights(func(a asset) float64 { return a.indexed }),
 	} {
 		var text bytes.Buffer
 		if err := csv.NewWriter(&text).WriteAll(rows); err != nil {
@@ -80,10 +82,17 @@ func limits() table {
 	}
 }
 
-func holdings() table {
+func sixtyForty() table {
+	return table{{"name", "min", "max"}, {"Equities", "0.6", "0.6"}, {bonds.name, "0.4", "0.4"}}
+}
+
+// weights lists the assets that have one.
+func weights(of func(asset) float64) table {
 	rows := table{{"asset", "weight"}}
 	for _, a := range universe {
-		rows = append(rows, []string{a.ticker, strconv.FormatFloat(a.held, 'f', 2, 64)})
+		if of(a) != 0 {
+			rows = append(rows, []string{a.ticker, strconv.FormatFloat(of(a), 'f', 2, 64)})
+		}
 	}
 	return rows
 }

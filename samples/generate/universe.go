@@ -26,21 +26,21 @@ type asset struct {
 	price, growth float64
 	// beta is the exposure to the market, and sigma the volatility that is its own.
 	beta, sigma float64
-	// held is the weight in holdings.csv.
-	held float64
+	// held is the weight in holdings.csv, and indexed that in benchmark.csv.
+	held, indexed float64
 }
 
 var universe = []asset{
-	{"ROBOTX", technology, 42, 0.215, 1.50, 0.30, 0.08},
-	{"CLOUDX", technology, 118, 0.175, 1.20, 0.17, 0.10},
-	{"PIXELX", technology, 27, 0.080, 1.30, 0.24, 0.05},
-	{"GENEX", health, 64, 0.150, 0.80, 0.28, 0.05},
-	{"PILLX", health, 89, 0.115, 0.60, 0.13, 0.08},
-	{"SOLARX", energy, 19, 0.130, 1.10, 0.30, 0.04},
-	{"DRILLX", energy, 73, 0.050, 0.90, 0.16, 0.05},
-	{"SNACKX", consumer, 55, 0.090, 0.50, 0.11, 0.09},
-	{"TOYSX", consumer, 34, -0.020, 1.10, 0.22, 0.04},
-	{"TRAINX", industrials, 96, 0.120, 0.95, 0.13, 0.07},
-	{"GOLDX", commodities, 150, 0.070, 0.05, 0.08, 0.05},
-	{"BONDX", bonds, 100, 0.030, -0.03, 0.02, 0.30},
+	{"ROBOTX", technology, 42, 0.215, 1.50, 0.30, 0.08, 0.14},
+	{"CLOUDX", technology, 118, 0.175, 1.20, 0.17, 0.10, 0.18},
+	{"PIXELX", technology, 27, 0.080, 1.30, 0.24, 0.05, 0.07},
+	{"GENEX", health, 64, 0.150, 0.80, 0.28, 0.05, 0.06},
+	{"PILLX", health, 89, 0.115, 0.60, 0.13, 0.08, 0.12},
+	{"SOLARX", energy, 19, 0.130, 1.10, 0.30, 0.04, 0.04},
+	{"DRILLX", energy, 73, 0.050, 0.90, 0.16, 0.05, 0.09},
+	{"SNACKX", consumer, 55, 0.090, 0.50, 0.11, 0.09, 0.13},
+	{"TOYSX", consumer, 34, -0.020, 1.10, 0.22, 0.04, 0.05},
+	{"TRAINX", industrials, 96, 0.120, 0.95, 0.13, 0.07, 0.12},
+	{"GOLDX", commodities, 150, 0.070, 0.05, 0.08, 0.05, 0},
+	{"BONDX", bonds, 100, 0.030, -0.03, 0.02, 0.30, 0},
 }

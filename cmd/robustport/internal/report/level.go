@@ -51,7 +51,9 @@ func levelParts(r view.Run, a portfolio.Allocation, colours palette) []part {
 	figures := r.Figures(a)
 	parts := []part{{Tiles: figures.Facts(0), Notes: append(figures.Notes, typeset(r.Proof(a))), Table: r.Record(a)}, holdings}
 	for _, t := range r.Details(maxDetails, a) {
-		parts = append(parts, part{Table: t})
+		if len(t.Rows()) > 0 {
+			parts = append(parts, part{Table: t})
+		}
 	}
 	if len(a.Binding) == 0 {
 		parts = append(parts, part{Text: "No limit of the mandate binds at this level."})
