@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
 )
 
@@ -14,7 +15,10 @@ import (
 // An asset of the data is only cash on the user's word.
 func (b *book) isCash(e entry, name string) (bool, error) {
 	listed := b.opts.HoldingsCash
-	if name != "" && (isNamed(name, listed) || slices.ContainsFunc(strings.Split(listed, ","), func(typed string) bool { return isNamed(name, typed) })) {
+	isListed := func(cell string) bool {
+		return isNamed(cell, listed) || slices.ContainsFunc(strings.Split(listed, ","), func(typed string) bool { return isNamed(cell, typed) })
+	}
+	if isListed(name) || name == "" && slices.ContainsFunc(e.cells, isListed) {
 		return true, nil
 	}
 	shares, worth, price := b.number(e, e.amount), b.number(e, e.worth), b.number(e, e.price)
@@ -35,12 +39,13 @@ func (b *book) isCash(e entry, name string) (bool, error) {
 	}
 	described := describesCash(name) && !isTickerLike(name) || strings.HasSuffix(name, "**") || isMoneyFundTicker(name)
 	for c, cell := range e.cells {
-		described = described || descriptionWords.has(table.At(e.header, c)) && (describesCash(cell) || cashWords.has(cell))
+		describes := descriptionWords.has(table.At(e.header, c)) || c == 0 && name == "" && math.IsNaN(shares)
+		described = described || describes && (describesCash(cell) || cashWords.has(cell))
 	}
 	switch {
 	case !described:
 		return false, nil
-	case len(name) == 3 && table.IsNumber("1 "+name): // a currency, which may be a foreign one
+	case isCurrencyCode(name): // which may be a foreign one
 		return true, nil
 	case b.inShares:
 		return atPar, nil
@@ -89,4 +94,42 @@ func (b *book) addCash(e entry, name string) (err error) {
 	}
 	b.cash = append(b.cash, fmt.Sprintf("%s (%.12g)", printable(name), amount))
 	return nil
+}
+
+// addCashOutside looks above and below the positions for the cash, if no row of
+// theirs was any. It takes a balance only if the file gives just one.
+func (b *book) addCashOutside(entries []entry) {
+	if b.cash != nil || !b.inShares || b.isTagged() {
+		return
+	}
+	var found []string
+	balance := 0.0
+	for row := range b.Len() {
+		if len(entries) > 0 && entries[0].row == row {
+			entries = entries[1:]
+			continue
+		}
+		cells := b.Cells(row, nil)
+		if label, figure, ok := strings.Cut(cells[0], ": "); ok && table.Filled(cells) == 1 {
+			cells = []string{label, figure}
+		}
+		if slices.ContainsFunc(cells, isFullDate) || transactionWords.find(keysOf(cells)) >= 0 {
+			continue // a payment
+		}
+		for c, label := range cells {
+			figure := table.At(cells, c+1)
+			if !table.IsNumber(figure) && row+1 < b.Len() && (len(entries) == 0 || entries[0].row != row+1) &&
+				(row+2 == b.Len() || !table.IsNumber(b.Cell(row+2, c))) { // the header of a single row
+				figure = b.Cell(row+1, c)
+			}
+			if v, form := table.ParseNumber(figure, b.style); cashWords.has(label) && form.IsNumber() && form != table.PercentSign && v != 0 {
+				found, balance = append(found, fmt.Sprintf("%s on line %d (%.12g)", printable(label), b.Line(row), v)), v
+			}
+		}
+	}
+	if len(found) == 1 {
+		b.Cash, b.cash = balance, found
+	} else if found != nil {
+		b.warnf(0, "no cash is counted, as there are several figures for it outside the table: %s; add a row CASH", suggest.ListUpTo(found, fewNames))
+	}
 }

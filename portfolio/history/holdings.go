@@ -16,7 +16,8 @@ import (
 var (
 	cashWords        = listed("cash", "closing cash")
 	cashDescriptions = listed("cash description")
-	lotWords         = listed("lot")
+	sideWords        = listed("side")
+	shortWords       = listed("short")
 )
 
 // Holdings is what a portfolio holds now.
@@ -46,11 +47,15 @@ func ReadHoldings(ctx context.Context, path string, known []string, opts Options
 			return nil, err
 		}
 		b := book{statement: s, Holdings: Holdings{InShares: s.inShares}, rowsOf: map[string][]entry{}, position: map[string]int{}}
+		if entries, err = b.withoutBreakdowns(entries); err != nil {
+			return nil, err
+		}
 		for _, e := range entries {
 			if err := b.add(e); err != nil {
 				return nil, err
 			}
 		}
+		b.addCashOutside(entries)
 		b.report(len(entries))
 		if !s.inShares {
 			err = f.checkWeights(append(slices.Clone(b.Amounts), b.Cash))
@@ -83,9 +88,11 @@ type book struct {
 	position map[string]int     // of each asset in Assets
 	rowsOf   map[string][]entry // by name, cash too
 	// What to tell the user.
-	cash, added, totals []string
+	cash, added, brokenDown, short, totals []string
 	// worth is the sum of the rows since the last total, and of all.
 	worth, allWorth float64
+	// unmet is the latest total, if it is more than the rows above it come to.
+	unmet string
 }
 
 // number reads a cell that may be anything. It is NaN unless it is a number.
@@ -98,8 +105,14 @@ func (b *book) add(e entry) error {
 	name := b.known.of(e.cell(e.name))
 	worth := b.number(e, e.worth)
 	if b.isTotal(e, name, worth) {
+		if b.unmet = ""; worth > 1.001*b.allWorth && !b.sums(worth) {
+			b.unmet = fmt.Sprintf("the total on line %d is %.12g, but the rows above it come to %.12g", b.Line(e.row), worth, b.allWorth)
+		}
 		b.totals, b.worth = append(b.totals, fmt.Sprintf("line %d", b.Line(e.row))), 0
 		return nil
+	}
+	if worth == 0 && table.IsMissing(e.cell(e.amount)) && !b.known.has(name) {
+		return nil // a kind of holding of which there is none
 	}
 	if !math.IsNaN(worth) {
 		b.worth, b.allWorth = b.worth+worth, b.allWorth+worth
@@ -115,7 +128,8 @@ func (b *book) add(e entry) error {
 		return err
 	}
 	if name == "" {
-		return b.Errorf(e.row, "column %s: the row %s has no name; --holdings-asset-column chooses another column", columnLabel(e.header, e.name), table.Quote(b.Text(e.row)))
+		return b.Errorf(e.row, "column %s: the row %s has no name; --holdings-asset-column chooses another column, and if the row is cash, --holdings-cash takes any of its cells",
+			columnLabel(e.header, e.name), table.Quote(b.Text(e.row)))
 	}
 	amount, err := b.amount(e, name)
 	if err != nil {
@@ -123,6 +137,9 @@ func (b *book) add(e entry) error {
 	}
 	if err := b.checkRepeat(e, name); err != nil {
 		return err
+	}
+	if amount > 0 && b.isShort(e, amount) {
+		amount, b.short = -amount, append(b.short, printable(name))
 	}
 	if i, held := b.position[name]; held {
 		if b.Amounts[i] += amount; len(b.rowsOf[name]) == 2 {
@@ -132,6 +149,12 @@ func (b *book) add(e entry) error {
 	}
 	b.position[name], b.Assets, b.Amounts = len(b.Assets), append(b.Assets, name), append(b.Amounts, amount)
 	return nil
+}
+
+// isShort reports whether an amount without a sign is owed, as a column of sides or a negative worth says.
+func (b *book) isShort(e entry, amount float64) bool {
+	worth := amount * b.number(e, e.price)
+	return shortWords.has(e.cell(sideWords.find(keysOf(e.header)))) || math.Abs(worth+b.number(e, e.worth)) < 0.01*worth
 }
 
 // amount reads the shares or the weight. Percentages become fractions.
@@ -167,10 +190,12 @@ func (b *book) isTotal(e entry, name string, worth float64) bool {
 		return false
 	case summaryWords.has(name):
 		amount := b.number(e, e.amount)
-		sums := math.Abs(amount-floats.Sum(b.Amounts)) < 1e-6*amount || b.sums(worth)
+		sums := math.Abs(amount-floats.Sum(b.Amounts)) < 1e-6*amount || b.sums(worth) ||
+			b.sums(b.number(e, len(trimEnd(e.cells))-1)) // E*Trade shifts its totals by a column
 		return noAmount || !isTickerLike(name) || math.IsNaN(b.number(e, e.price)) && (sums || !b.inShares)
 	case summaryWords.has(words[0]) || summaryWords.has(words[len(words)-1]):
-		return noAmount && (!describesCash(name) || len(b.cash) > 0) || b.sums(worth) && len(b.rowsOf) > 1
+		isLabel := len(words) <= 2 || math.IsNaN(worth) || b.sums(worth) || !summaryWords.has(words[0]) || describesCash(name) || worthWords.has(words[len(words)-1])
+		return noAmount && isLabel && (!describesCash(name) || len(b.cash) > 0) || b.sums(worth) && len(b.rowsOf) > 1
 	}
 	return e.cell(e.name) == "" && noAmount && b.sums(worth)
 }
@@ -178,41 +203,6 @@ func (b *book) isTotal(e entry, name string, worth float64) bool {
 // sums reports whether a worth is that of the rows above it.
 func (b *book) sums(worth float64) bool {
 	return worth != 0 && (math.Abs(worth-b.worth) <= 1e-4*math.Abs(worth) || math.Abs(worth-b.allWorth) <= 1e-4*math.Abs(worth))
-}
-
-// checkRepeat lets a name come again only in another account or lot. Two like
-// rows may be a slip, and rows of two dates are not to be added.
-func (b *book) checkRepeat(e entry, name string) error {
-	const compared = 16 // of the latest rows of that name
-	earlier := b.rowsOf[name]
-	b.rowsOf[name] = append(earlier, e)
-	for _, other := range earlier[max(0, len(earlier)-compared):] {
-		if !b.inShares || !e.apartFrom(other) {
-			return b.Errorf(e.row, "column %s: %s is already on line %d, and no account or lot tells the two apart; give it one row",
-				columnLabel(e.header, e.name), table.Quote(name), b.Line(other.row))
-		}
-	}
-	return nil
-}
-
-func (e entry) apartFrom(other entry) bool {
-	if !slices.Equal(e.header, other.header) {
-		return true
-	}
-	apart := e.section != other.section && (e.title != other.title || !slices.Equal(e.cells, other.cells))
-	for c, header := range e.header {
-		a, b := e.cell(c), other.cell(c)
-		switch {
-		case a == b || a == "" || b == "" || c == e.name || c == e.amount || c == e.worth || c == e.price:
-		case lotWords.has(header):
-			return true
-		case isTextDate(a) || dateWords.has(header):
-			return false
-		case !isFraction(a) && !isFraction(b) && key(header) != "" && !counterWords.has(header) && !weightWords.has(header):
-			apart = true
-		}
-	}
-	return apart
 }
 
 // report says what was taken as cash, added up or passed over.
@@ -228,7 +218,12 @@ func (b *book) report(rows int) {
 		warn("taken as cash: %s", b.cash)
 	}
 	warn("added up over accounts or lots: %s", b.added)
+	warn("counted once, though given both in sum and by account or lot: %s", b.brokenDown)
+	warn("taken as sold short: %s", b.short)
 	warn("passed over as totals: %s", b.totals)
+	if b.unmet != "" {
+		warn("%s; is a position missing?", []string{b.unmet})
+	}
 	if rows == 0 {
 		b.warnf(0, "there are no rows under the header")
 	}

@@ -14,6 +14,8 @@ var (
 	worthWords       = listed("worth")
 	sharePriceWords  = listed("share price")
 	descriptionWords = listed("description")
+	looseSharesWords = listed("shares beside a price and a worth")
+	tradeWords       = listed("trade")
 	transactionWords = listed("transaction")
 )
 
@@ -62,14 +64,12 @@ func (s *statement) sectionAt(row int, header []string) *section {
 	}
 	sec := &section{shape: shape{header: header, least: len(header)}, row: row, price: sharePriceWords.find(keys)}
 	if sec.amount = given(o.HoldingsWeightColumn, weightWords.find(keys)); s.inShares {
-		sec.amount = given(o.HoldingsSharesColumn, sharesWords.find(keys))
+		sec.amount = given(o.HoldingsSharesColumn, findShares(header, keys))
 	}
 	if sec.amount < 0 || o.HoldingsHeaderRow == "" && (table.IsNumber(header[sec.amount]) || table.IsMissing(header[sec.amount])) {
 		return nil
 	}
-	others := slices.Clone(keys)
-	others[sec.amount] = "" // shares may be headed Amount
-	sec.worth = given(o.HoldingsValueColumn, worthWords.find(others))
+	sec.worth = given(o.HoldingsValueColumn, findWorth(header, sec.amount))
 	r := &records{file: s.file, shape: sec.shape, headerRow: row, columns: []int{sec.amount}}
 	if !r.findNames(keys) {
 		r.name = -1
@@ -81,6 +81,37 @@ func (s *statement) sectionAt(row int, header []string) *section {
 		sec.passed = "transactions"
 	}
 	return sec
+}
+
+// findShares returns the column of shares, or -1. Amount may head them, where another column has the worth.
+func findShares(header, keys []string) int {
+	c := sharesWords.find(keys)
+	if loose := looseSharesWords.find(keys); c < 0 && loose >= 0 && sharePriceWords.find(keys) >= 0 && weightWords.find(keys) < 0 && findWorth(header, loose) >= 0 {
+		return loose
+	}
+	return c
+}
+
+// findWorth returns the column of each row's worth, or -1. One in a named
+// currency, as Value in EUR, wins over one in each row's own.
+func findWorth(header []string, shares int) int {
+	keys, inCurrency := keysOf(header), make([]string, len(header))
+	for c, name := range header {
+		if words := strings.Fields(name); len(words) > 1 && isCurrencyCode(words[len(words)-1]) {
+			if inCurrency[c] = key(strings.Join(words[:len(words)-1], "")); len(words) == 3 && len(words[1]) <= len("in") {
+				inCurrency[c] = key(words[0])
+			}
+		}
+	}
+	keys[shares], inCurrency[shares] = "", ""
+	if c := worthWords.find(inCurrency); c >= 0 {
+		return c
+	}
+	return worthWords.find(keys)
+}
+
+func isCurrencyCode(word string) bool {
+	return len(word) == 3 && isTickerLike(word) && table.IsNumber("1 "+word)
 }
 
 // knownNames returns the column that has the data's names, such as the ISINs
@@ -148,6 +179,9 @@ func (s *statement) entries() ([]entry, error) {
 	if sec == nil {
 		return nil, fmt.Errorf("%s: found no header with the columns asset,weight or asset,shares; the file starts %s; %s", s.Name, table.Quote(s.Text(0)), holdingsAdvice)
 	}
+	if sec.passed != "" && s.opts.HoldingsSharesColumn == "" && s.isTrade(sec.row+1) {
+		return nil, s.Errorf(sec.row+1, "this is a trade, not a position; export the positions, or if these are what is held, set --holdings-shares-column %d", sec.amount+1)
+	}
 	if sec.passed = ""; sec.row >= 0 {
 		s.source.HeaderLine = s.Line(sec.row)
 	}
@@ -161,8 +195,21 @@ func (s *statement) entries() ([]entry, error) {
 	return s.plainEntries(sec)
 }
 
+// isTrade reports whether a row, or one soon after it, has a date and says that something was bought or sold.
+func (s *statement) isTrade(from int) bool {
+	for row := from; row < min(s.Len(), from+sampleLength); row++ {
+		if cells := s.Cells(row, nil); slices.ContainsFunc(cells, tradeWords.has) && slices.ContainsFunc(cells, isFullDate) {
+			return true
+		}
+	}
+	return false
+}
+
 func (s *statement) plainEntries(sec *section) (entries []entry, _ error) {
 	first, title, notes := sec, "", -1
+	if sec.row > 0 {
+		sec.title = s.Text(sec.row - 1)
+	}
 	for row := sec.row + 1; row < s.Len(); row++ {
 		cells := s.Cells(row, nil)
 		numbers, held := slices.ContainsFunc(cells, table.IsNumber), slices.ContainsFunc(cells, s.known.has)
@@ -219,7 +266,7 @@ func (s *statement) isText(sec *section, row int, cells []string) bool {
 		return true
 	}
 	// A word alone heads the rows of one kind, if it cannot be an asset.
-	return table.Filled(cells) == 1 && row+1 < s.Len() && len(sec.header) > 2 && !isTickerLike(first)
+	return table.Filled(cells) == 1 && row+1 < s.Len() && len(sec.header) > 2 && (!isTickerLike(first) || slices.Equal(trimEnd(s.Cells(row+1, nil)), sec.header))
 }
 
 func hasDigit(cell string) bool { return strings.ContainsFunc(cell, unicode.IsDigit) }

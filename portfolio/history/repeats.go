@@ -1,0 +1,136 @@
+package history
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/robustport/robustport/internal/table"
+)
+
+var (
+	lotWords = listed("lot")
+	sumTags  = listed("total", "sum tag")
+)
+
+// detail is how finely a row divides the shares of one stock.
+type detail uint8
+
+const (
+	inSum detail = iota // over accounts or lots
+	inPosition
+	inLots
+	details
+)
+
+func (e entry) detail() detail {
+	for c, cell := range e.cells {
+		if c != e.name && !descriptionWords.has(table.At(e.header, c)) && sumTags.has(cell) {
+			return inSum
+		}
+	}
+	if slices.ContainsFunc(e.header, lotWords.has) || isTextDate(e.cell(e.name)) {
+		return inLots
+	}
+	return inPosition
+}
+
+// withoutBreakdowns leaves out the rows that only divide a stock's shares among
+// accounts or lots, where other rows give their sum. A row named by a date is a
+// lot of the stock above it.
+func (b *book) withoutBreakdowns(entries []entry) ([]entry, error) {
+	type tally struct {
+		rows   [details]int
+		shares [details]float64
+		told   bool
+	}
+	tallies, owners, name := map[string]*tally{}, make([]string, len(entries)), ""
+	for i, e := range entries {
+		if cell := e.cell(e.name); !isTextDate(cell) {
+			name = b.known.of(cell)
+		}
+		if shares := b.number(e, e.amount); name != "" && !math.IsNaN(shares) {
+			if owners[i] = name; tallies[name] == nil {
+				tallies[name] = new(tally)
+			}
+			d := e.detail()
+			tallies[name].rows[d]++
+			tallies[name].shares[d] += shares
+		}
+	}
+	var kept []entry
+	for i, e := range entries {
+		t, d := tallies[owners[i]], e.detail()
+		if t == nil {
+			kept = append(kept, e)
+			continue
+		}
+		switch sum := detail(slices.IndexFunc(t.rows[:], func(n int) bool { return n > 0 })); {
+		case d == sum:
+			kept = append(kept, e)
+		case math.Abs(t.shares[d]-t.shares[sum]) > 1e-4*math.Abs(t.shares[sum]):
+			return nil, b.Errorf(e.row, "the rows of %s from this line add up to %.12g, but its other rows to %.12g; keep one kind of row",
+				printable(owners[i]), t.shares[d], t.shares[sum])
+		case !t.told:
+			t.told, b.brokenDown = true, append(b.brokenDown, printable(owners[i]))
+		}
+	}
+	return kept, nil
+}
+
+// checkRepeat lets a name come again only in another account or lot. Two like
+// rows may be a slip, and rows of two dates are not to be added.
+func (b *book) checkRepeat(e entry, name string) error {
+	const compared = 16 // of the latest rows of that name
+	earlier := b.rowsOf[name]
+	b.rowsOf[name] = append(earlier, e)
+	for _, other := range earlier[max(0, len(earlier)-compared):] {
+		if !b.inShares || !e.apartFrom(other) {
+			return b.Errorf(e.row, "column %s: %s is already on line %d, and no account or lot tells the two apart; give it one row",
+				columnLabel(e.header, e.name), table.Quote(name), b.Line(other.row))
+		}
+	}
+	return nil
+}
+
+func (e entry) apartFrom(other entry) bool {
+	if a, b := dateIn(e.title), dateIn(other.title); a != b && a != "" && b != "" {
+		return false
+	}
+	if !slices.Equal(e.header, other.header) { // a table that values nothing may be of orders or targets
+		return (e.worth >= 0) == (other.worth >= 0)
+	}
+	apart := e.section != other.section && (e.title != other.title || !slices.Equal(e.cells, other.cells))
+	for c, header := range e.header {
+		a, b := e.cell(c), other.cell(c)
+		switch {
+		case a == b || a == "" || b == "" || c == e.name || c == e.amount || c == e.worth || c == e.price:
+		case lotWords.has(header):
+			return true
+		case isFullDate(a) && isFullDate(b) || isTextDate(a) || dateWords.has(header):
+			return false
+		case !isFraction(a) && !isFraction(b) && key(header) != "" && !counterWords.has(header) && !weightWords.has(header):
+			apart = true
+		}
+	}
+	return apart
+}
+
+// isFullDate reports whether a cell is a day, in words or as 20220609.
+func isFullDate(cell string) bool {
+	s, ok := table.ParseDate(cell)
+	return ok && (len(cell) == len("20220609") || !s.Bare && len(cell) > len("20220609"))
+}
+
+// dateIn returns the first day that a title names, or "".
+func dateIn(title string) string {
+	words := strings.FieldsFunc(title, func(r rune) bool { return strings.ContainsRune(" ,;\t\"", r) })
+	for i := range words {
+		for n := 1; n <= 3 && i+n <= len(words); n += 2 { // as 2022-06-09, or as June 9, 2022
+			if text := strings.Join(words[i:i+n], " "); isTextDate(text) && isFullDate(text) {
+				return text
+			}
+		}
+	}
+	return ""
+}
