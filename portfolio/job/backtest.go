@@ -102,7 +102,15 @@ func (j *Job) fillSchedule() error {
 func (j *Job) latestReturns() (*history.Returns, error) {
 	window := j.Window
 	window.Last = leastWindow
-	return j.Data.Select(window)
+	returns, err := j.Data.Select(window)
+	if err != nil || returns.RowsPerYear == 0 {
+		// A listing of the last few rows leaves too few dates, but no walk would wait for it.
+		window.DropAssets = true
+		if older, olderErr := j.Data.Select(window); olderErr == nil {
+			return older, nil
+		}
+	}
+	return returns, err
 }
 
 // luck measures that of a window's sample mean, if ȳ comes from it.

@@ -272,3 +272,20 @@ func TestKeysCoverEverySettingOfTheirStep(t *testing.T) {
 		}
 	}
 }
+
+func TestListingOfTheLastRowsCostsABacktestNoSchedule(t *testing.T) {
+	for listed := 1; listed <= 3; listed++ {
+		text := "date,OLD,NEW\n"
+		for n := range 45 {
+			price := ""
+			if n >= 45-listed {
+				price = fmt.Sprint(20 + n%3)
+			}
+			text += fmt.Sprintf("%d-%02d-28,%d,%s\n", 2020+n/12, 1+n%12, 100+n%7, price)
+		}
+		result, err := Backtest(t.Context(), Spec{Settings: portfolio.Settings{Data: []string{"-"}}, Stdin: strings.NewReader(text)})
+		if err != nil || result.Settings.Window != leastWindow {
+			t.Errorf("with %d prices: %v", listed, err)
+		}
+	}
+}
