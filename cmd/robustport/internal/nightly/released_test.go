@@ -8,22 +8,32 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/robustport/robustport/internal/postgres"
 )
 
-func releasedOffice(t *testing.T) *office {
-	o := newOffice(t, "")
-	dump, err := os.ReadFile("testdata/schema3.sql")
-	o.check(err)
-	db, err := sql.Open("sqlite", o.Database)
-	o.check(err)
-	defer db.Close()
-	_, err = db.ExecContext(t.Context(), string(dump))
-	o.check(err)
-	return o
+// eachReleased runs a test on what the release left in each database.
+func eachReleased(t *testing.T, test func(*office)) {
+	eachDatabase(t, func(o *office) {
+		driver, file := "sqlite", "testdata/schema3-sqlite.sql"
+		if postgres.IsURL(o.Database) {
+			driver, file = "pgx", "testdata/schema3-postgres.sql"
+		}
+		dump, err := os.ReadFile(file)
+		o.check(err)
+		db, err := sql.Open(driver, o.Database)
+		o.check(err)
+		defer db.Close()
+		_, err = db.ExecContext(o.Context(), string(dump))
+		o.check(err)
+		test(o)
+	})
 }
 
-func TestReleasedRunsRerunAndCarry(t *testing.T) {
-	o, whole := releasedOffice(t), only(0, 0, 0, 1)
+func TestReleasedRunsRerunAndCarry(t *testing.T) { eachReleased(t, rerunAndCarry) }
+
+func rerunAndCarry(o *office) {
+	t, whole := o.T, only(0, 0, 0, 1)
 	for name, c := range map[string]struct {
 		settings
 		// then is the feed that the runs were made from, and now is the next night's.
@@ -56,9 +66,10 @@ func TestReleasedRunsRerunAndCarry(t *testing.T) {
 }
 
 func TestReleasedRunsTellASplitFromACorrection(t *testing.T) {
-	o := releasedOffice(t)
-	s := settings{Capital: 1e6, MinTrade: 1e9}
-	o.expectRefusal(o.runJob(o.job("tick", 91, s)), "no evidence of a split")
-	o.feed(100, only(0, 0, 100, 1/1.5))
-	o.expectWarning(o.expect(o.runJob(o.job("shares", 91, s)), Stored), "AAA was divided by 1.5: taken as a split")
+	eachReleased(t, func(o *office) {
+		s := settings{Capital: 1e6, MinTrade: 1e9}
+		o.expectRefusal(o.runJob(o.job("tick", 91, s)), "no evidence of a split")
+		o.feed(100, only(0, 0, 100, 1/1.5))
+		o.expectWarning(o.expect(o.runJob(o.job("shares", 91, s)), Stored), "AAA was divided by 1.5: taken as a split")
+	})
 }

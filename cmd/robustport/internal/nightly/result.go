@@ -2,9 +2,10 @@ package nightly
 
 import results "github.com/robustport/robustport/cmd/robustport/internal/outcome"
 
-// The outcome for one portfolio and date, and what became of it.
 type (
+	// Result is the outcome for one portfolio and date.
 	Result = results.Result
+	// Status is what became of it.
 	Status = results.Status
 )
 
