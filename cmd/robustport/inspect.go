@@ -24,6 +24,7 @@ is wrong, one of the flags below overrides it. Nothing is solved or stored.`,
 	}
 	flags.declareData(cmd.Flags())
 	flags.declareEstimate(cmd.Flags())
+	flags.declareBenchmark(cmd.Flags())
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {
 		spinner := a.startProgress("reading", unknownSteps)
 		inspection, err := job.Inspect(cmd.Context(), a.spec(flags, files))

@@ -27,6 +27,7 @@ type jobFlags struct {
 func (j *jobFlags) declare(flags *pflag.FlagSet, defaultTheta string) {
 	j.declareSet(flags, defaultTheta)
 	j.declareMandate(flags)
+	j.declareBenchmark(flags)
 	j.declareCaps(flags)
 	j.declareEstimate(flags)
 	j.declareData(flags)
@@ -87,9 +88,12 @@ func (j *jobFlags) declareMandate(flags *pflag.FlagSet) {
 	pathFlag(flags, &j.Costs, "costs", "`FILE` of asset,bps; an asset that it omits pays --cost-bps")
 }
 
-func (j *jobFlags) declareCaps(flags *pflag.FlagSet) {
+func (j *jobFlags) declareBenchmark(flags *pflag.FlagSet) {
 	wordOrPathFlag(flags, &j.Benchmark, "benchmark", option.Benchmarks,
 		"what to measure against: equal, a `FILE` of asset,weight, or the name of a column of the data, which is then never bought")
+}
+
+func (j *jobFlags) declareCaps(flags *pflag.FlagSet) {
 	flags.BoolVar(&j.Relative, "relative", false, "take the worst case of the return above the benchmark's")
 	optionalFlag(flags, &j.MaxActive, "max-active", "greatest difference `X` of any weight from the benchmark's")
 	optionalFlag(flags, &j.MaxTrackingError, "max-tracking-error", "greatest tracking error `X` over the horizon, such as 0.03")

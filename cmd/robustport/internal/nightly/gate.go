@@ -74,6 +74,7 @@ func (n *night) checkData() error {
 	if n.market.returns != nil {
 		n.checkJumps()
 		n.checkWindow()
+		n.checkBenchmark()
 	}
 	if n.doubts != nil && !n.Settings.AcceptData {
 		return fault.Inputf("%s; correct the files, or give --accept-data if they are right", strings.Join(n.doubts, "; "))
@@ -82,6 +83,21 @@ func (n *night) checkData() error {
 		n.warnf("let through by --accept-data: %s", doubt)
 	}
 	return nil
+}
+
+// checkBenchmark lets a benchmark's column be a few rows late. Beyond that, the
+// portfolio would be steered by returns that are made up.
+func (n *night) checkBenchmark() {
+	m := n.market
+	column := slices.Index(m.data.Assets, n.BenchmarkColumn())
+	if column < 0 || m.barred[column] == "" {
+		return
+	}
+	if late := m.row - m.lastRow(column, m.row); late >= listing.Patience {
+		n.doubtf("the benchmark %s has had no value for %d rows", n.BenchmarkColumn(), late)
+	} else if late == 0 {
+		n.doubtf("the benchmark %s has %s", n.BenchmarkColumn(), m.barred[column])
+	}
 }
 
 func (n *night) checkJumps() {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/robustport/robustport/internal/fault"
@@ -96,10 +95,9 @@ func (n *night) doubtf(format string, args ...any) {
 	n.doubts = append(n.doubts, fmt.Sprintf(format, args...))
 }
 
-// holding states the problem of a portfolio that holds some assets. A benchmark's
-// column stays in the window as they do, should it lack tonight's value.
+// holding states the problem of a portfolio that holds some assets.
 func (n *night) holding(ctx context.Context, held []string) error {
-	m, err := n.cache.market(ctx, n.offer, append(slices.Clip(held), n.BenchmarkColumn()))
+	m, err := n.cache.market(ctx, n.offer, held, n.BenchmarkColumn())
 	if err != nil {
 		return err
 	}

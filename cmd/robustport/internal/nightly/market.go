@@ -27,7 +27,9 @@ type market struct {
 	// prices has each asset's newest, and is nil unless the data are prices.
 	prices []float64
 	digest string
-	jumps  func() []jump
+	// benchmark names the column that is kept as one, if any is.
+	benchmark string
+	jumps     func() []jump
 }
 
 type offerKey struct {
@@ -36,8 +38,8 @@ type offerKey struct {
 }
 
 type marketKey struct {
-	offer *offer
-	kept  string
+	offer           *offer
+	kept, benchmark string
 }
 
 // offer returns a job's offer. It cuts the job's window at the as-of date.
@@ -53,17 +55,18 @@ func (s *shared) offer(ctx context.Context, j *job.Job, asOf time.Time) (*offer,
 	return s.offers.Get(ctx, offerKey{j.Data, j.Window}, func() (*offer, error) { return newOffer(j.Data, j.Window) })
 }
 
-// market returns the market of a portfolio that holds some assets.
-func (s *shared) market(ctx context.Context, o *offer, held []string) (*market, error) {
+// market returns the market of a portfolio that holds some assets. The column of its
+// benchmark, if it has one, stays in the window as they do.
+func (s *shared) market(ctx context.Context, o *offer, held []string, benchmark string) (*market, error) {
 	// kept has the held assets that the window would otherwise lose.
 	var kept []int
 	index := indexOf(held)
 	for column, asset := range o.data.Assets {
-		if _, ok := index[asset]; ok && (o.barred[column] != "" || o.window.DropAssets && o.hasGap(column)) {
+		if _, ok := index[asset]; (ok || asset == benchmark) && (o.barred[column] != "" || o.window.DropAssets && o.hasGap(column)) {
 			kept = append(kept, column)
 		}
 	}
-	return s.markets.Get(ctx, marketKey{o, fmt.Sprint(kept)}, func() (*market, error) { return newMarket(o, kept) })
+	return s.markets.Get(ctx, marketKey{o, fmt.Sprint(kept), benchmark}, func() (*market, error) { return newMarket(o, kept, benchmark) })
 }
 
 func (o *offer) hasGap(column int) bool {
@@ -75,7 +78,7 @@ func (o *offer) hasGap(column int) bool {
 	return false
 }
 
-func newMarket(o *offer, kept []int) (*market, error) {
+func newMarket(o *offer, kept []int, benchmark string) (*market, error) {
 	if o.data.Kind == history.Moments {
 		return &market{offer: o, assets: o.data.Assets}, nil
 	}
@@ -111,6 +114,7 @@ func newMarket(o *offer, kept []int) (*market, error) {
 		returns.LeftOut = slices.Delete(returns.LeftOut, column, column+1)
 	}
 	m := o.marketOf(returns)
+	m.benchmark = benchmark
 	returns.Warnings = append(m.barredWarnings(), returns.Warnings...)
 	return m, nil
 }
@@ -146,7 +150,9 @@ func (m *market) barredWarnings() (warnings []string) {
 			continue
 		}
 		heading, name := "left out for having "+why, m.data.Assets[column]
-		if _, held := slices.BinarySearch(m.columns, column); held {
+		if _, held := slices.BinarySearch(m.columns, column); name == m.benchmark {
+			heading = "the benchmark's missing returns are taken as the assets' average, as it has " + why
+		} else if held {
 			heading = "held, but frozen for having " + why
 			if last := m.lastRow(column, m.row); last < m.row {
 				name += " (valued as on " + m.label(last) + ")"
