@@ -9,7 +9,6 @@ import (
 	"strings"
 	"testing"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/robustport/robustport/gsipcore"
@@ -31,8 +30,7 @@ func TestNoStartConvergesToAnInfeasiblePoint(t *testing.T) {
 		t.Run(k.name, func(t *testing.T) {
 			solved := 0
 			for seed := range uint64(100) {
-				start := floats.AddTo(make([]float64, len(k.start)), k.start, normals(seeded(seed), len(k.start)))
-				r, err := gsipcore.Solve(t.Context(), k.Problem, start, nil)
+				r, err := gsipcore.Solve(t.Context(), k.Problem, k.nudged(seed, 1).start, nil)
 				if err != nil {
 					continue
 				}
@@ -165,7 +163,7 @@ func TestOutcomesWithABox(t *testing.T) {
 		"undefined outside Y": {problem{Cost: vec(1), SemiInfinite: unit(func(x, y []float64) float64 { return math.Sqrt(0.7-y[0]) - x[0] }, half)}, gsipcore.Converged, ""},
 		"undefined v":         {problem{SemiInfinite: unit(wave, func(_, y []float64) float64 { return math.Log(y[0] - 0.5) })}, gsipcore.NotANumber, "V[0]"},
 		"undefined after a step": {problem{Cost: vec(-1), Upper: vec(2), SemiInfinite: unit(func(x, y []float64) float64 {
-			return -math.Log(1+100*sq(y[0]-0.25)-x[0]) - 1
+			return -math.Log(2-x[0]*math.Exp(-sq(30*(y[0]-0.25)))-x[0]*math.Exp(-sq(300*(y[0]-0.7)))*1.5) - 1
 		})}, gsipcore.Converged, ""},
 	} {
 		r, err := gsipcore.Solve(t.Context(), c.problem, vec(0), nil)

@@ -140,7 +140,7 @@ func fixedBoxes() []known {
 		{"a narrow peak", problem{Cost: vec(1), SemiInfinite: unit(func(x, y []float64) float64 {
 			return max(math.Sin(7*y[0]), 2*math.Exp(-sq((y[0]-0.6173)/1e-3))) - x[0]
 		})}, vec(0), 2, nil},
-		{"a kink", problem{Cost: vec(1), SemiInfinite: unit(func(x, y []float64) float64 { return 1 - math.Abs(y[0]-0.25) - x[0] })}, vec(0), 1, nil},
+		{"a kink", problem{Cost: vec(1), SemiInfinite: unit(func(x, y []float64) float64 { return 1 - math.Sqrt(math.Abs(y[0]-0.3)+1e-4) + 0.01 - x[0] })}, vec(0), 1, nil},
 		{"a disk by its tangents", problem{Cost: vec(-3, -4), SemiInfinite: onBox(vec(0), vec(2*math.Pi),
 			func(x, y []float64) float64 { return x[0]*math.Cos(y[0]) + x[1]*math.Sin(y[0]) - 1 })}, vec(5, -2), -5, vec(0.6, 0.8)},
 		{"a ball by its tangents", problem{Cost: filled(6, -1), SemiInfinite: onBox(filled(5, -1), filled(5, 1),
@@ -212,6 +212,10 @@ func movingBoxes() []known {
 		diskIn("a disk in an ellipse", vec(1, 1, 2), 1, func(_, y []float64) float64 { return sq(y[0]/2) + sq(y[1]) - 1 }),
 		diskIn("a disk in a ring", vec(1, 1, 1), 1, func(_, y []float64) float64 { return (squaredNorm(y) - 0.25) * (squaredNorm(y) - 6.25) }),
 		diskIn("a disk in a flower", vec(0.2, 0.1, 0.5), 1.5, func(_, y []float64) float64 { return math.Hypot(y[0], y[1]) - 2 - math.Cos(5*math.Atan2(y[1], y[0]))/2 }),
+		gsip("V free of y", func(x []float64) float64 { return x[0] }, -1, 1, vec(0.5), 0, vec(0), vec(1),
+			func(_, y []float64) float64 { return y[0] }, func(x, _ []float64) float64 { return x[0] }),
+		minimax("Chebyshev on a disk", 6, 0.25, where(residualWithin(filled(2, -1), filled(2, 1),
+			func(x, y []float64) float64 { return cube(y[0]) - quadratic(x, y) }), unitBall)),
 		{"a ball in a 4-norm ball", gsipcore.Problem{Cost: vec(0, 0, 0, -1), Lower: vec(-1, -1, -1, 0), SemiInfinite: where(
 			onBox(filled(3, -2), filled(3, 2), func(_, y []float64) float64 { return sq(sq(y[0])) + sq(sq(y[1])) + sq(sq(y[2])) - 1 }),
 			func(x, y []float64) float64 { return sq(floats.Distance(x[:3], y, 2)) - sq(x[3]) })}, vec(0.1, 0.2, -0.1, 0.5), -1, nil},

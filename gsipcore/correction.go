@@ -1,8 +1,6 @@
 package gsipcore
 
 import (
-	"math"
-
 	"github.com/robustport/robustport/internal/kernel"
 )
 
@@ -69,8 +67,6 @@ func (s *primalDual) resetSlacks() {
 			*slack -= residual
 		case residual > 0 && price > r.penalty:
 			*excess += residual
-		case residual > 0 && !r.equality && *slack-residual > math.Max(s.mu/price, *slack/100):
-			*slack -= residual
 		}
 	}
 }

@@ -119,8 +119,6 @@ func (e *exchange) solveRelaxation(ctx context.Context) (*Result, error) {
 	}
 	s := newSolver(ctx, &p, e.x, settings)
 	s.iterations, s.stages = e.iterations, e.stages
-	method := s.method.(*safeguarded)
-	method.leastExtent = max(method.leastExtent, e.extent)
 	err := s.run(ctx)
 	if !e.moves() && s.worthRetrying(err) {
 		s, err = s.retry(ctx, err)

@@ -21,7 +21,7 @@ type standIn struct {
 	term       Structured
 	y          []float64
 	multiplier float64
-	idle       int // rounds for which it has not been active; negative if it is always kept
+	active     bool // in the last round
 }
 
 func (r standIn) follows() bool {
@@ -49,7 +49,7 @@ func newExchanged(ctx context.Context, p *Problem, n, set, j int) *exchanged {
 		seed := newGrid(c.SemiInfinite, int(math.Pow(nodes, float64(m))))
 		for k := range seed.size {
 			y := seed.point(make([]float64, m), k)
-			c.rows = append(c.rows, standIn{term: c.cut(y), y: y, idle: -1})
+			c.rows = append(c.rows, standIn{term: c.cut(y), y: y})
 		}
 	}
 	return c
@@ -91,7 +91,7 @@ func (c *exchanged) mu(tolerance float64) float64 {
 // starts returns the points of the followers and the active cuts, whose peaks the grid may miss.
 func (c *exchanged) starts() (starts []peak) {
 	for _, r := range c.rows {
-		if r.follows() || r.idle == 0 && r.multiplier > 0 {
+		if r.follows() || r.active {
 			starts = append(starts, peak{y: r.position()})
 		}
 	}
@@ -107,14 +107,8 @@ func (c *exchanged) learn(solved []row) {
 	for k := range c.rows {
 		r := &c.rows[k]
 		r.multiplier = solved[k].multiplier
-		active := r.multiplier >= activeShare*total
-		if active {
+		if r.active = r.multiplier >= activeShare*total; r.active {
 			unit = max(unit, solved[k].unit.size)
-		}
-		if r.idle >= 0 {
-			if r.idle++; active {
-				r.idle = 0
-			}
 		}
 	}
 	c.unit = cmp.Or(unit, c.unit)
@@ -135,7 +129,7 @@ func (c *exchanged) shareMultipliers() {
 	}
 }
 
-// exchangeRows drops the rows that have been idle, and adds rows for the peaks.
+// exchangeRows adds rows for the peaks, in place of the followers that stood for them.
 func (c *exchanged) exchangeRows(following bool, stiffness float64) {
 	var rows []standIn
 	addCut := func(y []float64) {
@@ -145,7 +139,6 @@ func (c *exchanged) exchangeRows(following bool, stiffness float64) {
 	}
 	for _, r := range c.rows {
 		switch {
-		case r.idle > maxIdleRounds:
 		case !r.follows():
 			rows = append(rows, r)
 		case !c.moves():

@@ -149,3 +149,17 @@ func (k known) counted(calls *int) gsipcore.Problem {
 	}
 	return k.Problem
 }
+
+// movingBox is a problem with a box and a V, from another start.
+func movingBox(random *rand.Rand) (known, gsipcore.Settings) {
+	k := pick(random, slices.Concat(standardBoxes()[5:], movingBoxes()[:17])...)
+	floats.AddScaled(k.start, pick(random, 0.3, 1), normals(random, len(k.start)))
+	return k, gsipcore.Settings{}
+}
+
+// thinStart is thinEllipsoid from another start.
+func thinStart(random *rand.Rand) (known, gsipcore.Settings) {
+	k := thinEllipsoid()
+	floats.AddScaled(k.start, 0.3, normals(random, len(k.start)))
+	return k, gsipcore.Settings{}
+}

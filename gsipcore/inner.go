@@ -92,7 +92,7 @@ func (in *inner) solve(x []float64, mu float64) error {
 	warm := in.mu > 0
 	in.mu, in.undefined = 0, nil
 	copy(in.x, x)
-	if in.effort++; in.patience > 0 && in.effort >= in.patience {
+	if in.effort += solveEffort; in.patience > 0 && in.effort >= in.patience {
 		// So much work may be the sign of a problem that is not convex.
 		if in.patience, warm = 2*in.effort, false; in.provenNotConvex() {
 			return errNotConvex
@@ -113,7 +113,6 @@ func (in *inner) solve(x []float64, mu float64) error {
 
 // solveCold starts from the centre of Y(x).
 func (in *inner) solveCold(mu float64) error {
-	in.effort += coldEffort
 	if err := in.measureSet(); err != nil {
 		return err
 	}
@@ -174,6 +173,7 @@ func (in *inner) evaluateSet() error {
 }
 
 func (in *inner) expandSet(from int) error {
+	in.effort++
 	for _, v := range in.v {
 		if err := v.expand(from); err != nil {
 			return err

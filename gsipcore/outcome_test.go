@@ -165,9 +165,11 @@ func TestWithoutItsBoxAProblemEndsPromptlyAsNotConvex(t *testing.T) {
 			}
 			k.SemiInfinite[i] = gsipcore.SemiInfinite{G: c.G, V: c.V, Start: make([]float64, len(c.Lower))}
 		}
-		r, err := gsipcore.Solve(t.Context(), k.Problem, k.start, nil)
-		if r.Status != gsipcore.NotConvex || !strings.Contains(err.Error(), "a box") || r.Evaluations.Func > 100_000 {
-			t.Errorf("%s: %v after %d calls", k.name, err, r.Evaluations.Func)
+		for seed := range uint64(4) {
+			r, err := gsipcore.Solve(t.Context(), k.Problem, k.nudged(seed, float64(seed)/3).start, nil)
+			if r.Status != gsipcore.NotConvex || !strings.Contains(err.Error(), "a box") || r.Evaluations.Func > 150_000 {
+				t.Errorf("%s, seed %d: %v after %d calls", k.name, seed, err, r.Evaluations.Func)
+			}
 		}
 	}
 	// The search for a point of Y(x) starts at a local minimum of V that is outside it.

@@ -25,7 +25,7 @@ func (e *exchange) review(r *Result, outcome error) (done bool, err error) {
 		e.failures++
 		return !e.avoid(err) || e.failures > maxFailures, cmp.Or(outcome, err)
 	}
-	far := slices.ContainsFunc(e.constraints, (*exchanged).farFromHolding) || violation > 0 && e.violation > setback*violation
+	far := slices.ContainsFunc(e.constraints, (*exchanged).farFromHolding)
 	improved := e.satisfied() || e.violation < progressShare*violation || r.Status == Infeasible && e.excess < progressShare*excess
 	switch {
 	case e.satisfied() && !confined && (outcome == nil || r.Status == Unbounded):
@@ -42,7 +42,7 @@ func (e *exchange) review(r *Result, outcome error) (done bool, err error) {
 	e.following = outcome == nil && (e.rounds > 0 || !far)
 	switch {
 	case !followed || e.satisfied() && outcome == nil:
-	case !improved && (far || outcome != nil):
+	case !improved && (far || outcome != nil && r.Status != Infeasible):
 		e.stiffness = min(e.stiffness*stiffnessRatio, firstStiffness)
 	case !far:
 		e.stiffness = max(e.stiffness/stiffnessRatio, leastStiffness)
@@ -54,27 +54,11 @@ func (e *exchange) review(r *Result, outcome error) (done bool, err error) {
 		}
 	case improved && confined:
 		e.radius *= radiusRatio
-	case !improved && e.radius > leastRoundRadius:
-		if e.radius = max(min(e.radius, step)/radiusRatio, leastRoundRadius); far {
-			err = e.stepBack()
-			return err != nil, err
-		}
+	case !improved:
+		e.radius = max(min(e.radius, step)/radiusRatio, leastRoundRadius)
 	}
 	e.x = r.X
 	return false, nil
-}
-
-// stepBack returns to the round's start, and keeps the peaks that its end broke.
-func (e *exchange) stepBack() error {
-	broken := make([][]peak, len(e.constraints))
-	for k, c := range e.constraints {
-		broken[k] = slices.DeleteFunc(c.peaks[:min(len(c.peaks), c.n)], func(p peak) bool { return p.phi <= 0 })
-	}
-	err := e.search(e.x)
-	for k, c := range e.constraints {
-		c.peaks = append(broken[k], c.peaks...)
-	}
-	return err
 }
 
 // avoid adds a row where a G was undefined, which keeps the next round's steps short

@@ -17,7 +17,7 @@ func fixed(k known, settings gsipcore.Settings) family {
 }
 
 func named(name string) known {
-	all := slices.Concat(classics(), traps(), moreClassics(), closedForms())
+	all := slices.Concat(classics(), traps(), moreClassics(), closedForms(), movingBoxes())
 	return all[slices.IndexFunc(all, func(k known) bool { return k.name == name })]
 }
 
@@ -33,8 +33,9 @@ func thinEllipsoid() known {
 	return k
 }
 
-func (k known) from(start ...float64) known {
-	k.start = start
+// nudged returns k with normal noise of the given size added to its start.
+func (k known) nudged(seed uint64, size float64) known {
+	k.start = floats.AddScaledTo(make([]float64, len(k.start)), k.start, size, normals(seeded(seed), len(k.start)))
 	return k
 }
 
@@ -67,7 +68,7 @@ func TestSafeguards(t *testing.T) {
 		{"extents borrow a size", otherUnits, 299, 0, 0},
 		{"a shifted step is not centred", otherUnits, 181, 0, 0},
 		{"a stale shift is dropped", otherUnits, 341, 75, 0},
-		{"a shift that does not shorten the step is undone", otherStart, 542, 25, 0},
+		{"a shift that does not shorten the step is undone", otherStart, 6886, 25, 0},
 		{"a long correction is refused", otherStart, 2683, 0, 0},
 		{"steps are cut to the radius", otherStart, 347, 30, 0},
 		{"a cut step is not centred", otherStart, 1319, 24, 0},
@@ -77,17 +78,28 @@ func TestSafeguards(t *testing.T) {
 		}, start: vec(0.8), f: 5 - math.Sqrt(math.Ln2)}, standard), 0, 0, 0},
 		{"inner predictor", oddBall, 465, 0, 0},
 		{"barrier's answer at a kink", oddBall, 12, 0, 0},
-		{"negligible steps in the basic method", linearProgram, 317, 50, 0},
-		{"inner Newton gives up", oddBall, 33, 0, 27000},
+		{"negligible steps in the basic method", linearProgram, 2300, 60, 0},
+		{"inner Newton gives up", oddBall, 93, 0, 6000},
+		{"differences in y follow the width of Y(x)", oddBall, 65, 0, 2300},
 		{"gradient step off a kink", oddBall, 232, 0, 28000},
 		{"radius grows", fixed(named("far solution"), standard), 0, 25, 0},
 		{"fixed schedule restarts low", fixed(named("undefined beyond bounds"), gsipcore.Settings{InitialTau: 1, TauRatio: 0.1}), 0, 35, 0},
 		{"damping along a valley of optima", fixed(hexagon(), standard), 0, 40, 0},
 		{"mixed differences shorten their steps", fixed(thinEllipsoid(), standard), 0, 12, 0},
-		{"shift to the radius, and slow approach to bounds", fixed(thinEllipsoid().from(-0.1, 0, 0.7, 1.1, -0.8, 0.6, 0.1, 0.5, -0.2), standard), 0, 40, 0},
-		{"linear functions skip mixed differences", fixed(known{Problem: problem{
+		{"shift to the radius", otherStart, 262, 25, 0},
+		{"slow approach to bounds", thinStart, 11, 30, 0},
+		{"a row's value enters its multiplier's estimate", otherUnits, 106, 70, 0},
+		{"unequal weights of the V", movingBox, 3, 60, 0},
+		{"diagonal neighbours rule out peaks", movingBox, 1, 0, 400_000},
+		{"a lower g is progress", movingBox, 19, 0, 0},
+		{"trust region from the first round", movingBox, 8, 0, 700_000},
+		{"followers stiffen after a setback", fixed(named("a disk in a disk").nudged(2, 1), standard), 0, 120, 0},
+		{"followers outlive their peaks", fixed(named("two pieces").nudged(4, 1), standard), 0, 150, 0},
+		{"a round is cut short", movingBox, 11, 300, 0},
+		{"a follower's smoothing is capped", movingBox, 7, 65, 0},
+		{"linear functions skip mixed differences, and keep their slope", fixed(known{Problem: problem{
 			Objective: function(floats.Sum), Lower: make([]float64, 40),
-		}, start: slices.Repeat(vec(1), 40)}, standard), 0, 0, 4000},
+		}, start: slices.Repeat(vec(1), 40)}, standard), 0, 0, 400},
 	} {
 		t.Run(c.safeguard, func(t *testing.T) {
 			k, settings := c.family(seeded(c.seed))
@@ -126,6 +138,8 @@ func TestHiddenFaultsOfInnerProblems(t *testing.T) {
 	}{
 		{"higher only at the edge", 1, func(y []float64) float64 { return peak(y) + 2*math.Exp(1e3*(y[0]-1)) }, unitBall, gsipcore.NotConvex},
 		{"a low bump", 1, func(y []float64) float64 { return peak(y) + 0.1*math.Exp(-sq(50*(y[0]-0.7))) }, unitBall, gsipcore.NotConvex},
+		{"a strip that g ignores", 2, func(y []float64) float64 { return y[0] - y[1] }, func(_, y []float64) float64 { return sq(y[0]-y[1]) - 1 }, gsipcore.UnboundedSet},
+		{"a convex kink", 1, func(y []float64) float64 { return peak(y) + math.Abs(y[0]-0.6)/2 }, unitBall, gsipcore.NotConvex},
 		{"convex along one axis", 6, func(y []float64) float64 { return peak(y[1:]) + sq(y[0])/1e3 + y[0] }, unitBall, gsipcore.NotConvex},
 	} {
 		p := gsipcore.Problem{Cost: vec(1), SemiInfinite: forAll(c.m, func(x, y []float64) float64 { return c.g(y) - x[0] }, c.v)}

@@ -49,7 +49,7 @@ func (in *inner) Derivatives(grad []float64, hess *Hessian, weight float64) erro
 	d.known = true
 	if weight != 0 {
 		if damping != nil {
-			// It is the barrier function's, and h breaksChord twice as sharply at a kink.
+			// It is the barrier function's, and h bends twice as sharply at a kink.
 			hess.AddDense(2*weight, symmetrised(damping), n)
 		}
 		hess.AddDense(weight, symmetrised(in.hessian(lagrangian)), n)

@@ -39,7 +39,8 @@ func (s *primalDual) leaveBounds(reducedCost []float64, extent float64) {
 // beginDuals gives the rows' pairs the product mu, from the warm start's multipliers
 // or from an estimate of their size.
 func (s *primalDual) beginDuals(estimate func(row int) float64, extent float64) {
-	reducedCost := append(s.step.rhs[:0], s.gradient...)
+	reducedCost := s.step.rhs
+	copy(reducedCost, s.gradient)
 	for i := range s.rows {
 		r, natural := &s.rows[i], estimate(i)
 		r.penalty = firstPenalty * natural * math.Pow(penaltyGrowth, float64(s.penaltyRaises))

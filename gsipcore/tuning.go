@@ -75,7 +75,7 @@ const (
 
 	convexityRays, raysPerDimension, curvatureRays = 64, 24, 6 // a Hessian costs m² calls, so only a few rays get one
 	chordLengths, chordRatio, emptyChords          = 2, 8, 120 // a long chord sees a broad bend, and a short one a ripple
-	convexityPatience, coldEffort                  = 200, 15   // inner solves, few convex problems need so many; a cold one counts for more
+	convexityPatience, solveEffort                 = 500, 4    // in expansions: more than most convex problems need in all
 )
 
 // Finite differences.
@@ -108,8 +108,7 @@ var defaultSearchPoints = [...]int{1 << 10, 1 << 14, 1 << 15, 1 << 16, 1 << 17}
 // The exchange.
 const (
 	seedCuts, maxSeededDimension = 3, 6      // for each variable, on a grid of at least 2^m rows
-	nearlyActive, activeShare    = 0.1, 1e-4 // of φ, for a peak to be followed; of the multiplier, for a row to be kept
-	maxIdleRounds                = 3         // dropping a cut at once can make the rounds cycle
+	nearlyActive, activeShare    = 0.1, 1e-4 // of φ, for a peak to be followed; of the multiplier, for a row to be active
 
 	followerWeight, followerSmoothing = 1e-2, 1e-4 // μ for a cold start, and at most afterwards
 	firstStiffness, leastStiffness    = 1, 1e-8    // σ steadies a follower, but slows the rounds
@@ -119,7 +118,6 @@ const (
 	confinedShare, progressShare                    = 1e-2, 0.999  // of the radius, a step that it held back; of the violation, progress
 
 	maxRoundIterations, maxFailures    = 80, 10 // a round that needs more has lost a follower
-	setback                            = 1e4    // a violation that grows so much is no noise
 	leastRoundGap                      = 1e-6   // leaves room for the new rows to change the active set
 	exchangeViolation, activeViolation = 2, 1e3 // in tolerances: a follower's own error, and a small multiplier's slack
 )
