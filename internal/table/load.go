@@ -3,15 +3,13 @@ package table
 import (
 	"bytes"
 	"context"
-	"encoding/binary"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"sync/atomic"
 
-	"github.com/klauspost/compress/gzip"
+	"github.com/robustport/robustport/internal/bulk"
 )
 
 // MaxBytes limits the input after decompression.
@@ -55,15 +53,18 @@ func load(ctx context.Context, path string, opts Options) ([]byte, error) {
 		if err := opts.Budget.take(info.Size()); err != nil {
 			return nil, err
 		}
-		raw, err := os.ReadFile(path)
-		return raw, withoutPath(err)
 	}
-	pipe, err := os.Open(path)
+	file, err := os.Open(path)
 	if err != nil {
 		return nil, withoutPath(err)
 	}
-	defer func() { _ = pipe.Close() }()
-	return readStream(ctx, pipe, opts.Budget)
+	defer func() { _ = file.Close() }()
+	if !info.Mode().IsRegular() {
+		return readStream(ctx, file, opts.Budget)
+	}
+	raw := bytes.NewBuffer(bulk.Make[byte](int(info.Size()) + bytes.MinRead)[:0])
+	_, err = raw.ReadFrom(file)
+	return raw.Bytes(), withoutPath(err)
 }
 
 func withoutPath(err error) error {
@@ -107,7 +108,7 @@ func (c cancellable) Read(p []byte) (int, error) {
 // There is one, t itself, unless the file is an archive.
 func (t *Table) unpack(ctx context.Context, raw []byte, opts Options) (_ []*Table, err error) {
 	if bytes.HasPrefix(raw, []byte("\x1f\x8b")) {
-		if raw, err = gunzip(ctx, raw, opts.Budget); err != nil {
+		if raw, err = t.gunzip(ctx, raw, opts.Budget); err != nil {
 			return nil, t.failed(err)
 		}
 	}
@@ -125,53 +126,4 @@ func (t *Table) unpack(ctx context.Context, raw []byte, opts Options) (_ []*Tabl
 		return nil, t.failed(err)
 	}
 	return []*Table{t}, t.index()
-}
-
-// gunzip decompresses into a buffer of the right size. The size that ends a
-// gzip file wraps at 4 GiB and covers only its last member, so when it is large
-// or proves wrong, the true size is counted first, without keeping the bytes.
-func gunzip(ctx context.Context, packed []byte, budget *Budget) ([]byte, error) {
-	const trusted = 256 << 20
-	_ = budget.take(-int64(len(packed)))
-	var stated int64
-	if len(packed) >= 4 {
-		stated = int64(binary.LittleEndian.Uint32(packed[len(packed)-4:]))
-	}
-	if stated > min(trusted, budget.left.Load()) {
-		stated = 0
-	}
-	out := make([]byte, stated)
-	size, err := inflate(ctx, packed, out, budget.left.Load())
-	if err != nil {
-		return nil, err
-	}
-	if err := budget.take(size); err != nil {
-		return nil, err
-	}
-	if size > stated {
-		out = make([]byte, size)
-		_, err = inflate(ctx, packed, out, size)
-	}
-	return out[:size], err
-}
-
-// inflate fills out, and returns the whole decompressed size, which it stops
-// counting beyond limit.
-func inflate(ctx context.Context, packed, out []byte, limit int64) (int64, error) {
-	var size int64
-	z, err := gzip.NewReader(bytes.NewReader(packed))
-	spill := make([]byte, 32<<10)
-	for err == nil && size <= limit {
-		into := spill
-		if size < int64(len(out)) {
-			into = out[size:]
-		}
-		var n int
-		n, err = cancellable{ctx, z}.Read(into)
-		size += int64(n)
-	}
-	if err == nil || errors.Is(err, io.EOF) && z != nil {
-		return size, nil
-	}
-	return 0, fmt.Errorf("the gzip data are damaged or cut off: %w", err)
 }

@@ -17,7 +17,11 @@ var exactPowers = [...]float64{
 // numbers, it reads them in one pass, with NaN for an empty one. Otherwise it
 // reports false, and leaves out in no useful state.
 func (t *Table) PlainNumbers(row, column int, d Decimal, out []float64) bool {
-	text, delimiter, at := t.Text(row), t.Delimiter, 0
+	return plainNumbers(t.Text(row), t.Delimiter, column, d, out)
+}
+
+func plainNumbers(text string, delimiter byte, column int, d Decimal, out []float64) bool {
+	at := 0
 	if delimiter == byte(d) {
 		return false
 	}

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"unicode"
 
+	"github.com/robustport/robustport/internal/bulk"
 	"github.com/robustport/robustport/internal/table"
 )
 
@@ -45,12 +46,14 @@ func (f *file) readValues(ctx context.Context, l *layout, rows, place []int) ([]
 		return nil, seen, err
 	}
 	n := len(l.columns)
-	values := make([]float64, len(rows)*n)
+	values, parsed := f.roomForValues(l, rows, place)
 	var merging sync.Mutex
 	err := inParallel(ctx, len(rows), 1+cellsPerTask/len(l.header), func(from, to int) error {
 		p := rowParser{file: f, layout: l, trailing: l.valuesTrail()}
 		for i := from; i < to; i++ {
-			if err := p.parse(rows[i], values[place[i]*n:][:n]); err != nil {
+			if out := values[place[i]*n:][:n]; i < parsed {
+				p.acceptPlain(rows[i], out)
+			} else if err := p.parse(rows[i], out); err != nil {
 				return err
 			}
 		}
@@ -63,6 +66,24 @@ func (f *file) readValues(ctx context.Context, l *layout, rows, place []int) ([]
 		return nil, seen, err
 	}
 	return values, seen, f.checkSigns(l, seen)
+}
+
+// roomForValues returns the result of readValues, in which the first so many rows
+// have their numbers already.
+func (f *file) roomForValues(l *layout, rows, place []int) (values []float64, parsed int) {
+	n := len(l.columns)
+	if !l.valuesTrail() {
+		return bulk.Make[float64](len(rows) * n), 0
+	}
+	values, parsed = f.NumbersAhead(rows, l.columns[0], n, f.style)
+	if parsed == 0 || slices.IsSorted(place) {
+		return values, parsed
+	}
+	placed := bulk.Make[float64](len(values))
+	for i, at := range place[:parsed] {
+		copy(placed[at*n:], values[i*n:][:n])
+	}
+	return placed, parsed
 }
 
 // checkSize refuses rows too short for the header before their memory is taken:
@@ -105,9 +126,7 @@ type rowParser struct {
 func (p *rowParser) parse(row int, out []float64) error {
 	f, l := p.file, p.layout
 	if p.trailing && f.PlainNumbers(row, l.columns[0], f.style, out) {
-		for k, v := range out {
-			out[k] = p.accept(v, table.Plain, row, k)
-		}
+		p.acceptPlain(row, out)
 		return nil
 	}
 	p.cells = f.Cells(row, p.cells)
@@ -130,6 +149,16 @@ func (p *rowParser) parse(row int, out []float64) error {
 		out[k] = p.accept(v, form, row, k)
 	}
 	return nil
+}
+
+// acceptPlain is accept for a row of plain numbers, most of which it need not see.
+func (p *rowParser) acceptPlain(row int, values []float64) {
+	every := p.layout.crsp || !p.seen[table.Plain].seen
+	for k, v := range values {
+		if every || isGapCode(v) {
+			values[k] = p.accept(v, table.Plain, row, k)
+		}
+	}
 }
 
 // accept notes the form of a value, and returns it, or NaN if it marks a gap.

@@ -1,0 +1,8 @@
+package bulk
+
+import "golang.org/x/sys/unix"
+
+func adviseHuge(start, end uintptr) {
+	// If the kernel refuses, the pages are ordinary ones.
+	_, _, _ = unix.Syscall(unix.SYS_MADVISE, start, end-start, unix.MADV_HUGEPAGE)
+}
