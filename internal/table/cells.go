@@ -115,3 +115,6 @@ func IsASCII(s string) bool {
 	}
 	return true
 }
+
+// IsWordPart reports whether r is a letter, or a mark on one, as Thai vowels are.
+func IsWordPart(r rune) bool { return unicode.IsLetter(r) || r > unicode.MaxASCII && unicode.IsMark(r) }

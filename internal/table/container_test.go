@@ -93,6 +93,18 @@ func contents(tb testing.TB, saved string, budget *Budget) (string, error) {
 	return strings.Join(rows, " "), err
 }
 
+// periodsOf writes one of pandas' periods, the 650th from 1970.
+func periodsOf(tb testing.TB, frequency string) string {
+	tb.Helper()
+	var saved bytes.Buffer
+	err := parquet.Write(&saved, []struct{ P int64 }{{650}},
+		parquet.KeyValueMetadata("pandas", `{"columns": [{"field_name": "P", "numpy_type": "period[`+frequency+`]"}]}`))
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return saved.String()
+}
+
 func TestContainers(t *testing.T) {
 	var older bytes.Buffer
 	type row struct {
@@ -106,6 +118,9 @@ func TestContainers(t *testing.T) {
 		"workbook":            {workbookOf(t, sheetXML), sheetRowsRead},
 		"zipped workbook":     {zipped(t, zip.Store, map[string]string{"b.xlsx": workbookOf(t, sheetXML)}), "b " + sheetRowsRead},
 		"zipped folder":       {zipped(t, zip.Deflate, map[string]string{"d/B.csv": "b,2", "d/A.CSV": "a,1", "README.txt": "x", "__MACOSX/d/A.csv": "x"}), `A 1["a" "1"] B 1["b" "2"]`},
+		"days":                {periodsOf(t, "D"), `1["P" ""] 2["1971-10-13" ""]`},
+		"months":              {periodsOf(t, "M"), `1["P" ""] 2["2024-03-31" ""]`},
+		"quarters":            {periodsOf(t, "Q-DEC"), `1["P" ""] 2["2132-09-30" ""]`},
 		"zipped by pandas":    {zipped(t, zip.Deflate, map[string]string{"prices": "a,1"}), `prices 1["a" "1"]`},
 		"Parquet":             {parquetOf(t, &parquet.Uncompressed, 1), quotesRead},
 		"Parquet, Snappy":     {parquetOf(t, &parquet.Snappy, 1), quotesRead},
@@ -179,7 +194,10 @@ func TestContainersObeyTheLimit(t *testing.T) {
 }
 
 func TestCodePagesAreKnownByTheirWords(t *testing.T) {
-	for name, text := range map[string]string{"euc-kr": "일자,종가,거래량", "gb18030": "日期,收盘,成交量", "big5": "日期,收盤價", "windows-1251": "Дата,Цена"} {
+	for name, text := range map[string]string{
+		"euc-kr": "일자,종가,거래량", "gb18030": "日期,收盘,成交量", "big5": "日期,收盤價", "windows-1251": "Дата,Цена",
+		"windows-1254": "Tarih,Kapanış", "windows-874": "วันที่,ราคาปิด", "windows-1256": "التاريخ,إغلاق", "windows-1252": "Date,Clôture,Año",
+	} {
 		enc, err := htmlindex.Get(name)
 		if err != nil {
 			t.Fatal(err)

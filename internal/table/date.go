@@ -7,8 +7,6 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/width"
-
 	"github.com/robustport/robustport/internal/lexicon"
 )
 
@@ -33,15 +31,41 @@ type Stamp struct {
 	Bare           bool
 	serial, dotted bool
 	period         bool // a month, quarter or year
+	era            bool // whether the year is counted as Taiwan, Thailand or Japan does
+	// eve says that it is a Unix time which is midnight in a zone east of Greenwich.
+	eve bool
 }
 
 // Day is the date of a stamp that is Bare, and so has only one order.
 func (s Stamp) Day() Day { return s.days[YMD] }
 
+// MayBe reports whether the stamp is a given day in some order.
+func (s Stamp) MayBe(d Day) bool {
+	return s.valid[YMD] && s.days[YMD] == d || s.valid[DMY] && s.days[DMY] == d || s.valid[MDY] && s.days[MDY] == d
+}
+
 // fixed returns the stamp of a date that reads the same in any order.
 func fixed(d Day, ok bool) (Stamp, bool) {
 	return Stamp{days: [orders]Day{d, d, d}, valid: [orders]bool{ok, ok, ok}}, ok
 }
+
+// unix returns the stamp of so many seconds after 1970, dated in UTC.
+func unix(seconds int) (Stamp, bool) {
+	const halfHour, earliest = 1800, 13 * 3600 // midnight in Sydney's summer
+	s, ok := fixed(Day(seconds/secondsPerDay), true)
+	s.eve = seconds%halfHour == 0 && seconds%secondsPerDay >= earliest
+	return s, ok
+}
+
+// inEra returns the stamp of a day whose year was written as a count from another than the year 1.
+func inEra(year, month, day int) (Stamp, bool) {
+	s, ok := fixed(dayOf(year, month, day))
+	s.era = true
+	return s, ok
+}
+
+// The years before the first of Taiwan's count, and of Thailand's.
+const minguo, buddhist = 1911, -543
 
 // periodEnd returns the stamp of the last day of a month.
 func periodEnd(year, month int) (Stamp, bool) {
@@ -75,14 +99,20 @@ func ParseDate(cell string) (Stamp, bool) {
 		return bare, true
 	}
 	if !IsASCII(cell) {
-		cell = width.Narrow.String(cell)
+		if cell = narrow(cell); strings.ContainsFunc(cell, isThai) {
+			cell = strings.ReplaceAll(cell, ".", "") // from the months' initials
+		}
 	}
 	p, ok := splitDate(withoutTime(cell))
 	if !ok {
 		return Stamp{}, false
 	}
-	return p.stamp()
+	s, ok := p.stamp()
+	s.era = s.era || p.isBuddhist(0) || p.isBuddhist(max(0, p.count-1))
+	return s, ok
 }
+
+func isThai(r rune) bool { return unicode.Is(unicode.Thai, r) }
 
 // parseISO is a short cut for the commonest form, 2006-01-02.
 func parseISO(cell string) (Stamp, bool) {
@@ -115,10 +145,13 @@ func parseBare(cell string, n, digits int) (Stamp, bool) {
 		return s, ok
 	case fraction != "":
 		return Stamp{}, false
-	case digits == 9, digits == 10 && cell[0] <= '2': // Unix time in seconds, 1973 to 2065
-		return fixed(Day(n/secondsPerDay), true)
-	case digits == 13 && cell[0] <= '2':
-		return fixed(Day(n/1000/secondsPerDay), true)
+	case digits == 9:
+		return unix(n)
+	case digits >= 10 && digits <= 19 && digits%3 == 1 && cell[0] <= '2': // seconds up to 2065, or their thousandths, millionths or billionths
+		n, _ = strconv.Atoi(cell[:10])
+		return unix(n)
+	case digits == 7 && cell[0] == '1' && n < 1_300_000:
+		return inEra(minguo+n/10000, n/100%100, n%100)
 	case digits == 4:
 		return periodEnd(n, 12)
 	case digits == 6:
@@ -161,6 +194,8 @@ type dateParts struct {
 	quarter          bool
 	dotted           bool
 	yearFirst        bool // as 年 says
+	thai             bool
+	reign            int // the year before the first of a Japanese era that is named
 }
 
 func splitDate(s string) (p dateParts, ok bool) {
@@ -175,14 +210,14 @@ func splitDate(s string) (p dateParts, ok bool) {
 			p.numbers[p.count], p.lengths[p.count] = int(n), end-i
 			p.count, size = p.count+1, end-i
 		case unicode.IsLetter(r):
-			rest := strings.TrimLeftFunc(s[i:], unicode.IsLetter)
+			rest := strings.TrimLeftFunc(s[i:], IsWordPart)
 			size = len(s) - i - len(rest)
 			if !p.addWord(strings.ToLower(s[i : i+size])) {
 				return p, false
 			}
 		case r == '.':
 			p.dotted = p.dotted || p.count == 1
-		case !strings.ContainsRune("-/,'()–", r) && !unicode.IsSpace(r), i == 0:
+		case !strings.ContainsRune("-/,'()–", r) && !isPadding(r), i == 0:
 			return p, false
 		}
 		i += size
@@ -193,7 +228,9 @@ func splitDate(s string) (p dateParts, ok bool) {
 func (p *dateParts) addWord(word string) bool {
 	switch month := monthNames[word]; {
 	case month != 0:
-		p.month = month
+		p.month, p.thai = month, strings.ContainsFunc(word, isThai)
+	case reigns[word] != 0 && p.count == 0:
+		p.reign = reigns[word]
 	case word == "q":
 		p.quarter = true
 	case word == "年" || word == "년":
@@ -207,6 +244,8 @@ func (p *dateParts) addWord(word string) bool {
 // year reads the number in a position as a year. Two digits mean 1950 to 2049.
 func (p *dateParts) year(i int) int {
 	switch n := p.numbers[i]; {
+	case p.isBuddhist(i):
+		return 2500 + n%100 + buddhist
 	case p.lengths[i] != 2:
 		return n
 	case n < 50:
@@ -216,6 +255,11 @@ func (p *dateParts) year(i int) int {
 	}
 }
 
+// isBuddhist reports whether the number in a position is a year as Thailand counts them.
+func (p *dateParts) isBuddhist(i int) bool {
+	return p.numbers[i]/100 == 25 || p.thai && p.lengths[i] == 2
+}
+
 func (p *dateParts) stamp() (Stamp, bool) {
 	n := p.numbers
 	year, other := 1, 0 // positions, when there are two numbers
@@ -223,6 +267,10 @@ func (p *dateParts) stamp() (Stamp, bool) {
 		year, other = 0, 1
 	}
 	switch {
+	case p.reign != 0 && (p.count != 3 || p.lengths[0] > 2):
+		return Stamp{}, false
+	case p.reign != 0:
+		return inEra(p.reign+n[0], n[1], n[2])
 	case p.month != 0 && p.count == 1:
 		return periodEnd(p.year(0), p.month)
 	case p.month != 0 && p.count == 2:
@@ -239,8 +287,8 @@ func (p *dateParts) stamp() (Stamp, bool) {
 		return s, ok
 	case p.count != 3 || p.quarter:
 		return Stamp{}, false
-	case p.lengths[0] == 3 && n[0] >= 100 && n[0] < 150 && !p.dotted: // Taiwan counts its years from 1912
-		return fixed(dayOf(1911+n[0], n[1], n[2]))
+	case p.lengths[0] == 3 && n[0] >= 100 && n[0] < 150 && (!p.dotted || p.lengths[2] == 2):
+		return inEra(minguo+n[0], n[1], n[2])
 	case year == 0:
 		return fixed(dayOf(p.year(0), n[1], n[2]))
 	}
@@ -261,6 +309,9 @@ var monthNames = func() map[string]int {
 	}
 	return names
 }()
+
+// reigns has the year before the first of each Japanese era, by its name and its initial.
+var reigns = map[string]int{"令和": 2018, "r": 2018, "平成": 1988, "h": 1988, "昭和": 1925, "s": 1925}
 
 // fillers are the words that a date may hold without changing it.
 var fillers = lexicon.Ranked("in a date")

@@ -3,7 +3,6 @@ package table
 import (
 	"bytes"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/robustport/robustport/internal/lexicon"
@@ -46,12 +45,12 @@ func chooseEncoding(raw []byte, opts Options) (name string, sure bool) {
 // code pages do not spell them by chance.
 func encodingOfKnownWords(raw []byte) (best string) {
 	most := 0
-	for _, name := range []string{japanName, "gb18030", "euc-kr", "big5", "windows-1251"} {
+	for _, name := range []string{japanName, "gb18030", "euc-kr", "big5", "windows-1251", westernName, "windows-1250", "windows-1254", "windows-1256", "windows-874"} {
 		enc, _, _ := lookUpEncoding(name)
 		text, _ := enc.NewDecoder().Bytes(raw[:min(len(raw), 2048)])
 		known := 0
-		for word := range strings.FieldsFuncSeq(strings.ToLower(string(text)), func(r rune) bool { return !unicode.IsLetter(r) }) {
-			if word[0] >= utf8.RuneSelf && utf8.RuneCountInString(word) > 1 && lexicon.Has(word) {
+		for word := range strings.FieldsFuncSeq(strings.ToLower(string(text)), func(r rune) bool { return !IsWordPart(r) }) {
+			if !IsASCII(word) && utf8.RuneCountInString(word) > 1 && lexicon.Has(word) {
 				known++
 			}
 		}

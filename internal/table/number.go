@@ -81,8 +81,8 @@ func parseSpelled(cell string, d Decimal) (float64, Form) {
 		return math.NaN(), Invalid
 	}
 	if !isDigit(cell[first]) || !isDigit(cell[last]) {
-		if narrow := width.Narrow.String(cell); narrow != cell {
-			return parseSpelled(narrow, d)
+		if plain := narrow(cell); plain != cell {
+			return parseSpelled(plain, d)
 		}
 		return math.NaN(), Invalid
 	}
@@ -102,6 +102,24 @@ func parseSpelled(cell string, d Decimal) (float64, Form) {
 		v = -v
 	}
 	return v, form
+}
+
+// narrow writes full-width characters, and Arabic, Persian and Thai digits, in ASCII.
+func narrow(cell string) string {
+	return strings.Map(func(r rune) rune {
+		for _, zero := range [...]rune{'٠', '۰', '๐'} {
+			if zero <= r && r <= zero+9 {
+				return '0' + r - zero
+			}
+		}
+		switch r {
+		case '٫':
+			return '.'
+		case '٬':
+			return ','
+		}
+		return r
+	}, width.Narrow.String(cell))
 }
 
 // readAffixes interprets what stands before and after the digits.

@@ -3,6 +3,7 @@ package table
 import (
 	"fmt"
 	"slices"
+	"time"
 )
 
 // DateColumn gathers a file's dates, to decide their order from all of them.
@@ -34,6 +35,8 @@ type Dates struct {
 	Order string
 	// Guessed says that another order gives valid dates too, but an erratic calendar.
 	Guessed bool
+	// Eastern says that Unix times were dated a day later than in UTC.
+	Eastern bool
 }
 
 // Resolve returns the day of each date. forced is the name of an [Order], or empty.
@@ -42,7 +45,11 @@ func (c *DateColumn) Resolve(forced string) (Dates, error) {
 		return Dates{}, err
 	}
 	if !slices.ContainsFunc(c.stamps, Stamp.depends) {
-		return Dates{Days: c.days(YMD)}, nil
+		dates := Dates{Days: c.days(YMD), Eastern: c.areEastern()}
+		for i := 0; dates.Eastern && i < len(dates.Days); i++ {
+			dates.Days[i]++
+		}
+		return dates, nil
 	}
 	var fit []Order
 	var misfit [orders]int // the first date that each order cannot read
@@ -65,11 +72,24 @@ func (c *DateColumn) Resolve(forced string) (Dates, error) {
 	return c.choose(c.conventional(fit))
 }
 
-// checkAlike refuses two mixtures: whole periods among days, and serial numbers
+// areEastern reports whether Unix times are the midnights that start an eastern
+// market's days. In UTC, its weeks run from Sunday to Thursday.
+func (c *DateColumn) areEastern() bool {
+	var seen [7]bool
+	for _, s := range c.stamps {
+		if !s.eve {
+			return false
+		}
+		seen[s.Day().Time().Weekday()] = true
+	}
+	return seen[time.Sunday] && seen[time.Thursday] && !seen[time.Friday]
+}
+
+// checkAlike refuses mixtures: whole periods among days, two counts of years, and serial numbers
 // among dates such as 13/06/2022. A spreadsheet leaves the second behind when it
 // has swapped the day and month of every date that it could.
 func (c *DateColumn) checkAlike() error {
-	if i := slices.IndexFunc(c.stamps, func(s Stamp) bool { return s.period != c.stamps[0].period }); i >= 0 {
+	if i := slices.IndexFunc(c.stamps, func(s Stamp) bool { return s.period != c.stamps[0].period || s.era != c.stamps[0].era }); i >= 0 {
 		return c.errorf(i, "is not the same kind of date as %s on line %d", c.quote(0), c.Table.Line(c.rows[0]))
 	}
 	serial := slices.IndexFunc(c.stamps, func(s Stamp) bool { return s.serial })

@@ -112,6 +112,7 @@ type pandasFrame struct {
 	Index   []json.RawMessage `json:"index_columns"`
 	Columns []struct {
 		Name     string `json:"field_name"`
+		Type     string `json:"numpy_type"`
 		Metadata struct {
 			Zone string `json:"timezone"`
 		} `json:"metadata"`
@@ -126,8 +127,11 @@ func parquetColumns(file *parquet.File) ([]parquetColumn, error) {
 		}
 	}
 	zones, inIndex := map[string]string{}, map[string]bool{"__index_level_0__": true}
+	periods := map[string]string{}
 	for _, c := range frame.Columns {
-		zones[c.Name] = c.Metadata.Zone
+		if zones[c.Name] = c.Metadata.Zone; strings.HasPrefix(c.Type, "period[") {
+			periods[c.Name] = c.Type
+		}
 	}
 	for _, entry := range frame.Index {
 		var name string
@@ -141,6 +145,9 @@ func parquetColumns(file *parquet.File) ([]parquetColumn, error) {
 			return nil, fmt.Errorf("%w: the Parquet column %s holds lists or records; save a flat table", errors.ErrUnsupported, Quote(c.Name()))
 		}
 		spell, err := speller(c.Type(), zones[c.Name()])
+		if period := periods[c.Name()]; period != "" {
+			spell, err = periodSpeller(period)
+		}
 		if err != nil {
 			return nil, fmt.Errorf("%w: the Parquet column %s: %w", errors.ErrUnsupported, Quote(c.Name()), err)
 		}
@@ -194,6 +201,20 @@ func speller(t parquet.Type, zoneName string) (func(parquet.Value) string, error
 			return time.Unix((int64(n[2])-julian1970)*secondsPerDay, int64(n[1])<<32|int64(n[0])).In(zone).Format(time.DateOnly)
 		}
 		return strings.ToValidUTF8(v.String(), "?")
+	}, nil
+}
+
+// periodSpeller returns the function that writes pandas' periods, which it counts from 1970.
+func periodSpeller(kind string) (func(parquet.Value) string, error) {
+	months := map[string]int{"period[M]": 1, "period[Q-DEC]": 3, "period[Y-DEC]": 12, "period[A-DEC]": 12}[kind]
+	switch {
+	case kind == "period[D]":
+		return func(v parquet.Value) string { return Day(v.Int64()).String() }, nil
+	case months == 0:
+		return nil, fmt.Errorf("it holds a %s; save it after to_timestamp()", Quote(kind))
+	}
+	return func(v parquet.Value) string {
+		return time.Date(1970, time.Month(months*(int(v.Int32())+1)+1), 0, 0, 0, 0, 0, time.UTC).Format(time.DateOnly)
 	}, nil
 }
 

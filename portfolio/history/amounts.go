@@ -18,7 +18,8 @@ func (c *column) isVolume(rowsPerYear float64) bool {
 	n, step, level := len(steps), median(steps), median(values)
 	volatility := annual(step, rowsPerYear)
 	returns, whole := c.drift() < 0.4, c.isWhole()
-	varied := n >= 20 && 10*len(slices.Compact(values)) >= 7*n
+	distinct := len(slices.Compact(values))
+	varied := n >= 20 && (10*distinct >= 7*n || whole && distinct >= 20 && !isTickerLike(c.header))
 	large := level >= 1e5 || whole && level >= 1e3
 	switch {
 	case isTickerLike(c.header):

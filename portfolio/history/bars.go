@@ -98,7 +98,7 @@ func (b bars) holds(c *column) bool {
 func (b bars) convince(prices int, withVolume bool) bool {
 	need := 12
 	switch {
-	case len(b.inner) == 0, len(b.inner) == 1 && prices > 4:
+	case len(b.inner) == 0, len(b.inner) == 1 && prices > 4 && (!withVolume || prices > barFields):
 		return false
 	case withVolume && prices <= barFields:
 		return true

@@ -53,6 +53,9 @@ func (f *file) findBody(l *layout) (body, error) {
 	if resolved.Guessed {
 		f.warnf(b.rows[0], "the dates are read as %s, which alone spaces them evenly; --date-order overrides", resolved.Order)
 	}
+	if resolved.Eastern {
+		f.warnf(b.rows[0], "the Unix times are read as midnights east of Greenwich, since in UTC they run from Sunday to Thursday")
+	}
 	b.days, f.source.DateOrder = resolved.Days, resolved.Order
 	if err != nil {
 		return b, err

@@ -2,6 +2,7 @@ package history
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/robustport/robustport/internal/table"
@@ -36,6 +37,47 @@ func (f *file) isCalendarPart(h heading, column int) bool {
 	}
 	values, ok := f.wholeNumbers(h.body, column)
 	return ok && slices.Max(values) > 0
+}
+
+// dropCalendarColumns takes out of a wide table the columns that only restate
+// each row's date or count the rows, whatever their headers.
+func (f *file) dropCalendarColumns(l *layout, b body) {
+	const leastRows = 20
+	if len(b.days) < leastRows || len(l.columns) > mostFields {
+		return
+	}
+	var kept, dropped []int
+	first := f.Cells(b.rows[0], nil)
+	for _, c := range l.columns {
+		if !isFraction(table.At(first, c)) && f.followsCalendar(b, c, !isTickerLike(l.cells[c])) {
+			dropped = append(dropped, c)
+		} else {
+			kept = append(kept, c)
+		}
+	}
+	if dropped != nil && kept != nil {
+		f.warnf(l.row, "passed over for giving only the date or the row's number: %s", listColumns(l.cells, dropped))
+		f.layOutWide(l, kept)
+	}
+}
+
+// followsCalendar reports whether a column always has its row's date or a part of it, or with counting, goes by ones.
+func (f *file) followsCalendar(b body, column int, counting bool) bool {
+	start, _ := strconv.Atoi(f.Cell(b.rows[0], column))
+	var misses [6]bool
+	for i := 0; i < len(b.rows); i += 1 + i/8 {
+		cell := f.Cell(b.rows[i], column)
+		n, err := strconv.Atoi(cell)
+		stamp, dated := table.ParseDate(cell)
+		year, month, day := b.days[i].Time().Date()
+		for k, fits := range [...]bool{n == year, n == int(month), n == day, counting && n == start+i, counting && n == start-i} {
+			misses[k] = misses[k] || err != nil || !fits
+		}
+		if misses[5] = misses[5] || !dated || !stamp.MayBe(b.days[i]); !slices.Contains(misses[:], false) {
+			return false
+		}
+	}
+	return true
 }
 
 // tickerColumn returns the column that the user or the header says has the assets' names, or -1.

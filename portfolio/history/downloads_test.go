@@ -48,6 +48,7 @@ func trade(seed uint64, dates []time.Time) download {
 			"open": cents(open), "high": cents(high), "low": cents(low), "close": cents(price), "before": cents(before), "adjusted": cents(price) * factor,
 			"volume": volume, "amount": math.Round(volume * price), "millions": cents(volume / 1e4), "change": cents(100 * (price/before - 1)),
 			"inflows": cents(price * (1 + float64(i)/200)), "paid": paid, "units": units, "worth": math.Round(units * price), "ask": cents(price) + 0.05,
+			"row": float64(100 + i), "factor": factor, "inverse": 1 / factor, "offer": cents(1.05 * price), "cumulative": cents(price) + 300,
 		})
 	}
 	for _, f := range d.fields {
@@ -164,6 +165,11 @@ func TestOneAssetsFieldsInAnyLanguage(t *testing.T) {
 		{"a vendor's code", "name;open;close;timestamp\n", `"2781";{open};{close};{date}T23:59:59.999Z`, "close"},
 		{"an exchange's segment", "Date,series,OPEN,close\n", "{date},EQ,{open},{close}", "close"},
 		{"a comma in the date", "Date,Price,Open,High,Low\n", "{@Jan 2, 2006},{close},{open},{high},{low}", "close"},
+		{"a fund's bars", "Nap,Ár,Ny,Max,Min,%\n", "{date},{close},{close},{close},{close},{change}%", "close"},
+		{"dates far to the right", "v,o,c,h,l,t\n", "{volume},{open},{close},{high},{low},{unix}000", "close"},
+		{"a total return index", "Date,Close,Total Return Index\n", "{date},{close},{reinvested}", "reinvested"},
+		{"a fund's two prices", "Date,NAV (GBP),Market price (GBP)\n", "{date},{close},{ask}", "close"},
+		{"year, month and day", "Year,Month,Day,Close\n", "{@2006},{@1},{@2},{close}", "close"},
 		{"anything in other columns", "Date,Open,,Close,Volume\n", "{date},1O2.5,7,{close},-1e999", "close"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -223,6 +229,10 @@ func TestTablesOfSeveralAssets(t *testing.T) {
 		{"builder, another field", sideBySide(",A x,B x,C x\n,Mid,Mid,Mid\nDates,PX_MID,PX_MID,PX_MID\n", "{date}", ",{close}", all), "close", names},
 		{"Datastream", sideBySide("Start,44200\nName,A x,B x,C x,#ERROR\nCode,1(RI),2(RI),3(RI)\nCURRENCY,U$,E,Y\n", "{date}", ",{adjusted}", all), "adjusted", names},
 		{"Datastream, serial", sideBySide("Name,A x,B x,C x\nCode,1(RI),2(RI),3(RI)\n", "{serial}", ",{adjusted}", all), "adjusted", names},
+		{"datatypes", sideBySide("Code,A x(P),A x(RI),A x(MV),B x(P),B x(RI),B x(MV)\n", "{date}", ",{close},{reinvested},{millions}", all[:2]), "reinvested", names[:2]},
+		{"raw beside adjusted", sideBySide("Date,A x,A x adj,B x,B x adj\n", "{date}", ",{close},{adjusted}", all[:2]), "adjusted", names[:2]},
+		{"the date again", sideBySide("Date,Vuosi,KEY,Teksti,Nro,A x,B x,C x\n", "{date},{@2006},{@20060102},{@02 Jan 2006},{row}", ",{close}", all), "close", names},
+		{"under other figures", all[0].text("Price,Volume\n1.5,20.5\n2.5,30.5\n3.5,10.5\n\nExchange Date,Close,Volume\n", "{date},{close},{volume}"), "close", stdin},
 		{"across", across("Prices\nAsset", ",{date}", ",{close}", names...), "close", names},
 		{"across, with codes", across("Name,Code,CURRENCY", ",{serial}", ",{close}", "A x,1(P),U$", "#ERROR,,,\"$$ER: E100,INVALID CODE\"\nB x,2(P),U$", "C x,3(P),U$"), "close", names},
 	} {
@@ -288,6 +298,9 @@ func TestAdviceWorks(t *testing.T) {
 		{"more cells than names", one.text("Date,Close\n", "{date},{close},{volume}"), []string{"--value-column"}, layout{ValueColumn: "2"}, stdin},
 		{"percentages beside", sideBySide("Date,A,A %,B,B %\n", "{date}", ",{close},{change}%", all), []string{"--value-column"}, layout{ValueColumn: "A,B"}, []string{"A", "B"}},
 		{"a range", sideBySide("Date,Rate,A,B\n", "{date},{change}", ",{close}", all), []string{"--value-column"}, layout{ValueColumn: "3-4"}, []string{"A", "B"}},
+		{"bid and offer", one.text("Nap,Vétel,Eladás\n", "{date},{close},{offer}"), []string{"steady spread", "--value-column"}, layout{ValueColumn: "2"}, stdin},
+		{"a fixed spread", one.head(28).text("Nap,Vétel,Eladás\n", "{date},{close},{ask}"), []string{"steady spread"}, layout{}, nil},
+		{"payouts added", one.text("净值日期,单位净值,累计净值\n", "{date},{close},{cumulative}"), []string{"not reinvested", "2 (单位净值)"}, layout{ValueColumn: "2"}, stdin},
 		{"no clear close", flat.text("Nap,Ny,Max,Min,Zá\n", "{date},{open},{high},{low},{close}"), nil, layout{ValueColumn: "5"}, stdin},
 	} {
 		t.Run(c.name, func(t *testing.T) {

@@ -1,6 +1,7 @@
 package history
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -13,6 +14,8 @@ func (f *file) judgeFields(l *layout, b body) error {
 	unknown := slices.DeleteFunc(slices.Clone(l.fields), func(c int) bool { return isField(key(l.cells[c])) || !table.IsNumber(f.Cell(b.rows[len(b.rows)-1], c)) })
 	switch {
 	case l.open:
+	case accumulatedWords.has(l.field):
+		return f.checkAccumulated(l, b)
 	case adjustedWords[chosen] > 0, yieldWords[chosen] > 0:
 		return nil
 	case len(unknown) == 0 && isPriceField(chosen):
@@ -48,7 +51,7 @@ func (f *file) chooseField(l *layout, b body, s *sample) error {
 			}
 		}
 		switch kin := f.relate(whole, closing, other); {
-		case kin == isAdjusted, kin == unclear && mentionsAdjustment(other.header):
+		case kin == isAdjusted, kin == unclear && mentionsAdjustment(other.header) && !mentionsAdjustment(closing.header):
 			closing, byName = other, false
 		case kin == unclear && !byName:
 			return f.noClose(l, s)
@@ -72,7 +75,9 @@ func closeByContent(s *sample, long bool) *column {
 	}
 	switch all := findBars(prices, true); {
 	case len(all) == 1:
-		return usable(findClose(all[0].inner, prices))
+		return usable(cmp.Or(findClose(all[0].inner, prices), closeByChange(all[0].inner, s)))
+	case len(all) == 0 && len(prices) > 1 && !slices.ContainsFunc(prices, func(c *column) bool { return !slices.Equal(known(c.values), known(prices[0].values)) }):
+		return prices[0] // a fund's bars have one price
 	case len(all) > 1, len(prices) > 3, long && len(s.with(signedRole)) > 0: // a total return may be the one to read
 		return nil
 	case len(prices) == 1:
@@ -91,6 +96,21 @@ func closeByContent(s *sample, long bool) *column {
 		return usable(findClose(prices, prices))
 	}
 	return nil
+}
+
+// closeByChange returns the one of the candidates whose change another column gives, or nil.
+func closeByChange(candidates []*column, s *sample) (closing *column) {
+	const leastRows, alike = 12, 0.995
+	for _, c := range candidates {
+		if len(c.values) < leastRows || !slices.ContainsFunc(s.with(signedRole), func(change *column) bool { return correlation(c, change) > alike }) {
+			continue
+		}
+		if closing != nil {
+			return nil
+		}
+		closing = c
+	}
+	return closing
 }
 
 func (f *file) noClose(l *layout, s *sample) error {

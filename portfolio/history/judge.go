@@ -52,6 +52,7 @@ func (f *file) doubtGivenColumns(l *layout, b body) error {
 
 // judgeAssets makes sure that each column of a wide table is an asset.
 func (f *file) judgeAssets(l *layout, b body) error {
+	f.dropCalendarColumns(l, b)
 	if len(l.columns) > mostFields && f.hasLosses(l, b.rows[len(b.rows)/2]) {
 		return nil
 	}
@@ -69,12 +70,12 @@ func (f *file) judgeAssets(l *layout, b body) error {
 		}
 		return f.chooseField(l, b, s)
 	case len(amounts) == 0:
-		return nil
+		return f.doubtAssets(l, s)
 	}
 	rest := slices.DeleteFunc(slices.Clone(s.columns), func(c *column) bool { return c.role == amountRole })
 	if len(rest) == 0 || slices.ContainsFunc(amounts, func(c *column) bool { return !c.named }) {
 		advice := "the one column of prices, or to the list of the assets' columns"
-		if len(prices) > 0 {
+		if len(prices) == len(amounts) || len(prices) > 0 && (len(s.columns) > fundFields || isTickerLike(prices[0].header)) { // and not a fund's fields
 			advice += ", such as --value-column " + columnRanges(indices(prices))
 		}
 		return f.Errorf(l.row, "the numbers in %s look like volumes or amounts, not prices; set --value-column to %s", listColumns(l.cells, indices(amounts)), advice)
@@ -161,6 +162,7 @@ func (f *file) conclude(l *layout) error {
 		l.unnamed = nil // what is not used is not checked
 	}
 	l.crsp = isCRSP(l)
+	f.findFactors(l)
 	return f.checkAssets(l)
 }
 

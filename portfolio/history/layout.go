@@ -26,7 +26,9 @@ type layout struct {
 	fields []int
 	// open says that the header does not tell which field to read.
 	open bool
-	crsp bool // whether CRSP's marks for gaps and quotes apply
+	// factors is the columns that adjust the prices.
+	factors []int
+	crsp    bool // whether CRSP's marks for gaps and quotes apply
 }
 
 // choose makes one field the values.

@@ -148,13 +148,24 @@ func allFields(headers []string) bool {
 }
 
 // splitNames recognises headers that each join a ticker and a field, such as
-// AAPL.Close, Close_AAPL and ('Close', 'AAPL'), with more than one field among them.
+// AAPL.Close, Close_AAPL, U:KO(RI) and ('Close', 'AAPL'), with more than one field among them.
+// A ticker alone heads its price, if another column has its adjusted price.
 func (f *file) splitNames(header []string, named []int) (levels, bool) {
 	tickers, fields := make([]string, len(header)), make([]string, len(header))
-	for _, c := range named {
-		if tickers[c], fields[c] = splitName(header[c]); fields[c] == "" {
+	adjusted := map[string]bool{}
+	for k, c := range named {
+		if tickers[c], fields[c] = splitName(header[c]); fields[c] == "" && k > mostFields && len(adjusted) == 0 {
 			return levels{}, false
 		}
+		if adjustedWords.has(fields[c]) {
+			adjusted[tickers[c]] = true
+		}
+	}
+	for _, c := range named {
+		if fields[c] == "" && !adjusted[header[c]] {
+			return levels{}, false
+		}
+		tickers[c], fields[c] = cmp.Or(tickers[c], header[c]), cmp.Or(fields[c], "Price")
 	}
 	keys := keysOf(pick(fields, named))
 	return levels{tickers, fields}, slices.ContainsFunc(keys, isPriceField) && len(slices.Compact(keys)) > 1
@@ -171,6 +182,12 @@ func splitName(header string) (ticker, field string) {
 			continue
 		}
 		left, right := strings.Trim(header[:i], separators), strings.Trim(header[i:], separators)
+		if header[i] == '(' && left != "" && key(header[i:]) != letters(header[i:]) && isField(key(header[i:])) {
+			return left, header[i:] // a datatype
+		}
+		if field == "" && left != "" && slices.Contains(adjustments, strings.ToLower(right)) {
+			ticker, field = left, "Adjusted"
+		}
 		for _, cut := range [][2]string{{left, right}, {right, left}} {
 			if cut[0] != "" && len(cut[1]) > len(field) && isField(key(cut[1])) {
 				ticker, field = cut[0], cut[1]

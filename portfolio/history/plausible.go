@@ -48,7 +48,7 @@ func (r *Returns) checkPlausible(kind Kind) error {
 			}
 		}
 		if problem != "" {
-			return fmt.Errorf("read as %s, %s %s, which no market gives; look for a wrong value, and check --input and --value-column (inspect shows what was read)",
+			return fmt.Errorf("read as %s, %s %s, which no market gives; look for a wrong value, and check --input, --decimal and --value-column (inspect shows what was read)",
 				kind, printable(r.Assets[j]), problem)
 		}
 	}

@@ -156,6 +156,11 @@ func readHistory(ctx context.Context, files []*file, input Kind) (_ *Data, err e
 			return nil, err
 		}
 	}
+	if units.kind == Prices {
+		if err := applyFactors(frames); err != nil {
+			return nil, err
+		}
+	}
 	d, err := join(frames)
 	if err != nil {
 		return nil, err

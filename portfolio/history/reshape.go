@@ -145,9 +145,12 @@ func (f *file) joinDates() error {
 }
 
 // listedDateParts returns the columns of the year, the month and any day, if
-// --date-column lists them. The first of them then has the whole date.
+// --date-column lists them or the header names them. The first of them then has the whole date.
 func (f *file) listedDateParts() []int {
 	typed := strings.Split(f.opts.DateColumn, ",")
+	if !f.opts.placesColumns() {
+		typed = f.namedDateParts()
+	}
 	for row := 0; len(typed) > 1 && row < min(f.Len(), headerRows); row++ {
 		var parts []int
 		for _, name := range typed {
@@ -161,6 +164,31 @@ func (f *file) listedDateParts() []int {
 		}
 	}
 	return nil
+}
+
+// namedDateParts returns the headers of the year, the month and any day, if the
+// first row has them and no other column has the dates.
+func (f *file) namedDateParts() (names []string) {
+	header := f.Leading(0, fundFields, nil)
+	keys := keysOf(header)
+	for _, part := range datePartWords {
+		if c := part.find(keys); c >= 0 {
+			names = append(names, header[c])
+		} else {
+			break
+		}
+	}
+	if len(names) < 2 || f.Len() < 2 || dateWords.find(keys) >= 0 || slices.ContainsFunc(f.Cells(1, nil), isTextDate) {
+		return nil
+	}
+	var first []string
+	for _, name := range names {
+		first = append(first, f.Cell(1, slices.Index(header, name)))
+	}
+	if !isTextDate(strings.Join(first, "-")) {
+		return nil
+	}
+	return names
 }
 
 // splitDate returns the two columns over which the first records spread their dates, or nil.

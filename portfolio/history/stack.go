@@ -17,6 +17,13 @@ func (f *file) findHeading() (heading, error) {
 		return f.givenHeading()
 	}
 	h, err := f.searchHeading()
+	for row := 0; (err != nil || h.date < 0) && row < min(f.Len(), headerRows); row++ { // under tables of other figures
+		if keys := keysOf(f.Leading(row, fundFields, nil)); dateWords.find(keys) >= 0 && namesFields(keys) {
+			if late, ok := f.datedHeading(row); ok {
+				return late, nil
+			}
+		}
+	}
 	if err == nil && (h.date < 0 || !f.headsAttributes(h)) {
 		return h, nil
 	}
@@ -107,7 +114,7 @@ func (f *file) firstRecord(from, column int) (row, date int) {
 // calendarColumn finds, among the first few columns, one of plain numbers that
 // go on from a row as the dates of a calendar do. It returns -1 if there is none.
 func (f *file) calendarColumn(row int, cells []string) int {
-	const columns, rows, enough = 4, 1 << 14, 12
+	const columns, rows, enough = 12, 1 << 14, 12
 	for c := range min(columns, len(cells)) {
 		var run []string // without the repeats of a long table, and short of its second asset
 		for i := row; i < min(row+rows, f.Len()) && len(run) < enough && f.isDate(i, c); i++ {

@@ -18,6 +18,9 @@ func key(header string) string {
 	if len(header) > 3 && startsWithDigit(header) && header[1:3] == ". " {
 		header = header[3:]
 	}
+	if strings.HasPrefix(header, "(") && lexicon.Has(strings.ToLower(header)) {
+		return strings.ToLower(header) // a datatype
+	}
 	remark := ""
 	if at := strings.IndexAny(header, "([（"); at > 0 {
 		header, remark = header[:at], header[at:]
@@ -34,7 +37,7 @@ func letters(s string) string {
 		s = norm.NFKC.String(s)
 	}
 	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+		if table.IsWordPart(r) || unicode.IsDigit(r) {
 			return unicode.ToLower(r)
 		}
 		return -1
@@ -86,7 +89,8 @@ func listed(headings ...string) vocabulary { return lexicon.Ranked(headings...) 
 var (
 	dateWords     = listed("date")
 	periodWords   = listed("period")
-	calendarWords = listed("part of a date")
+	calendarWords = listed("year", "month", "day", "part of a date")
+	datePartWords = []vocabulary{listed("year"), listed("month"), listed("day")}
 	counterWords  = listed("row number")
 
 	tickerWords      = listed("ticker")

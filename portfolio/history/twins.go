@@ -1,0 +1,78 @@
+package history
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+// doubtAssets looks for one asset's fields in a narrow table that has neither
+// bars nor a volume. Columns headed like tickers are taken at their word.
+func (f *file) doubtAssets(l *layout, s *sample) error {
+	const alike = 0.95
+	prices := s.with(priceRole)
+	if len(s.columns) > fundFields || len(prices) < 2 || slices.ContainsFunc(prices, func(c *column) bool { return isTickerLike(c.header) }) {
+		return nil
+	}
+	first, found := prices[0], ""
+	switch {
+	case !slices.ContainsFunc(prices[1:], func(c *column) bool { return !keepsSpread(first, c) }):
+		found = "keep a steady spread, as a bid and an offer do"
+	case hasUnitsAndWorth(prices):
+		found = "include a price, a count of units and their product"
+	case len(prices) == 2 && s.rowsPerYear < 300 && prices[1].isWhole() && prices[1].latest() > max(1e6, 1e5*first.latest()):
+		found = "differ in size as a price and net assets do"
+	case len(prices) == 2 && len(first.values) >= 24 && correlation(first, prices[1]) > alike:
+		f.warnf(l.row, "%s are read as two assets, but move as one; if they are a fund's price and its net assets, set --value-column to the price",
+			listColumns(l.cells, indices(prices)))
+	}
+	if found == "" {
+		return nil
+	}
+	return f.Errorf(l.row, "the columns %s %s; set --value-column to the one to read, or if they are separate assets, set --value-column %s",
+		listColumns(l.cells, indices(prices)), found, columnRanges(l.columns))
+}
+
+// keepsSpread reports whether b stays near a, at a distance with no memory.
+// Between two assets, however alike, the distance drifts.
+func keepsSpread(a, b *column) bool {
+	const widest, tight, leastRows, ampleRows = 0.1, 0.01, 24, 60
+	var spreads, steps []float64
+	for i, v := range a.values {
+		if d := change(v, b.values[i]); !math.IsNaN(d) {
+			if len(spreads) > 0 {
+				steps = append(steps, d-spreads[len(spreads)-1])
+			}
+			spreads = append(spreads, d)
+		}
+	}
+	if len(spreads) < leastRows || len(spreads) < ampleRows && !isMultiple(a, b) {
+		return false
+	}
+	mean, sd := stat.MeanStdDev(spreads, nil)
+	if math.Abs(mean) < tight && sd < 0.1*math.Abs(mean) && isMultiple(a, b) {
+		return true // a fixed sum, whose share drifts with the price
+	}
+	return math.Abs(mean) < widest && sd <= stat.StdDev(steps, nil)+1e-12 && correlation(a, b) > 0.3
+}
+
+// hasUnitsAndWorth reports whether one column moves as the product of two others, of which one counts units.
+func hasUnitsAndWorth(columns []*column) bool {
+	for _, units := range columns {
+		if !units.isWhole() || units.latest() < 1e4 {
+			continue
+		}
+		for _, price := range columns {
+			product := &column{values: make([]float64, len(price.values)), step: min(price.step, units.step)}
+			for i, v := range price.values {
+				product.values[i] = v * units.values[i]
+			}
+			isProduct := func(c *column) bool { return c != units && c != price && isMultiple(product, c) }
+			if price != units && len(price.values) >= 12 && slices.ContainsFunc(columns, isProduct) {
+				return true
+			}
+		}
+	}
+	return false
+}
