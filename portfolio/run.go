@@ -49,6 +49,9 @@ type Input struct {
 	// Observations is T and Horizon is H; both are 0 for moments.
 	Observations int `json:"observations"`
 	Horizon      int `json:"horizon"`
+	// Percent says that a moments table gave its means as percentages, such as 6.7%.
+	// A run's figures are fractions all the same.
+	Percent bool `json:"percent,omitempty"`
 	// Hash is the hexadecimal SHA-256 of the input, side files included.
 	Hash string `json:"hash"`
 }

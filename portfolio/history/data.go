@@ -32,6 +32,9 @@ type Data struct {
 	// Mean and Sigma are set for moments only. With [Options.OwnRisk], Sigma is nil
 	// if the table has none.
 	Mean, Sigma []float64
+	// InPercent says that a moments table wrote its means as percentages, which
+	// have become fractions.
+	InPercent bool
 	// Sources says how each file was read.
 	Sources []Source
 	// Warnings covers all the files. [Data.Select] has its own, about a window.

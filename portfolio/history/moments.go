@@ -66,7 +66,7 @@ func (f *file) readMoments() (*Data, error) {
 	case len(kept) > maxAssets:
 		return nil, fmt.Errorf("%s: %w", f.Name, errTooManyAssets)
 	}
-	d := &Data{Kind: Moments, KindReason: "the header names a " + strings.Join(columns[1:], " and a ")}
+	d := &Data{Kind: Moments, KindReason: "the header names a " + strings.Join(columns[1:], " and a "), InPercent: r.inPercent(0)}
 	for _, i := range kept {
 		for k, field := range fields {
 			if math.Abs(field[i]) > absurdMoment {

@@ -161,6 +161,15 @@ func (r *records) numbers() ([][]float64, error) {
 	return out, nil
 }
 
+// inPercent reports whether a field's header, or any of its cells, has it in percent.
+func (r *records) inPercent(field int) bool {
+	c := r.columns[field]
+	return saysPercent(table.At(r.header, c)) || slices.ContainsFunc(r.rows, func(row int) bool {
+		_, form := table.ParseNumber(r.Cell(row, c), r.style)
+		return form == table.PercentSign
+	})
+}
+
 // complete reads the fields as numbers, none of which may be missing.
 func (r *records) complete() ([][]float64, error) {
 	fields, err := r.numbers()

@@ -167,7 +167,7 @@ func smoothingWarnings(e *uncertainty.Estimate, assets []string) []string {
 
 func (j *Job) momentsBasis(ctx context.Context, risk *riskModel) (*basis, error) {
 	data := j.Data
-	b := &basis{assets: data.Assets, risk: risk, warnings: data.Warnings, input: portfolio.Input{Kind: string(data.Kind), Hash: data.Hash}}
+	b := &basis{assets: data.Assets, risk: risk, warnings: data.Warnings, input: portfolio.Input{Kind: string(data.Kind), Percent: data.InPercent, Hash: data.Hash}}
 	if risk.covariance != nil {
 		if data.Sigma != nil {
 			b.warnings = append(slices.Clip(b.warnings), "the sigmas of "+j.Settings.Data[0]+" are ignored, as the covariance is given")

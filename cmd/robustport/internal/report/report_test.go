@@ -164,7 +164,7 @@ func TestCommandReproducesTheSettings(t *testing.T) {
 	run.Portfolio, run.Settings.Data = "Ann's fund", []string{"my prices.csv"}
 	run.Settings.Set, run.Settings.Kappa, run.Settings.Anchor = "position", 0, "equal"
 	run.Settings.MinWeight, run.Settings.MaxTurnover = -0.1, new(0.0)
-	if s := (portfolio.Settings{Capital: 2.5e6}); !slices.Equal(view.Settings(s), []view.Fact{{Label: "capital", Value: "2500000"}}) {
+	if s := (&portfolio.Run{Settings: portfolio.Settings{Capital: 2.5e6}}); !slices.Equal(view.Settings(s), []view.Fact{{Label: "capital", Value: "2500000"}}) {
 		t.Errorf("the capital reads %v", view.Settings(s))
 	}
 	const want = `robustport sweep 'my prices.csv' --set=position --theta=0.5,1 --kappa=0 --anchor=equal --min-weight=-0.1 --max-turnover=0 ` +

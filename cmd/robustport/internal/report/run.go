@@ -24,7 +24,7 @@ func newRunSection(run *portfolio.Run, parts []part) runSection {
 	s := runSection{
 		section:   section{title(run), run.Warnings, parts},
 		portfolio: run.Portfolio, Subject: view.Subject(run), Input: view.Input(run.Input, len(run.Assets)),
-		Settings: view.Settings(run.Settings), Command: command(run),
+		Settings: view.Settings(run), Command: command(run),
 		Data: []view.Fact{
 			{Label: "Files", Value: strings.Join(run.Settings.Data, ", ")},
 			{Label: "SHA-256", Value: run.Input.Hash},
@@ -67,7 +67,7 @@ func command(run *portfolio.Run) []string {
 	for _, path := range run.Settings.Data {
 		words = append(words, quote(path))
 	}
-	for _, s := range view.Settings(run.Settings) {
+	for _, s := range view.Settings(run) {
 		words = append(words, "--"+s.Label+"="+quote(s.Value))
 	}
 	return append(words, "--portfolio="+quote(run.Portfolio), asOf)

@@ -142,7 +142,7 @@ func Labels(runs []*portfolio.Run) []string {
 	traits, shared := make([][]string, len(runs)), map[string]int{}
 	for i, run := range runs {
 		traits[i] = []string{run.Portfolio, Date(run.AsOf)}
-		for _, s := range Settings(run.Settings) {
+		for _, s := range Settings(run) {
 			if !slices.Contains([]string{"set", "theta", "confidence", "to"}, s.Label) && !shapesSet(run.Settings, s.Label) {
 				traits[i] = append(traits[i], s.Label+" "+s.Value)
 			}

@@ -26,7 +26,7 @@ func shapesSet(s portfolio.Settings, flag string) bool {
 func SetName(s portfolio.Settings) string {
 	family, _ := uncertainty.Kind(s.Set).Family()
 	var parameters []string
-	for _, fact := range Settings(s) {
+	for _, fact := range given(s) {
 		if k := slices.IndexFunc(family.Parameters, func(p uncertainty.Parameter) bool { return p.Name == fact.Label }); k >= 0 {
 			parameters = append(parameters, family.Parameters[k].Label+" "+fact.Value)
 		}
@@ -76,9 +76,25 @@ func Period(rows int, in portfolio.Input) string {
 	return suggest.Count(rows, cmp.Or(rowNames[in.Frequency], "row"))
 }
 
-// Settings lists the settings that are in force, under their flags' names. It
-// follows the JSON tags, so a new setting appears without a change here.
-func Settings(s portfolio.Settings) []Fact {
+// Settings lists the settings that applied to a run, under their flags' names. Some
+// are stored with their defaults even where they play no part.
+func Settings(run *portfolio.Run) []Fact {
+	s := run.Settings
+	if IsMoments(run.Input) {
+		s.Missing, s.Uncertainty = "", ""
+	}
+	if s.Covariance == string(uncertainty.Shrunk) && (IsMoments(run.Input) || s.FactorCovariance != "") {
+		s.Covariance = ""
+	}
+	if s.LotSize == 1 && s.Capital == 0 {
+		s.LotSize = 0
+	}
+	return given(s)
+}
+
+// given lists the settings that have a value. It follows the JSON tags, so a new
+// setting appears without a change here.
+func given(s portfolio.Settings) []Fact {
 	var facts []Fact
 	for field, value := range reflect.ValueOf(s).Fields() {
 		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")

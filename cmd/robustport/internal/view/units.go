@@ -10,7 +10,7 @@ import (
 )
 
 // Units says how returns are written. Those of a history are net, and read best
-// as percentages. A moments table keeps its own units, such as 1.15 for a gain of 15%.
+// as percentages. A moments table keeps its own units: 15%, 0.15, or 1.15 for a gain of 15%.
 type Units struct {
 	Percent bool
 	// Span completes "Returns ...".
@@ -21,7 +21,9 @@ type Units struct {
 // NewUnits gives returns as large as scale at least three significant digits.
 func NewUnits(in portfolio.Input, scale float64) Units {
 	u := Units{Percent: true, Span: "over " + Period(in.Horizon, in), decimals: 4}
-	if IsMoments(in) {
+	if in.Percent {
+		u.Span = "over the table's period"
+	} else if IsMoments(in) {
 		u.Percent, u.Span = false, "in the table's units"
 	}
 	for limit := 0.01; scale > 0 && scale < limit && u.decimals < 10; limit /= 10 {
