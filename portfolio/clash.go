@@ -23,6 +23,8 @@ const (
 
 func isFloor(l limit.Limit) bool { return l.Measure != nil && l.Measure.Concave }
 
+func isCap(l limit.Limit) bool { return l.Measure != nil && l.Measure.Curve != nil && !isFloor(l) }
+
 // diagnose returns an InfeasibleError if the limits are proven to allow no weights at
 // θ, and otherwise the failure that made the caller ask.
 func (s *sweep) diagnose(ctx context.Context, theta float64, failure error) error {
@@ -42,7 +44,7 @@ func (s *sweep) diagnose(ctx context.Context, theta float64, failure error) erro
 	}
 	if !proven && !c.clashes(ctx, nil, all) {
 		if nearest := c.nearest(ctx, c.limits); nearest != nil { // a cap that leaves no room is the likely cause
-			return fmt.Errorf("%w; %v", failure, nearest)
+			return &TightCapError{Err: failure, Nearest: nearest}
 		}
 		return failure
 	}
@@ -135,19 +137,25 @@ func (m Model) aiming(e *uncertainty.Estimate, centre []float64) Model {
 // limits if they allow any weights, and otherwise under the rest of the clash.
 func (c *clashFinder) nearest(ctx context.Context, clash []limit.Limit) *Nearest {
 	for _, l := range slices.Backward(clash) {
-		if l.Measure == nil || l.Measure.Curve == nil {
+		if !isCap(l) {
 			continue
 		}
-		m := c.model.aiming(l.Measure.Curve.Estimate, l.Measure.Curve.Centre)
-		m.Search.TimeLimit *= clashTestShare
 		for _, limits := range [][]limit.Limit{c.limits, clash} {
-			others := slices.DeleteFunc(slices.Clone(limits), func(other limit.Limit) bool { return other.Measure == l.Measure })
-			if a, err := newSweep(m, others).level(ctx, 1); err == nil {
+			if a, err := c.model.least(ctx, l, limits, c.model.Search.TimeLimit*clashTestShare); err == nil {
 				return &Nearest{Measure: l.Measure.Name, Value: -a.WorstCase, Proven: a.Status == Optimal}
 			}
 		}
 	}
 	return nil
+}
+
+// least minimises what a cap measures, under the other limits. The worst case is
+// minus that value.
+func (m Model) least(ctx context.Context, capped limit.Limit, limits []limit.Limit, allowed time.Duration) (Allocation, error) {
+	m = m.aiming(capped.Measure.Curve.Estimate, capped.Measure.Curve.Centre)
+	m.Search = Search{TimeLimit: allowed}
+	others := slices.DeleteFunc(slices.Clone(limits), func(l limit.Limit) bool { return l.Measure == capped.Measure })
+	return newSweep(m, others).level(ctx, 1)
 }
 
 // describe names the limits, but sums up a crowd of limits on single assets.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/robustport/robustport/portfolio/internal/limit"
 )
@@ -79,6 +80,24 @@ func (g *search) dive(ctx context.Context, n node, w []float64) bool {
 		}
 	}
 	return false
+}
+
+// diveUnderCap is for a cap that the objective's own dive could not meet, as that keeps
+// the largest holdings and not those that hedge. It takes the assets of the level
+// before instead, or else those of a dive for the least risk.
+func (g *search) diveUnderCap(ctx context.Context, root *node) {
+	if g.last != nil && g.settle(ctx, root, g.last.Weights) {
+		g.swap()
+		return
+	}
+	for _, l := range slices.Backward(g.limits) {
+		if isCap(l) {
+			if a, err := g.model.least(ctx, l, g.limits, time.Nanosecond); err == nil && -a.WorstCase <= l.Bound && g.settle(ctx, root, a.Weights) {
+				g.swap()
+			}
+			return
+		}
+	}
 }
 
 // swap improves the best portfolio by exchanges, for as long as they gain. It forces in

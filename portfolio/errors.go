@@ -54,3 +54,14 @@ func (e *InfeasibleError) Error() string {
 	}
 	return text
 }
+
+// TightCapError reports a solve that found no weights under a cap on risk, and no
+// proof that there are none.
+type TightCapError struct {
+	Err     error
+	Nearest *Nearest
+}
+
+func (e *TightCapError) Error() string { return fmt.Sprintf("%v; %v", e.Err, e.Nearest) }
+
+func (e *TightCapError) Unwrap() error { return e.Err }

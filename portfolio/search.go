@@ -112,6 +112,9 @@ func (g *search) begin(ctx context.Context) (*start, error) {
 	if g.file(ctx, root); g.best.Weights == nil && g.counts == nil && !g.floored {
 		return nil, g.failure // every node has the same region, so none would fare better
 	}
+	if g.best.Weights == nil && !g.floored {
+		g.diveUnderCap(ctx, root)
+	}
 	return root.start, nil
 }
 

@@ -104,3 +104,16 @@ func TestARecordUnderAFloorKeepsEveryDate(t *testing.T) {
 		t.Errorf("got %d promises, want %d", got, want)
 	}
 }
+
+// The record's searches stop at their first weights, which seldom meet a tight cap.
+func TestARecordUnderACapAndACountKeepsEveryDate(t *testing.T) {
+	data, s := randomPrices(8, 580, 14).csv(), portfolio.Settings{BreachRate: []float64{0.2}, Horizon: 5, Window: 100, Mean: "sample"}
+	plain, err := job.Solve(t.Context(), spec(data, s))
+	check(t, err)
+	s.Benchmark, s.MaxHoldings, s.MaxTrackingError = "equal", 6, new(0.0078)
+	capped, err := job.Solve(t.Context(), spec(data, s))
+	check(t, err)
+	if got, want := capped.Allocations[0].Record.Promises, plain.Allocations[0].Record.Promises; got != want || got == 0 {
+		t.Errorf("got %d promises, want %d: %q", got, want, capped.Warnings)
+	}
+}

@@ -24,22 +24,44 @@ const (
 func easing(model *portfolio.Model, solve func(portfolio.Model) ([]portfolio.Allocation, error)) (_ []portfolio.Allocation, unmet, err error) {
 	for tries := 0; ; tries++ {
 		allocations, err := solve(*model)
-		clash, infeasible := errors.AsType[*portfolio.InfeasibleError](err)
-		if !infeasible || clash.Nearest == nil || tries == mostEasings {
+		if tries == mostEasings || !giveWay(&model.Mandate, nearestOf(err)) {
 			return allocations, unmet, err
-		}
-		switch m, least := &model.Mandate, clash.Nearest.Value*capRoom+leastRoom; {
-		case clash.Nearest.Measure == "volatility":
-			m.MaxVolatility = &least
-		case clash.Nearest.Measure == "tracking error":
-			m.MaxTrackingError = &least
-		default:
-			m.Floor = nil
 		}
 		if unmet == nil {
 			unmet = err
 		}
 	}
+}
+
+// nearestOf returns how close a failed solve came to a cap or a floor, or nil.
+func nearestOf(err error) *portfolio.Nearest {
+	if clash, ok := errors.AsType[*portfolio.InfeasibleError](err); ok {
+		return clash.Nearest
+	}
+	if tight, ok := errors.AsType[*portfolio.TightCapError](err); ok {
+		return tight.Nearest
+	}
+	return nil
+}
+
+// giveWay loosens the limit that was missed, and reports whether it could.
+func giveWay(m *portfolio.Mandate, nearest *portfolio.Nearest) bool {
+	if nearest == nil {
+		return false
+	}
+	if nearest.Highest {
+		m.Floor = nil
+		return true
+	}
+	limit, least := &m.MaxTrackingError, nearest.Value*capRoom+leastRoom
+	if nearest.Measure == "volatility" {
+		limit = &m.MaxVolatility
+	}
+	if least <= **limit {
+		return false
+	}
+	*limit = &least
+	return true
 }
 
 // easedWarnings counts the allocations for which a limit gave way.

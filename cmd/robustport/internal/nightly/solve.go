@@ -81,8 +81,8 @@ func (n *night) freeze(model *portfolio.Model) {
 	if pins == nil {
 		return
 	}
-	others := slices.DeleteFunc(slices.Clone(mandate.Pins), func(p portfolio.Pin) bool { _, ok := frozen[p.Asset]; return ok })
-	mandate.Pins, mandate.Limits = append(others, pins...), slices.Clone(mandate.Limits)
+	mandate.Pins = slices.DeleteFunc(slices.Clone(mandate.Pins), func(p portfolio.Pin) bool { _, ok := frozen[p.Asset]; return ok })
+	mandate.Pins, mandate.Limits = append(mandate.Pins, pins...), slices.Clone(mandate.Limits)
 	for _, group := range mandate.Groups {
 		k := slices.IndexFunc(mandate.Limits, func(l portfolio.Limit) bool { return l.Name == group.Name })
 		sum, free := 0.0, len(group.Assets)
