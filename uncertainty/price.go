@@ -5,8 +5,7 @@ import (
 	"slices"
 )
 
-// settled is the Newton decrement, in units of τ², at which λ is found. The value is
-// then right to about that, and linearise takes the last step.
+// settled is the Newton decrement, in units of τ², at which one more step finds λ.
 const settled = 1e-8
 
 // findPrice solves Σ a_i + slack = Γ for λ, where the slack is τ²/λ or 0, by Newton's
@@ -43,10 +42,12 @@ func (k *knapsack) findPrice() {
 			high = k.price
 		}
 		move, rounding := excess/rate, 4e-16*math.Abs(k.price)
-		if excess*move <= settled*mu || math.Abs(move) <= rounding || high-low <= rounding {
+		if math.Abs(move) <= rounding || high-low <= rounding {
 			return
 		}
-		k.price += move
+		if k.price += move; excess*move <= settled*mu && k.price > low && k.price < high {
+			return
+		}
 	}
 }
 
