@@ -25,7 +25,7 @@ func (s *augmented) factorise(shift float64) bool {
 	}
 	s.barrier, s.dualDiagonal = append(s.barrier[:0], s.system.barrier...), append(s.dualDiagonal[:0], s.system.dualDiagonal...)
 	clear(s.rho)
-	if s.problem.hasFunctions() {
+	if s.problem.hasFunctions() || s.hessian.hasDense {
 		s.hessian.useDense()
 	}
 	if !s.hessian.hasDense || s.problem.Blocks != nil || len(s.rows) == 0 {

@@ -56,7 +56,7 @@ func (c *core) factorise(shift float64) bool {
 		}
 		return true
 	}
-	c.factor = append(c.factor[:0], h.dense...)
+	c.factor = h.sumDense()
 	for b, v := range h.diagonal {
 		c.factor[b*h.n+b] += v + c.harmonic[b] + shift
 	}

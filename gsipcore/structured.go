@@ -1,6 +1,11 @@
 package gsipcore
 
-import "github.com/robustport/robustport/internal/kernel"
+import (
+	"slices"
+	"sync"
+
+	"github.com/robustport/robustport/internal/kernel"
+)
 
 // Structured is a function g(x, y), with its set Y(x), that solves its own
 // smoothed inner problem. It may keep state between calls, so one value serves
@@ -42,15 +47,27 @@ type Inspector interface {
 type Hessian struct {
 	n        int
 	diagonal []float64
-	dense    []float64 // lower triangle, stride n; in use only if hasDense
-	hasDense bool
 	outer    []outerProduct
+	// The dense part is the sum of the shared matrices and, if hasOwn, of dense.
+	hasDense, hasOwn bool
+	dense            []float64 // lower triangle, stride n
+	shared           []sharedMatrix
+	sum              *[]float64 // from sums, or nil
 }
 
 type outerProduct struct {
 	weight float64
 	vector []float64
 }
+
+type sharedMatrix struct {
+	weight float64
+	values []float64
+}
+
+// sums passes memory from solve to solve. Allocating a matrix afresh costs about
+// as much as factorising it, and a warm solve factorises only a few.
+var sums = sync.Pool{New: func() any { return new([]float64) }}
 
 // AddDiagonal adds weight × diag(d).
 func (h *Hessian) AddDiagonal(weight float64, d []float64) {
@@ -81,17 +98,69 @@ func (h *Hessian) AddDense(weight float64, a []float64, stride int) {
 	}
 }
 
+// AddShared is [Hessian.AddDense] without the copy, for rows without gaps. The caller
+// must leave A unchanged until it is next asked for derivatives.
+func (h *Hessian) AddShared(weight float64, a []float64) {
+	if h.n == 0 {
+		return
+	}
+	h.hasDense = true
+	if last := len(h.shared) - 1; last >= 0 && &h.shared[last].values[0] == &a[0] {
+		h.shared[last].weight += weight
+	} else {
+		h.shared = append(h.shared, sharedMatrix{weight, a[:h.n*h.n]})
+	}
+}
+
+// useDense gathers the whole dense part in h.dense.
 func (h *Hessian) useDense() {
 	if h.dense == nil {
 		h.dense = make([]float64, h.n*h.n)
-	} else if !h.hasDense {
+	} else if !h.hasOwn {
 		clear(h.dense)
 	}
-	h.hasDense = true
+	for i := range h.n {
+		h.addSharedRow(h.dense, i)
+	}
+	h.hasDense, h.hasOwn, h.shared = true, true, h.shared[:0]
+}
+
+func (h *Hessian) addSharedRow(dst []float64, i int) {
+	first := i * h.n
+	for _, m := range h.shared {
+		kernel.Axpy(m.weight, m.values[first:first+i+1], dst[first:])
+	}
+}
+
+// sumDense returns a matrix whose lower triangle is the dense part. The caller may
+// change it, and has it until the next call.
+func (h *Hessian) sumDense() []float64 {
+	if h.sum == nil {
+		h.sum = sums.Get().(*[]float64)
+		*h.sum = slices.Grow((*h.sum)[:0], h.n*h.n)[:h.n*h.n]
+	}
+	sum := *h.sum
+	for i := range h.n {
+		if row := sum[i*h.n : i*h.n+i+1]; h.hasOwn {
+			copy(row, h.dense[i*h.n:])
+		} else {
+			clear(row)
+		}
+		h.addSharedRow(sum, i)
+	}
+	return sum
+}
+
+// release gives up the memory of sumDense.
+func (h *Hessian) release() {
+	if h.sum != nil {
+		sums.Put(h.sum)
+		h.sum = nil
+	}
 }
 
 func (h *Hessian) reset() {
 	clear(h.diagonal)
-	h.hasDense = false
-	h.outer = h.outer[:0]
+	h.hasDense, h.hasOwn = false, false
+	h.outer, h.shared = h.outer[:0], h.shared[:0]
 }

@@ -21,6 +21,7 @@ type Covariance struct {
 	specificRoot        []float64
 	sigma               []float64
 	root                *Covariance
+	blocks              recentBlocks
 }
 
 func newDense(n int, values []float64) *Covariance {

@@ -179,7 +179,7 @@ func (l *cvarLoss) Derivatives(grad []float64, h *gsipcore.Hessian, weight float
 	l.gram = slices.Grow(l.gram[:0], n*n)[:n*n]
 	clear(l.gram)
 	kernel.AddGram(l.gram, l.root, rows, n)
-	h.AddDense(weight, l.gram, n)
+	h.AddShared(weight, l.gram)
 	return nil
 }
 

@@ -56,17 +56,7 @@ type denseView struct {
 }
 
 func newDenseView(c *Covariance, free []int, basket []float64) *denseView {
-	n := len(free)
-	v := &denseView{c: c, free: free, basket: basket, block: c.dense}
-	if n < c.n {
-		v.block = make([]float64, n*n)
-		for k, i := range free {
-			from, to := c.dense[i*c.n:(i+1)*c.n], v.block[k*n:(k+1)*n]
-			for l, j := range free {
-				to[l] = from[j]
-			}
-		}
-	}
+	v := &denseView{c: c, free: free, basket: basket, block: c.block(free)}
 	product := make([]float64, c.n)
 	c.MulVec(product, basket)
 	v.cross = append(gather(product, free), kernel.Dot(basket, product))
@@ -102,7 +92,7 @@ func (v *denseView) pullAll(dst, image []float64) float64 {
 }
 
 func (v *denseView) addTo(h *gsipcore.Hessian, weight float64) {
-	h.AddDense(weight, v.block, len(v.free))
+	h.AddShared(weight, v.block)
 }
 
 func (v *denseView) hedged(image []float64) bool {
