@@ -6,6 +6,8 @@ import (
 	"math"
 
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/portfolio/internal/limit"
+	"github.com/robustport/robustport/uncertainty"
 )
 
 // Record is the evidence that a worst case will be broken no more often than its
@@ -16,11 +18,17 @@ type Record struct {
 	// Deviations is how many standard deviations the worst case is to lie below
 	// the expected return. For an ellipsoid around the returns that is θ.
 	Deviations float64 `json:"deviations"`
+	// Optimism is the factor by which the optimiser is expected to understate the
+	// risk. The normal quantile is multiplied by it; see [Model.Optimism].
+	Optimism float64 `json:"optimism"`
 	// Promises counts the earlier worst cases whose horizon has ended, and
 	// Breaches those that were broken.
 	Promises int `json:"promises"`
 	Breaches int `json:"breaches"`
-	// Horizons is how many of them do not overlap, and so are independent.
+	// OutOfSample counts the breaches among as many promises, each at the level that
+	// its own date would have chosen. Unlike Breaches, it was not fitted to the target.
+	OutOfSample int `json:"out_of_sample_breaches"`
+	// Horizons is how many of the promises do not overlap, and so are independent.
 	Horizons int `json:"independent_horizons"`
 	// RateLow and RateHigh are a 90% interval for the true rate of breaches.
 	RateLow  float64 `json:"rate_low"`
@@ -37,10 +45,13 @@ const (
 	// TooShort means that the record meets the target, but has so few
 	// independent horizons that even one without a breach could be luck.
 	TooShort Verdict = "too-short"
+	// Hindsight means that the record would be Met, but drew on forecasts or a risk
+	// model that its dates could not have known.
+	Hindsight Verdict = "hindsight"
 	// Unmet means that even the most cautious level was broken too often.
 	Unmet Verdict = "unmet"
 	// NoRecord means that no earlier promise could be judged, so the level is the
-	// normal quantile.
+	// normal quantile, times the Optimism.
 	NoRecord Verdict = "no-record"
 )
 
@@ -67,6 +78,25 @@ func (v Valuation) Deviations() float64 {
 		return v.Radius
 	}
 	return loss / spread
+}
+
+// Optimism returns the factor by which the risk of the model's best weights is
+// expected to understate their true risk: [uncertainty.Estimate.Optimism], for the
+// weights that are at no bound. It is 1 for every set but the ellipsoid, as the
+// formula does not hold for the others, and for a mandate that is not valid.
+func (m Model) Optimism(weights []float64) float64 {
+	limits, err := m.compile()
+	if err != nil || m.Set.Kind != "" && m.Set.Kind != uncertainty.Ellipsoid {
+		return 1
+	}
+	lower, upper, _ := limit.Gather(limits, len(m.Assets))
+	free := 0
+	for i, w := range weights {
+		if w != 0 && lower[i] < w && w < upper[i] {
+			free++
+		}
+	}
+	return m.Estimate.Optimism(free)
 }
 
 // SweepRecords is [Model.Sweep] at the θ that each record asks for: the one whose

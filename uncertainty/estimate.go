@@ -38,6 +38,8 @@ type Estimate struct {
 	scenarios *scenarios
 	// returns is V, or nil where that is S.
 	returns *Covariance
+	// noise is what each free weight takes off the risk; see [Estimate.Optimism].
+	noise float64
 }
 
 // ReturnsCovariance returns V = H C, the covariance of the returns over the
@@ -156,12 +158,13 @@ func (s *series) moments(ctx context.Context, options Options) (_ *Estimate, err
 			return nil, err
 		}
 	}
+	e.noise = options.noise(s.rows, e.Shrinkage)
 	if options.ShrinkMean {
-		if e.Mean, e.Luck, err = s.shrunkMean(ctx, e.Covariance, options); err != nil {
+		if e.Mean, e.Luck, err = s.shrunkMean(ctx, e, options); err != nil {
 			return nil, err
 		}
 	} else if options.MeasureLuck {
-		if e.Luck, err = s.measureLuck(ctx, e.Covariance, options); err != nil {
+		if e.Luck, err = s.measureLuck(ctx, e, options); err != nil {
 			return nil, err
 		}
 	}

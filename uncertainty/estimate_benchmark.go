@@ -53,7 +53,7 @@ func (s *series) withBenchmark(ctx context.Context, o Options) (*Estimate, error
 	if err != nil {
 		return nil, err
 	}
-	e.Shrinkage, e.Luck, e.Smoothed = part.Shrinkage, part.Luck, nil
+	e.Shrinkage, e.noise, e.Luck, e.Smoothed = part.Shrinkage, part.noise, part.Luck, nil
 	for _, k := range part.Smoothed {
 		e.Smoothed = append(e.Smoothed, others[k])
 	}

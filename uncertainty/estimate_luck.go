@@ -28,14 +28,14 @@ const (
 // the sample mean less π and less their common level, ȳ is the sample mean less
 // φ e: the positive-part estimator of James and Stein. Cash keeps earning what
 // it earned in the last month.
-func (s *series) shrunkMean(ctx context.Context, v *Covariance, o Options) (mean []float64, luck *float64, err error) {
+func (s *series) shrunkMean(ctx context.Context, plain *Estimate, o Options) (mean []float64, luck *float64, err error) {
 	mean = slices.Clone(s.mean)
 	cash, risky := s.splitCash(o.year())
 	for _, i := range cash {
 		mean[i] = s.lastMonth(i, o.year())
 	}
 	floats.Scale(o.Horizon, mean)
-	excess, luck, err := s.luckAmong(ctx, risky, v, o)
+	excess, luck, err := s.luckAmong(ctx, risky, plain, o)
 	for k, e := range excess {
 		mean[risky[k]] -= *luck * e
 	}
@@ -43,7 +43,7 @@ func (s *series) shrunkMean(ctx context.Context, v *Covariance, o Options) (mean
 }
 
 // measureLuck returns the φ of shrunkMean, from evenly spaced assets if they are many.
-func (s *series) measureLuck(ctx context.Context, v *Covariance, o Options) (*float64, error) {
+func (s *series) measureLuck(ctx context.Context, plain *Estimate, o Options) (*float64, error) {
 	_, risky := s.splitCash(o.year())
 	if n := len(risky); n > luckAssets {
 		for k := range luckAssets {
@@ -51,28 +51,28 @@ func (s *series) measureLuck(ctx context.Context, v *Covariance, o Options) (*fl
 		}
 		risky = risky[:luckAssets]
 	}
-	_, luck, err := s.luckAmong(ctx, risky, v, o)
+	_, luck, err := s.luckAmong(ctx, risky, plain, o)
 	return luck, err
 }
 
-// luckAmong returns e over the horizon, and φ = min(1, (k - 1) / e'M⁻¹e), where M
-// is the covariance of the sample mean. If the assets differed by chance alone,
-// e'M⁻¹e would be χ² with k - 1 degrees of freedom. Both are nil for fewer than
-// two assets.
-func (s *series) luckAmong(ctx context.Context, assets []int, v *Covariance, o Options) (excess []float64, luck *float64, err error) {
+// luckAmong returns e over the horizon, and φ = min(1, ν / e'M⁻¹e), where M is the
+// covariance of the sample mean, and ν is what e'M⁻¹e would average if the assets
+// differed by chance alone. That is k - 1 for a known M, and more for one that is
+// estimated pair by pair. Both are nil for fewer than two assets.
+func (s *series) luckAmong(ctx context.Context, assets []int, plain *Estimate, o Options) (excess []float64, luck *float64, err error) {
 	k := len(assets)
 	if k < 2 {
 		return nil, nil, nil
 	}
-	part := v.Subset(assets)
+	part, shrinkage := plain.Covariance.Subset(assets), plain.Shrinkage
 	excess = prior(part, priorSharpe*math.Sqrt(o.Horizon/o.year()))
 	for j, i := range assets {
 		excess[j] = o.Horizon*s.mean[i] - excess[j]
 	}
 	// The inverse of a sample covariance finds significance in noise, the more so
 	// the nearer k is to T. So a dense M always rests on the Shrunk estimate.
-	if v.dense != nil && (o.Given != nil || o.Estimator != "" && o.Estimator != Shrunk) {
-		if part, _, err = s.among(assets).shrunk(ctx, o.Horizon); err != nil {
+	if part.dense != nil && (o.Given != nil || o.Estimator != "" && o.Estimator != Shrunk) {
+		if part, shrinkage, err = s.among(assets).shrunk(ctx, o.Horizon); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -84,13 +84,32 @@ func (s *series) luckAmong(ctx context.Context, assets []int, v *Covariance, o O
 		x[j] = excess[j] * ones[j]
 	}
 	solvedX, solvedOnes := slices.Clone(x), slices.Clone(ones)
-	if !part.solveCorrelation(1/float64(s.rows), solvedX, solvedOnes) {
+	ridge := 1 / float64(s.rows)
+	if !part.solveCorrelation(ridge, solvedX, solvedOnes) {
 		return nil, nil, errors.New("the correlations could not be factorised to shrink the mean")
 	}
 	level := kernel.Dot(ones, solvedX) / kernel.Dot(ones, solvedOnes) // by generalised least squares
 	floats.AddConst(-level, excess)
 	statistic := kernel.Dot(x, solvedX) - level*kernel.Dot(ones, solvedX)
-	return excess, new(float64(k-1) / max(statistic, float64(k-1))), nil
+	chance := float64(k - 1)
+	if part.dense != nil && statistic > chance {
+		chance *= inflation(part.dense, k, s.rows, shrinkage, ridge)
+	}
+	return excess, new(chance / max(statistic, chance)), nil
+}
+
+// inflation returns the factor, at least 1, by which chance makes x'A⁻¹x exceed k. A is
+// (1 - δ) R + (δ + ridge) I for the sample correlations R of k assets, and l its Cholesky factor.
+//
+// The rows that R came from average d / (1 - δ), where d = k - (δ + ridge) trace(A⁻¹). The
+// mean's error is like a row that R has not seen, and leaving a row out divides its form
+// by about 1 - d / (T - 1). Without shrinkage this is nearly Hotelling's T / (T - k).
+func inflation(l []float64, k, rows int, shrinkage, ridge float64) float64 {
+	if shrinkage > 1-1e-6 { // nothing is left of R, and d would be rounding
+		return 1
+	}
+	d := float64(k) - (shrinkage+ridge)*kernel.InverseTrace(l, k)
+	return max(d/(1-shrinkage)/max(1-d/float64(rows-1), ridge)/float64(k), 1)
 }
 
 // leastGivenVariance is the least share of an asset's sample variance that its
@@ -128,8 +147,8 @@ func (s *series) among(assets []int) *series {
 }
 
 // solveCorrelation replaces each x by (R + ridge I)⁻¹ x, where R is the
-// correlation matrix. The ridge lets R be singular. It uses c's values as
-// scratch, and for factors it works by Woodbury's identity.
+// correlation matrix. The ridge lets R be singular. It uses c's values as scratch,
+// and leaves a dense c holding the Cholesky factor. For factors it works by Woodbury's identity.
 func (c *Covariance) solveCorrelation(ridge float64, xs ...[]float64) bool {
 	units := make([]float64, c.n)
 	for i := range units {

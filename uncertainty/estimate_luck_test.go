@@ -28,7 +28,7 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 
 // referenceShrunkMean states the estimator with whole matrices, for a horizon of
 // a year: v gives the prior, and metric the error of the mean.
-func referenceShrunkMean(t *testing.T, x *mat.Dense, v, metric *Covariance) (mean []float64, luck float64) {
+func referenceShrunkMean(t *testing.T, x *mat.Dense, v, metric *Covariance, shrinkage float64) (mean []float64, luck float64) {
 	t.Helper()
 	rows, n := x.Dims()
 	s, _ := newSeries(x)
@@ -53,7 +53,15 @@ func referenceShrunkMean(t *testing.T, x *mat.Dense, v, metric *Covariance) (mea
 		t.Fatal(err)
 	}
 	e.AddScaledVec(e, -mat.Inner(ones, &inverse, e)/mat.Inner(ones, &inverse, ones), ones)
-	luck = min(1, float64(n-1)/mat.Inner(e, &inverse, e))
+	chance := float64(n - 1)
+	if metric.dense != nil {
+		d := 0.0 // trace(A⁻¹ (1 - δ) R)
+		for i := range n {
+			d += 1 - (shrinkage+1/float64(rows))*inverse.At(i, i)*metric.At(i, i)*252/float64(rows)*varianceRatio(rho[i], float64(rows))
+		}
+		chance *= max(d/(1-shrinkage)/(1-d/float64(rows-1))/float64(n), 1)
+	}
+	luck = min(1, chance/mat.Inner(e, &inverse, e))
 	floats.AddScaled(mean, -luck, e.RawVector().Data)
 	return mean, luck
 }
@@ -65,11 +73,11 @@ func TestShrunkMeanMatchesItsFormula(t *testing.T) {
 		for _, estimator := range everyEstimator {
 			t.Run(fmt.Sprint(estimator, shape), func(t *testing.T) {
 				v := mustEstimate(t, x, optionsFor(estimator)).Covariance
-				metric := v
+				metric, shrunk := v, mustEstimate(t, x, optionsFor(Shrunk))
 				if v.dense != nil {
-					metric = mustEstimate(t, x, optionsFor(Shrunk)).Covariance
+					metric = shrunk.Covariance
 				}
-				want, luck := referenceShrunkMean(t, x, v, metric)
+				want, luck := referenceShrunkMean(t, x, v, metric, shrunk.Shrinkage)
 				got := mustEstimate(t, x, promising(estimator))
 				if luck == 1 || !floats.EqualApprox(got.Mean, want, 1e-9) {
 					t.Errorf("ȳ = %v, want %v, and a luck of %g below 1", got.Mean[:3], want[:3], luck)
@@ -105,6 +113,47 @@ func TestLuckIsTheShareOfNoise(t *testing.T) {
 	many.MeasureLuck = true
 	x := independentReturns(2, 63, 3*luckAssets+1, func(i int) float64 { return 0.318 * float64(2*(i%2)-1) })
 	near(t, "the luck among many assets", *mustEstimate(t, x, many).Luck, 0.5, 0.07)
+}
+
+// A strong common factor leaves little shrinkage, so the inverse is nearly the sample's,
+// and doubles e'M⁻¹e where the assets are half as many as the rows.
+func TestNoiseInTheCorrelationsIsNotTakenForSkill(t *testing.T) {
+	const rows, markets = 240, 8
+	for _, assets := range []int{60, 120, 240, 480} {
+		for spread, want := range map[float64]float64{0: 1, 0.163: 0.5} { // a mean's own error is 0.163
+			luck := 0.0
+			for seed := range uint64(markets) {
+				x := independentReturns(seed, rows, assets, func(i int) float64 { return spread * float64(2*(i%2)-1) })
+				common := independentReturns(seed+markets, rows, 1, func(int) float64 { return 0 })
+				x.Apply(func(row, _ int, v float64) float64 { return v + common.At(row, 0) }, x)
+				luck += *mustEstimate(t, x, promising(Shrunk)).Luck / markets
+			}
+			near(t, fmt.Sprint("the luck of ", assets, " assets at the spread ", spread), luck, want, 0.1)
+		}
+	}
+}
+
+// The least-variance weights of a sample covariance have a closed form, and their true risk is known.
+func TestOptimismIsTheTrueRiskOverTheEstimate(t *testing.T) {
+	const assets, rows, markets = 20, 80, 100
+	for _, o := range []Options{{Estimator: Sample, Horizon: 1}, {Estimator: EWMA, HalfLife: 40, Horizon: 1}} {
+		var truth, estimated float64
+		var e *Estimate
+		for seed := range uint64(markets) {
+			e = mustEstimate(t, independentReturns(seed, rows, assets, func(int) float64 { return 0 }), o)
+			var w mat.VecDense
+			if err := w.SolveVec(symmetricOf(assets, e.Covariance.At), mat.NewVecDense(assets, slices.Repeat([]float64{1}, assets))); err != nil {
+				t.Fatal(err)
+			}
+			w.ScaleVec(1/mat.Sum(&w), &w)
+			truth, estimated = truth+math.Pow(0.01*w.Norm(2), 2), estimated+math.Pow(e.Volatility(w.RawVector().Data), 2)
+		}
+		near(t, "the optimism of "+string(o.Estimator), e.Optimism(assets), math.Sqrt(truth/estimated), 0.04) // three standard errors
+		near(t, "the optimism of more weights than rows", e.Optimism(2*rows), mostOptimism, 0)
+	}
+	for _, estimator := range []Estimator{Diagonal, Factor} {
+		near(t, "the optimism of "+string(estimator), mustEstimate(t, simulatedReturns(rows, assets), optionsFor(estimator)).Optimism(assets), 1, 0)
+	}
 }
 
 func TestShrunkMeanSurvivesDegenerateWindows(t *testing.T) {

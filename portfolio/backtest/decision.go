@@ -37,7 +37,7 @@ func (w *walk) prepare(ctx context.Context, s stop) *decision {
 		return d
 	}
 	d.outcome = compound(w.moves, s.row, d.Horizon)
-	d.records = recordsAt(w.tallies, w.rows[s.row])
+	d.records = recordsAt(ctx, w.tallies, w.rows[s.row], d.Model)
 	d.timing.EstimateSeconds = time.Since(start).Seconds()
 
 	if mandate := d.Model.Mandate; !mandate.HasCosts() && mandate.MaxTurnover == nil && !w.AnchorHoldings {

@@ -143,7 +143,7 @@ func (w *walk) warnings(r *Result) []string {
 	}
 	warnings = append(warnings, w.journal.recordWarnings...)
 	for _, s := range r.Strategies {
-		warnings = append(warnings, w.targetWarnings(s)...)
+		warnings = append(warnings, slices.Concat(r.shortfallWarnings(s), targetWarnings(s))...)
 	}
 	var ruins []event
 	for _, s := range r.Strategies {
@@ -164,8 +164,17 @@ func (w *walk) warnings(r *Result) []string {
 	return warnings
 }
 
+// shortfallWarnings says that a strategy missed its target, if it did.
+func (r *Result) shortfallWarnings(s Strategy) []string {
+	horizons, _, _ := r.BreachInterval(s)
+	if text := Shortfall(s.Target, s.Breaches, s.Promises, horizons); s.Target > 0 && text != "" {
+		return []string{fmt.Sprintf("--breach-rate %g was missed: %s", s.Target, text)}
+	}
+	return nil
+}
+
 // targetWarnings counts the trades whose record did not support their target.
-func (w *walk) targetWarnings(s Strategy) []string {
+func targetWarnings(s Strategy) []string {
 	verdicts := map[portfolio.Verdict]int{}
 	for _, t := range s.Trades {
 		if t.Record != nil {

@@ -35,9 +35,12 @@ type Targets struct {
 // ladder is the θ at which each date of the record is solved. Between them the
 // best weights change little. Each list is one sweep: the weights of the first
 // are so unlike the rest that they would make a poor start.
-var ladder = [][]float64{{0.2}, {0.5, 0.8, 1.25, 2, 3.2}}
+var ladder = [][]float64{{0.2}, {0.5, 0.8, probeTheta, 2, 3.2}}
 
 const (
+	// probeTheta is where the optimiser's optimism is measured, for all targets. It
+	// is near the normal quantile of 10%.
+	probeTheta = 1.25
 	// A set whose θ counts for less than a standard deviation climbs on from the
 	// ladder, doubling θ, to so many deviations or so large a θ.
 	ladderDeviations, ladderTheta = 3, 1e4
@@ -49,9 +52,12 @@ const (
 
 // trial is one date of the record: what was promised at each θ, and what came of it.
 type trial struct {
-	// row is the walk's, and end is the data's row on which the horizon ends.
-	row, horizon, end int
-	rungs             []rung
+	// row is the walk's. start and end are the data's rows of the promise and of the
+	// end of its horizon.
+	row, horizon, start, end int
+	rungs                    []rung
+	// optimism is the [portfolio.Model.Optimism] of the date.
+	optimism float64
 	// understated is the factor by which the model's standard deviations may be too small.
 	understated float64
 }
@@ -72,22 +78,50 @@ func (t *trial) breachedAt(deviations float64) bool {
 }
 
 // Records walks forward through the plan's data, and returns the record of each
-// of its Targets at the end of it. Of the plan it uses Data, Window and Problem
-// besides; the window may take all returns. Without data, or for a moments
-// table, each record is empty and has the normal quantile.
-func Records(ctx context.Context, plan Plan) (records []portfolio.Record, warnings []string, err error) {
+// of its Targets for the model of its last date. Of the plan it uses Data, Window
+// and Problem besides; the window may take all returns. Without data, or for a
+// moments table, each record is empty.
+func Records(ctx context.Context, plan Plan, last portfolio.Model) (records []portfolio.Record, warnings []string, err error) {
 	tallies, warnings, err := plan.tally(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
-	return recordsAt(tallies, math.MaxInt), warnings, nil
+	return recordsAt(ctx, tallies, math.MaxInt, last), warnings, nil
 }
 
-func recordsAt(tallies []*tally, row int) (records []portfolio.Record) {
+// recordsAt returns each target's record for the model of a row of the data.
+func recordsAt(ctx context.Context, tallies []*tally, row int, model portfolio.Model) (records []portfolio.Record) {
+	if tallies == nil {
+		return nil
+	}
+	optimism := probe(ctx, model)
 	for _, t := range tallies {
-		records = append(records, t.recordAt(row))
+		records = append(records, t.recordAt(row, optimism))
 	}
 	return records
+}
+
+// probe measures a model's optimism. That of a model that cannot be solved is 1, and
+// the error is left to the solve that the record is for.
+func probe(ctx context.Context, model portfolio.Model) float64 {
+	model = fromCash(model)
+	model.Mandate.Floor = nil
+	found, _, err := easing(&model, func(m portfolio.Model) ([]portfolio.Allocation, error) {
+		return m.Sweep(ctx, []float64{probeTheta}, nil)
+	})
+	if err != nil {
+		return 1
+	}
+	return model.Optimism(found[0].Weights)
+}
+
+// fromCash returns the model of a record, whose portfolios are bought from cash: today's
+// holdings were chosen with hindsight, and a cost lowers the promise and the return alike.
+func fromCash(model portfolio.Model) portfolio.Model {
+	m := &model.Mandate
+	m.Holdings, m.MaxTurnover, m.CostBps, m.Costs = nil, nil, 0, nil
+	model.Search = portfolio.Search{TimeLimit: firstWeights, Serial: true} // the dates share the cores
+	return model
 }
 
 // tally makes the record once, and counts it for each target.
@@ -129,6 +163,7 @@ func (p Plan) trials(ctx context.Context) ([]*trial, []string, error) {
 		return nil, nil, nil
 	}
 	w.moves, w.Progress = movesAlong(p.Data, w.rows), p.Targets.Progress
+	w.stops = slices.DeleteFunc(w.stops, func(s stop) bool { return s.row+p.Targets.Horizon > len(w.moves) })
 
 	trials, failures := make([]*trial, len(w.stops)), make([]error, len(w.stops))
 	var group errgroup.Group
@@ -160,13 +195,8 @@ func (p Plan) trials(ctx context.Context) ([]*trial, []string, error) {
 	return slices.DeleteFunc(trials, func(t *trial) bool { return t == nil }), warnings, nil
 }
 
-// try makes a stop's trial, or returns nil if its horizon has not ended. The
-// portfolios are bought from cash: today's holdings were chosen with hindsight,
-// and a cost lowers the promise and the return alike.
+// try makes a stop's trial, or returns nil if its horizon has not ended.
 func (w *walk) try(ctx context.Context, s stop) (*trial, error) {
-	if s.row+w.Targets.Horizon > len(w.moves) {
-		return nil, nil
-	}
 	d := &decision{row: s.row}
 	if err := w.state(ctx, d, s); err != nil {
 		return nil, err
@@ -174,16 +204,17 @@ func (w *walk) try(ctx context.Context, s stop) (*trial, error) {
 	if d.outcome = compound(w.moves, s.row, d.Horizon); d.outcome == nil {
 		return nil, nil
 	}
-	model := d.Model
-	model.Mandate.Holdings, model.Mandate.MaxTurnover, model.Mandate.CostBps = nil, nil, 0
-	model.Mandate.Costs, model.Search = nil, portfolio.Search{TimeLimit: firstWeights}
+	model := fromCash(d.Model)
 	allocations, err := climb(ctx, model)
 	if err != nil {
 		return nil, err
 	}
-	t := &trial{row: s.row, horizon: d.Horizon, end: w.rows[s.row+d.Horizon], understated: understated(model)}
+	t := &trial{row: s.row, horizon: d.Horizon, start: w.rows[s.row], end: w.rows[s.row+d.Horizon], understated: understated(model)}
 	for _, a := range allocations {
 		t.rungs = append(t.rungs, rung{a.Deviations(), a.Spread(), a.WorstCase, d.realised(a)})
+		if a.Theta == probeTheta {
+			t.optimism = model.Optimism(a.Weights)
+		}
 	}
 	return t, nil
 }
@@ -201,7 +232,6 @@ func understated(model portfolio.Model) float64 {
 // in a backtest, so every date counts at every level. Otherwise the cautious levels
 // would be judged on the calm dates alone, on which the floor allowed them.
 func climb(ctx context.Context, model portfolio.Model) (allocations []portfolio.Allocation, err error) {
-	model.Search.Serial = true // the dates share the cores
 	sweeps := slices.Clone(ladder)
 	if model.Mandate.Floor != nil { // it may fail at any rung, and then at all above
 		sweeps = slices.Collect(slices.Chunk(slices.Concat(ladder...), 1))

@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/job"
@@ -45,42 +47,67 @@ func changing() func(*rand.Rand) float64 {
 	}
 }
 
+// Horizons of five rows do not overlap, so the breaches are binomial. Twelve rates are
+// all within 2.9 standard errors of the truth 95% of the time (Bonferroni). The three
+// that pool the markets have the smaller errors, and would show a bias that they share.
 func TestBreachRatesHoldOnSimulatedMarkets(t *testing.T) {
-	// Horizons of five rows do not overlap, and the record has one for each trade.
-	// Nine rates are within 2.8 standard errors of the truth, together, 95% of the time.
-	const promises, errors = 1200, 2.8
+	const promises, errors = 1200, 2.9
+	within := func(name string, rate, p, n float64) {
+		near(t, "the breach rate of "+name, rate, p, errors*math.Sqrt(p*(1-p)/n))
+	}
 	s := portfolio.Settings{Input: "returns", Window: 100, Every: 5, Horizon: 5, BreachRate: []float64{0.2, 0.1, 0.05}}
-	for name, scale := range map[string]func(*rand.Rand) float64{"normal": steady, "fat-tailed": fatTailed, "changing volatility": changing()} {
-		data := simulated(1, 100+5*promises, 10, scale).csv()
-		for _, strategy := range walk(t, data, s).Strategies {
-			p := strategy.Target
-			near(t, fmt.Sprint("the breach rate of the ", name, " market"), *strategy.BreachRate(), p, errors*math.Sqrt(p*(1-p)/promises))
+	pooled := make([]float64, len(s.BreachRate))
+	for seed, scale := range []func(*rand.Rand) float64{steady, fatTailed, changing()} {
+		for k, strategy := range walk(t, simulated(uint64(seed+1), 100+5*promises, 10, scale).csv(), s).Strategies {
+			within(fmt.Sprint("market ", seed), *strategy.BreachRate(), strategy.Target, promises)
+			pooled[k] += *strategy.BreachRate() / 3
 		}
+	}
+	for k, p := range s.BreachRate {
+		within("all markets", pooled[k], p, 3*promises)
 	}
 }
 
-// Over a long horizon it is the luck of the means that breaks promises. The truth
-// is known, so each promise's chance of a breach is too. These histories are too
-// short for a record, which is what corrects the risk that the optimiser understates.
-func TestShrunkMeanRemovesMostOfTheExcessOfBreaches(t *testing.T) {
-	const markets, assets, horizon = 30, 60, 100
-	chance := func(s portfolio.Settings) (mean float64) {
-		s.Input, s.Horizon = "returns", horizon
-		for seed := range uint64(markets) {
-			run, err := job.Solve(t.Context(), spec(simulated(seed, 150, assets, steady).csv(), s))
-			check(t, err)
+// These histories are too short for a record, and have few rows for each asset, so the
+// estimate alone must hold. The truth is known, and so is each promise's chance of a
+// breach. Those chances average the target, within the error of a mean over the markets:
+// 2.4 standard errors hold for three targets together 95% of the time.
+func TestBreachRatesHoldWithoutARecord(t *testing.T) {
+	const markets, assets, horizon, errors = 200, 60, 21, 2.4
+	s := portfolio.Settings{Input: "returns", Horizon: horizon, BreachRate: []float64{0.2, 0.1, 0.05}}
+	chances := make([][]float64, len(s.BreachRate))
+	for seed := range uint64(markets) {
+		run, err := job.Sweep(t.Context(), spec(simulated(seed, 100, assets, steady).csv(), s))
+		check(t, err)
+		for k, a := range run.Allocations {
 			var beta, squares float64
-			for j, w := range run.Allocations[0].Weights {
+			for j, w := range a.Weights {
 				beta, squares = beta+w*(0.5+float64(j)/assets), squares+w*w
 			}
-			sigma := math.Sqrt(horizon * (0.008*0.008*beta*beta + 0.01*0.01*squares))
-			mean += math.Erfc((horizon*0.0003*beta-run.Allocations[0].WorstCase)/sigma/math.Sqrt2) / 2 / markets
+			truth := distuv.Normal{Mu: horizon * 0.0003 * beta, Sigma: math.Sqrt(horizon * (0.008*0.008*beta*beta + 0.01*0.01*squares))}
+			chances[k] = append(chances[k], truth.CDF(a.WorstCase))
 		}
-		return mean
 	}
-	shrunk, plain := chance(portfolio.Settings{BreachRate: []float64{0.1}}), chance(portfolio.Settings{Theta: []float64{1.2816}})
-	if plain < 0.4 || math.Abs(shrunk-0.1) > (plain-0.1)/4 {
-		t.Errorf("for a target of 0.1 the chance of a breach is %g, and %g with the sample mean", shrunk, plain)
+	for k, p := range s.BreachRate {
+		mean, deviation := stat.MeanStdDev(chances[k], nil)
+		t.Log(p, mean, stat.StdErr(deviation, markets))
+		near(t, "the chance of a breach", mean, p, errors*stat.StdErr(deviation, markets))
+	}
+}
+
+func TestOptimismCountsOnlyFreeWeightsOfAnEllipsoid(t *testing.T) {
+	const rows = 60
+	data := simulated(9, rows, 20, steady).csv()
+	for _, s := range []portfolio.Settings{{}, {MaxWeight: new(0.08)}, {MinWeight: -0.02}, {Set: "position"}} {
+		s.Input, s.Covariance, s.Mean, s.BreachRate = "returns", "sample", "zero", []float64{0.1}
+		run, err := job.Solve(t.Context(), spec(data, s))
+		check(t, err)
+		a, want := run.Allocations[0], 1.0
+		free := slices.DeleteFunc(a.Weights, func(w float64) bool { return w == s.MinWeight || w == 0.08 })
+		if s.Set == "" {
+			want = 1 / (1 - float64(len(free)-1)/rows)
+		}
+		near(t, fmt.Sprint("the optimism of ", len(free), " free weights"), a.Record.Optimism, want, 1e-12)
 	}
 }
 

@@ -58,13 +58,26 @@ func ReadForecasts(ctx context.Context, path string, assets, known []string, opt
 				all.byAsset[assets[i]] = []Forecast{{Mean: mean}}
 			}
 			all.Dated = false
-			return all, err
+			return all, r.adviseDates(err)
 		}
 		if err == nil {
 			_, err = f.positions("forecast", assets, names)
 		}
 		return all, err
 	})
+}
+
+// adviseDates adds, to the error of forecasts that were read as undated, how to have a
+// column of dates count. It is not guessed, as it may be when they expire, or the end
+// of the period that they were made from.
+func (r *records) adviseDates(err error) error {
+	if err == nil || r == nil || r.headerRow+1 == r.Len() {
+		return err
+	}
+	if c := slices.IndexFunc(r.Cells(r.headerRow+1, nil), isTextDate); c >= 0 {
+		return fmt.Errorf("%w; if column %s says when each forecast was made, name it date", err, columnLabel(r.header, c))
+	}
+	return err
 }
 
 // readLong reads rows of date, asset and mean, and returns the assets that have one.

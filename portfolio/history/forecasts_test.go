@@ -39,6 +39,7 @@ func TestForecasts(t *testing.T) {
 		{text: "date,asset,mean\n2024-01-31,AAA,0.1\nsoon,7203,0.2\n", says: `"soon" is not a date`},
 		{text: "date,asset,mean\n2024-01-31,AAAA,0.1\n2024-01-31,7203,0.2\n", says: `no forecast for AAA; is AAA meant by "AAAA"`},
 		{text: "date,AAA,7203\n2024-01-31,0.1,\n2024-02-29,0.1,\n", says: "no forecast for 7203"},
+		{text: "made,asset,mean\n2024-01-31,AAA,0.1\n2024-02-29,AAA,0.2\n", says: "if column made says when each forecast was made, name it date"},
 		{text: "date,asset,mean\n", says: "no forecast for AAA"},
 	})
 }

@@ -92,11 +92,33 @@ func (r sideReader) readViews(ctx context.Context, path string) (source history.
 	return source, err
 }
 
+func lookLikePercent(forecasts []float64) bool {
+	return floats.Norm(forecasts, 1)/float64(len(forecasts)) > largestForecast
+}
+
 func percentWarnings(path string, forecasts []float64) []string {
-	if !(floats.Norm(forecasts, 1)/float64(len(forecasts)) > largestForecast) {
+	if !lookLikePercent(forecasts) {
 		return nil
 	}
 	return []string{path + ": the forecasts look like percentages, but are taken as fractions; write 0.08 or 8% for eight percent"}
+}
+
+// grossWarnings names the views that look like net returns, where the means look like gross ones.
+func grossWarnings(views []uncertainty.Opinion, mean []float64) []string {
+	const leastGross = 0.5
+	if slices.Min(mean) < leastGross || slices.Max(mean) > largestForecast {
+		return nil
+	}
+	var net []string
+	for _, v := range views {
+		if floats.Sum(v.Weights) != 0 && v.Return < leastGross { // a difference is the same in both
+			net = append(net, v.Name)
+		}
+	}
+	if net == nil {
+		return nil
+	}
+	return []string{"the means look like gross returns, such as 1.05 for five percent, and these views do not; give both in the same units: " + suggest.List(net)}
 }
 
 // forecast returns the basis's estimate, with the ȳ of --mean and --views.
@@ -105,6 +127,9 @@ func (p *Problem) forecast() (estimate *uncertainty.Estimate, warnings []string,
 	switch {
 	case s.Mean == option.MeanZero:
 		estimate = estimate.WithMean(make([]float64, len(p.basis.assets)))
+	case s.Mean == option.MeanEquilibrium && p.basis.inPercent():
+		return nil, nil, fault.Inputf("--mean equilibrium needs fractions, as it grows with the square of σ, and the table looks like percentages; " +
+			"write 0.08 or 8%% for eight percent")
 	case s.Mean == option.MeanEquilibrium:
 		benchmark, _, err := p.benchmark() // the mandate gives its warnings
 		if err != nil {
@@ -119,6 +144,9 @@ func (p *Problem) forecast() (estimate *uncertainty.Estimate, warnings []string,
 		estimate = estimate.WithMean(mean)
 	}
 	views, viewWarnings := p.sides.viewsFor(p.basis.assets)
+	if p.job.Data.Kind == history.Moments {
+		viewWarnings = append(viewWarnings, grossWarnings(views, estimate.Mean)...)
+	}
 	if estimate, err = estimate.WithViews(views); err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", s.Views, err)
 	}
@@ -149,8 +177,12 @@ func (p *Problem) newestForecasts() (mean []float64, warnings []string, err erro
 		}
 	}
 	if lacking != nil {
-		return nil, nil, fault.Inputf("there is no forecast dated up to %s, the last return used, for %s; a later one would look ahead",
-			last.Format(time.DateOnly), suggest.List(lacking))
+		advice := ""
+		if p.past {
+			advice = ", so add earlier ones, or start later with --from"
+		}
+		return nil, nil, fault.Inputf("there is no forecast dated up to %s, the last return used, for %s; a later one would look ahead%s",
+			last.Format(time.DateOnly), suggest.List(lacking), advice)
 	}
 	if stale != nil {
 		text := fmt.Sprintf("stale forecasts, made more than a horizon before %s: %s", last.Format(time.DateOnly), suggest.List(stale))

@@ -65,6 +65,9 @@ func (j *Job) undatedFiles(files *sides) []string {
 	if files.forecasts != nil && !files.forecasts.Dated {
 		paths = slices.Insert(paths, 0, s.Mean)
 	}
+	if s.Mean == option.MeanEquilibrium { // an index's weights tell which assets have done well
+		paths = slices.Insert(paths, 0, j.benchmarkPath())
+	}
 	return except(paths, []string{""})
 }
 
@@ -95,7 +98,7 @@ func (p *Problem) records(ctx context.Context) (*records, error) {
 	return j.cache.records.Get(ctx, recordKey{p.basis, j.Window, string(settings)}, func() (*records, error) { return p.makeRecords(ctx) })
 }
 
-func (p *Problem) makeRecords(ctx context.Context) (_ *records, err error) {
+func (p *Problem) makeRecords(ctx context.Context) (*records, error) {
 	j := p.job
 	plan := backtest.Plan{Data: j.Data, Window: j.Window, Targets: j.targets(p.sides, p.Input.Horizon, p.basis.rowsPerYear)}
 	plan.Problem = func(ctx context.Context, returns *history.Returns) (backtest.Problem, error) {
@@ -105,8 +108,12 @@ func (p *Problem) makeRecords(ctx context.Context) (_ *records, err error) {
 	if len(p.basis.leftOut) > 0 && (p.sides.forecasts != nil || p.basis.risk.hash != "") {
 		plan.Data = onlyAssets(j.Data, p.basis.assets)
 	}
+	today, _, err := p.Model(nil)
+	if err != nil {
+		return nil, err
+	}
 	made := new(records)
-	if made.records, made.warnings, err = backtest.Records(ctx, plan); err != nil {
+	if made.records, made.warnings, err = backtest.Records(ctx, plan, today); err != nil {
 		return nil, err
 	}
 	if undated := j.undatedFiles(p.sides); undated != nil && j.Data.Kind != history.Moments {
@@ -135,15 +142,18 @@ func (j *Job) verdictWarnings(records []portfolio.Record) (warnings []string) {
 	horizons := 0
 	for _, r := range records {
 		rate := fmt.Sprintf("%g", r.Target)
+		if text := backtest.Shortfall(r.Target, r.OutOfSample, r.Promises, r.Horizons); text != "" {
+			warnings = append(warnings, fmt.Sprintf("--breach-rate %s was missed out of sample, with θ chosen on each earlier date as it is now: %s", rate, text))
+		}
 		switch r.Verdict {
 		case portfolio.NoRecord:
 			none = append(none, rate)
 		case portfolio.TooShort:
 			short, needed, horizons = append(short, rate), append(needed, fmt.Sprint(backtest.HorizonsToVouch(r.Target))), max(horizons, r.Horizons)
 		case portfolio.Unmet:
-			warnings = append(warnings, fmt.Sprintf("no θ meets a breach rate of %s: even the most cautious, which is used, was broken by %d of %d earlier promises",
+			warnings = append(warnings, fmt.Sprintf("no θ meets a breach rate of %s with room for one more breach: even the most cautious, which is used, was broken by %d of %d earlier promises",
 				rate, r.Breaches, r.Promises))
-		case portfolio.Met:
+		case portfolio.Met, portfolio.Hindsight: // the files that were seen too early have their own warning
 		}
 	}
 	if short != nil {
@@ -151,11 +161,11 @@ func (j *Job) verdictWarnings(records []portfolio.Record) (warnings []string) {
 			"more history or a shorter --horizon gives more", suggest.List(short), suggest.Count(horizons, "independent horizon"), suggest.List(needed)))
 	}
 	if none != nil {
-		cause := "the history is too short to vouch for a breach rate of %s: there is no record, as no earlier promise has reached the end of its horizon"
+		cause := "the history is too short to vouch for a breach rate of %s: there is no record, as no earlier promise could be made and followed to the end of its horizon"
 		if j.Data.Kind == history.Moments {
 			cause = "a moments table has no history, and so no record to vouch for a breach rate of %s"
 		}
-		warnings = append(warnings, fmt.Sprintf(cause, suggest.List(none))+"; θ is from the normal quantile, which holds only if the estimate is right")
+		warnings = append(warnings, fmt.Sprintf(cause, suggest.List(none))+"; θ is from the normal distribution, which holds only if the estimate is right")
 	}
 	return warnings
 }

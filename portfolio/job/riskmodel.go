@@ -169,15 +169,26 @@ func scaleWarnings(given *uncertainty.Covariance, returns *history.Returns, hori
 
 // unitWarnings tells of a covariance in percentages beside means that are fractions.
 func unitWarnings(given *uncertainty.Covariance, mean []float64) []string {
-	const largestSigma = 3
-	sigmas := make([]float64, given.Len())
-	for i := range sigmas {
-		sigmas[i] = math.Sqrt(given.At(i, i))
-	}
-	if sigma := median(sigmas); sigma > largestSigma && percentWarnings("", mean) == nil {
+	if sigma := typicalSigma(given); sigma > largestSigma && !lookLikePercent(mean) {
 		return []string{fmt.Sprintf("the given covariance has a typical σ of %.3g, so it looks like one of percentages, and the means do not; give both in the same units", sigma)}
 	}
 	return nil
+}
+
+// largestSigma is the most that a typical σ can be, and still pass for a fraction.
+const largestSigma = 3
+
+func typicalSigma(c *uncertainty.Covariance) float64 {
+	sigmas := make([]float64, c.Len())
+	for i := range sigmas {
+		sigmas[i] = math.Sqrt(c.At(i, i))
+	}
+	return median(sigmas)
+}
+
+// inPercent reports whether the basis is a moments table that looks like percentages.
+func (b *basis) inPercent() bool {
+	return b.input.Kind == string(history.Moments) && (lookLikePercent(b.estimate.Mean) || typicalSigma(b.estimate.Covariance) > largestSigma)
 }
 
 // median sorts values, and is NaN without any.

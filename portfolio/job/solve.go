@@ -105,7 +105,7 @@ func (p *Problem) Solve(ctx context.Context, model portfolio.Model, warnings []s
 		}
 	}
 	run.Mean, run.Luck, run.Benchmark, run.Allocations = model.Estimate.Mean, model.Estimate.Luck, model.Mandate.Benchmark, allocations
-	if run.Warnings = append(run.Warnings, p.job.unprovenWarnings(run)...); !model.Mandate.Relative {
+	if run.Warnings = append(run.Warnings, p.job.unprovenWarnings(run)...); !model.Mandate.Relative && !p.basis.inPercent() {
 		run.Warnings = append(run.Warnings, ruinWarnings(allocations)...)
 	}
 	return run, nil

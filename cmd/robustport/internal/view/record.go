@@ -14,24 +14,26 @@ const intervalNote = "The interval is for the true breach rate. It counts only t
 // verdicts says in a table what the warnings say in full.
 var verdicts = map[portfolio.Verdict]string{
 	portfolio.Met: "met", portfolio.TooShort: "too short to vouch", portfolio.Unmet: "not met", portfolio.NoRecord: "no record",
+	portfolio.Hindsight: "met with hindsight",
 }
 
 // Record has a row for each of the levels that was asked for by its breach rate.
 func (r Run) Record(levels ...level) Table {
 	levels = slices.DeleteFunc(slices.Clone(levels), func(a level) bool { return a.Record == nil })
-	t := NewTable("Record of such promises on earlier data", "Target", "θ", "Promises", "Breaches", "Independent", "90% interval", "Verdict")
+	t := NewTable("Record of such promises on earlier data", "Target", "θ", "Promises", "Breaches", "Out of sample", "Independent", "90% interval", "Verdict")
 	t.Words = []string{"Verdict"}
 	for _, a := range levels {
 		c := a.Record
-		breaches, interval := Absent, Absent
+		breaches, outOfSample, interval := Absent, Absent, Absent
 		if c.Promises > 0 {
-			breaches = fmt.Sprintf("%d (%s)", c.Breaches, roughPercent(float64(c.Breaches)/float64(c.Promises)))
+			share := func(n int) string { return fmt.Sprintf("%d (%s)", n, roughPercent(float64(n)/float64(c.Promises))) }
+			breaches, outOfSample = share(c.Breaches), share(c.OutOfSample)
 			interval = rateInterval(c.RateLow, c.RateHigh)
 		}
-		t.Add(target(c.Target), Short(a.Theta), strconv.Itoa(c.Promises), breaches, strconv.Itoa(c.Horizons), interval, verdicts[c.Verdict])
+		t.Add(target(c.Target), Short(a.Theta), strconv.Itoa(c.Promises), breaches, outOfSample, strconv.Itoa(c.Horizons), interval, verdicts[c.Verdict])
 	}
 	if !none(levels, func(a level) bool { return a.Record.Promises > 0 }) {
-		t.Notes = []string{intervalNote}
+		t.Notes = []string{"θ is chosen to fit the breaches. Out of sample, each promise took the θ that its own date would have chosen. " + intervalNote}
 	}
 	return t
 }
