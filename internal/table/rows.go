@@ -19,6 +19,7 @@ func (t *Table) index() error {
 		if d, ok := declaredDelimiter(first); ok {
 			t.Delimiter, start, line = d, len(first)+1, 2
 		} else {
+			t.text = withoutSpacing(t.text)
 			t.Delimiter = detectDelimiter(t.text)
 		}
 	}
@@ -127,4 +128,31 @@ func countOutsideQuotes(line string, delimiter byte) int {
 		outside = !outside
 	}
 	return n
+}
+
+// withoutSpacing puts tabs between cells that only spaces separate, if the first
+// lines have equally many of them. Any other text is returned as it is.
+func withoutSpacing(text string) string {
+	const leastLines, sampleLines = 3, 20
+	seen, width := 0, 0
+	for line := range strings.Lines(text) {
+		if strings.ContainsAny(line, delimiters+`"`) || IsNumber(strings.TrimSpace(line)) { // as 1 234.5 is
+			return text
+		}
+		n := len(strings.Fields(line))
+		if n == 1 || n != width && n > 0 && width > 0 {
+			return text
+		}
+		if width, seen = max(width, n), seen+min(n, 1); seen == sampleLines {
+			break
+		}
+	}
+	if seen < leastLines {
+		return text
+	}
+	var out strings.Builder
+	for line := range strings.Lines(text) {
+		out.WriteString(strings.Join(strings.Fields(line), "\t") + line[len(strings.TrimSuffix(line, "\n")):])
+	}
+	return out.String()
 }

@@ -108,6 +108,7 @@ func isComment(cells []string) bool {
 // follows must be a footer or another table, and not more of this one.
 func (f *file) checkEnd(l *layout, end int) error {
 	summary := false
+	apart := end > 0 && f.Line(end) > f.Line(end-1)+1 && !hasDigit(f.Text(end)) // as the title of other figures is
 	for row := end; row < f.Len(); row++ {
 		cells := f.Cells(row, nil)
 		_, resumes := f.record(l, row)
@@ -118,7 +119,7 @@ func (f *file) checkEnd(l *layout, end int) error {
 			return nil
 		case resumes && (hasNumbers || row == end+1 && table.Filled(cells) > 2):
 			return f.notARecord(l, end)
-		case l.date >= 0 && !resumes && isBrokenDate(label, hasNumbers) && (label != "" || !slices.ContainsFunc(cells, summaryWords.has)):
+		case l.date >= 0 && !resumes && (!apart || len(label) > len("2024")) && isBrokenDate(label, hasNumbers) && (label != "" || !slices.ContainsFunc(cells, summaryWords.has)):
 			return f.notARecord(l, row)
 		}
 		summary = summary || hasNumbers

@@ -108,3 +108,9 @@ func TestCountsOfTime(t *testing.T) {
 		wantInputError(t, err, "not the same kind of date")
 	}
 }
+
+func TestSpacesWithinNumbersAreNoDelimiter(t *testing.T) {
+	if got, want := dump(mustRead(t, "My Fund\n1 234.5\n1 240.5\n1 238.5\n", history.Options{})), "My Fund; 1234.5; 1240.5; 1238.5"; got != want {
+		t.Errorf("read %s, want %s", got, want)
+	}
+}

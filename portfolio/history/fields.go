@@ -52,7 +52,7 @@ func (f *file) chooseField(l *layout, b body, s *sample) error {
 		}
 		switch kin := f.relate(whole, closing, other); {
 		case kin == isAdjusted, kin == unclear && mentionsAdjustment(other.header) && !mentionsAdjustment(closing.header):
-			closing, byName = other, false
+			l.quoted[other.index], closing, byName = closing.index, other, false
 		case kin == unclear && !byName:
 			return f.noClose(l, s)
 		}

@@ -166,12 +166,20 @@ func (b *book) amount(e entry, name string) (float64, error) {
 		return 0, b.notANumber(e.row, label, cell)
 	case form == table.Missing:
 		return 0, b.cellError(e.row, label, cell, "for "+printable(name)+" is not a number; if the row is cash, name it with --holdings-cash, and its amount with --holdings-value-column")
+	case b.inShares && b.hasOtherStyle(e, v):
+		return 0, b.cellError(e.row, label, cell, fmt.Sprintf("is %.12g with a decimal %s, which the row's price and worth contradict; write it without a separator", v, b.style))
 	case form == table.PercentSign, inPercent && !b.Stored():
 		return v / 100, nil
 	case inPercent:
 		return 0, b.cellError(e.row, label, cell, "for "+printable(name)+" may be a percentage or the fraction that a workbook stores for one; take the % out of the header, and give fractions")
 	}
 	return v, nil
+}
+
+// hasOtherStyle reports whether shares such as 1,200 fit the row's worth only with the other decimal mark.
+func (b *book) hasOtherStyle(e entry, shares float64) bool {
+	other, _ := table.ParseNumber(e.cell(e.amount), table.Point+table.Comma-b.style)
+	return other != shares && math.Abs(change(other*b.number(e, e.price), b.number(e, e.worth))) < 0.5
 }
 
 // isTotal reports whether a row sums up others. TOTAL and SUM are also

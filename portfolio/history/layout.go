@@ -28,7 +28,9 @@ type layout struct {
 	open bool
 	// factors is the columns that adjust the prices.
 	factors []int
-	crsp    bool // whether CRSP's marks for gaps and quotes apply
+	// quoted has, for a column of adjusted prices, that of the asset's quoted ones.
+	quoted map[int]int
+	crsp   bool // whether CRSP's marks for gaps and quotes apply
 }
 
 // choose makes one field the values.
@@ -43,7 +45,7 @@ func (f *file) findLayout() (*layout, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &layout{heading: h, ticker: -1}
+	l := &layout{heading: h, ticker: -1, quoted: map[int]int{}}
 	l.cells = trimEnd(l.cells)
 	if len(l.cells) > 10*maxAssets { // an asset may have a column for each field
 		return nil, f.Errorf(l.row, "%v", errTooManyAssets)
@@ -170,6 +172,7 @@ func (f *file) layOutField(l *layout) error {
 			table.Quote(l.cells[l.fields[i]]), listColumns(l.cells, alike))
 	}
 	l.choose(l.fields[i])
+	l.findQuoted(l.fields, keys, i)
 	return nil
 }
 

@@ -47,6 +47,8 @@ func (f *file) twoLevels(h *heading) (levels, bool) {
 	}
 	if first := slices.IndexFunc(below, func(c string) bool { return c != "" }); table.At(above, first) == "" {
 		return levels{}, false
+	} else if body < f.Len() && table.Filled(above) == 1 && isText([]string{f.Cell(body, first)}) {
+		return levels{}, false // a title above a column of names
 	}
 	lv := levels{tickers: fillMerged(above, below), fields: below}
 	if !f.areFields(lv.fields) && (f.areFields(lv.tickers) || !repeatsName(h.cells) || lower == h.body) {
@@ -237,6 +239,9 @@ func (f *file) layOutLevels(l *layout, lv levels) error {
 		if best < 0 {
 			return f.Errorf(l.row, "%s has no close, price or return among its columns, %s; set --value-column to the name of the field to read, or to the numbers of the columns",
 				printable(ticker), listColumns(fields, columnsOf[ticker]))
+		}
+		if f.opts.ValueColumn == "" {
+			l.findQuoted(columnsOf[ticker], keys, best)
 		}
 		for i, c := range columnsOf[ticker] {
 			if i == best || keys[i] == keys[best] && f.opts.ValueColumn == "" { // a second one is then refused as a repeated asset

@@ -160,6 +160,7 @@ func readHistory(ctx context.Context, files []*file, input Kind) (_ *Data, err e
 		if err := applyFactors(frames); err != nil {
 			return nil, err
 		}
+		rescale(frames)
 	}
 	d, err := join(frames)
 	if err != nil {

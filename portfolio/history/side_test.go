@@ -110,6 +110,7 @@ func TestBrokersExports(t *testing.T) {
 		{name: "lots named by dates", text: "Symbol,Quantity\nAAA,10\n01/05/2023,10\nNA,3\n01/05/2023,3\n", want: "[AAA NA] [10 3] 0", warning: "counted once"},
 		{name: "lots that do not add up", text: "Symbol,Quantity,Level\nAAA,10,SUMMARY\nAAA,4,LOT\n", says: "add up to 4"},
 		{name: "orders after positions", text: "Symbol,Quantity,Value\nAAA,10,50\n\nSymbol,Quantity,Status\nAAA,4,Open\n", says: "already on line 2"},
+		{name: "two decimal marks", text: "Symbol;Quantity;Price;Value\nAAA;1,200;5,00;6000,00\n", says: "price and worth contradict"},
 		{name: "a side", text: "Symbol,Side,Quantity\nAAA,Long,10\nNA,Short,3\n", want: "[AAA NA] [10 -3] 0", warning: "sold short: NA"},
 		{name: "a negative worth", text: "Symbol,Quantity,Price,Value\nAAA,10,5,-50\n", want: "[AAA] [-10] 0", warning: "sold short"},
 		{name: "cash above", text: "Cash balance,70.5\n\nSymbol,Quantity\nAAA,10\n", want: "[AAA] [10] 70.5", warning: "on line 1 (70.5)"},

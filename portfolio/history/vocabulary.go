@@ -100,7 +100,7 @@ var (
 	fieldColumnWords = listed("field column")
 	segmentWords     = listed("segment")
 
-	adjustedWords = listed("adjusted close")
+	adjustedWords = listed("adjusted close", "total return index", "accumulated price")
 	adjustments   = lexicon.Words("adjustment")
 	closeWords    = listed("close")
 	priceWords    = listed("price")
