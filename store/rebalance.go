@@ -44,11 +44,11 @@ func (t *transaction) insertRebalance(ctx context.Context, id int64, r *Rebalanc
 	}
 	_, err := t.ExecContext(ctx, `
 		INSERT INTO rebalances (run_id, portfolio, as_of, priced_on, previous_run_id, fingerprint,
-			worst_case, weights, costs, cash, shares, prices, quotes, fills, open_run_id, unprinted, totals, tracking_error)
-		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18)`,
+			worst_case, weights, costs, cash, shares, prices, quotes, seen, fills, open_run_id, unprinted, totals, tracking_error)
+		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19)`,
 		id, r.Run.Portfolio, day(r.Run.AsOf), day(r.PricedOn), sql.NullInt64{Int64: r.PreviousID, Valid: r.PreviousID != 0}, r.Fingerprint,
 		r.Plan.WorstCase, pack(r.Plan.Weights), r.Plan.Costs, account.Cash, pack(account.Shares), pack(account.Prices),
-		asJSON(&r.Quotes), r.Fills, r.OpenID, r.Unprinted, asList(&r.Plan.Totals), r.Plan.TrackingError)
+		asJSON(&r.Quotes), asJSON(&r.Seen), r.Fills, r.OpenID, r.Unprinted, asList(&r.Plan.Totals), r.Plan.TrackingError)
 	return err
 }
 
@@ -76,11 +76,11 @@ func (t *transaction) loadRebalance(ctx context.Context, id int64) (*Rebalance, 
 	var account rebalance.Account
 	err := t.QueryRowContext(ctx, `
 		SELECT priced_on, coalesce(previous_run_id, 0), fingerprint, worst_case, weights, costs, cash, shares, prices,
-			quotes, fills, open_run_id, unprinted, totals, tracking_error
+			quotes, seen, fills, open_run_id, unprinted, totals, tracking_error
 		FROM rebalances WHERE run_id = $1`, id,
 	).Scan(timeColumn{&r.PricedOn}, &r.PreviousID, &r.Fingerprint, &r.Plan.WorstCase, vectorColumn{&r.Plan.Weights},
 		&r.Plan.Costs, &account.Cash, vectorColumn{&account.Shares}, vectorColumn{&account.Prices},
-		asJSON(&r.Quotes), &r.Fills, &r.OpenID, &r.Unprinted, asList(&r.Plan.Totals), &r.Plan.TrackingError)
+		asJSON(&r.Quotes), asJSON(&r.Seen), &r.Fills, &r.OpenID, &r.Unprinted, asList(&r.Plan.Totals), &r.Plan.TrackingError)
 	if errors.Is(err, sql.ErrNoRows) {
 		return nil, ErrNotFound
 	}

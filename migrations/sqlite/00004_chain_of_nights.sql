@@ -3,6 +3,7 @@
 -- The columns are the fields of rebalance.Record. A run that was voided is
 -- superseded by itself.
 ALTER TABLE rebalances ADD COLUMN quotes TEXT NOT NULL DEFAULT 'null';
+ALTER TABLE rebalances ADD COLUMN seen TEXT NOT NULL DEFAULT 'null';
 ALTER TABLE rebalances ADD COLUMN fills TEXT NOT NULL DEFAULT '';
 ALTER TABLE rebalances ADD COLUMN open_run_id INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE rebalances ADD COLUMN unprinted INTEGER NOT NULL DEFAULT 0;

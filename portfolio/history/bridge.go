@@ -22,6 +22,25 @@ func (d *Data) Bridged(assets []int) *Data {
 	return &bridged
 }
 
+// With returns a copy of a history in which an asset has a value in a row. An
+// asset that the history lacks is added, with no other value.
+func (d *Data) With(asset string, row int, value float64) *Data {
+	with := *d
+	column := slices.Index(d.Assets, asset)
+	if column < 0 {
+		column, with.Assets = len(d.Assets), append(slices.Clip(d.Assets), asset)
+	}
+	with.values, with.gapped = make([]float64, d.Rows()*len(with.Assets)), make([]bool, d.Rows())
+	fillGaps(with.values)
+	for i := range with.gapped {
+		if copy(with.row(i), d.row(i)); i == row {
+			with.row(i)[column] = value
+		}
+		with.gapped[i] = slices.ContainsFunc(with.row(i), math.IsNaN)
+	}
+	return &with
+}
+
 // averageReturns has, for each row, the mean of the returns into it that are known.
 func (d *Data) averageReturns() []float64 {
 	average := make([]float64, d.Rows())

@@ -67,6 +67,8 @@ type Source struct {
 	Decimal string `json:"decimal,omitempty"`
 	// ValueColumn is the field chosen among open, close, volume and the like.
 	ValueColumn string `json:"value_column,omitempty"`
+	// OpenEnded says that a text file has no line break at its end, as when it is cut off.
+	OpenEnded bool `json:"-"`
 	// Notes lists what was passed over without harm, such as a footer.
 	Notes []string `json:"notes,omitempty"`
 	// Warnings lists what the user should check.

@@ -40,6 +40,7 @@ func newFile(t *table.Table, path string, opts Options) *file {
 	}
 	if !t.Stored() {
 		f.source.Delimiter = map[byte]string{',': "comma", ';': "semicolon", '\t': "tab", '|': "bar"}[t.Delimiter]
+		f.source.OpenEnded = t.Len() > 0 && !t.EndsLine()
 	}
 	return f
 }

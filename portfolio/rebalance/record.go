@@ -21,6 +21,8 @@ type Record struct {
 	// up to two earlier ones, by which a later night tells a split from a
 	// correction. It is nil in a record from before they were kept.
 	Quotes []Quote
+	// Seen is nil in a record from before it was kept.
+	Seen *Seen
 	// Fills is a hash of the fills that were applied to the holdings, if any.
 	Fills string
 	// OpenID is the run whose orders still await their fills, if that is not this
@@ -35,4 +37,23 @@ type Quote struct {
 	Asset string    `json:"asset"`
 	Date  time.Time `json:"date"`
 	Price float64   `json:"price"`
+}
+
+// Seen is what a night found in its files, so that the next asks only about what is new.
+type Seen struct {
+	// Jumps has the moves of the window that are out of line, or nearly so.
+	Jumps []Jump `json:"jumps,omitempty"`
+	// OpenEnded says that a file of data had no line break at its end.
+	OpenEnded bool `json:"open_ended,omitempty"`
+	// KeptUp says that the holdings file has been following the orders, and Awaited
+	// is the run whose orders it should show next, or 0.
+	KeptUp  bool  `json:"kept_up,omitempty"`
+	Awaited int64 `json:"awaited,omitempty"`
+}
+
+// Jump is the ratio of an asset's value on a date to the one before.
+type Jump struct {
+	Asset string    `json:"asset"`
+	Date  time.Time `json:"date"`
+	Gross float64   `json:"gross"`
 }

@@ -54,7 +54,7 @@ func (b *book) add(asset string, amount float64) float64 {
 // carry starts the night from what the previous rebalance left, as it stands now.
 // The fills report on the orders of ordered.
 func (n *night) carry(ctx context.Context, ordered *store.Rebalance) error {
-	b, err := n.carried(ordered)
+	b, err := n.carried(ctx, ordered)
 	if err != nil {
 		return fmt.Errorf("carrying the holdings of %s (run %d) forward: %w", day(n.previous.Run.AsOf), n.previous.Run.ID, err)
 	}
@@ -82,7 +82,7 @@ func errWithoutData(assets ...string) error {
 	return fault.Inputf("held, but without data: %s; supply the data, or record the sale in a fills or a holdings file", suggest.List(assets))
 }
 
-func (n *night) carried(ordered *store.Rebalance) (*book, error) {
+func (n *night) carried(ctx context.Context, ordered *store.Rebalance) (*book, error) {
 	previous, o := n.previous, n.offer
 	if !o.date.IsZero() && o.date.Before(previous.PricedOn) {
 		return nil, fault.Inputf("that run had data up to %s, and these end on %s", day(previous.PricedOn), day(o.date))
@@ -100,13 +100,13 @@ func (n *night) carried(ordered *store.Rebalance) (*book, error) {
 	if err := n.applyFills(b, ordered); err != nil {
 		return nil, err
 	}
-	var missing []string
-	columns, index := make([]int, len(b.assets)), indexOf(o.data.Assets)
+	if err := n.restore(ctx, b.assets, n.lastQuotes); err != nil {
+		return nil, err
+	}
+	missing := n.offer.lacking(b.assets)
+	columns, index := make([]int, len(b.assets)), indexOf(n.Data.Assets)
 	for k, asset := range b.assets {
-		var ok bool
-		if columns[k], ok = index[asset]; !ok || o.row >= 0 && o.lastRow(columns[k], o.row) < 0 {
-			missing = append(missing, asset)
-		}
+		columns[k] = index[asset]
 	}
 	switch capital := n.Settings.Capital; {
 	case missing != nil:
@@ -128,6 +128,9 @@ func (n *night) drift(b *book, columns []int) (err error) {
 	}
 	growth := make([]float64, len(columns))
 	for k, column := range columns {
+		if growth[k] = 1; n.vanished[b.assets[k]] != nil {
+			continue
+		}
 		since := cmp.Or(n.previous.PricedOn, n.previous.Run.AsOf)
 		if quotes := quotesOf(n.previous, b.assets[k]); quotes != nil {
 			since = quotes[0].Date

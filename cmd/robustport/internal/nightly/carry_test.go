@@ -81,23 +81,6 @@ func TestRestatedPrices(t *testing.T) {
 	o.expectRefusal(restated(1.6), "no usual split")
 }
 
-func TestHeldAssetWithoutData(t *testing.T) {
-	for _, capital := range []float64{0, 1e6} {
-		o := newOffice(t, "")
-		s := settings{Capital: capital}
-		o.expect(o.run(80, s), Stored)
-		s.MaxWeight = new(1.0)
-		o.write("prices.csv", table(0, 100, []int{0, 2}, price))
-		o.expectRefusal(o.run(100, s), "held, but without data: BBB")
-		s.Holdings = o.write("held.csv", "asset,weight\nAAA,0.5\nBBB,0.5\n")
-		o.expectRefusal(o.run(100, s), `"BBB" is held`)
-		o.write("held.csv", "asset,weight\nAAA,0.5\nCASH,0.5\n")
-		if r := o.expect(o.run(100, s), Stored).Rebalance; r.PreviousID != 0 {
-			t.Errorf("run %d won over the holdings file", r.PreviousID)
-		}
-	}
-}
-
 func TestBackfill(t *testing.T) {
 	o := newOffice(t, "")
 	o.expect(o.run(70, settings{}), Stored)
@@ -155,14 +138,9 @@ func TestDoubtfulStartsAreWarnedOf(t *testing.T) {
 	o.expectWarning(o.expect(o.run(70, settings{}), Stored), "starts from cash")
 	quiet(o.run(71, settings{}))
 
-	s := settings{Holdings: o.write("held.csv", "asset,shares\nAAA,1000\n")}
-	quiet(o.run(72, s))
-	o.expectWarning(o.expect(o.run(73, s), Stored), "same as for run 3")
-	o.expectWarning(o.expect(o.run(73, s), Unchanged), "same as for run 3")
-
 	// Holdings that had no orders are expected to stay the same.
-	s = frozen
-	s.Holdings = o.write("held.csv", "asset,shares\nAAA,400\nBBB,300\n")
+	s := frozen
+	s.Holdings = o.write("held.csv", "asset,weight\nAAA,0.4\nBBB,0.6\n")
 	quiet(o.run(74, s))
 	quiet(o.run(75, s))
 }

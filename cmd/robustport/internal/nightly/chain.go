@@ -78,6 +78,10 @@ func checkChain(chain []store.Link) error {
 			before = link.ID
 			continue
 		}
+		if i > 1 && chain[i-1].Unprinted && chain[i-2].ID == link.PreviousID {
+			return fault.Inputf("run %d of %s was stored after the later run %d, and never printed, as when a queued job is done late; "+
+				`if its orders were not sent, run "robustport void %[1]d"`, before, day(chain[i-1].AsOf), link.ID)
+		}
 		var reruns []string
 		for k := i; k < len(chain); k++ {
 			rerun := "--as-of " + day(chain[k].AsOf)
@@ -103,6 +107,9 @@ func (r *runner) begin(ctx context.Context, in *inputs, p past) (*night, error) 
 		}
 		return n, n.carry(ctx, p.ordered)
 	}
+	if err := n.restore(ctx, in.filed, n.lastQuotes); err != nil {
+		return nil, err
+	}
 	if err := n.holding(ctx, in.filed); err != nil {
 		return nil, err
 	}
@@ -116,12 +123,8 @@ func (r *runner) begin(ctx context.Context, in *inputs, p past) (*night, error) 
 	case in.Settings.Fills != "":
 		n.warnf("the fills are ignored, as the holdings file says what is held")
 	}
-	if previous := p.previous; previous != nil {
-		n.checkFileForSplits()
-		if len(previous.Plan.Orders) > 0 && n.fingerprint.sameHoldings(previous.Fingerprint) {
-			n.warnf("the holdings are the same as for run %d of %s, which had orders; if those were filled, "+
-				"the holdings file is out of date and these orders repeat them", previous.Run.ID, day(previous.Run.AsOf))
-		}
+	if p.previous != nil {
+		n.checkFileShares()
 	}
 	return n, nil
 }
@@ -134,7 +137,8 @@ func (n *night) checkWithdrawn(runs []*store.Rebalance) {
 		case n.hasFile():
 		case s.Holdings != "" && r.Run.SupersededBy != 0:
 			n.doubtf("run %d, which is void, started from the holdings of %s; give a holdings file again", r.Run.ID, s.Holdings)
-		case r.Fills != "" && len(n.fills) == 0:
+		// Other fills on the same date are a correction.
+		case r.Fills != "" && (len(n.fills) == 0 || r.Run.AsOf.Before(n.asOf) && !includes(n.fills, r.Fills)):
 			n.doubtf("run %d had the fills of %s, which would be lost with it; give them again", r.Run.ID, s.Fills)
 		}
 	}

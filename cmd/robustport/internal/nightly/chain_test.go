@@ -60,6 +60,7 @@ func TestVoid(t *testing.T) {
 
 		filed := settings{Holdings: o.write("held.csv", "asset,shares\nCASH,50000\n")}
 		o.expect(o.run(83, filed), Stored)
+		o.write("held.csv", "asset,shares\nCASH,60000\n")
 		o.void(o.expect(o.run(84, filed), Stored).Rebalance)
 		o.expectRefusal(o.run(85, s), "give a holdings file again")
 	})
@@ -149,4 +150,32 @@ func TestFills(t *testing.T) {
 	o.Force = true
 	o.expectRefusal(o.run(82, settings{}), "give them again")
 	o.expectRefusal(o.run(83, fills("AAA,-101,55\n")), "1 more shares of AAA than were held")
+}
+
+func TestFillsThatAreAddedToOrLost(t *testing.T) {
+	o := newOffice(t, "")
+	fills := func(rows string) settings { return settings{Fills: o.write("fills.csv", "asset,shares,price\n"+rows)} }
+	const first, later = "CASH,5000,\nCASH,-7,\n", "CASH,12,\n"
+	o.expect(o.run(80, settings{Capital: 1e6}), Stored)
+	r := o.expect(o.run(81, fills(first)), Stored).Rebalance
+	o.expectRefusal(o.run(82, fills(first+later)), "would count twice")
+	o.expectRefusal(o.run(82, fills(later+first)), "would count twice")
+
+	o.void(r)
+	o.expectRefusal(o.run(82, fills(later)), "give them again")
+	o.DryRun = true
+	o.expect(o.run(82, fills(first+later)), NotStored)
+	o.expect(o.run(81, fills(later)), NotStored)
+}
+
+func TestJobThatIsDoneAfterALaterNight(t *testing.T) {
+	o := newOffice(t, "")
+	s := settings{Capital: 1e6}
+	o.expect(o.run(80, s), Stored)
+	o.expect(o.run(82, s), Stored)
+	o.silent = true
+	late := o.expect(o.run(81, s), Stored).Rebalance
+	o.expectRefusal(o.run(83, s), `"robustport void 3"`)
+	o.void(late)
+	o.expect(o.run(83, s), Stored)
 }

@@ -1,6 +1,8 @@
 package nightly
 
 import (
+	"crypto/sha256"
+	"encoding/binary"
 	"fmt"
 	"maps"
 	"math"
@@ -23,8 +25,8 @@ func (n *night) applyFills(b *book, ordered *store.Rebalance) error {
 	if !b.inShares && len(n.fills) > 0 {
 		return fault.Inputf("%s is in shares, but the holdings are in weights; give a holdings file in its place", path)
 	}
-	if digest := digestFills(n.fills); digest != "" && digest == n.previous.Fills {
-		n.doubtf("%s is the same as for run %d, so its rows would count twice", path, n.previous.Run.ID)
+	if includes(n.fills, n.previous.Fills) {
+		n.doubtf("%s still has the rows that run %d had, so they would count twice", path, n.previous.Run.ID)
 	}
 	reported, err := reportsOn(n.fills, orders)
 	if err != nil {
@@ -102,14 +104,32 @@ func (n *night) checkFills(b *book, ordered *store.Rebalance) {
 	}
 }
 
+// fillsDigest is a sum of hashes, so that the order of the rows does not count.
+type fillsDigest uint64
+
+func (d *fillsDigest) add(f history.Fill) string {
+	hash := sha256.Sum256(fmt.Appendf(nil, "%q %x %x", f.Asset, f.Shares, f.Price))
+	*d += fillsDigest(binary.LittleEndian.Uint64(hash[:]))
+	return fmt.Sprintf("%016x", uint64(*d))
+}
+
 // digestFills is empty if there are none.
-func digestFills(fills []history.Fill) string {
-	var records []string
+func digestFills(fills []history.Fill) (digest string) {
+	var sum fillsDigest
 	for _, f := range fills {
-		records = append(records, fmt.Sprintf("%q %x %x", f.Asset, f.Shares, f.Price))
+		digest = sum.add(f)
 	}
-	if records == nil {
-		return ""
+	return digest
+}
+
+// includes reports whether fills begin or end with the rows of a digest, as a file
+// does that is added to each night.
+func includes(fills []history.Fill, digest string) bool {
+	var head, tail fillsDigest
+	for i, f := range fills {
+		if head.add(f) == digest || tail.add(fills[len(fills)-1-i]) == digest {
+			return true
+		}
 	}
-	return digest(records)
+	return false
 }

@@ -11,71 +11,23 @@ import (
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/listing"
 	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/rebalance"
 )
-
-// A move is out of line if its logarithm exceeds
-//
-//	min(log 3, max(8σ, min(40σ, log 1.4), log 1.1))
-//
-// where σ is the asset's own over as many rows. For a stock's day that is about a
-// rise of 40% or a fall of 29%: real ones are rarer than faults of a feed, each of
-// which halves a price at the least. A quiet fund is allowed less, and a wild coin more.
-func outOfLine(gross, sigma float64) bool {
-	limit := min(math.Log(3), max(8*sigma, min(40*sigma, math.Log(1.4)), math.Log(1.1)))
-	return !(math.Abs(math.Log(gross)) <= limit)
-}
-
-// jump is a move that is out of line.
-type jump struct {
-	move
-	asset int
-	// spike marks a move of five times or more that undoes the one before it.
-	spike bool
-}
-
-// findJumps lists those of the window.
-func (m *market) findJumps() (jumps []jump) {
-	const (
-		// σ is √(π/2) times the mean size of the other moves, each counted up to mostCounted.
-		sigmaPerSize, mostCounted = 1.2533, 0.25
-		// No smaller move is out of line.
-		least, spike = 0.09, 5
-	)
-	rows, _ := m.returns.Values.Dims()
-	before := m.row - rows
-	if m.returns.Dates != nil {
-		before = m.rowOn(m.returns.Dates[0]) - 1
-	}
-	size := func(step move) float64 { return min(math.Abs(step.gross-1), mostCounted) }
-	for i, column := range m.columns {
-		var total, count float64
-		var large []move
-		for step := range m.moves(column, before) {
-			if total, count = total+size(step), count+1; size(step) > least {
-				large = append(large, step)
-			}
-		}
-		for k, step := range large {
-			sigma := sigmaPerSize * (total - size(step)) / max(count-1, 1) * math.Sqrt(float64(step.to-step.from))
-			if outOfLine(step.gross, sigma) {
-				last := large[max(k-1, 0)]
-				undoes := last.to == step.from && min(last.gross, step.gross) < 1.0/spike && max(last.gross, step.gross) > spike
-				jumps = append(jumps, jump{step, i, undoes})
-			}
-		}
-	}
-	return jumps
-}
 
 // checkData stops the night if there is cause to doubt the data. With
 // --accept-data, the causes become warnings of the run.
 func (n *night) checkData() error {
 	if n.market.returns != nil {
 		n.checkJumps()
+		n.checkRepeatedReturns()
+		n.checkEnds()
+		n.checkUnits()
+		n.checkRenamed()
 		n.checkWindow()
 		n.checkBenchmark()
 	}
+	n.checkFileIsFresh()
 	if n.doubts != nil && !n.Settings.AcceptData {
 		return fault.Inputf("%s; correct the files, or give --accept-data if they are right", strings.Join(n.doubts, "; "))
 	}
@@ -100,23 +52,8 @@ func (n *night) checkBenchmark() {
 	}
 }
 
-func (n *night) checkJumps() {
+func (n *night) checkRepeatedReturns() {
 	m := n.market
-	var wild []string
-	for _, j := range m.jumps() {
-		column := m.columns[j.asset]
-		if !j.spike && j.to <= n.seenThrough(column) {
-			continue
-		}
-		text := fmt.Sprintf("%s %+.0f%% on %s", m.assets[j.asset], 100*(j.gross-1), m.label(j.to))
-		if m.prices != nil {
-			text += fmt.Sprintf(" (%g after %g)", m.data.Value(j.to, column), m.data.Value(j.from, column))
-		}
-		wild = append(wild, text)
-	}
-	if wild != nil {
-		n.doubtf("out of line with the asset's past, as from a bad tick, another unit or an unadjusted split: %s", suggest.List(wild))
-	}
 	if m.prices == nil && m.row > 0 && m.open > 1 && !n.hasNoNewPrices() && m.everyOpen(func(column int) bool {
 		return m.data.Value(m.row, column) == m.data.Value(m.row-1, column)
 	}) {
@@ -124,35 +61,15 @@ func (n *night) checkJumps() {
 	}
 }
 
-// seenThrough is the last row of an asset that an earlier night has passed. Without
-// such a night, or if the asset's price for it has changed since, it is a few rows back.
-func (n *night) seenThrough(column int) int {
-	o, previous := n.offer, n.previous
-	switch {
-	case previous == nil:
-		return o.row - listing.Patience
-	case o.date.IsZero():
-		return o.row - 1
+// checkEnds doubts a file that ends without a line break, unless that is the feed's
+// habit. Nothing else shows that 19.8 was cut to 19.
+func (n *night) checkEnds() {
+	k := slices.IndexFunc(n.Data.Sources, func(s history.Source) bool { return s.OpenEnded })
+	n.seen.OpenEnded = k >= 0
+	if previous := n.previous; k >= 0 && previous != nil && previous.Seen != nil && !previous.Seen.OpenEnded {
+		n.doubtf("%s ends without a line break, unlike the data of run %d, so its last value may be cut off",
+			n.Data.Sources[k].Path, previous.Run.ID)
 	}
-	asset, row := o.data.Assets[column], o.rowOn(previous.PricedOn)
-	k := slices.Index(previous.Run.Assets, asset)
-	if k < 0 {
-		return row - listing.Patience
-	}
-	var then float64
-	quotes := quotesOf(previous, asset)
-	if quotes != nil {
-		row, then = o.rowOn(quotes[0].Date), quotes[0].Price
-	} else if account := previous.Plan.Account; account != nil {
-		then = account.Prices[k]
-	}
-	if now, _, known := o.data.PriceOn(column, o.data.Dates[max(row, 0)]); known && then > 0 && math.Abs(now/then-1) > 0.1 {
-		// A split changes every stored quote alike, and so no move.
-		if ratios := o.restatedBy(quotes, column); len(ratios) < 2 || !agree(ratios) {
-			return row - witnessRows
-		}
-	}
-	return row
 }
 
 // checkWindow doubts a window that has shrunk by itself, and a purchase from cash

@@ -134,3 +134,45 @@ func TestSplitThatIsAdjustedANightLate(t *testing.T) {
 	s.AcceptData = false
 	o.expectRefusal(o.run(81, s), "a split that the shares carried may lack")
 }
+
+func TestJumpIsAskedAboutOnce(t *testing.T) {
+	eachDatabase(t, func(o *office) {
+		o.feed(80, only(1, 0, 40, 0.01))
+		o.expectRefusal(o.run(80, settings{}), "BBB +9")
+		old := only(1, 0, 40, 2)
+		o.feed(80, old)
+		o.expect(o.run(80, settings{}), Stored)
+
+		// The vendor adjusts only the recent part of a history, or spoils one old price.
+		for _, fault := range []func(n, asset int) float64{only(0, 0, 30, 2), only(0, 30, 30, 0.25), only(1, 0, 40, 2)} {
+			o.feed(81, func(n, i int) float64 { return old(n, i) * fault(n, i) })
+			o.expectRefusal(o.run(81, settings{}), "out of line")
+		}
+		o.feed(100, func(n, i int) float64 { return old(n, i) * only(0, 30, 30, 0.1)(n, i) })
+		o.expect(o.run(81, settings{AcceptData: true}), Stored)
+		o.expect(o.run(82, settings{}), Stored)
+	})
+}
+
+func TestUnheldAssetInAnotherUnit(t *testing.T) {
+	o := newOffice(t, "")
+	s := settings{Capital: 1e6, MaxWeight: new(1.0), Limits: o.write("limits.csv", "name,min,max\nBBB,,0\n")}
+	o.expect(o.run(80, s), Stored)
+	o.feed(81, only(1, 0, 81, 0.01))
+	o.expectRefusal(o.run(81, s), "pence for pounds: BBB")
+	o.feed(81, only(1, 0, 81, 0.05))
+	o.expect(o.run(81, s), Stored)
+}
+
+func TestFileThatIsCutInItsLastNumber(t *testing.T) {
+	o := newOffice(t, "")
+	night := func(name string, n, cut int) Result {
+		text := prices(n, price)
+		o.write("prices.csv", text[:len(text)-cut])
+		return o.runJob(o.job(name, n, settings{}))
+	}
+	o.expect(night("whole", 80, 0), Stored)
+	o.expectRefusal(night("whole", 81, 3), "may be cut off")
+	o.expect(night("never a line break", 80, 1), Stored)
+	o.expect(night("never a line break", 81, 1), Stored)
+}

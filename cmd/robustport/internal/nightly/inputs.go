@@ -9,6 +9,7 @@ import (
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/job"
+	"github.com/robustport/robustport/portfolio/rebalance"
 	"github.com/robustport/robustport/store"
 )
 
@@ -83,6 +84,12 @@ type night struct {
 	previous *store.Rebalance
 	// open is the run whose orders no fills have reported on, or 0.
 	open int64
+	// vanished has the last quotes of the held assets that the data lack.
+	vanished map[string][]rebalance.Quote
+	// seen is what the checks leave for the next night's.
+	seen rebalance.Seen
+	// waits says that the frozen assets leave no way to meet the mandate tonight.
+	waits bool
 	// doubts are the reasons to stop that --accept-data overrules.
 	doubts, warnings []string
 }
@@ -131,6 +138,10 @@ func (n *night) prepare(ctx context.Context, m *market) (err error) {
 // pin is the fingerprint of the files and settings alone, which a job is queued with.
 func (in *inputs) pin(ctx context.Context) (fingerprint, error) {
 	n := &night{inputs: in}
+	// Only the database can say what an asset that the data lack is worth, so any price will do here.
+	if err := n.restore(ctx, in.filed, func(string) []rebalance.Quote { return []rebalance.Quote{{Price: 1}} }); err != nil {
+		return fingerprint{}, err
+	}
 	err := n.holding(ctx, in.filed)
 	if err != nil && in.Window.DropAssets && !in.hasFile() {
 		// Every asset may have a gap, which those that turn out to be held survive.

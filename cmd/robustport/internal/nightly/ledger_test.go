@@ -22,10 +22,11 @@ const (
 
 // stock is an asset as it truly is, with the quotes that the vendor has published.
 type stock struct {
-	name     string
-	price    float64
-	quotes   []float64
-	delisted bool
+	name   string
+	price  float64
+	quotes []float64
+	// A delisted stock may be dropped from the file as well.
+	delisted, dropped bool
 	// crashed is the day of its last real crash.
 	crashed int
 	// held is the broker's count of the portfolio's shares.
@@ -73,14 +74,14 @@ func (b *broker) close() {
 }
 
 func (b *broker) publish(last int) {
-	text := "date"
-	for _, s := range b.stocks {
+	text, stocks := "date", slices.DeleteFunc(slices.Clone(b.stocks), func(s *stock) bool { return s.dropped })
+	for _, s := range stocks {
 		text += "," + s.name
 	}
 	lines := []string{text}
 	for n := range last + 1 {
 		line := day(dayN(n))
-		for _, s := range b.stocks {
+		for _, s := range stocks {
 			line += "," + strings.TrimPrefix(fmt.Sprint(s.quotes[n]), "NaN")
 		}
 		lines = append(lines, line)
@@ -105,7 +106,8 @@ func (b *broker) play(s settings, first bool) {
 		b.list()
 	}
 	if b.happens("delisting", 0.03) {
-		b.stocks[5+b.IntN(len(b.stocks)-5)].delisted = true
+		k := b.stocks[5+b.IntN(len(b.stocks)-5)]
+		k.delisted, k.dropped = true, k.dropped || b.happens("column dropped", 0.5)
 	}
 	if first {
 		b.night(s)
@@ -171,7 +173,7 @@ func (b *broker) night(s settings) {
 	b.publish(b.today)
 	s = b.withFills(s)
 	result := b.run(b.today, s)
-	// A real crash is asked about again if its stock has just been restated, or has come back.
+	// A real crash is asked about again if its stock has come back.
 	if result.Err != nil && slices.ContainsFunc(b.stocks, func(k *stock) bool {
 		return b.today-k.crashed <= witnessRows+2 && strings.Contains(result.Err.Error(), "split: "+k.name+" -5")
 	}) {
@@ -264,7 +266,7 @@ func TestNightsAgainstALedger(t *testing.T) {
 			}
 		})
 	}
-	for _, event := range []string{"listing", "delisting", "gap", "night skipped", "stuck feed", "split", "dividend",
+	for _, event := range []string{"listing", "delisting", "column dropped", "gap", "night skipped", "stuck feed", "split", "dividend",
 		"late price", "bad price", "crash", "void", "rerun", "partial fills", "deposit"} {
 		if seen[event] == 0 {
 			t.Errorf("no night had a %s", event)

@@ -9,6 +9,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/robustport/robustport/internal/memo"
+	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/job"
 )
 
@@ -18,9 +19,10 @@ func concurrency() int { return 2 * runtime.GOMAXPROCS(0) }
 // shared lets portfolios read the same files once, and estimate once from the
 // same window, if they come in their [sharingOrder].
 type shared struct {
-	jobs    job.Cache
-	offers  memo.Recent[offerKey, *offer]
-	markets memo.Recent[marketKey, *market]
+	jobs     job.Cache
+	restored memo.Recent[restoredKey, *history.Data]
+	offers   memo.Recent[offerKey, *offer]
+	markets  memo.Recent[marketKey, *market]
 }
 
 // each calls work for every job, side by side.

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/robustport/robustport/internal/listing"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/portfolio/rebalance"
@@ -32,29 +33,59 @@ func (n *night) solve(ctx context.Context) (*store.Rebalance, error) {
 	if held == nil {
 		model.Mandate.MaxTurnover = nil // the first purchase turns everything over
 	}
+	free := model
 	n.freeze(&model)
 	if n.offer.date.IsZero() {
 		n.warnf("the data have no dates, so their age is not checked")
 	}
-	run, err := n.problem.Solve(ctx, model, slices.Concat(n.position.Warnings, n.warnings, warnings))
+	warnings = slices.Concat(n.position.Warnings, n.warnings, warnings)
+	run, err := n.problem.Solve(ctx, model, warnings)
+	if errors.Is(err, job.ErrInfeasible) && n.mayWait() {
+		// If the mandate could be met with all prices in, only the feed is at fault.
+		if target, freeErr := n.problem.Solve(ctx, free, warnings); freeErr == nil {
+			run, model, err, n.waits = target, free, nil, true
+		}
+	}
 	if errors.Is(err, job.ErrInfeasible) {
 		return nil, n.explainInfeasible(err, model.Mandate)
 	}
 	if err != nil {
 		return nil, err
 	}
-	r := &store.Rebalance{Run: run, PricedOn: n.offer.date, Fingerprint: n.fingerprint.String(), Fills: digestFills(n.fills), Unprinted: true}
+	r := &store.Rebalance{Run: run, PricedOn: n.offer.date, Fingerprint: n.fingerprint.String(), Seen: &n.seen, Fills: digestFills(n.fills), Unprinted: true}
 	if n.previous != nil && !n.hasFile() {
 		r.PreviousID = n.previous.Run.ID
 	}
 	if err := n.plan(r, model); err != nil {
 		return nil, err
 	}
-	r.Quotes = n.market.quotes(held, r.Plan.Weights)
+	r.Quotes = n.quotes(held, r.Plan.Weights)
 	if held == nil {
 		return r, nil
 	}
 	return r, checkOrders(r.Plan.Orders, n.Settings.MaxOrder)
+}
+
+// mayWait reports whether a night that its frozen assets make infeasible can pass
+// without orders, as a backtest's trade waits: one of them stopped only a few rows
+// ago, and there is no overdraft to repay.
+func (n *night) mayWait() bool {
+	m := n.market
+	if floats.Sum(n.position.Weights) > 1+1e-9 {
+		return false
+	}
+	for i, column := range m.columns {
+		moved := -1
+		for step := range m.moves(column, m.row-listing.Patience) {
+			if step.gross != 1 {
+				moved = step.to
+			}
+		}
+		if m.frozen(i) && 0 <= moved && moved < m.row {
+			return true
+		}
+	}
+	return false
 }
 
 // explainInfeasible adds what tonight has to do with it.
@@ -111,11 +142,13 @@ func (n *night) freeze(model *portfolio.Model) {
 func (n *night) plan(r *store.Rebalance, model portfolio.Model) (err error) {
 	s, run := n.Settings, r.Run
 	target, account := run.Allocations[0], n.account(run)
-	switch {
-	case n.hasNoNewPrices():
-		run.Warnings = append(run.Warnings, fmt.Sprintf(
-			"no orders, as there are no new prices since run %d of %s", n.previous.Run.ID, day(n.previous.Run.AsOf)))
-		r.OpenID = n.open
+	switch old := n.hasNoNewPrices(); {
+	case old || n.waits:
+		why := "the mandate cannot be met around the frozen assets; the target is that with none frozen"
+		if old {
+			why, r.OpenID = fmt.Sprintf("there are no new prices since run %d of %s", n.previous.Run.ID, day(n.previous.Run.AsOf)), n.open
+		}
+		run.Warnings = append(run.Warnings, "no orders, as "+why)
 		r.Plan = rebalance.Plan{Weights: make([]float64, len(model.Assets)), Account: account}
 		copy(r.Plan.Weights, n.position.Weights)
 	case account == nil:

@@ -1,6 +1,7 @@
 package nightly
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -21,10 +22,14 @@ const (
 
 // quotes returns what [rebalance.Record] keeps of the assets held before the orders or
 // after, as a sale may not be filled.
-func (m *market) quotes(before, after []float64) []rebalance.Quote {
-	quotes := []rebalance.Quote{}
+func (n *night) quotes(before, after []float64) []rebalance.Quote {
+	m, quotes := n.market, []rebalance.Quote{}
 	for i, w := range after {
 		if w == 0 && (before == nil || before[i] == 0) || m.date.IsZero() {
+			continue
+		}
+		if kept := n.vanished[m.assets[i]]; kept != nil {
+			quotes = append(quotes, kept...)
 			continue
 		}
 		column := m.columns[i]
@@ -122,7 +127,7 @@ func (o *offer) restatedBy(quotes []rebalance.Quote, column int) (ratios []float
 	return ratios
 }
 
-func isLarge(ratio float64) bool { return max(ratio, 1/ratio) >= leastSplit }
+func isLarge(ratio float64) bool { return times(ratio) >= leastSplit }
 
 func agree(ratios []float64) bool { return slices.Max(ratios)/slices.Min(ratios) < 1+splitTolerance }
 
@@ -130,7 +135,7 @@ func agree(ratios []float64) bool { return slices.Max(ratios)/slices.Min(ratios)
 // about a ratio. One of 100 is refused: more often that is pence for pounds.
 func splitOf(asset string, ratio float64) (float64, error) {
 	const mostInFraction, unit = 7, 100
-	change := max(ratio, 1/ratio)
+	change := times(ratio)
 	for fewer := 1.0; fewer <= 4; fewer++ {
 		more := math.Round(change * fewer)
 		switch {
@@ -144,18 +149,35 @@ func splitOf(asset string, ratio float64) (float64, error) {
 	return 1, fault.Inputf("the history of %s was divided by %.4g, which is no usual split; give a holdings file", asset, ratio)
 }
 
-// checkFileForSplits doubts a holdings file that has not followed a split.
-func (n *night) checkFileForSplits() {
-	before := bookAfter(n.previous)
-	for i, shares := range n.position.Shares {
-		asset := n.market.assets[i]
-		if shares == 0 || !before.inShares || before.add(asset, 0) != shares {
+// rescaling divides the price that the previous night had for an asset of the market
+// by the data's for that date. It is 1 where either is unknown.
+func (n *night) rescaling(i int) float64 {
+	if quotes := n.lastQuotes(n.market.assets[i]); quotes != nil {
+		if now, _, known := n.Data.PriceOn(n.market.columns[i], quotes[0].Date); known {
+			return quotes[0].Price / now
+		}
+	}
+	return 1
+}
+
+// checkUnits doubts a history that has changed to another unit as a whole, which
+// leaves no jump: an order would be for a hundred times the shares. Where shares
+// are held, the rules for splits see to that.
+func (n *night) checkUnits() {
+	const beyondSplits = 60
+	if n.previous == nil || n.previous.Plan.Account == nil {
+		return
+	}
+	var rescaled []string
+	for i, asset := range n.market.assets {
+		if n.position.Shares != nil && n.position.Shares[i] != 0 {
 			continue
 		}
-		// The file says what is held, so only a clear split matters here.
-		quiet := *n
-		if ratio, _, _ := quiet.restatement(asset, n.market.columns[i]); ratio != 1 {
-			n.doubtf("the history of %s was divided by %.4g, as for a split, but the holdings file still has %g shares", asset, ratio, shares)
+		if ratio := n.rescaling(i); times(ratio) > beyondSplits {
+			rescaled = append(rescaled, fmt.Sprintf("%s (divided by %.4g)", asset, ratio))
 		}
+	}
+	if rescaled != nil {
+		n.doubtf("the prices that run %d had are now in another unit, as pence for pounds: %s", n.previous.Run.ID, suggest.List(rescaled))
 	}
 }

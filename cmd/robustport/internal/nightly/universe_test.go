@@ -130,3 +130,20 @@ func TestWindowNeverCollapsesQuietly(t *testing.T) {
 	o.write("prices.csv", table(70, 81, []int{0, 1, 2}, price))
 	o.expectRefusal(o.run(81, s), "shrunk from 60 returns to 11")
 }
+
+func TestNightWaitsWhereFrozenAssetsLeaveNoRoom(t *testing.T) {
+	inSharesAndWeights(t, func(o *office, s settings) {
+		s.MaxWeight = new(0.34)
+		o.expect(o.run(80, s), Stored)
+		// Only CCC's market is open, and it rises through its cap.
+		o.feed(100, func(n, i int) float64 { return only(i, 81, 100, []float64{blank, blank, 1.08}[i])(n, i) })
+		impossible := s
+		impossible.MaxWeight = new(0.3)
+		o.expect(o.run(81, impossible), Failed)
+		result := o.expect(o.run(81, s), Stored)
+		if o.expectWarning(result, "cannot be met around the frozen assets"); traded(result) != nil {
+			o.Errorf("traded %v", traded(result))
+		}
+		o.expect(o.run(85, s), Failed)
+	})
+}
