@@ -11,10 +11,10 @@ import "unsafe"
 // hugePage is the size of a huge page where ordinary ones have 4 KiB.
 const hugePage = 2 << 20
 
-// Make is make([]T, n), on huge pages if it is large enough to fill half of one.
+// Make is make([]T, n), on huge pages if it is large enough to fill a quarter of one.
 func Make[T byte | float64](n int) []T {
 	s := make([]T, n)
-	if size := uintptr(n) * unsafe.Sizeof(s[0]); size >= hugePage/2 {
+	if size := uintptr(n) * unsafe.Sizeof(s[0]); size >= hugePage/4 {
 		// The range is rounded outward, to neighbours that the advice does not harm.
 		start := uintptr(unsafe.Pointer(&s[0]))
 		adviseHuge(start&^(hugePage-1), (start+size+hugePage-1)&^(hugePage-1))

@@ -1,6 +1,10 @@
 package kernel
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/robustport/robustport/internal/bulk"
+)
 
 // operand is a list of vectors, which are the rows or the columns of a matrix:
 // term t of vector i is data[i*across+t*along]. One of the two steps is 1.
@@ -56,7 +60,7 @@ func (o operand) packFour(dst []float64, depth, width int) {
 func aligned(buffer *[]float64, n int) []float64 {
 	const lineBytes, valueBytes = 64, 8
 	if need := n + lineBytes/valueBytes; len(*buffer) < need {
-		*buffer = make([]float64, need)
+		*buffer = bulk.Make[float64](need)
 	}
 	skip := -uintptr(unsafe.Pointer(&(*buffer)[0])) % lineBytes / valueBytes
 	return (*buffer)[skip:][:n]

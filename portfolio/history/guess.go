@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+
+	"github.com/robustport/robustport/internal/kernel"
 )
 
 // Returns in percent are a hundred times those in fractions, so the annual
@@ -102,9 +104,9 @@ func isRuin(v float64) bool { return v < -1 }
 
 func countRuins(frames []*frame) (n int) {
 	for _, f := range frames {
-		for _, v := range f.values {
-			if isRuin(v) {
-				n++
+		for row := range slices.Chunk(f.values, len(f.assets)) {
+			if isRuin(-kernel.MaxAbs(row)) { // which rules out most rows quickly
+				n += countFunc(row, isRuin)
 			}
 		}
 	}

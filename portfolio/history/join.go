@@ -5,7 +5,10 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
+	"github.com/robustport/robustport/internal/bulk"
+	"github.com/robustport/robustport/internal/kernel"
 	"github.com/robustport/robustport/internal/table"
 )
 
@@ -98,7 +101,7 @@ func gaps(dates, assets, given int) ([]float64, error) {
 	if size := dates * assets; size > always && size > sparsest*given {
 		return nil, fmt.Errorf("%d assets on %d dates have only %d values, so they have too few dates in common", assets, dates, given)
 	}
-	values := make([]float64, dates*assets)
+	values := bulk.Make[float64](dates * assets)
 	fillGaps(values)
 	return values, nil
 }
@@ -112,13 +115,11 @@ func fillGaps(values []float64) {
 // newData takes over a frame's values, without the rows in which no asset has
 // one: holidays, and the empty first row of returns computed from prices.
 func newData(f *frame) (*Data, error) {
-	d := &Data{Assets: f.assets}
+	d := &Data{Assets: f.assets, Dates: slices.Grow([]time.Time(nil), len(f.days))}
 	for i := range f.rows() {
 		row, missing := f.row(i), 0
-		for _, v := range row {
-			if math.IsNaN(v) {
-				missing++
-			}
+		if math.IsNaN(kernel.Dot(row, row)) { // the quickest way to tell that there is a gap
+			missing = countFunc(row, math.IsNaN)
 		}
 		if missing == len(row) {
 			continue

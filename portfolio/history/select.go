@@ -248,6 +248,7 @@ func (s *selection) returns() *Returns {
 		}
 	}
 	if s.Dates != nil {
+		r.Dates = make([]time.Time, 0, len(s.rows))
 		for _, i := range s.rows[s.lead():] {
 			r.Dates = append(r.Dates, s.Dates[i])
 		}

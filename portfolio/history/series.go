@@ -58,7 +58,8 @@ func (f *frame) series() []series {
 // measure takes the volatility from the median size of values throughout the
 // history, so that neither a few wild ones nor a crash at its end sways it.
 func (s *series) measure() {
-	sampled := min(256, max(32, 8192/len(s.frame.assets))) // among many assets, errors cancel
+	const mostSampled = 256
+	sampled := min(mostSampled, max(32, 8192/len(s.frame.assets))) // among many assets, errors cancel
 	for _, v := range s.values {
 		if v < 0 {
 			s.negatives++
@@ -67,7 +68,7 @@ func (s *series) measure() {
 	if s.negatives == 0 {
 		return
 	}
-	sizes := make([]float64, 0, 2*sampled)
+	sizes := make([]float64, 0, 2*mostSampled) // of a constant size, and so on the stack
 	add := func(v float64) {
 		if size := math.Abs(v); size > 0 {
 			sizes = append(sizes, size)
