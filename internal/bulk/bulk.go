@@ -12,7 +12,7 @@ import "unsafe"
 const hugePage = 2 << 20
 
 // Make is make([]T, n), on huge pages if it is large enough to fill a quarter of one.
-func Make[T byte | float64](n int) []T {
+func Make[T any](n int) []T {
 	s := make([]T, n)
 	if size := uintptr(n) * unsafe.Sizeof(s[0]); size >= hugePage/4 {
 		// The range is rounded outward, to neighbours that the advice does not harm.

@@ -10,6 +10,9 @@ package main
 import (
 	"errors"
 	"fmt"
+	"go/ast"
+	"go/parser"
+	"go/token"
 	"os"
 	"strings"
 
@@ -36,6 +39,9 @@ func check(dir, pattern, platform string) error {
 		Mode: packages.LoadTypes | packages.NeedSyntax | packages.NeedDeps,
 		Dir:  dir,
 		Env:  append(os.Environ(), "GOOS="+goos, "GOARCH="+goarch, "CGO_ENABLED=0"),
+		ParseFile: func(files *token.FileSet, name string, source []byte) (*ast.File, error) {
+			return parser.ParseFile(files, name, source, parser.SkipObjectResolution) // which is slow, and not needed
+		},
 	}, pattern)
 	if err != nil {
 		return err

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/robustport/robustport/internal/bulk"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
 )
@@ -167,7 +168,7 @@ func (f *frame) errorAt(at, asset int, problem string) error {
 func same(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
 
 func sequence(n int) []int {
-	s := make([]int, n)
+	s := bulk.Make[int](n)
 	for i := range s {
 		s[i] = i
 	}
