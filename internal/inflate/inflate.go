@@ -27,8 +27,9 @@ type decoder struct {
 // gives up if that returns false.
 func Exactly(out, in []byte, proceed func(written int) bool) bool {
 	d := &decoder{in: in, out: out}
-	for last, ok := false, true; !last; {
+	for last := false; !last; {
 		last = d.take(1) == 1
+		ok := false // as it stays for the reserved kind of block
 		switch d.take(2) {
 		case 0:
 			ok = d.stored()
@@ -36,8 +37,6 @@ func Exactly(out, in []byte, proceed func(written int) bool) bool {
 			ok = d.expand(fixedCodes())
 		case 2:
 			ok = d.readCodes() && d.expand(&d.symbols, &d.distances)
-		default:
-			ok = false
 		}
 		if !ok || !proceed(d.written) {
 			return false
