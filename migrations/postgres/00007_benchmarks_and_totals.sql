@@ -39,7 +39,9 @@ SELECT r.id AS run_id, r.portfolio, r.as_of, r.created_at, r.set_kind,
        l.tracking_error, l.active_expected,
        l.active_risk IS NOT NULL AS is_relative,
        (r.settings ->> 'floor')::double precision AS worst_case_floor,
-       b.tracking_error AS tracking_error_after
+       b.tracking_error AS tracking_error_after,
+       (l.record ->> 'out_of_sample_breaches')::integer AS out_of_sample_breaches,
+       (l.record ->> 'deviations')::double precision AS deviations, (l.record ->> 'optimism')::double precision AS optimism
 FROM runs r
 JOIN levels l ON l.run_id = r.id
 LEFT JOIN rebalances b ON b.run_id = r.id;

@@ -43,7 +43,9 @@ SELECT r.id AS run_id, r.portfolio, r.as_of, r.created_at, r.set_kind,
        CAST(l.tracking_error AS REAL) AS tracking_error, CAST(l.active_expected AS REAL) AS active_expected,
        l.active_risk IS NOT NULL AS is_relative,
        CAST(json_extract(r.settings, '$.floor') AS REAL) AS worst_case_floor,
-       b.tracking_error AS tracking_error_after
+       b.tracking_error AS tracking_error_after,
+       CAST(json_extract(l.record, '$.out_of_sample_breaches') AS INTEGER) AS out_of_sample_breaches,
+       CAST(json_extract(l.record, '$.deviations') AS REAL) AS deviations, CAST(json_extract(l.record, '$.optimism') AS REAL) AS optimism
 FROM runs r
 JOIN levels l ON l.run_id = r.id
 LEFT JOIN rebalances b ON b.run_id = r.id;
