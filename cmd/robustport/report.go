@@ -21,9 +21,9 @@ import (
 const reportHelp = `Write stored runs as one HTML page, which needs no network and prints well.
 RUN is a number from "robustport runs", or latest.
 
-Several runs are also overlaid. A portfolio with a name of its own is also charted
-over its earlier stored dates. To skip the database, give --report to solve, sweep
-or backtest.`
+Several runs are also compared, each against the first. A portfolio with a name of
+its own is also charted over its earlier stored dates. To skip the database, give
+--report to solve, sweep or backtest.`
 
 func newReportCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/robustport/robustport/cmd/robustport/internal/gather"
 	"github.com/robustport/robustport/cmd/robustport/internal/render"
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/internal/fault"
@@ -81,24 +82,28 @@ func (a *app) printRun(run *portfolio.Run) error {
 func newCompareCommand(a *app) *cobra.Command {
 	return &cobra.Command{
 		Use:   "compare RUN [RUN...]",
-		Short: "Set the levels of stored runs side by side",
-		Long: `Show how the worst case and the weights move across risk levels and between runs.
+		Short: "Say what differs between stored runs, and what it buys",
+		Long: `Set stored runs side by side: what differs between them, their returns, concentration,
+records and weights. Backtests are compared by their breach rates and performance.
 
-Each level is measured against the same θ in the run before it, or failing that
-against the level before it. Change is the rise in the worst case, and turnover
-is the sum of the absolute changes in weight.`,
+Each run is measured against the first, at the same risk level. The levels of a single
+run are each measured against the one before. "robustport report" draws the same as a page.`,
 		Example: `  robustport compare latest     the levels of one sweep
-  robustport compare 7 9        two runs, level by level`,
+  robustport compare 7 9        run 9 against run 7, level by level`,
 		Args: needRuns(cobra.ArbitraryArgs),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.withRuns(cmd.Context(), args, func(_ *store.Store, runs []*portfolio.Run) error {
+			return a.withRuns(cmd.Context(), args, func(db *store.Store, all []*portfolio.Run) error {
+				runs, backtests, err := gather.Split(cmd.Context(), db, all)
+				if err != nil {
+					return err
+				}
 				for _, run := range runs {
 					if len(run.Allocations) == 0 {
-						return fault.Inputf("run %d is a %s, and has no weights to compare", run.ID, run.Command)
+						return fault.Inputf("run %d has no weights to compare", run.ID)
 					}
 				}
-				a.warn(view.Unlike(runs))
-				return a.printer().Compare(runs)
+				a.warn(view.Unlike(all))
+				return a.printer().Compare(runs, backtests...)
 			})
 		},
 	}

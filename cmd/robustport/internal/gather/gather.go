@@ -1,4 +1,4 @@
-// Package gather chooses the stored runs that a report shows.
+// Package gather chooses the stored runs that a report or a comparison shows.
 package gather
 
 import (
@@ -21,22 +21,32 @@ const mostEarlierDates = 260
 // once, a backtest with its curves, and the earlier dates of their portfolios.
 func Report(ctx context.Context, db *store.Store, runs []*portfolio.Run) (content report.Content, err error) {
 	seen := map[int64]bool{}
-	for _, run := range runs {
-		switch {
-		case seen[run.ID]:
-		case run.Command == backtest.Command:
-			result, err := db.LoadBacktest(ctx, run.ID)
-			if err != nil {
-				return content, err
-			}
-			content.Backtests = append(content.Backtests, result)
-		default:
-			content.Runs = append(content.Runs, run)
-		}
+	runs = slices.DeleteFunc(slices.Clone(runs), func(run *portfolio.Run) bool {
+		again := seen[run.ID]
 		seen[run.ID] = true
+		return again
+	})
+	if content.Runs, content.Backtests, err = Split(ctx, db, runs); err != nil {
+		return content, err
 	}
 	content.Earlier, err = loadEarlier(ctx, db, content.Runs)
 	return content, err
+}
+
+// Split sets the backtests among some stored runs apart, and loads their curves.
+func Split(ctx context.Context, db *store.Store, runs []*portfolio.Run) (others []*portfolio.Run, backtests []*backtest.Result, err error) {
+	for _, run := range runs {
+		if run.Command != backtest.Command {
+			others = append(others, run)
+			continue
+		}
+		result, err := db.LoadBacktest(ctx, run.ID)
+		if err != nil {
+			return nil, nil, err
+		}
+		backtests = append(backtests, result)
+	}
+	return others, backtests, nil
 }
 
 // loadEarlier loads the other dates of the runs' portfolios. The default

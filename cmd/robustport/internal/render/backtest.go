@@ -55,6 +55,8 @@ type StrategyFigures struct {
 	ActiveReturn     *number `json:"active_return" csv:"active_return"`
 	TrackingError    *number `json:"tracking_error" csv:"tracking_error"`
 	InformationRatio *number `json:"information_ratio" csv:"information_ratio"`
+	PromisedRate     *number `json:"promised_breach_rate" csv:"promised_breach_rate"`
+	AnnualCost       number  `json:"annual_cost" csv:"annual_cost"`
 }
 
 func newStrategyFigures(r *backtest.Result, s backtest.Strategy, theta *float64) StrategyFigures {
@@ -67,6 +69,8 @@ func newStrategyFigures(r *backtest.Result, s backtest.Strategy, theta *float64)
 		Target: unlessZero(number(s.Target)), MeanDepth: (*number)(mean), MaxDepth: (*number)(deepest),
 		ActiveReturn: (*number)(s.ActiveReturn), TrackingError: (*number)(s.TrackingError), InformationRatio: (*number)(s.InformationRatio),
 	}
+	shown := view.Strategy{Strategy: s, Walk: view.Backtest{Result: r}}
+	f.PromisedRate, f.AnnualCost = (*number)(shown.PromisedRate()), number(shown.AnnualCost())
 	if horizons, low, high := r.BreachInterval(s); horizons > 0 {
 		f.Horizons, f.RateLow, f.RateHigh = horizons, new(number(low)), new(number(high))
 	}
@@ -124,7 +128,7 @@ func newStrategyFields(r *backtest.Result, s backtest.Strategy, theta *float64) 
 // strategyRow is a row of CSV. Strategies are numbered from 1, and the benchmark comes last, as 0.
 type strategyRow struct {
 	RunKey
-	Strategy int `csv:"strategy"`
+	Strategy int `json:"strategy" csv:"strategy"`
 	StrategyFigures
 }
 
@@ -138,6 +142,7 @@ func strategyRows(r *backtest.Result) (rows []strategyRow) {
 func (pg *page) backtest(b view.Backtest) {
 	pg.heading(&b.Run, "")
 	pg.line("%s", b.Schedule())
-	pg.table(b.Figures(b.Strategies...))
-	pg.details([]view.Table{b.Active(b.Strategies...), b.Breaches(b.Strategies...), b.Totals(b.Strategies...)})
+	pg.paragraphs(b.Finding())
+	all := b.Levels()
+	pg.details([]view.Table{view.Promises(all...), view.Active(all...), b.Performance(all...), view.WalkTotals(all...)})
 }

@@ -35,6 +35,12 @@ func (pg *page) paragraph(format string, args ...any) {
 	pg.wrapped("", format, args...)
 }
 
+func (pg *page) paragraphs(texts []string) {
+	for _, text := range texts {
+		pg.paragraph("%s", text)
+	}
+}
+
 // wrapped adds text made safe and wrapped to the page, with each line indented.
 func (pg *page) wrapped(indent, format string, args ...any) {
 	for line := range strings.SplitSeq(ansi.Wrap(Text(fmt.Sprintf(format, args...)), pg.width-len(indent), ""), "\n") {
@@ -55,9 +61,7 @@ func (pg *page) table(t view.Table) {
 	for _, columns := range panels(layOut(t), pg.width) {
 		pg.panel(columns)
 	}
-	for _, note := range t.Notes {
-		pg.paragraph("%s", note)
-	}
+	pg.paragraphs(t.Notes)
 }
 
 // tooWide reports whether t does not go on the page in one piece.

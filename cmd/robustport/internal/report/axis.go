@@ -23,11 +23,14 @@ func thetaAxis(runs ...*portfolio.Run) axis {
 	return axis{"Risk level θ", numberTicks}
 }
 
-func returnAxis(u view.Units) axis {
+func returnAxis(u view.Units) axis { return unitAxis("Return", u) }
+
+// unitAxis is for a figure in the units of returns.
+func unitAxis(name string, u view.Units) axis {
 	if u.Percent {
-		return axis{"Return " + u.Span + " (%)", percentTicks}
+		return axis{name + " " + u.Span + " (%)", percentTicks}
 	}
-	return axis{"Return " + u.Span, numberTicks}
+	return axis{name + " " + u.Span, numberTicks}
 }
 
 func (a axis) style(target *plot.Axis) {

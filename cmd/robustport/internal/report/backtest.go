@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -10,53 +9,71 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
-	"github.com/robustport/robustport/portfolio/backtest"
 )
 
 var benchmarkStroke = stroke{colour: inkColour, width: 0.9, dashed: true}
 
 // walk is a backtest, with the means to chart it.
-type walk struct {
-	view.Backtest
-	// rising has the strategies by rising θ.
-	rising []backtest.Strategy
-}
+type walk struct{ view.Backtest }
 
-func newWalk(r *backtest.Result) walk {
-	byTheta := func(a, b backtest.Strategy) int { return cmp.Compare(a.Theta, b.Theta) }
-	return walk{view.Backtest{Result: r}, slices.SortedStableFunc(slices.Values(r.Strategies), byTheta)}
-}
-
-func strategyTheta(s backtest.Strategy) float64 { return s.Theta }
-
-// parts shows all risk levels together, then one at a time.
-func (w walk) parts() []part {
-	charted := view.Spread(w.rising, len(seriesColours)-1)
-	wealth := w.wealthChart(charted...)
-	if len(charted) < len(w.rising) {
-		wealth.note = fmt.Sprintf("These two charts show %d of the %d risk levels. Choose any level below.", len(charted), len(w.rising))
-	}
-	strategies := view.Spread(w.rising, maxLevels)
-	panels, chosen := make([]panel, len(strategies)), nearest(strategies, usualTheta, strategyTheta)
+// parts leads with whether the promises held. The warnings follow, then all risk
+// levels together, and then one at a time.
+func (w walk) parts(warnings []string) []part {
+	all := w.Rising()
+	strategies := view.Spread(all, maxLevels)
+	panels, chosen := make([]panel, len(strategies)), view.Nearest(strategies, view.UsualTheta, func(s view.Strategy) float64 { return s.Theta })
 	for i, s := range strategies {
-		panels[i] = panel{w.Name(s), i == chosen, []part{{
-			Tiles:  w.Figures(s).Facts(0),
-			Figure: w.promiseChart(s).figure(fullWidth, tallHeight),
-			Pair:   []*figure{w.wealthChart(s).figure(halfWidth, lowHeight), w.drawdownChart(s).figure(halfWidth, lowHeight)},
-			Table:  w.Years(s),
-		}, {Table: w.Totals(s)}}}
+		detail := part{Figure: w.promiseChart(s).figure(fullWidth, tallHeight), Table: s.Years()}
+		if len(all) > 1 {
+			detail.Pair = []*figure{w.wealthChart(s).figure(halfWidth, lowHeight), w.drawdownChart(s).figure(halfWidth, lowHeight)}
+		}
+		panels[i] = panel{s.LevelName(), i == chosen, []part{detail, {Table: view.WalkTotals(s)}}}
+	}
+	last := part{Panels: panels}
+	if len(strategies) < len(all) {
+		last.Notes = []string{fmt.Sprintf("The selector has %d of the %d levels, evenly spaced.", len(strategies), len(all))}
 	}
 	return []part{
-		{Text: w.Schedule() + ".", Totalled: w.Figures(w.rising...)},
-		{Table: w.Active(w.rising...)},
-		{Table: w.Breaches(w.rising...)},
-		{Figure: wealth.figure(fullWidth, tallHeight)},
-		{Figure: w.drawdownChart(charted...).figure(fullWidth, lowHeight), Panels: panels},
+		{Lead: w.Finding(), Figure: ratesChart(all), Table: view.Promises(all...)},
+		{Table: view.Active(all...)},
+		{Warnings: warnings, Totalled: w.Performance(all...)},
+		{Figure: w.wealthChart(all...).figure(fullWidth, tallHeight)},
+		{Figure: w.drawdownChart(all...).figure(fullWidth, lowHeight)},
+		last,
 	}
 }
 
-// span is where the walk starts and ends on its time axis.
-func (w walk) span() [2]float64 { return [2]float64{w.x(0), w.x(len(w.Dates) - 1)} }
+// ratesChart sets each level's observed breach rate beside the promised one. It is
+// nil if no promise could be judged.
+func ratesChart(strategies []view.Strategy) *figure {
+	strategies = slices.DeleteFunc(slices.Clone(strategies), func(s view.Strategy) bool { return s.Promises == 0 })
+	if len(strategies) == 0 {
+		return nil
+	}
+	var names []string
+	for _, s := range strategies {
+		names = append(names, s.Name)
+	}
+	c := newRowChart("How often the worst case was broken", axis{"Share of trades (%)", percentTicks}, names)
+	var promised, observed plotter.XYs
+	for i, s := range strategies {
+		y, label := float64(-i), ""
+		if i == 0 {
+			label = "90% interval of the observed rate"
+		}
+		_, low, high := s.Walk.BreachInterval(s.Strategy)
+		c.series(label, plotter.XYs{{X: low, Y: y}, {X: high, Y: y}}, stroke{colour: intervalColour, width: 7})
+		observed = append(observed, plotter.XY{X: *s.BreachRate(), Y: y})
+		if rate := s.PromisedRate(); rate != nil {
+			promised = append(promised, plotter.XY{X: *rate, Y: y})
+		}
+	}
+	c.series("Observed", observed, stroke{colour: mainColour, shape: draw.CircleGlyph{}, radius: 3.4})
+	c.series("Promised", promised, stroke{colour: accentColour, shape: draw.PyramidGlyph{}, radius: 4})
+	slices.Reverse(c.legend)
+	c.X.Min = 0
+	return c.figure(fullWidth, rowsHeight(len(names), 16))
+}
 
 func (w walk) timeAxis() axis {
 	if w.Dated() {
@@ -72,26 +89,29 @@ func (w walk) x(row int) float64 {
 	return float64(row)
 }
 
-// draw adds a curve for each strategy and for the benchmark.
-func (w walk) draw(c *chart, strategies []backtest.Strategy, values func(backtest.Strategy) []float64) {
+// draw adds a curve for each strategy and for the benchmark. Many curves share a
+// budget of points, so that the page stays small enough to mail.
+func (w walk) draw(c *chart, strategies []view.Strategy, values func(view.Strategy) []float64) {
+	const budget, fewest = 12 * maxPoints, 50
 	for i, s := range strategies {
-		c.series(w.Name(s), w.points(values(s)), stroke{colour: seriesColours[i], width: 1.1})
+		points := w.points(values(s), min(max(budget/len(strategies), fewest), maxPoints))
+		c.series(s.Name, points, stroke{colour: levelColour(i, len(strategies)), width: 1.1})
 	}
-	c.series(w.BenchmarkName(), w.points(values(w.Benchmark)), benchmarkStroke)
+	c.series(w.Baseline().Name, w.points(values(w.Baseline()), maxPoints), benchmarkStroke)
 }
 
-// points places a value for each row of the walk.
-func (w walk) points(values []float64) plotter.XYs {
+// points places a value for each row of the walk, and keeps about most of them.
+func (w walk) points(values []float64, most int) plotter.XYs {
 	points := make(plotter.XYs, len(values))
 	for row, v := range values {
 		points[row] = plotter.XY{X: w.x(row), Y: v}
 	}
-	return thin(points)
+	return thin(points, most)
 }
 
-func (w walk) wealthChart(strategies ...backtest.Strategy) *chart {
+func (w walk) wealthChart(strategies ...view.Strategy) *chart {
 	c := newWealthChart(w.timeAxis())
-	w.draw(c, strategies, func(s backtest.Strategy) []float64 { return s.Wealth })
+	w.draw(c, strategies, func(s view.Strategy) []float64 { return s.Wealth })
 	c.scaleWealth()
 	return c
 }
@@ -111,9 +131,9 @@ func (c *chart) scaleWealth() {
 	}
 }
 
-func (w walk) drawdownChart(strategies ...backtest.Strategy) *chart {
+func (w walk) drawdownChart(strategies ...view.Strategy) *chart {
 	c := newChart("Drawdown", w.timeAxis(), axis{"Change from peak (%)", percentTicks})
-	w.draw(c, strategies, func(s backtest.Strategy) []float64 {
+	w.draw(c, strategies, func(s view.Strategy) []float64 {
 		falls := s.Drawdowns()
 		for i := range falls {
 			falls[i] = -falls[i]
@@ -124,7 +144,7 @@ func (w walk) drawdownChart(strategies ...backtest.Strategy) *chart {
 	return c
 }
 
-func (w walk) promiseChart(s backtest.Strategy) *chart {
+func (w walk) promiseChart(s view.Strategy) *chart {
 	var promised, realised, breaches plotter.XYs
 	for _, t := range s.Trades {
 		promised = append(promised, plotter.XY{X: w.x(t.Row), Y: *t.Promised})
@@ -143,9 +163,9 @@ func (w walk) promiseChart(s backtest.Strategy) *chart {
 	if w.Settings.Relative {
 		title += ", above the benchmark's"
 	}
-	c := newChart(title, x, returnAxis(w.Units(s)))
-	c.series("Promised worst case", thin(promised), stroke{colour: inkColour, width: 1.1, shape: draw.BoxGlyph{}})
-	c.series("Realised by the same weights", thin(realised), stroke{colour: mainColour, width: 1.3, shape: draw.RingGlyph{}})
+	c := newChart(title, x, returnAxis(s.Units()))
+	c.series("Promised worst case", thin(promised, maxPoints), stroke{colour: inkColour, width: 1.1, shape: draw.BoxGlyph{}})
+	c.series("Realised by the same weights", thin(realised, maxPoints), stroke{colour: mainColour, width: 1.3, shape: draw.RingGlyph{}})
 	c.series("Breach", view.Spread(breaches, maxPoints), stroke{colour: accentColour, shape: draw.CircleGlyph{}})
 	c.X.Max = w.x(len(w.Dates) - 1)
 	c.markZero()

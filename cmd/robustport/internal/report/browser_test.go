@@ -102,9 +102,13 @@ func markupContent() Content {
 	first.Warnings, first.Settings.Data, first.Settings.Limits = markup, markup, markup[2]
 	first.Allocations[1].Binding = []portfolio.Binding{{Name: markup[2], Side: "max", Limit: 0.1, Price: 0.5}}
 	second := sweepOf(2, numbered(432), 0.5, 2)
+	second.Settings.Set, second.Settings.Anchor = "position", "equal"
+	second = relativeTo(second, second.Allocations[0].Weights...)
+	walk := backtestOf(3, 400, 1, 2)
+	walk.Warnings = []string{"at the trade of 2022-01-03: possible unadjusted split: S0 -52% on 2021-12-31", "every trade looks ahead"}
 	second.AsOf = start.AddDate(0, 1, 0)
 	first.Portfolio, second.Portfolio = "</title><script>", "</title><script>"
-	return Content{Runs: []*portfolio.Run{first, second}, Backtests: []*backtest.Result{backtestOf(3, 400, 1, 2), backtestOf(4, 40, 1)}}
+	return Content{Runs: []*portfolio.Run{first, second}, Backtests: []*backtest.Result{walk, backtestOf(4, 40, 1)}}
 }
 
 func TestPageInBrowser(t *testing.T) {
@@ -125,24 +129,45 @@ func TestPageInBrowser(t *testing.T) {
 	})
 
 	t.Run("each selector shows one level of its own run", func(t *testing.T) {
-		const figures = ".panel .tiles div:first-child dd, #section-2 .panel caption"
+		const figures = ".panel .tiles div:first-child dd, #section-2 .panel caption, #section-3 .panel caption"
 		before := b.texts(t, figures)
 		check(t, chromedp.Do(b.ctx, chromedp.SendKeys("#section-0 select", kb.ArrowDown), chromedp.SendKeys("#section-2 select", kb.ArrowDown)))
 		after := b.texts(t, figures)
 		// The first run's worst case is 13.61% × (1 - 2) at θ = 2, and 12.33% × (1 - 4) at θ = 4.
-		if want := []string{"−13.61%", before[1], "2.000", "θ=1, year by year", "2.000"}; !slices.Equal(before, want) {
+		if want := []string{"−13.61%", before[1], "θ=1, year by year", "θ=1, year by year"}; !slices.Equal(before, want) {
 			t.Errorf("the page opens at %q, want %q", before, want)
 		}
-		if want := []string{"−37.00%", before[1], "3.000", "θ=2, year by year", "2.000"}; !slices.Equal(after, want) {
+		if want := []string{"−37.00%", before[1], "θ=2, year by year", "θ=1, year by year"}; !slices.Equal(after, want) {
 			t.Errorf("after choosing it shows %q, want %q", after, want)
 		}
+	})
+
+	t.Run("a comparison opens with sentences, and its selector moves every run", func(t *testing.T) {
+		const comparison = "section:first-of-type "
+		if lead := b.texts(t, comparison+".summary + .lead p"); len(lead) != 3 || !strings.Contains(lead[0], "position instead of ellipsoid") ||
+			!strings.Contains(lead[1], "κ (here 1)") || !strings.Contains(lead[2], "not comparable") {
+			t.Errorf("it opens with %q", lead)
+		}
+		const heads = comparison + ".beside thead th"
+		before := b.texts(t, heads)
+		check(t, chromedp.Do(b.ctx, chromedp.SendKeys(comparison+"select", kb.ArrowUp)))
+		wantRows(t, [][]string{before, b.texts(t, heads)}, "Asset|#1 θ=2|#2 θ=2|Change", "Asset|#1 θ=0.5|#2 θ=0.5|Change")
+	})
+
+	t.Run("a backtest opens with its finding, and a doubtful value comes last", func(t *testing.T) {
+		var order []string
+		for _, text := range b.texts(t, "#section-2 :is(.lead p, li:not(.legend li), figcaption, h3)") {
+			order = append(order, strings.Join(strings.Fields(text + " . .")[:3], " "))
+		}
+		wantRows(t, [][]string{order[:5], order[len(order)-2:]},
+			"The promise was|How often the|every trade looks|some values of|Wealth, starting from", "Data and settings|at the trade")
 	})
 
 	t.Run("charts are drawn", func(t *testing.T) {
 		heights := evaluate[[]float64](t, b,
 			`[...document.querySelectorAll("figure > svg > g")].filter(e => e.checkVisibility()).map(e => e.getBoundingClientRect().height)`)
-		if len(heights) != 24 || slices.Min(heights) < 80 {
-			t.Errorf("want 24 charts of a legible height, got %.0f", heights)
+		if len(heights) != 26 || slices.Min(heights) < 80 {
+			t.Errorf("want 26 charts of a legible height, got %.0f", heights)
 		}
 	})
 

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"html/template"
 	"image/color"
@@ -64,6 +65,8 @@ type stroke struct {
 	width  vg.Length
 	dashed bool
 	shape  draw.GlyphDrawer
+	// radius is that of the markers, if not the usual.
+	radius vg.Length
 }
 
 // maxMarkers is the most points on a line that are marked one by one.
@@ -84,13 +87,30 @@ func (c *chart) series(label string, points plotter.XYs, s stroke) {
 		samples = append(samples, line)
 	}
 	if s.shape != nil && (s.width == 0 || len(points) <= maxMarkers) {
-		marks := &plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: s.colour, Radius: 2.4, Shape: s.shape}}
+		marks := &plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: s.colour, Radius: cmp.Or(s.radius, 2.4), Shape: s.shape}}
 		c.Add(marks)
 		samples = append(samples, marks)
 	}
 	if label != "" {
 		c.legend = append(c.legend, key{label, thumbnail(samples...)})
 	}
+}
+
+// encircle picks out one point.
+func (c *chart) encircle(point plotter.XY, colour color.Color) {
+	c.series("", plotter.XYs{point}, stroke{colour: colour, shape: draw.RingGlyph{}, radius: 6})
+}
+
+// scatter finishes a chart of half the page's width. Its axes start from zero, so that
+// a small difference does not look large; the vertical one only if zero means something.
+func (c *chart) scatter(fromZero bool) *figure {
+	if c.X.Min = 0; fromZero {
+		c.Y.Min, c.Y.Max = min(c.Y.Min, 0), max(c.Y.Max, 0)
+	}
+	roundOut(&c.X)
+	c.markZero()
+	c.roundOut()
+	return c.figure(halfWidth, tallHeight)
 }
 
 // markZero draws a line at zero, if the data so far lies on both sides of it.
@@ -102,13 +122,15 @@ func (c *chart) markZero() {
 
 // roundOut widens a linear vertical axis to round numbers, so that every value
 // lies between two ticks. A flat line gets a range around it.
-func (c *chart) roundOut() {
-	if room := 1e-4 * max(1, math.Abs(c.Y.Max)); c.Y.Max-c.Y.Min < room {
-		c.Y.Min, c.Y.Max = c.Y.Min-room, c.Y.Max+room
+func (c *chart) roundOut() { roundOut(&c.Y) }
+
+func roundOut(a *plot.Axis) {
+	if room := 1e-4 * max(1, math.Abs(a.Max)); a.Max-a.Min < room {
+		a.Min, a.Max = a.Min-room, a.Max+room
 	}
 	for range 2 { // The wider range may call for a longer step.
-		step := roundStep(c.Y.Min, c.Y.Max)
-		c.Y.Min, c.Y.Max = step*math.Floor(c.Y.Min/step+1e-9), step*math.Ceil(c.Y.Max/step-1e-9)
+		step := roundStep(a.Min, a.Max)
+		a.Min, a.Max = step*math.Floor(a.Min/step+1e-9), step*math.Ceil(a.Max/step-1e-9)
 	}
 }
 
@@ -139,12 +161,12 @@ func inline(width, height vg.Length, paint func(draw.Canvas)) template.HTML {
 // maxPoints is about as many points as a line across the page can show.
 const maxPoints = 700
 
-// thin shortens a long line, keeping its ends and each stretch's extremes.
-func thin(points plotter.XYs) plotter.XYs {
-	if len(points) <= maxPoints {
+// thin shortens a line to about most points, keeping its ends and each stretch's extremes.
+func thin(points plotter.XYs, most int) plotter.XYs {
+	if len(points) <= most {
 		return points
 	}
-	stretch := int(math.Ceil(2 * float64(len(points)) / maxPoints))
+	stretch := int(math.Ceil(2 * float64(len(points)) / float64(most)))
 	last := len(points) - 1
 	kept := plotter.XYs{points[0]}
 	for start := 1; start < last; start += stretch {

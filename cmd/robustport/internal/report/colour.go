@@ -26,6 +26,8 @@ var (
 	// Blue and vermilion, of Okabe and Ito's palette for colour-blind readers.
 	mainColour   = rgb(0x0072B2)
 	accentColour = rgb(0xD55E00)
+	// intervalColour is a tint of mainColour.
+	intervalColour = rgb(0xC7E0EE)
 
 	// assetColours is Paul Tol's "muted" scheme, also made for such readers.
 	assetColours = []color.RGBA{
@@ -38,13 +40,31 @@ var (
 		mainColour, accentColour, rgb(0x009E73), rgb(0xCC79A7), rgb(0xE69F00), rgb(0x56B4E9),
 	}
 	seriesShapes = []draw.GlyphDrawer{
-		draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.CrossGlyph{},
+		draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.SquareGlyph{},
 	}
 )
 
 // seriesStroke tells the i-th of several lines apart by colour and by marker.
 func seriesStroke(i int) stroke {
 	return stroke{colour: seriesColours[i%len(seriesColours)], width: 1.4, shape: seriesShapes[i%len(seriesShapes)]}
+}
+
+// levelColour tells the i-th of n risk levels apart. More than there are series colours
+// run from dark to light, which every reader can put in order.
+func levelColour(i, n int) color.Color {
+	if n <= len(seriesColours) {
+		return seriesColours[i]
+	}
+	stops := []color.RGBA{rgb(0x3B0F70), mainColour, rgb(0x009E73), rgb(0xF0B000)}
+	at := float64(i*(len(stops)-1)) / float64(n-1)
+	k := min(int(at), len(stops)-2)
+	return blend(stops[k], stops[k+1], at-float64(k))
+}
+
+// blend moves a colour a part of the way to another.
+func blend(from, to color.RGBA, part float64) color.RGBA {
+	mix := func(a, b uint8) uint8 { return uint8(float64(a) + part*(float64(b)-float64(a))) }
+	return color.RGBA{R: mix(from.R, to.R), G: mix(from.G, to.G), B: mix(from.B, to.B), A: from.A}
 }
 
 // palette remembers the colour of each asset on a page.
@@ -74,9 +94,7 @@ func shaded(c color.RGBA, shade int) color.RGBA {
 	if shade == 0 {
 		return c
 	}
-	toward, part := float64(255*(shade%2)), 0.45/float64((shade+1)/2)
-	mix := func(v uint8) uint8 { return uint8(float64(v) + part*(toward-float64(v))) }
-	return color.RGBA{R: mix(c.R), G: mix(c.G), B: mix(c.B), A: c.A}
+	return blend(c, []color.RGBA{rgb(0), rgb(0xFFFFFF)}[shade%2], 0.45/float64((shade+1)/2))
 }
 
 // of returns an asset's colour, or the grey of the grouped holdings.

@@ -30,9 +30,19 @@ func sweepOf(id int64, assets []string, thetas ...float64) *portfolio.Run {
 			a.WorstCaseReturns = append(a.WorstCaseReturns, mean-theta*mean)
 			a.Expected += a.Weights[i] * mean
 		}
-		a.Risk, a.WorstCase = a.Expected, a.Expected*(1-theta)
+		a.Risk, a.Volatility, a.WorstCase = a.Expected, a.Expected, a.Expected*(1-theta)
 		a.UpperBound = new(a.WorstCase + 2e-9)
 		run.Allocations = append(run.Allocations, a)
+	}
+	return run
+}
+
+// relativeTo turns a run into one against a benchmark.
+func relativeTo(run *portfolio.Run, benchmark ...float64) *portfolio.Run {
+	run.Benchmark, run.Settings.Benchmark, run.Settings.Relative = benchmark, "index.csv", true
+	for i := range run.Allocations {
+		a := &run.Allocations[i]
+		a.TrackingError, a.ActiveRisk, a.ActiveExpected = new(0.04), new(0.04), new(a.WorstCase+0.04*a.Theta)
 	}
 	return run
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // minusSign finds the hyphen of a negative number.
-var minusSign = regexp.MustCompile(`(^|\s)-(\d)`)
+var minusSign = regexp.MustCompile(`(^|[\s(])-(\d)`)
 
 // typeset gives a figure a proper minus sign, and an absent one a dash.
 func typeset(figure string) string {

@@ -1,12 +1,10 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
-
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
 
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/portfolio"
@@ -46,10 +44,12 @@ func levelParts(r view.Run, a portfolio.Allocation, colours palette) []part {
 	if total.Share(total) != nil {
 		holdings.Pair = append(holdings.Pair,
 			bars("Share of the worst-case loss", "% of loss", main, colours, func(h view.Holding) float64 { return *h.Share(total) }))
+	} else if r.Settings.Relative {
+		holdings.Pair = append(holdings.Pair, activeBars(r, a, colours))
 	}
 
 	figures := r.Figures(a)
-	parts := []part{{Tiles: figures.Facts(0), Notes: append(figures.Notes, typeset(r.Proof(a))), Table: r.Record(a)}, holdings}
+	parts := []part{{Lead: []string{r.Reading(a)}, Tiles: figures.Facts(0), Notes: append(figures.Notes, r.Proof(a)), Table: r.Record(a)}, holdings}
 	for _, t := range r.Details(maxDetails, a) {
 		if len(t.Rows()) > 0 {
 			parts = append(parts, part{Table: t})
@@ -61,18 +61,28 @@ func levelParts(r view.Run, a portfolio.Allocation, colours palette) []part {
 	return parts
 }
 
+// activeBars charts the largest differences from the benchmark, held or not.
+func activeBars(r view.Run, a portfolio.Allocation, colours palette) *figure {
+	var active []view.Holding
+	for i, w := range r.ActiveWeights(a.Weights) {
+		if w != 0 || r.Benchmark[i] != 0 {
+			active = append(active, view.Holding{Name: r.Assets[i], Weight: w})
+		}
+	}
+	slices.SortStableFunc(active, func(a, b view.Holding) int { return cmp.Compare(math.Abs(b.Weight), math.Abs(a.Weight)) })
+	return bars("Largest active weights", "% of portfolio, less the benchmark's", active[:min(len(active), mainHoldings)], colours,
+		func(h view.Holding) float64 { return h.Weight })
+}
+
 // bars charts one value of each holding, the first at the top.
 func bars(title, label string, holdings []view.Holding, colours palette, value func(view.Holding) float64) *figure {
-	const pitch = 15
-	var ticks plot.ConstantTicks
-	c := newChart(title, axis{label, percentTicks}, axis{ticks: func(_, _ float64) []plot.Tick { return ticks }})
+	names := make([]string, len(holdings))
 	for i, h := range holdings {
-		ticks = append(ticks, plot.Tick{Value: float64(-i), Label: shorten(h.Name)})
-		c.Add(&plotter.BarChart{
-			Values: plotter.Values{value(h)}, XMin: float64(-i), Horizontal: true, Width: pitch - 4, Color: colours.of(h.Name),
-		})
+		names[i] = h.Name
 	}
-	c.Y.Min, c.Y.Max = c.Y.Min-0.6, c.Y.Max+0.6
-	c.X.Max += 0.03 * (c.X.Max - c.X.Min)
-	return c.figure(halfWidth, vg.Length(pitch*len(holdings)+48))
+	c := newRowChart(title, axis{label, percentTicks}, names)
+	for i, h := range holdings {
+		c.bar(i, value(h), barWidth, 0, colours.of(h.Name))
+	}
+	return c.figure(halfWidth, rowsHeight(len(holdings), barWidth+4))
 }

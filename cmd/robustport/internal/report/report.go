@@ -42,26 +42,37 @@ type Content struct {
 }
 
 type page struct {
-	Title, Version    string
-	Policy, ThetaUnit string
-	Style             template.CSS
-	Script            template.JS
+	Title, Version string
+	Policy         string
+	// Primer says what the runs guard against, unless a comparison does.
+	Primer []string
+	Style  template.CSS
+	Script template.JS
 	// Overviews draw on several runs, and come before the runs themselves.
 	Overviews []section
 	Runs      []runSection
 }
 
 type section struct {
-	Title    string
+	Title string
+	// Summary is the lines that say what the section is about.
+	Summary  []string
 	Warnings []string
 	Parts    []part
 }
 
 // part is a piece of a section. The fields that are set are drawn, in this order.
 type part struct {
-	Text   string
-	Tiles  []view.Fact
+	// Lead is the paragraphs that say what was found.
+	Lead     []string
+	Warnings []string
+	Text     string
+	Tiles    []view.Fact
+	// Key is a legend for all the charts that follow.
+	Key    []key
 	Figure *figure
+	// Beside puts Table next to Figure.
+	Beside bool
 	// Pair is charts of half the page's width.
 	Pair []*figure
 	// Totalled has a last row in bold, and Folded opens on a click.
@@ -107,15 +118,17 @@ func newPage(content Content) page {
 		p.Runs = append(p.Runs, newRunSection(run, sweepParts(view.Of(run), colours)))
 	}
 	for _, result := range content.Backtests {
-		p.Runs = append(p.Runs, newRunSection(&result.Run, newWalk(result).parts()))
+		p.Runs = append(p.Runs, newBacktestSection(result))
 		all = append(all, &result.Run)
 	}
-	p.ThetaUnit = view.ThetaUnit(all...)
 	if len(content.Runs) > 1 {
 		p.Overviews = append(p.Overviews, compareRuns(content.Runs))
 	}
 	if len(content.Backtests) > 1 {
 		p.Overviews = append(p.Overviews, compareBacktests(content.Backtests))
+	}
+	if p.Overviews == nil {
+		p.Primer = view.SetMeanings(all...)
 	}
 	p.Overviews = append(p.Overviews, timelines(content.Runs, content.Earlier, colours)...)
 

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"html/template"
 	"image/color"
 	"math"
 	"reflect"
@@ -42,7 +43,7 @@ func TestLevelSharesOutTheLoss(t *testing.T) {
 		"short|-25.00%|2.00%|22.00%|5.00%|16.7%",
 		"Portfolio|100.00%|12.00%|-18.00%|30.00%|100.0%")
 	wantRows(t, parts[2].Table.Rows(), "short ≥ -25%|0.5000%", "tech ≤ 30%|0.0200%")
-	if !slices.Contains(parts[0].Tiles, view.Fact{Label: "Proof gap", Value: "0.081"}) || !strings.Contains(parts[0].Notes[0], "above −10.00%") {
+	if !slices.Contains(parts[0].Tiles, view.Fact{Label: "Upper bound", Value: "-10.00%"}) || !strings.Contains(parts[0].Notes[0], "above -10.00%") {
 		t.Errorf("an open gap reads %v: %s", parts[0].Tiles, parts[0].Notes[0])
 	}
 }
@@ -131,19 +132,43 @@ func TestTimelineMatchesAssetsByName(t *testing.T) {
 	wantRows(t, weights.Rows(), "2021-12-30|1|1|75.00%|-|25.00%", "2021-12-31|2|3|37.50%|62.50%|-")
 }
 
-func TestComparisonSaysWhatDiffers(t *testing.T) {
-	a, b := sweepOf(1, numbered(1), 0, 2), sweepOf(2, numbered(1), 2, 3)
-	b.Settings.Set, b.Settings.Anchor, b.Settings.MaxWeight = "position", "equal", new(0.1)
-	s := compareRuns([]*portfolio.Run{a, b})
-	legend := s.Parts[0].Pair[0].Legend
-	wantRows(t, [][]string{{legend[0].Label, legend[1].Label}}, "Run 1: ellipsoid set|Run 2: position set (κ = 1, anchor equal), max-weight 0.1")
-	wantRows(t, s.Parts[0].Table.Rows(),
-		"#1 θ=0|20.00%|20.00%|20.00%|-|-|-",
-		"#1 θ=2|-20.00%|20.00%|20.00%|#1 θ=0|-40.00%|0.00%",
-		"#2 θ=2|-20.00%|20.00%|20.00%|#1 θ=2|0.00%|0.00%",
-		"#2 θ=3|-40.00%|20.00%|20.00%|#2 θ=2|-20.00%|0.00%")
-	if b.Input.Horizon = 21; s.Warnings != nil || compareRuns([]*portfolio.Run{a, b}).Warnings == nil {
-		t.Error("there should be a warning exactly when the horizons differ")
+func titles(figures []*figure) (texts []string) {
+	for _, f := range figures {
+		texts = append(texts, f.Title)
+	}
+	return texts
+}
+
+func TestComparisonChartsOnlyWhatIsComparable(t *testing.T) {
+	a, b := sweepOf(1, numbered(2), 0, 2), sweepOf(2, numbered(2), 2, 3)
+	charts := func() []string { return titles(compareRuns([]*portfolio.Run{a, b}).Parts[0].Pair) }
+	b.Settings.MaxWeight = new(0.9)
+	sameSet := charts()
+	b.Settings.Set, b.Settings.Anchor = "position", "equal"
+	otherSet := charts()
+	b.Input.Horizon = 21
+	wantRows(t, [][]string{sameSet, otherSet, charts()},
+		"Expected return against volatility|Expected return against diversification|Worst case",
+		"Expected return against volatility|Expected return against diversification",
+		"Diversification")
+}
+
+func TestBacktestChartsKeepEveryLevel(t *testing.T) {
+	r := backtestOf(1, 30, 3, 2.5, 2, 1.75, 1.5, 1.25, 1, 0.75, 0.5, 0)
+	parts := newBacktestSection(r).Parts
+	for _, s := range (view.Backtest{Result: r}).Levels() {
+		if !strings.Contains(string(parts[0].Figure.SVG), ">"+s.Name+"<") {
+			t.Errorf("the chart of breach rates lacks %s", s.Name)
+		}
+	}
+	for _, f := range []*figure{parts[3].Figure, parts[4].Figure} {
+		samples := map[template.HTML]bool{}
+		for _, k := range f.Legend {
+			samples[k.Sample] = true
+		}
+		if len(samples) != 11 {
+			t.Errorf("%s has %d distinct lines, want ten levels and the benchmark", f.Title, len(samples))
+		}
 	}
 }
 
@@ -155,7 +180,7 @@ func TestBacktestYearByYear(t *testing.T) {
 		{Row: 1, Promised: new(0.2), Realised: new(-0.5)},
 		{Row: 2, Promised: new(0.3)},
 	}}
-	wantRows(t, newWalk(r).Years(s).Rows(),
+	wantRows(t, view.Strategy{Strategy: s, Walk: view.Backtest{Result: r}}.Years().Rows(),
 		"2021|2.000|100.00%|50.00%|0.00%|15.00%|25.00%|50.0% (1/2)", "2022|1.500|-25.00%|100.00%|50.00%|-|-|-")
 }
 
@@ -179,6 +204,7 @@ func TestAwkwardResultsAreDrawn(t *testing.T) {
 	clear(ruined.Strategies[0].Wealth[20:])
 	clear(undated.Dates)
 	unjudged.Strategies[0].Promises, unjudged.Strategies[0].Trades = 0, []backtest.Trade{{Promised: new(0.0)}}
+	indexed := relativeTo(sweepOf(1, numbered(2), 1), 0.75, 0.25)
 	var many []float64
 	for i := range 500 {
 		many = append(many, float64(500-i)/100)
@@ -190,6 +216,7 @@ func TestAwkwardResultsAreDrawn(t *testing.T) {
 		"many falling levels": {Runs: []*portfolio.Run{sweepOf(1, numbered(3), many...)}},
 		"ruin and no dates":   {Backtests: []*backtest.Result{ruined, undated}},
 		"nothing to judge":    {Backtests: []*backtest.Result{unjudged, unjudged}},
+		"the benchmark held":  {Runs: []*portfolio.Run{indexed, indexed}},
 		"vast growth":         {Backtests: []*backtest.Result{backtestOf(1, 3000, 20)}},
 	} {
 		page := mustRender(t, content)
@@ -228,7 +255,7 @@ func TestThinningKeepsEndsAndExtremes(t *testing.T) {
 		points[i] = plotter.XY{X: float64(i), Y: math.Sin(float64(i))}
 	}
 	points[1234].Y, points[8765].Y = -5, 5
-	kept := thin(points)
+	kept := thin(points, maxPoints)
 	landmarks := slices.DeleteFunc(slices.Clone(kept), func(p plotter.XY) bool { return math.Abs(p.Y) < 5 && p.X != 0 && p.X != 9999 })
 	if want := (plotter.XYs{points[0], points[1234], points[8765], points[9999]}); len(kept) > maxPoints+2 || !reflect.DeepEqual(landmarks, want) {
 		t.Errorf("%d points are kept, with the landmarks %v", len(kept), landmarks)

@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/plot/plotter"
@@ -12,12 +11,8 @@ import (
 	"github.com/robustport/robustport/portfolio"
 )
 
-const (
-	// maxLevels is the most risk levels that the page lists for one run.
-	maxLevels = 101
-	// usualTheta is the level that the page opens at, or the one nearest to it.
-	usualTheta = 1.5
-)
+// maxLevels is the most risk levels that the page lists for one run.
+const maxLevels = 101
 
 // sweepParts shows a solve, a sweep or a rebalance.
 func sweepParts(r view.Run, colours palette) (parts []part) {
@@ -29,9 +24,9 @@ func sweepParts(r view.Run, colours palette) (parts []part) {
 	if len(levels) > 1 {
 		parts = append(parts, acrossParts(r, levels, colours)...)
 	}
-	panels, chosen := make([]panel, len(levels)), nearest(levels, usualTheta, thetaOf)
+	panels, chosen := make([]panel, len(levels)), view.Nearest(levels, view.UsualTheta, thetaOf)
 	for i, a := range levels {
-		panels[i] = panel{"θ = " + view.Short(a.Theta), i == chosen, levelParts(r, a, colours)}
+		panels[i] = panel{r.LevelName(a), i == chosen, levelParts(r, a, colours)}
 	}
 	return append(parts, part{Panels: panels})
 }
@@ -71,9 +66,11 @@ func worstCaseName(runs ...*portfolio.Run) string {
 // levelsOf returns a run's allocations by rising θ, each θ once.
 func levelsOf(run *portfolio.Run) []portfolio.Allocation {
 	levels := slices.Clone(run.Allocations)
-	slices.SortStableFunc(levels, func(a, b portfolio.Allocation) int { return cmp.Compare(a.Theta, b.Theta) })
+	slices.SortStableFunc(levels, byTheta)
 	return slices.CompactFunc(levels, func(a, b portfolio.Allocation) bool { return a.Theta == b.Theta })
 }
+
+func byTheta(a, b portfolio.Allocation) int { return cmp.Compare(a.Theta, b.Theta) }
 
 func thetaOf(a portfolio.Allocation) float64     { return a.Theta }
 func worstCaseOf(a portfolio.Allocation) float64 { return a.WorstCase }
@@ -85,15 +82,4 @@ func curve(levels []portfolio.Allocation, value func(portfolio.Allocation) float
 		points[i] = plotter.XY{X: a.Theta, Y: value(a)}
 	}
 	return points
-}
-
-// nearest returns the index of the item whose value is closest to target.
-func nearest[T any](items []T, target float64, value func(T) float64) int {
-	best := 0
-	for i, item := range items {
-		if math.Abs(value(item)-target) < math.Abs(value(items[best])-target) {
-			best = i
-		}
-	}
-	return best
 }

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/robustport/robustport/cmd/robustport/internal/render"
+	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
 )
@@ -85,7 +86,8 @@ func TestTerminalAndPageShowTheSameFigures(t *testing.T) {
 			}
 			wantSameRows(t, Content{Runs: []*portfolio.Run{sweep}}, weightsAcrossLevels, func(p render.Printer) error { return p.Run(sweep) })
 			both := []*portfolio.Run{solve, sweep}
-			wantSameRows(t, Content{Runs: both}, weightsAcrossLevels, func(p render.Printer) error { return p.Compare(both) })
+			const weightsOfAllLevels = 2 // The page has them a level at a time.
+			wantSameRows(t, Content{Runs: both}, weightsOfAllLevels, func(p render.Printer) error { return p.Compare(both) })
 		})
 	}
 
@@ -96,11 +98,13 @@ func TestTerminalAndPageShowTheSameFigures(t *testing.T) {
 			Turnover: 1.234, Costs: 0.00123, Promises: 7, Breaches: 3, Skipped: 2,
 		}
 		wantSameRows(t, Content{Backtests: []*backtest.Result{r}}, -1, func(p render.Printer) error { return p.Backtest(r) })
+		both := []*backtest.Result{r, backtestOf(2, 40, 1, 2)}
+		wantSameRows(t, Content{Backtests: both}, -1, func(p render.Printer) error { return p.Compare(nil, both...) })
 	})
 }
 
 func TestDailyPromisesKeepTheirDigits(t *testing.T) {
 	r := backtestOf(1, 2, 1)
 	s := backtest.Strategy{Wealth: []float64{1, 1}, Trades: []backtest.Trade{{Promised: new(-0.000321), Realised: new(0.000123)}}}
-	wantRows(t, newWalk(r).Years(s).Rows(), "2021|1.000|0.00%|0.10%|0.00%|-0.0321%|0.0123%|0.0% (0/1)")
+	wantRows(t, view.Strategy{Strategy: s, Walk: view.Backtest{Result: r}}.Years().Rows(), "2021|1.000|0.00%|0.10%|0.00%|-0.0321%|0.0123%|0.0% (0/1)")
 }

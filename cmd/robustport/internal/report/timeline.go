@@ -43,9 +43,9 @@ func timelines(runs, earlier []*portfolio.Run, colours palette) (sections []sect
 func timeline(name string, runs []*portfolio.Run) (dates []*portfolio.Run) {
 	runs = slices.DeleteFunc(runs, func(r *portfolio.Run) bool { return r.Portfolio != name || len(r.Allocations) == 0 })
 	slices.SortFunc(runs, func(a, b *portfolio.Run) int { return cmp.Or(b.AsOf.Compare(a.AsOf), cmp.Compare(b.ID, a.ID)) })
-	theta := runs[0].Allocations[nearest(runs[0].Allocations, usualTheta, thetaOf)].Theta
+	theta := runs[0].Allocations[view.Nearest(runs[0].Allocations, view.UsualTheta, thetaOf)].Theta
 	for _, run := range runs {
-		if a := run.Allocations[nearest(run.Allocations, theta, thetaOf)]; math.Abs(a.Theta-theta) < 1e-9 || len(run.Allocations) == 1 {
+		if a := run.Allocations[view.Nearest(run.Allocations, theta, thetaOf)]; math.Abs(a.Theta-theta) < 1e-9 || len(run.Allocations) == 1 {
 			dates = append(dates, withLevels(*run, a))
 		}
 	}

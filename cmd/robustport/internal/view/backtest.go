@@ -17,28 +17,52 @@ import (
 // Backtest is the view of a walk.
 type Backtest struct{ *backtest.Result }
 
-type strategy = backtest.Strategy
-
-// BenchmarkName names the benchmark.
-func (b Backtest) BenchmarkName() string {
-	if b.Settings.Benchmark == "" || b.Settings.Benchmark == option.BenchmarkEqual {
-		return "Equal weights"
-	}
-	return "Benchmark"
+// Strategy is one level of a walk, or its benchmark.
+type Strategy struct {
+	backtest.Strategy
+	Walk Backtest
+	Name string
 }
 
-// Name names a strategy by its risk level.
-func (b Backtest) Name(s strategy) string {
-	if b.Settings.MaxSharpe {
-		return "Highest Sharpe"
+func (s Strategy) theta() float64 { return s.Theta }
+
+func (s Strategy) asked() asked {
+	switch {
+	case s.Walk.Settings.MaxSharpe:
+		return asked{maxSharpe: true}
+	case s.Target > 0 || s.Confidence > 0:
+		return asked{target: s.Target, confidence: s.Confidence}
 	}
-	if s.Target > 0 {
-		return target(s.Target) + " target"
+	return asked{theta: s.Theta}
+}
+
+// LevelName completes "At ...".
+func (s Strategy) LevelName() string { return s.asked().phrase() }
+
+// Levels has the strategies in the order that they were asked for.
+func (b Backtest) Levels() []Strategy {
+	return each(b.Strategies, func(own backtest.Strategy) Strategy {
+		s := Strategy{Strategy: own, Walk: b}
+		s.Name = s.asked().name()
+		return s
+	})
+}
+
+// Rising has the strategies from the boldest to the most cautious.
+func (b Backtest) Rising() []Strategy {
+	return slices.SortedStableFunc(slices.Values(b.Levels()), byCaution)
+}
+
+// Baseline is the benchmark, or else equal weights.
+func (b Backtest) Baseline() Strategy {
+	if b.Settings.Benchmark == "" || b.Settings.Benchmark == option.BenchmarkEqual {
+		return Strategy{b.Benchmark, b, "Equal weights"}
 	}
-	if s.Confidence > 0 {
-		return Short(100*s.Confidence) + "% confidence"
-	}
-	return "θ=" + Short(s.Theta)
+	return Strategy{b.Benchmark, b, "Benchmark"}
+}
+
+func names(strategies []Strategy) []string {
+	return each(strategies, func(s Strategy) string { return s.Name })
 }
 
 // Dated reports whether the rows have dates.
@@ -54,44 +78,63 @@ func (b Backtest) Schedule() string {
 		suggest.Count(b.Settings.Every, "row"), suggest.Count(b.Settings.Window, "return"))
 }
 
-// Figures has a row for each of the strategies, and a last one for the benchmark.
-func (b Backtest) Figures(strategies ...strategy) Table {
-	all := append(slices.Clip(strategies), b.Benchmark)
-	ratio := func(v float64) string { return Fixed(v, 2) }
-	t := tableOf("Figures", []Column{
-		{Label: "Strategy", Cells: append(each(strategies, b.Name), b.BenchmarkName())},
-		{Label: "Final wealth", Brief: "Wealth", Cells: each(all, func(s strategy) string { return Fixed(s.FinalWealth, 3) })},
-		{Label: "Annual return", Brief: "Return", Cells: each(all, func(s strategy) string { return Percent(s.AnnualReturn) })},
-		{Label: "Annual volatility", Brief: "Volatility", Cells: each(all, func(s strategy) string { return Percent(s.AnnualVolatility) })},
-		{Label: "Sharpe ratio", Brief: "Sharpe", Cells: each(all, func(s strategy) string { return optional(s.Sharpe, ratio) })},
-		{Label: "Largest drawdown", Brief: "Drawdown", Cells: each(all, func(s strategy) string { return Percent(s.MaxDrawdown) })},
-		{Label: "Annual turnover", Brief: "Turnover", Cells: each(all, func(s strategy) string { return Fixed(100*s.Turnover, 0) + "%" })},
-		{Label: "Costs paid", Brief: "Costs", Cells: each(all, func(s strategy) string { return Fixed(s.Costs, 4) })},
-		{Label: "Breach rate", Cells: each(all, func(s strategy) string { return breaches(s.Figures) })},
-		{Label: "Trades skipped", Brief: "Skipped", Cells: each(all, func(s strategy) string { return strconv.Itoa(s.Skipped) }), Hidden: !b.Skipped()},
+// AnnualCost is the share of wealth that trading took in a year, on average.
+func (s Strategy) AnnualCost() float64 {
+	sum := 0.0
+	for _, t := range s.Trades {
+		sum += t.Cost
+	}
+	return sum * s.Walk.RowsPerYear / float64(max(len(s.Walk.Dates)-1, 1))
+}
+
+func basisPoints(v float64) string { return oneDecimal(1e4*v) + " bp" }
+
+// Performance has a row for each of the strategies.
+func Performance(all ...Strategy) Table {
+	t := tableOf("Performance", []Column{
+		{Label: "Strategy", Cells: names(all)},
+		{Label: "Final wealth", Brief: "Wealth", Cells: each(all, func(s Strategy) string { return Fixed(s.FinalWealth, 3) })},
+		{Label: "Annual return", Brief: "Return", Cells: each(all, func(s Strategy) string { return Percent(s.AnnualReturn) })},
+		{Label: "Annual volatility", Brief: "Volatility", Cells: each(all, func(s Strategy) string { return Percent(s.AnnualVolatility) })},
+		{Label: "Sharpe ratio", Brief: "Sharpe", Cells: each(all, func(s Strategy) string { return optional(s.Sharpe, twoDecimals) })},
+		{Label: "Largest drawdown", Brief: "Drawdown", Cells: each(all, func(s Strategy) string { return Percent(s.MaxDrawdown) })},
+		{Label: "Annual turnover", Brief: "Turnover", Cells: each(all, func(s Strategy) string { return Fixed(100*s.Turnover, 0) + "%" })},
+		{Label: "Annual costs", Brief: "Costs", Cells: each(all, func(s Strategy) string { return basisPoints(s.AnnualCost()) }), Hidden: costless(all)},
+		{
+			Label: "Trades skipped", Brief: "Skipped", Cells: each(all, func(s Strategy) string { return strconv.Itoa(s.Skipped) }),
+			Hidden: none(all, func(s Strategy) bool { return s.Skipped > 0 }),
+		},
 	})
-	t.Notes = []string{
-		"Figures are after costs. Wealth starts at 1, and costs are in the same unit. Return, volatility and turnover (buys plus sells) " +
-			"are per year. The Sharpe ratio takes a risk-free rate of 0.",
-		"A breach is a trade whose weights, left alone for the next " + Period(b.Input.Horizon, b.Input) + ", earned less than their worst case. " +
-			"Trades whose horizon runs past the data are not counted.",
+	costs := "Figures are after costs, which are in basis points (bp) of wealth a year."
+	if costless(all) {
+		costs = "No trading costs were charged."
 	}
-	if b.Settings.Relative {
-		t.Notes = append(t.Notes, "Promises and breaches are on the return above the benchmark's.")
-	}
-	if note := b.OverlapNote(); note != "" && !none(strategies, func(s strategy) bool { return s.Promises > 0 }) {
-		t.Notes = append(t.Notes, note)
-	}
+	t.Notes = []string{costs + " Wealth starts at 1. Return, volatility and turnover (buys plus sells) are per year. The Sharpe ratio takes a risk-free rate of 0."}
+	return t
+}
+
+func costless(strategies []Strategy) bool {
+	return none(strategies, func(s Strategy) bool { return s.AnnualCost() > 0 })
+}
+
+// Performance has a row for each of the strategies, and a last one for the benchmark.
+func (b Backtest) Performance(strategies ...Strategy) Table {
+	t := Performance(append(slices.Clip(strategies), b.Baseline())...)
 	t.Notes = append(t.Notes, LuckNotes(&b.Run)...)
 	return t
 }
 
-// Active measures each strategy against the benchmark. It has no rows unless one was given.
-func (b Backtest) Active(strategies ...strategy) Table {
+// hasBenchmark reports whether a strategy was measured against a benchmark that was asked for.
+func (s Strategy) hasBenchmark() bool {
+	return s.Walk.Settings.Benchmark != "" && s.ActiveReturn != nil
+}
+
+// Active measures each strategy against its benchmark. It has no rows unless one was given.
+func Active(strategies ...Strategy) Table {
 	t := NewTable("Against the benchmark", "Strategy", "Active return", "Tracking error", "Information ratio")
 	for _, s := range strategies {
-		if b.Settings.Benchmark != "" && s.ActiveReturn != nil {
-			t.Add(b.Name(s), Signed(*s.ActiveReturn, Percent), Percent(*s.TrackingError), optional(s.InformationRatio, func(v float64) string { return Fixed(v, 2) }))
+		if s.hasBenchmark() {
+			t.Add(s.Name, Signed(*s.ActiveReturn, Percent), Percent(*s.TrackingError), optional(s.InformationRatio, twoDecimals))
 		}
 	}
 	t.Notes = []string{"The active return is the annual return less that of the benchmark, which pays no costs. The tracking error is the annual " +
@@ -99,39 +142,13 @@ func (b Backtest) Active(strategies ...strategy) Table {
 	return t
 }
 
-// Breaches sets each strategy's breach rate beside its target, and says how deep
-// the breaches were. It has no rows if no promise could be judged.
-func (b Backtest) Breaches(strategies ...strategy) Table {
-	t := NewTable("Promises and breaches", "Strategy", "Last θ", "Breach rate", "Independent", "90% interval", "Mean depth", "Deepest")
-	for _, s := range strategies {
-		if s.Promises > 0 {
-			horizons, low, high := b.BreachInterval(s)
-			mean, deepest := s.BreachDepth()
-			u := b.Units(s)
-			t.Add(b.Name(s), Short(s.Theta), breaches(s.Figures), strconv.Itoa(horizons), rateInterval(low, high),
-				optional(mean, u.Format), optional(deepest, u.Format))
-		}
-	}
-	if len(b.Settings.BreachRate) == 0 && !b.Settings.MaxSharpe {
-		t.Drop("Last θ")
-	}
-	t.Notes = []string{"The depth of a breach is the promised return less the realised one. " + intervalNote}
-	return t
-}
-
-func breaches(f backtest.Figures) string {
-	return optional(f.BreachRate(), func(rate float64) string {
-		return fmt.Sprintf("%s (%d/%d)", roughPercent(rate), f.Breaches, f.Promises)
-	})
-}
-
 // Units suits the largest return that a strategy promised.
-func (b Backtest) Units(s strategy) Units {
+func (s Strategy) Units() Units {
 	scale := 0.0
 	for _, t := range s.Trades {
 		scale = max(scale, math.Abs(*t.Promised))
 	}
-	return NewUnits(b.Input, scale)
+	return NewUnits(s.Walk.Input, scale)
 }
 
 // year names the calendar year of a row, or its block of a year's rows.
@@ -142,15 +159,15 @@ func (b Backtest) year(row int) string {
 	return strconv.Itoa(int(float64(max(row-1, 0))/b.RowsPerYear) + 1)
 }
 
-// Years follows one strategy year by year.
-func (b Backtest) Years(s strategy) Table {
-	possessive := "'s"
-	if strings.HasSuffix(b.BenchmarkName(), "s") {
-		possessive = "'"
+// Years follows a strategy year by year.
+func (s Strategy) Years() Table {
+	b, baseline := s.Walk, s.Walk.Baseline().Name+"'"
+	if !strings.HasSuffix(baseline, "s'") {
+		baseline += "s"
 	}
-	t := NewTable(b.Name(s)+", year by year",
-		"Year", "Wealth at end", "Return", b.BenchmarkName()+possessive+" return", "Deepest drawdown", "Mean promised", "Mean realised", "Breach rate")
-	u, falls := b.Units(s), s.Drawdowns()
+	t := NewTable(s.Name+", year by year",
+		"Year", "Wealth at end", "Return", baseline+" return", "Deepest drawdown", "Mean promised", "Mean realised", "Breach rate")
+	u, falls := s.Units(), s.Drawdowns()
 	for first, end := 0, 0; first < len(b.Dates); first = end {
 		for end < len(b.Dates) && b.year(end) == b.year(first) {
 			end++

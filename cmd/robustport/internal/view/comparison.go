@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -18,23 +17,43 @@ type Comparison struct {
 	Units Units
 	// Assets are those of any run, in order of first appearance.
 	Assets []string
-	// Levels are in the order of the runs.
+	// Levels are in the order of the runs, and ByRun has those of each.
 	Levels []*Compared
+	ByRun  [][]*Compared
+	// Matches are the levels at which several runs are set against the first.
+	Matches []Match[*Compared]
 }
 
-// Compared is one level, and how it differs from an earlier one.
+// Compared is one level of a comparison.
 type Compared struct {
 	Run *portfolio.Run
 	// Allocation has weights for the comparison's assets, 0 for those that the run lacks.
 	portfolio.Allocation
-	// Against is the same θ in the nearest earlier run that has it, or else the
-	// level before. It and the fields below are nil for the first level.
+	// Baseline is the matching level of the first run, or in a comparison of one
+	// run the level before. It is nil if there is none.
+	Baseline *Compared
+	// Against, which only JSON and CSV give, is the same θ in the nearest earlier
+	// run that has it, or else the level before.
 	Against *Compared
-	// Change is the rise in the worst case, and Turnover the sum of the absolute changes in weight.
-	Change, Turnover *float64
 }
 
-// Compare returns the view of some runs together.
+func (l *Compared) theta() float64 { return l.Theta }
+
+func (l *Compared) asked() asked { return askedOf(l.Run, l.Allocation) }
+
+func askedOf(run *portfolio.Run, a level) asked {
+	if a.Record != nil {
+		return asked{target: a.Record.Target}
+	} else if run.Settings.MaxSharpe {
+		return asked{maxSharpe: true}
+	}
+	return asked{theta: a.Theta}
+}
+
+// LevelName completes "At ...".
+func (r Run) LevelName(a level) string { return askedOf(r.Run, a).phrase() }
+
+// Compare returns the view of some runs together. Each has at least one level.
 func Compare(runs []*portfolio.Run) Comparison {
 	c := Comparison{Runs: runs, Units: unitsOf(runs...)}
 	index := map[string]int{}
@@ -55,107 +74,90 @@ func Compare(runs []*portfolio.Run) Comparison {
 			for i, asset := range run.Assets {
 				l.Weights[index[asset]] = a.Weights[i]
 			}
-			if l.Against != nil {
-				l.Change, l.Turnover = new(l.WorstCase-l.Against.WorstCase), new(floats.Distance(l.Weights, l.Against.Weights, 1))
+			if len(runs) == 1 {
+				l.Baseline = previous
 			}
 			c.Levels = append(c.Levels, l)
 			previous, sameTheta[a.Theta] = l, l
+		}
+		c.ByRun = append(c.ByRun, slices.Clip(c.Levels[len(c.Levels)-len(run.Allocations):]))
+	}
+	if len(runs) > 1 {
+		c.Matches = match(c.ByRun)
+	}
+	for _, m := range c.Matches {
+		for _, l := range m[1:] {
+			l.Baseline = m[0]
 		}
 	}
 	return c
 }
 
-// byTheta returns the levels with those of equal θ next to each other.
-func (c Comparison) byTheta() []*Compared {
+// Turnover is the sum of the absolute changes in weight from another level.
+func (l *Compared) Turnover(from *Compared) float64 {
+	return floats.Distance(l.Weights, from.Weights, 1)
+}
+
+// sameYardstick reports whether the worst cases of two runs measure the same thing:
+// they are of one set at one θ, or else both are to be broken at the same rate.
+func (l *Compared) sameYardstick(other *Compared) bool {
+	return SameHorizon(l.Run, other.Run) && sameAim(l.Run, other.Run) && (sameSet(l.Run, other.Run) && l.Theta == other.Theta || l.sameTarget(other))
+}
+
+func (l *Compared) sameTarget(other *Compared) bool {
+	return l.Record != nil && l.asked() == other.asked()
+}
+
+// OneYardstick reports whether θ stands for the same worst case in every run.
+func (c Comparison) OneYardstick() bool {
+	return SameHorizon(c.Runs...) && none(c.Runs, func(run *portfolio.Run) bool { return !sameAim(run, c.Runs[0]) || !sameSet(run, c.Runs[0]) })
+}
+
+// Change is a level's figures less those of its baseline. One that the two do not
+// measure alike is nil.
+type Change struct {
+	WorstCase, Expected, Volatility *float64
+	Turnover                        float64
+}
+
+// Change needs a baseline.
+func (l *Compared) Change() Change {
+	from := l.Baseline
+	change := Change{Turnover: l.Turnover(from)}
+	if SameHorizon(l.Run, from.Run) {
+		change.Expected, change.Volatility = new(l.Expected-from.Expected), new(l.Volatility-from.Volatility)
+	}
+	if l.Run == from.Run || l.sameYardstick(from) {
+		change.WorstCase = new(l.WorstCase - from.WorstCase)
+	}
+	return change
+}
+
+// SideBySide returns every level, with those that were asked for alike next to each other.
+func (c Comparison) SideBySide() []*Compared {
 	if len(c.Levels) == len(c.Runs) {
 		return c.Levels
 	}
-	return slices.SortedStableFunc(slices.Values(c.Levels), func(a, b *Compared) int { return cmp.Compare(a.Theta, b.Theta) })
+	return sideBySide(c.Levels)
 }
 
 func (c Comparison) label(l *Compared) string {
-	switch {
-	case l == nil:
-		return Absent
-	case len(c.Runs) == 1:
-		return levelLabel(l.Allocation)
+	if len(c.Runs) == 1 {
+		return l.asked().name()
 	}
-	return fmt.Sprintf("#%d %s", l.Run.ID, levelLabel(l.Allocation))
+	return fmt.Sprintf("#%d %s", l.Run.ID, l.asked().name())
 }
 
-// Figures has a row for each level of each run.
-func (c Comparison) Figures() Table {
-	levels := c.byTheta()
-	name := func(l *Compared) string {
-		if l.Status != portfolio.Optimal {
-			return fmt.Sprintf("%s (%s)", c.label(l), l.Status)
-		}
-		return c.label(l)
-	}
-	change := func(v float64) string { return Signed(v, c.Units.Format) }
-	t := tableOf("Returns "+c.Units.Span, slices.Concat(
-		[]Column{{Label: "Level", Cells: each(levels, name)}},
-		returnColumns(each(levels, func(l *Compared) level { return l.Allocation }), c.Units, c.Runs...),
-		[]Column{
-			{Label: "Against", Cells: each(levels, func(l *Compared) string { return c.label(l.Against) })},
-			{Label: changeLabel, Cells: each(levels, func(l *Compared) string { return optional(l.Change, change) })},
-			{Label: "Turnover", Cells: each(levels, func(l *Compared) string { return optional(l.Turnover, Percent) })},
-		}))
-	t.Words = []string{"Against"}
-	t.Notes = []string{"Change is the rise in the worst case, and turnover the sum of the absolute changes in weight."}
-	return t
-}
+// Ranked returns the indices of the assets that any of the levels holds. The
+// largest come first, or between two levels the largest changes.
+func (c Comparison) Ranked(levels ...*Compared) []int { return Rank(weightScores(levels)) }
 
-// Weights is [Run.Weights] for all the levels. If there are two, it adds the
-// change, and the largest changes come first.
-func (c Comparison) Weights(mostRows int) (t Table, complete bool) {
-	levels := c.byTheta()
-	labels, columns := each(levels, c.label), each(levels, func(l *Compared) []float64 { return l.Weights })
-	scores := prominence(columns)
-	if len(levels) == 2 {
-		moves := floats.SubTo(make([]float64, len(scores)), columns[1], columns[0])
-		labels, columns = append(labels, changeLabel), append(columns, moves)
-		for i, score := range scores {
-			if score > 0 {
-				scores[i] = 1 + math.Abs(moves[i]) // Adding 1 keeps a holding that did not move in the ranking.
-			}
+func weightScores(levels []*Compared) []float64 {
+	scores := prominence(each(levels, func(l *Compared) []float64 { return l.Weights }))
+	for i, score := range scores {
+		if len(levels) == 2 && score > 0 {
+			scores[i] = 1 + math.Abs(levels[1].Weights[i]-levels[0].Weights[i]) // Adding 1 keeps a holding that did not move in the ranking.
 		}
 	}
-	return weightsTable(c.Assets, labels, columns, len(levels), scores, mostRows)
-}
-
-// Unlike warns of runs whose returns are not in the units of the first's.
-func Unlike(runs []*portfolio.Run) (warnings []string) {
-	first := runs[0]
-	for _, run := range runs[1:] {
-		if run.Input.Horizon != first.Input.Horizon || run.Input.Frequency != first.Input.Frequency {
-			warnings = append(warnings, fmt.Sprintf(
-				"runs %d and %d differ in horizon or kind of data, so their returns may not be comparable", first.ID, run.ID))
-		}
-	}
-	return warnings
-}
-
-// Labels names each run by its number, its set and what else sets it apart.
-func Labels(runs []*portfolio.Run) []string {
-	const mostTraits = 4
-	traits, shared := make([][]string, len(runs)), map[string]int{}
-	for i, run := range runs {
-		traits[i] = []string{run.Portfolio, Date(run.AsOf)}
-		for _, s := range Settings(run) {
-			if !slices.Contains([]string{"set", "theta", "confidence", "to"}, s.Label) && !shapesSet(run.Settings, s.Label) {
-				traits[i] = append(traits[i], s.Label+" "+s.Value)
-			}
-		}
-		for _, trait := range traits[i] {
-			shared[trait]++
-		}
-	}
-	labels := make([]string, len(runs))
-	for i, run := range runs {
-		own := slices.DeleteFunc(traits[i], func(trait string) bool { return shared[trait] >= len(runs) })
-		own = slices.Insert(own[:min(len(own), mostTraits)], 0, SetName(run.Settings))
-		labels[i] = fmt.Sprintf("Run %d: %s", run.ID, strings.Join(own, ", "))
-	}
-	return labels
+	return scores
 }

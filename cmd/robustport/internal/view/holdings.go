@@ -117,9 +117,6 @@ func Rank(scores []float64) (ranked []int) {
 	return ranked
 }
 
-// changeLabel heads a column of differences between levels.
-const changeLabel = "Change"
-
 // weightsTable gives a row to each asset with one of the highest positive scores,
 // and one to the rest together. It reports whether there was no rest. The columns from
 // firstSigned on are differences, and are written with their sign.

@@ -157,8 +157,8 @@ func (r Run) active(levels []level, mostRows int) Table {
 	return t
 }
 
-// Totals has the range of each group and factor over each strategy's trades.
-func (b Backtest) Totals(strategies ...strategy) Table {
+// WalkTotals has the range of each group and factor over each strategy's trades.
+func WalkTotals(strategies ...Strategy) Table {
 	var totals []portfolio.Total
 	var columns []Column
 	for _, s := range strategies {
@@ -166,7 +166,7 @@ func (b Backtest) Totals(strategies ...strategy) Table {
 			return Table{}
 		}
 		totals = s.Trades[len(s.Trades)-1].Totals
-		column := Column{Label: b.Name(s)}
+		column := Column{Label: s.Name}
 		for k, total := range totals {
 			values := each(s.Trades, func(t backtest.Trade) float64 { return t.Totals[k].Value })
 			column.Cells = append(column.Cells, amount(total, slices.Min(values))+" to "+amount(total, slices.Max(values)))

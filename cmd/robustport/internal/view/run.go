@@ -78,7 +78,6 @@ func (r Run) Figures(levels ...level) Table {
 			Label: boundLabel, Cells: each(levels, func(a level) string { return optional(a.UpperBound, u.Format) }),
 			Hidden: none(levels, func(a level) bool { return a.Status != portfolio.Optimal }),
 		},
-		{Label: "Proof gap", Cells: each(levels, r.proofGap), Detail: true},
 	}))
 	if r.Settings.Uncertainty == option.UncertainMean {
 		t.Notes = []string{"The standard error is that of the expected return. The return itself varies by the volatility."}
@@ -91,8 +90,24 @@ func heldCount(a level) string {
 	return strconv.Itoa(len(slices.DeleteFunc(slices.Clone(a.Weights), func(w float64) bool { return w == 0 })))
 }
 
-func (r Run) proofGap(a level) string {
-	return optional(r.Gap(a), func(gap float64) string { return fmt.Sprintf("%.2g", gap) })
+// Reading says in plain words what a level's figures mean.
+func (r Run) Reading(a level) string {
+	u := r.Units
+	text := fmt.Sprintf("These weights have an expected return of %s %s, and a worst case of %s", u.Format(a.Expected), u.Span, u.Format(a.WorstCase))
+	if r.Settings.Relative {
+		text += " relative to the benchmark"
+	}
+	if a.Record != nil {
+		text += fmt.Sprintf(". That worst case is meant to be broken no more than %s of the time.", target(a.Record.Target))
+	} else if r.Settings.Uncertainty == option.UncertainMean {
+		text += ". That worst case is of the mean return: a single period can fall far below it."
+	} else {
+		text += ". That is the worst within the set, not the worst that can happen."
+	}
+	if r.Settings.Uncertainty == option.UncertainBoth {
+		text += " The risk is the volatility together with the error in the estimated mean."
+	}
+	return text
 }
 
 // Proof says what is proven about a level.
@@ -101,7 +116,7 @@ func (r Run) Proof(a level) string {
 	case a.UpperBound == nil:
 		return "A local optimum, without a proof: a portfolio with a better " + r.objective() + " may exist."
 	case a.Status == portfolio.Optimal:
-		return "Proven optimal: no portfolio within the mandate beats this " + r.objective() + " by more than the proof gap."
+		return "Proven optimal: no portfolio within the mandate beats this " + r.objective() + fmt.Sprintf(" by more than %.2g.", *r.Gap(a))
 	}
 	return "A local optimum: a better portfolio may exist, but its " + r.objective() + " cannot be above " + r.Units.Format(*a.UpperBound) + "."
 }

@@ -3,7 +3,7 @@
 // out, so they cannot disagree.
 //
 // A new figure is one [Column] in [Run.Figures], [Run.HoldingsTable] or
-// [Backtest.Figures], and a new table is one entry in [Run.Details]. All text is
+// [Performance], and a new table is one entry in [Run.Details]. All text is
 // raw: whoever draws it makes it safe.
 package view
 

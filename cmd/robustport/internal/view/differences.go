@@ -1,0 +1,174 @@
+package view
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/robustport/robustport/internal/option"
+	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/backtest"
+)
+
+// These traits of a run are not flags.
+const (
+	portfolioTrait = "portfolio"
+	dataTrait      = "data"
+	datesTrait     = "dates"
+	assetsTrait    = "number of assets"
+	horizonTrait   = "time horizon"
+	levelsTrait    = "risk level"
+)
+
+// traits lists what may set a run apart: its settings, but with the dates, the
+// horizon and the levels as they turned out, however they were asked for.
+func traits(run *portfolio.Run) []Fact {
+	in := run.Input
+	dates, horizon := "as of "+Date(run.AsOf), "the table's"
+	if !in.First.IsZero() {
+		if dates = Date(in.First) + " to " + Date(in.Last); !run.AsOf.Equal(in.Last) {
+			dates += " as of " + Date(run.AsOf)
+		}
+	}
+	if !IsMoments(in) {
+		horizon = Period(in.Horizon, in)
+	}
+	replaced := []string{"set", "theta", "confidence", "breach-rate", "max-sharpe", "from", "to", "horizon"}
+	if run.Command != backtest.Command {
+		replaced = append(replaced, "window")
+	}
+	return append([]Fact{
+		{"set", run.Settings.Set}, {levelsTrait, askedLevels(run.Settings)}, {portfolioTrait, run.Portfolio}, {dataTrait, strings.Join(run.Settings.Data, ", ")},
+		{datesTrait, dates}, {assetsTrait, strconv.Itoa(len(run.Assets))}, {horizonTrait, horizon},
+	}, slices.DeleteFunc(Settings(run), func(f Fact) bool {
+		return slices.Contains(replaced, f.Label) || f == Fact{"mean", option.MeanSample}
+	})...)
+}
+
+func askedLevels(s portfolio.Settings) string {
+	span := func(values []float64, format func(float64) string) string {
+		if len(values) > 3 {
+			return fmt.Sprintf("%s to %s in %d levels", format(slices.Min(values)), format(slices.Max(values)), len(values))
+		}
+		return strings.Join(each(values, format), ", ")
+	}
+	switch {
+	case s.MaxSharpe:
+		return "that of the highest Sharpe ratio"
+	case len(s.BreachRate) > 0:
+		return "a breach rate of " + span(s.BreachRate, target)
+	case len(s.Confidence) > 0:
+		return "a confidence of " + span(s.Confidence, target)
+	}
+	return "θ = " + span(s.Theta, Short)
+}
+
+// difference is a trait in which a run departs from another.
+type difference struct{ trait, own, other string }
+
+// differences lists the traits in which a run departs from another. What only one
+// of two sets or two kinds of input can have is part of that larger difference.
+func differences(run, other *portfolio.Run) (found []difference) {
+	own, others := traits(run), traits(other)
+	for _, trait := range distinct(each(slices.Concat(own, others), func(f Fact) string { return f.Label })) {
+		d := difference{trait, valueOf(own, trait), valueOf(others, trait)}
+		implied := shapesSet(run.Settings, trait) != shapesSet(other.Settings, trait) ||
+			IsMoments(run.Input) != IsMoments(other.Input) && slices.Contains([]string{"missing", "covariance", "uncertainty"}, trait)
+		if d.own != d.other && !implied {
+			found = append(found, d)
+		}
+	}
+	return found
+}
+
+// unsetValues are those of the settings that are not "none" when they are not given.
+var unsetValues = map[string]string{"mean": option.MeanSample, "min-weight": "0", "risk-free": "0", "cost-bps": "0"}
+
+func (d difference) String() string {
+	unset := cmp.Or(unsetValues[d.trait], "none")
+	own, other := cmp.Or(d.own, unset), cmp.Or(d.other, unset)
+	if d.own == "true" || d.other == "true" {
+		answers := strings.NewReplacer("true", "yes", "none", "no")
+		own, other = answers.Replace(own), answers.Replace(other)
+	}
+	if filepath.Base(own) != filepath.Base(other) && d.trait != portfolioTrait && !strings.Contains(own+other, ", ") {
+		own, other = filepath.Base(own), filepath.Base(other)
+	}
+	return fmt.Sprintf("its %s (%s instead of %s)", settingName(d.trait), own, other)
+}
+
+// departure says in one sentence how a run differs from the first.
+func departure(run, first *portfolio.Run) string {
+	switch found := differences(run, first); {
+	case found != nil:
+		return fmt.Sprintf("Run %d differs from run %d in %s.", run.ID, first.ID, series(each(found, difference.String)))
+	case run.Input.Hash != first.Input.Hash:
+		return fmt.Sprintf("Run %d has the settings of run %d, but the contents of its files differ.", run.ID, first.ID)
+	}
+	return fmt.Sprintf("Run %d has the same data and settings as run %d.", run.ID, first.ID)
+}
+
+func differIn(a, b *portfolio.Run, traits ...string) bool {
+	return slices.ContainsFunc(differences(a, b), func(d difference) bool { return slices.Contains(traits, d.trait) })
+}
+
+// SameHorizon reports whether the returns of some runs are over the same time.
+func SameHorizon(runs ...*portfolio.Run) bool {
+	return none(runs, func(run *portfolio.Run) bool {
+		return run.Input.Horizon != runs[0].Input.Horizon || run.Input.Frequency != runs[0].Input.Frequency
+	})
+}
+
+// sameEstimates reports whether two runs would give the same weights the same
+// expected return and volatility.
+func sameEstimates(a, b *portfolio.Run) bool {
+	return slices.Equal(a.Assets, b.Assets) && slices.Equal(a.Mean, b.Mean) &&
+		!differIn(a, b, dataTrait, horizonTrait, "covariance", "half-life", "factors", "correlation", "factor-covariance")
+}
+
+// sameAim reports whether two runs' worst cases are both their own, or both against one benchmark.
+func sameAim(a, b *portfolio.Run) bool {
+	return a.Settings.Relative == b.Settings.Relative && (!a.Settings.Relative || a.Settings.Benchmark == b.Settings.Benchmark)
+}
+
+// sameSet reports whether θ stands for the same bad luck in two runs.
+func sameSet(a, b *portfolio.Run) bool {
+	return SetName(a.Settings) == SetName(b.Settings) && !differIn(a, b, "uncertainty")
+}
+
+// Unlike warns of runs whose returns are not in the units of the first's.
+func Unlike(runs []*portfolio.Run) (warnings []string) {
+	for _, run := range runs[1:] {
+		if !SameHorizon(runs[0], run) {
+			warnings = append(warnings, fmt.Sprintf(
+				"runs %d and %d differ in horizon or kind of data, so their returns may not be comparable", runs[0].ID, run.ID))
+		}
+	}
+	return warnings
+}
+
+// Labels names each run by its number, its set and what else sets it apart.
+func Labels(runs []*portfolio.Run) []string {
+	const mostTraits = 3
+	all := each(runs, traits)
+	return each(runs, func(run *portfolio.Run) string {
+		words := []string{SetName(run.Settings)}
+		for _, f := range traits(run) {
+			switch {
+			case none(all, func(other []Fact) bool { return !slices.Contains(other, f) }), shapesSet(run.Settings, f.Label):
+			case f.Label == portfolioTrait, f.Label == datesTrait:
+				words = append(words, f.Value)
+			case f.Label == dataTrait:
+				words = append(words, filepath.Base(f.Value))
+			case f.Value == "true":
+				words = append(words, f.Label)
+			case f.Label != "set" && f.Label != levelsTrait && f.Label != assetsTrait:
+				words = append(words, f.Label+" "+filepath.Base(f.Value))
+			}
+		}
+		return fmt.Sprintf("Run %d: %s", run.ID, strings.Join(words[:min(len(words), 1+mostTraits)], ", "))
+	})
+}
