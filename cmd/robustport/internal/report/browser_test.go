@@ -166,8 +166,8 @@ func TestPageInBrowser(t *testing.T) {
 	t.Run("charts are drawn", func(t *testing.T) {
 		heights := evaluate[[]float64](t, b,
 			`[...document.querySelectorAll("figure > svg > g")].filter(e => e.checkVisibility()).map(e => e.getBoundingClientRect().height)`)
-		if len(heights) != 26 || slices.Min(heights) < 80 {
-			t.Errorf("want 26 charts of a legible height, got %.0f", heights)
+		if len(heights) != 25 || slices.Min(heights) < 80 {
+			t.Errorf("want 25 charts of a legible height, got %.0f", heights)
 		}
 	})
 

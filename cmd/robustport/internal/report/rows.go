@@ -25,7 +25,7 @@ func newRowChart(title string, x axis, names []string) rowChart {
 // barWidth is that of a row's only bar, in points.
 const barWidth = 11
 
-func rowsHeight(rows, pitch int) vg.Length { return vg.Length(pitch*rows + 48) }
+func rowsHeight(rows, pitch int) vg.Length { return vg.Length(pitch*max(rows, 2) + 48) }
 
 func (c rowChart) bar(row int, value float64, width, offset vg.Length, colour color.Color) {
 	c.Add(&plotter.BarChart{Values: plotter.Values{value}, XMin: float64(-row), Horizontal: true, Width: width, Offset: offset, Color: colour})

@@ -99,6 +99,7 @@ func TestTerminalAndPageShowTheSameFigures(t *testing.T) {
 		}
 		wantSameRows(t, Content{Backtests: []*backtest.Result{r}}, -1, func(p render.Printer) error { return p.Backtest(r) })
 		both := []*backtest.Result{r, backtestOf(2, 40, 1, 2)}
+		both[1].Strategies[1].Skipped = 1 // A level of the page has that column only if it needs it.
 		wantSameRows(t, Content{Backtests: both}, -1, func(p render.Printer) error { return p.Compare(nil, both...) })
 	})
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -133,7 +134,7 @@ func promiseNotes(strategies []Strategy) []string {
 	if len(overlaps) > 1 {
 		overlaps = nil
 	}
-	return []string{breach, paragraph(append([]string{intervalNote}, overlaps...)...)}
+	return []string{breach, paragraph(append(overlaps, intervalNote)...)}
 }
 
 func breaches(f backtest.Figures) string {
@@ -183,21 +184,20 @@ func (b Backtest) promiseFinding() string {
 	}
 	example += "."
 
-	var doubt string
-	horizons, _, _ := b.BreachInterval(s.Strategy)
-	switch chance, brief := len(with(missedByLuck)), len(with(keptBriefly)); {
-	case chance > 0 && len(broken) == 1:
-		doubt = "so the miss may be chance"
-	case chance > 0:
-		doubt = fmt.Sprintf("so %d of the %d misses may be chance", chance, len(broken))
-	case brief > 0 && brief == len(held):
-		doubt = "too few to vouch for a promise that was kept"
-	case brief > 0:
-		doubt = "too few to vouch for " + suggest.ListUpTo(names(with(keptBriefly)), 5)
-	default:
+	var doubts []string
+	if chance := len(with(missedByLuck)); chance > 0 && len(broken) == 1 {
+		doubts = append(doubts, "the miss may be chance")
+	} else if chance > 0 {
+		doubts = append(doubts, fmt.Sprintf("%d of the %d misses may be chance", chance, len(broken)))
+	}
+	if brief := with(keptBriefly); len(brief) > 0 {
+		doubts = append(doubts, "it cannot vouch for "+suggest.ListUpTo(names(brief), 5))
+	}
+	if doubts == nil {
 		return paragraph(lead, example)
 	}
-	return paragraph(lead, example, fmt.Sprintf("The walk has %s, %s.", suggest.Count(horizons, "independent horizon"), doubt))
+	horizons, _, _ := b.BreachInterval(s.Strategy)
+	return paragraph(lead, example, fmt.Sprintf("The walk has %s, so %s.", suggest.Count(horizons, "independent horizon"), strings.Join(doubts, ", and ")))
 }
 
 func (b Backtest) activeFinding() string {

@@ -67,7 +67,7 @@ func TestFindingJudgesEachLevel(t *testing.T) {
 	}
 	wantText(t, b.Finding(), []string{
 		"The promise was kept at 2 of 4 levels (θ=0, θ=3), and missed at the rest. At θ = 1 the worst case was broken 30.0% of the time, " +
-			"against a promised 15.9%. The walk has 100 independent horizons, so 1 of the 2 misses may be chance.",
+			"against a promised 15.9%. The walk has 100 independent horizons, so 1 of the 2 misses may be chance, and it cannot vouch for θ=3.",
 	}, []string{"benchmark"})
 
 	b = walkOf(1, 8)
