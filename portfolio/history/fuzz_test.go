@@ -31,6 +31,8 @@ func FuzzRead(f *testing.F) {
 		"A,,,B,\nDate,PX_LAST,,Date,PX_LAST\n2024-03-13,10.5,,2024-03-14,21.25\n2024-03-14,11,,,\n",
 		"Name,Code,45364,45365,45366,45369,45370\nA,1(P),1,2,3,4,5\n#ERROR,,$$ER: E100\n",
 		"Date,Price\nMar 13, 2024,1.5\nMar 14, 2024,1.6\n",
+		"date,tic,prccd,ajexdi,trfd\n1130313,A,10,2,1\n1130314,A,5.1,1,\n1130315,A,5,1,1.1\n",
+		"Year Month Day A(P) A(RI)\n2024 3 13 10 50\n2024 3 14 11 55\n2024 3 15 10 51\n",
 		"PERMNO,date,PRC,RET\n1,20240131,-10,C\n1,20240229,11,0.1\n",
 		"Date,A,B\n2023-08-31,1,2\n2023-09-29,1,\n2023-09-30,,2\n2023-10-31,1,2\n2023-11-30,2,3\n2023-12-29,2,3\n2024-01-31,1,2\n2024-02-09,1,2\n",
 		trade(1, weekdays(14)).text("n,o,h,l,c,a,v\n", "{date},{open},{high},{low},{close},{adjusted},{volume}"),
@@ -69,6 +71,7 @@ func FuzzRead(f *testing.F) {
 func FuzzSideFiles(f *testing.F) {
 	for _, seed := range []string{
 		"asset,weight,mean,group\nA,0.5,5%,x\nb,0.5,0.1,y\nTotal,1,,\n", "asset;shares\nA;1.200,5\nCASH;5\n",
+		"Cash: 5\nSymbol,Side,Amount,Price,Value in EUR\nA,Short,2,5,10\n01/05/2023,,2,5,10\nTotal,,,,10\n",
 		"Symbol,Name,Quantity,Price,Value\nA,x,1,2,2\nB**,MONEY MARKET,,,5\nAccount Total,,,,7\n\nTrade Date,Symbol,Shares\n2024-01-02,A,1\n",
 		"S,Header,a\nS,Data,b\nOpen Positions,Header,Symbol,Quantity\nOpen Positions,Data,A,1\nC,Header,x,y,Total\nC,Data,Ending Cash,USD,5\n",
 		"name,min,max\nA,,0.5\n", ",A,B\nA,1,0.5\nB,0.5,1\n", "A,B\n1,0.5\n0.5,1\n",
