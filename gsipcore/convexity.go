@@ -37,7 +37,7 @@ func (in *inner) emptyOrNotConvex(finding string) error {
 			return errNotConvex
 		}
 	}
-	return fmt.Errorf("%w: in %s %s", EmptySet, in.name, finding)
+	return fmt.Errorf("%w: in %s %s; with a box, Lower and Upper, an empty Y(x) is feasible", EmptySet, in.name, finding)
 }
 
 // seemsNotConvex samples Y(x) for proof that -g or some v is not convex there.

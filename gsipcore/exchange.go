@@ -2,7 +2,6 @@ package gsipcore
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
@@ -15,6 +14,7 @@ type exchange struct {
 	problem     *Problem
 	settings    Settings
 	constraints []*exchanged
+	approach    approach
 
 	x                 []float64 // the next round's start
 	last              *Result   // of the last round
@@ -24,39 +24,23 @@ type exchange struct {
 	fine              bool      // whether the search uses its whole grid
 
 	stiffness float64 // of the next followers
-	following bool    // whether a G without V gets followers too
-	leave     bool    // see [boxed.weigh]
+	following bool    // whether a G on a fixed set gets followers too
 
 	iterations, rounds, failures int
 	stages                       []Stage
 }
 
-func solveByExchange(ctx context.Context, p *Problem, start []float64, settings Settings) (*Result, error) {
-	e := newExchange(ctx, p, start, settings)
-	err := e.run(ctx)
-	if errors.Is(err, Infeasible) && e.moves() {
-		// Lowering g did not help, so try to move Y(x) away from where g is positive.
-		again := newExchange(ctx, p, start, settings)
-		again.leave, again.iterations, again.stages = true, e.iterations, e.stages
-		if again.run(ctx) == nil {
-			return again.result(ctx, nil)
-		}
-		e.iterations, e.stages = again.iterations, again.stages
-	}
-	return e.result(ctx, err)
-}
-
-func newExchange(ctx context.Context, p *Problem, start []float64, settings Settings) *exchange {
-	e := &exchange{problem: p, settings: settings, x: slices.Clone(start), stiffness: firstStiffness}
+func newExchange(ctx context.Context, p *Problem, start []float64, settings Settings, how approach) *exchange {
+	e := &exchange{problem: p, settings: settings, approach: how, x: slices.Clone(start), stiffness: firstStiffness}
 	p.project(e.x)
+	e.extent, e.limit, e.radius = startingExtent(e.x), farthest*max(1, kernel.MaxAbs(e.x)), math.Inf(1)
 	for set, c := range p.SemiInfinite {
 		for j := range c.G {
 			if c.Lower != nil {
-				e.constraints = append(e.constraints, newExchanged(ctx, p, len(start), set, j))
+				e.constraints = append(e.constraints, e.newExchanged(ctx, set, j))
 			}
 		}
 	}
-	e.extent, e.limit, e.radius = startingExtent(e.x), farthest*max(1, kernel.MaxAbs(e.x)), math.Inf(1)
 	if e.moves() {
 		e.radius = firstRoundRadius
 	}
@@ -142,11 +126,15 @@ func (e *exchange) search(x []float64) error {
 	for _, c := range e.constraints {
 		if c.j == 0 {
 			var err error
-			if s, err = c.sample(x, c.grid(e.settings.SearchPoints, e.fine)); err != nil {
+			if s, err = c.sample(x, c.grid(e.settings.SearchPoints, e.fine)); err == nil && e.fine {
+				s.closer, err = c.closeIn(s)
+			}
+			if err != nil {
 				return err
 			}
 		}
-		c.weigh(s, e.settings.Tolerance, e.leave)
+		c.thorough = e.fine
+		c.weigh(s, e.settings.Tolerance, e.approach == leave)
 		c.samples, c.peaks = s, c.search(s, c.limit(e.fine), c.starts(), c.mu(e.settings.Tolerance))
 		if err := c.ctx.Err(); err != nil {
 			return err

@@ -11,6 +11,7 @@ import (
 // exchanged is a boxed G, with the rows that stand for it and its last search.
 type exchanged struct {
 	boxed
+	fixed   bool // whether Y(x) seems not to depend on x
 	rows    []standIn
 	samples *samples
 	peaks   []peak
@@ -37,26 +38,46 @@ func (r standIn) position() []float64 {
 	return r.y
 }
 
-func newExchanged(ctx context.Context, p *Problem, n, set, j int) *exchanged {
+func (e *exchange) newExchanged(ctx context.Context, set, j int) *exchanged {
+	p, n := e.problem, len(e.x)
 	c := &exchanged{boxed: boxed{SemiInfinite: &p.SemiInfinite[set], ctx: ctx, problem: p, n: n, set: set, j: j}}
 	c.pieces = []piece{{f: c.G[j], name: fmt.Sprintf("SemiInfinite[%d].G[%d]", set, j)}}
 	for l, v := range c.V {
 		c.pieces = append(c.pieces, piece{f: v, name: fmt.Sprintf("SemiInfinite[%d].V[%d]", set, l)})
 	}
-	if m := len(c.Lower); !c.moves() && m <= maxSeededDimension {
+	c.fixed = len(c.V) == 0 || e.approach == allFixed || e.approach == asSeen && c.sameSet(e.x, e.scattered(e.x, 1))
+	if m := len(c.Lower); c.fixed && m <= maxSeededDimension {
 		// A few cuts for each variable keep the first relaxation bounded.
 		nodes := math.Ceil(math.Pow(float64(seedCuts*n), 1/float64(m)))
 		seed := newGrid(c.SemiInfinite, int(math.Pow(nodes, float64(m))))
 		for k := range seed.size {
-			y := seed.point(make([]float64, m), k)
-			c.rows = append(c.rows, standIn{term: c.cut(y), y: y})
+			if y := seed.point(make([]float64, m), k); c.holds(e.x, y) {
+				c.rows = append(c.rows, standIn{term: c.cut(y), y: y})
+			}
 		}
 	}
 	return c
 }
 
 // moves reports whether Y(x) may depend on x, so that no fixed y can stand for it.
-func (c *exchanged) moves() bool { return len(c.V) > 0 }
+func (c *exchanged) moves() bool { return !c.fixed }
+
+// sameSet reports whether each V has the same values at two x, at one point of the box and at the rows' points.
+func (c *exchanged) sameSet(x, other []float64) bool {
+	differs := func(r standIn) bool {
+		return slices.ContainsFunc(c.V, func(v Joint) bool { return v.Func(x, r.y) != v.Func(other, r.y) })
+	}
+	probe := standIn{y: slices.Clone(c.Lower)}
+	for i := range probe.y {
+		probe.y[i] += oblique(i) * (c.Upper[i] - c.Lower[i])
+	}
+	return !differs(probe) && !slices.ContainsFunc(c.rows, differs)
+}
+
+// holds reports whether y is in Y(x), to within the margins.
+func (c *exchanged) holds(x, y []float64) bool {
+	return !slices.ContainsFunc(c.pieces[1:], func(p piece) bool { return !(p.f.Func(x, y) <= p.margin) })
+}
 
 func (c *exchanged) hasFollowers() bool { return slices.ContainsFunc(c.rows, standIn.follows) }
 
@@ -133,7 +154,7 @@ func (c *exchanged) shareMultipliers() {
 func (c *exchanged) exchangeRows(following bool, stiffness float64) {
 	var rows []standIn
 	addCut := func(y []float64) {
-		if !slices.ContainsFunc(rows, func(r standIn) bool { return !r.follows() && slices.Equal(r.y, y) }) {
+		if !slices.ContainsFunc(rows, func(r standIn) bool { return !r.follows() && slices.Equal(r.y, y) }) && c.holds(c.samples.x, y) {
 			rows = append(rows, standIn{term: c.cut(y), y: y})
 		}
 	}

@@ -28,6 +28,8 @@ type boxed struct {
 	width  []float64 // of Y(x), as last sampled
 	spread float64   // how much φ varies there
 	unit   float64   // what counts as 1 for φ
+
+	thorough bool // whether a search follows ridges
 }
 
 // piece is weight × (f - margin).
@@ -63,6 +65,7 @@ type follower struct {
 	anchor []float64
 	weight float64 // of the barrier that starts from there
 	maxMu  float64 // beyond which the smoothing would pull y off its peak
+	kinks  int     // solves that Newton's method could not confirm
 }
 
 // follow starts a follower. Its σ is stiffness times the spread of φ, per squared width.
@@ -112,12 +115,19 @@ func (w *workspace) side(i int, slope, limit float64) *smooth {
 }
 
 func (f *follower) startAtAnchor(mu float64) error {
+	if f.kinks == maxKinks {
+		return f.unsolved()
+	}
 	start := make([]float64, f.m)
 	for i, y := range f.anchor {
 		room := anchorPush * f.box.width[i]
 		start[i] = min(max(y, f.lowerY[i]+room), f.upperY[i]-room)
 	}
-	return f.descend(start, max(f.weight, mu), mu)
+	err := f.descend(start, max(f.weight, mu), mu)
+	if !f.exact {
+		f.kinks++
+	}
+	return err
 }
 
 // Value is never much below φ at the anchor, so a follower cuts off at least what a fixed

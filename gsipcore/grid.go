@@ -2,7 +2,6 @@ package gsipcore
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 )
@@ -67,99 +66,4 @@ func (g grid) above(values []float64, p *gridPeak, k, stride, axes int) bool {
 		}
 	}
 	return true
-}
-
-// samples are the values of a set's functions on a grid, at one x.
-type samples struct {
-	grid
-	x      []float64
-	g, v   [][]float64 // by function, then by point; a g that is undefined outside Y(x) is -∞ there
-	inside []bool
-}
-
-// undefinedAt is the error for a function that is not finite at a point of the box.
-type undefinedAt struct {
-	name  string
-	y     []float64
-	value float64
-}
-
-func (e undefinedAt) Error() string {
-	return fmt.Sprintf("%v: %s is %g at y = %g", NotANumber.Error(), e.name, e.value, e.y)
-}
-
-func (undefinedAt) Unwrap() error { return NotANumber }
-
-// sample evaluates the functions of b's set.
-func (b *boxed) sample(x []float64, on grid) (*samples, error) {
-	s := &samples{grid: on, x: x, inside: slices.Repeat([]bool{true}, on.size)}
-	y := make([]float64, len(on.lower))
-	for k, f := range slices.Concat(b.V, b.G) {
-		values, isV := make([]float64, on.size), k < len(b.V)
-		for i := range values {
-			if i%64 == 0 && b.ctx.Err() != nil {
-				return nil, b.ctx.Err()
-			}
-			switch values[i] = f.Func(x, on.point(y, i)); {
-			case isFinite(values[i]):
-				s.inside[i] = s.inside[i] && (!isV || values[i] <= 0)
-			case isV:
-				return nil, undefinedAt{b.pieces[1+k].name, y, values[i]}
-			case s.inside[i] && !math.IsInf(values[i], -1):
-				return nil, undefinedAt{fmt.Sprintf("SemiInfinite[%d].G[%d]", b.set, k-len(b.V)), y, values[i]}
-			default:
-				values[i] = math.Inf(-1)
-			}
-		}
-		if isV {
-			s.v = append(s.v, values)
-		} else {
-			s.g = append(s.g, values)
-		}
-	}
-	return s, nil
-}
-
-// span is the least and the largest of some values.
-type span struct{ low, high float64 }
-
-func emptySpan() span { return span{math.Inf(1), math.Inf(-1)} }
-
-func (s *span) add(v float64) {
-	if isFinite(v) {
-		s.low, s.high = min(s.low, v), max(s.high, v)
-	}
-}
-
-func (s span) length() float64 { return max(s.high-s.low, 0) }
-
-func (s span) size() float64 { return max(s.high, -s.low, 0) }
-
-// measure returns the widths of Y(x), and the span of G[j] on it. If the grid
-// hardly meets Y(x), they are those of the box.
-func (s *samples) measure(j int) (width []float64, g span) {
-	m, count := len(s.lower), 0
-	for _, inside := range s.inside {
-		if inside {
-			count++
-		}
-	}
-	g, width = emptySpan(), make([]float64, m)
-	y, extent := make([]float64, m), slices.Repeat([]span{g}, m)
-	for k, value := range s.g[j] {
-		if count > 2*m && !s.inside[k] {
-			continue
-		}
-		if g.add(value); count > 2*m && count < s.size {
-			for i, v := range s.point(y, k) {
-				extent[i].add(v)
-			}
-		}
-	}
-	for i, e := range extent {
-		if width[i] = s.upper[i] - s.lower[i]; e.low <= e.high {
-			width[i] = min(width[i], e.length()+2*s.spacing(i))
-		}
-	}
-	return width, g
 }

@@ -42,11 +42,9 @@ func (s *solver) worthRetrying(err error) bool {
 // there it runs again with a stiffer penalty. It returns the solver whose outcome
 // stands.
 func (s *solver) retry(ctx context.Context, failure error) (*solver, error) {
-	constraints := *s.problem
-	constraints.Objective, constraints.Cost, constraints.Minimax = Function{}, nil, newDistance(s)
-	quiet := s.settings
-	quiet.Progress, quiet.WarmStart, quiet.TauRatio, quiet.InitialTau = nil, nil, 0, 0
-	search := newSolver(ctx, &constraints, s.start, quiet)
+	from := s.sumsFor(s.start)
+	sumBlocks(s.problem.Blocks, from, s.start)
+	search := newSolver(ctx, nearest(s.problem, from), s.start, s.settings.quiet())
 	search.iterations = s.iterations
 	err := search.run(ctx)
 	s.iterations = search.iterations
@@ -98,11 +96,12 @@ type distance struct {
 	curvature   float64
 }
 
-func newDistance(s *solver) *distance {
-	from := s.sumsFor(s.start)
-	sumBlocks(s.problem.Blocks, from, s.start)
-	size := cmp.Or(kernel.MaxAbs(from), 1)
-	return &distance{from: from, slope: make([]float64, len(from)), curvature: 1 / (size * size)}
+// nearest returns p with the distance from some block sums as its objective.
+func nearest(p *Problem, from []float64) *Problem {
+	q, size := *p, cmp.Or(kernel.MaxAbs(from), 1)
+	q.Objective, q.Cost = Function{}, nil
+	q.Minimax = &distance{from: from, slope: make([]float64, len(from)), curvature: 1 / (size * size)}
+	return &q
 }
 
 func (*distance) Size() int { return 0 }

@@ -19,8 +19,8 @@ type peak struct {
 }
 
 // weigh chooses φ's weights and margins from samples. By default K is large, so that
-// a y deep in Y(x) asks for g to fall. With leave set, it asks Y(x) to move away.
-func (b *boxed) weigh(s *samples, tolerance float64, leave bool) {
+// a y deep in Y(x) asks for g to fall. With flee set, it asks Y(x) to move away.
+func (b *boxed) weigh(s *samples, tolerance float64, flee bool) {
 	var g span
 	b.width, g = s.measure(b.j)
 	if b.unit == 0 {
@@ -28,7 +28,7 @@ func (b *boxed) weigh(s *samples, tolerance float64, leave bool) {
 	}
 	first := &b.pieces[0]
 	b.spread, first.weight = max(g.length(), leastSpread*g.size(), tolerance*b.unit), 1
-	if leave && len(b.V) > 0 {
+	if flee && len(b.V) > 0 {
 		first.weight = max(1, leaveWeight*b.unit/cmp.Or(g.size(), 1))
 		b.spread = b.unit
 	}
@@ -39,7 +39,7 @@ func (b *boxed) weigh(s *samples, tolerance float64, leave bool) {
 		// The margin must not shrink with a v that happens to vanish.
 		p.margin, p.leastUnit = allowedViolation*tolerance*unit, min(unit, 1)
 		depth := max(-slices.Min(values), leastDepth*unit)
-		if p.weight = -b.unit / unit; !leave {
+		if p.weight = -b.unit / unit; !flee {
 			p.weight = min(p.weight, -stayWeight*max(b.spread, g.high)/depth)
 		}
 		p.weight *= 2 * oblique(l) // equal weights would hold a symmetric start on a ridge
@@ -50,14 +50,7 @@ func (b *boxed) weigh(s *samples, tolerance float64, leave bool) {
 // search returns the local maximisers of φ that it reaches from the highest peaks
 // of the samples, at most limit of them, and from some other starts. The highest is first.
 func (b *boxed) search(s *samples, limit int, starts []peak, mu float64) (found []peak) {
-	values := make([]float64, s.size)
-	for k, g := range s.g[b.j] {
-		values[k] = b.pieces[0].of(g)
-		for l, v := range s.v {
-			values[k] = min(values[k], b.pieces[1+l].of(v[k]))
-		}
-	}
-	add := func(y []float64, drop float64) {
+	add := func(s *samples, y []float64, drop float64) {
 		p := b.maximise(s, y, drop, mu)
 		if k := slices.IndexFunc(found, func(q peak) bool { return b.distance(p.y, q.y) < samePeak }); k < 0 {
 			found = append(found, p)
@@ -65,17 +58,31 @@ func (b *boxed) search(s *samples, limit int, starts []peak, mu float64) (found 
 			found[k] = p
 		}
 	}
-	candidates := s.peaks(values)
-	for _, c := range candidates[:min(len(candidates), limit)] {
-		add(s.point(make([]float64, len(b.Lower)), c.index), c.drop)
+	for s := s; s != nil; s = s.closer {
+		candidates := s.peaks(b.phi(s))
+		for _, c := range candidates[:min(len(candidates), limit)] {
+			add(s, s.point(make([]float64, len(b.Lower)), c.index), c.drop)
+		}
 	}
 	for _, p := range starts {
 		if !slices.ContainsFunc(found, func(q peak) bool { return b.distance(p.y, q.y) < nearPeak }) {
-			add(p.y, followerSmoothing*b.spread)
+			add(s, p.y, followerSmoothing*b.spread)
 		}
 	}
-	slices.SortStableFunc(found, func(p, q peak) int { return cmp.Compare(q.phi, p.phi) })
+	slices.SortStableFunc(found, highestFirst)
 	return found
+}
+
+// phi returns φ at each sample.
+func (b *boxed) phi(s *samples) []float64 {
+	values := make([]float64, s.size)
+	for k, g := range s.g[b.j] {
+		values[k] = b.pieces[0].of(g)
+		for l, v := range s.v {
+			values[k] = min(values[k], b.pieces[1+l].of(v[k]))
+		}
+	}
+	return values
 }
 
 // distance is in widths of Y(x).
@@ -105,28 +112,10 @@ func (b *boxed) maximise(s *samples, y []float64, drop, mu float64) peak {
 	if best.smooth == nil {
 		b.compassSearch(s, &best)
 	}
-	return best
-}
-
-// compassSearch climbs without derivatives, which a kink or a cusp in y defeats.
-func (b *boxed) compassSearch(s *samples, p *peak) {
-	p.y = slices.Clone(p.y)
-	trial := slices.Clone(p.y)
-	for step, polls := 0.5, 0; step > epsilon && polls < maxPolls && b.ctx.Err() == nil; polls++ {
-		before := p.phi
-		for k := range 2 * len(trial) {
-			i, sign := k/2, float64(1-2*(k%2))
-			copy(trial, p.y)
-			trial[i] = min(max(trial[i]+sign*step*s.spacing(i), b.Lower[i]), b.Upper[i])
-			if g, phi, _ := b.at(s.x, trial); phi > p.phi {
-				p.phi, p.g = phi, g
-				copy(p.y, trial)
-			}
-		}
-		if !(p.phi > before) {
-			step /= 2
-		}
+	if b.thorough && len(y) > 1 && best.phi > -nearlyActive*b.spread {
+		b.followRidge(s, &best, mu)
 	}
+	return best
 }
 
 // worst returns the largest g on Y(x) that is reached from the samples and from the

@@ -64,3 +64,9 @@ func (s *Settings) withDefaults(searched bool) (Settings, error) {
 	full.MaxIterations = cmp.Or(full.MaxIterations, 500)
 	return full, nil
 }
+
+// quiet returns the settings for a search for a feasible point, whose stages are not the user's.
+func (s Settings) quiet() Settings {
+	s.Progress, s.WarmStart, s.TauRatio, s.InitialTau = nil, nil, 0, 0
+	return s
+}

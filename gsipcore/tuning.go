@@ -89,13 +89,17 @@ const (
 
 // The search of a box. Values of φ are relative to its spread, and lengths to the widths of Y(x).
 const (
-	maxBoxDimension, maxSearchPoints = 16, 1 << 26 // the corners alone are 2^m points, and each value is stored
-	coarseRatio, coarseMiss          = 16, 1e-6    // early rounds use a part of the points, until that misses a real violation
-	coarsePeaks, finePeaks           = 8, 100      // climbed, beyond two for each variable
-	samePeak, nearPeak               = 1e-5, 1e-3  // two climbs that ended together, and a start that needs none
-	searchSmoothing, finestSmoothing = 1e-2, 1e-14 // μ must not merge peaks, nor drown in rounding
-	anchorPush                       = 1e-4        // into the box, for the barrier
-	maxPolls                         = 400         // of the compass search, which crawls along a ridge
+	maxBoxDimension, maxSearchPoints         = 16, 1 << 26  // the corners alone are 2^m points, and each value is stored
+	coarseRatio, coarseMiss                  = 16, 1e-6     // early rounds use a part of the points, until that misses a real violation
+	coarsePeaks, finePeaks                   = 8, 100       // climbed, beyond two for each variable
+	samePeak, nearPeak                       = 1e-5, 1e-3   // two climbs that ended together, and a start that needs none
+	searchSmoothing, finestSmoothing         = 1e-2, 1e-14  // μ must not merge peaks, nor drown in rounding
+	anchorPush                               = 1e-4         // into the box, for the barrier
+	maxPolls                                 = 400          // of the compass search, which crawls along a ridge
+	maxSimplices, simplexSteps, simplexRatio = 12, 150, 0.1 // restarts, of three sizes in turn, and their steps for each dimension
+	ridgeGain                                = 50           // in μ, which is half the tolerance
+
+	sparseSet, closerShare, maxCloserGrids = 32, 0.5, 4 // a Y(x) with less than one point in so many gets its own grid, if that is so much smaller
 
 	leastSpread, leastDepth              = 1e-6, 1e-2   // for a g that is flat in y, and a Y(x) that is about to vanish
 	stayWeight, leaveWeight, exactWeight = 10, 100, 1e6 // by which one piece of φ outweighs the other
@@ -117,7 +121,10 @@ const (
 	firstRoundRadius, leastRoundRadius, radiusRatio = 0.4, 0.02, 2 // followers see only the peaks that there are at the round's start
 	confinedShare, progressShare                    = 1e-2, 0.999  // of the radius, a step that it held back; of the violation, progress
 
+	scatteredPoints, scatterRadius = 64, 2 // tried as starts before a problem is called infeasible; in sizes of x
+
 	maxRoundIterations, maxFailures    = 80, 10 // a round that needs more has lost a follower
+	maxKinks                           = 20     // a follower's solves that Newton's method could not confirm, each of which is slow
 	leastRoundGap                      = 1e-6   // leaves room for the new rows to change the active set
 	exchangeViolation, activeViolation = 2, 1e3 // in tolerances: a follower's own error, and a small multiplier's slack
 )
