@@ -94,17 +94,6 @@ func oddBall(random *rand.Rand) (known, gsipcore.Settings) {
 	return k, anySettings(random)
 }
 
-// otherSemiInfinite is a closed form from another start.
-func otherSemiInfinite(random *rand.Rand) (known, gsipcore.Settings) {
-	k := pick(random, closedForms()...)
-	floats.AddScaled(k.start, pick(random, 0.3, 3, 30), normals(random, len(k.start)))
-	return k, anySettings(random)
-}
-
-func robustProgram(random *rand.Rand) (known, gsipcore.Settings) {
-	return plantedRobustLP(random, random.IntN(2) == 0), anySettings(random)
-}
-
 func linearProgram(random *rand.Rand) (known, gsipcore.Settings) {
 	k := plantedLP(random, pick(random, 1, 1, 1e3, 1e7))
 	if random.IntN(2) == 0 {
