@@ -75,7 +75,7 @@ func (b Backtest) Schedule() string {
 		start = " from " + Date(b.Dates[0])
 	}
 	return fmt.Sprintf("Backtest: %s%s, one every %s, each from the %s before it", suggest.Count(len(b.Benchmark.Trades), "trade"), start,
-		suggest.Count(b.Settings.Every, "row"), suggest.Count(b.Settings.Window, "return"))
+		strings.TrimPrefix(suggest.Count(b.Settings.Every, "row"), "1 "), suggest.Count(b.Settings.Window, "return"))
 }
 
 // AnnualCost is the share of wealth that trading took in a year, on average.

@@ -18,7 +18,7 @@ func (c Comparison) Summary() (paragraphs []string) {
 	for k := 1; k < min(len(m), 1+mostDescribed); k++ {
 		l, first := m[k], m[0]
 		paragraphs = append(paragraphs, paragraph(departure(l.Run, first.Run),
-			meeting(l, first, l.Run.ID, first.Run.ID)+" "+c.tradeOff(l, first), c.closerMatch(c.ByRun[k], l, first)))
+			meeting(l, first, l.Run.ID, first.Run.ID)+" "+c.tradeOff(l, first)), c.closerMatch(c.ByRun[k], l, first))
 	}
 	return slices.DeleteFunc(slices.Concat(paragraphs, undescribed(len(m)),
 		[]string{paragraph(SetMeanings(c.Runs...)...), paragraph(c.caveats(m)...)}), func(p string) bool { return p == "" })
@@ -31,7 +31,7 @@ func (c Comparison) closerMatch(levels []*Compared, l, first *Compared) string {
 	if sameSet(l.Run, first.Run) || l.sameTarget(first) || !sameEstimates(l.Run, first.Run) || c.Units.Format(closest.Expected) == c.Units.Format(l.Expected) {
 		return ""
 	}
-	return fmt.Sprintf("It comes closest to that expected return of run %d at %s, where it %s", first.Run.ID, closest.asked().phrase(), c.tradeOff(closest, first))
+	return fmt.Sprintf("Run %d comes closest to that expected return of run %d at %s, where it %s", l.Run.ID, first.Run.ID, closest.asked().phrase(), c.tradeOff(closest, first))
 }
 
 // tradeOff says what a level gains on the first run's, and at what price. Returns from

@@ -104,7 +104,7 @@ func TestSummarySaysWhatDiffersAndWhatItBuys(t *testing.T) {
 func TestAMoreCautiousSetIsAlsoMatchedByExpectedReturn(t *testing.T) {
 	first := runOf(1, levelOf(1, 0.1, 1, 0), levelOf(1.5, 0.09, 0.8, 0.2))
 	second := runOf(2, levelOf(1, 0.085, 0.7, 0.3), levelOf(1.5, 0.05, 0, 1))
-	const closer = "It comes closest to that expected return of run 1 at θ = 1, where it has more diversification (1.7 against 1.5"
+	const closer = "Run 2 comes closest to that expected return of run 1 at θ = 1, where it has more diversification (1.7 against 1.5"
 	wantText(t, Compare([]*portfolio.Run{first, second}).Summary(), []string{"a larger top holding, B"}, []string{closer})
 	second.Settings.Set = "position"
 	wantText(t, Compare([]*portfolio.Run{first, second}).Summary(), []string{closer}, nil)

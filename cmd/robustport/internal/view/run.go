@@ -90,6 +90,13 @@ func heldCount(a level) string {
 	return strconv.Itoa(len(slices.DeleteFunc(slices.Clone(a.Weights), func(w float64) bool { return w == 0 })))
 }
 
+// shortcomings end the sentence on a promise that its record does not bear out.
+var shortcomings = map[portfolio.Verdict]string{
+	portfolio.TooShort: ", but its record is too short to vouch for that.",
+	portfolio.Unmet:    ", but on earlier data it was broken more often.",
+	portfolio.NoRecord: ", but it has no record to vouch for that.",
+}
+
 // Reading says in plain words what a level's figures mean.
 func (r Run) Reading(a level) string {
 	u := r.Units
@@ -97,11 +104,13 @@ func (r Run) Reading(a level) string {
 	if r.Settings.Relative {
 		text += " relative to the benchmark"
 	}
-	if a.Record != nil {
-		text += fmt.Sprintf(". That worst case is meant to be broken no more than %s of the time.", target(a.Record.Target))
-	} else if r.Settings.Uncertainty == option.UncertainMean {
+	switch {
+	case a.Record != nil:
+		text += fmt.Sprintf(". That worst case is meant to be broken no more than %s of the time", target(a.Record.Target))
+		text += cmp.Or(shortcomings[a.Record.Verdict], ".")
+	case r.Settings.Uncertainty == option.UncertainMean:
 		text += ". That worst case is of the mean return: a single period can fall far below it."
-	} else {
+	default:
 		text += ". That is the worst within the set, not the worst that can happen."
 	}
 	if r.Settings.Uncertainty == option.UncertainBoth {
