@@ -54,7 +54,7 @@ func (w Walks) Summary() (paragraphs []string) {
 		caveats = append(caveats, "The walks cover different dates, so their figures are not like for like.")
 	}
 	if !none(m, func(s Strategy) bool { return !s.samePromise(m[0]) }) {
-		caveats = append(caveats, "They make different promises, so set each breach rate against its own promise, not against the others.")
+		caveats = append(caveats, "The runs make different promises, so set each breach rate against its own promise, not against the others.")
 	}
 	if caveats != nil {
 		paragraphs = append(paragraphs, paragraph(caveats...))

@@ -190,7 +190,9 @@ func (b Backtest) promiseFinding() string {
 	} else if chance > 0 {
 		doubts = append(doubts, fmt.Sprintf("%d of the %d misses may be chance", chance, len(broken)))
 	}
-	if brief := with(keptBriefly); len(brief) > 0 {
+	if brief := with(keptBriefly); len(brief) == len(all) {
+		doubts = append(doubts, "that may be luck")
+	} else if len(brief) > 0 {
 		doubts = append(doubts, "it cannot vouch for "+suggest.ListUpTo(names(brief), 5))
 	}
 	if doubts == nil {

@@ -70,6 +70,10 @@ func TestFindingJudgesEachLevel(t *testing.T) {
 			"against a promised 15.9%. The walk has 100 independent horizons, so 1 of the 2 misses may be chance, and it cannot vouch for θ=3.",
 	}, []string{"benchmark"})
 
+	b = walkOf(1, 0)
+	b.Strategies[0].Target = 0.01
+	wantText(t, b.Finding(), []string{"The promise was kept.", "100 independent horizons, so that may be luck."}, nil)
+
 	b = walkOf(1, 8)
 	s := &b.Strategies[0]
 	b.Settings.Benchmark, s.Target, s.ActiveReturn, s.TrackingError, s.InformationRatio = "index.csv", 0.1, new(0.02), new(0.04), new(0.5)
