@@ -64,7 +64,7 @@ type Binding struct {
 	Side  string  `json:"side"`
 	Limit float64 `json:"limit"`
 	// Price is the rate at which the objective rises as the limit is loosened:
-	// 0.01 more room gains about Price / 100.
+	// 0.01 more room gains about Price / 100. One more holding gains at least Price.
 	Price float64 `json:"price"`
 }
 

@@ -16,16 +16,21 @@ const (
 	pricingRoom = 1e-5
 )
 
-// binding lists the limits that w rests on, dearest first. The ban on short
+// binding lists the limits that an answer rests on, dearest first. The ban on short
 // positions is the norm, and is left out.
-func binding(limits []limit.Limit, d *dual, w []float64, scale float64) []Binding {
+func binding(limits []limit.Limit, a answer, scale float64) []Binding {
+	d, w := a.dual, a.Weights
 	var found []Binding
 	report := func(l limit.Limit, price float64) {
 		found = append(found, Binding{Name: l.Name, Side: l.Side(), Limit: l.Bound, Price: price * scale})
 	}
 	for _, l := range limits {
 		if ban := l.Flag && !l.IsMax && l.Bound == 0; !ban && l.Form != limit.Pin {
-			if price := boundPrice(l, d, w); price > leastPrice {
+			price := boundPrice(l, d, w)
+			if l.Form == limit.Count {
+				price = a.oneMore / scale
+			}
+			if price > leastPrice {
 				report(l, price)
 			}
 		}

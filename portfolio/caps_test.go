@@ -156,13 +156,28 @@ func TestAnInfeasibleCapOrFloorSaysWhatCanBeHad(t *testing.T) {
 	}
 }
 
-func TestACapThatLeavesNoRoomIsMetOrExplained(t *testing.T) {
-	m := twoAssets(t)
-	m.Mandate.MaxVolatility = new(0.24)
-	levels, err := m.Sweep(t.Context(), []float64{1}, nil)
-	if err == nil && math.Abs(levels[0].Weights[0]-0.64) > 1e-5 || err != nil && !strings.HasSuffix(err.Error(), "allow is 0.24001") {
-		t.Errorf("got %+v, %v", levels, err)
-	}
+// A script that traces a frontier starts from the very figures of an earlier answer.
+func TestACapOrFloorThatLeavesNoRoomIsMet(t *testing.T) {
+	forSeeds(t, 0.04, func(t *testing.T, rng *rand.Rand) {
+		m := historyModel(t, dailyReturns(rng, 300, 6), uncertainty.Options{})
+		m.Mandate = portfolio.Mandate{MinWeight: pick(rng, 0, -0.2), MaxHoldings: pick(rng, 0, 3)}
+		calm, estimate := m, *m.Estimate
+		calm.Estimate, estimate.Mean = &estimate, make([]float64, 6)
+		safest, best := provenSweep(t, calm, 2)[0], provenSweep(t, m, 2)[0]
+		capped, floored := m, m
+		capped.Mandate.MaxVolatility, floored.Mandate.Floor = &safest.Volatility, &best.WorstCase
+		for k, tight := range []portfolio.Model{capped, floored} {
+			levels, err := tight.Sweep(t.Context(), []float64{2}, nil)
+			if err != nil {
+				t.Fatal(err)
+			}
+			a, want := levels[0], []portfolio.Allocation{safest, best}[k]
+			if breach(tight, a.Weights, 1e-11) != "" || a.WorstCase < or(tight.Mandate.Floor, a.WorstCase)-1e-11 ||
+				!floats.EqualApprox(a.Weights, want.Weights, 1e-3) || *a.UpperBound-score(tight, a) > 1e-4 {
+				t.Errorf("got %v within %g, want %v", a.Weights, *a.UpperBound-score(tight, a), want.Weights)
+			}
+		}
+	})
 }
 
 func TestRandomCapsBelowTheLeastAreRecognised(t *testing.T) {

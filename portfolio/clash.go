@@ -141,21 +141,12 @@ func (c *clashFinder) nearest(ctx context.Context, clash []limit.Limit) *Nearest
 			continue
 		}
 		for _, limits := range [][]limit.Limit{c.limits, clash} {
-			if a, err := c.model.least(ctx, l, limits, c.model.Search.TimeLimit*clashTestShare); err == nil {
+			if a, err := c.model.least(l, limits, c.model.Search.TimeLimit*clashTestShare).level(ctx, 1); err == nil {
 				return &Nearest{Measure: l.Measure.Name, Value: -a.WorstCase, Proven: a.Status == Optimal}
 			}
 		}
 	}
 	return nil
-}
-
-// least minimises what a cap measures, under the other limits. The worst case is
-// minus that value.
-func (m Model) least(ctx context.Context, capped limit.Limit, limits []limit.Limit, allowed time.Duration) (Allocation, error) {
-	m = m.aiming(capped.Measure.Curve.Estimate, capped.Measure.Curve.Centre)
-	m.Search = Search{TimeLimit: allowed}
-	others := slices.DeleteFunc(slices.Clone(limits), func(l limit.Limit) bool { return l.Measure == capped.Measure })
-	return newSweep(m, others).level(ctx, 1)
 }
 
 // describe names the limits, but sums up a crowd of limits on single assets.

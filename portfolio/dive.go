@@ -14,6 +14,8 @@ const (
 	diveEvery = 100
 	// swapsTried is the number of outsiders that are offered to the best portfolio.
 	swapsTried = 24
+	// additionsTried is the number of those that price a limit on holdings.
+	additionsTried = 3
 )
 
 // dives is the state of the heuristics, which find good weights early. They never
@@ -35,7 +37,7 @@ func (g *search) diveIfDue(ctx context.Context, n *node, w []float64) {
 
 // probe solves a node that is no part of the tree.
 func (g *search) probe(ctx context.Context, n *node) {
-	n.accuracy, n.shortfall = g.gap/20, nodeShortfall*g.objective.scale
+	n.probe, n.accuracy, n.shortfall = true, g.gap/20, nodeShortfall*g.objective.scale
 	g.relax(ctx, g.workers[0], n)
 }
 
@@ -92,7 +94,7 @@ func (g *search) diveUnderCap(ctx context.Context, root *node) {
 	}
 	for _, l := range slices.Backward(g.limits) {
 		if isCap(l) {
-			if a, err := g.model.least(ctx, l, g.limits, time.Nanosecond); err == nil && -a.WorstCase <= l.Bound && g.settle(ctx, root, a.Weights) {
+			if a, err := g.model.least(l, g.limits, time.Nanosecond).level(ctx, 1); err == nil && -a.WorstCase <= l.Bound && g.settle(ctx, root, a.Weights) {
 				g.swap()
 			}
 			return
@@ -146,6 +148,27 @@ func (g *search) outsiders() []candidate {
 		}
 	}
 	return highest(all, swapsTried)
+}
+
+// oneMore returns what the best portfolio gains by one more holding, if it has as many
+// as it may. It tries the likeliest few outsiders, so the true gain may be larger.
+func (g *search) oneMore(ctx context.Context) (gain float64) {
+	if g.counts == nil || g.anyWill || g.best.Weights == nil || g.counts.pattern(g.counts.fixing(nil, g.best.Weights)).spare > 0 {
+		return 0
+	}
+	more, o, outsiders := *g.counts, g.objective, g.outsiders()
+	more.most++
+	o.shortfall = nodeShortfall
+	for _, c := range outsiders[:min(len(outsiders), additionsTried)] {
+		added := &choice{asset: c.index, side: more.holding(c.index, g.best.dual.Weight[c.index])}
+		if region, _ := more.narrow(more.fixing(added, g.best.Weights)); region != nil {
+			g.optimiser.resume(region, g.dives.from.start)
+			if peak, err := g.climb(ctx, &o, g.theta); err == nil {
+				gain = max(gain, peak.score-g.best.score)
+			}
+		}
+	}
+	return gain
 }
 
 // improve climbs from a node's solution if it meets the discrete limits and is the

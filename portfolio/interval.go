@@ -16,6 +16,7 @@ const (
 // interval is a range of ξ, the ratio of a portfolio's risk to Θ(w)/θ. The worst
 // case for a position-dependent set can have several peaks. Within an interval, a
 // concave problem bounds it from above, and tightens quadratically as that shrinks.
+// The same holds where ξ is an active risk that a perspective has raised.
 type interval struct {
 	low, high float64
 	// at is the ξ of the portfolio that attains the bound.
@@ -33,8 +34,12 @@ func (g *search) ratio(w []float64) (xi, stretch float64) {
 
 // locate notes where in an interval its bound is attained, at w, and returns by how
 // much the concave problem understates the loss there.
-func (g *search) locate(in *interval, w []float64) float64 {
+func (g *search) locate(n *node, w []float64) float64 {
+	in := &n.interval
 	xi, stretch := g.ratio(w)
+	if g.tracking() {
+		xi = math.Sqrt(xi*xi + g.perspective(g.worstCase.Curve, g.counts.pattern(n.choices)).Excess(w))
+	}
 	in.at = xi
 	factor, half := g.theta*stretch*stretch/(in.low+in.high), (in.high-in.low)/2
 	in.understated = factor * half * half

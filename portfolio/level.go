@@ -75,6 +75,8 @@ type answer struct {
 	score, bound float64
 	dual         *dual
 	stationary   bool
+	// oneMore is the gain from one more holding.
+	oneMore float64
 }
 
 func (a answer) gap() float64 {
@@ -106,6 +108,9 @@ var attempts = [...]struct {
 func (s *sweep) climb(ctx context.Context, o *objective, theta float64) (answer, error) {
 	// The aim is half of what a proof allows, and the engine is asked for a tenth of that.
 	aim := min(fixedGap, stationaryGap*o.scale) / 2
+	if s.finest {
+		aim = 10 * finestTolerance * o.scale
+	}
 	var best answer
 	for k, attempt := range attempts {
 		if attempt.margin > 0 && !s.region.curved() {
@@ -122,7 +127,7 @@ func (s *sweep) climb(ctx context.Context, o *objective, theta float64) (answer,
 			}
 			continue
 		}
-		if a := s.publish(o, theta, attempt.leastReach, aim); a.gap() < best.gap() {
+		if a := s.publish(o, theta, attempt.leastReach, aim); a.gap() < best.gap() || best.Weights == nil && (best.dual == nil || a.bound < best.bound) {
 			best = a
 		}
 		if best.gap() <= aim {
@@ -130,7 +135,7 @@ func (s *sweep) climb(ctx context.Context, o *objective, theta float64) (answer,
 		}
 	}
 	if best.Weights == nil {
-		return best, errors.New("the solver's weights do not meet the mandate")
+		return s.atEdge(ctx, theta, best)
 	}
 	best.stationary = best.gap() <= stationaryGap*max(o.scale, best.Radius*s.largestSigma)*gross(best.Weights)
 	return best, nil
@@ -165,5 +170,5 @@ func (s *sweep) binding(ctx context.Context, o *objective, a answer) ([]Binding,
 			a.dual = priced.dual
 		}
 	}
-	return binding(s.limits, a.dual, a.Weights, o.scale), ctx.Err()
+	return binding(s.limits, a, o.scale), ctx.Err()
 }

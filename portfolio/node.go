@@ -23,6 +23,8 @@ type node struct {
 	accuracy, shortfall float64
 	// branch is the asset to decide next, or -1 to split the interval.
 	branch int
+	// probe is set outside the tree, where no interval of a relative objective is split.
+	probe bool
 	// weights and dual are those of start, kept only until the node is filed.
 	weights []float64
 	dual    *dual
@@ -119,8 +121,8 @@ func (g *search) file(ctx context.Context, n *node) {
 // chooseSplit attacks whichever relaxation explains more of a node's gap. It reports
 // false if there is nothing left to split.
 func (g *search) chooseSplit(n *node, w []float64) bool {
-	if g.bent(g.theta) {
-		relaxed := g.locate(&n.interval, w)
+	if g.bent(g.theta) || g.tracking() && g.counts.pattern(n.choices).spare > 0 {
+		relaxed := g.locate(n, w)
 		if n.branch < 0 && (n.understated > g.gap/1000 || n.accuracy > g.gap/10) || relaxed > max(min((n.bound-g.best.score)/4, g.objective.scale/100), g.gap/2) {
 			n.branch = -1
 			return true

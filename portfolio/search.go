@@ -12,6 +12,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/robustport/robustport/portfolio/internal/limit"
 	"github.com/robustport/robustport/uncertainty"
 )
 
@@ -33,7 +34,7 @@ type search struct {
 	theta        float64
 	gap          float64 // the aim, in true units
 	workers      []*optimiser
-	perspectives map[*uncertainty.Covariance]*uncertainty.Perspective
+	perspectives map[*limit.Curve]*uncertainty.Perspective
 
 	open    nodes
 	closed  float64 // the highest bound among the nodes that are not split
@@ -69,7 +70,7 @@ func (s *sweep) branchAndBound(ctx context.Context, o *objective, theta float64)
 		g.round(timed)
 		g.report()
 	}
-	if s.counts == nil && g.best.Weights != nil {
+	if g.best.oneMore = g.oneMore(ctx); s.counts == nil && g.best.Weights != nil {
 		rest = g.dives.from.start
 	}
 	s.optimiser.resume(s.region, rest)
@@ -99,14 +100,14 @@ func (g *search) begin(ctx context.Context) (*start, error) {
 	}
 	// The last level's peak leads to a better one than the root's wide interval does.
 	if g.counts == nil && g.last != nil && g.bent(g.last.Theta) && g.climbFrom(ctx, g.region, root, g.objective.shortfall) {
-		g.locate(&root.interval, g.best.Weights)
+		g.locate(root, g.best.Weights)
 		heap.Push(&g.open, root)
 		return root.start, nil
 	}
 	if g.relax(ctx, g.workers[0], root); root.err != nil {
 		return nil, root.err
 	}
-	if g.counts != nil && g.tighten(root.weights, root.dual) {
+	if g.counts != nil && g.tighten(root.weights, root.dual) && !g.tracking() { // whose first interval is too wide to gain
 		g.relax(g.timed, g.workers[0], root)
 	}
 	if g.file(ctx, root); g.best.Weights == nil && g.counts == nil && !g.floored {
@@ -129,7 +130,10 @@ func (g *search) bound() float64 {
 func (g *search) cutoff() float64 { return g.best.score + g.gap }
 
 func (g *search) unfinished() bool {
-	if g.anyWill && g.best.Weights != nil || g.counts == nil && g.count >= maxIntervals {
+	if g.counts == nil && g.count >= maxIntervals {
+		return false
+	}
+	if g.counts != nil && (g.anyWill && g.best.Weights != nil || g.enough != nil && g.best.score > *g.enough) {
 		return false
 	}
 	return len(g.open) > 0 && g.open[0].bound > g.cutoff()

@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/robustport/robustport/portfolio"
@@ -37,13 +38,58 @@ func TestThePerspectiveProvesTenOfAHundred(t *testing.T) {
 	}
 }
 
+// Without the perspective, these take over ten times as many solves.
+func TestThePerspectiveProvesFewHoldingsThatTrackABenchmark(t *testing.T) {
+	for _, mandate := range []portfolio.Mandate{{Relative: true}, {MaxTrackingError: new(0.07)}} {
+		m := scattered(t, 22, uncertainty.Options{})
+		mandate.MaxHoldings, mandate.Benchmark = 8, slices.Repeat([]float64{1.0 / 22}, 22)
+		m.Mandate, m.Search.TimeLimit = mandate, time.Minute
+		if a := provenSweep(t, m, 8)[0]; a.Diagnostics.Solves > 500 {
+			t.Errorf("relative %v: %d solves", mandate.Relative, a.Diagnostics.Solves)
+		}
+	}
+}
+
+func TestMaxSharpeProvesOnlyItsLastSearch(t *testing.T) {
+	m := scattered(t, 22, uncertainty.Options{})
+	m.Mandate, m.Search.TimeLimit = portfolio.Mandate{MaxHoldings: 4, MinWeight: -0.1}, time.Minute
+	const rate = -0.5
+	var astray []portfolio.SearchState
+	m.Search.Progress = func(s portfolio.SearchState) {
+		if s.Best > rate+1e-3 && s.Nodes > 3 {
+			astray = append(astray, s)
+		}
+	}
+	if a, err := m.MaxSharpe(t.Context(), rate); err != nil || a.Status != portfolio.Optimal || len(astray) > 2 {
+		t.Errorf("got %s, %v, after %d rounds that had already beaten the rate", a.Status, err, len(astray))
+	}
+}
+
+func TestALimitOnHoldingsIsPricedByOneMore(t *testing.T) {
+	m := thesisModel(t, 4)
+	m.Mandate.MaxHoldings = 2
+	two := provenSweep(t, m, 3)[0]
+	m.Mandate.MaxHoldings = 3
+	gain := provenSweep(t, m, 3)[0].WorstCase - two.WorstCase
+	if len(two.Binding) != 1 || two.Binding[0].Name != "max-holdings" || math.Abs(two.Binding[0].Price-gain) > 1e-8 {
+		t.Errorf("binding %+v, want max-holdings at %v", two.Binding, gain)
+	}
+	if m.Mandate.MaxHoldings = 1; provenSweep(t, m, 0)[0].Binding != nil {
+		t.Error("the limit binds where one holding is best anyway")
+	}
+}
+
 func TestTheSearchMatchesEverySubset(t *testing.T) {
-	forSeeds(t, 0.03, func(t *testing.T, rng *rand.Rand) {
+	forSeeds(t, 0.06, func(t *testing.T, rng *rand.Rand) {
 		const n, most = 9, 3
 		m := scattered(t, n, uncertainty.Options{Estimator: pick(rng, uncertainty.Sample, uncertainty.Diagonal, uncertainty.Factor), Factors: 1})
 		m.Mandate.MaxWeight, m.Mandate.MinWeight = new(pick(rng, 0.35, 1)), pick(rng, 0, 0, -0.2)
 		if rng.IntN(2) == 0 {
 			m.Mandate.MaxVolatility = new(0.145)
+		}
+		m.Mandate.Benchmark, m.Mandate.Relative = floats.Span(make([]float64, n), 0, 2.0/n), rng.IntN(2) == 0
+		if rng.IntN(2) == 0 {
+			m.Mandate.MaxTrackingError = new(0.112)
 		}
 		theta, best := pick(rng, 0.5, 2, 6), math.Inf(-1)
 		for subset := range 1 << n {
@@ -71,7 +117,7 @@ func TestTheSearchMatchesEverySubset(t *testing.T) {
 // short the time, a dive finds some.
 func TestAtTheTimeLimitTheBestWeightsComeWithATrueBound(t *testing.T) {
 	m := historyModel(t, dailyReturns(rand.New(rand.NewPCG(3, 2)), 500, 24), uncertainty.Options{})
-	m.Mandate, m.Search.TimeLimit = portfolio.Mandate{MaxHoldings: 4, Benchmark: slices.Repeat([]float64{1.0 / 24}, 24), Relative: true}, time.Minute
+	m.Mandate, m.Search.TimeLimit = portfolio.Mandate{MaxHoldings: 4, MinWeight: -0.01, Benchmark: slices.Repeat([]float64{1.0 / 24}, 24), Relative: true}, time.Minute
 	var states []portfolio.SearchState
 	m.Search.Progress = func(s portfolio.SearchState) { states = append(states, s) }
 	best := provenSweep(t, m, 8)[0]

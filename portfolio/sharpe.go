@@ -1,9 +1,11 @@
 package portfolio
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/robustport/robustport/internal/fault"
 )
@@ -20,7 +22,8 @@ const (
 // under a relative mandate the highest information ratio.
 //
 // It is Dinkelbach's method: the worst case of fixed weights falls in proportion to
-// θ, so each solve gives the θ of the next.
+// θ, so each solve gives the θ of the next. Any weights that beat riskFree serve for
+// that, so of the searches, which share one time limit, only the last needs a proof.
 func (m Model) MaxSharpe(ctx context.Context, riskFree float64) (Allocation, error) {
 	limits, err := m.compile()
 	switch {
@@ -32,11 +35,14 @@ func (m Model) MaxSharpe(ctx context.Context, riskFree float64) (Allocation, err
 		return Allocation{}, fault.Inputf("risk-free must be a finite number, not %g", riskFree)
 	}
 	s := newSweep(m, limits)
+	s.enough = new(riskFree + positionGap)
+	deadline := time.Now().Add(cmp.Or(m.Search.TimeLimit, DefaultTimeLimit))
 	var last Allocation // whose worst case at θ is riskFree
 	var work Diagnostics
 	for step, theta := 0, 0.0; step < maxSharpeSteps; step++ {
+		s.model.Search.TimeLimit = max(time.Until(deadline), time.Nanosecond)
 		a, err := s.level(ctx, theta)
-		if err != nil {
+		if s.model.Search = m.Search; err != nil {
 			return Allocation{}, s.diagnose(ctx, theta, err)
 		}
 		work.add(a.Diagnostics)

@@ -69,6 +69,10 @@ type sweep struct {
 	optimiser *optimiser
 	// anyWill ends a search at the first weights that meet the limits.
 	anyWill bool
+	// enough, unless nil, ends a search under discrete limits at the first weights that score more.
+	enough *float64
+	// finest solves as closely as rounding allows, rather than as a proof needs.
+	finest bool
 
 	// fall is how far each return falls, per unit of θ, when the weights are equal.
 	fall                []float64
