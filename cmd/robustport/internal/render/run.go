@@ -131,6 +131,7 @@ type WeightRow struct {
 	Weight          number `csv:"weight"`
 	WorstCaseReturn number `csv:"worst_case_return"`
 	Volatility      string `csv:"volatility"`
+	TrackingError   string `csv:"tracking_error"`
 }
 
 // promisedRow is a WeightRow of a level that was asked for by its breach rate.
@@ -182,9 +183,12 @@ func weightRows(run *portfolio.Run) []WeightRow {
 		if a.UpperBound != nil {
 			level.UpperBound = exact(*a.UpperBound)
 		}
-		volatility := exact(a.Volatility)
+		volatility, trackingError := exact(a.Volatility), ""
+		if a.TrackingError != nil {
+			trackingError = exact(*a.TrackingError)
+		}
 		for i, asset := range run.Assets {
-			rows = append(rows, WeightRow{level, name(asset), number(a.Weights[i]), number(a.WorstCaseReturns[i]), volatility})
+			rows = append(rows, WeightRow{level, name(asset), number(a.Weights[i]), number(a.WorstCaseReturns[i]), volatility, trackingError})
 		}
 	}
 	return rows

@@ -156,6 +156,9 @@ func (r Run) binding(levels []level, mostRows int) Table {
 				limits = append(limits, named[name])
 			}
 			l := named[name]
+			if b.Name == "max-holdings" { // its room is one holding
+				b.Price *= 100
+			}
 			l.cells[c+1], l.dearest = r.Units.fine(b.Price/100), max(l.dearest, b.Price)
 		}
 	}
@@ -180,6 +183,9 @@ func (r Run) limitLabel(a level, b portfolio.Binding) string {
 	relation := "≤"
 	if b.Side == "min" {
 		relation = "≥"
+	}
+	if b.Name == "max-holdings" {
+		return fmt.Sprintf("%s %s %g (per holding)", b.Name, relation, b.Limit)
 	}
 	isFactor := slices.ContainsFunc(a.Totals, func(t portfolio.Total) bool { return t.Name == b.Name && t.Kind == factorKind })
 	if isFactor || !r.Units.Percent && slices.Contains([]string{"floor", "max-volatility", "max-tracking-error"}, b.Name) {
