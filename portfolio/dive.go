@@ -85,13 +85,9 @@ func (g *search) dive(ctx context.Context, n node, w []float64) bool {
 }
 
 // diveUnderCap is for a cap that the objective's own dive could not meet, as that keeps
-// the largest holdings and not those that hedge. It takes the assets of the level
-// before instead, or else those of a dive for the least risk.
+// the largest holdings and not those that hedge. It takes the assets of a dive for
+// the least risk instead.
 func (g *search) diveUnderCap(ctx context.Context, root *node) {
-	if g.last != nil && g.settle(ctx, root, g.last.Weights) {
-		g.swap()
-		return
-	}
 	for _, l := range slices.Backward(g.limits) {
 		if isCap(l) {
 			if a, err := g.model.least(l, g.limits, time.Nanosecond).level(ctx, 1); err == nil && -a.WorstCase <= l.Bound && g.settle(ctx, root, a.Weights) {

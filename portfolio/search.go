@@ -113,6 +113,9 @@ func (g *search) begin(ctx context.Context) (*start, error) {
 	if g.file(ctx, root); g.best.Weights == nil && g.counts == nil && !g.floored {
 		return nil, g.failure // every node has the same region, so none would fare better
 	}
+	if g.counts != nil && g.last != nil && root.bound > g.cutoff() && g.settle(ctx, root, g.last.Weights) {
+		g.swap() // from the assets of the level before
+	}
 	if g.best.Weights == nil && !g.floored {
 		g.diveUnderCap(ctx, root)
 	}

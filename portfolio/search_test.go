@@ -38,14 +38,31 @@ func TestThePerspectiveProvesTenOfAHundred(t *testing.T) {
 	}
 }
 
-// Without the perspective, these take over ten times as many solves.
+// Without the perspective, each takes tens of thousands of solves.
 func TestThePerspectiveProvesFewHoldingsThatTrackABenchmark(t *testing.T) {
-	for _, mandate := range []portfolio.Mandate{{Relative: true}, {MaxTrackingError: new(0.07)}} {
-		m := scattered(t, 22, uncertainty.Options{})
-		mandate.MaxHoldings, mandate.Benchmark = 8, slices.Repeat([]float64{1.0 / 22}, 22)
-		m.Mandate, m.Search.TimeLimit = mandate, time.Minute
-		if a := provenSweep(t, m, 8)[0]; a.Diagnostics.Solves > 500 {
-			t.Errorf("relative %v: %d solves", mandate.Relative, a.Diagnostics.Solves)
+	m := scattered(t, 22, uncertainty.Options{})
+	m.Mandate, m.Search.TimeLimit = portfolio.Mandate{MaxHoldings: 8, Benchmark: slices.Repeat([]float64{1.0 / 22}, 22), Relative: true}, time.Minute
+	if a := provenSweep(t, m, 8)[0]; a.Diagnostics.Solves > 500 {
+		t.Errorf("%d solves", a.Diagnostics.Solves)
+	}
+	nodes := 0
+	m.Mandate.Relative, m.Mandate.MaxTrackingError, m.Search.Progress = false, new(0.065), func(s portfolio.SearchState) { nodes = s.Nodes }
+	_, err := m.Sweep(t.Context(), []float64{8}, nil)
+	if _, ok := errors.AsType[*portfolio.InfeasibleError](err); !ok || nodes > 500 {
+		t.Errorf("got %v after %d nodes, want a cap that is too low", err, nodes)
+	}
+}
+
+func TestALevelCutShortIsNoWorseThanTheWeightsOfTheLevelBefore(t *testing.T) {
+	m := historyModel(t, dailyReturns(rand.New(rand.NewPCG(3, 2)), 500, 24), uncertainty.Options{})
+	m.Mandate, m.Search.TimeLimit = portfolio.Mandate{MaxHoldings: 4, Benchmark: slices.Repeat([]float64{1.0 / 24}, 24), Relative: true}, time.Nanosecond
+	levels, err := m.Sweep(t.Context(), floats.Span(make([]float64, 12), 1, 12), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for k, a := range levels[1:] {
+		if before := worstCase(m, levels[k].Weights, a.Theta); a.WorstCase < before-1e-8 {
+			t.Errorf("θ = %v: %v, where the weights before give %v", a.Theta, a.WorstCase, before)
 		}
 	}
 }
