@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -79,6 +80,25 @@ func TestMaxSharpeProvesOnlyItsLastSearch(t *testing.T) {
 	}
 	if a, err := m.MaxSharpe(t.Context(), rate); err != nil || a.Status != portfolio.Optimal || len(astray) > 2 {
 		t.Errorf("got %s, %v, after %d rounds that had already beaten the rate", a.Status, err, len(astray))
+	}
+}
+
+// On the test's own clock, only a round of the search takes time.
+func TestTheStepsOfMaxSharpeShareTheTimeLimitAndTheirBounds(t *testing.T) {
+	m := historyModel(t, dailyReturns(rand.New(rand.NewPCG(4, 2)), 500, 24), uncertainty.Options{})
+	m.Mandate = portfolio.Mandate{MaxHoldings: 5, Benchmark: slices.Repeat([]float64{1.0 / 24}, 24), Relative: true}
+	for rounds := time.Duration(10); rounds < 20; rounds++ {
+		synctest.Test(t, func(t *testing.T) {
+			start, lowest := time.Now(), math.Inf(1)
+			m.Search = portfolio.Search{TimeLimit: rounds*time.Second - time.Millisecond, Progress: func(s portfolio.SearchState) {
+				lowest = min(lowest, s.Bound)
+				time.Sleep(time.Second)
+			}}
+			a, err := m.MaxSharpe(t.Context(), -0.3)
+			if err != nil || *a.UpperBound > max(lowest, a.WorstCase) || time.Since(start) > (rounds+1)*time.Second {
+				t.Errorf("%d rounds: got %+v, %v after %v; the lowest bound was %v", rounds, a, err, time.Since(start), lowest)
+			}
+		})
 	}
 }
 

@@ -35,15 +35,17 @@ func (m Model) MaxSharpe(ctx context.Context, riskFree float64) (Allocation, err
 		return Allocation{}, fault.Inputf("risk-free must be a finite number, not %g", riskFree)
 	}
 	s := newSweep(m, limits)
-	s.enough = new(riskFree + positionGap)
 	deadline := time.Now().Add(cmp.Or(m.Search.TimeLimit, DefaultTimeLimit))
 	var last Allocation // whose worst case at θ is riskFree
 	var work Diagnostics
 	for step, theta := 0, 0.0; step < maxSharpeSteps; step++ {
-		s.model.Search.TimeLimit = max(time.Until(deadline), time.Nanosecond)
+		s.model.Search.TimeLimit, s.enough = max(time.Until(deadline), time.Nanosecond), new(riskFree+s.allowedGap(theta)/100)
 		a, err := s.level(ctx, theta)
 		if s.model.Search = m.Search; err != nil {
 			return Allocation{}, s.diagnose(ctx, theta, err)
+		}
+		if step > 0 { // θ only rises, so an earlier search that had more time still bounds this one
+			*a.UpperBound = min(*a.UpperBound, *last.UpperBound)
 		}
 		work.add(a.Diagnostics)
 		a.Diagnostics.Solves, a.Diagnostics.Stages, a.Diagnostics.Iterations = work.Solves, work.Stages, work.Iterations
@@ -54,7 +56,7 @@ func (m Model) MaxSharpe(ctx context.Context, riskFree float64) (Allocation, err
 		}
 		mean := m.value(a.Weights, 0).WorstCase
 		loss := mean - m.value(a.Weights, 1).WorstCase
-		gains := a.WorstCase > riskFree+s.allowedGap(theta)/100
+		gains := a.WorstCase > *s.enough
 		switch safe := loss <= riskless*s.largestSigma; {
 		case safe && (mean > riskFree+fixedGap || step == 0):
 			return Allocation{}, fault.Inputf("max-sharpe has no answer: a portfolio without risk earns %.6g, and risk-free is %g; "+
