@@ -55,6 +55,9 @@ func decideUnits(frames []*frame, input Kind) (units, error) {
 // doubtInput warns if the numbers are plainly prices or gross returns, and the
 // user says otherwise, as when a scheduled job is handed another export.
 func doubtInput(frames []*frame, input Kind) []string {
+	if countRuins(frames) > 0 { // then they are neither, and a guess would make gaps of those values
+		return nil
+	}
 	guessed, err := guessUnits(frames)
 	plain := err == nil && guessed.warnings == nil && !frames[0].seen[table.PercentSign].seen
 	if !plain || guessed.kind == input || guessed.kind != Prices && guessed.kind != Gross {

@@ -168,3 +168,23 @@ func TestInputThatTheNumbersContradict(t *testing.T) {
 		wantWarning(t, mustRead(t, m.wide(spellingsOfUnits[c.written]), history.Options{Input: c.input}).Warnings, c.warning)
 	}
 }
+
+// A guess at the units takes a lone value below -1 for a slip. Under --input it is
+// a loss to keep, or else an error.
+func TestALoneLargeLossSurvivesUnderInput(t *testing.T) {
+	row := 0
+	text := simulate(1, spaced(100, 1, 0), 1, 0.1).wide(func(before, now float64) float64 {
+		if row++; row == 40 {
+			return -1.1
+		}
+		return now/before - 1
+	})
+	_, err := readText(t, text, history.Options{Input: history.Net})
+	wantInputError(t, err, `"-1.1`, "100%")
+	for _, keep := range []bool{false, true} {
+		d := mustRead(t, text, history.Options{Input: history.Percent, KeepBadRows: keep})
+		if _, err := d.CheckRows(history.Window{}); err != nil || strings.Contains(dump(d), "NaN") || !strings.Contains(dump(d), "-0.011") {
+			t.Errorf("got %v, and the values %s", err, dump(d))
+		}
+	}
+}
