@@ -73,6 +73,13 @@ assert (252 * prices.pct_change().mean() @ weights - frontier.expected).abs().ma
 assert list(stored.columns) == [(1, 0.5), (1, 1), (1, 2)]
 assert (stored[1].reindex(weights.index, fill_value=0) - weights).abs().max().max() < 1e-14
 
+three = prices.iloc[:, :3]
+covariance, excess = 252 * three.pct_change().cov(), 252 * three.pct_change().mean() - 0.02
+for flags, aim in ({"mean": "zero"}, np.ones(3)), ({"max_sharpe": True, "risk_free": 0.02}, excess):
+    best = np.linalg.solve(covariance, aim)
+    found = robustport("solve", three, covariance="sample", min_weight=-50, no_store=True, **flags)
+    assert np.abs(found.weight - best / best.sum()).max() < 1e-4, (found.weight, best / best.sum())
+
 names = ["NA", "0700", "Société, S.A."]
 odd = robustport("solve", prices.iloc[:, :3].set_axis(names, axis=1).pct_change(), no_store=True)
 assert list(odd.asset) == names

@@ -96,6 +96,6 @@ func (r *Result) OverlapNote() string {
 	if horizon <= every {
 		return ""
 	}
-	return fmt.Sprintf("The horizons overlap (%d rows each, with a trade every %d), so one bad spell can cause a run of breaches. "+
+	return fmt.Sprintf("The horizons overlap (each has %d rows, and the next starts after %d), so one bad spell can cause a run of breaches. "+
 		"The walk is %.1f horizons long.", horizon, every, float64(len(r.Dates)-1)/float64(horizon))
 }

@@ -76,7 +76,7 @@ func (l Limit) String() string {
 		return fmt.Sprintf("%s %g", l.Name, l.Bound)
 	}
 	if l.Form == Pin {
-		return fmt.Sprintf("%s fixed at %.6g", l.Name, l.Bound)
+		return fmt.Sprintf("%s fixed at %.6g (it cannot be traded)", l.Name, l.Bound)
 	}
 	return fmt.Sprintf("%s %s %g", l.Name, l.Side(), l.Bound)
 }

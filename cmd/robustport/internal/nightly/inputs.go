@@ -69,7 +69,8 @@ func (in *inputs) checkAge() error {
 	if last.IsZero() || age <= limit {
 		return nil
 	}
-	return fault.Inputf("the data are too old: the data end on %s, %d days before %s, and --max-age is %d", day(last), age, day(in.asOf), limit)
+	return fault.Inputf("the data are too old: they end on %s, %d days before the as-of date %s, and --max-age is %d",
+		day(last), age, day(in.asOf), limit)
 }
 
 // night is all that a rebalance needs.

@@ -61,8 +61,8 @@ func Input(in portfolio.Input, assets int) string {
 	if !in.First.IsZero() {
 		dates = Date(in.First) + " to " + Date(in.Last)
 	}
-	return fmt.Sprintf("%s%s: %s, %s, %s, horizon %d", strings.ToUpper(kind[:1]), kind[1:],
-		suggest.Count(assets, "asset"), suggest.Count(in.Observations, "return"), dates, in.Horizon)
+	return fmt.Sprintf("%s%s: %s, %s, %s, horizon %s", strings.ToUpper(kind[:1]), kind[1:],
+		suggest.Count(assets, "asset"), suggest.Count(in.Observations, "return"), dates, Period(in.Horizon, in))
 }
 
 // rowNames says what one row is, by Input.Frequency.

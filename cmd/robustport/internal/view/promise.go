@@ -187,6 +187,8 @@ func (b Backtest) promiseFinding() string {
 	var doubts []string
 	if chance := len(with(missedByLuck)); chance > 0 && len(broken) == 1 {
 		doubts = append(doubts, "the miss may be chance")
+	} else if chance > 1 && chance == len(broken) {
+		doubts = append(doubts, "each miss may be chance")
 	} else if chance > 0 {
 		doubts = append(doubts, fmt.Sprintf("%d of the %d misses may be chance", chance, len(broken)))
 	}

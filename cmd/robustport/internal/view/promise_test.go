@@ -70,6 +70,8 @@ func TestFindingJudgesEachLevel(t *testing.T) {
 			"against a promised 15.9%. The walk has 100 independent horizons, so 1 of the 2 misses may be chance, and it cannot vouch for θ=3.",
 	}, []string{"benchmark"})
 
+	wantText(t, walkOf(1, 52, 18).Finding(), []string{"missed at every level.", "so each miss may be chance."}, nil)
+
 	b = walkOf(1, 0)
 	b.Strategies[0].Target = 0.01
 	wantText(t, b.Finding(), []string{"The promise was kept.", "100 independent horizons, so that may be luck."}, nil)
