@@ -20,36 +20,6 @@ ALTER TABLE strategies ADD COLUMN independent_horizons integer;
 ALTER TABLE strategies ADD COLUMN rate_low double precision;
 ALTER TABLE strategies ADD COLUMN rate_high double precision;
 
-CREATE OR REPLACE VIEW risk_levels AS
-SELECT r.id AS run_id, r.portfolio, r.as_of, r.created_at, r.set_kind,
-       l.theta, l.status, l.worst_case, l.upper_bound, l.expected, l.risk, l.radius, l.cost,
-       r.command, b.superseded_by,
-       l.volatility, r.luck,
-       (l.record ->> 'target')::double precision AS target_breach_rate,
-       (l.record ->> 'promises')::integer AS promises,
-       (l.record ->> 'breaches')::integer AS breaches,
-       (l.record ->> 'independent_horizons')::integer AS independent_horizons,
-       (l.record ->> 'rate_low')::double precision AS rate_low,
-       (l.record ->> 'rate_high')::double precision AS rate_high,
-       (l.record ->> 'verdict')::text AS verdict
-FROM runs r
-JOIN levels l ON l.run_id = r.id
-LEFT JOIN rebalances b ON b.run_id = r.id;
-
-CREATE OR REPLACE VIEW backtest_figures AS
-SELECT r.id AS run_id, r.portfolio, r.as_of, r.created_at, r.set_kind,
-       s.strategy, s.theta, s.confidence, s.final_wealth, s.annual_return, s.annual_volatility, s.sharpe,
-       s.max_drawdown, s.turnover, s.costs,
-       CAST(s.breaches AS double precision) / nullif(s.promises, 0) AS breach_rate, s.breaches, s.promises, s.skipped,
-       s.target AS target_breach_rate, s.independent_horizons, s.rate_low, s.rate_high,
-       (SELECT avg(t.promised - t.realised) FROM strategy_trades t
-        WHERE t.run_id = s.run_id AND t.strategy = s.strategy AND t.breached) AS mean_breach_depth,
-       (SELECT max(t.promised - t.realised) FROM strategy_trades t
-        WHERE t.run_id = s.run_id AND t.strategy = s.strategy AND t.breached) AS max_breach_depth,
-       r.luck
-FROM runs r
-JOIN strategies s ON s.run_id = r.id;
-
 CREATE OR REPLACE VIEW backtest_trades AS
 SELECT r.id AS run_id, r.portfolio, t.strategy, CASE WHEN t.strategy > 0 THEN t.theta END AS theta, t.step, d.date,
        t.turnover, t.cost, t.promised, t.realised, t.breached,
