@@ -50,7 +50,12 @@ func Migrate(ctx context.Context, address string) (*Store, error) {
 }
 
 // Warnings says what a user should know about how the database was opened.
-func (s *Store) Warnings() []string { return s.warnings }
+func (s *Store) Warnings() []string {
+	if s.warning == "" {
+		return nil
+	}
+	return []string{s.warning}
+}
 
 // notAFile matches addresses such as mysql://..., user:password@host and
 // "host=... password=...", which must not become the name of a file.
@@ -108,7 +113,7 @@ func (s *Store) prepare(ctx context.Context, may access) error {
 		return fmt.Errorf("%w (an upgraded copy could not be made: %w)", advice, err)
 	}
 	s.refusal = advice
-	s.warnings = append(s.warnings, fmt.Sprintf("%s is read through a temporary copy, as %v", s, advice))
+	s.warning = fmt.Sprintf("%s is read through a temporary copy, as %v", s, advice)
 	return nil
 }
 
