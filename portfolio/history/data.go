@@ -35,6 +35,9 @@ type Data struct {
 	// InPercent says that a moments table wrote its means as percentages, which
 	// have become fractions.
 	InPercent bool
+	// Indices are the assets whose prices are a total return index with no close beside
+	// it. Their returns are right, but no share costs that.
+	Indices []string
 	// Sources says how each file was read.
 	Sources []Source
 	// Warnings covers all the files. [Data.Select] has its own, about a window.
@@ -178,7 +181,7 @@ func (d *Data) Summaries() []Summary {
 // Subset returns a copy of the given rows and assets of a history. Both are
 // indices, and the rows must ascend.
 func (d *Data) Subset(rows, assets []int) *Data {
-	sub := &Data{Kind: d.Kind, KindReason: d.KindReason, Sources: d.Sources, Warnings: d.Warnings, Hash: d.Hash}
+	sub := &Data{Kind: d.Kind, KindReason: d.KindReason, Indices: d.Indices, Sources: d.Sources, Warnings: d.Warnings, Hash: d.Hash}
 	for _, j := range assets {
 		sub.Assets = append(sub.Assets, d.Assets[j])
 	}

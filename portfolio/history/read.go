@@ -156,17 +156,18 @@ func readHistory(ctx context.Context, files []*file, input Kind) (_ *Data, err e
 			return nil, err
 		}
 	}
+	var unpriced []string
 	if units.kind == Prices {
 		if err := applyFactors(frames); err != nil {
 			return nil, err
 		}
-		rescale(frames)
+		unpriced = rescale(frames)
 	}
 	d, err := join(frames)
 	if err != nil {
 		return nil, err
 	}
-	d.Kind, d.KindReason, d.Warnings = units.kind, units.reason, units.warnings
+	d.Kind, d.KindReason, d.Warnings, d.Indices = units.kind, units.reason, units.warnings, unpriced
 	d.mergeMonthEnds()
 	for _, f := range frames {
 		d.badRows = append(d.badRows, f.file.badRows...)

@@ -1,11 +1,16 @@
 package history
 
 import (
+	"slices"
+
 	"github.com/robustport/robustport/internal/table"
 )
 
-// backAdjusted heads the prices that vendors adjust backwards, which end at the quoted price already.
-var backAdjusted = listed("adjusted close")
+var (
+	// backAdjusted heads the prices that vendors adjust backwards, which end at the quoted price already.
+	backAdjusted = listed("adjusted close")
+	indexWords   = listed("total return index")
+)
 
 // findQuoted notes the close among an asset's columns, if the chosen one of them is adjusted.
 func (l *layout) findQuoted(columns []int, keys []string, chosen int) {
@@ -23,21 +28,26 @@ type level struct {
 }
 
 // rescale makes each reinvested price or index end at the quoted price, by which
-// shares are valued and ordered. Its returns stay as they are.
-func rescale(frames []*frame) {
+// shares are valued and ordered. Its returns stay as they are. It returns the assets
+// whose index has no such price.
+func rescale(frames []*frame) (unpriced []string) {
 	latest := map[string]level{}
 	for _, f := range frames {
 		f.findLevels(latest)
 	}
 	for _, f := range frames {
-		for j := 0; j < len(f.assets) && len(latest) > 0; j++ {
-			if l, ok := latest[f.assets[j]]; ok && l.ratio != 1 {
+		index := indexWords.has(f.layout.field)
+		for j := 0; j < len(f.assets) && (index || len(latest) > 0); j++ {
+			if l, ok := latest[f.assets[j]]; !ok && index {
+				unpriced = append(unpriced, f.assets[j])
+			} else if ok && l.ratio != 1 {
 				for i := range f.rows() {
 					f.row(i)[j] *= l.ratio
 				}
 			}
 		}
 	}
+	return slices.Compact(slices.Sorted(slices.Values(unpriced)))
 }
 
 // findLevels records each asset's latest level, unless a later one is known.

@@ -26,6 +26,7 @@ func (n *night) checkData() error {
 		n.checkRenamed()
 		n.checkWindow()
 		n.checkBenchmark()
+		n.checkIndices()
 	}
 	n.checkFileIsFresh()
 	if n.doubts != nil && !n.Settings.AcceptData {
@@ -49,6 +50,13 @@ func (n *night) checkBenchmark() {
 		n.doubtf("the benchmark %s has had no value for %d rows", n.BenchmarkColumn(), late)
 	} else if late == 0 {
 		n.doubtf("the benchmark %s has %s", n.BenchmarkColumn(), m.barred[column])
+	}
+}
+
+func (n *night) checkIndices() {
+	indices := slices.DeleteFunc(slices.Clone(n.Data.Indices), func(asset string) bool { return asset == n.BenchmarkColumn() })
+	if len(indices) > 0 && (n.position.Shares != nil || n.Settings.Capital > 0) {
+		n.doubtf("orders in shares need a close, but the data have only a total return index for %s", suggest.List(indices))
 	}
 }
 

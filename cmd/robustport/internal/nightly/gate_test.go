@@ -164,6 +164,23 @@ func TestUnheldAssetInAnotherUnit(t *testing.T) {
 	o.expect(o.run(81, s), Stored)
 }
 
+func TestSharesAreNotOrderedAtAnIndex(t *testing.T) {
+	o := newOffice(t, "")
+	write := func(fields string, cells func(price float64) string) {
+		text := "date,ticker," + fields + "\n"
+		for k := range 81 * 3 {
+			text += fmt.Sprintf("%s,%s,%s\n", day(dayN(k/3)), assets[k%3], cells(price(k/3, k%3)))
+		}
+		o.write("prices.csv", text)
+	}
+	o.NoStore = true
+	write("TOT_RETURN_INDEX_GROSS_DVDS", func(price float64) string { return fmt.Sprint(7 * price) })
+	o.expectRefusal(o.run(80, settings{Capital: 1e6}), "only a total return index for AAA")
+	o.expect(o.run(80, settings{}), NotStored)
+	write("TOT_RETURN_INDEX_GROSS_DVDS,PX_LAST", func(price float64) string { return fmt.Sprint(7*price, ",", price) })
+	o.expect(o.run(80, settings{Capital: 1e6}), NotStored)
+}
+
 func TestFileThatIsCutInItsLastNumber(t *testing.T) {
 	o := newOffice(t, "")
 	night := func(name string, n, cut int) Result {
