@@ -182,16 +182,18 @@ func targetWarnings(s Strategy) []string {
 		}
 	}
 	var parts []string
+	trades := suggest.Count(len(s.Trades), "trade")
 	if n := verdicts[portfolio.NoRecord] + verdicts[portfolio.TooShort]; n > 0 {
-		parts = append(parts, fmt.Sprintf("at %d the history was too short to vouch for it, which takes %d independent horizons", n, HorizonsToVouch(s.Target)))
+		parts = append(parts, fmt.Sprintf("%d of %s came before the record had the %d independent horizons that it takes to vouch for that rate",
+			n, trades, HorizonsToVouch(s.Target)))
 	}
 	if n := verdicts[portfolio.Unmet]; n > 0 {
-		parts = append(parts, fmt.Sprintf("at %d no θ had met it, and the most cautious was used", n))
+		parts = append(parts, fmt.Sprintf("at %d of %s no θ had met that rate, and the most cautious was used", n, trades))
 	}
 	if parts == nil {
 		return nil
 	}
-	return []string{fmt.Sprintf("--breach-rate %g, of %s: %s", s.Target, suggest.Count(len(s.Trades), "trade"), strings.Join(parts, "; "))}
+	return []string{fmt.Sprintf("--breach-rate %g: %s", s.Target, strings.Join(parts, "; "))}
 }
 
 // listingWarnings tells how the assets came and went.

@@ -62,7 +62,7 @@ func (pg *page) inspection(in *job.Inspection) {
 		}
 	}
 	if used > 0 {
-		pg.line("%s", view.Input(in.Input, used))
+		pg.wrapped("", "%s", view.Input(in.Input, used))
 	}
 	pg.wrapped("", "Read as %s: %s", in.Input.Kind, in.KindReason)
 	pg.sources(in.Sources)

@@ -27,7 +27,7 @@ func (pg *page) heading(run *portfolio.Run, suffix string) {
 		title += " (" + view.Superseded(run.ID, run.SupersededBy) + ")"
 	}
 	pg.line("%s: %s%s", title, view.Subject(run), suffix)
-	pg.line("%s", view.Input(run.Input, len(run.Assets)))
+	pg.wrapped("", "%s", view.Input(run.Input, len(run.Assets)))
 }
 
 func (pg *page) run(r view.Run) {
