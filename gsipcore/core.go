@@ -21,7 +21,7 @@ type core struct {
 }
 
 func newCore(blocks []int, n int, h *Hessian) core {
-	c := core{blocks: blocks, hessian: h, barrier: make([]float64, n), inverse: make([]float64, h.n)}
+	c := core{blocks: blocks, hessian: h, barrier: h.arena.zeros(n), inverse: h.arena.zeros(h.n)}
 	c.harmonic = c.barrier
 	if blocks != nil {
 		c.harmonic, c.leastCurved, c.bySum = make([]float64, h.n), make([]int, h.n), make([]float64, h.n)

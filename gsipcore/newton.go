@@ -39,11 +39,11 @@ type step struct {
 	failure                  error   // why it refused a longer step
 }
 
-func newStep(n, rows, pairs int) step {
+func newStep(room *arena, n, rows, pairs int) step {
 	return step{
-		x: make([]float64, n), rhs: make([]float64, n), multiplier: make([]float64, rows),
-		slack: make([]float64, pairs), dual: make([]float64, pairs),
-		inverse: make([]float64, pairs),
+		x: room.zeros(n), rhs: room.zeros(n), multiplier: room.zeros(rows),
+		slack: room.zeros(pairs), dual: room.zeros(pairs),
+		inverse: room.zeros(pairs),
 	}
 }
 

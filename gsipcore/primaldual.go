@@ -56,6 +56,9 @@ type point struct {
 	objective float64
 }
 
+// usualBorder is the most vectors of a [system]'s border that a first solve makes room for.
+const usualBorder = 8
+
 func newPrimalDual(ctx context.Context, p *Problem, start []float64, settings Settings) *primalDual {
 	n, blocks := len(start), len(start)
 	if p.Blocks != nil {
@@ -73,16 +76,17 @@ func newPrimalDual(ctx context.Context, p *Problem, start []float64, settings Se
 		}
 	}
 	pairs, rows := len(s.bounds)+2*len(s.rows), len(s.rows)
+	room := newArena(6*(n+pairs) + 4*blocks + 2*n*min(rows+2, usualBorder))
 	for _, pt := range []*point{&s.at, &s.trial} {
-		*pt = point{x: make([]float64, n), slack: make([]float64, pairs), rows: make([]float64, rows)}
+		*pt = point{x: room.zeros(n), slack: room.zeros(pairs), rows: room.zeros(rows)}
 		pt.sums = s.sumsFor(pt.x)
 	}
 	copy(s.at.x, start)
-	s.dual = make([]float64, pairs)
-	s.gradient, s.sumGradient = make([]float64, n), make([]float64, blocks)
-	s.hessian = Hessian{n: blocks, diagonal: make([]float64, blocks)}
-	s.step = newStep(n, rows, pairs)
-	s.step.correction, s.step.rowChange = make([]float64, n), make([]float64, rows)
+	s.dual = room.zeros(pairs)
+	s.gradient, s.sumGradient = room.zeros(n), room.zeros(blocks)
+	s.hessian = Hessian{n: blocks, arena: room, diagonal: room.zeros(blocks)}
+	s.step = newStep(room, n, rows, pairs)
+	s.step.correction, s.step.rowChange = room.zeros(n), room.zeros(rows)
 	s.step.sums = s.sumsFor(s.step.x)
 	s.system, s.linear = newSystem(p.Blocks, n, &s.hessian, s.rows), &s.system
 	if p.Objective.Func != nil {

@@ -8,7 +8,6 @@ import (
 func TestSharedAndCopiedMatricesAddUp(t *testing.T) {
 	a, b := []float64{1, 99, 2, 3}, []float64{10, 99, 20, 30}
 	h := &Hessian{n: 2, diagonal: make([]float64, 2)}
-	defer h.release()
 	// Each case starts from what the one before has left in the buffers.
 	for _, c := range []struct {
 		name string

@@ -32,7 +32,7 @@ func Solve(ctx context.Context, p Problem, start []float64, settings *Settings) 
 			s, err = s.retry(ctx, err)
 		}
 		r, err = s.result(ctx, err)
-		s.hessian.release()
+		s.hessian.arena.release()
 	}
 	r.Evaluations = calls
 	return r, err

@@ -1,11 +1,6 @@
 package gsipcore
 
-import (
-	"slices"
-	"sync"
-
-	"github.com/robustport/robustport/internal/kernel"
-)
+import "github.com/robustport/robustport/internal/kernel"
 
 // Structured is a function g(x, y), with its set Y(x), that solves its own
 // smoothed inner problem. It may keep state between calls, so one value serves
@@ -52,7 +47,8 @@ type Hessian struct {
 	hasDense, hasOwn bool
 	dense            []float64 // lower triangle, stride n
 	shared           []sharedMatrix
-	sum              *[]float64 // from sums, or nil
+	sum              []float64
+	arena            *arena // of the Newton system that it belongs to, or nil
 }
 
 type outerProduct struct {
@@ -64,10 +60,6 @@ type sharedMatrix struct {
 	weight float64
 	values []float64
 }
-
-// sums passes memory from solve to solve. Allocating a matrix afresh costs about
-// as much as factorising it, and a warm solve factorises only a few.
-var sums = sync.Pool{New: func() any { return new([]float64) }}
 
 // AddDiagonal adds weight × diag(d).
 func (h *Hessian) AddDiagonal(weight float64, d []float64) {
@@ -135,11 +127,8 @@ func (h *Hessian) addSharedRow(dst []float64, i int) {
 // sumDense returns a matrix whose lower triangle is the dense part. The caller may
 // change it, and has it until the next call.
 func (h *Hessian) sumDense() []float64 {
-	if h.sum == nil {
-		h.sum = sums.Get().(*[]float64)
-		*h.sum = slices.Grow((*h.sum)[:0], h.n*h.n)[:h.n*h.n]
-	}
-	sum := *h.sum
+	h.sum = h.arena.resized(h.sum, h.n*h.n)
+	sum := h.sum
 	for i := range h.n {
 		if row := sum[i*h.n : i*h.n+i+1]; h.hasOwn {
 			copy(row, h.dense[i*h.n:])
@@ -149,14 +138,6 @@ func (h *Hessian) sumDense() []float64 {
 		h.addSharedRow(sum, i)
 	}
 	return sum
-}
-
-// release gives up the memory of sumDense.
-func (h *Hessian) release() {
-	if h.sum != nil {
-		sums.Put(h.sum)
-		h.sum = nil
-	}
 }
 
 func (h *Hessian) reset() {

@@ -60,7 +60,7 @@ func (s *system) factorise(shift float64) bool {
 
 func (s *system) gatherBorder() {
 	n, m := len(s.barrier), len(s.rows)+len(s.hessian.outer)
-	s.border, s.solved = resized(s.border, m*n), resized(s.solved, m*n)
+	s.border, s.solved = s.hessian.arena.resized(s.border, m*n), s.hessian.arena.resized(s.solved, m*n)
 	s.schur, s.corner, s.work = resized(s.schur, m*m), resized(s.corner, m), resized(s.work, 4*m)
 	s.count, s.orthogonalised, s.passes = 0, false, usualPasses
 	for i := range s.rows {

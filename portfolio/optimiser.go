@@ -139,7 +139,7 @@ type startPiece struct {
 // snapshot trims the working set, and saves it.
 func (s *optimiser) snapshot() *start {
 	s.trim()
-	saved := &start{prices: s.prices}
+	saved := &start{prices: s.prices, pieces: make([]startPiece, 0, min(len(s.x), len(s.program.free)+2*spareFree))}
 	for k, x := range s.x {
 		if x != 0 || s.free[k] {
 			saved.pieces = append(saved.pieces, startPiece{int32(k), s.free[k], x})
