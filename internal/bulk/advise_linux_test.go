@@ -3,6 +3,7 @@ package bulk
 import (
 	"fmt"
 	"os"
+	"runtime"
 	"strings"
 	"testing"
 	"unsafe"
@@ -27,12 +28,35 @@ func advised(t *testing.T, p *float64) bool {
 	return false
 }
 
-func TestALargeSliceIsAdvisedFromEndToEnd(t *testing.T) {
+func needHugePages(t *testing.T) {
 	if _, err := os.Stat("/sys/kernel/mm/transparent_hugepage"); err != nil {
 		t.Skip("the kernel has no huge pages")
 	}
+}
+
+func TestALargeSliceIsAdvisedFromEndToEnd(t *testing.T) {
+	needHugePages(t)
 	const n = 1_000_001
 	if s := Make[float64](n); len(s) != n || !advised(t, &s[0]) || !advised(t, &s[n-1]) {
 		t.Errorf("%d values, which are not all marked for huge pages", len(s))
+	}
+}
+
+func TestOnlyALargeInputPutsMiddlingSlicesOnHugePages(t *testing.T) {
+	needHugePages(t)
+	var kept [][]float64
+	// lastIsAdvised allocates 16 MB more in small slices.
+	lastIsAdvised := func() bool {
+		runtime.GC()
+		for range 200 {
+			kept = append(kept, make([]float64, 10_000))
+		}
+		return advised(t, &kept[len(kept)-1][0])
+	}
+	if Expect(leastInput - 1); lastIsAdvised() {
+		t.Error("a small input marked the heap")
+	}
+	if Expect(leastInput); !lastIsAdvised() {
+		t.Error("the marked block was not used")
 	}
 }

@@ -2,4 +2,6 @@
 
 package bulk
 
+const canAdvise = false
+
 func adviseHuge(_, _ uintptr) {}

@@ -15,9 +15,12 @@ const hugePage = 2 << 20
 func Make[T any](n int) []T {
 	s := make([]T, n)
 	if size := uintptr(n) * unsafe.Sizeof(s[0]); size >= hugePage/4 {
-		// The range is rounded outward, to neighbours that the advice does not harm.
-		start := uintptr(unsafe.Pointer(&s[0]))
-		adviseHuge(start&^(hugePage-1), (start+size+hugePage-1)&^(hugePage-1))
+		advise(uintptr(unsafe.Pointer(&s[0])), size)
 	}
 	return s
+}
+
+// advise rounds a range outward, to neighbours that the advice does not harm.
+func advise(start, size uintptr) {
+	adviseHuge(start&^(hugePage-1), (start+size+hugePage-1)&^(hugePage-1))
 }

@@ -62,6 +62,7 @@ func load(ctx context.Context, path string, opts Options) ([]byte, error) {
 	if !info.Mode().IsRegular() {
 		return readStream(ctx, file, opts.Budget)
 	}
+	bulk.Expect(info.Size())
 	raw := bytes.NewBuffer(bulk.Make[byte](int(info.Size()) + bytes.MinRead)[:0])
 	_, err = raw.ReadFrom(file)
 	return raw.Bytes(), withoutPath(err)
