@@ -113,27 +113,22 @@ func (s *Store) Voided(ctx context.Context, name string, asOf time.Time, after i
 
 // Relink records that a rebalance is also what carrying from another run gives.
 func (s *Store) Relink(ctx context.Context, id, previous int64) error {
-	return s.update(ctx, "UPDATE rebalances SET previous_run_id = $2 WHERE run_id = $1", [][]any{{id, previous}})
+	return s.update(ctx, "UPDATE rebalances SET previous_run_id = $2 WHERE run_id = $1", id, previous)
 }
 
 // MarkPrinted records that the orders of some rebalances have been printed.
 func (s *Store) MarkPrinted(ctx context.Context, ids ...int64) error {
-	rows := make([][]any, len(ids))
-	for i, id := range ids {
-		rows[i] = []any{id}
+	list := []byte("0") // which no run has
+	for _, id := range ids {
+		list = fmt.Append(list, ",", id)
 	}
-	return s.update(ctx, "UPDATE rebalances SET unprinted = false WHERE run_id = $1", rows)
+	return s.update(ctx, "UPDATE rebalances SET unprinted = false WHERE run_id IN ("+string(list)+")")
 }
 
-// update runs a statement for each row of arguments, all or none.
-func (s *Store) update(ctx context.Context, statement string, rows [][]any) error {
-	err := s.write(ctx, 100*len(rows), func(ctx context.Context, t *transaction) error {
-		for _, args := range rows {
-			if _, err := t.ExecContext(ctx, statement, args...); err != nil {
-				return err
-			}
-		}
-		return nil
+func (s *Store) update(ctx context.Context, statement string, args ...any) error {
+	err := s.write(ctx, 10*len(statement), func(ctx context.Context, t *transaction) error {
+		_, err := t.ExecContext(ctx, statement, args...)
+		return err
 	})
 	if err != nil {
 		return fmt.Errorf("saving to %s: %w", s, err)

@@ -27,8 +27,10 @@ func (s *Store) SaveRebalance(ctx context.Context, r *Rebalance, seen Timeline) 
 		if err := t.confirm(ctx, r, seen); err != nil {
 			return err
 		}
-		if _, err := t.ExecContext(ctx, "UPDATE rebalances SET superseded_by = $1 WHERE run_id = $2", id, seen.Current); err != nil {
-			return err
+		if seen.Current != 0 {
+			if _, err := t.ExecContext(ctx, "UPDATE rebalances SET superseded_by = $1 WHERE run_id = $2", id, seen.Current); err != nil {
+				return err
+			}
 		}
 		if err := t.insertRebalance(ctx, id, r); err != nil {
 			return err

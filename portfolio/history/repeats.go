@@ -44,27 +44,39 @@ func (b *book) withoutBreakdowns(entries []entry) ([]entry, error) {
 		shares [details]float64
 		told   bool
 	}
-	tallies, owners, name := map[string]*tally{}, make([]string, len(entries)), ""
+	rows, owners, name := make(map[string]int, len(entries)), make([]string, len(entries)), ""
 	for i, e := range entries {
 		if cell := e.cell(e.name); !isTextDate(cell) {
 			name = b.known.of(cell)
 		}
-		if shares := b.number(e, e.amount); name != "" && !math.IsNaN(shares) {
-			if owners[i] = name; tallies[name] == nil {
-				tallies[name] = new(tally)
-			}
-			d := e.detail()
-			tallies[name].rows[d]++
-			tallies[name].shares[d] += shares
-		}
+		owners[i] = name
+		rows[name]++
 	}
-	var kept []entry
+	tallies := map[string]*tally{}
 	for i, e := range entries {
-		t, d := tallies[owners[i]], e.detail()
+		name, shares := owners[i], math.NaN()
+		if name != "" && rows[name] > 1 {
+			shares = b.number(e, e.amount)
+		}
+		if math.IsNaN(shares) {
+			owners[i] = ""
+			continue
+		}
+		if tallies[name] == nil {
+			tallies[name] = new(tally)
+		}
+		d := e.detail()
+		tallies[name].rows[d]++
+		tallies[name].shares[d] += shares
+	}
+	kept := make([]entry, 0, len(entries))
+	for i, e := range entries {
+		t := tallies[owners[i]]
 		if t == nil {
 			kept = append(kept, e)
 			continue
 		}
+		d := e.detail()
 		switch sum := detail(slices.IndexFunc(t.rows[:], func(n int) bool { return n > 0 })); {
 		case d == sum:
 			kept = append(kept, e)

@@ -52,14 +52,14 @@ func (n *night) solve(ctx context.Context) (*store.Rebalance, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &store.Rebalance{Run: run, PricedOn: n.offer.date, Fingerprint: n.fingerprint.String(), Seen: &n.seen, Fills: digestFills(n.fills), Unprinted: true}
+	r := &store.Rebalance{Run: run, PricedOn: n.offer.date, Fingerprint: n.fingerprint.String(), Fills: digestFills(n.fills), Unprinted: true}
 	if n.previous != nil && !n.hasFile() {
 		r.PreviousID = n.previous.Run.ID
 	}
 	if err := n.plan(r, model); err != nil {
 		return nil, err
 	}
-	r.Quotes = n.quotes(held, r.Plan.Weights)
+	r.Quotes, r.Seen = n.quotes(held, r.Plan.Weights), new(n.seen) // a copy, so that the night can be collected
 	if held == nil {
 		return r, nil
 	}
