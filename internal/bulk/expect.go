@@ -1,6 +1,7 @@
 package bulk
 
 import (
+	"runtime/debug"
 	"sync"
 	"unsafe"
 )
@@ -22,6 +23,7 @@ func Expect(input int64) {
 }
 
 var markFreeBlock = sync.OnceFunc(func() {
-	// No pointer is kept, or the collection that the block itself starts would spare it.
+	// A collection that began before the block was dropped would spare it.
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	advise(uintptr(unsafe.Pointer(new([expected]byte))), expected)
 })
