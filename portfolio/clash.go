@@ -68,7 +68,7 @@ func (s *sweep) blameFloor(ctx context.Context, theta float64, proven bool, fail
 		return fmt.Errorf("%w; the best worst case is %.10g, and a floor a little lower may help", failure, best.WorstCase)
 	}
 	return &InfeasibleError{Clash: []string{floor.String()}, Nearest: &Nearest{
-		Measure: fmt.Sprintf("worst case at θ = %g", theta), Highest: true, Value: best.WorstCase, Proven: best.Status == Optimal,
+		Measure: fmt.Sprintf("worst case at θ = %.6g", theta), Highest: true, Value: best.WorstCase, Proven: best.Status == Optimal,
 	}}
 }
 
