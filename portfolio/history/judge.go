@@ -94,6 +94,7 @@ func (f *file) hasLosses(l *layout, row int) bool {
 // its volume or its change, an open with its close, and a fund's price with its
 // reinvested price or its net assets.
 func (f *file) isOneAsset(s *sample, prices, amounts []*column) bool {
+	const leastRows = 8 // in fewer, one asset's returns may follow another's by chance
 	if len(prices) == 0 || len(s.columns) > 2*fundFields {
 		return false
 	}
@@ -107,9 +108,9 @@ func (f *file) isOneAsset(s *sample, prices, amounts []*column) bool {
 		}
 		// Leaps in numbers that are not whole might yet be a wild price's.
 		return len(prices) > 1 || slices.ContainsFunc(amounts, func(c *column) bool { return c.named || c.isWhole() || c.step < leastVolumeStep })
-	case together && slices.ContainsFunc(s.with(signedRole), isChange):
+	case together && len(first.values) >= leastRows && slices.ContainsFunc(s.with(signedRole), isChange):
 		return true
-	case len(prices) == 2 && together && len(first.values) >= 20 && findClose(prices, prices) != nil:
+	case len(prices) == 2 && together && len(first.values) >= 20 && mayBeOpenAndClose(first, prices[1]) && findClose(prices, prices) != nil:
 		return min(median(known(distances(first, prices[1], 1))), median(known(distances(prices[1], first, 1)))) < 0.75*median(first.changes(1))
 	case len(prices) > 3 || len(s.columns) > fundFields:
 		return false

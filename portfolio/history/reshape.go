@@ -195,7 +195,8 @@ func (f *file) namedDateParts() (names []string) {
 func (f *file) splitDate() []int {
 	isSplit := func(row, c int) bool {
 		day, year := f.Cell(row, c), f.Cell(row, c+1)
-		return len(year) == 4 && startsWithDigit(year) && !table.IsNumber(day) && strings.ContainsAny(day, "0123456789") && isTextDate(day+", "+year)
+		return len(year) == 4 && startsWithDigit(year) && !table.IsNumber(day) && strings.ContainsAny(day, "0123456789") && isTextDate(day+", "+year) &&
+			!strings.Contains(day, ":") // a whole date, whatever follows its time
 	}
 	if f.Delimiter == ',' && isSplit(0, 0) && f.Len() > 1 && isSplit(1, 0) {
 		return []int{0, 1}

@@ -17,7 +17,8 @@ func (f *file) doubtAssets(l *layout, s *sample) error {
 	}
 	first, found := prices[0], ""
 	switch {
-	case !slices.ContainsFunc(prices[1:], func(c *column) bool { return !keepsSpread(first, c) }):
+	case memory(known(first.values)) > someMemory && // unlike returns, which may all be positive too
+		!slices.ContainsFunc(prices[1:], func(c *column) bool { return !keepsSpread(first, c) }):
 		found = "keep a steady spread, as a bid and an offer do"
 	case hasUnitsAndWorth(prices):
 		found = "include a price, a count of units and their product"
@@ -32,6 +33,29 @@ func (f *file) doubtAssets(l *layout, s *sample) error {
 	}
 	return f.Errorf(l.row, "the columns %s %s; set --value-column to the one to read, or if they are separate assets, set --value-column %s",
 		listColumns(l.cells, indices(prices)), found, columnRanges(l.columns))
+}
+
+// someMemory lies between the memory of independent numbers and that of a random walk.
+const someMemory = 0.5
+
+// memory is near 1 for numbers that each stay near the one before, and near 0 for independent ones.
+func memory(values []float64) float64 {
+	steps := 0.0
+	for i := 1; i < len(values); i++ {
+		steps += (values[i] - values[i-1]) * (values[i] - values[i-1])
+	}
+	return 1 - steps/(2*float64(len(values)-1)*stat.Variance(values, nil))
+}
+
+// mayBeOpenAndClose reports whether the gap between two columns is new in each row.
+// Two assets that start at one price stay close, but their gap drifts.
+func mayBeOpenAndClose(a, b *column) bool {
+	const drifting = 0.6
+	gaps := make([]float64, len(a.values))
+	for i, v := range a.values {
+		gaps[i] = change(v, b.values[i])
+	}
+	return memory(known(gaps)) < drifting
 }
 
 // keepsSpread reports whether b stays near a, at a distance with no memory.

@@ -1,0 +1,16 @@
+package history_test
+
+import (
+	"testing"
+
+	"github.com/robustport/robustport/portfolio/history"
+)
+
+// The row in which the last asset starts has one cell more, as a row does whose date has a comma.
+func TestAValueIsNotTakenForTheYearOfADate(t *testing.T) {
+	const text = "Date,A,B\n2024-03-13 00:00:00,9.125,\n2024-03-14 00:00:00,9.75,20\n2024-03-15 00:00:00,9.5,21\n"
+	const want = "A B; 2024-03-13 9.125 NaN; 2024-03-14 9.75 20; 2024-03-15 9.5 21"
+	if got := dump(mustRead(t, text, history.Options{})); got != want {
+		t.Errorf("read %s, want %s", got, want)
+	}
+}
