@@ -115,9 +115,13 @@ func (f *file) isOneAsset(s *sample, prices, amounts []*column) bool {
 	case len(prices) > 3 || len(s.columns) > fundFields:
 		return false
 	}
+	// Among tickers, an empty column is an asset that has stopped.
+	payouts := len(s.with(rareRole)) > 0 && slices.ContainsFunc(s.columns, func(c *column) bool {
+		return !isTickerLike(c.header) || isField(key(c.header)) || c.role == rareRole && len(known(c.values)) > 0
+	})
 	for i, c := range prices {
 		for _, other := range prices[:i] {
-			if isMultiple(c, other) && (len(s.with(rareRole)) > 0 || isField(key(other.header)) || !isTickerLike(c.header) && f.relate(s, c, other)&(isAdjusted|isRaw) != 0) ||
+			if isMultiple(c, other) && (payouts || isField(key(other.header)) || !isTickerLike(c.header) && f.relate(s, c, other)&(isAdjusted|isRaw) != 0) ||
 				!isTickerLike(c.header) && s.rowsPerYear > 200 && hasFlows(other, c) {
 				return true
 			}

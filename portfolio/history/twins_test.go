@@ -1,8 +1,10 @@
 package history_test
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/robustport/robustport/portfolio/history"
@@ -43,6 +45,17 @@ func TestTwoFundsAreNotTakenForAnOpenAndAClose(t *testing.T) {
 func TestAFewGainsAreNotTakenForAPrice(t *testing.T) {
 	const text = "Date,A,B\n2024-01-31,0.01,0.02\n2024-02-29,0.03,0.05\n2024-03-31,0.01,-0.05\n2024-04-30,0.02,0.03\n2024-05-31,0.01,-0.03\n"
 	if d := mustRead(t, text, history.Options{Input: history.Net}); len(d.Assets) != 2 {
+		t.Errorf("read %v", d.Assets)
+	}
+}
+
+// A column with no value is not the payouts of a fund if all are headed like tickers.
+func TestTwoTrackersAreNotTakenForOneFund(t *testing.T) {
+	m, text := twoFunds(1, 40), "Date,AAA,BBB,GONE\n"
+	for i, day := range m.dates {
+		text += fmt.Sprintf("%s,%.2f,%.2f,\n", iso(day), m.prices[i][0], 1.1*m.prices[i][0])
+	}
+	if d := mustRead(t, text, history.Options{}); !slices.Contains(d.Assets, "AAA") || !slices.Contains(d.Assets, "BBB") {
 		t.Errorf("read %v", d.Assets)
 	}
 }
