@@ -50,7 +50,8 @@ func (f *file) findBlocks() *blocks {
 // startsBlock reports whether a cell is the first of a column of dates that has values beside it.
 func (f *file) startsBlock(row, c int, cells, above []string) bool {
 	const shortestDate = len("2024")
-	if len(cells[c]) < shortestDate || cells[c][0] == '-' || cells[c][1] == '.' && isFraction(cells[c]) {
+	grouped := strings.Contains(cells[c], ",") && strings.Contains(cells[c], ".") // as 2,010.12 is
+	if len(cells[c]) < shortestDate || cells[c][0] == '-' || (grouped || cells[c][1] == '.') && isFraction(cells[c]) {
 		return false
 	}
 	s, ok := table.ParseDate(cells[c])
