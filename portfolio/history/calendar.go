@@ -66,14 +66,14 @@ func frequencyOf(days []table.Day) (name string, rowsPerYear int) {
 // tradesWeekends reports whether Saturdays and Sundays are both about as common
 // as other days, and no weekday is off instead, as Friday is in Tehran.
 func tradesWeekends(days []table.Day) bool {
-	usual := usualWeekdays(days)
-	return usual[time.Saturday] && usual[time.Sunday] && (len(days) < 14 || !slices.Contains(usual[:], false))
+	usual, open := weekdaysOf(days, 14), weekdaysOf(days, 28) // a few holes close no weekday
+	return usual[time.Saturday] && usual[time.Sunday] && (len(days) < 14 || !slices.Contains(open[:], false))
 }
 
 // tradesSixDays reports whether most weeks have six days. A market that moves its
 // weekend has six usual days too, but only five in any week.
 func tradesSixDays(days []table.Day) bool {
-	usual, full := usualWeekdays(days), 0
+	usual, full := weekdaysOf(days, 14), 0
 	for i := 5; i < len(days); i++ {
 		if days[i]-days[i-5] < 7 {
 			full++
@@ -82,13 +82,14 @@ func tradesSixDays(days []table.Day) bool {
 	return countFunc(usual[:], func(is bool) bool { return is }) >= 6 && len(days) >= 12 && 2*full > len(days)-5
 }
 
-func usualWeekdays(days []table.Day) (usual [7]bool) {
+// weekdaysOf tells which weekdays have at least one in so many of the days.
+func weekdaysOf(days []table.Day, oneIn int) (usual [7]bool) {
 	var seen [7]int
 	for _, d := range days {
 		seen[d.Time().Weekday()]++
 	}
 	for weekday, n := range seen {
-		usual[weekday] = 14*n >= len(days)
+		usual[weekday] = oneIn*n >= len(days)
 	}
 	return usual
 }

@@ -26,6 +26,7 @@ func TestRowsInAYearFollowTheWeek(t *testing.T) {
 		"Saturday to Wednesday": {without(days, time.Thursday, time.Friday), 252},
 		"a weekend that moves":  {slices.Concat(without(days[:70], time.Friday, time.Saturday), without(days[70:], time.Saturday, time.Sunday)), 252},
 		"every day":             {days, 365},
+		"a few days with holes": {slices.Concat(days[:7], without(days[7:25], time.Wednesday)), 365},
 	} {
 		r, err := mustRead(t, simulate(1, c.dates, 2, 0.01).wide(asPrice), history.Options{}).Select(history.Window{})
 		if err != nil || r.RowsPerYear != c.want {
