@@ -16,7 +16,8 @@ type block struct {
 }
 
 // recentBlocks serves solves that follow one another, or run side by side, on the
-// same working set.
+// same working set. Unlike memo.Recent it does not grow with the cores, as a block
+// may take 8 MB and a backtest has many covariances.
 type recentBlocks struct {
 	sync.Mutex
 	kept [4]block
