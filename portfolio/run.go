@@ -1,9 +1,12 @@
 package portfolio
 
 import (
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // Run is a solve or a sweep, with all that is needed to show and reproduce it.
@@ -31,10 +34,25 @@ type Run struct {
 	// Luck is the share of the differences between the assets' sample means that
 	// chance explains, at the last trade of a backtest. It is nil unless ȳ comes
 	// from the sample mean of at least two risky assets.
-	Luck        *float64
-	Warnings    []string
-	Timing      Timing
-	Allocations []Allocation
+	Luck *float64
+	// Warnings are the texts of what to check, and WarningDetails has their codes
+	// and assets. [Run.Warn] adds to both, and [Run.AllWarnings] reads both.
+	Warnings       []string
+	WarningDetails warning.List
+	Timing         Timing
+	Allocations    []Allocation
+}
+
+// Warn adds warnings to the run.
+func (r *Run) Warn(warnings ...warning.Warning) {
+	// Copies of a run share these slices, so neither may grow in place.
+	r.Warnings = slices.Concat(r.Warnings, warning.List(warnings).Texts())
+	r.WarningDetails = slices.Concat(r.WarningDetails, warnings)
+}
+
+// AllWarnings returns the run's warnings, each with its code if that is known.
+func (r *Run) AllWarnings() warning.List {
+	return warning.Match(r.Warnings, r.WarningDetails)
 }
 
 // Input says how a run's data was read.
