@@ -7,7 +7,9 @@ linters:
   default: standard
   enable:
     - errorlint
+    - gocognit
     - gocritic
+    - lll
     - nilerr
     - nolintlint
     - revive
@@ -16,6 +18,11 @@ linters:
     - unconvert
     - unparam
   settings:
+    gocognit:
+      min-complexity: 15
+    lll:
+      line-length: 120
+      tab-width: 4
     nolintlint:
       require-explanation: true
       require-specific: true
