@@ -1,10 +1,6 @@
 package gsipcore
 
-import (
-	"sync"
-
-	"github.com/robustport/robustport/internal/bulk"
-)
+import "sync"
 
 // arena is the memory of one solve, which then passes to another. A warm solve takes
 // so few steps that fresh memory would cost about as much as they do.
@@ -20,7 +16,7 @@ var arenas = sync.Pool{New: func() any { return new(arena) }}
 func newArena(expected int) *arena {
 	a := arenas.Get().(*arena)
 	if size := max(expected, a.taken); size > len(a.memory) {
-		a.memory = bulk.Make[float64](max(size, len(a.memory)*3/2))
+		a.memory = make([]float64, max(size, len(a.memory)*3/2))
 	}
 	a.taken = 0
 	return a

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/robustport/robustport/internal/bulk"
 	"github.com/robustport/robustport/portfolio/internal/limit"
 )
 
@@ -82,7 +81,7 @@ func (r *region) corners(dst []float64, i int) []float64 {
 }
 
 func (r *region) cut() {
-	r.base, r.pieces = make([]float64, len(r.held)), bulk.Make[piece](len(r.held))[:0]
+	r.base, r.pieces = make([]float64, len(r.held)), make([]piece, 0, len(r.held))
 	var room [4]float64
 	for i := range r.base {
 		r.base[i] = clamp(0, r.lower[i], r.upper[i])

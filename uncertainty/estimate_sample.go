@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/robustport/robustport/internal/bulk"
 	"github.com/robustport/robustport/internal/kernel"
 )
 
@@ -21,8 +20,8 @@ const (
 // order. Only the lower triangle is meaningful. Working in batches saves a copy
 // of the returns, and lets a long product be cancelled.
 func gram(ctx context.Context, count, n int, fill func(x []float64, index int)) ([]float64, error) {
-	sum := bulk.Make[float64](n * n)
-	batch := bulk.Make[float64](min(count, gramBatch) * n)
+	sum := make([]float64, n*n)
+	batch := make([]float64, min(count, gramBatch)*n)
 	for first := 0; first < count; first += gramBatch {
 		if err := ctx.Err(); err != nil {
 			return nil, err

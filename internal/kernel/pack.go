@@ -1,10 +1,6 @@
 package kernel
 
-import (
-	"unsafe"
-
-	"github.com/robustport/robustport/internal/bulk"
-)
+import "unsafe"
 
 // operand is a list of vectors, which are the rows or the columns of a matrix:
 // term t of vector i is data[i*across+t*along]. One of the two steps is 1.
@@ -60,7 +56,7 @@ func (o operand) packFour(dst []float64, depth, width int) {
 func aligned(buffer *[]float64, n int) []float64 {
 	const lineBytes, valueBytes = 64, 8
 	if need := n + lineBytes/valueBytes; len(*buffer) < need {
-		*buffer = bulk.Make[float64](need)
+		*buffer = make([]float64, need)
 	}
 	skip := -uintptr(unsafe.Pointer(&(*buffer)[0])) % lineBytes / valueBytes
 	return (*buffer)[skip:][:n]

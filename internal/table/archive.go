@@ -41,7 +41,7 @@ func (t *Table) readArchive(ctx context.Context, raw []byte, opts Options) ([]*T
 	if err != nil {
 		return nil, t.failed(fmt.Errorf("the workbook or archive is damaged or cut off: %w", err))
 	}
-	_ = opts.Budget.take(-int64(len(raw)))
+	opts.Budget.refund(int64(len(raw)))
 	for _, f := range archive.File {
 		if err := opts.Budget.take(int64(min(f.UncompressedSize64, MaxBytes+1))); err != nil {
 			return nil, t.failed(err)

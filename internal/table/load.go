@@ -8,8 +8,6 @@ import (
 	"io/fs"
 	"os"
 	"sync/atomic"
-
-	"github.com/robustport/robustport/internal/bulk"
 )
 
 // MaxBytes limits the input after decompression.
@@ -27,13 +25,16 @@ func NewBudget(size int64) *Budget {
 	return b
 }
 
-// take spends size bytes, or with a negative size gives them back.
+// take spends size bytes.
 func (b *Budget) take(size int64) error {
 	if b.left.Add(-size) < 0 {
 		return errTooLarge
 	}
 	return nil
 }
+
+// refund gives back the bytes of a container, whose contents are charged instead.
+func (b *Budget) refund(size int64) { b.left.Add(size) }
 
 // load returns the bytes of a file. A regular file that is too large is refused unread.
 func load(ctx context.Context, path string, opts Options) ([]byte, error) {
@@ -62,8 +63,7 @@ func load(ctx context.Context, path string, opts Options) ([]byte, error) {
 	if !info.Mode().IsRegular() {
 		return readStream(ctx, file, opts.Budget)
 	}
-	bulk.Expect(info.Size())
-	raw := bytes.NewBuffer(bulk.Make[byte](int(info.Size()) + bytes.MinRead)[:0])
+	raw := bytes.NewBuffer(make([]byte, 0, info.Size()+bytes.MinRead))
 	_, err = raw.ReadFrom(file)
 	return raw.Bytes(), withoutPath(err)
 }
@@ -108,8 +108,8 @@ func (c cancellable) Read(p []byte) (int, error) {
 // unpack reads the tables in a file's bytes, whose first few tell its format.
 // There is one, t itself, unless the file is an archive.
 func (t *Table) unpack(ctx context.Context, raw []byte, opts Options) (_ []*Table, err error) {
-	if bytes.HasPrefix(raw, []byte("\x1f\x8b")) {
-		if raw, err = t.gunzip(ctx, raw, opts.Budget); err != nil {
+	if bytes.HasPrefix(raw, []byte(gzipMagic)) {
+		if raw, err = gunzip(ctx, raw, opts.Budget); err != nil {
 			return nil, t.failed(err)
 		}
 	}

@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"slices"
 	"time"
-
-	"github.com/robustport/robustport/internal/bulk"
 )
 
 // DateColumn gathers a file's dates, to decide their order from all of them.
@@ -22,7 +20,7 @@ type DateColumn struct {
 // Add records the date of a row.
 func (c *DateColumn) Add(row int, s Stamp) {
 	if c.rows == nil {
-		c.rows, c.stamps = bulk.Make[int](c.Table.Len() - row)[:0], bulk.Make[Stamp](c.Table.Len() - row)[:0]
+		c.rows, c.stamps = make([]int, 0, c.Table.Len()-row), make([]Stamp, 0, c.Table.Len()-row)
 	}
 	c.rows, c.stamps = append(c.rows, row), append(c.stamps, s)
 }
@@ -109,7 +107,7 @@ func (s Stamp) depends() bool {
 
 func (c *DateColumn) days(o Order) []Day {
 	const from1900To1904 = 1462
-	days := bulk.Make[Day](len(c.stamps))
+	days := make([]Day, len(c.stamps))
 	for i, s := range c.stamps {
 		days[i] = s.days[o]
 		if s.serial && c.Table.Epoch1904 {

@@ -37,7 +37,7 @@ func (t *Table) readParquet(ctx context.Context, raw []byte, budget *Budget) (er
 	if err != nil {
 		return err
 	}
-	_ = budget.take(-int64(len(raw)))
+	budget.refund(int64(len(raw)))
 	paid, err := checkPages(ctx, raw, file.Metadata(), budget)
 	if err != nil {
 		return err

@@ -93,7 +93,7 @@ func checkPage(ctx context.Context, page *format.PageHeader, packed []byte, code
 		n, err = snappy.DecodedLen(packed)
 		size = int64(n)
 	case format.Gzip:
-		size, err = gunzipStream(ctx, packed, nil, want)
+		size, err = gunzipInto(ctx, packed, nil, want)
 	case format.Zstd:
 		var z *zstd.Decoder
 		if z, err = zstd.NewReader(bytes.NewReader(packed), zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true)); err == nil {

@@ -3,8 +3,6 @@ package table
 import (
 	"fmt"
 	"strings"
-
-	"github.com/robustport/robustport/internal/bulk"
 )
 
 // delimiters are in order of precedence: a file of decimal commas has as many
@@ -25,7 +23,7 @@ func (t *Table) index() error {
 			t.Delimiter = detectDelimiter(t.text)
 		}
 	}
-	t.rows = bulk.Make[span](min(strings.Count(t.text, "\n")+1, len(t.text)/16))[:0]
+	t.rows = make([]span, 0, min(strings.Count(t.text, "\n")+1, len(t.text)/16))
 	for start < len(t.text) {
 		end := indexFrom(t.text, start, '\n')
 		lines := 1

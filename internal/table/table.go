@@ -57,8 +57,6 @@ type Table struct {
 
 	text string
 	rows []span
-	// ahead is what was parsed while a gzip file was decompressed.
-	ahead *numberLines
 }
 
 // span is a row's place in the text.

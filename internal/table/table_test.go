@@ -20,10 +20,18 @@ func openText(t *testing.T, text string, opts Options) (*Table, error) {
 	return Open(t.Context(), "-", opts)
 }
 
+var longHeader = gzip.Header{Name: strings.Repeat("n", 600), Comment: strings.Repeat("c", 600), Extra: []byte{0, 1}}
+
 func pack(t *testing.T, text string) string {
+	t.Helper()
+	return packWithHeader(t, text, gzip.Header{})
+}
+
+func packWithHeader(t *testing.T, text string, header gzip.Header) string {
 	t.Helper()
 	var packed bytes.Buffer
 	z := gzip.NewWriter(&packed)
+	z.Header = header
 	_, err := z.Write([]byte(text))
 	if err := errors.Join(err, z.Close()); err != nil {
 		t.Fatal(err)
@@ -44,6 +52,8 @@ func TestOpen(t *testing.T) {
 		{"Japanese", "\x93\xfa\x95t,\xbf\xc6\xb0", "", `1["日付" "ｿﾆｰ"]`},
 		{"named", "\xc4\xe0\xf2\xe0,a", "windows-1251", `1["Дата" "a"]`},
 		{"a mark wins", "\xff\xfea\x00,\x00b\x00", "shift-jis", `1["a" "b"]`},
+		{"gzip padded with zeros", pack(t, "a,b\n") + strings.Repeat("\x00", 512), "", `1["a" "b"]`},
+		{"gzip with a long header", packWithHeader(t, "a,b\n", longHeader), "", `1["a" "b"]`},
 		{"gzip members", pack(t, "a,b\n1,2\n") + pack(t, "3,4\n"), "", `1["a" "b"] 2["1" "2"] 3["3" "4"]`},
 	} {
 		table, err := openText(t, c.text, Options{Encoding: c.encoding})
@@ -70,6 +80,7 @@ func TestOpenRefuses(t *testing.T) {
 		"\x89PNG\r\n\x1a\n\x00a": "not text",
 		"\xc7\xe8\xec\xe0,a":     "--encoding",
 		"Süd,Börse\n\xeb,1":      "line 2",
+		whole + "\x00more":       "damaged",
 		whole[:len(whole)-9]:     "cut off",
 	} {
 		if _, err := openText(t, text, Options{}); err == nil || !strings.Contains(err.Error(), says) {

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/robustport/robustport/internal/bulk"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
 )
@@ -168,7 +167,7 @@ func (f *frame) errorAt(at, asset int, problem string) error {
 func same(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
 
 func sequence(n int) []int {
-	s := bulk.Make[int](n)
+	s := make([]int, n)
 	for i := range s {
 		s[i] = i
 	}

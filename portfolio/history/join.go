@@ -7,7 +7,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/robustport/robustport/internal/bulk"
 	"github.com/robustport/robustport/internal/kernel"
 	"github.com/robustport/robustport/internal/table"
 )
@@ -101,7 +100,7 @@ func gaps(dates, assets, given int) ([]float64, error) {
 	if size := dates * assets; size > always && size > sparsest*given {
 		return nil, fmt.Errorf("%d assets on %d dates have only %d values, so they have too few dates in common", assets, dates, given)
 	}
-	values := bulk.Make[float64](dates * assets)
+	values := make([]float64, dates*assets)
 	fillGaps(values)
 	return values, nil
 }

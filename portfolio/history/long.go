@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/robustport/robustport/internal/bulk"
 	"github.com/robustport/robustport/internal/table"
 )
 
@@ -50,7 +49,7 @@ func (f *frame) readLong(ctx context.Context) error {
 // findOwners names the assets in order of appearance. Names that differ only in case are one.
 func (f *frame) findOwners() error {
 	asWritten, folded := map[string]int{}, map[string]int{}
-	f.owners = bulk.Make[int](len(f.body.rows))
+	f.owners = make([]int, len(f.body.rows))
 	for i, row := range f.body.rows {
 		cell := f.file.Cell(row, f.layout.ticker)
 		j, known := asWritten[cell]

@@ -9,7 +9,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/robustport/robustport/internal/bulk"
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/listing"
 	"github.com/robustport/robustport/internal/suggest"
@@ -268,7 +267,7 @@ func (s *selection) matrix() *mat.Dense {
 	if s.Kind != Prices && n == len(s.Assets) && end-first == len(rows) {
 		return mat.NewDense(len(rows), n, s.values[first*n:end*n:end*n])
 	}
-	m := mat.NewDense(len(rows), n, bulk.Make[float64](len(rows)*n))
+	m := mat.NewDense(len(rows), n, make([]float64, len(rows)*n))
 	for t, i := range rows {
 		out, now := m.RawRowView(t), s.row(i)
 		if s.Kind != Prices {

@@ -9,7 +9,6 @@ import (
 	"sync"
 	"unicode"
 
-	"github.com/robustport/robustport/internal/bulk"
 	"github.com/robustport/robustport/internal/table"
 )
 
@@ -46,14 +45,12 @@ func (f *file) readValues(ctx context.Context, l *layout, rows, place []int) ([]
 		return nil, seen, err
 	}
 	n := len(l.columns)
-	values, parsed := f.roomForValues(l, rows, place)
+	values := make([]float64, len(rows)*n)
 	var merging sync.Mutex
 	err := inParallel(ctx, len(rows), 1+cellsPerTask/len(l.header), func(from, to int) error {
 		p := rowParser{file: f, layout: l, trailing: l.valuesTrail()}
 		for i := from; i < to; i++ {
-			if out := values[place[i]*n:][:n]; i < parsed {
-				p.acceptPlain(rows[i], out)
-			} else if err := p.parse(rows[i], out); err != nil {
+			if err := p.parse(rows[i], values[place[i]*n:][:n]); err != nil {
 				return err
 			}
 		}
@@ -66,24 +63,6 @@ func (f *file) readValues(ctx context.Context, l *layout, rows, place []int) ([]
 		return nil, seen, err
 	}
 	return values, seen, f.checkSigns(l, seen)
-}
-
-// roomForValues returns the result of readValues, in which the first so many rows
-// have their numbers already.
-func (f *file) roomForValues(l *layout, rows, place []int) (values []float64, parsed int) {
-	n := len(l.columns)
-	if !l.valuesTrail() {
-		return bulk.Make[float64](len(rows) * n), 0
-	}
-	values, parsed = f.NumbersAhead(rows, l.columns[0], n, f.style)
-	if parsed == 0 || slices.IsSorted(place) {
-		return values, parsed
-	}
-	placed := bulk.Make[float64](len(values))
-	for i, at := range place[:parsed] {
-		copy(placed[at*n:], values[i*n:][:n])
-	}
-	return placed, parsed
 }
 
 // checkSize refuses rows too short for the header before their memory is taken:
