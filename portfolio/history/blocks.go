@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // blocks is a row of tables, each with its own dates, as Bloomberg's BDH fills a sheet.
@@ -109,7 +110,7 @@ func (f *file) readBlocks(ctx context.Context, b *blocks) ([]*frame, error) {
 			return nil, err
 		}
 		if t.Len() == 1 {
-			f.warnf(b.body, "passed over the table from column %d, %s, which has no values", b.starts[k]+1, table.Quote(titles[k]+" "+t.Text(0)))
+			f.warnf(warning.TablePassedOver, b.body, "passed over the table from column %d, %s, which has no values", b.starts[k]+1, table.Quote(titles[k]+" "+t.Text(0)))
 			continue
 		}
 		t.Stem = titles[k]
@@ -120,7 +121,7 @@ func (f *file) readBlocks(ctx context.Context, b *blocks) ([]*frame, error) {
 			return nil, fmt.Errorf("%w (in the table from column %d, whose columns count from there)", err, b.starts[k]+1)
 		}
 		frames = append(frames, one)
-		f.source.Warnings = append(f.source.Warnings, part.source.Warnings...)
+		f.source.Warn(part.source.WarningDetails...)
 		f.source.ValueColumn, f.source.DateOrder, f.source.Decimal = part.source.ValueColumn, part.source.DateOrder, part.source.Decimal
 	}
 	f.source.Layout, f.source.HeaderLine = "tables side by side, each with its dates", f.Line(b.body-1)

@@ -6,6 +6,7 @@ import (
 	"unicode"
 
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // body is the rows of a history that hold its values.
@@ -51,10 +52,10 @@ func (f *file) findBody(l *layout) (body, error) {
 	}
 	resolved, err := dates.Resolve(f.opts.DateOrder)
 	if resolved.Guessed {
-		f.warnf(b.rows[0], "the dates are read as %s, which alone spaces them evenly; --date-order overrides", resolved.Order)
+		f.warnf(warning.DatesGuessed, b.rows[0], "the dates are read as %s, which alone spaces them evenly; --date-order overrides", resolved.Order)
 	}
 	if resolved.Eastern {
-		f.warnf(b.rows[0], "the Unix times are read as midnights east of Greenwich, since in UTC they run from Sunday to Thursday")
+		f.warnf(warning.DatesGuessed, b.rows[0], "the Unix times are read as midnights east of Greenwich, since in UTC they run from Sunday to Thursday")
 	}
 	b.days, f.source.DateOrder = resolved.Days, resolved.Order
 	if err != nil {
@@ -115,7 +116,7 @@ func (f *file) checkEnd(l *layout, end int) error {
 		hasNumbers := slices.ContainsFunc(pick(cells, l.columns), table.IsNumber)
 		switch label := table.At(cells, l.date); {
 		case f.startsTable(l, row, cells):
-			f.warnf(end, "only the first table is read, and others follow from this line")
+			f.warnf(warning.TablePassedOver, end, "only the first table is read, and others follow from this line")
 			return nil
 		case resumes && (hasNumbers || row == end+1 && table.Filled(cells) > 2):
 			return f.notARecord(l, end)
@@ -125,7 +126,7 @@ func (f *file) checkEnd(l *layout, end int) error {
 		summary = summary || hasNumbers
 	}
 	if summary || l.date != 0 && !strings.ContainsAny(f.Text(end), " :") {
-		f.warnf(end, "passed over the rows from %s on, as a footer", table.Quote(f.Text(end)))
+		f.warnf(warning.RowsPassedOver, end, "passed over the rows from %s on, as a footer", table.Quote(f.Text(end)))
 	} else {
 		f.notef("the lines from %d on are a footer", f.Line(end))
 	}

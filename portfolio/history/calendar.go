@@ -1,13 +1,13 @@
 package history
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // calendarRows is the least number of dates that a frequency is judged from,
@@ -139,7 +139,7 @@ func (d *Data) mergeMonthEnds() {
 		dates[at], d.gapped[at] = date, slices.ContainsFunc(d.row(at), math.IsNaN)
 	}
 	d.Dates, d.gapped, d.values = dates, d.gapped[:len(dates)], d.values[:len(dates)*len(d.Assets)]
-	d.Warnings = append(d.Warnings, fmt.Sprintf("the assets' months end on different days, so each month's rows are taken as one (%s merged)", suggest.Count(merged, "row")))
+	d.warn(warning.New(warning.MonthsMerged, "the assets' months end on different days, so each month's rows are taken as one (%s merged)", suggest.Count(merged, "row")))
 }
 
 // dropPartPeriod leaves out the last rows of a monthly or slower history if they
@@ -162,7 +162,7 @@ func (s *selection) dropPartPeriod() error {
 		period = min(period, max(step(i), 30))
 	}
 	if s.Dates[s.end-1].Sub(s.Dates[last]).Hours()/24 < whole*period {
-		s.warnf("left out what follows %s, up to %s, as only a part of a period", iso(s.Dates[last]), iso(s.Dates[s.end-1]))
+		s.warnf(warning.PartPeriod, nil, "left out what follows %s, up to %s, as only a part of a period", iso(s.Dates[last]), iso(s.Dates[s.end-1]))
 		s.end = last + 1
 	}
 	return nil
@@ -170,7 +170,7 @@ func (s *selection) dropPartPeriod() error {
 
 // calendarWarnings reports returns from prices that span far more than one
 // period, which no gap explains when every asset lacks the dates.
-func (s *selection) calendarWarnings(r *Returns) []string {
+func (s *selection) calendarWarnings(r *Returns) warning.List {
 	if s.Kind != Prices || r.RowsPerYear == 0 {
 		return nil
 	}
@@ -185,5 +185,5 @@ func (s *selection) calendarWarnings(r *Returns) []string {
 	if holes == nil {
 		return nil
 	}
-	return []string{fmt.Sprintf("the prices are %s, but a single return spans %s", r.Frequency, suggest.ListUpTo(holes, fewNames))}
+	return warning.List{warning.New(warning.LongReturn, "the prices are %s, but a single return spans %s", r.Frequency, suggest.ListUpTo(holes, fewNames))}
 }

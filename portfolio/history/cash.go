@@ -9,6 +9,7 @@ import (
 
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // isCash reports whether a row is cash, a money-market fund or money on its way.
@@ -130,6 +131,6 @@ func (b *book) addCashOutside(entries []entry) {
 	if len(found) == 1 {
 		b.Cash, b.cash = balance, found
 	} else if found != nil {
-		b.warnf(0, "no cash is counted, as there are several figures for it outside the table: %s; add a row CASH", suggest.ListUpTo(found, fewNames))
+		b.warnf(warning.CashNotFound, 0, "no cash is counted, as there are several figures for it outside the table: %s; add a row CASH", suggest.ListUpTo(found, fewNames))
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // isCounter reports whether a column numbers the rows. Under a name that an
@@ -56,7 +57,7 @@ func (f *file) dropCalendarColumns(l *layout, b body) {
 		}
 	}
 	if dropped != nil && kept != nil {
-		f.warnf(l.row, "passed over for giving only the date or the row's number: %s", listColumns(l.cells, dropped))
+		f.warnf(warning.ColumnPassedOver, l.row, "passed over for giving only the date or the row's number: %s", listColumns(l.cells, dropped))
 		f.layOutWide(l, kept)
 	}
 }

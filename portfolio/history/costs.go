@@ -3,6 +3,8 @@ package history
 import (
 	"context"
 	"strings"
+
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 var costWords = listed("basis points")
@@ -36,7 +38,7 @@ func ReadCosts(ctx context.Context, path string, known []string, opts Options) (
 			costs[r.names[i]], largest = bps, max(largest, bps)
 		}
 		if largest > 0 && largest < leastUsual {
-			f.warnf(r.headerRow, "the costs look like fractions, but are taken as basis points; write 10 for 0.1%%")
+			f.warnf(warning.UnitsGuessed, r.headerRow, "the costs look like fractions, but are taken as basis points; write 10 for 0.1%%")
 		}
 		return costs, nil
 	})

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // Kind says what the numbers of a file are.
@@ -42,6 +44,8 @@ type Data struct {
 	Sources []Source
 	// Warnings covers all the files. [Data.Select] has its own, about a window.
 	Warnings []string
+	// WarningDetails has their codes and assets. [Data.AllWarnings] reads both.
+	WarningDetails warning.List
 	// Hash is a SHA-256, in hexadecimal, of the files' bytes and of the asset
 	// names that were taken from file names. It does not depend on the folder.
 	Hash string
@@ -76,6 +80,25 @@ type Source struct {
 	Notes []string `json:"notes,omitempty"`
 	// Warnings lists what the user should check.
 	Warnings []string `json:"warnings,omitempty"`
+	// WarningDetails has their codes and assets. [Source.AllWarnings] reads both.
+	WarningDetails warning.List `json:"-"`
+}
+
+// Warn adds warnings to both lists.
+func (s *Source) Warn(warnings ...warning.Warning) {
+	s.Warnings = slices.Concat(s.Warnings, warning.List(warnings).Texts())
+	s.WarningDetails = slices.Concat(s.WarningDetails, warnings)
+}
+
+// AllWarnings returns the file's warnings with their codes.
+func (s Source) AllWarnings() warning.List { return warning.Match(s.Warnings, s.WarningDetails) }
+
+// AllWarnings returns the warnings about the files with their codes.
+func (d *Data) AllWarnings() warning.List { return warning.Match(d.Warnings, d.WarningDetails) }
+
+func (d *Data) warn(warnings ...warning.Warning) {
+	d.Warnings = slices.Concat(d.Warnings, warning.List(warnings).Texts())
+	d.WarningDetails = slices.Concat(d.WarningDetails, warnings)
 }
 
 // Rows is the number of rows of a history, and 0 for moments.
@@ -181,7 +204,8 @@ func (d *Data) Summaries() []Summary {
 // Subset returns a copy of the given rows and assets of a history. Both are
 // indices, and the rows must ascend.
 func (d *Data) Subset(rows, assets []int) *Data {
-	sub := &Data{Kind: d.Kind, KindReason: d.KindReason, Indices: d.Indices, Sources: d.Sources, Warnings: d.Warnings, Hash: d.Hash}
+	sub := &Data{Kind: d.Kind, KindReason: d.KindReason, Indices: d.Indices, Sources: d.Sources, Hash: d.Hash}
+	sub.Warnings, sub.WarningDetails = d.Warnings, d.WarningDetails
 	for _, j := range assets {
 		sub.Assets = append(sub.Assets, d.Assets[j])
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 var (
@@ -26,10 +27,10 @@ func (f *file) findFactors(l *layout) {
 		}
 	}
 	if l.factors != nil {
-		f.warnf(l.row, "the prices are adjusted by %s; --value-column reads a column as it is", listColumns(l.cells, l.factors))
+		f.warnf(warning.PricesAdjusted, l.row, "the prices are adjusted by %s; --value-column reads a column as it is", listColumns(l.cells, l.factors))
 	}
 	if c := totalReturnWords.find(keysOf(l.cells)); c >= 0 {
-		f.warnf(l.row, "the prices in %s may lack the dividends that %s has; --value-column %d reads that", printable(l.field), printable(l.cells[c]), c+1)
+		f.warnf(warning.PricesUnadjusted, l.row, "the prices in %s may lack the dividends that %s has; --value-column %d reads that", printable(l.field), printable(l.cells[c]), c+1)
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // mostBadRows is how many bad rows a file may have before it is plainly not what it was taken for.
@@ -78,6 +79,12 @@ func blameBadRows(frames []*frame, err error) error {
 // CheckRows returns the error of the first bad row that a window reaches, or
 // else a warning of those outside it. Only [Options.KeepBadRows] leaves any.
 func (d *Data) CheckRows(w Window) (warnings []string, _ error) {
+	details, err := d.CheckRowsInDetail(w)
+	return details.Texts(), err
+}
+
+// CheckRowsInDetail is [Data.CheckRows] with the code of the warning.
+func (d *Data) CheckRowsInDetail(w Window) (warning.List, error) {
 	if len(d.badRows) == 0 {
 		return nil, nil
 	}
@@ -100,7 +107,7 @@ func (d *Data) CheckRows(w Window) (warnings []string, _ error) {
 		return nil, fault.Input(d.badRows[i].err)
 	}
 	earliest := slices.MinFunc(d.badRows, func(a, b badRow) int { return cmp.Compare(a.from, b.from) })
-	return []string{fmt.Sprintf("passed over %s outside the dates used, such as %v", suggest.Count(len(d.badRows), "fault"), earliest.err)}, nil
+	return warning.List{warning.New(warning.RowsPassedOver, "passed over %s outside the dates used, such as %v", suggest.Count(len(d.badRows), "fault"), earliest.err)}, nil
 }
 
 // firstUsed is the date of the first return, or of the price before it.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // judgeFields checks the field that was chosen by its header, or chooses one.
@@ -58,7 +59,7 @@ func (f *file) chooseField(l *layout, b body, s *sample) error {
 		}
 	}
 	if !byName {
-		f.warnf(l.row, "column %s is taken for the close, by how the columns move; --value-column chooses another", listColumns(l.cells, []int{closing.index}))
+		f.warnf(warning.ColumnGuessed, l.row, "column %s is taken for the close, by how the columns move; --value-column chooses another", listColumns(l.cells, []int{closing.index}))
 	}
 	l.choose(closing.index)
 	return nil

@@ -7,6 +7,7 @@ import (
 
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // file is a table being read, with the decisions made so far.
@@ -26,6 +27,9 @@ type file struct {
 }
 
 func open(ctx context.Context, path string, opts Options, how table.Options) (*file, error) {
+	if opts.Table != nil {
+		return opts.Table.open(path, opts)
+	}
 	t, err := table.Open(ctx, path, how)
 	if err != nil {
 		return nil, err
@@ -48,22 +52,22 @@ func newFile(t *table.Table, path string, opts Options) *file {
 // report completes the file's Source.
 func (f *file) report() Source {
 	f.source.Hash = f.Hash()
-	warn := func(text string) { f.source.Warnings = append(f.source.Warnings, f.Name+": "+text) }
+	warn := func(code warning.Code, text string) { f.source.Warn(warning.New(code, "%s: %s", f.Name, text)) }
 	if f.EncodingGuessed {
-		warn("not UTF-8, so read as " + f.Encoding + "; if the names look wrong, set --encoding")
+		warn(warning.EncodingGuessed, "not UTF-8, so read as "+f.Encoding+"; if the names look wrong, set --encoding")
 	}
 	if len(f.OtherSheets) > 0 {
 		advice := "--sheet chooses another"
 		if f.side {
 			advice = "to use another, move it to the front"
 		}
-		warn(fmt.Sprintf("read the sheet %q and not %q; %s", f.Sheet, f.OtherSheets, advice))
+		warn(warning.TablePassedOver, fmt.Sprintf("read the sheet %q and not %q; %s", f.Sheet, f.OtherSheets, advice))
 	}
 	return f.source
 }
 
-func (f *file) warnf(row int, format string, args ...any) {
-	f.source.Warnings = append(f.source.Warnings, f.Errorf(row, format, args...).Error())
+func (f *file) warnf(code warning.Code, row int, format string, args ...any) {
+	f.source.Warn(warning.New(code, "%v", f.Errorf(row, format, args...)))
 }
 
 func (f *file) notef(format string, args ...any) {

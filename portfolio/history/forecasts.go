@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // Forecasts are an analyst's expected returns, each over the horizon.
@@ -124,7 +125,7 @@ func (r *records) days(column int) ([]table.Day, error) {
 	}
 	resolved, err := dates.Resolve(r.opts.DateOrder)
 	if resolved.Guessed {
-		r.warnf(r.rows[0], "the dates are read as %s, which alone spaces them evenly; --date-order overrides", resolved.Order)
+		r.warnf(warning.DatesGuessed, r.rows[0], "the dates are read as %s, which alone spaces them evenly; --date-order overrides", resolved.Order)
 	}
 	return resolved.Days, err
 }

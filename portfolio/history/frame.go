@@ -10,6 +10,7 @@ import (
 
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // frame is the history in one file, with a row per date and a column per asset.
@@ -104,7 +105,7 @@ func (f *frame) dropRemarks() bool {
 	if dropped == nil || kept == nil {
 		return false
 	}
-	f.file.warnf(l.row, "passed over for holding words and no number: %s", suggest.ListUpTo(dropped, manyNames))
+	f.file.warnf(warning.ColumnPassedOver, l.row, "passed over for holding words and no number: %s", suggest.ListUpTo(dropped, manyNames))
 	l.columns, l.labels, l.assets = columns, pick(l.labels, kept), pick(l.assets, kept)
 	f.assets = l.assets
 	return true

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // givenHeading follows --header-row and --date-column, and detects the one that is not set.
@@ -109,7 +110,7 @@ func (f *file) layOutGiven(l *layout) error {
 	}
 	f.layOutWide(l, columns)
 	if repeatsName(l.assets) || slices.Contains(l.assets, "") {
-		f.warnf(l.row, "the header does not tell the columns apart, so the assets are named by their numbers")
+		f.warnf(warning.NamesGuessed, l.row, "the header does not tell the columns apart, so the assets are named by their numbers")
 		for k, c := range columns {
 			l.assets[k] = strconv.Itoa(c + 1)
 		}

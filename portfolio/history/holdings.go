@@ -11,6 +11,7 @@ import (
 
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 var (
@@ -215,24 +216,24 @@ func (b *book) sums(worth float64) bool {
 
 // report says what was taken as cash, added up or passed over.
 func (b *book) report(rows int) {
-	warn := func(format string, items []string) {
+	warn := func(code warning.Code, format string, items []string) {
 		if items != nil {
-			b.source.Warnings = append(b.source.Warnings, b.Name+": "+fmt.Sprintf(format, suggest.ListUpTo(items, manyNames)))
+			b.source.Warn(warning.New(code, "%s: "+format, b.Name, suggest.ListUpTo(items, manyNames)))
 		}
 	}
 	if len(b.cash) == 1 && strings.HasPrefix(strings.ToLower(b.cash[0]), "cash (") {
 		b.notef("taken as cash: %s", b.cash[0])
 	} else {
-		warn("taken as cash: %s", b.cash)
+		warn(warning.TakenAsCash, "taken as cash: %s", b.cash)
 	}
-	warn("added up over accounts or lots: %s", b.added)
-	warn("counted once, though given both in sum and by account or lot: %s", b.brokenDown)
-	warn("taken as sold short: %s", b.short)
-	warn("passed over as totals: %s", b.totals)
+	warn(warning.PositionsAdded, "added up over accounts or lots: %s", b.added)
+	warn(warning.PositionsAdded, "counted once, though given both in sum and by account or lot: %s", b.brokenDown)
+	warn(warning.TakenAsShort, "taken as sold short: %s", b.short)
+	warn(warning.RowsPassedOver, "passed over as totals: %s", b.totals)
 	if b.unmet != "" {
-		warn("%s; is a position missing?", []string{b.unmet})
+		warn(warning.RowsPassedOver, "%s; is a position missing?", []string{b.unmet})
 	}
 	if rows == 0 {
-		b.warnf(0, "there are no rows under the header")
+		b.warnf(warning.NoRows, 0, "there are no rows under the header")
 	}
 }

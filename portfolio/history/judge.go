@@ -6,6 +6,7 @@ import (
 
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // fundFields is the most columns that a fund's download has: prices, payouts and net assets.
@@ -45,7 +46,7 @@ func (f *file) doubtGivenColumns(l *layout, b body) error {
 		if c.classify(s.rowsPerYear); c.named && c.role == amountRole {
 			return f.Errorf(l.row, "--value-column: column %s holds a volume, not prices or returns", listColumns(l.cells, []int{c.index}))
 		}
-		f.warnf(l.row, "read as --value-column says, but column %s looks like a volume or an amount", listColumns(l.cells, []int{c.index}))
+		f.warnf(warning.ColumnGuessed, l.row, "read as --value-column says, but column %s looks like a volume or an amount", listColumns(l.cells, []int{c.index}))
 	}
 	return nil
 }
@@ -80,7 +81,7 @@ func (f *file) judgeAssets(l *layout, b body) error {
 		}
 		return f.Errorf(l.row, "the numbers in %s look like volumes or amounts, not prices; set --value-column to %s", listColumns(l.cells, indices(amounts)), advice)
 	}
-	f.warnf(l.row, "passed over as volumes or amounts, not prices: %s", listColumns(l.cells, indices(amounts)))
+	f.warnf(warning.ColumnPassedOver, l.row, "passed over as volumes or amounts, not prices: %s", listColumns(l.cells, indices(amounts)))
 	f.layOutWide(l, indices(rest))
 	return nil
 }
@@ -151,7 +152,7 @@ func (f *file) conclude(l *layout) error {
 		f.nameByFile(l)
 		others := slices.DeleteFunc(slices.Clone(l.fields), func(c int) bool { return c == l.columns[0] || isField(key(l.cells[c])) })
 		if len(others) > 0 && f.opts.ValueColumn == "" {
-			f.warnf(l.row, "read as the fields of one asset, passing over the columns %s", printable(suggest.ListUpTo(pick(l.cells, others), fewNames)))
+			f.warnf(warning.ColumnPassedOver, l.row, "read as the fields of one asset, passing over the columns %s", printable(suggest.ListUpTo(pick(l.cells, others), fewNames)))
 		}
 	}
 	if l.wide && l.absent && !saysNoHeader(f.opts.HeaderRow) {

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // mostFields is more columns than any table of fields has. A wider one is of
@@ -66,7 +67,7 @@ func (f *file) layOutFlat(l *layout) error {
 		}
 	}
 	if l.date >= 0 && !f.isDate(l.body, l.date) && f.isDate(l.body+1, l.date) && f.isUnitsRow(l) {
-		f.warnf(l.body, "passed over a second row of headers, %s", table.Quote(f.Text(l.body)))
+		f.warnf(warning.RowsPassedOver, l.body, "passed over a second row of headers, %s", table.Quote(f.Text(l.body)))
 		l.body++
 	}
 	l.fields = f.namedColumns(l)
@@ -119,14 +120,14 @@ func (f *file) namedColumns(l *layout) (named []int) {
 		switch {
 		case c == l.date, slices.Contains(f.dateParts, c):
 		case isFailedSeries(name) || table.IsVendorError(table.At(first, c)) && name == "":
-			f.warnf(l.row, "passed over column %d, for which the vendor gives an error: %s", c+1, table.Quote(table.At(first, c)))
+			f.warnf(warning.ColumnPassedOver, l.row, "passed over column %d, for which the vendor gives an error: %s", c+1, table.Quote(table.At(first, c)))
 			if l.least == len(l.cells) && !slices.ContainsFunc(l.cells[c:], func(name string) bool { return !isFailedSeries(name) }) {
 				l.least = c
 			}
 		case f.isCounter(l.heading, c):
 			f.notef("column %s holds row numbers", columnLabel(l.cells, c))
 		case f.isCalendarPart(l.heading, c):
-			f.warnf(l.row, "passed over the column %s, as a part of the date (--date-column can list the year, month and day)", columnLabel(l.cells, c))
+			f.warnf(warning.ColumnPassedOver, l.row, "passed over the column %s, as a part of the date (--date-column can list the year, month and day)", columnLabel(l.cells, c))
 		case name == "" || strings.HasPrefix(name, "Unnamed: "):
 			l.unnamed = append(l.unnamed, c)
 		default:
@@ -134,7 +135,7 @@ func (f *file) namedColumns(l *layout) (named []int) {
 		}
 	}
 	for c := len(l.cells); c < len(first) && table.IsVendorError(first[c]); c++ {
-		f.warnf(l.row, "passed over column %d, for which the vendor gives an error: %s", c+1, table.Quote(first[c]))
+		f.warnf(warning.ColumnPassedOver, l.row, "passed over column %d, for which the vendor gives an error: %s", c+1, table.Quote(first[c]))
 		l.header = append(l.header[:c:c], "")
 	}
 	if l.date >= len(l.header) {
@@ -226,7 +227,7 @@ func (f *file) checkAssets(l *layout) error {
 			other = base
 		}
 		if _, twice := seen[other]; twice && other != name {
-			f.warnf(l.row, "%s and %s are read as two assets; if they are one, remove a column", printable(other), printable(name))
+			f.warnf(warning.NamesGuessed, l.row, "%s and %s are read as two assets; if they are one, remove a column", printable(other), printable(name))
 		}
 	}
 	return nil

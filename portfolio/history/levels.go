@@ -7,6 +7,7 @@ import (
 
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // levels is a header that gives each column a ticker and a field.
@@ -121,7 +122,7 @@ func (f *file) addExtras(l *layout) {
 		l.header = append(l.header, cells[min(len(cells), len(l.header)):]...)
 	}
 	if extras := l.header[first:]; len(extras) > 0 {
-		f.warnf(l.row, "passed over for lacking a ticker or a field: %s", printable(suggest.ListUpTo(extras, fewNames)))
+		f.warnf(warning.ColumnPassedOver, l.row, "passed over for lacking a ticker or a field: %s", printable(suggest.ListUpTo(extras, fewNames)))
 	}
 }
 
@@ -256,7 +257,7 @@ func (f *file) layOutLevels(l *layout, lv levels) error {
 	l.shape, l.field = shape{header: header, least: len(header)}, chosen[0]
 	f.addExtras(l)
 	if i := slices.IndexFunc(chosen, func(field string) bool { return key(field) != key(l.field) }); i >= 0 {
-		f.warnf(l.row, "%s is read from %s, but %s from %s", l.assets[0], table.Quote(l.field), l.assets[i], table.Quote(chosen[i]))
+		f.warnf(warning.ColumnGuessed, l.row, "%s is read from %s, but %s from %s", l.assets[0], table.Quote(l.field), l.assets[i], table.Quote(chosen[i]))
 	}
 	return nil
 }

@@ -3,8 +3,10 @@ package history
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 const (
@@ -29,14 +31,16 @@ type movement struct {
 type cell struct{ row, column int }
 
 // qualityWarnings reports what looks like a fault of the data in the window.
-func (s *selection) qualityWarnings(r *Returns) []string {
+func (s *selection) qualityWarnings(r *Returns) warning.List {
 	rows, assets := r.Values.Dims()
 	moves, jumps := survey(r)
-	var splits, stale, flat, warnings []string
+	var splits, stale, flat, splitAssets, staleAssets []string
+	var warnings warning.List
 	for _, at := range jumps {
 		v := r.Values.At(at.row, at.column)
 		usual := (moves[at.column].total - math.Abs(v)) / float64(rows-1)
 		if splitRatio(1+v) && math.Abs(math.Log1p(v)) > splitMultiple*usual {
+			splitAssets = append(splitAssets, r.Assets[at.column])
 			splits = append(splits, fmt.Sprintf("%s %+.0f%% on %s", r.Assets[at.column], 100*v, s.labelReturn(at.row)))
 		}
 	}
@@ -46,22 +50,24 @@ func (s *selection) qualityWarnings(r *Returns) []string {
 			flat = append(flat, r.Assets[j])
 		case m.total <= cashMove*float64(rows-m.still):
 		case m.run >= staleRows && m.runTo == rows-1:
+			staleAssets = append(staleAssets, r.Assets[j])
 			stale = append(stale, fmt.Sprintf("%s for the last %d rows", r.Assets[j], m.run))
 		case m.still >= 2*staleRows:
+			staleAssets = append(staleAssets, r.Assets[j])
 			stale = append(stale, fmt.Sprintf("%s for %d rows up to %s", r.Assets[j], m.still, s.labelReturn(m.stillTo)))
 		}
 	}
 	if splits != nil {
-		warnings = append(warnings, "possible unadjusted split: "+suggest.ListUpTo(splits, fewNames))
+		warnings = append(warnings, warning.New(warning.PossibleSplit, "possible unadjusted split: %s", suggest.ListUpTo(splits, fewNames)).About(slices.Compact(slices.Sorted(slices.Values(splitAssets)))...))
 	}
 	if stale != nil {
-		warnings = append(warnings, "possible stale price, unchanged: "+suggest.ListUpTo(stale, fewNames))
+		warnings = append(warnings, warning.New(warning.StalePrice, "possible stale price, unchanged: %s", suggest.ListUpTo(stale, fewNames)).About(staleAssets...))
 	}
 	if flat != nil {
-		warnings = append(warnings, "possible stale price, unchanged in the whole window and so treated as riskless: "+suggest.ListUpTo(flat, fewNames))
+		warnings = append(warnings, warning.New(warning.ConstantPrice, "possible stale price, unchanged in the whole window and so treated as riskless: %s", suggest.ListUpTo(flat, fewNames)).About(flat...))
 	}
 	if rows <= assets {
-		warnings = append(warnings, fmt.Sprintf("too few rows: %d returns for %d assets cannot determine their covariance", rows, assets))
+		warnings = append(warnings, warning.New(warning.TooFewRows, "too few rows: %d returns for %d assets cannot determine their covariance", rows, assets))
 	}
 	return warnings
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // maxAssets limits the assets of a history or a moments table.
@@ -44,6 +45,8 @@ type Options struct {
 	OwnRisk bool
 	// Stdin is read for the path "-".
 	Stdin io.Reader
+	// Table, if set, is read in place of a file. The path then only names it in messages.
+	Table *Table
 	Layout
 	// KeepBadRows makes gaps of the dated rows that are in error, so that they do
 	// not block a window that lies elsewhere. The caller must then pass its window
@@ -89,9 +92,21 @@ func read(ctx context.Context, paths []string, opts Options) (*Data, error) {
 	if err := opts.check(); err != nil {
 		return nil, err
 	}
-	paths, passed, err := expand(paths)
+	files, passed, err := openAll(ctx, paths, opts)
 	if err != nil {
 		return nil, err
+	}
+	return readFiles(ctx, files, passed, opts)
+}
+
+func openAll(ctx context.Context, paths []string, opts Options) (_ []*file, passed []string, _ error) {
+	if opts.Table != nil {
+		f, err := opts.Table.open(strings.Join(paths, ", "), opts)
+		return []*file{f}, nil, err
+	}
+	paths, passed, err := expand(paths)
+	if err != nil {
+		return nil, nil, err
 	}
 	opened := make([][]*file, len(paths))
 	source := table.Options{
@@ -105,11 +120,10 @@ func read(ctx context.Context, paths []string, opts Options) (*Data, error) {
 		}
 		return err
 	})
-	if err != nil {
-		return nil, err
-	}
-	files := slices.Concat(opened...)
-	var d *Data
+	return slices.Concat(opened...), passed, err
+}
+
+func readFiles(ctx context.Context, files []*file, passed []string, opts Options) (d *Data, err error) {
 	if i := slices.IndexFunc(files, (*file).holdsMoments); i < 0 {
 		if d, err = readHistory(ctx, files, opts.Input); err != nil && files[0].holdsOnlyMeans() {
 			err = fmt.Errorf("%w; a table of asset,mean alone needs --covariance FILE, or --exposures and --factor-covariance", err)
@@ -124,10 +138,10 @@ func read(ctx context.Context, paths []string, opts Options) (*Data, error) {
 	}
 	d.credit(files)
 	if passed != nil {
-		d.Warnings = append(d.Warnings, "passed over beside the folder's other tables, unless named: "+suggest.ListUpTo(passed, fewNames))
+		d.warn(warning.New(warning.TablePassedOver, "passed over beside the folder's other tables, unless named: %s", suggest.ListUpTo(passed, fewNames)))
 	}
 	if opts.Sheet != "" && !slices.ContainsFunc(files, func(f *file) bool { return f.Sheet != "" }) {
-		d.Warnings = append(d.Warnings, "--sheet is ignored, as no input is a workbook")
+		d.warn(warning.New(warning.SheetIgnored, "--sheet is ignored, as no input is a workbook"))
 	}
 	return d, nil
 }
@@ -167,7 +181,10 @@ func readHistory(ctx context.Context, files []*file, input Kind) (_ *Data, err e
 	if err != nil {
 		return nil, err
 	}
-	d.Kind, d.KindReason, d.Warnings, d.Indices = units.kind, units.reason, units.warnings, unpriced
+	d.Kind, d.KindReason, d.Indices = units.kind, units.reason, unpriced
+	for _, text := range units.warnings {
+		d.warn(warning.New(warning.UnitsGuessed, "%s", text))
+	}
 	d.mergeMonthEnds()
 	for _, f := range frames {
 		d.badRows = append(d.badRows, f.file.badRows...)
@@ -178,17 +195,17 @@ func readHistory(ctx context.Context, files []*file, input Kind) (_ *Data, err e
 // credit records the files' decisions, warnings and hash.
 func (d *Data) credit(files []*file) {
 	hash := sha256.New()
-	var warnings []string
+	var warnings warning.List
 	for _, f := range files {
 		source := f.report()
 		d.Sources = append(d.Sources, source)
-		warnings = append(warnings, source.Warnings...)
+		warnings = append(warnings, source.WarningDetails...)
 		hash.Write(fmt.Appendf(nil, "%s %q\n", source.Hash, f.assetName))
 	}
 	if extra := len(warnings) - manyNames; extra > 1 {
-		warnings = append(warnings[:manyNames], fmt.Sprintf("%d more warnings about the files are not shown", extra))
+		warnings = append(warnings[:manyNames], warning.New(warning.MoreWarnings, "%d more warnings about the files are not shown", extra))
 	}
-	d.Warnings = append(d.Warnings, warnings...)
+	d.warn(warnings...)
 	if d.Hash = hex.EncodeToString(hash.Sum(nil)); len(files) == 1 && files[0].assetName == "" {
 		d.Hash = d.Sources[0].Hash
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 var summaryWords = listed("total")
@@ -104,7 +105,7 @@ func (r *records) readNames(known *spelling) error {
 		r.rows, r.names = append(r.rows, row), append(r.names, name)
 	}
 	if len(r.rows) == 0 {
-		r.warnf(r.headerRow, "there are no rows under the header")
+		r.warnf(warning.NoRows, r.headerRow, "there are no rows under the header")
 	}
 	return nil
 }
@@ -120,7 +121,7 @@ func (r *records) footer(known *spelling) int {
 		}
 	}
 	if end < r.Len() {
-		r.warnf(end, "passed over the rows from %s on, as a footer", table.Quote(r.Text(end)))
+		r.warnf(warning.RowsPassedOver, end, "passed over the rows from %s on, as a footer", table.Quote(r.Text(end)))
 	}
 	return end
 }

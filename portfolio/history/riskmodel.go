@@ -9,6 +9,7 @@ import (
 
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 var specificWords = listed("specific risk")
@@ -39,7 +40,7 @@ func ReadFactorCovariance(ctx context.Context, path string, factors []string, op
 	return readSide(ctx, path, opts, func(f *file) (*mat.SymDense, error) {
 		m, values, err := f.readMatrix(ctx, factors, covarianceMatrix)
 		if err == nil && m.others != nil {
-			f.warnf(m.rows[0]-1, "no asset has an exposure to these factors, so their risk is left out: %s", printable(suggest.ListUpTo(m.others, fewNames)))
+			f.warnf(warning.ColumnPassedOver, m.rows[0]-1, "no asset has an exposure to these factors, so their risk is left out: %s", printable(suggest.ListUpTo(m.others, fewNames)))
 		}
 		return values, err
 	})
@@ -137,7 +138,7 @@ func (f *file) findExposures(known *spelling) (r *records, factors []string, err
 		case tickerWords.has(name) || nameWords.has(name) || dateWords.has(name):
 			f.notef("column %s is not a factor", printable(name))
 		case c != specific && f.holdsWords(r.headerRow+1, c):
-			f.warnf(r.headerRow, "passed over the column %s, for holding words and no number", printable(name))
+			f.warnf(warning.ColumnPassedOver, r.headerRow, "passed over the column %s, for holding words and no number", printable(name))
 		default:
 			if seen[fold(name)] = c; c != specific {
 				r.columns, factors = append(r.columns, c), append(factors, name)

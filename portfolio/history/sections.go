@@ -7,6 +7,7 @@ import (
 	"unicode"
 
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 var (
@@ -221,7 +222,7 @@ func (s *statement) plainEntries(sec *section) (entries []entry, _ error) {
 		case isComment(cells):
 		case next != nil:
 			if next.title, sec, notes = title, next, -1; sec.passed != "" {
-				s.warnf(row, "passed over the table of %s that starts on this line", sec.passed)
+				s.warnf(warning.TablePassedOver, row, "passed over the table of %s that starts on this line", sec.passed)
 			}
 		case !held && s.isText(sec, row, cells):
 			if title = s.Text(row); notes < 0 {
@@ -234,7 +235,7 @@ func (s *statement) plainEntries(sec *section) (entries []entry, _ error) {
 		}
 	}
 	if notes >= 0 {
-		s.warnf(notes, "passed over the rows from %s on, as a footer", table.Quote(s.Text(notes)))
+		s.warnf(warning.RowsPassedOver, notes, "passed over the rows from %s on, as a footer", table.Quote(s.Text(notes)))
 	}
 	return entries, nil
 }

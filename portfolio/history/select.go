@@ -12,6 +12,7 @@ import (
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/listing"
 	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // RecentRows is how far back an asset's last value may lie before it counts as delisted.
@@ -48,7 +49,18 @@ type Returns struct {
 	// LastPrices has each asset's price on the last date; nil unless the data are prices.
 	LastPrices []float64
 	Warnings   []string
+	// WarningDetails has their codes and assets. [Returns.AllWarnings] reads both.
+	WarningDetails warning.List
 }
+
+// Warn adds warnings to both lists.
+func (r *Returns) Warn(warnings ...warning.Warning) {
+	r.Warnings = slices.Concat(r.Warnings, warning.List(warnings).Texts())
+	r.WarningDetails = slices.Concat(r.WarningDetails, warnings)
+}
+
+// AllWarnings returns the warnings about the window with their codes.
+func (r *Returns) AllWarnings() warning.List { return warning.Match(r.Warnings, r.WarningDetails) }
 
 // selection is a window in the making.
 type selection struct {
@@ -57,7 +69,7 @@ type selection struct {
 	end      int   // the number of rows dated up to window.To
 	columns  []int // the assets kept
 	rows     []int // the rows kept, with the price before the first return
-	warnings []string
+	warnings warning.List
 }
 
 // Select returns the complete returns in a window:
@@ -80,7 +92,7 @@ func (d *Data) Select(w Window) (*Returns, error) {
 	if err := r.checkPlausible(d.Kind); err != nil {
 		return nil, fault.Input(err)
 	}
-	r.Warnings = slices.Concat(s.warnings, s.calendarWarnings(r), s.qualityWarnings(r))
+	r.Warn(slices.Concat(s.warnings, s.calendarWarnings(r), s.qualityWarnings(r))...)
 	return r, nil
 }
 
@@ -119,7 +131,7 @@ func (s *selection) dropDelisted() error {
 		}
 	}
 	if gone != nil {
-		s.warnf("left out for having no value in the last %d rows up to %s: %s", RecentRows, s.label(s.end-1), suggest.ListUpTo(gone, manyNames))
+		s.warnf(warning.Delisted, gone, "left out for having no value in the last %d rows up to %s: %s", RecentRows, s.label(s.end-1), suggest.ListUpTo(gone, manyNames))
 	}
 	return nil
 }
@@ -134,8 +146,9 @@ func (s *selection) dropGaps() error {
 			return err
 		}
 	} else if len(lost) > 0 {
-		advice = fmt.Sprintf("%s dropped for gaps in %s; --missing drop-assets drops those assets instead", suggest.Count(len(lost), "row"), s.blame(lost))
-		s.warnings = append(s.warnings, advice)
+		gapped, culprits := s.blame(lost)
+		advice = fmt.Sprintf("%s dropped for gaps in %s; --missing drop-assets drops those assets instead", suggest.Count(len(lost), "row"), culprits)
+		s.warnf(warning.RowsDroppedForGaps, gapped, "%s", advice)
 		advice = ": " + advice
 	}
 	have := max(0, len(s.rows)-s.lead())
@@ -144,7 +157,7 @@ func (s *selection) dropGaps() error {
 			suggest.Count(have, "return"), s.label(0), s.label(s.end-1), advice)
 	}
 	if have < s.window.Last {
-		s.warnf("--window asks for %d returns, but there are only %d", s.window.Last, have)
+		s.warnf(warning.ShortWindow, nil, "--window asks for %d returns, but there are only %d", s.window.Last, have)
 	}
 	return nil
 }
@@ -213,26 +226,28 @@ func (s *selection) gapsByAsset(rows []int) []int {
 	return gaps
 }
 
-// blame lists the assets that have gaps in the rows, the worst first.
-func (s *selection) blame(rows []int) string {
+// blame returns the assets that have gaps in the rows, the worst first, and a list of them for a message.
+func (s *selection) blame(rows []int) (assets []string, list string) {
 	gaps := s.gapsByAsset(rows)
 	order := slices.DeleteFunc(slices.Clone(s.columns), func(j int) bool { return gaps[j] == 0 })
 	slices.SortStableFunc(order, func(a, b int) int { return gaps[b] - gaps[a] })
 	names := make([]string, len(order))
 	for k, j := range order {
+		assets = append(assets, s.Assets[j])
 		names[k] = fmt.Sprintf("%s (%d)", s.Assets[j], gaps[j])
 	}
-	return suggest.ListUpTo(names, manyNames)
+	return assets, suggest.ListUpTo(names, manyNames)
 }
 
 func (s *selection) dropGappedAssets() error {
-	gaps, culprits := s.gapsByAsset(s.rows), s.blame(s.rows)
+	gaps := s.gapsByAsset(s.rows)
+	gapped, culprits := s.blame(s.rows)
 	s.columns = slices.DeleteFunc(s.columns, func(j int) bool { return gaps[j] > 0 })
 	if len(s.columns) == 0 {
 		return fmt.Errorf("--missing drop-assets leaves no asset, as all have gaps in the window: %s", culprits)
 	}
 	if culprits != "" {
-		s.warnf("left out for having gaps in the window: %s", culprits)
+		s.warnf(warning.AssetsDroppedForGaps, gapped, "left out for having gaps in the window: %s", culprits)
 	}
 	return nil
 }
@@ -284,8 +299,8 @@ func (s *selection) matrix() *mat.Dense {
 	return m
 }
 
-func (s *selection) warnf(format string, args ...any) {
-	s.warnings = append(s.warnings, fmt.Sprintf(format, args...))
+func (s *selection) warnf(code warning.Code, assets []string, format string, args ...any) {
+	s.warnings = append(s.warnings, warning.New(code, format, args...).About(assets...))
 }
 
 // label names a row in a message.

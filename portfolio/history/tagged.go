@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 var (
@@ -63,7 +64,7 @@ func (s *statement) taggedEntries(first *section) (entries []entry, _ error) {
 	case slices.ContainsFunc(byCurrency, func(e entry) bool { return e.cell(3) != byCurrency[0].cell(3) }):
 		return nil, s.Errorf(byCurrency[0].row, "the cash is in several currencies, with no sum in the base currency; export the statement with its net asset value")
 	case byCurrency == nil:
-		s.warnf(first.row, "the statement gives no closing cash, so there is taken to be none")
+		s.warnf(warning.CashNotFound, first.row, "the statement gives no closing cash, so there is taken to be none")
 	}
 	return append(entries, byCurrency...), nil
 }

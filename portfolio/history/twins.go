@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // doubtAssets looks for one asset's fields in a narrow table that has neither
@@ -25,7 +27,7 @@ func (f *file) doubtAssets(l *layout, s *sample) error {
 	case len(prices) == 2 && s.rowsPerYear < 300 && prices[1].isWhole() && prices[1].latest() > max(1e6, 1e5*first.latest()):
 		found = "differ in size as a price and net assets do"
 	case len(prices) == 2 && len(first.values) >= 24 && correlation(first, prices[1]) > alike:
-		f.warnf(l.row, "%s are read as two assets, but move as one; if they are a fund's price and its net assets, set --value-column to the price",
+		f.warnf(warning.NamesGuessed, l.row, "%s are read as two assets, but move as one; if they are a fund's price and its net assets, set --value-column to the price",
 			listColumns(l.cells, indices(prices)))
 	}
 	if found == "" {
