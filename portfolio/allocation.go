@@ -14,11 +14,13 @@ const (
 
 // Valuation is the exact value of some weights at one risk level.
 type Valuation struct {
-	// WorstCase is the least return over the set, less Cost. Under a relative
-	// mandate, it is the least return above the benchmark's.
+	// WorstCase is the least return over the set, less Cost, plus what the cash earns. Under a
+	// relative mandate, it is the least return above the benchmark's.
 	WorstCase float64
-	// Expected is ȳ·w, before costs.
+	// Expected is ȳ·w plus what the cash earns, before costs.
 	Expected float64
+	// Cash is 1 - Σw.
+	Cash float64
 	// Risk is sqrt(w'Sw).
 	Risk float64
 	// Volatility is sqrt(w'Vw), for the covariance V of the returns themselves.
@@ -26,13 +28,14 @@ type Valuation struct {
 	Volatility float64
 	// TrackingError is sqrt((w - b)'V(w - b)), and nil without a benchmark b.
 	TrackingError *float64
-	// ActiveExpected is ȳ·(w - b), likewise.
+	// ActiveExpected is Expected - ȳ·b, likewise.
 	ActiveExpected *float64
 	// ActiveRisk is sqrt((w - b)'S(w - b)), and nil unless the mandate is relative.
 	ActiveRisk *float64
 	// Radius is θ, or Θ(w) for a position-dependent set.
 	Radius float64
-	Cost   float64
+	// Cost is that of trading from the holdings, plus the fees on the shorts over the horizon.
+	Cost float64
 	// WorstCaseReturns is a member of the set that attains WorstCase.
 	WorstCaseReturns []float64
 }
@@ -46,8 +49,11 @@ type Allocation struct {
 	// UpperBound is a worst case that no portfolio within the mandate beats,
 	// or nil where there is no proof. Under a floor it bounds Expected - Cost instead,
 	// and Status refers to that.
-	UpperBound  *float64
-	Binding     []Binding
+	UpperBound *float64
+	Binding    []Binding
+	// Broken lists the limits that the weights do not meet. It is nil unless the mandate is infeasible and
+	// was approached. UpperBound and Status then hold among the weights that come as close, and Binding is nil.
+	Broken      []Breach
 	Diagnostics Diagnostics
 	// Record stands behind a worst case that was asked for by its breach rate,
 	// and is nil for any other.
@@ -66,6 +72,14 @@ type Binding struct {
 	// Price is the rate at which the objective rises as the limit is loosened:
 	// 0.01 more room gains about Price / 100. One more holding gains at least Price.
 	Price float64 `json:"price"`
+}
+
+// Breach is a limit that some weights do not meet.
+type Breach struct {
+	// Name is an asset, a group, a factor, or a flag such as max-turnover or cash.
+	Name  string  `json:"name"`
+	Value float64 `json:"value"`
+	Limit float64 `json:"limit"`
 }
 
 // Diagnostics is the work that one allocation took.

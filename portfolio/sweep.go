@@ -3,6 +3,7 @@ package portfolio
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -51,6 +52,11 @@ func (m Model) Sweep(ctx context.Context, thetas []float64, progress func(done i
 func (m Model) compile(thetas ...float64) ([]limit.Limit, error) {
 	if err := m.validate(thetas...); err != nil {
 		return nil, err
+	}
+	md := &m.Mandate
+	if md.HasCash() || md.Impact != nil || md.BorrowBps != nil || md.NoSell != nil || md.NoBuy != nil || md.Approach ||
+		m.Set.CovarianceError != 0 || m.Set.Ambiguity != 0 {
+		return nil, errors.New("cash, restrictions, frictions and doubt about the estimate cannot be solved for")
 	}
 	limits, err := limit.Compile(&m.Mandate, m.Assets, m.market(0))
 	return limits, cmp.Or(err, limit.Provable(limits))

@@ -18,6 +18,11 @@ type Set struct {
 	Gamma float64
 	// Tail is for CVaR: the share α of the scenarios whose mean loss counts.
 	Tail float64
+
+	// CovarianceError is for Ellipsoid: each S_ij may be off by this share ρ of σ_i σ_j.
+	CovarianceError float64
+	// Ambiguity is for Ellipsoid and CVaR: the distribution may be off by this Wasserstein distance.
+	Ambiguity float64
 }
 
 // Outcome is the worst that a set holds for some weights.
