@@ -107,6 +107,7 @@ func (a *app) newRootCommand() *cobra.Command {
 		registerCompletions(cmd)
 	}
 	registerCompletions(root)
+	groupFlagsInHelp(root)
 	return root
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio/backtest"
 	"github.com/robustport/robustport/portfolio/job"
+	"github.com/robustport/robustport/portfolio/setting"
 	"github.com/robustport/robustport/store"
 )
 
@@ -41,8 +42,7 @@ func newBacktestCommand(a *app) *cobra.Command {
 		Args: needFiles,
 	}
 	var flags jobFlags
-	countFlag(cmd.Flags(), &flags.Every, "every", 0, "trade every `N` rows (default monthly)")
-	flags.declare(cmd.Flags(), option.DefaultThetas)
+	flags.declare(cmd.Flags(), option.DefaultThetas, setting.Backtesting)
 	flags.declareLabels(cmd.Flags())
 	cmd.Flags().Lookup("window").Usage = "estimate each trade from the `N` returns before it (default two years, and at least 36)"
 	page := declareReport(cmd)

@@ -35,9 +35,10 @@ const (
 	fromFlag
 )
 
-// setting is the text of one value, before a flag has parsed it.
-type setting struct {
-	text   string
+// givenValue is the text of one setting, before a flag has parsed it.
+type givenValue struct {
+	// texts has one text, or the items of a list.
+	texts  []string
 	source source
 	// origin starts a message about the value, as in "config.yaml:12: theta".
 	origin string
@@ -111,8 +112,10 @@ func variableName(flag string) string {
 // than being ignored.
 func (c *config) applyEntry(flags *pflag.FlagSet, e entry) error {
 	for _, name := range c.known {
-		if s, ok := e.settings[name].(setting); ok && flags.Lookup(name) == nil && c.command.Lookup(name) != nil {
-			return fmt.Errorf("%s holds for the whole command, not for one portfolio; move it to the top of the file", s.origin)
+		given, inEntry := e.settings[name].(givenValue)
+		if inEntry && flags.Lookup(name) == nil && c.command.Lookup(name) != nil {
+			const format = "%s holds for the whole command, not for one portfolio; move it to the top of the file"
+			return fmt.Errorf(format, given.origin)
 		}
 	}
 	v := c.newLayers()
@@ -123,61 +126,63 @@ func (c *config) applyEntry(flags *pflag.FlagSet, e entry) error {
 func (c *config) apply(flags *pflag.FlagSet, layers *viper.Viper) error {
 	var errs []error
 	flags.VisitAll(func(f *pflag.Flag) {
-		s := c.lookup(layers, f.Name)
-		stronger := func(name string) bool {
-			rival := c.lookup(layers, name)
-			on, notBool := strconv.ParseBool(rival.text)
-			return rival.source > s.source && (name != "max-sharpe" || on || notBool != nil)
-		}
-		// One way to give risk levels replaces the others when it comes from a stronger source.
-		replaced := slices.Contains(option.LevelSettings, f.Name) && slices.ContainsFunc(option.LevelSettings, stronger)
-		if f.Changed || f.Name == "help" || s.source == fromDefault || replaced {
+		given := c.lookup(layers, f.Name)
+		if f.Changed || f.Name == "help" || given.source == fromDefault || c.levelsReplaced(layers, f.Name) {
 			return
 		}
-		if s.source <= fromEntry && c.namesFile(f, s.text) {
-			s.text = c.resolve(s.text)
-		}
-		if err := f.Value.Set(s.text); err != nil {
-			errs = append(errs, fmt.Errorf("%s: %w", s.origin, plainCause(s.text, err)))
+		for _, text := range given.texts {
+			if given.source <= fromEntry {
+				text = c.locate(f, text)
+			}
+			if err := f.Value.Set(text); err != nil {
+				errs = append(errs, fmt.Errorf("%s: %w", given.origin, plainCause(text, err)))
+			}
 		}
 		f.Changed = true
 	})
 	return errors.Join(errs...)
 }
 
-// lookup returns the setting that viper ranks highest, with where it came from.
-func (c *config) lookup(layers *viper.Viper, name string) setting {
-	switch s, inFile := layers.Get(name).(setting); {
+// levelsReplaced reports whether a flag is one way to give risk levels, and another
+// way comes from a stronger source.
+func (c *config) levelsReplaced(layers *viper.Viper, name string) bool {
+	if !slices.Contains(option.LevelSettings, name) {
+		return false
+	}
+	own := c.lookup(layers, name).source
+	return slices.ContainsFunc(option.LevelSettings, func(other string) bool {
+		rival := c.lookup(layers, other)
+		on, err := strconv.ParseBool(strings.Join(rival.texts, ""))
+		switchedOff := other == "max-sharpe" && err == nil && !on
+		return rival.source > own && !switchedOff
+	})
+}
+
+// lookup returns the value that viper ranks highest, with where it came from.
+func (c *config) lookup(layers *viper.Viper, name string) givenValue {
+	given, inFile := layers.Get(name).(givenValue)
+	switch {
 	case inFile || !layers.IsSet(name):
-		return s
-	case slices.Contains(c.typedFlags(), name):
-		return setting{layers.GetString(name), fromFlag, "--" + name}
-	default:
-		return setting{layers.GetString(name), fromVariable, variableName(name)}
+		return given
+	case !slices.Contains(c.typedFlags(), name):
+		return givenValue{[]string{layers.GetString(name)}, fromVariable, variableName(name)}
 	}
+	typed := givenValue{[]string{layers.GetString(name)}, fromFlag, "--" + name}
+	if value, isSetting := c.command.Lookup(name).Value.(settingValue); isSetting && value.row.IsList() {
+		typed.texts = value.row.Texts(value.settings)
+	}
+	return typed
 }
 
-// namesFile reports whether the config file's text for a flag is a path. Where
-// the flag is a word or a file, a file of that name beside the config file wins.
-func (c *config) namesFile(f *pflag.Flag, text string) bool {
-	if f.Name == "benchmark" { // it may also be a column
-		return option.LooksLikePath(text) || option.IsFile(c.resolve(text))
+// locate makes a path in the config file relative to that file, and leaves other text alone.
+func (c *config) locate(f *pflag.Flag, text string) string {
+	if value, isSetting := f.Value.(settingValue); isSetting {
+		return value.row.Locate(text, filepath.Dir(c.path))
 	}
-	if words, either := f.Annotations[wordOrPathKey]; either {
-		return !slices.Contains(words, strings.ToLower(text)) || option.IsFile(c.resolve(text))
+	if _, isPath := f.Annotations[pathKey]; isPath {
+		return option.Join(filepath.Dir(c.path), text)
 	}
-	words, isPath := f.Annotations[pathKey]
-	return isPath && !slices.Contains(words, text)
-}
-
-// resolve makes a path in the config file relative to that file. It leaves
-// standard input and database addresses alone.
-func (c *config) resolve(path string) string {
-	start, _, _ := strings.Cut(path, "/")
-	if path == "" || path == "-" || filepath.IsAbs(path) || strings.Contains(start, ":") {
-		return path
-	}
-	return filepath.Join(filepath.Dir(c.path), path)
+	return text
 }
 
 // typedFlags lists the flags on the command line.

@@ -45,9 +45,10 @@ func TestShippedConfigHoldsTheDefaults(t *testing.T) {
 	for _, cmd := range newTestRoot().Commands() {
 		for _, name := range c.layers.AllKeys() {
 			s := c.lookup(c.layers, name)
+			text := strings.Join(s.texts, ",")
 			// The portfolio of runs is a filter, which the file never sets.
-			if f := cmd.Flag(name); f != nil && f.DefValue != s.text && cmd.Name()+name != "runsportfolio" {
-				t.Errorf("%s is %q, but the default of %s is %q", s.origin, s.text, cmd.Name(), f.DefValue)
+			if f := cmd.Flag(name); f != nil && f.DefValue != text && cmd.Name()+name != "runsportfolio" {
+				t.Errorf("%s is %q, but the default of %s is %q", s.origin, text, cmd.Name(), f.DefValue)
 			}
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -14,6 +15,7 @@ import (
 
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/portfolio/setting"
 )
 
 // entry is one item of the config file's portfolios.
@@ -76,7 +78,7 @@ func (c *config) decodeEntry(node *yaml.Node) error {
 		return fmt.Errorf("%s: a second portfolio is named %q", c.at(node), e.name)
 	}
 	for _, path := range paths {
-		e.data = append(e.data, c.resolve(path))
+		e.data = append(e.data, option.Join(filepath.Dir(c.path), path))
 	}
 	c.portfolios = append(c.portfolios, e)
 	return nil
@@ -106,14 +108,19 @@ func (c *config) decodeKeys(node *yaml.Node, settings map[string]any, from sourc
 		case slices.Contains(others, key): // the caller reads it
 		case key == "config":
 			return nil, fmt.Errorf("%s: one config file cannot name another", origin)
-		case !ok || len(texts) != 1 && !slices.Contains(option.LevelSettings, key):
+		case !ok || len(texts) != 1 && !takesList(key):
 			return nil, fmt.Errorf("%s: expected a single value", origin)
 		default:
-			settings[key] = setting{strings.Join(texts, ","), from, origin}
+			settings[key] = givenValue{texts, from, origin}
 		}
 		keys[key] = follow(&value)
 	}
 	return keys, nil
+}
+
+func takesList(key string) bool {
+	row, isSetting := setting.Find(key)
+	return isSetting && row.IsList()
 }
 
 // scalars returns the text of a value, or of each item of a flat list.

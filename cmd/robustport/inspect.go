@@ -7,6 +7,7 @@ import (
 
 	"github.com/robustport/robustport/cmd/robustport/internal/render"
 	"github.com/robustport/robustport/portfolio/job"
+	"github.com/robustport/robustport/portfolio/setting"
 )
 
 func newInspectCommand(a *app) *cobra.Command {
@@ -22,9 +23,7 @@ is wrong, one of the flags below overrides it. Nothing is solved or stored.`,
   robustport inspect book.xlsx --sheet Returns --input percent`,
 		Args: needFiles,
 	}
-	flags.declareData(cmd.Flags())
-	flags.declareEstimate(cmd.Flags())
-	flags.declareBenchmark(cmd.Flags())
+	flags.declareScopes(cmd.Flags(), setting.Inspecting)
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {
 		spinner := a.startProgress("reading", unknownSteps)
 		inspection, err := job.Inspect(cmd.Context(), a.spec(flags, files))

@@ -19,6 +19,7 @@ import (
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/job"
+	"github.com/robustport/robustport/portfolio/setting"
 	"github.com/robustport/robustport/store"
 )
 
@@ -68,15 +69,7 @@ func newRebalanceCommand(a *app) *cobra.Command {
 // declareRebalance adds the flags that may differ from one portfolio to the next.
 func (j *jobFlags) declareRebalance(flags *pflag.FlagSet) {
 	dateFlag(flags, &j.asOf, "as-of", "rebalance as of this `DATE`, with no later data (default today)")
-	j.MaxAge = new(int)
-	countFlag(flags, j.MaxAge, "max-age", nightly.DefaultMaxAge, "refuse data that end more than `N` days before the as-of date")
-	numberFlag(flags, &j.Capital, "capital", 0, "the portfolio's worth `X` in currency, where its shares are not known")
-	countFlag(flags, &j.LotSize, "lot-size", 1, "every order is a multiple of `N` shares")
-	numberFlag(flags, &j.MinTrade, "min-trade", 0, "leave out orders worth less than `X` in currency")
-	pathFlag(flags, &j.Fills, "fills", "`FILE` of asset,shares,price: what the last orders came to, with CASH rows for dividends and deposits")
-	optionalFlag(flags, &j.MaxOrder, "max-order", "stop if any order is for more than the share `X` of the portfolio, first purchases aside")
-	flags.BoolVar(&j.AcceptData, "accept-data", false, "trade on data that look wrong, such as a price far out of line; the run records it")
-	j.declare(flags, option.DefaultTheta)
+	j.declare(flags, option.DefaultTheta, setting.Rebalancing)
 }
 
 func (a *app) rebalance(ctx context.Context, flags rebalanceFlags, names []string) error {

@@ -69,7 +69,7 @@ func (a *app) followLogFormat(cmd *cobra.Command) {
 	format := flag.Value.String()
 	if !flag.Changed {
 		c := cmp.Or(a.config, &config{command: cmd.Flags()})
-		format = c.lookup(cmp.Or(c.layers, c.newLayers()), logFormatFlag).text
+		format = strings.Join(c.lookup(cmp.Or(c.layers, c.newLayers()), logFormatFlag).texts, "")
 	}
 	if format == jsonLog {
 		a.stderr = jsonLines{slog.New(slog.NewJSONHandler(a.stderr, logOptions()))}

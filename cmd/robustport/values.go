@@ -14,17 +14,14 @@ import (
 
 // Annotations of flags.
 const (
-	// pathKey marks a flag that names a file, and lists the words that do not.
+	// pathKey marks a flag that names a file, among those that have no row in the table of settings.
 	pathKey    = "robustport-path"
 	choicesKey = "robustport-choices"
 	// wordOrPathKey lists the words of a flag that is one of them, or else a file.
 	wordOrPathKey = "robustport-word-or-path"
 )
 
-// none is how an optional number is unset, to lift a limit inherited from the config file.
-const none = "none"
-
-// value is a flag of any type. What format writes, parse must read back.
+// value is a flag that has no row in the table of settings. What format writes, parse must read back.
 type value[T any] struct {
 	target *T
 	kind   string
@@ -43,62 +40,12 @@ func (v value[T]) Set(text string) error {
 	return err
 }
 
-func formatNumber(v float64) string { return strconv.FormatFloat(v, 'g', -1, 64) }
-
 func identity(s string) string { return s }
-
-// numberFlag declares a finite number.
-func numberFlag(flags *pflag.FlagSet, target *float64, name string, initial float64, usage string) {
-	*target = initial
-	flags.Var(value[float64]{target, "number", option.ParseNumber, formatNumber}, name, usage)
-}
 
 // countFlag declares a whole number that is not negative.
 func countFlag(flags *pflag.FlagSet, target *int, name string, initial int, usage string) {
 	*target = initial
-	flags.Var(value[int]{target, "count", parseCount, strconv.Itoa}, name, usage)
-}
-
-func parseCount(text string) (int, error) {
-	n, err := strconv.Atoi(strings.TrimSpace(text))
-	if err != nil || n < 0 {
-		return 0, fmt.Errorf("%q is not a whole number of 0 or more", text)
-	}
-	return n, nil
-}
-
-// optionalFlag declares a finite number that is nil unless set.
-func optionalFlag(flags *pflag.FlagSet, target **float64, name, usage string) {
-	parse := func(text string) (*float64, error) {
-		if text == "" || text == none {
-			return nil, nil //nolint:nilnil // nil is the value of an unset limit
-		}
-		v, err := option.ParseNumber(text)
-		return &v, err
-	}
-	format := func(v *float64) string {
-		if v == nil {
-			return ""
-		}
-		return formatNumber(*v)
-	}
-	flags.Var(value[*float64]{target, "number", parse, format}, name, usage)
-}
-
-// levelsFlag declares a list of numbers and ranges. Repeating the flag adds to the list.
-func levelsFlag(flags *pflag.FlagSet, target *[]float64, name, usage string) {
-	parse := func(text string) ([]float64, error) {
-		levels, err := option.ParseLevels(text)
-		return append(*target, levels...), err
-	}
-	format := func(levels []float64) string {
-		texts := make([]string, len(levels))
-		for i, v := range levels {
-			texts[i] = formatNumber(v)
-		}
-		return strings.Join(texts, ",")
-	}
-	flags.Var(value[[]float64]{target, "levels", parse, format}, name, usage)
+	flags.Var(value[int]{target, "count", option.ParseCount, strconv.Itoa}, name, usage)
 }
 
 // dateFlag declares a date written as 2006-01-02, which is empty unless set.
@@ -129,16 +76,9 @@ func pathFlag(flags *pflag.FlagSet, target *string, name, usage string) {
 	markPath(flags, name)
 }
 
-// wordOrPathFlag declares one word from a list, or else a file. It is empty unless
-// set, so that the default does not give way to a file of its name.
-func wordOrPathFlag(flags *pflag.FlagSet, target *string, name string, words option.Choice, usage string) {
-	flags.StringVar(target, name, "", usage)
-	flags.Lookup(name).Annotations = map[string][]string{wordOrPathKey: words}
-}
-
-// markPath marks a flag as naming a file, unless its value is one of words.
-func markPath(flags *pflag.FlagSet, name string, words ...string) {
-	flags.Lookup(name).Annotations = map[string][]string{pathKey: words}
+// markPath marks a flag as naming a file.
+func markPath(flags *pflag.FlagSet, name string) {
+	flags.Lookup(name).Annotations = map[string][]string{pathKey: nil}
 }
 
 // names converts typed words to strings.

@@ -26,6 +26,15 @@ func ParseNumber(text string) (float64, error) {
 	return 0, fmt.Errorf("%q is not a finite number", text)
 }
 
+// ParseCount reads a whole number that is not negative.
+func ParseCount(text string) (int, error) {
+	n, err := strconv.Atoi(strings.TrimSpace(text))
+	if err != nil || n < 0 {
+		return 0, fmt.Errorf("%q is not a whole number of 0 or more", text)
+	}
+	return n, nil
+}
+
 // ParseLevels reads a comma-separated list of numbers and of ranges written
 // FIRST:LAST:STEP. A range includes LAST when a step lands on it.
 func ParseLevels(text string) ([]float64, error) {

@@ -20,6 +20,8 @@ const (
 	DefaultThetas    = "0:3:0.25"
 	DefaultKappa     = 1.0
 	DefaultTail      = 0.05
+	// DefaultMaxAge is how many days before the as-of date the data of a rebalance may end.
+	DefaultMaxAge = 5
 
 	AnchorEqual    = "equal"
 	AnchorHoldings = "holdings"
@@ -64,21 +66,23 @@ func (c Choice) Parse(text string) (string, error) {
 	return word, nil
 }
 
-// NamesFile reports whether text is a path, in a setting that is one of the words
-// or else a file. A file that bears a word's name wins over the word.
-func (c Choice) NamesFile(text string) bool {
-	return text != "" && (!slices.Contains(c, strings.ToLower(text)) || IsFile(text))
-}
-
-// BenchmarkNamesFile reports whether a benchmark is a path, and not a word or the
-// name of a column. Those may have dots and slashes too, as BRK.B and EUR/USD do.
-func BenchmarkNamesFile(text string) bool { return IsFile(text) || LooksLikePath(text) }
-
-// LooksLikePath reports whether text is written as only a file would be.
+// LooksLikePath reports whether text is written as only a file would be. The name of an
+// asset may have dots and slashes too, as BRK.B and EUR/USD do.
 func LooksLikePath(text string) bool {
 	endings := []string{".csv", ".tsv", ".txt", ".gz", ".zip", ".xlsx", ".parquet"}
-	return text == "-" || filepath.IsAbs(text) || strings.HasPrefix(text, ".") && strings.ContainsAny(text, `/\`) ||
-		slices.Contains(endings, strings.ToLower(filepath.Ext(text)))
+	fromHere := strings.HasPrefix(text, ".") && strings.ContainsAny(text, `/\`)
+	hasEnding := slices.Contains(endings, strings.ToLower(filepath.Ext(text)))
+	return text == "-" || filepath.IsAbs(text) || fromHere || hasEnding
+}
+
+// Join places a relative path in a folder. It leaves standard input and database addresses
+// alone, and every path if there is no folder.
+func Join(folder, path string) string {
+	start, _, _ := strings.Cut(path, "/")
+	if folder == "" || path == "" || path == "-" || filepath.IsAbs(path) || strings.Contains(start, ":") {
+		return path
+	}
+	return filepath.Join(folder, path)
 }
 
 // ParseDuration reads a positive length of time. An empty one is 0.

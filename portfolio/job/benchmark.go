@@ -62,7 +62,7 @@ func (j *Job) validateBenchmark() error {
 // columns of the data.
 func (j *Job) findBenchmark() error {
 	s, assets := &j.Settings, j.Data.Assets
-	if s.Benchmark == "" || s.Benchmark == option.BenchmarkEqual || option.BenchmarkNamesFile(s.Benchmark) {
+	if s.Benchmark == "" || s.Benchmark == option.BenchmarkEqual || option.LooksLikePath(s.Benchmark) {
 		return nil
 	}
 	i := slices.Index(assets, s.Benchmark)

@@ -42,9 +42,6 @@ func (j *Job) chooseForecast() error {
 	} {
 		word, notAWord := c.words.Parse(*c.text)
 		switch exists := option.IsFile(*c.text); {
-		case notAWord == nil && exists:
-			j.warnings = append(j.warnings, fmt.Sprintf("--%s %s reads the file of that name, which wins over the word", c.flag, *c.text))
-			*c.text = "./" + *c.text
 		case notAWord == nil:
 			*c.text = word
 		case c.flag != "benchmark" && *c.text != "" && *c.text != "-" && !exists && !strings.ContainsAny(*c.text, `./\`):

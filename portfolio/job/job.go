@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"slices"
 	"time"
 
 	"github.com/robustport/robustport/internal/fault"
@@ -14,6 +13,7 @@ import (
 	"github.com/robustport/robustport/portfolio/backtest"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/rebalance"
+	"github.com/robustport/robustport/portfolio/setting"
 	"github.com/robustport/robustport/uncertainty"
 )
 
@@ -142,8 +142,5 @@ func (j *Job) readOptions() history.Options {
 
 // dataKey is equal for jobs that read the same data.
 func (j *Job) dataKey() string {
-	s := j.Settings
-	return fmt.Sprintf("%q %t %t", slices.Concat([]string{
-		s.Input, s.Encoding, s.Sheet, s.DateOrder, s.Decimal, s.DateColumn, s.AssetColumn, s.ValueColumn, s.HeaderRow,
-	}, s.Data), s.Transpose, j.ownRisk())
+	return fmt.Sprint(setting.Key(j.Settings, setting.Reading), j.ownRisk())
 }

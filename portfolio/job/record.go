@@ -3,7 +3,6 @@ package job
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"fmt"
 	"slices"
 
@@ -12,6 +11,7 @@ import (
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
 	"github.com/robustport/robustport/portfolio/history"
+	"github.com/robustport/robustport/portfolio/setting"
 )
 
 // weeksPerYear sets the least interval between the promises of a record.
@@ -87,15 +87,8 @@ type recordKey struct {
 // records walks through the data up to the end of the problem's window. Accounts
 // that differ only in what they hold and how they trade share the walk.
 func (p *Problem) records(ctx context.Context) (*records, error) {
-	j, s := p.job, p.job.Settings
-	s.Holdings, s.Fills, s.MaxTurnover, s.CostBps = "", "", nil, 0
-	s.Costs, s.TimeLimit = "", ""
-	s.Capital, s.LotSize, s.MinTrade, s.MaxAge, s.MaxOrder, s.AcceptData = 0, 0, 0, nil, nil, false
-	settings, err := json.Marshal(s)
-	if err != nil {
-		return nil, err
-	}
-	return j.cache.records.Get(ctx, recordKey{p.basis, j.Window, string(settings)}, func() (*records, error) { return p.makeRecords(ctx) })
+	j, settings := p.job, setting.Key(p.job.Settings, setting.Promising)
+	return j.cache.records.Get(ctx, recordKey{p.basis, j.Window, settings}, func() (*records, error) { return p.makeRecords(ctx) })
 }
 
 func (p *Problem) makeRecords(ctx context.Context) (*records, error) {

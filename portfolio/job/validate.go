@@ -2,10 +2,8 @@ package job
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"reflect"
 	"slices"
 	"strings"
 
@@ -13,6 +11,7 @@ import (
 	"github.com/robustport/robustport/portfolio/backtest"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/rebalance"
+	"github.com/robustport/robustport/portfolio/setting"
 	"github.com/robustport/robustport/uncertainty"
 )
 
@@ -21,6 +20,7 @@ const allCost = 10_000
 
 // complete fills in the defaults, and catches what is wrong whatever the data.
 func (j *Job) complete() error {
+	j.warnings = setting.Resolve(&j.Settings).Texts()
 	j.fillDefaults()
 	if err := cmp.Or(j.chooseForecast(), j.chooseWords(), j.chooseTimeLimit()); err != nil {
 		return err
@@ -142,33 +142,17 @@ func (j *Job) validateLevels() error {
 // for the solver to find, as an infeasible mandate.
 func (j *Job) validateNumbers() error {
 	s := j.Settings
-	for field, value := range reflect.ValueOf(s).Fields() {
-		if _, err := json.Marshal(value.Interface()); err != nil {
-			flag, _, _ := strings.Cut(field.Tag.Get("json"), ",")
-			return fmt.Errorf("--%s is %v, and must be a finite number", flag, reflect.Indirect(value))
-		}
+	if err := setting.Validate(s); err != nil {
+		return err
 	}
 	if s.CostBps < 0 || s.CostBps >= allCost {
 		return fmt.Errorf("--cost-bps is %g; it must be at least 0 and below %d (10 means 0.1%%)", s.CostBps, allCost)
-	}
-	return cmp.Or(notNegative("kappa", &s.Kappa), notNegative("gamma", s.Gamma), notNegative("max-turnover", s.MaxTurnover),
-		notNegative("max-leverage", s.MaxLeverage), notNegative("capital", &s.Capital), notNegative("min-trade", &s.MinTrade),
-		notNegative("max-order", s.MaxOrder), notNegative("market-aversion", s.MarketAversion),
-		notNegative("max-active", s.MaxActive), notNegative("max-tracking-error", s.MaxTrackingError), notNegative("max-volatility", s.MaxVolatility),
-		notNegative("max-holdings", new(float64(s.MaxHoldings))), notNegative("min-position", &s.MinPosition))
-}
-
-func notNegative(flag string, value *float64) error {
-	if value != nil && *value < 0 {
-		return fmt.Errorf("--%s is %g, and cannot be negative", flag, *value)
 	}
 	return nil
 }
 
 func (j *Job) validateStdin() error {
-	s := j.Settings
-	paths := slices.Concat(s.Data, []string{s.Correlation, s.Mean, s.Anchor, s.Groups, s.Limits, s.Holdings, s.Fills,
-		s.Covariance, s.Exposures, s.FactorCovariance, s.Views, s.Benchmark, s.Costs})
+	paths := setting.Files(j.Settings, setting.Trading)
 	if first := slices.Index(paths, "-"); first >= 0 && slices.Contains(paths[first+1:], "-") {
 		return errors.New("standard input (-) can stand for only one file")
 	}

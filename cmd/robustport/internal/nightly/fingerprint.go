@@ -3,17 +3,16 @@ package nightly
 import (
 	"crypto/sha256"
 	"encoding/binary"
-	"encoding/json"
 	"fmt"
 	"hash"
 	"math"
 	"slices"
 	"strings"
 
-	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/job"
+	"github.com/robustport/robustport/portfolio/setting"
 )
 
 // fingerprint says what "the same inputs" means: the same numbers under the
@@ -118,7 +117,7 @@ func digestSettings(s portfolio.Settings, model portfolio.Model, modelHash strin
 	if modelHash != "" {
 		records = append(records, "model "+modelHash)
 	}
-	if option.Means.NamesFile(s.Mean) && s.Views == "" {
+	if mean, _ := setting.Find("mean"); mean.IsTable(s.Mean) && s.Views == "" {
 		records = append(records, byAsset("mean", model.Assets, model.Estimate.Mean)...)
 	}
 	for _, group := range model.Mandate.Groups {
@@ -129,15 +128,8 @@ func digestSettings(s portfolio.Settings, model portfolio.Model, modelHash strin
 	for _, limit := range model.Mandate.Limits {
 		records = append(records, fmt.Sprintf("limit %q %s %s", limit.Name, bound(limit.Min), bound(limit.Max)))
 	}
-	// What these settings do is seen in the data and in the records above.
-	for _, path := range sideFiles(&s) {
-		*path = ""
-	}
-	s.Data, s.From, s.To, s.MaxAge = nil, "", "", nil
-	s.MaxOrder, s.AcceptData = nil, false // these stop a night or not, and change no order
-	s.Input, s.Encoding, s.Sheet, s.DateOrder, s.Decimal, s.Layout = "", "", "", "", "", portfolio.Layout{}
-	text, err := json.Marshal(s)
-	return digest(append(records, string(text))), err
+	text, err := setting.Fingerprinted(s)
+	return digest(append(records, text)), err
 }
 
 func bound(v *float64) string {
@@ -152,24 +144,4 @@ func digestHoldings(assets []string, p job.Position) string {
 		return digest(byAsset("weight", assets, p.Weights))
 	}
 	return digest(append(byAsset("shares", assets, p.Shares), fmt.Sprintf("cash %x", p.Cash)))
-}
-
-// sideFiles points to the paths of the side files, in a fixed order. A file
-// that is not set has an empty path.
-func sideFiles(s *portfolio.Settings) []*string {
-	anchor := &s.Anchor
-	if s.Anchor == option.AnchorEqual || s.Anchor == option.AnchorHoldings {
-		anchor = new(string)
-	}
-	ifFile := func(text *string, namesFile func(string) bool) *string {
-		if namesFile(*text) {
-			return text
-		}
-		return new(string)
-	}
-	return []*string{
-		&s.Correlation, ifFile(&s.Mean, option.Means.NamesFile), anchor, &s.Groups, &s.Limits, &s.Holdings, &s.Fills,
-		ifFile(&s.Covariance, option.Covariances.NamesFile), ifFile(&s.Benchmark, option.BenchmarkNamesFile),
-		&s.Views, &s.Exposures, &s.FactorCovariance, &s.Costs,
-	}
 }

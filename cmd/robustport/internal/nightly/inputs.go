@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/portfolio/rebalance"
@@ -60,7 +61,7 @@ func (in *inputs) hasFile() bool { return in.Settings.Holdings != "" }
 
 // checkAge refuses data that end too long before the as-of date.
 func (in *inputs) checkAge() error {
-	last, limit := in.offer.date, DefaultMaxAge
+	last, limit := in.offer.date, option.DefaultMaxAge
 	if in.Settings.MaxAge != nil {
 		limit = *in.Settings.MaxAge
 	}

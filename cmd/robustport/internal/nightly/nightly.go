@@ -17,9 +17,6 @@ import (
 	"github.com/robustport/robustport/store"
 )
 
-// DefaultMaxAge is how many days before the as-of date the data may end.
-const DefaultMaxAge = 5
-
 // Options says how a night's work is done.
 type Options struct {
 	// Database is an address for [store.Open]. With NoStore it is not touched.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 	"time"
@@ -17,6 +18,7 @@ import (
 	"github.com/robustport/robustport/internal/postgres"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/job"
+	"github.com/robustport/robustport/portfolio/setting"
 )
 
 const (
@@ -123,21 +125,19 @@ func Enqueue(ctx context.Context, jobs []job.Spec, options Options, wait bool) (
 
 func (q *queue) newTask(ctx context.Context, j job.Spec, cache *shared, batch string) (t task, err error) {
 	t = task{Portfolio: j.Portfolio, AsOf: day(j.AsOf), Force: q.Force, Batch: batch, Settings: j.Settings}
-	t.Settings.Data = slices.Clone(t.Settings.Data)
-	paths := sideFiles(&t.Settings)
-	for i := range t.Settings.Data {
-		paths = append(paths, &t.Settings.Data[i])
+	if slices.Contains(setting.Files(j.Settings, setting.Trading), setting.Stdin) {
+		return t, fault.Inputf("a worker cannot read this standard input (-); name a file")
 	}
-	for _, path := range paths {
-		if *path == "-" {
-			return t, fault.Inputf("a worker cannot read this standard input (-); name a file")
-		}
-		if *path != "" {
-			if *path, err = filepath.Abs(*path); err != nil {
-				return t, err
-			}
-		}
+	folder, err := os.Getwd()
+	if err != nil {
+		return t, err
 	}
+	setting.MapPaths(&t.Settings, func(path string) string {
+		if filepath.IsAbs(path) {
+			return path
+		}
+		return filepath.Join(folder, path)
+	})
 	in, err := readInputs(ctx, cache, j)
 	if err != nil {
 		return t, err

@@ -19,6 +19,7 @@ import (
 	"github.com/robustport/robustport/internal/version"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/job"
+	"github.com/robustport/robustport/portfolio/setting"
 	"github.com/robustport/robustport/store"
 )
 
@@ -143,15 +144,11 @@ func (w *taskWorker) run(ctx context.Context, r *runner, t task) Result {
 func relocate(s *portfolio.Settings, local portfolio.Settings) {
 	missing := func(path string) bool {
 		_, err := os.Stat(path)
-		return path != "" && errors.Is(err, fs.ErrNotExist)
+		return errors.Is(err, fs.ErrNotExist)
 	}
-	if slices.ContainsFunc(s.Data, missing) {
-		s.Data = local.Data
-	}
-	counterparts := sideFiles(&local)
-	for i, path := range sideFiles(s) {
-		if missing(*path) && *counterparts[i] != "" {
-			*path = *counterparts[i]
+	for _, row := range setting.All() {
+		if slices.ContainsFunc(row.Paths(s), missing) && len(row.Paths(&local)) > 0 {
+			row.Copy(s, &local)
 		}
 	}
 }

@@ -3,13 +3,12 @@ package view
 import (
 	"cmp"
 	"fmt"
-	"reflect"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/setting"
 	"github.com/robustport/robustport/uncertainty"
 )
 
@@ -92,39 +91,20 @@ func Settings(run *portfolio.Run) []Fact {
 	return given(s)
 }
 
-// given lists the settings that have a value. It follows the JSON tags, so a new
-// setting appears without a change here.
+// given lists the settings that have a value.
 func given(s portfolio.Settings) []Fact {
 	var facts []Fact
-	for field, value := range reflect.ValueOf(s).Fields() {
-		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
-		inForce := !value.IsZero()
-		switch name {
-		case "data", "-":
-			inForce = false
+	for _, row := range setting.All() {
+		inForce := row.IsSet(&s) && row.Scope != setting.Arguments
+		switch row.Name {
 		case "kappa", "anchor": // They have defaults, which are stored whatever the set.
-			inForce = shapesSet(s, name)
+			inForce = shapesSet(s, row.Name)
 		case "theta":
 			inForce = inForce && len(s.Confidence) == 0
 		}
 		if inForce {
-			facts = append(facts, Fact{name, settingText(value)})
+			facts = append(facts, Fact{row.Name, row.Show(&s)})
 		}
 	}
 	return facts
-}
-
-func settingText(value reflect.Value) string {
-	value = reflect.Indirect(value)
-	if value.CanFloat() {
-		return strconv.FormatFloat(value.Float(), 'f', -1, 64)
-	}
-	if value.Kind() != reflect.Slice {
-		return fmt.Sprint(value)
-	}
-	items := make([]string, value.Len())
-	for i := range items {
-		items[i] = settingText(value.Index(i))
-	}
-	return strings.Join(items, ",")
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
+	"github.com/robustport/robustport/portfolio/setting"
 )
 
 // These traits of a run are not flags.
@@ -36,15 +37,16 @@ func traits(run *portfolio.Run) []Fact {
 	if !IsMoments(in) {
 		horizon = Period(in.Horizon, in)
 	}
-	replaced := []string{"set", "theta", "confidence", "breach-rate", "max-sharpe", "from", "to", "horizon"}
-	if run.Command != backtest.Command {
-		replaced = append(replaced, "window")
+	replaced := func(name string) bool {
+		row, _ := setting.Find(name)
+		// The dates of a backtest do not tell the length of its window.
+		return row.Compare == setting.CompareByOutcome && (name != "window" || run.Command != backtest.Command)
 	}
 	return append([]Fact{
 		{"set", run.Settings.Set}, {levelsTrait, askedLevels(run.Settings)}, {portfolioTrait, run.Portfolio}, {dataTrait, strings.Join(run.Settings.Data, ", ")},
 		{datesTrait, dates}, {assetsTrait, strconv.Itoa(len(run.Assets))}, {horizonTrait, horizon},
 	}, slices.DeleteFunc(Settings(run), func(f Fact) bool {
-		return slices.Contains(replaced, f.Label) || f == Fact{"mean", option.MeanSample}
+		return replaced(f.Label) || f == Fact{"mean", option.MeanSample}
 	})...)
 }
 
@@ -84,11 +86,12 @@ func differences(run, other *portfolio.Run) (found []difference) {
 	return found
 }
 
-// unsetValues are those of the settings that are not "none" when they are not given.
-var unsetValues = map[string]string{"mean": option.MeanSample, "min-weight": "0", "risk-free": "0", "cost-bps": "0"}
-
 func (d difference) String() string {
-	unset := cmp.Or(unsetValues[d.trait], "none")
+	row, _ := setting.Find(d.trait)
+	unset := row.Default
+	if unset == "" || unset == d.own || unset == d.other { // then it is unset because it does not apply
+		unset = "none"
+	}
 	own, other := cmp.Or(d.own, unset), cmp.Or(d.other, unset)
 	if d.own == "true" || d.other == "true" {
 		answers := strings.NewReplacer("true", "yes", "none", "no")
@@ -125,8 +128,12 @@ func SameHorizon(runs ...*portfolio.Run) bool {
 // sameEstimates reports whether two runs would give the same weights the same
 // expected return and volatility.
 func sameEstimates(a, b *portfolio.Run) bool {
+	changesRisk := func(d difference) bool {
+		row, _ := setting.Find(d.trait)
+		return row.Compare == setting.CompareAsRisk || d.trait == dataTrait || d.trait == horizonTrait
+	}
 	return slices.Equal(a.Assets, b.Assets) && slices.Equal(a.Mean, b.Mean) &&
-		!differIn(a, b, dataTrait, horizonTrait, "covariance", "half-life", "factors", "correlation", "factor-covariance")
+		!slices.ContainsFunc(differences(a, b), changesRisk)
 }
 
 // sameAim reports whether two runs' worst cases are both their own, or both against one benchmark.

@@ -1,0 +1,39 @@
+package setting
+
+import (
+	"strconv"
+
+	"github.com/robustport/robustport/internal/option"
+)
+
+var rebalancing = Subject{"Orders and their checks", []Row{
+	{
+		Name: "capital", Stage: Trading, Scope: Rebalancing, NotNegative: true,
+		Help: "the portfolio's worth `X` in currency, where its shares are not known",
+	},
+	{
+		Name: "lot-size", Stage: Trading, Scope: Rebalancing, Default: "1", Stored: true,
+		Help: "every order is a multiple of `N` shares",
+	},
+	{
+		Name: "min-trade", Stage: Trading, Scope: Rebalancing, NotNegative: true,
+		Help: "leave out orders worth less than `X` in currency",
+	},
+	{
+		Name: "fills", Stage: Trading, Scope: Rebalancing, Path: AlwaysPath, Hash: HashAsRead,
+		Help: "`FILE` of asset,shares,price: what the last orders came to, with CASH rows for dividends and deposits",
+	},
+	{
+		Name: "max-age", Stage: Trading, Scope: Rebalancing, Hash: HashNever,
+		Default: strconv.Itoa(option.DefaultMaxAge), Stored: true,
+		Help: "refuse data that end more than `N` days before the as-of date",
+	},
+	{
+		Name: "max-order", Stage: Trading, Scope: Rebalancing, Hash: HashNever, NotNegative: true,
+		Help: "stop if any order is for more than the share `X` of the portfolio, first purchases aside",
+	},
+	{
+		Name: "accept-data", Stage: Trading, Scope: Rebalancing, Hash: HashNever,
+		Help: "trade on data that look wrong, such as a price far out of line; the run records it",
+	},
+}}
