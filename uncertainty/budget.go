@@ -7,6 +7,7 @@ import (
 	"github.com/robustport/robustport/gsipcore"
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/kernel"
+	"github.com/robustport/robustport/uncertainty/internal/estimate"
 )
 
 // leastGamma is the smallest budget that is not too extreme for floating point.
@@ -36,9 +37,9 @@ func (b budget) gamma(s Set, assets int) float64 {
 // worst spends the budget on the positions with the most at risk.
 func (b budget) worst(s Set, e *Estimate, w []float64, theta float64) Outcome {
 	o := Outcome{Returns: make([]float64, len(w)), Radius: theta}
-	o.Risk = e.Covariance.risk(o.Returns, w)
+	o.Risk = estimate.Risk(e.Covariance, o.Returns, w)
 	copy(o.Returns, e.Mean)
-	sigma, held := e.Covariance.sigmas(), nonzero(w)
+	sigma, held := estimate.Sigmas(e.Covariance), nonzero(w)
 	atRisk := make([]float64, len(held))
 	for k, i := range held {
 		atRisk[k] = sigma[i] * math.Abs(w[i])
@@ -77,7 +78,7 @@ type budgetLoss struct {
 }
 
 func (b budget) loss(s Set, e *Estimate, theta float64, on Subspace) Loss {
-	l := &budgetLoss{on: on, sigma: e.Covariance.sigmas(), theta: theta, assets: slices.Clone(on.Free)}
+	l := &budgetLoss{on: on, sigma: estimate.Sigmas(e.Covariance), theta: theta, assets: slices.Clone(on.Free)}
 	for _, i := range nonzero(on.Base) {
 		if _, free := slices.BinarySearch(on.Free, i); !free {
 			l.assets = append(l.assets, i)

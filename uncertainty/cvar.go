@@ -8,6 +8,7 @@ import (
 	"github.com/robustport/robustport/gsipcore"
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/kernel"
+	"github.com/robustport/robustport/uncertainty/internal/estimate"
 )
 
 // cvar is the set ȳ + θ Σ p_t d_t over the T scenarios d_t of a history, with
@@ -16,46 +17,45 @@ import (
 // conditional value-at-risk", 2000). With a = αT p, that is a full [knapsack].
 type cvar struct{}
 
-// scenarios are d_t = scale × (row t of a series less its mean).
-type scenarios struct {
-	*series
-	scale float64
-}
+// scenarios are the d_t of an estimate.
+type scenarios struct{ *estimate.Scenarios }
+
+func scenariosOf(e *Estimate) scenarios { return scenarios{estimate.ScenariosOf(e)} }
 
 // gather returns weight times the scenarios of some assets, one to a row.
-func (d *scenarios) gather(assets []int, weight float64) []float64 {
-	block := make([]float64, d.rows*len(assets))
-	for t := range d.rows {
-		from, to := d.returns.RawRowView(t), block[t*len(assets):]
+func (d scenarios) gather(assets []int, weight float64) []float64 {
+	block := make([]float64, d.Rows*len(assets))
+	for t := range d.Rows {
+		from, to := d.Returns.RawRowView(t), block[t*len(assets):]
 		for k, i := range assets {
-			to[k] = (from[i] - d.mean[i]) * d.varies[i] * (d.scale * weight)
+			to[k] = (from[i] - d.Mean[i]) * d.Units[i] * (d.Scale * weight)
 		}
 	}
 	return block
 }
 
 // losses returns -weight × d_t·w for each t.
-func (d *scenarios) losses(w []float64, weight float64) []float64 {
-	held, losses := nonzero(w), make([]float64, d.rows)
+func (d scenarios) losses(w []float64, weight float64) []float64 {
+	held, losses := nonzero(w), make([]float64, d.Rows)
 	for t := range losses {
-		row, sum := d.returns.RawRowView(t), 0.0
+		row, sum := d.Returns.RawRowView(t), 0.0
 		for _, i := range held {
-			sum += (row[i] - d.mean[i]) * d.varies[i] * w[i]
+			sum += (row[i] - d.Mean[i]) * d.Units[i] * w[i]
 		}
-		losses[t] = -weight * d.scale * sum
+		losses[t] = -weight * d.Scale * sum
 	}
 	return losses
 }
 
 // add adds weight × d_t to dst.
-func (d *scenarios) add(dst []float64, weight float64, t int) {
-	for i, v := range d.returns.RawRowView(t) {
-		dst[i] += weight * d.scale * (v - d.mean[i]) * d.varies[i]
+func (d scenarios) add(dst []float64, weight float64, t int) {
+	for i, v := range d.Returns.RawRowView(t) {
+		dst[i] += weight * d.Scale * (v - d.Mean[i]) * d.Units[i]
 	}
 }
 
 // inTail returns αT. Less than one scenario is the worst one alone, as one is.
-func (d *scenarios) inTail(s Set) float64 { return max(s.Tail*float64(d.rows), 1) }
+func (d scenarios) inTail(s Set) float64 { return max(s.Tail*float64(d.Rows), 1) }
 
 func (cvar) validate(s Set, _ int) error {
 	if !(s.Tail > 0 && s.Tail <= 1) {
@@ -67,8 +67,8 @@ func (cvar) validate(s Set, _ int) error {
 func (cvar) convex(Set) bool { return true }
 
 func (cvar) worst(s Set, e *Estimate, w []float64, theta float64) Outcome {
-	o, d := Outcome{Returns: make([]float64, len(w)), Radius: theta}, e.scenarios
-	o.Risk = e.Covariance.risk(o.Returns, w)
+	o, d := Outcome{Returns: make([]float64, len(w)), Radius: theta}, scenariosOf(e)
+	o.Risk = estimate.Risk(e.Covariance, o.Returns, w)
 	copy(o.Returns, e.Mean)
 	weight := theta / d.inTail(s)
 	losses := d.losses(w, weight)
@@ -88,7 +88,7 @@ const spareScenarios = 32
 // move. Any part of the scenarios spans a part of the set, so the tangent holds.
 type cvarLoss struct {
 	knapsack
-	d        *scenarios
+	d        scenarios
 	weight   float64   // θ / αT
 	near     int       // how many of the largest c_t must be items
 	block    []float64 // by scenario, the slopes of c_t in the free weights
@@ -108,15 +108,15 @@ type cvarLoss struct {
 }
 
 func (cvar) loss(s Set, e *Estimate, theta float64, on Subspace) Loss {
-	d := e.scenarios
+	d := scenariosOf(e)
 	inTail := d.inTail(s)
-	if inTail >= float64(d.rows) { // the set is the point ȳ
+	if inTail >= float64(d.Rows) { // the set is the point ȳ
 		return budget{}.loss(Set{}, e, 0, on)
 	}
 	l := &cvarLoss{
-		knapsack: newKnapsack(0, inTail, true), d: d, weight: theta / inTail, near: min(2*int(inTail)+spareScenarios, d.rows),
+		knapsack: newKnapsack(0, inTail, true), d: d, weight: theta / inTail, near: min(2*int(inTail)+spareScenarios, d.Rows),
 		block: d.gather(on.Free, -theta/inTail), base: d.losses(on.Base, theta/inTail),
-		isItem: make([]bool, d.rows), all: make([]float64, d.rows), centre: make([]float64, len(on.Free)),
+		isItem: make([]bool, d.Rows), all: make([]float64, d.Rows), centre: make([]float64, len(on.Free)),
 	}
 	l.steepest = kernel.MaxAbs(l.block)
 	return l
@@ -156,8 +156,8 @@ func (l *cvarLoss) admit() {
 // Derivatives gives the Hessian as the scatter of the slopes about their centre,
 // both weighted by the rates, which keeps it positive semidefinite in rounding.
 func (l *cvarLoss) Derivatives(grad []float64, h *gsipcore.Hessian, weight float64) error {
-	if len(grad) > maxDenseAssets {
-		return fmt.Errorf("the cvar set cannot move more than %d weights at once", maxDenseAssets)
+	if len(grad) > estimate.MaxDenseAssets {
+		return fmt.Errorf("the cvar set cannot move more than %d weights at once", estimate.MaxDenseAssets)
 	}
 	if l.missed > 0 {
 		l.admit()
@@ -192,10 +192,10 @@ func (l *cvarLoss) Step(dz []float64, alpha float64) (clipped float64) {
 func (l *cvarLoss) Tangent(slope []float64) float64 {
 	clear(slope)
 	for k, share := range l.feasibleShares() {
-		kernel.Axpy(share, l.d.returns.RawRowView(l.items[k]), slope)
+		kernel.Axpy(share, l.d.Returns.RawRowView(l.items[k]), slope)
 	}
 	for i, sum := range slope {
-		slope[i] = -l.weight * l.d.scale * l.d.varies[i] * (sum - l.capacity*l.d.mean[i])
+		slope[i] = -l.weight * l.d.Scale * l.d.Units[i] * (sum - l.capacity*l.d.Mean[i])
 	}
 	return 0
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/robustport/robustport/gsipcore"
 	"github.com/robustport/robustport/internal/kernel"
+	"github.com/robustport/robustport/uncertainty/internal/estimate"
 )
 
 // ellipsoid is the set ȳ + Θ L u, with ‖u‖ ≤ 1.
@@ -17,10 +18,10 @@ func (ellipsoid) convex(Set) bool { return true }
 
 func (ellipsoid) worst(s Set, e *Estimate, w []float64, theta float64) Outcome {
 	o := Outcome{Returns: make([]float64, len(w)), Radius: theta * s.stretchAt(w)}
-	o.Risk = e.Covariance.risk(o.Returns, w)
+	o.Risk = estimate.Risk(e.Covariance, o.Returns, w)
 	o.Loss = o.Radius * o.Risk
 	// If the risk is only rounding, so is its direction, and ȳ is as bad as any return.
-	risky := o.Risk > 1e-15*grossRisk(e.Covariance.sigmas(), w) || o.Loss > 1e-12
+	risky := o.Risk > 1e-15*estimate.GrossRisk(estimate.Sigmas(e.Covariance), w) || o.Loss > 1e-12
 	for i, sw := range o.Returns {
 		if o.Returns[i] = e.Mean[i]; risky {
 			o.Returns[i] -= o.Radius * (sw / o.Risk)
@@ -58,7 +59,7 @@ type ellipsoidLoss struct {
 
 func (ellipsoid) loss(s Set, e *Estimate, theta float64, on Subspace) Loss {
 	c, st, n := e.Covariance, s.stretch(on), len(on.Free)
-	l := &ellipsoidLoss{holding: newHolding(c, on), theta: theta, largestSigma: slices.Max(c.sigmas()), stretch: st}
+	l := &ellipsoidLoss{holding: newHolding(c, on), theta: theta, largestSigma: slices.Max(estimate.Sigmas(c)), stretch: st}
 	l.outer[0], l.outer[1] = make([]float64, n), make([]float64, n)
 	if st != nil {
 		l.radiusSlope, l.outer[2], l.outer[3] = make([]float64, n), make([]float64, n), make([]float64, n)

@@ -3,6 +3,8 @@ package uncertainty
 import (
 	"math"
 	"slices"
+
+	"github.com/robustport/robustport/uncertainty/internal/estimate"
 )
 
 // holding is a portfolio that moves within a subspace, and its image L'w.
@@ -18,7 +20,7 @@ type holding struct {
 
 func newHolding(c *Covariance, on Subspace) holding {
 	h := holding{c: c, free: on.Free, base: on.Base, w: make([]float64, len(on.Free))}
-	if len(on.Free) < c.n {
+	if len(on.Free) < c.Len() {
 		h.basket = slices.Clone(on.Base)
 		for _, i := range on.Free {
 			h.basket[i] = 0
@@ -44,7 +46,7 @@ func (h *holding) refocus() bool {
 	if !h.view.hedged(h.image) {
 		return false
 	}
-	h.view = newView(h.c.factored(), h.free, h.basket)
+	h.view = newView(estimate.Factored(h.c), h.free, h.basket)
 	h.image = h.view.newImage()
 	h.view.lift(h.image, h.w, 1)
 	return true

@@ -7,6 +7,7 @@ import (
 
 	"github.com/robustport/robustport/gsipcore"
 	"github.com/robustport/robustport/internal/kernel"
+	"github.com/robustport/robustport/uncertainty/internal/estimate"
 )
 
 // Perspective raises the ellipsoid's loss for portfolios that hold too many assets,
@@ -28,15 +29,15 @@ type Perspective struct {
 // NewPerspective finds a D that is as large as it can be on some assets, and 0 on
 // the others. It returns nil if there is none, as for a singular dense S.
 func NewPerspective(c *Covariance, assets []int) *Perspective {
-	p := &Perspective{c: c, root: make([]float64, c.n)}
-	if c.dense != nil {
+	p := &Perspective{c: c, root: make([]float64, c.Len())}
+	if c.IsDense() {
 		assets = slices.DeleteFunc(slices.Clone(assets), func(i int) bool { return c.At(i, i) == 0 })
-		for k, d := range c.separable(assets) {
+		for k, d := range separable(c, assets) {
 			p.root[assets[k]] = math.Sqrt(d)
 		}
 	} else {
 		for _, i := range assets {
-			p.root[i] = c.specificRoots()[i]
+			p.root[i] = estimate.SpecificRoots(c)[i]
 		}
 	}
 	if kernel.MaxAbs(p.root) == 0 {
@@ -70,7 +71,7 @@ func (p *Perspective) Excess(w []float64) float64 {
 
 // Loss returns θ times the root of the raised variance.
 func (p *Perspective) Loss(theta float64, on Subspace) Loss {
-	return &perspectiveLoss{raised: p.raise(make([]float64, p.c.n), on), theta: theta, slope: make([]float64, len(on.Free))}
+	return &perspectiveLoss{raised: p.raise(make([]float64, p.c.Len()), on), theta: theta, slope: make([]float64, len(on.Free))}
 }
 
 // Secant is for the variance f of w - centre, on a subspace that the centre has shifted.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/robustport/robustport/internal/kernel"
+	"github.com/robustport/robustport/uncertainty/internal/estimate"
 )
 
 // separableSweeps of coordinate ascent bring D within a few percent of its limit.
@@ -14,8 +15,8 @@ const separableSweeps = 12
 //
 // That depends on their covariance A given all the other assets. It maximises
 // Σ ln d_i + μ ln det(A - diag(d)) one d_i at a time, in closed form, while μ falls.
-func (c *Covariance) separable(assets []int) []float64 {
-	m, given := len(assets), c.conditional(assets)
+func separable(c *Covariance, assets []int) []float64 {
+	m, given := len(assets), conditional(c, assets)
 	factor := slices.Clone(given)
 	if given == nil || !kernel.Cholesky(factor, m) {
 		return nil
@@ -38,7 +39,7 @@ func (c *Covariance) separable(assets []int) []float64 {
 	}
 	// A bound rests on this, so it is checked, with room for rounding in A.
 	for k, i := range assets {
-		given[k*m+k] -= d[k] + rankTolerance*1e3*c.At(i, i)
+		given[k*m+k] -= d[k] + estimate.RankTolerance*1e3*c.At(i, i)
 	}
 	if !kernel.Cholesky(given, m) {
 		return nil
@@ -48,9 +49,9 @@ func (c *Covariance) separable(assets []int) []float64 {
 
 // conditional returns the lower triangle of some assets' covariance given all the
 // other risky ones, or nil if S is singular over the risky assets.
-func (c *Covariance) conditional(assets []int) []float64 {
+func conditional(c *Covariance, assets []int) []float64 {
 	var order []int
-	for i := range c.n {
+	for i := range c.Len() {
 		if c.At(i, i) > 0 && !slices.Contains(assets, i) {
 			order = append(order, i)
 		}
@@ -61,7 +62,7 @@ func (c *Covariance) conditional(assets []int) []float64 {
 	factor := make([]float64, n*n)
 	for k, i := range order {
 		for l, j := range order[:k+1] {
-			factor[k*n+l] = c.dense[i*c.n+j]
+			factor[k*n+l] = c.At(i, j)
 		}
 	}
 	if !kernel.Cholesky(factor, n) {

@@ -3,6 +3,7 @@ package uncertainty
 import (
 	"github.com/robustport/robustport/gsipcore"
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/uncertainty/internal/estimate"
 )
 
 // Set describes the family of sets Y(w) around an estimate, one for each θ. Its
@@ -64,7 +65,7 @@ func (s Set) Validate(assets int) error {
 
 // Fits is [Set.Validate], and also reports whether the set can be built around e.
 func (s Set) Fits(e *Estimate) error {
-	if f, _ := s.Kind.Family(); f.NeedsHistory && e.scenarios == nil {
+	if f, _ := s.Kind.Family(); f.NeedsHistory && estimate.ScenariosOf(e) == nil {
 		return fault.Inputf("the %s set needs a history of prices or returns, not only their moments", s.Kind)
 	}
 	return s.Validate(len(e.Mean))

@@ -5,6 +5,7 @@ import (
 
 	"github.com/robustport/robustport/gsipcore"
 	"github.com/robustport/robustport/internal/kernel"
+	"github.com/robustport/robustport/uncertainty/internal/estimate"
 )
 
 // view is a root L of S, seen from a subspace: the free assets, and one basket of
@@ -38,7 +39,7 @@ func gather(values []float64, at []int) []float64 {
 }
 
 func newView(c *Covariance, free []int, basket []float64) view {
-	if c.dense != nil {
+	if c.IsDense() {
 		return newDenseView(c, free, basket)
 	}
 	return newFactorView(c, free, basket)
@@ -56,11 +57,11 @@ type denseView struct {
 }
 
 func newDenseView(c *Covariance, free []int, basket []float64) *denseView {
-	v := &denseView{c: c, free: free, basket: basket, block: c.block(free)}
-	product := make([]float64, c.n)
+	v := &denseView{c: c, free: free, basket: basket, block: estimate.Block(c, free)}
+	product := make([]float64, c.Len())
 	c.MulVec(product, basket)
 	v.cross = append(gather(product, free), kernel.Dot(basket, product))
-	v.sigma = append(gather(c.sigmas(), free), grossRisk(c.sigmas(), basket))
+	v.sigma = append(gather(estimate.Sigmas(c), free), estimate.GrossRisk(estimate.Sigmas(c), basket))
 	return v
 }
 
@@ -81,13 +82,13 @@ func (v *denseView) dot(a, b []float64) float64 { return kernel.Dot(a[:len(a)/2]
 func (v *denseView) pull(dst, image []float64) { copy(dst, image[len(image)/2:]) }
 
 func (v *denseView) pullAll(dst, image []float64) float64 {
-	a := make([]float64, v.c.n)
+	a := make([]float64, v.c.Len())
 	kernel.Axpy(image[len(v.free)], v.basket, a)
 	for k, i := range v.free {
 		a[i] = image[k]
 	}
 	v.c.MulVec(dst, a)
-	gross := grossRisk(v.c.sigmas(), a)
+	gross := estimate.GrossRisk(estimate.Sigmas(v.c), a)
 	return math.Sqrt(max(kernel.Dot(a, dst), 0) + 1e-15*gross*gross)
 }
 
@@ -96,14 +97,14 @@ func (v *denseView) addTo(h *gsipcore.Hessian, weight float64) {
 }
 
 func (v *denseView) hedged(image []float64) bool {
-	least := hedgedRisk * grossRisk(v.sigma, image[:len(v.sigma)])
+	least := estimate.HedgedRisk * estimate.GrossRisk(v.sigma, image[:len(v.sigma)])
 	return v.dot(image, image) < least*least
 }
 
 // factorView holds an image as it is: the free assets' specific risks, the
 // basket's, and then the exposure to each factor.
 type factorView struct {
-	c        *Covariance
+	model    *estimate.Factors
 	free     []int
 	basket   []float64
 	specific []float64 // the free assets' variances
@@ -113,19 +114,19 @@ type factorView struct {
 }
 
 func newFactorView(c *Covariance, free []int, basket []float64) *factorView {
-	n := len(free)
-	v := &factorView{c: c, free: free, basket: basket, specific: gather(c.specific, free)}
-	v.roots, v.factors = gather(c.specificRoots(), free), make([]float64, c.k*n)
+	n, model := len(free), estimate.FactorsOf(c)
+	v := &factorView{model: model, free: free, basket: basket, specific: gather(model.Specific, free)}
+	v.roots, v.factors = gather(estimate.SpecificRoots(c), free), make([]float64, model.Count*n)
 	for k, i := range free {
-		for j, loading := range c.loading(i) {
+		for j, loading := range model.Loading(i) {
 			v.factors[j*n+k] = loading
 		}
 	}
 	variance := 0.0
 	for i, w := range basket {
-		variance += c.specific[i] * w * w
+		variance += model.Specific[i] * w * w
 	}
-	v.rest = append([]float64{math.Sqrt(variance)}, c.exposures(basket)...)
+	v.rest = append([]float64{math.Sqrt(variance)}, model.Exposures(basket)...)
 	return v
 }
 
@@ -159,19 +160,19 @@ func (v *factorView) pullAll(dst, image []float64) float64 {
 		share = image[n] / v.rest[0]
 	}
 	for i, w := range v.basket {
-		dst[i] = v.c.specific[i] * w * share
+		dst[i] = v.model.Specific[i] * w * share
 	}
 	for k, i := range v.free {
 		dst[i] = v.roots[k] * image[k]
 	}
-	v.c.addLoadings(dst, image[n+1:])
+	v.model.AddLoadings(dst, image[n+1:])
 	return math.Sqrt(kernel.Dot(image, image))
 }
 
 func (v *factorView) addTo(h *gsipcore.Hessian, weight float64) {
 	n := len(v.free)
 	h.AddDiagonal(weight, v.specific)
-	for j := range v.c.k {
+	for j := range v.model.Count {
 		h.AddOuter(weight, v.factors[j*n:(j+1)*n])
 	}
 }

@@ -1,4 +1,4 @@
-package uncertainty
+package estimate
 
 import (
 	"gonum.org/v1/gonum/floats"
@@ -56,8 +56,8 @@ func (e *Estimate) WithViews(views []Opinion) (*Estimate, error) {
 		if len(v.Weights) != n || !(v.Confidence > 0 && v.Confidence <= 1) {
 			return nil, fault.Inputf("the view %s needs a weight for each of the %d assets, and a confidence in (0, 1]", v.Name, n)
 		}
-		risk := e.Covariance.risk(moves.RawRowView(k), v.Weights)
-		if !(risk > 1e-6*grossRisk(e.Covariance.sigmas(), v.Weights)) {
+		risk := Risk(e.Covariance, moves.RawRowView(k), v.Weights)
+		if !(risk > 1e-6*GrossRisk(Sigmas(e.Covariance), v.Weights)) {
 			return nil, fault.Inputf("the view %s has no risk, so it cannot be weighed against the forecast; give its return with --mean FILE", v.Name)
 		}
 		for l := range k {

@@ -1,4 +1,4 @@
-package uncertainty
+package estimate
 
 import (
 	"context"
@@ -120,7 +120,7 @@ const leastGivenVariance = 0.01
 // b a Sharpe ratio.
 func prior(v *Covariance, sharpe float64) []float64 {
 	b, mean := make([]float64, v.n), make([]float64, v.n)
-	for i, sigma := range v.sigmas() {
+	for i, sigma := range Sigmas(v) {
 		if sigma > 0 {
 			b[i] = 1 / sigma
 		}
@@ -175,26 +175,26 @@ func (c *Covariance) solveCorrelation(ridge float64, xs ...[]float64) bool {
 	// With R + ridge I = D + BB' and G = D^-½ B, the inverse is D^-½ (I - G (I + G'G)⁻¹ G') D^-½.
 	roots := make([]float64, c.n)
 	for i, unit := range units {
-		kernel.Scale(c.loading(i), unit)
-		roots[i] = 1 / math.Sqrt(max(1-kernel.Dot(c.loading(i), c.loading(i)), 0)+ridge)
-		kernel.Scale(c.loading(i), roots[i])
+		kernel.Scale(c.factors.Loading(i), unit)
+		roots[i] = 1 / math.Sqrt(max(1-kernel.Dot(c.factors.Loading(i), c.factors.Loading(i)), 0)+ridge)
+		kernel.Scale(c.factors.Loading(i), roots[i])
 	}
-	inner := make([]float64, c.k*c.k)
-	if c.k > 0 {
-		kernel.AddGram(inner, c.loadings, c.n, c.k)
+	inner := make([]float64, c.factors.Count*c.factors.Count)
+	if c.factors.Count > 0 {
+		kernel.AddGram(inner, c.factors.Loadings, c.n, c.factors.Count)
 	}
-	for f := range c.k {
-		inner[f*c.k+f]++
+	for f := range c.factors.Count {
+		inner[f*c.factors.Count+f]++
 	}
-	if !kernel.Cholesky(inner, c.k) {
+	if !kernel.Cholesky(inner, c.factors.Count) {
 		return false
 	}
 	for _, x := range xs {
 		floats.Mul(x, roots)
-		factors := c.exposures(x)
+		factors := c.factors.Exposures(x)
 		kernel.CholeskySolve(inner, factors)
 		kernel.Scale(factors, -1)
-		c.addLoadings(x, factors)
+		c.factors.AddLoadings(x, factors)
 		floats.Mul(x, roots)
 	}
 	return true

@@ -1,4 +1,4 @@
-package uncertainty
+package estimate
 
 import (
 	"fmt"
@@ -165,8 +165,8 @@ func TestShrunkMeanSurvivesDegenerateWindows(t *testing.T) {
 	} {
 		for _, estimator := range everyEstimator {
 			got := mustEstimate(t, x, promising(estimator))
-			if sum := floats.Sum(got.Mean) + floats.Sum(got.Covariance.sigmas()); math.IsNaN(sum) || math.IsInf(sum, 0) {
-				t.Errorf("%s, %s: ȳ = %v and σ = %v", name, estimator, got.Mean, got.Covariance.sigmas())
+			if sum := floats.Sum(got.Mean) + floats.Sum(Sigmas(got.Covariance)); math.IsNaN(sum) || math.IsInf(sum, 0) {
+				t.Errorf("%s, %s: ȳ = %v and σ = %v", name, estimator, got.Mean, Sigmas(got.Covariance))
 			}
 		}
 	}
@@ -174,7 +174,6 @@ func TestShrunkMeanSurvivesDegenerateWindows(t *testing.T) {
 
 func TestBothCountsTheErrorOfTheMean(t *testing.T) {
 	x := simulatedReturns(126, 8)
-	w := slices.Repeat([]float64{0.125}, 8)
 	for _, estimator := range everyEstimator {
 		options := optionsFor(estimator)
 		want, _ := referenceCovariance(t, x, options)
@@ -183,8 +182,10 @@ func TestBothCountsTheErrorOfTheMean(t *testing.T) {
 		got := mustEstimate(t, x, options)
 		checkCovariance(t, got.Covariance, 252*3, want)
 		checkCovariance(t, got.ReturnsCovariance(), 252, want)
-		tail := Set{Kind: CVaR, Tail: 0.1}
-		near(t, "the loss in the tail", tail.Worst(got, w, 1).Loss, math.Sqrt(3)*tail.Worst(plain, w, 1).Loss, 1e-12)
+		for i, unit := range got.scenarios.Units {
+			want := math.Sqrt(3) * plain.scenarios.Scale * plain.scenarios.Units[i]
+			near(t, "the scale of the scenarios", got.scenarios.Scale*unit, want, 1e-12)
+		}
 	}
 }
 

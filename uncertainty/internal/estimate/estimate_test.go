@@ -1,4 +1,4 @@
-package uncertainty
+package estimate
 
 import (
 	"context"
@@ -237,7 +237,7 @@ func TestFromReturnsRefusesBadInput(t *testing.T) {
 		{good, Options{Estimator: EWMA, Horizon: 1}, "--half-life"},
 		{good, Options{Estimator: EWMA, Horizon: 1, HalfLife: math.NaN()}, "--half-life"},
 		{good, Options{Estimator: Factor, Horizon: 1}, "--factors"},
-		{mat.NewDense(2, maxDenseAssets+1, nil), optionsFor(""), "--covariance factor"},
+		{mat.NewDense(2, MaxDenseAssets+1, nil), optionsFor(""), "--covariance factor"},
 	} {
 		_, err := FromReturns(t.Context(), c.returns, c.options)
 		checkRefusal(t, err, c.cause)

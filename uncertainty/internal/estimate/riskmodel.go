@@ -1,4 +1,4 @@
-package uncertainty
+package estimate
 
 import (
 	"math"
@@ -19,8 +19,8 @@ const coarsestRounding = 0.005
 // a correlation. Any other is refused.
 func NewCovariance(matrix *mat.SymDense, names []string) (c *Covariance, repair float64, err error) {
 	n := matrix.SymmetricDim()
-	if n == 0 || n > maxDenseAssets || len(names) != n {
-		return nil, 0, fault.Inputf("a covariance matrix needs 1 to %d rows and a name for each, not %d rows and %d names", maxDenseAssets, n, len(names))
+	if n == 0 || n > MaxDenseAssets || len(names) != n {
+		return nil, 0, fault.Inputf("a covariance matrix needs 1 to %d rows and a name for each, not %d rows and %d names", MaxDenseAssets, n, len(names))
 	}
 	sigma, leastVariance := make([]float64, n), math.Inf(1)
 	for i := range sigma {
@@ -67,11 +67,11 @@ func NewFactorCovariance(exposures *mat.Dense, factors *Covariance, specific []f
 	for i := range dense.dense {
 		dense.dense[i] = factors.At(i/k, i%k)
 	}
-	root := dense.factored()
-	c := newFactor(make([]float64, n), make([]float64, n*root.k), root.k)
+	root := Factored(dense)
+	c := newFactor(make([]float64, n), make([]float64, n*root.factors.Count), root.factors.Count)
 	for i, sigma := range specific {
-		kernel.AddRows(c.loading(i), 1, root.loadings, root.k, exposures.RawRowView(i))
-		if c.specific[i] = sigma * sigma; !(sigma >= 0 && c.At(i, i) <= maxMagnitude) {
+		kernel.AddRows(c.factors.Loading(i), 1, root.factors.Loadings, root.factors.Count, exposures.RawRowView(i))
+		if c.factors.Specific[i] = sigma * sigma; !(sigma >= 0 && c.At(i, i) <= maxMagnitude) {
 			return nil, fault.Inputf("asset %d has a negative specific risk, or a variance that is not a usable number", i+1)
 		}
 	}

@@ -1,4 +1,4 @@
-package uncertainty
+package estimate
 
 import (
 	"context"
@@ -108,17 +108,18 @@ func (c *Covariance) tied(at int, beta []float64, residual float64) *Covariance 
 }
 
 // tied returns the scenarios with one more asset, in the same way.
-func (d *scenarios) tied(at int, fit regression, stretch float64) *scenarios {
-	n := d.assets + 1
-	s := &series{returns: mat.NewDense(d.rows, n, nil), rows: d.rows, assets: n, mean: make([]float64, n), varies: make([]float64, n)}
-	floats.AddConst(1, s.varies)
-	x := make([]float64, d.assets)
-	for t := range d.rows {
-		d.deviations(x, t, d.mean, d.varies)
-		row := s.returns.RawRowView(t)
-		copy(row, x[:at])
-		copy(row[at+1:], x[at:])
-		row[at] = kernel.Dot(fit.beta, x) + stretch*fit.residuals[t]
+func (d *Scenarios) tied(at int, fit regression, stretch float64) *Scenarios {
+	assets := len(d.Mean)
+	returns := mat.NewDense(d.Rows, assets+1, nil)
+	deviations := make([]float64, assets)
+	for t := range d.Rows {
+		floats.SubTo(deviations, d.Returns.RawRowView(t), d.Mean)
+		floats.Mul(deviations, d.Units)
+		row := returns.RawRowView(t)
+		copy(row, deviations[:at])
+		copy(row[at+1:], deviations[at:])
+		row[at] = kernel.Dot(fit.beta, deviations) + stretch*fit.residuals[t]
 	}
-	return &scenarios{s, d.scale}
+	ones := slices.Repeat([]float64{1}, assets+1)
+	return &Scenarios{Returns: returns, Rows: d.Rows, Mean: make([]float64, assets+1), Units: ones, Scale: d.Scale}
 }

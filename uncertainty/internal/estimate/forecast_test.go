@@ -1,4 +1,4 @@
-package uncertainty
+package estimate
 
 import (
 	"math"
@@ -38,7 +38,7 @@ func TestCertainViewsHoldOrClash(t *testing.T) {
 	prior := mustEstimate(t, withCash(simulatedReturns(100, 3)), optionsFor(Shrunk))
 	var risky []int
 	cash := 0
-	for i, sigma := range prior.Covariance.sigmas() {
+	for i, sigma := range Sigmas(prior.Covariance) {
 		if sigma > 0 {
 			risky = append(risky, i)
 		} else {

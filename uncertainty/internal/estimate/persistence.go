@@ -1,4 +1,4 @@
-package uncertainty
+package estimate
 
 import (
 	"math"
@@ -39,13 +39,10 @@ func (s *series) countErrorOfMean(e *Estimate, o Options) {
 			ratios[i] = e.Covariance.At(i, i) / (o.Horizon * s.variance(i))
 		}
 	}
-	// The scenarios take each column times its entry of varies.
-	stretched := *s
-	stretched.varies = slices.Clone(s.varies)
+	e.scenarios.Units = slices.Clone(s.varies)
 	for i, ratio := range ratios {
-		stretched.varies[i] *= math.Sqrt(ratio)
+		e.scenarios.Units[i] *= math.Sqrt(ratio)
 	}
-	e.scenarios = &scenarios{&stretched, e.scenarios.scale}
 }
 
 // splitCash tells the assets that are cash from the risky ones.

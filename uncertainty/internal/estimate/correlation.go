@@ -1,4 +1,4 @@
-package uncertainty
+package estimate
 
 import (
 	"errors"
@@ -53,8 +53,8 @@ func semidefinite(name string, c *mat.SymDense, rounding func() float64) (lower 
 
 func validateCorrelation(c *mat.SymDense) error {
 	n := c.SymmetricDim()
-	if n > maxDenseAssets {
-		return fault.Inputf("%d assets are too many for --correlation (the limit is %d): use a history with --covariance factor", n, maxDenseAssets)
+	if n > MaxDenseAssets {
+		return fault.Inputf("%d assets are too many for --correlation (the limit is %d): use a history with --covariance factor", n, MaxDenseAssets)
 	}
 	for i := range n {
 		if v := c.At(i, i); !(math.Abs(v-1) <= correlationSlack) {

@@ -1,4 +1,4 @@
-package uncertainty
+package estimate
 
 import (
 	"slices"
@@ -24,8 +24,8 @@ type recentBlocks struct {
 	next int
 }
 
-// block returns a dense S over the assets at some rising positions.
-func (c *Covariance) block(assets []int) []float64 {
+// Block returns a dense S over the assets at some rising positions.
+func Block(c *Covariance, assets []int) []float64 {
 	n := len(assets)
 	if n == c.n {
 		return c.dense

@@ -1,4 +1,4 @@
-package uncertainty
+package estimate
 
 import (
 	"math"
@@ -7,17 +7,17 @@ import (
 )
 
 const (
-	// A portfolio is hedged if its risk is below hedgedRisk times Σ σ_i |w_i|. Then
+	// A portfolio is hedged if its risk is below HedgedRisk times Σ σ_i |w_i|. Then
 	// rounding in w'Sw, magnified by the square root, would spoil a proof, and risk
 	// is taken from a factor of S instead.
-	hedgedRisk = 1e-3
-	// rankTolerance is the share of an asset's variance that counts as rounding.
-	rankTolerance = 1e-12
+	HedgedRisk = 1e-3
+	// RankTolerance is the share of an asset's variance that counts as rounding.
+	RankTolerance = 1e-12
 )
 
-// factored returns a dense S as LL', by Cholesky's method with pivoting. L has
+// Factored returns a dense S as LL', by Cholesky's method with pivoting. L has
 // as many columns as S has rank.
-func (c *Covariance) factored() *Covariance {
+func Factored(c *Covariance) *Covariance {
 	c.rootOnce.Do(func() {
 		left := make([]float64, c.n) // the variance that the columns so far leave
 		for i := range left {
@@ -52,7 +52,7 @@ func (c *Covariance) factored() *Covariance {
 // leastExplained returns the asset with the largest share of its variance left,
 // or -1 if all that is left is rounding.
 func (c *Covariance) leastExplained(left []float64) int {
-	asset, share := -1, rankTolerance
+	asset, share := -1, RankTolerance
 	for i, v := range left {
 		if variance := c.At(i, i); variance > 0 && v > share*variance {
 			asset, share = i, v/variance
@@ -61,38 +61,28 @@ func (c *Covariance) leastExplained(left []float64) int {
 	return asset
 }
 
-// risk returns sqrt(w'Sw), and sets sw to S w.
-func (c *Covariance) risk(sw, w []float64) float64 {
+// Risk returns sqrt(w'Sw), and sets sw to S w.
+func Risk(c *Covariance, sw, w []float64) float64 {
 	if c.dense == nil {
-		exposures := c.exposures(w)
+		exposures := c.factors.Exposures(w)
 		variance := kernel.Dot(exposures, exposures)
 		for i, v := range w {
-			sw[i] = c.specific[i] * v
+			sw[i] = c.factors.Specific[i] * v
 			variance += sw[i] * v
 		}
-		c.addLoadings(sw, exposures)
+		c.factors.AddLoadings(sw, exposures)
 		return math.Sqrt(variance)
 	}
 	c.MulVec(sw, w)
 	risk := math.Sqrt(max(kernel.Dot(w, sw), 0))
-	if risk < hedgedRisk*grossRisk(c.sigmas(), w) {
-		return c.factored().risk(sw, w)
+	if risk < HedgedRisk*GrossRisk(Sigmas(c), w) {
+		return Risk(Factored(c), sw, w)
 	}
 	return risk
 }
 
-// addLoadings adds to each asset its loadings times the given factor values.
-func (c *Covariance) addLoadings(dst, factors []float64) {
-	if c.k == 0 {
-		return
-	}
-	for i := range dst {
-		dst[i] += kernel.Dot(factors, c.loading(i))
-	}
-}
-
-// grossRisk returns Σ σ_i |w_i|, the risk without any diversification.
-func grossRisk(sigma, w []float64) float64 {
+// GrossRisk returns Σ σ_i |w_i|, the risk without any diversification.
+func GrossRisk(sigma, w []float64) float64 {
 	sum := 0.0
 	for i, v := range w {
 		sum += sigma[i] * math.Abs(v)

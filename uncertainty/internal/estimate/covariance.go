@@ -1,4 +1,4 @@
-package uncertainty
+package estimate
 
 import (
 	"math"
@@ -11,11 +11,9 @@ import (
 // Covariance is a positive semidefinite matrix S, held either dense or as a
 // diagonal plus K factors. It is immutable, and safe to share between solves.
 type Covariance struct {
-	n        int
-	dense    []float64 // n × n with both triangles filled, or nil
-	specific []float64 // the diagonal part, when dense is nil
-	loadings []float64 // n × k, row-major; S = diag(specific) + loadings loadings'
-	k        int
+	n       int
+	dense   []float64 // n × n with both triangles filled, or nil
+	factors Factors   // when dense is nil
 
 	sigmaOnce, rootOnce sync.Once
 	specificRoot        []float64
@@ -29,14 +27,14 @@ func newDense(n int, values []float64) *Covariance {
 }
 
 func newFactor(specific, loadings []float64, k int) *Covariance {
-	return &Covariance{n: len(specific), specific: specific, loadings: loadings, k: k}
+	return &Covariance{n: len(specific), factors: Factors{Specific: specific, Loadings: loadings, Count: k}}
 }
 
 // Len returns the number of assets.
 func (c *Covariance) Len() int { return c.n }
 
 // IsDiagonal reports whether S is held as a diagonal alone.
-func (c *Covariance) IsDiagonal() bool { return c.dense == nil && c.k == 0 }
+func (c *Covariance) IsDiagonal() bool { return c.dense == nil && c.factors.Count == 0 }
 
 // IsDense reports whether S is held as N × N.
 func (c *Covariance) IsDense() bool { return c.dense != nil }
@@ -46,9 +44,9 @@ func (c *Covariance) At(i, j int) float64 {
 	if c.dense != nil {
 		return c.dense[i*c.n+j]
 	}
-	sum := kernel.Dot(c.loading(i), c.loading(j))
+	sum := kernel.Dot(c.factors.Loading(i), c.factors.Loading(j))
 	if i == j {
-		sum += c.specific[i]
+		sum += c.factors.Specific[i]
 	}
 	return sum
 }
@@ -64,9 +62,9 @@ func (c *Covariance) MulVec(dst, w []float64) {
 		}
 		return
 	}
-	kernel.MulVec(dst, c.loadings, c.k, c.exposures(w))
+	kernel.MulVec(dst, c.factors.Loadings, c.factors.Count, c.factors.Exposures(w))
 	for i, v := range w {
-		dst[i] += c.specific[i] * v
+		dst[i] += c.factors.Specific[i] * v
 	}
 }
 
@@ -82,11 +80,11 @@ func (c *Covariance) Subset(assets []int) *Covariance {
 		}
 		return newDense(n, values)
 	}
-	specific, loadings := make([]float64, n), make([]float64, 0, n*c.k)
+	specific, loadings := make([]float64, n), make([]float64, 0, n*c.factors.Count)
 	for k, i := range assets {
-		specific[k], loadings = c.specific[i], append(loadings, c.loading(i)...)
+		specific[k], loadings = c.factors.Specific[i], append(loadings, c.factors.Loading(i)...)
 	}
-	return newFactor(specific, loadings, c.k)
+	return newFactor(specific, loadings, c.factors.Count)
 }
 
 // stretched returns a copy in which each asset's variance is multiplied by its
@@ -106,10 +104,10 @@ func (c *Covariance) stretched(ratios []float64) *Covariance {
 		}
 		return out
 	}
-	out := newFactor(slices.Clone(c.specific), slices.Clone(c.loadings), c.k)
+	out := newFactor(slices.Clone(c.factors.Specific), slices.Clone(c.factors.Loadings), c.factors.Count)
 	for i, root := range roots {
-		out.specific[i] *= ratios[i]
-		kernel.Scale(out.loading(i), root)
+		out.factors.Specific[i] *= ratios[i]
+		kernel.Scale(out.factors.Loading(i), root)
 	}
 	return out
 }
@@ -119,33 +117,20 @@ func (c *Covariance) addVariance(asset int, variance float64) {
 	if c.dense != nil {
 		c.dense[asset*c.n+asset] += variance
 	} else {
-		c.specific[asset] += variance
+		c.factors.Specific[asset] += variance
 	}
 }
 
-func (c *Covariance) loading(i int) []float64 { return c.loadings[i*c.k : (i+1)*c.k] }
-
-// exposures returns the portfolio's loading on each factor.
-func (c *Covariance) exposures(w []float64) []float64 {
-	sum := make([]float64, c.k)
-	for i, v := range w {
-		if v != 0 && c.k > 0 {
-			kernel.Axpy(v, c.loading(i), sum)
-		}
-	}
-	return sum
-}
-
-// sigmas returns each asset's standard deviation. The caller must not change them.
-func (c *Covariance) sigmas() []float64 {
+// Sigmas returns each asset's standard deviation. The caller must not change them.
+func Sigmas(c *Covariance) []float64 {
 	c.sigmaOnce.Do(func() {
 		c.sigma = make([]float64, c.n)
 		for i := range c.sigma {
 			c.sigma[i] = math.Sqrt(c.At(i, i))
 		}
-		if c.specificRoot = c.sigma; c.k > 0 {
+		if c.specificRoot = c.sigma; c.factors.Count > 0 {
 			c.specificRoot = make([]float64, c.n)
-			for i, v := range c.specific {
+			for i, v := range c.factors.Specific {
 				c.specificRoot[i] = math.Sqrt(v)
 			}
 		}
@@ -153,8 +138,8 @@ func (c *Covariance) sigmas() []float64 {
 	return c.sigma
 }
 
-// specificRoots returns the square roots of the diagonal part, likewise.
-func (c *Covariance) specificRoots() []float64 {
-	c.sigmas()
+// SpecificRoots returns the square roots of the diagonal part, likewise.
+func SpecificRoots(c *Covariance) []float64 {
+	Sigmas(c)
 	return c.specificRoot
 }
