@@ -35,7 +35,10 @@ func TestMigrationsAreUnchanged(t *testing.T) {
 		fmt.Fprintf(&got, "%x  %s\n", sha256.Sum256([]byte(unixLines(text))), name)
 	}
 	if got.String() != unixLines(pinned) {
-		t.Errorf("add a new migration to testdata/checksums, and leave the old ones as they are; the files now give\n%s", got.String())
+		t.Errorf(
+			"add a new migration to testdata/checksums, and leave the old ones as they are; the files now give\n%s",
+			got.String(),
+		)
 	}
 }
 

@@ -29,6 +29,8 @@ type Run struct {
 	Assets   []string
 	// Mean is ȳ, by asset.
 	Mean []float64
+	// Sigma is the square root of the diagonal of S, by asset. It is nil in runs stored before it was kept.
+	Sigma []float64
 	// Benchmark is the weights b, by asset, or nil.
 	Benchmark []float64
 	// Luck is the share of the differences between the assets' sample means that

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/robustport/robustport/portfolio/backtest"
@@ -18,79 +19,88 @@ func (s *Store) SaveBacktest(ctx context.Context, result *backtest.Result) error
 		if err := t.insertBacktest(ctx, id, result); err != nil {
 			return err
 		}
-		for number, strategy := range strategies {
-			key := strategyKey{id, number}
-			if err := t.insertFigures(ctx, key, result, strategy); err != nil {
+		for number := range strategies {
+			key := record{{"run_id", id}, {"strategy", number}}
+			if err := t.insertStrategy(ctx, key, result, &strategies[number], number == 0); err != nil {
 				return err
-			}
-			for _, insert := range []func(context.Context, strategyKey, backtest.Strategy) error{t.insertWealth, t.insertStrategyTrades} {
-				if err := insert(ctx, key, strategy); err != nil {
-					return err
-				}
 			}
 		}
 		return nil
 	})
 }
 
-type strategyKey struct {
-	run      int64
-	strategy int
+// strategyRecord has the columns of the table strategies that are read back, but for theta.
+func strategyRecord(s *backtest.Strategy) record {
+	return record{
+		{"confidence", zeroAsNull(&s.Confidence)},
+		{"final_wealth", &s.FinalWealth},
+		{"annual_return", &s.AnnualReturn},
+		{"annual_volatility", &s.AnnualVolatility},
+		{"sharpe", &s.Sharpe},
+		{"max_drawdown", &s.MaxDrawdown},
+		{"turnover", &s.Turnover},
+		{"costs", &s.Costs},
+		{"promises", &s.Promises},
+		{"breaches", &s.Breaches},
+		{"skipped", &s.Skipped},
+		{"target", zeroAsNull(&s.Target)},
+		{"active_return", &s.ActiveReturn},
+		{"tracking_error", &s.TrackingError},
+		{"information_ratio", &s.InformationRatio},
+	}
+}
+
+// tradeRecord has the columns of the table strategy_trades that are read back.
+func tradeRecord(trade *backtest.Trade) record {
+	return record{
+		{"step", &trade.Row},
+		{"theta", &trade.Theta},
+		{"turnover", &trade.Turnover},
+		{"cost", &trade.Cost},
+		{"promised", &trade.Promised},
+		{"realised", &trade.Realised},
+		{"positions", asJSON(&trade.Positions)},
+		{"record", orNull(&trade.Record)},
+		{"totals", asList(&trade.Totals)},
+	}
 }
 
 func (t *transaction) insertBacktest(ctx context.Context, id int64, result *backtest.Result) error {
-	if _, err := t.ExecContext(ctx, "INSERT INTO backtests (run_id, rows_per_year) VALUES ($1, $2)", id, result.RowsPerYear); err != nil {
+	if err := t.insert(ctx, "backtests", record{{"run_id", id}, {"rows_per_year", result.RowsPerYear}}); err != nil {
 		return err
 	}
-	rows := make([][]any, len(result.Dates))
-	for step, date := range result.Dates {
-		rows[step] = []any{id, step, sql.Null[string]{V: day(date), Valid: !date.IsZero()}}
+	return t.insertMany(ctx, "backtest_steps", len(result.Dates), func(step int) record {
+		date := sql.NullString{String: day(result.Dates[step]), Valid: !result.Dates[step].IsZero()}
+		return record{{"run_id", id}, {"step", step}, {"date", date}}
+	})
+}
+
+// insertStrategy stores a strategy's figures, its wealth and its trades. The key is the columns that they share.
+func (t *transaction) insertStrategy(
+	ctx context.Context, key record, result *backtest.Result, s *backtest.Strategy, isBenchmark bool,
+) error {
+	horizons, low, high := result.BreachInterval(*s)
+	derived := record{
+		{"theta", sql.NullFloat64{Float64: s.Theta, Valid: !isBenchmark}},
+		{"independent_horizons", horizons},
+		{"rate_low", sql.NullFloat64{Float64: low, Valid: horizons > 0}},
+		{"rate_high", sql.NullFloat64{Float64: high, Valid: horizons > 0}},
 	}
-	return t.copyRows(ctx, "backtest_steps", []string{"run_id", "step", "date"}, rows)
-}
-
-func (t *transaction) insertFigures(ctx context.Context, key strategyKey, result *backtest.Result, s backtest.Strategy) error {
-	horizons, low, high := result.BreachInterval(s)
-	_, err := t.ExecContext(ctx, `
-		INSERT INTO strategies (run_id, strategy, theta, confidence, final_wealth, annual_return, annual_volatility,
-			sharpe, max_drawdown, turnover, costs, promises, breaches, skipped, target, independent_horizons, rate_low, rate_high,
-			active_return, tracking_error, information_ratio)
-		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21)`,
-		key.run, key.strategy, sql.NullFloat64{Float64: s.Theta, Valid: key.strategy > 0}, sql.NullFloat64{Float64: s.Confidence, Valid: s.Confidence > 0},
-		s.FinalWealth, s.AnnualReturn, s.AnnualVolatility, s.Sharpe, s.MaxDrawdown, s.Turnover, s.Costs, s.Promises, s.Breaches, s.Skipped,
-		sql.NullFloat64{Float64: s.Target, Valid: s.Target > 0}, horizons, sql.NullFloat64{Float64: low, Valid: horizons > 0}, sql.NullFloat64{Float64: high, Valid: horizons > 0},
-		s.ActiveReturn, s.TrackingError, s.InformationRatio)
-	return err
-}
-
-func (t *transaction) insertWealth(ctx context.Context, key strategyKey, s backtest.Strategy) error {
-	rows := make([][]any, len(s.Wealth))
-	for step, drawdown := range s.Drawdowns() {
-		rows[step] = []any{key.run, key.strategy, step, s.Wealth[step], drawdown}
+	if err := t.insert(ctx, "strategies", slices.Concat(key, derived, strategyRecord(s))); err != nil {
+		return err
 	}
-	return t.copyRows(ctx, "strategy_wealth", []string{"run_id", "strategy", "step", "wealth", "drawdown"}, rows)
-}
-
-func (t *transaction) insertStrategyTrades(ctx context.Context, key strategyKey, s backtest.Strategy) error {
-	rows := make([][]any, len(s.Trades))
-	for i, trade := range s.Trades {
-		positions, err := asJSON(&trade.Positions).Value()
-		if err != nil {
-			return err
-		}
-		record, err := orNull(&trade.Record).Value()
-		if err != nil {
-			return err
-		}
-		totals, err := asList(&trade.Totals).Value()
-		if err != nil {
-			return err
-		}
+	drawdowns := s.Drawdowns()
+	err := t.insertMany(ctx, "strategy_wealth", len(s.Wealth), func(step int) record {
+		return slices.Concat(key, record{{"step", step}, {"wealth", s.Wealth[step]}, {"drawdown", drawdowns[step]}})
+	})
+	if err != nil {
+		return err
+	}
+	return t.insertMany(ctx, "strategy_trades", len(s.Trades), func(i int) record {
+		trade := &s.Trades[i]
 		breached := sql.NullBool{Bool: trade.Breached(), Valid: trade.Realised != nil}
-		rows[i] = []any{key.run, key.strategy, trade.Row, trade.Theta, trade.Turnover, trade.Cost, trade.Promised, trade.Realised, breached, positions, record, totals}
-	}
-	return t.copyRows(ctx, "strategy_trades",
-		[]string{"run_id", "strategy", "step", "theta", "turnover", "cost", "promised", "realised", "breached", "positions", "record", "totals"}, rows)
+		return slices.Concat(key, record{{"breached", breached}}, tradeRecord(trade))
+	})
 }
 
 // LoadBacktest returns a backtest as it was saved. It returns [ErrNotFound] for any other run.
@@ -104,15 +114,12 @@ func (t *transaction) loadBacktest(ctx context.Context, id int64) (*backtest.Res
 		return nil, err
 	}
 	result := &backtest.Result{Run: *run}
-	err = t.QueryRowContext(ctx, "SELECT rows_per_year FROM backtests WHERE run_id = $1", id).Scan(&result.RowsPerYear)
-	if errors.Is(err, sql.ErrNoRows) {
-		return nil, ErrNotFound
-	}
+	err = t.selectOne(ctx, record{{"rows_per_year", &result.RowsPerYear}}, "backtests WHERE run_id = $1", id)
 	if err != nil {
 		return nil, err
 	}
-	result.Dates, err = collect(ctx, t, func(date *time.Time) []any { return []any{timeColumn{date}} },
-		"SELECT coalesce(date, '0001-01-01') FROM backtest_steps WHERE run_id = $1 ORDER BY step", id)
+	dateRecord := func(date *time.Time) record { return record{{"coalesce(date, '0001-01-01')", dayColumn{date}}} }
+	result.Dates, err = selectAll(ctx, t, dateRecord, "backtest_steps WHERE run_id = $1 ORDER BY step", id)
 	if err != nil {
 		return nil, err
 	}
@@ -128,27 +135,21 @@ func (t *transaction) loadBacktest(ctx context.Context, id int64) (*backtest.Res
 }
 
 func (t *transaction) loadStrategies(ctx context.Context, id int64) ([]backtest.Strategy, error) {
-	strategies, err := collect(ctx, t, func(s *backtest.Strategy) []any {
-		return []any{&s.Theta, &s.Confidence, &s.FinalWealth, &s.AnnualReturn, &s.AnnualVolatility, &s.Sharpe,
-			&s.MaxDrawdown, &s.Turnover, &s.Costs, &s.Promises, &s.Breaches, &s.Skipped, &s.Target, &s.ActiveReturn, &s.TrackingError, &s.InformationRatio}
-	}, `SELECT coalesce(theta, 0), coalesce(confidence, 0), final_wealth, annual_return, annual_volatility, sharpe,
-			max_drawdown, turnover, costs, promises, breaches, skipped, coalesce(target, 0), active_return, tracking_error, information_ratio
-		FROM strategies WHERE run_id = $1 ORDER BY strategy`, id)
+	recordOf := func(s *backtest.Strategy) record {
+		return append(strategyRecord(s), column{"theta", zeroAsNull(&s.Theta)})
+	}
+	strategies, err := selectAll(ctx, t, recordOf, "strategies WHERE run_id = $1 ORDER BY strategy", id)
 	if err != nil {
 		return nil, err
 	}
+	const ofStrategy = " WHERE run_id = $1 AND strategy = $2 ORDER BY step"
 	for number := range strategies {
 		s := &strategies[number]
-		s.Wealth, err = collect(ctx, t, func(w *float64) []any { return []any{w} },
-			"SELECT wealth FROM strategy_wealth WHERE run_id = $1 AND strategy = $2 ORDER BY step", id, number)
+		s.Wealth, err = selectColumn[float64](ctx, t, "wealth", "strategy_wealth"+ofStrategy, id, number)
 		if err != nil {
 			return nil, err
 		}
-		s.Trades, err = collect(ctx, t, func(trade *backtest.Trade) []any {
-			return []any{&trade.Row, &trade.Theta, &trade.Turnover, &trade.Cost, &trade.Promised, &trade.Realised, asJSON(&trade.Positions), orNull(&trade.Record),
-				asList(&trade.Totals)}
-		}, `SELECT step, theta, turnover, cost, promised, realised, positions, record, totals
-			FROM strategy_trades WHERE run_id = $1 AND strategy = $2 ORDER BY step`, id, number)
+		s.Trades, err = selectAll(ctx, t, tradeRecord, "strategy_trades"+ofStrategy, id, number)
 		if err != nil {
 			return nil, err
 		}

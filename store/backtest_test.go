@@ -18,7 +18,7 @@ func backtestOf(name string) *backtest.Result {
 			Wealth:  []float64{1, 1.25, 1.5}, Trades: []backtest.Trade{{Turnover: 1}},
 		},
 	}
-	r.Command, r.Mean = backtest.Command, nil
+	r.Command, r.Mean, r.Sigma = backtest.Command, nil, nil
 	for _, theta := range []float64{0, 2.5} {
 		r.Strategies = append(r.Strategies, backtest.Strategy{
 			Theta: theta, Confidence: theta / 10, Wealth: []float64{1, 2, 1.5},
@@ -27,8 +27,17 @@ func backtestOf(name string) *backtest.Result {
 				Turnover: 4, Costs: 0.001, Promises: 4, Breaches: 1, Skipped: 3,
 			},
 			Trades: []backtest.Trade{
-				{Theta: theta, Turnover: 1, Cost: 0.001, Promised: new(0.5), Realised: new(0.25),
-					Positions: []backtest.Position{{Asset: `'); DROP "<é>"`, Weight: 1.25}, {Asset: "7203", Weight: -0.25}}},
+				{
+					Theta:    theta,
+					Turnover: 1,
+					Cost:     0.001,
+					Promised: new(0.5),
+					Realised: new(0.25),
+					Positions: []backtest.Position{
+						{Asset: `'); DROP "<é>"`, Weight: 1.25},
+						{Asset: "7203", Weight: -0.25},
+					},
+				},
 				{Row: 1, Theta: theta, Promised: new(-0.5), Positions: []backtest.Position{{Asset: "7203", Weight: 1}}},
 			},
 		})
@@ -46,7 +55,7 @@ func TestBacktestComesBackAsSaved(t *testing.T) {
 			check(t, err)
 			same(t, loaded, saved)
 		}
-		same(t, query(t, s.db, "SELECT run_id, count(date) FROM backtest_wealth GROUP BY run_id ORDER BY run_id"), []string{"1|9", "2|0"})
+		wantRows(t, s, "SELECT run_id, count(date) FROM backtest_wealth GROUP BY run_id ORDER BY run_id", "1|9", "2|0")
 
 		sweep := mustSave(t, s, sweepOf("a", "2020-01-01", 1, 1, 1))
 		for _, id := range []int64{sweep.ID, 99} {
@@ -55,23 +64,30 @@ func TestBacktestComesBackAsSaved(t *testing.T) {
 			}
 		}
 		// A later backtest does not hide the portfolio's positions.
-		same(t, query(t, s.db, "SELECT run_id FROM latest_positions"), []string{"3"})
+		wantRows(t, s, "SELECT run_id FROM latest_positions", "3")
 	})
 }
 
 func TestBacktestViews(t *testing.T) {
 	eachStore(t, func(t *testing.T, s *Store) {
 		check(t, s.SaveBacktest(t.Context(), backtestOf("a")))
-		same(t, query(t, s.db, "SELECT portfolio, as_of, strategy, theta, confidence, final_wealth, sharpe, breach_rate FROM backtest_figures ORDER BY strategy"),
-			[]string{"a|2024-01-04|0|||1.5||", "a|2024-01-04|1|0||1.5|-0.7|0.25", "a|2024-01-04|2|2.5|0.25|1.5|-0.7|0.25"})
-		same(t, query(t, s.db, "SELECT date, wealth, drawdown FROM backtest_wealth WHERE theta = 2.5 ORDER BY step"),
-			[]string{"2024-01-02|1|0", "2024-01-03|2|0", "2024-01-04|1.5|0.25"})
-		same(t, query(t, s.db, "SELECT theta, date, promised, realised FROM backtest_trades WHERE breached ORDER BY theta"),
-			[]string{"0|2024-01-02|0.5|0.25", "2.5|2024-01-02|0.5|0.25"})
-		same(t, query(t, s.db, "SELECT strategy, theta, step FROM backtest_trades WHERE breached IS NULL ORDER BY strategy"),
-			[]string{"0||0", "1|0|1", "2|2.5|1"})
-		same(t, query(t, s.db, "SELECT date, asset, weight FROM backtest_positions WHERE strategy < 2 ORDER BY step, weight"),
-			[]string{"2024-01-02|7203|-0.25", `2024-01-02|'); DROP "<é>"|1.25`, "2024-01-03|7203|1"})
+		wantRows(
+			t,
+			s,
+			`SELECT portfolio, as_of, strategy, theta, confidence, final_wealth, sharpe, breach_rate
+			 FROM backtest_figures ORDER BY strategy`,
+			"a|2024-01-04|0|||1.5||",
+			"a|2024-01-04|1|0||1.5|-0.7|0.25",
+			"a|2024-01-04|2|2.5|0.25|1.5|-0.7|0.25",
+		)
+		wantRows(t, s, "SELECT date, wealth, drawdown FROM backtest_wealth WHERE theta = 2.5 ORDER BY step",
+			"2024-01-02|1|0", "2024-01-03|2|0", "2024-01-04|1.5|0.25")
+		wantRows(t, s, "SELECT theta, date, promised, realised FROM backtest_trades WHERE breached ORDER BY theta",
+			"0|2024-01-02|0.5|0.25", "2.5|2024-01-02|0.5|0.25")
+		wantRows(t, s, "SELECT strategy, theta, step FROM backtest_trades WHERE breached IS NULL ORDER BY strategy",
+			"0||0", "1|0|1", "2|2.5|1")
+		wantRows(t, s, "SELECT date, asset, weight FROM backtest_positions WHERE strategy < 2 ORDER BY step, weight",
+			"2024-01-02|7203|-0.25", `2024-01-02|'); DROP "<é>"|1.25`, "2024-01-03|7203|1")
 	})
 }
 
@@ -82,6 +98,6 @@ func TestBacktestIsSavedWholeOrNotAtAll(t *testing.T) {
 		if err := s.SaveBacktest(t.Context(), r); err == nil || r.ID != 0 {
 			t.Fatalf("saving gives %v and the ID %d", err, r.ID)
 		}
-		same(t, query(t, s.db, "SELECT (SELECT count(*) FROM runs), (SELECT count(*) FROM strategy_wealth)"), []string{"0|0"})
+		wantRows(t, s, "SELECT (SELECT count(*) FROM runs), (SELECT count(*) FROM strategy_wealth)", "0|0")
 	})
 }

@@ -13,9 +13,6 @@ func (t *transaction) insertBenchmark(ctx context.Context, id int64, run *portfo
 			rows = append(rows, []any{id, run.Assets[i], weight})
 		}
 	}
-	if rows == nil {
-		return nil
-	}
 	return t.copyRows(ctx, "benchmark_weights", []string{"run_id", "asset", "weight"}, rows)
 }
 
@@ -24,8 +21,8 @@ func (t *transaction) loadBenchmark(ctx context.Context, run *portfolio.Run) err
 		asset  string
 		weight float64
 	}
-	holdings, err := collect(ctx, t, func(h *holding) []any { return []any{&h.asset, &h.weight} },
-		"SELECT asset, weight FROM benchmark_weights WHERE run_id = $1", run.ID)
+	recordOf := func(h *holding) record { return record{{"asset", &h.asset}, {"weight", &h.weight}} }
+	holdings, err := selectAll(ctx, t, recordOf, "benchmark_weights WHERE run_id = $1", run.ID)
 	if len(holdings) == 0 {
 		return err
 	}

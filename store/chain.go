@@ -9,7 +9,7 @@ import (
 )
 
 // standing selects the rebalances of portfolio $1 that are neither superseded nor void.
-const standing = " FROM rebalances WHERE portfolio = $1 AND superseded_by IS NULL"
+const standing = "rebalances WHERE portfolio = $1 AND superseded_by IS NULL"
 
 // Timeline has the run IDs of a portfolio's rebalances around a date: the last
 // one on it, and those before and after that. Superseded runs do not count, and 0
@@ -35,30 +35,35 @@ func (s *Store) TimelineAt(ctx context.Context, name string, asOf, pricedOn time
 	return line, nil
 }
 
-func (t *transaction) timeline(ctx context.Context, name string, asOf, pricedOn time.Time) (line Timeline, err error) {
+func (t *transaction) timeline(ctx context.Context, name string, asOf, pricedOn time.Time) (Timeline, error) {
 	if err := checkNames(name); err != nil {
 		return Timeline{}, err
 	}
 	if pricedOn.IsZero() {
-		err := t.QueryRowContext(ctx, "SELECT coalesce(max(priced_on), $2)"+standing+" AND as_of = $2", name, day(asOf)).Scan(timeColumn{&pricedOn})
-		if err != nil {
+		latest := record{{"coalesce(max(priced_on), $2)", dayColumn{&pricedOn}}}
+		if err := t.selectOne(ctx, latest, standing+" AND as_of = $2", name, day(asOf)); err != nil {
 			return Timeline{}, err
 		}
 	}
-	const current = standing + " AND as_of = $2 AND priced_on >= $3 ORDER BY priced_on LIMIT 1"
-	err = t.QueryRowContext(ctx, `SELECT
-		coalesce((SELECT run_id`+standing+` AND (as_of, priced_on) < ($2, $3) ORDER BY as_of DESC, priced_on DESC LIMIT 1), 0),
-		coalesce((SELECT run_id`+current+`), 0),
-		coalesce((SELECT run_id`+standing+` AND (as_of, priced_on) > ($2, coalesce((SELECT priced_on`+current+`), $3))
-			ORDER BY as_of, priced_on LIMIT 1), 0)`, name, day(asOf), day(pricedOn),
-	).Scan(&line.Previous, &line.Current, &line.Next)
+	const (
+		previous = standing + " AND (as_of, priced_on) < ($2, $3) ORDER BY as_of DESC, priced_on DESC LIMIT 1"
+		current  = standing + " AND as_of = $2 AND priced_on >= $3 ORDER BY priced_on LIMIT 1"
+		next     = standing + " AND (as_of, priced_on) > ($2, coalesce((SELECT priced_on FROM " + current + "), $3))" +
+			" ORDER BY as_of, priced_on LIMIT 1"
+		query = "SELECT (SELECT run_id FROM " + previous + "), (SELECT run_id FROM " + current + ")," +
+			" (SELECT run_id FROM " + next + ")"
+	)
+	var line Timeline
+	row := t.QueryRowContext(ctx, query, name, day(asOf), day(pricedOn))
+	err := row.Scan(zeroAsNull(&line.Previous), zeroAsNull(&line.Current), zeroAsNull(&line.Next))
 	return line, err
 }
 
 // confirm returns [ErrConflict] unless a timeline, of either kind, still holds.
 func (t *transaction) confirm(ctx context.Context, r *Rebalance, seen Timeline) error {
 	for _, pricedOn := range []time.Time{r.PricedOn, {}} {
-		if now, err := t.timeline(ctx, r.Run.Portfolio, r.Run.AsOf, pricedOn); err != nil || now == seen {
+		now, err := t.timeline(ctx, r.Run.Portfolio, r.Run.AsOf, pricedOn)
+		if err != nil || now == seen {
 			return err
 		}
 	}
@@ -76,21 +81,28 @@ type Link struct {
 	PreviousKept bool
 }
 
+func linkRecord(l *Link) record {
+	return record{
+		{"run_id", &l.ID},
+		{"as_of", dayColumn{&l.AsOf}},
+		{"priced_on", dayColumn{&l.PricedOn}},
+		{"previous_run_id", zeroAsNull(&l.PreviousID)},
+		{"unprinted", &l.Unprinted},
+		{"EXISTS (SELECT 1 FROM rebalances p WHERE p.run_id = rebalances.previous_run_id)", &l.PreviousKept},
+	}
+}
+
 // Chain lists, in order, a portfolio's rebalances up to a run that are not
 // superseded. It starts at the last one that was carried from no other.
-func (s *Store) Chain(ctx context.Context, name string, through int64) (chain []Link, err error) {
-	const upTo = standing + " AND (as_of, priced_on) <= (SELECT as_of, priced_on FROM rebalances WHERE run_id = $2)"
-	err = s.read(ctx, func(ctx context.Context, t *transaction) error {
-		chain, err = collect(ctx, t, func(l *Link) []any {
-			return []any{&l.ID, timeColumn{&l.AsOf}, timeColumn{&l.PricedOn}, &l.PreviousID, &l.Unprinted, &l.PreviousKept}
-		}, `SELECT run_id, as_of, priced_on, coalesce(previous_run_id, 0), unprinted,
-			EXISTS (SELECT 1 FROM rebalances p WHERE p.run_id = rebalances.previous_run_id)`+upTo+`
-			AND as_of >= coalesce((SELECT as_of`+upTo+` AND previous_run_id IS NULL ORDER BY as_of DESC LIMIT 1), '0001-01-01')
-			ORDER BY as_of, priced_on`, name, through)
-		return err
-	})
+func (s *Store) Chain(ctx context.Context, name string, through int64) ([]Link, error) {
+	const (
+		upTo  = standing + " AND (as_of, priced_on) <= (SELECT as_of, priced_on FROM rebalances WHERE run_id = $2)"
+		start = "(SELECT as_of FROM " + upTo + " AND previous_run_id IS NULL ORDER BY as_of DESC LIMIT 1)"
+		links = upTo + " AND as_of >= coalesce(" + start + ", '0001-01-01') ORDER BY as_of, priced_on"
+	)
+	chain, err := readAll(ctx, s, linkRecord, links, name, through)
 	if err != nil {
-		return nil, fmt.Errorf("reading %s: %w", s, err)
+		return nil, err
 	}
 	if len(chain) > 1 && chain[1].PreviousID == 0 {
 		chain = chain[1:] // an earlier one of the same date
@@ -99,16 +111,10 @@ func (s *Store) Chain(ctx context.Context, name string, through int64) (chain []
 }
 
 // Voided lists a portfolio's void rebalances up to a date that were stored after a run.
-func (s *Store) Voided(ctx context.Context, name string, asOf time.Time, after int64) (ids []int64, err error) {
-	err = s.read(ctx, func(ctx context.Context, t *transaction) error {
-		ids, err = collect(ctx, t, func(id *int64) []any { return []any{id} }, `SELECT run_id FROM rebalances
-			WHERE portfolio = $1 AND superseded_by = run_id AND as_of <= $2 AND run_id > $3 ORDER BY run_id`, name, day(asOf), after)
-		return err
-	})
-	if err != nil {
-		return nil, fmt.Errorf("reading %s: %w", s, err)
-	}
-	return ids, nil
+func (s *Store) Voided(ctx context.Context, name string, asOf time.Time, after int64) ([]int64, error) {
+	const void = "rebalances WHERE portfolio = $1 AND superseded_by = run_id AND as_of <= $2 AND run_id > $3"
+	recordOf := func(id *int64) record { return record{{"run_id", id}} }
+	return readAll(ctx, s, recordOf, void+" ORDER BY run_id", name, day(asOf), after)
 }
 
 // Relink records that a rebalance is also what carrying from another run gives.
@@ -156,7 +162,8 @@ func (s *Store) Void(ctx context.Context, id int64) (next int64, err error) {
 		if by != id {
 			return fault.Inputf("run %d has already superseded it", by)
 		}
-		return t.QueryRowContext(ctx, "SELECT coalesce(min(run_id), 0)"+standing+" AND previous_run_id = $2", r.Run.Portfolio, id).Scan(&next)
+		carried := record{{"min(run_id)", zeroAsNull(&next)}}
+		return t.selectOne(ctx, carried, standing+" AND previous_run_id = $2", r.Run.Portfolio, id)
 	})
 	if err != nil {
 		return 0, fmt.Errorf("voiding rebalance %d in %s: %w", id, s, err)

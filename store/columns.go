@@ -1,6 +1,7 @@
 package store
 
 import (
+	"database/sql"
 	"database/sql/driver"
 	"encoding/binary"
 	"encoding/json"
@@ -18,8 +19,10 @@ func pack(values []float64) []byte {
 	return packed
 }
 
-// vectorColumn reads what pack wrote. An empty or null column gives nil.
+// vectorColumn writes and reads a packed vector. An empty or null column gives nil.
 type vectorColumn struct{ to *[]float64 }
+
+func (c vectorColumn) Value() (driver.Value, error) { return pack(*c.to), nil }
 
 func (c vectorColumn) Scan(src any) error {
 	packed, ok := src.([]byte)
@@ -69,30 +72,56 @@ func (c optionalJSON[T]) Value() (driver.Value, error) {
 }
 
 func (c optionalJSON[T]) Scan(src any) error {
-	if *c.value = nil; src == nil {
+	*c.value = nil
+	if src == nil {
 		return nil
 	}
 	return asJSON(c.value).Scan(src)
 }
 
 // listColumn writes and reads a list as JSON, and an empty one as null.
-type listColumn[T any] struct{ items *[]T }
+type listColumn[L ~[]T, T any] struct{ items *L }
 
-func asList[T any](items *[]T) listColumn[T] { return listColumn[T]{items} }
+func asList[L ~[]T, T any](items *L) listColumn[L, T] { return listColumn[L, T]{items} }
 
-func (c listColumn[T]) Value() (driver.Value, error) {
+func (c listColumn[L, T]) Value() (driver.Value, error) {
 	if len(*c.items) == 0 {
 		return nil, nil //nolint:nilnil // nil is SQL's null
 	}
 	return asJSON(c.items).Value()
 }
 
-func (c listColumn[T]) Scan(src any) error {
-	if *c.items = nil; src == nil {
+func (c listColumn[L, T]) Scan(src any) error {
+	*c.items = nil
+	if src == nil {
 		return nil
 	}
 	return asJSON(c.items).Scan(src)
 }
+
+// zeroColumn writes the zero value as null, and reads null as the zero value.
+type zeroColumn[T comparable] struct{ value *T }
+
+func zeroAsNull[T comparable](value *T) zeroColumn[T] { return zeroColumn[T]{value} }
+
+func (c zeroColumn[T]) Value() (driver.Value, error) {
+	var zero T
+	return sql.Null[T]{V: *c.value, Valid: *c.value != zero}.Value()
+}
+
+func (c zeroColumn[T]) Scan(src any) error {
+	var nullable sql.Null[T]
+	err := nullable.Scan(src)
+	*c.value = nullable.V
+	return err
+}
+
+// dayColumn writes and reads a date.
+type dayColumn struct{ date *time.Time }
+
+func (c dayColumn) Value() (driver.Value, error) { return day(*c.date), nil }
+
+func (c dayColumn) Scan(src any) error { return timeColumn{c.date}.Scan(src) }
 
 // day and instant write times as text that Postgres parses, and that SQLite
 // sorts and passes to its date functions.

@@ -18,7 +18,8 @@ const copyTimeout = 6 * time.Hour
 // a database that has none, and returns their number. It copies all or nothing,
 // from one snapshot, and later IDs there go on from the last one given out here.
 func (s *Store) CopyTo(ctx context.Context, target *Store) (runs int, err error) {
-	if err = target.refusal; err == nil {
+	err = target.refusal
+	if err == nil {
 		runs, err = s.copyTables(ctx, target, SchemaVersion())
 	}
 	if err != nil {
@@ -40,28 +41,47 @@ func (s *Store) copyTables(ctx context.Context, target *Store, version int64) (r
 	}
 	// The target commits last, so that a failure of either leaves it as it was.
 	err = target.transact(ctx, writing, func(ctx context.Context, to *transaction) error {
-		if err := to.dialect.lockRuns(ctx, to); err != nil {
+		if err := to.lockEmptyTarget(ctx); err != nil {
 			return err
 		}
-		if err := to.QueryRowContext(ctx, "SELECT count(*) FROM runs").Scan(&runs); err != nil {
-			return err
-		}
-		if runs > 0 {
-			return fault.Inputf("the target already has runs (%d), whose numbers would clash; copy to a new database or schema", runs)
-		}
-		return s.transact(ctx, reading, func(ctx context.Context, from *transaction) error {
-			if now, err := schemaVersion(ctx, from); err != nil || now != version {
-				return cmp.Or(err, errors.New("the schema was upgraded meanwhile; try again"))
-			}
-			for _, table := range tables {
-				if err := table.copy(ctx, from, to); err != nil {
-					return fmt.Errorf("table %s: %w", table.name, err)
-				}
-			}
-			return to.QueryRowContext(ctx, "SELECT count(*) FROM runs").Scan(&runs)
+		err := s.transact(ctx, reading, func(ctx context.Context, from *transaction) error {
+			return copyAll(ctx, tables, version, from, to)
 		})
+		if err != nil {
+			return err
+		}
+		return to.selectOne(ctx, record{{"count(*)", &runs}}, "runs")
 	})
 	return runs, err
+}
+
+// lockEmptyTarget keeps others from saving to the target of a copy, and refuses one that has runs.
+func (t *transaction) lockEmptyTarget(ctx context.Context) error {
+	if err := t.dialect.lockRuns(ctx, t); err != nil {
+		return err
+	}
+	var runs int
+	if err := t.selectOne(ctx, record{{"count(*)", &runs}}, "runs"); err != nil || runs == 0 {
+		return err
+	}
+	return fault.Inputf("the target already has runs (%d), whose numbers would clash; "+
+		"copy to a new database or schema", runs)
+}
+
+func copyAll(ctx context.Context, tables []table, version int64, from, to *transaction) error {
+	now, err := schemaVersion(ctx, from)
+	if err != nil {
+		return err
+	}
+	if now != version {
+		return errors.New("the schema was upgraded meanwhile; try again")
+	}
+	for _, table := range tables {
+		if err := table.copy(ctx, from, to); err != nil {
+			return fmt.Errorf("table %s: %w", table.name, err)
+		}
+	}
+	return nil
 }
 
 func (t table) copy(ctx context.Context, from, to *transaction) error {
@@ -166,7 +186,8 @@ func copyPositions(ctx context.Context, from, to *transaction) error {
 	out := to.positions()
 	for rows.Next() {
 		var p positions
-		if err := rows.Scan(&p.run, &p.level, asJSON(&p.assets), vectorColumn{&p.weights}, vectorColumn{&p.returns}); err != nil {
+		err := rows.Scan(&p.run, &p.level, asJSON(&p.assets), vectorColumn{&p.weights}, vectorColumn{&p.returns})
+		if err != nil {
 			return err
 		}
 		if len(p.weights) != len(p.assets) || len(p.returns) != len(p.assets) {

@@ -66,7 +66,8 @@ func TestCopyThereAndBackChangesNothing(t *testing.T) {
 			other := mustCopy(t, first, mustOpen(t, databases[1-i].address(t)))
 			same(t, loadContents(t, other), loadContents(t, first))
 			for _, view := range []string{
-				"SELECT run_id, asset, weight, worst_case_return, superseded_by FROM positions ORDER BY run_id, theta, weight",
+				`SELECT run_id, asset, weight, worst_case_return, superseded_by FROM positions
+				 ORDER BY run_id, theta, weight`,
 				"SELECT run_id, as_of, asset, shares, price FROM orders ORDER BY run_id, asset",
 				"SELECT count(*) FROM backtest_trades WHERE breached",
 				"SELECT count(*) FROM backtest_trades WHERE NOT breached",
@@ -93,7 +94,8 @@ func TestBothDatabasesHaveTheSameColumnsOfTypesThatCopy(t *testing.T) {
 			}
 		}
 		names = append(names, table.name)
-		of := " FROM information_schema.columns WHERE table_schema = current_schema() AND table_name = '" + table.name + "'"
+		of := " FROM information_schema.columns WHERE table_schema = current_schema()" +
+			" AND table_name = '" + table.name + "'"
 		inPostgres := query(t, pg.db, "SELECT column_name"+of+" ORDER BY column_name::text COLLATE \"C\"")
 		inSQLite := query(t, lite.db, "SELECT name FROM pragma_table_info('"+table.name+"') ORDER BY name")
 		if table.name == positionsTable {
@@ -102,9 +104,23 @@ func TestBothDatabasesHaveTheSameColumnsOfTypesThatCopy(t *testing.T) {
 			continue
 		}
 		same(t, inPostgres, inSQLite)
-		same(t, strings.Join(query(t, pg.db, "SELECT column_name"+of+" AND (is_identity = 'YES' OR column_default LIKE 'nextval%')"), ""), table.counter)
-		const known = "'bigint', 'integer', 'double precision', 'boolean', 'text', 'json', 'bytea', 'date', 'timestamp with time zone'"
-		if odd := query(t, pg.db, "SELECT column_name, data_type"+of+" AND data_type NOT IN ("+known+")"); len(odd) > 0 {
+		same(
+			t,
+			strings.Join(
+				query(t, pg.db, "SELECT column_name"+of+" AND (is_identity = 'YES' OR column_default LIKE 'nextval%')"),
+				"",
+			),
+			table.counter,
+		)
+		const known = `'bigint', 'integer', 'double precision', 'boolean', 'text', 'json', 'bytea', 'date',
+		 'timestamp with time zone'`
+		if odd := query(
+			t,
+			pg.db,
+			"SELECT column_name, data_type"+of+" AND data_type NOT IN ("+known+")",
+		); len(
+			odd,
+		) > 0 {
 			t.Errorf("%s: teach convert about %v", table.name, odd)
 		}
 	}
@@ -114,7 +130,12 @@ func TestBothDatabasesHaveTheSameColumnsOfTypesThatCopy(t *testing.T) {
 
 func TestCopyCarriesAColumnThatItWasNeverToldOf(t *testing.T) {
 	from, to := mustOpen(t, released(t, databases[0].address(t))), mustOpen(t, pgtest.URL(t))
-	mustExec(t, from, "ALTER TABLE trades ADD novel INTEGER; UPDATE trades SET novel = position = 0; CREATE TABLE my_notes (note TEXT)")
+	mustExec(
+		t,
+		from,
+		`ALTER TABLE trades ADD novel INTEGER; UPDATE trades SET novel = position = 0;
+		 CREATE TABLE my_notes (note TEXT)`,
+	)
 	if _, err := from.CopyTo(t.Context(), to); err == nil || !strings.Contains(err.Error(), "novel") {
 		t.Fatalf("with no place for the column: %v", err)
 	}
@@ -147,16 +168,25 @@ func TestCopyWaitsForASaveInTheTargetAndThenRefuses(t *testing.T) {
 	from, to := mustOpen(t, released(t, databases[0].address(t))), mustOpen(t, url)
 	mustExec(t, to, "ALTER TABLE runs ALTER id RESTART WITH 100") // so that no clash of IDs saves the day
 	copied := make(chan error, 1)
-	check(t, to.saveRun(t.Context(), sweepOf("p", "2025-12-31", 1, 1, 1), 0, func(context.Context, *transaction, int64) error {
-		go func() {
-			_, err := from.CopyTo(t.Context(), to)
-			copied <- err
-		}()
-		for len(copied) == 0 && len(query(t, to.db, "SELECT 1 FROM pg_locks WHERE relation = 'runs'::regclass AND NOT granted")) == 0 {
-			time.Sleep(10 * time.Millisecond)
-		}
-		return nil
-	}))
+	check(
+		t,
+		to.saveRun(
+			t.Context(),
+			sweepOf("p", "2025-12-31", 1, 1, 1),
+			0,
+			func(context.Context, *transaction, int64) error {
+				go func() {
+					_, err := from.CopyTo(t.Context(), to)
+					copied <- err
+				}()
+				const waiting = "SELECT 1 FROM pg_locks WHERE relation = 'runs'::regclass AND NOT granted"
+				for len(copied) == 0 && len(query(t, to.db, waiting)) == 0 {
+					time.Sleep(10 * time.Millisecond)
+				}
+				return nil
+			},
+		),
+	)
 	if err := <-copied; !fault.IsInput(err) {
 		t.Errorf("got %v", err)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/pressly/goose/v3"
 
+	"github.com/robustport/robustport/internal/pgtest"
 	"github.com/robustport/robustport/internal/postgres"
 	"github.com/robustport/robustport/migrations"
 	"github.com/robustport/robustport/portfolio"
@@ -77,6 +78,12 @@ func wantContents(t *testing.T, fixture string) (want contents) {
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.DisallowUnknownFields()
 	check(t, decoder.Decode(&want))
+	return want
+}
+
+func wantFirstFormat(t *testing.T, fixture string) contents {
+	t.Helper()
+	want := wantContents(t, fixture)
 	// The format had no volatility, which for these runs is their risk.
 	for _, r := range want.Rebalances {
 		r.Run.Allocations[0].Volatility = r.Run.Allocations[0].Risk
@@ -91,7 +98,7 @@ func wantContents(t *testing.T, fixture string) (want contents) {
 
 // The fixtures are never regenerated. A release that stores data differently adds another.
 func TestFirstFormatOpensWhole(t *testing.T) {
-	want := wantContents(t, "testdata/format1")
+	want := wantFirstFormat(t, "testdata/format1")
 	eachAddress(t, func(t *testing.T, address string) {
 		restore(t, address, "testdata/format1", 3)
 		s := mustOpen(t, address)
@@ -106,15 +113,69 @@ func TestFirstFormatOpensWhole(t *testing.T) {
 	})
 }
 
+// The release with schema 8 wrote these: a relative sweep, a solve at a breach
+// rate, rebalances in shares and in weights of which one is superseded, and a backtest.
+func TestEighthFormatOpensWhole(t *testing.T) {
+	want := wantContents(t, "testdata/format8")
+	eachAddress(t, func(t *testing.T, address string) {
+		restore(t, address, "testdata/format8", 8)
+		s := mustOpen(t, address)
+		same(t, loadContents(t, s), want)
+		for view, runs := range map[string][]string{
+			"risk_levels WHERE cash = 0": {"1", "2", "3", "4", "5", "6"}, "orders": {"3", "4", "6"},
+			"run_forecasts WHERE sigma IS NULL": {"1", "2", "3", "4", "5", "6"}, "backtest_totals": {"7"},
+			"run_warnings WHERE code = 'other'": {"3", "4", "7"}, "active_weights": {"1", "4", "5", "6"},
+		} {
+			wantRows(t, s, "SELECT DISTINCT run_id FROM "+view+" ORDER BY run_id", runs...)
+		}
+		var expected float64
+		row := s.db.QueryRowContext(
+			t.Context(),
+			"SELECT expected FROM run_forecasts WHERE run_id = 1 AND asset = 'Société'",
+		)
+		check(t, row.Scan(&expected))
+		same(t, expected, want.Runs[1].Mean[2])
+
+		open, err := s.OpenPromises(t.Context(), "shares")
+		check(t, err)
+		same(t, open, []OpenPromise{{4, "shares", date("2019-06-30"), 3}, {6, "shares", date("2019-07-31"), 3}})
+		same(t, mustSave(t, s, sweepOf("p", "2025-12-31", 1, 1, 1)).ID, 8)
+	})
+}
+
+// The view orders is made anew, to take fractions of a share.
+func TestUpgradeKeepsGrantsAndViewsOnOrders(t *testing.T) {
+	db := pgtest.NewDatabase(t)
+	restore(t, db.URL(pgtest.Owner), "testdata/format8", 8)
+	pgtest.Exec(t, db.URL(pgtest.Owner), `GRANT SELECT ON orders TO analyst; GRANT SELECT (asset) ON orders TO nightly;
+		CREATE VIEW blotter AS SELECT asset, shares FROM orders`)
+	s := mustOpen(t, db.URL("postgres"))
+	wantRows(t, s, "SELECT viewowner FROM pg_views WHERE viewname = 'orders'", pgtest.Owner)
+	pgtest.Exec(t, db.URL(pgtest.Analyst), "SELECT * FROM orders")
+	pgtest.Exec(t, db.URL(pgtest.Nightly), "SELECT asset FROM orders")
+	const total = "SELECT count(*), sum(shares) FROM "
+	same(t, query(t, s.db, total+"blotter"), query(t, s.db, total+"orders"))
+
+	mustRebalance(t, s, rebalanceOf("p", "2025-12-31", 0.5))
+	if _, err := s.db.ExecContext(t.Context(), "SELECT shares FROM blotter"); err == nil {
+		t.Error("a view of whole shares shows half a share as something else")
+	}
+}
+
 func TestVolatilityIsRecoveredFromAStandardError(t *testing.T) {
 	eachAddress(t, func(t *testing.T, address string) {
 		restore(t, address, "testdata/format1", 3)
 		db, err := sql.Open(map[bool]string{true: "pgx", false: "sqlite"}[postgres.IsURL(address)], address)
 		check(t, err)
 		defer db.Close()
-		_, err = db.ExecContext(t.Context(), `UPDATE runs SET settings = '{"uncertainty": "mean"}', input = '{"observations": 1008, "horizon": 252}'`)
+		_, err = db.ExecContext(t.Context(), `UPDATE runs
+			SET settings = '{"uncertainty": "mean"}', input = '{"observations": 1008, "horizon": 252}'`)
 		check(t, err)
-		same(t, query(t, mustOpen(t, address).db, "SELECT DISTINCT volatility / risk FROM risk_levels WHERE risk > 0"), []string{"2"})
+		same(
+			t,
+			query(t, mustOpen(t, address).db, "SELECT DISTINCT volatility / risk FROM risk_levels WHERE risk > 0"),
+			[]string{"2"},
+		)
 	})
 }
 
@@ -123,8 +184,16 @@ func TestFirstFormatsSolvesOpenWhole(t *testing.T) {
 	eachAddress(t, func(t *testing.T, address string) {
 		restore(t, address, "testdata/format1-solves", 3)
 		s := mustOpen(t, address)
-		same(t, loadContents(t, s), wantContents(t, "testdata/format1-solves"))
-		same(t, query(t, s.db, "SELECT set_kind FROM risk_levels WHERE command = 'solve' ORDER BY run_id"), []string{"ellipsoid", "position", "box", "budget"})
+		same(t, loadContents(t, s), wantFirstFormat(t, "testdata/format1-solves"))
+		wantRows(
+			t,
+			s,
+			"SELECT set_kind FROM risk_levels WHERE command = 'solve' ORDER BY run_id",
+			"ellipsoid",
+			"position",
+			"box",
+			"budget",
+		)
 	})
 }
 

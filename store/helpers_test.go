@@ -82,21 +82,42 @@ func sweepOf(name, asOf string, levels, assets, held int) *portfolio.Run {
 		return v
 	}
 	run := &portfolio.Run{
-		Command: "sweep", Portfolio: name, AsOf: date(asOf), Version: "v1.2.3",
-		Settings: portfolio.Settings{Data: []string{"a.csv", "b.csv"}, Set: "ellipsoid", Kappa: 1, MaxWeight: new(0.1 + 0.2)},
+		Command:   "sweep",
+		Portfolio: name,
+		AsOf:      date(asOf),
+		Version:   "v1.2.3",
+		Settings: portfolio.Settings{
+			Data:      []string{"a.csv", "b.csv"},
+			Set:       "ellipsoid",
+			Kappa:     1,
+			MaxWeight: new(0.1 + 0.2),
+		},
 		Input: portfolio.Input{Kind: "prices", Frequency: "daily", First: date("1926-07-31"), Last: date(asOf),
 			Observations: 500, Horizon: 252, Hash: strings.Repeat("ab", 32)},
-		Mean: vector(assets), Warnings: []string{"XYZ was left out"},
-		Timing: portfolio.Timing{ReadSeconds: 1.0 / 3, EstimateSeconds: 1e-7, SolveSeconds: 2},
+		Mean:     vector(assets),
+		Sigma:    vector(assets),
+		Warnings: []string{"XYZ was left out"},
+		Timing:   portfolio.Timing{ReadSeconds: 1.0 / 3, EstimateSeconds: 1e-7, SolveSeconds: 2},
 	}
 	for i := range assets {
 		run.Assets = append(run.Assets, fmt.Sprint("A", i))
 	}
 	for level := range levels {
 		run.Allocations = append(run.Allocations, portfolio.Allocation{
-			Theta: float64(level) / 2, Status: portfolio.Optimal, Weights: vector(held), UpperBound: new(random.Float64()),
-			Valuation: portfolio.Valuation{WorstCase: random.NormFloat64(), Expected: random.NormFloat64(), Risk: random.Float64(),
-				Radius: random.Float64(), Cost: random.Float64(), WorstCaseReturns: vector(assets)},
+			Theta: float64(
+				level,
+			) / 2,
+			Status:     portfolio.Optimal,
+			Weights:    vector(held),
+			UpperBound: new(random.Float64()),
+			Valuation: portfolio.Valuation{
+				WorstCase:        random.NormFloat64(),
+				Expected:         random.NormFloat64(),
+				Risk:             random.Float64(),
+				Radius:           random.Float64(),
+				Cost:             random.Float64(),
+				WorstCaseReturns: vector(assets),
+			},
 			Binding:     []portfolio.Binding{{Name: "max-weight", Side: "max", Limit: 0.3, Price: random.Float64()}},
 			Diagnostics: portfolio.Diagnostics{Solves: 1, Stages: 2, Iterations: 3, Tau: 1e-9, WorkingSet: held},
 		})
@@ -130,6 +151,12 @@ func sameBits(a, b reflect.Value) bool {
 	default:
 	}
 	return equal
+}
+
+// wantRows fails unless a statement gives these rows, as written by query.
+func wantRows(tb testing.TB, s *Store, statement string, want ...string) {
+	tb.Helper()
+	same(tb, query(tb, s.db, statement), want)
 }
 
 // query returns each row as its cells joined by "|", written alike for both databases.

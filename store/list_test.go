@@ -4,8 +4,10 @@ import "testing"
 
 // BenchmarkRuns lists 25,000 sweeps of 13 levels.
 func BenchmarkRuns(b *testing.B) {
-	const run = "created_at, command, portfolio, as_of, version, set_kind, asset_count, settings, input, warnings, timing, assets, mean"
-	const level = "level, theta, status, worst_case, expected, risk, radius, cost, binding, diagnostics, weights, worst_case_returns"
+	const run = `created_at, command, portfolio, as_of, version, set_kind, asset_count, settings, input,
+	 warnings, timing, assets, mean`
+	const level = `level, theta, status, worst_case, expected, risk, radius, cost, binding, diagnostics,
+	 weights, worst_case_returns`
 	for _, db := range databases {
 		b.Run(db.name, func(b *testing.B) {
 			s := mustOpen(b, db.address(b))

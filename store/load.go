@@ -2,8 +2,6 @@ package store
 
 import (
 	"context"
-	"database/sql"
-	"errors"
 	"fmt"
 
 	"github.com/robustport/robustport/portfolio"
@@ -15,7 +13,9 @@ func (s *Store) Load(ctx context.Context, id int64) (*portfolio.Run, error) {
 }
 
 // loadByID runs a loader in a transaction of its own, and names what it sought in any error.
-func loadByID[T any](ctx context.Context, s *Store, noun string, id int64, load func(*transaction, context.Context, int64) (*T, error)) (*T, error) {
+func loadByID[T any](
+	ctx context.Context, s *Store, noun string, id int64, load func(*transaction, context.Context, int64) (*T, error),
+) (*T, error) {
 	var loaded *T
 	err := s.read(ctx, func(ctx context.Context, t *transaction) (err error) {
 		loaded, err = load(t, ctx, id)
@@ -27,28 +27,19 @@ func loadByID[T any](ctx context.Context, s *Store, noun string, id int64, load 
 	return loaded, nil
 }
 
+// supersededBy is the run that replaced the run r, or null.
+const supersededBy = "(SELECT superseded_by FROM rebalances WHERE run_id = r.id)"
+
 func (t *transaction) loadRun(ctx context.Context, id int64) (*portfolio.Run, error) {
 	run := &portfolio.Run{ID: id}
-	err := t.QueryRowContext(ctx, `
-		SELECT r.created_at, r.command, r.portfolio, r.as_of, r.version, coalesce(b.superseded_by, 0),
-			r.settings, r.input, r.warnings, r.timing, r.assets, r.mean, r.luck
-		FROM runs r LEFT JOIN rebalances b ON b.run_id = r.id
-		WHERE r.id = $1`, id,
-	).Scan(timeColumn{&run.CreatedAt}, &run.Command, &run.Portfolio, timeColumn{&run.AsOf}, &run.Version, &run.SupersededBy,
-		asJSON(&run.Settings), asJSON(&run.Input), asJSON(&run.Warnings), asJSON(&run.Timing), asJSON(&run.Assets), vectorColumn{&run.Mean}, &run.Luck)
-	if errors.Is(err, sql.ErrNoRows) {
-		return nil, ErrNotFound
-	}
-	if err != nil {
+	columns := append(runRecord(run),
+		column{"created_at", timeColumn{&run.CreatedAt}},
+		column{supersededBy, zeroAsNull(&run.SupersededBy)})
+	if err := t.selectOne(ctx, columns, "runs r WHERE id = $1", id); err != nil {
 		return nil, err
 	}
-	run.Allocations, err = collect(ctx, t, func(a *portfolio.Allocation) []any {
-		return []any{&a.Theta, &a.Status, &a.WorstCase, &a.UpperBound, &a.Expected, &a.Risk, &a.Radius, &a.Cost,
-			asJSON(&a.Binding), asJSON(&a.Diagnostics), vectorColumn{&a.Weights}, vectorColumn{&a.WorstCaseReturns}, &a.Volatility, orNull(&a.Record),
-			&a.TrackingError, &a.ActiveExpected, &a.ActiveRisk, asList(&a.Totals)}
-	}, `SELECT theta, status, worst_case, upper_bound, expected, risk, radius, cost,
-			binding, diagnostics, weights, worst_case_returns, volatility, record, tracking_error, active_expected, active_risk, totals
-		FROM levels WHERE run_id = $1 ORDER BY level`, id)
+	var err error
+	run.Allocations, err = selectAll(ctx, t, levelRecord, "levels WHERE run_id = $1 ORDER BY level", id)
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +58,7 @@ type Filter struct {
 }
 
 // Runs lists the runs that match a filter, the last stored first.
-func (s *Store) Runs(ctx context.Context, filter Filter) (runs []Summary, err error) {
+func (s *Store) Runs(ctx context.Context, filter Filter) ([]Summary, error) {
 	if err := checkNames(filter.Portfolio, filter.Command); err != nil {
 		return nil, err
 	}
@@ -75,29 +66,35 @@ func (s *Store) Runs(ctx context.Context, filter Filter) (runs []Summary, err er
 	if filter.Limit > 0 {
 		limit = fmt.Sprint("LIMIT ", filter.Limit)
 	}
-	err = s.read(ctx, func(ctx context.Context, t *transaction) error {
-		runs, err = collect(ctx, t, func(r *Summary) []any {
-			return []any{&r.ID, timeColumn{&r.CreatedAt}, &r.Command, &r.Portfolio, timeColumn{&r.AsOf}, &r.Set, &r.Assets,
-				&r.Levels, &r.MinTheta, &r.MaxTheta, &r.SupersededBy}
-		}, `WITH chosen AS (
-				SELECT id, created_at, command, portfolio, as_of, set_kind, asset_count FROM runs
-				WHERE ($1 = '' OR portfolio = $1) AND ($2 = '' OR command = $2)
-				ORDER BY id DESC `+limit+`
-			), thetas AS (
-				SELECT run_id, count(*) AS levels, min(theta) AS least, max(theta) AS most
-				FROM levels WHERE run_id IN (SELECT id FROM chosen) GROUP BY run_id
-				UNION ALL
-				SELECT run_id, count(*), min(theta), max(theta)
-				FROM strategies WHERE run_id IN (SELECT id FROM chosen) AND strategy > 0 GROUP BY run_id
-			)
-			SELECT r.id, r.created_at, r.command, r.portfolio, r.as_of, r.set_kind, r.asset_count,
-				coalesce(t.levels, 0), coalesce(t.least, 0), coalesce(t.most, 0), coalesce(b.superseded_by, 0)
-			FROM chosen r LEFT JOIN thetas t ON t.run_id = r.id LEFT JOIN rebalances b ON b.run_id = r.id
-			ORDER BY r.id DESC`, filter.Portfolio, filter.Command)
-		return err
-	})
-	if err != nil {
-		return nil, fmt.Errorf("listing the runs in %s: %w", s, err)
+	source := `(
+		WITH chosen AS (
+			SELECT id, created_at, command, portfolio, as_of, set_kind, asset_count FROM runs
+			WHERE ($1 = '' OR portfolio = $1) AND ($2 = '' OR command = $2)
+			ORDER BY id DESC ` + limit + `
+		), thetas AS (
+			SELECT run_id, count(*) AS levels, min(theta) AS least_theta, max(theta) AS most_theta
+			FROM levels WHERE run_id IN (SELECT id FROM chosen) GROUP BY run_id
+			UNION ALL
+			SELECT run_id, count(*), min(theta), max(theta)
+			FROM strategies WHERE run_id IN (SELECT id FROM chosen) AND strategy > 0 GROUP BY run_id
+		)
+		SELECT * FROM chosen LEFT JOIN thetas ON run_id = id
+	) AS r ORDER BY id DESC`
+	return readAll(ctx, s, summaryRecord, source, filter.Portfolio, filter.Command)
+}
+
+func summaryRecord(r *Summary) record {
+	return record{
+		{"id", &r.ID},
+		{"created_at", timeColumn{&r.CreatedAt}},
+		{"command", &r.Command},
+		{"portfolio", &r.Portfolio},
+		{"as_of", dayColumn{&r.AsOf}},
+		{"set_kind", &r.Set},
+		{"asset_count", &r.Assets},
+		{"levels", zeroAsNull(&r.Levels)},
+		{"least_theta", zeroAsNull(&r.MinTheta)},
+		{"most_theta", zeroAsNull(&r.MaxTheta)},
+		{supersededBy, zeroAsNull(&r.SupersededBy)},
 	}
-	return runs, nil
 }

@@ -66,7 +66,7 @@ func open(ctx context.Context, address string, may access) (s *Store, err error)
 	case postgres.IsURL(address):
 		s, err = openPostgres(ctx, address, may)
 	case notAFile.MatchString(address):
-		err = fault.Input(errors.New("the database must be a URL that starts with postgres://, or the path of a SQLite file"))
+		err = fault.Inputf("the database must be a URL that starts with postgres://, or the path of a SQLite file")
 	default:
 		s, err = openSQLite(ctx, address, may)
 	}
@@ -95,9 +95,10 @@ func (s *Store) prepare(ctx context.Context, may access) error {
 	case s.scratch != "":
 		return s.migrate(ctx, SchemaVersion()) // it is our own copy
 	}
-	advice := fmt.Errorf(`its schema is version %d and this release needs %d: have its owner run "robustport migrate"`, version, SchemaVersion())
+	const remedy = `have its owner run "robustport migrate"`
+	advice := fmt.Errorf("its schema is version %d and this release needs %d: %s", version, SchemaVersion(), remedy)
 	if version == 0 {
-		advice = errors.New(`it has no tables yet: have its owner run "robustport migrate"`)
+		advice = errors.New("it has no tables yet: " + remedy)
 	}
 	if may > readOnly {
 		switch err := s.migrate(ctx, SchemaVersion()); {
@@ -119,7 +120,8 @@ func (s *Store) prepare(ctx context.Context, may access) error {
 
 // readThroughCopy turns s into a temporary SQLite copy of itself, with the newest schema.
 func (s *Store) readThroughCopy(ctx context.Context, version int64) (err error) {
-	if s.scratch, err = os.MkdirTemp("", "robustport-"); err != nil {
+	s.scratch, err = os.MkdirTemp("", "robustport-")
+	if err != nil {
 		return err
 	}
 	duplicate, err := connectSQLite(filepath.Join(s.scratch, "runs.db"), s.String())

@@ -41,7 +41,7 @@ const versionQuery = "SELECT max(version_id) FROM robustport_schema"
 // readsButLeavesAlone checks a store that was opened on a released database which it may not upgrade.
 func readsButLeavesAlone(t *testing.T, s *Store, address string) {
 	t.Helper()
-	same(t, loadContents(t, s), wantContents(t, "testdata/format1"))
+	same(t, loadContents(t, s), wantFirstFormat(t, "testdata/format1"))
 	if len(s.Warnings()) != 1 || !strings.Contains(s.Warnings()[0], "robustport migrate") {
 		t.Errorf("warned of %q", s.Warnings())
 	}
@@ -149,14 +149,18 @@ func TestRunsGoToTheFirstSchemaOfTheSearchPath(t *testing.T) {
 func TestAnUpgradeStaysOutOfTheRolesOwnSchema(t *testing.T) {
 	owner := released(t, pgtest.NewDatabase(t).URL(pgtest.Owner))
 	pgtest.Exec(t, owner, "CREATE SCHEMA owner")
-	same(t, loadContents(t, mustOpen(t, owner)), wantContents(t, "testdata/format1"))
+	same(t, loadContents(t, mustOpen(t, owner)), wantFirstFormat(t, "testdata/format1"))
 	same(t, ask(t, owner, "SELECT relname FROM pg_class WHERE relnamespace = 'owner'::regnamespace"), nil)
 }
 
 func TestBehindPgBouncer(t *testing.T) {
 	db := pgtest.NewDatabase(t)
 	// Text would now lose the last digits of a number.
-	pgtest.Exec(t, db.URL(pgtest.Owner), "DO $$ BEGIN EXECUTE format('ALTER DATABASE %I SET extra_float_digits = -3', current_database()); END $$")
+	pgtest.Exec(
+		t,
+		db.URL(pgtest.Owner),
+		"DO $$ BEGIN EXECUTE format('ALTER DATABASE %I SET extra_float_digits = -3', current_database()); END $$",
+	)
 	// With one connection to the server, whoever holds it while asking for another waits for ever.
 	pooled := db.Pooled(t, pgtest.Owner, 1)
 	var group errgroup.Group
@@ -172,7 +176,7 @@ func TestBehindPgBouncer(t *testing.T) {
 	check(t, group.Wait())
 	mustCopy(t, mustOpen(t, released(t, databases[0].address(t))), stores[0])
 	for _, s := range stores {
-		same(t, loadContents(t, s), wantContents(t, "testdata/format1"))
+		same(t, loadContents(t, s), wantFirstFormat(t, "testdata/format1"))
 	}
 	// The last address has the option that earlier releases needed.
 	for _, s := range append(stores, mustOpen(t, pooled+"&default_query_exec_mode=exec")) {

@@ -42,7 +42,8 @@ func (d *postgresDialect) locate(ctx context.Context, may access) (err error) {
 		return err
 	}
 	var rebalanced bool
-	err = d.pool.QueryRow(ctx, "SELECT EXISTS (SELECT 1 FROM "+pgx.Identifier{later, "runs"}.Sanitize()+" WHERE command = 'rebalance')").Scan(&rebalanced)
+	hidden := pgx.Identifier{later, "runs"}.Sanitize()
+	err = d.pool.QueryRow(ctx, "SELECT EXISTS (SELECT 1 FROM "+hidden+" WHERE command = 'rebalance')").Scan(&rebalanced)
 	switch {
 	case err != nil && !postgres.IsDenied(err):
 		return err
@@ -67,7 +68,8 @@ func (d postgresDialect) hasSchema(ctx context.Context, db *sql.DB) (exists bool
 func (postgresDialect) migrations() (goose.Dialect, string) { return goose.DialectPostgres, "postgres" }
 
 func (postgresDialect) elsewhere() string {
-	return "give robustport a schema of its own: CREATE SCHEMA robustport, and ?options=-csearch_path%3Drobustport in the URL"
+	return "give robustport a schema of its own: CREATE SCHEMA robustport, " +
+		"and ?options=-csearch_path%3Drobustport in the URL"
 }
 
 func (postgresDialect) beforeMigration(context.Context, *sql.DB) error { return nil }
@@ -86,7 +88,8 @@ func (postgresDialect) lockRuns(ctx context.Context, t *transaction) error {
 func (postgresDialect) lastID(ctx context.Context, t *transaction, of table) (last int64, err error) {
 	err = t.QueryRowContext(ctx, `
 		SELECT greatest(0, (SELECT max(`+of.counter+`) FROM `+of.name+`),
-			CASE WHEN has_sequence_privilege(counter, 'SELECT, USAGE') THEN pg_sequence_last_value(counter::regclass) END)
+			CASE WHEN has_sequence_privilege(counter, 'SELECT, USAGE')
+			THEN pg_sequence_last_value(counter::regclass) END)
 		FROM pg_get_serial_sequence($1, $2) AS counter`, of.name, of.counter).Scan(&last)
 	return last, err
 }
@@ -105,7 +108,9 @@ func (postgresDialect) lock(ctx context.Context, t *transaction, name string) er
 	return err
 }
 
-func (postgresDialect) copyRows(ctx context.Context, t *transaction, table string, columns []string, rows [][]any) error {
+func (postgresDialect) copyRows(
+	ctx context.Context, t *transaction, table string, columns []string, rows [][]any,
+) error {
 	return t.conn.Raw(func(raw any) error {
 		conn, ok := raw.(*stdlib.Conn)
 		if !ok {

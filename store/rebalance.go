@@ -2,8 +2,8 @@ package store
 
 import (
 	"context"
-	"database/sql"
 	"errors"
+	"math"
 
 	"github.com/robustport/robustport/portfolio/rebalance"
 )
@@ -28,7 +28,8 @@ func (s *Store) SaveRebalance(ctx context.Context, r *Rebalance, seen Timeline) 
 			return err
 		}
 		if seen.Current != 0 {
-			if _, err := t.ExecContext(ctx, "UPDATE rebalances SET superseded_by = $1 WHERE run_id = $2", id, seen.Current); err != nil {
+			const supersede = "UPDATE rebalances SET superseded_by = $1 WHERE run_id = $2"
+			if _, err := t.ExecContext(ctx, supersede, id, seen.Current); err != nil {
 				return err
 			}
 		}
@@ -39,32 +40,60 @@ func (s *Store) SaveRebalance(ctx context.Context, r *Rebalance, seen Timeline) 
 	})
 }
 
-func (t *transaction) insertRebalance(ctx context.Context, id int64, r *Rebalance) error {
-	var account rebalance.Account
-	if r.Plan.Account != nil {
-		account = *r.Plan.Account
+// rebalanceRecord has the columns of the table rebalances that are read back.
+// The account is empty if the orders are in weights.
+func rebalanceRecord(r *Rebalance, account *rebalance.Account) record {
+	return record{
+		{"priced_on", dayColumn{&r.PricedOn}},
+		{"previous_run_id", zeroAsNull(&r.PreviousID)},
+		{"fingerprint", &r.Fingerprint},
+		{"worst_case", &r.Plan.WorstCase},
+		{"weights", vectorColumn{&r.Plan.Weights}},
+		{"costs", &r.Plan.Costs},
+		{"cash", &account.Cash},
+		{"shares", vectorColumn{&account.Shares}},
+		{"prices", vectorColumn{&account.Prices}},
+		{"quotes", asJSON(&r.Quotes)},
+		{"seen", asJSON(&r.Seen)},
+		{"fills", &r.Fills},
+		{"open_run_id", &r.OpenID},
+		{"unprinted", &r.Unprinted},
+		{"totals", asList(&r.Plan.Totals)},
+		{"tracking_error", &r.Plan.TrackingError},
 	}
-	_, err := t.ExecContext(ctx, `
-		INSERT INTO rebalances (run_id, portfolio, as_of, priced_on, previous_run_id, fingerprint,
-			worst_case, weights, costs, cash, shares, prices, quotes, seen, fills, open_run_id, unprinted, totals, tracking_error)
-		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19)`,
-		id, r.Run.Portfolio, day(r.Run.AsOf), day(r.PricedOn), sql.NullInt64{Int64: r.PreviousID, Valid: r.PreviousID != 0}, r.Fingerprint,
-		r.Plan.WorstCase, pack(r.Plan.Weights), r.Plan.Costs, account.Cash, pack(account.Shares), pack(account.Prices),
-		asJSON(&r.Quotes), asJSON(&r.Seen), r.Fills, r.OpenID, r.Unprinted, asList(&r.Plan.Totals), r.Plan.TrackingError)
-	return err
+}
+
+func (t *transaction) insertRebalance(ctx context.Context, id int64, r *Rebalance) error {
+	account := r.Plan.Account
+	if account == nil {
+		account = new(rebalance.Account)
+	}
+	key := record{{"run_id", id}, {"portfolio", r.Run.Portfolio}, {"as_of", day(r.Run.AsOf)}}
+	return t.insert(ctx, "rebalances", append(key, rebalanceRecord(r, account)...))
+}
+
+// orderRecord has the columns of the table trades that every order fills.
+func orderRecord(o *rebalance.Order) record {
+	return record{{"asset", &o.Asset}, {"weight_before", &o.WeightBefore}, {"weight_after", &o.WeightAfter}}
 }
 
 func (t *transaction) insertTrades(ctx context.Context, id int64, plan rebalance.Plan) error {
-	rows := make([][]any, len(plan.Orders))
-	for i, order := range plan.Orders {
-		var shares *int64
-		var price *float64
-		if plan.Account != nil {
-			shares, price = new(int64(order.Shares)), &order.Price
+	return t.insertMany(ctx, "trades", len(plan.Orders), func(i int) record {
+		order := &plan.Orders[i]
+		var whole *int64
+		var fractional, price *float64
+		switch {
+		case plan.Account == nil:
+		case order.Shares == math.Trunc(order.Shares):
+			whole, price = new(int64(order.Shares)), &order.Price
+		default:
+			fractional, price = &order.Shares, &order.Price
 		}
-		rows[i] = []any{id, i, order.Asset, order.WeightBefore, order.WeightAfter, shares, price}
-	}
-	return t.copyRows(ctx, "trades", []string{"run_id", "position", "asset", "weight_before", "weight_after", "shares", "price"}, rows)
+		columns := record{
+			{"run_id", id}, {"position", i}, {"shares", whole}, {"fractional_shares", fractional}, {"price", price},
+		}
+		return append(columns, orderRecord(order)...)
+	})
 }
 
 // LoadRebalance returns a rebalance as it was saved, superseded or not. It
@@ -76,28 +105,22 @@ func (s *Store) LoadRebalance(ctx context.Context, id int64) (*Rebalance, error)
 func (t *transaction) loadRebalance(ctx context.Context, id int64) (*Rebalance, error) {
 	var r Rebalance
 	var account rebalance.Account
-	err := t.QueryRowContext(ctx, `
-		SELECT priced_on, coalesce(previous_run_id, 0), fingerprint, worst_case, weights, costs, cash, shares, prices,
-			quotes, seen, fills, open_run_id, unprinted, totals, tracking_error
-		FROM rebalances WHERE run_id = $1`, id,
-	).Scan(timeColumn{&r.PricedOn}, &r.PreviousID, &r.Fingerprint, &r.Plan.WorstCase, vectorColumn{&r.Plan.Weights},
-		&r.Plan.Costs, &account.Cash, vectorColumn{&account.Shares}, vectorColumn{&account.Prices},
-		asJSON(&r.Quotes), asJSON(&r.Seen), &r.Fills, &r.OpenID, &r.Unprinted, asList(&r.Plan.Totals), &r.Plan.TrackingError)
-	if errors.Is(err, sql.ErrNoRows) {
-		return nil, ErrNotFound
-	}
+	err := t.selectOne(ctx, rebalanceRecord(&r, &account), "rebalances WHERE run_id = $1", id)
 	if err != nil {
 		return nil, err
 	}
 	if account.Shares != nil {
 		r.Plan.Account = &account
 	}
-	if r.Run, err = t.loadRun(ctx, id); err != nil {
+	r.Run, err = t.loadRun(ctx, id)
+	if err != nil {
 		return nil, err
 	}
-	r.Plan.Orders, err = collect(ctx, t, func(o *rebalance.Order) []any {
-		return []any{&o.Asset, &o.WeightBefore, &o.WeightAfter, &o.Shares, &o.Price}
-	}, `SELECT asset, weight_before, weight_after, coalesce(shares, 0), coalesce(price, 0)
-		FROM trades WHERE run_id = $1 ORDER BY position`, id)
+	recordOf := func(o *rebalance.Order) record {
+		return append(orderRecord(o),
+			column{"coalesce(fractional_shares, shares)", zeroAsNull(&o.Shares)},
+			column{"price", zeroAsNull(&o.Price)})
+	}
+	r.Plan.Orders, err = selectAll(ctx, t, recordOf, "trades WHERE run_id = $1 ORDER BY position", id)
 	return &r, err
 }

@@ -10,13 +10,23 @@ import (
 
 // rebalanceOf returns a made-up rebalance that buys some shares of A0, or with 0 a weight.
 func rebalanceOf(name, asOf string, shares float64) *Rebalance {
-	r := &Rebalance{Run: sweepOf(name, asOf, 1, 2, 1), PricedOn: date(asOf), Fingerprint: "inputs", Plan: rebalance.Plan{
-		Orders: []rebalance.Order{{Asset: "A0", WeightBefore: 0.25, WeightAfter: 0.75}}, Weights: []float64{0.75, 0}, WorstCase: -0.1,
-	}}
+	r := &Rebalance{
+		Run:         sweepOf(name, asOf, 1, 2, 1),
+		PricedOn:    date(asOf),
+		Fingerprint: "inputs",
+		Plan: rebalance.Plan{
+			Orders: []rebalance.Order{
+				{Asset: "A0", WeightBefore: 0.25, WeightAfter: 0.75},
+			},
+			Weights:   []float64{0.75, 0},
+			WorstCase: -0.1,
+		},
+	}
 	r.Run.Command = "rebalance"
 	if shares != 0 {
 		r.Plan.Orders[0].Shares, r.Plan.Orders[0].Price = shares, 12.5
-		r.Plan.Account, r.Plan.Costs = &rebalance.Account{Shares: []float64{shares, 0.5}, Prices: []float64{12.5, 3}, Cash: 0.1 + 0.2}, 1.0/3
+		r.Plan.Account = &rebalance.Account{Shares: []float64{shares, 0.5}, Prices: []float64{12.5, 3}, Cash: 0.1 + 0.2}
+		r.Plan.Costs = 1.0 / 3
 	}
 	return r
 }
@@ -33,11 +43,14 @@ func mustRebalance(t *testing.T, s *Store, r *Rebalance) *Rebalance {
 func TestRebalanceComesBack(t *testing.T) {
 	eachStore(t, func(t *testing.T, s *Store) {
 		idle := &Rebalance{Run: sweepOf("p", "2025-12-03", 1, 2, 1), Plan: rebalance.Plan{Weights: []float64{1, 0}}}
-		for _, r := range []*Rebalance{rebalanceOf("p", "2025-12-01", 0), rebalanceOf("p", "2025-12-02", -5e12), idle} {
+		fractional := rebalanceOf("p", "2025-12-04", 1.0/3)
+		inWeights, whole := rebalanceOf("p", "2025-12-01", 0), rebalanceOf("p", "2025-12-02", -5e12)
+		for _, r := range []*Rebalance{inWeights, whole, idle, fractional} {
 			got, err := s.LoadRebalance(t.Context(), mustRebalance(t, s, r).Run.ID)
 			check(t, err)
 			same(t, got, r)
 		}
+		wantRows(t, s, "SELECT shares FROM orders ORDER BY run_id", "", "-5000000000000", "0.3333333333333333")
 		sweep := mustSave(t, s, sweepOf("p", "2025-12-01", 1, 2, 1))
 		if _, err := s.LoadRebalance(t.Context(), sweep.ID); !errors.Is(err, ErrNotFound) {
 			t.Errorf("a sweep: %v", err)
@@ -91,6 +104,10 @@ func TestOneOfManyRacingRebalancesWins(t *testing.T) {
 			}
 		}
 		same(t, conflicts, len(errs)-1)
-		same(t, query(t, stores[0].db, "SELECT count(*) FROM runs UNION ALL SELECT count(*) FROM orders"), []string{"1", "1"})
+		same(
+			t,
+			query(t, stores[0].db, "SELECT count(*) FROM runs UNION ALL SELECT count(*) FROM orders"),
+			[]string{"1", "1"},
+		)
 	})
 }

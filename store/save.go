@@ -19,13 +19,18 @@ func (s *Store) Save(ctx context.Context, run *portfolio.Run) error {
 	return s.saveRun(ctx, run, 0, nil)
 }
 
+// insertFunc adds what belongs to the run that has just been given an ID.
+type insertFunc func(ctx context.Context, t *transaction, id int64) error
+
 // saveRun stores a run and, if more is not nil, about size other figures in the
 // same transaction. The run gets its ID only if all is committed.
-func (s *Store) saveRun(ctx context.Context, run *portfolio.Run, size int, more func(ctx context.Context, t *transaction, id int64) error) error {
+func (s *Store) saveRun(ctx context.Context, run *portfolio.Run, size int, more insertFunc) error {
 	var id int64
 	now := time.Now().UTC().Truncate(time.Microsecond)
-	err := s.write(ctx, size+2*len(run.Assets)*len(run.Allocations), func(ctx context.Context, t *transaction) (err error) {
-		if id, err = t.insertRun(ctx, run, now); err != nil || more == nil {
+	size += 2 * len(run.Assets) * len(run.Allocations)
+	err := s.write(ctx, size, func(ctx context.Context, t *transaction) (err error) {
+		id, err = t.insertRun(ctx, run, now)
+		if err != nil || more == nil {
 			return err
 		}
 		return more(ctx, t, id)
@@ -41,29 +46,29 @@ func (t *transaction) insertRun(ctx context.Context, run *portfolio.Run, now tim
 	if err := checkRun(run); err != nil {
 		return 0, err
 	}
-	err = t.QueryRowContext(ctx, `
-		INSERT INTO runs (created_at, command, portfolio, as_of, version, set_kind, asset_count,
-			settings, input, warnings, timing, assets, mean, luck)
-		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14) RETURNING id`,
-		instant(now), run.Command, run.Portfolio, day(run.AsOf), run.Version, run.Settings.Set, len(run.Assets),
-		asJSON(&run.Settings), asJSON(&run.Input), asJSON(&run.Warnings), asJSON(&run.Timing), asJSON(&run.Assets), pack(run.Mean), run.Luck,
-	).Scan(&id)
+	derived := record{{"created_at", instant(now)}, {"set_kind", run.Settings.Set}, {"asset_count", len(run.Assets)}}
+	statement, args, err := append(derived, runRecord(run)...).insertInto("runs")
 	if err != nil {
 		return 0, err
 	}
-	if err := t.insertLevels(ctx, id, run.Allocations); err != nil {
+	if err := t.QueryRowContext(ctx, statement+" RETURNING id", args...).Scan(&id); err != nil {
 		return 0, err
 	}
-	if err := t.insertBenchmark(ctx, id, run); err != nil {
-		return 0, err
+	parts := []func(context.Context, int64, *portfolio.Run) error{
+		t.insertLevels, t.insertPositions, t.insertBenchmark, t.insertForecasts, t.insertOpenPromise,
 	}
-	out := t.positions()
-	for level, a := range run.Allocations {
-		if err := out.add(ctx, t.dialect.positionRows(positions{id, int64(level), run.Assets, a.Weights, a.WorstCaseReturns})...); err != nil {
+	for _, insert := range parts {
+		if err := insert(ctx, id, run); err != nil {
 			return 0, err
 		}
 	}
-	return id, out.flush(ctx)
+	return id, nil
+}
+
+func (t *transaction) insertLevels(ctx context.Context, id int64, run *portfolio.Run) error {
+	return t.insertMany(ctx, "levels", len(run.Allocations), func(level int) record {
+		return append(record{{"run_id", id}, {"level", level}}, levelRecord(&run.Allocations[level])...)
+	})
 }
 
 // positionsTable restates the held assets of each level, in a form that SQL can read.
@@ -80,30 +85,15 @@ func (t *transaction) positions() batch {
 	return batch{to: t, table: positionsTable, columns: t.dialect.positionColumns()}
 }
 
-func (t *transaction) insertLevels(ctx context.Context, id int64, allocations []portfolio.Allocation) error {
-	rows := make([][]any, len(allocations))
-	for level, a := range allocations {
-		binding, err := asJSON(&a.Binding).Value()
-		if err != nil {
+func (t *transaction) insertPositions(ctx context.Context, id int64, run *portfolio.Run) error {
+	out := t.positions()
+	for level, a := range run.Allocations {
+		rows := t.dialect.positionRows(positions{id, int64(level), run.Assets, a.Weights, a.WorstCaseReturns})
+		if err := out.add(ctx, rows...); err != nil {
 			return err
 		}
-		diagnostics, err := asJSON(&a.Diagnostics).Value()
-		if err != nil {
-			return err
-		}
-		record, err := orNull(&a.Record).Value()
-		if err != nil {
-			return err
-		}
-		totals, err := asList(&a.Totals).Value()
-		if err != nil {
-			return err
-		}
-		rows[level] = []any{id, level, a.Theta, string(a.Status), a.WorstCase, a.UpperBound, a.Expected, a.Risk, a.Radius, a.Cost,
-			binding, diagnostics, pack(a.Weights), pack(a.WorstCaseReturns), a.Volatility, record, a.TrackingError, a.ActiveExpected, a.ActiveRisk, totals}
 	}
-	return t.copyRows(ctx, "levels", []string{"run_id", "level", "theta", "status", "worst_case", "upper_bound", "expected", "risk", "radius", "cost",
-		"binding", "diagnostics", "weights", "worst_case_returns", "volatility", "record", "tracking_error", "active_expected", "active_risk", "totals"}, rows)
+	return out.flush(ctx)
 }
 
 // checkRun refuses what the two databases would not both give back unchanged.
@@ -114,24 +104,30 @@ func checkRun(run *portfolio.Run) error {
 	if err := checkNames(run.Assets...); err != nil {
 		return err
 	}
-	if run.Benchmark != nil && len(run.Benchmark) != len(run.Assets) {
-		return fmt.Errorf("the benchmark has %d weights for %d assets", len(run.Benchmark), len(run.Assets))
+	assets := len(run.Assets)
+	if run.Benchmark != nil && len(run.Benchmark) != assets {
+		return fmt.Errorf("the benchmark has %d weights for %d assets", len(run.Benchmark), assets)
 	}
 	for _, a := range run.Allocations {
-		if len(a.Weights) != len(run.Assets) || len(a.WorstCaseReturns) != len(run.Assets) {
-			return fmt.Errorf("θ = %g has %d weights and %d returns for %d assets", a.Theta, len(a.Weights), len(a.WorstCaseReturns), len(run.Assets))
+		if len(a.Weights) != assets || len(a.WorstCaseReturns) != assets {
+			return fmt.Errorf("θ = %g has %d weights and %d returns for %d assets",
+				a.Theta, len(a.Weights), len(a.WorstCaseReturns), assets)
 		}
-		figures := []float64{a.Theta, a.WorstCase, a.Expected, a.Risk, a.Volatility, a.Radius, a.Cost}
-		for _, figure := range []*float64{a.UpperBound, a.TrackingError, a.ActiveExpected, a.ActiveRisk} {
-			if figure != nil {
-				figures = append(figures, *figure)
-			}
-		}
-		if slices.ContainsFunc(slices.Concat(figures, a.Weights, a.WorstCaseReturns, run.Benchmark), math.IsNaN) {
+		if slices.ContainsFunc(slices.Concat(figuresOf(a), run.Benchmark), math.IsNaN) {
 			return errors.New("the run has a figure that is not a number")
 		}
 	}
 	return nil
+}
+
+func figuresOf(a portfolio.Allocation) []float64 {
+	figures := []float64{a.Theta, a.WorstCase, a.Expected, a.Risk, a.Volatility, a.Radius, a.Cost, a.Cash}
+	for _, figure := range []*float64{a.UpperBound, a.TrackingError, a.ActiveExpected, a.ActiveRisk} {
+		if figure != nil {
+			figures = append(figures, *figure)
+		}
+	}
+	return slices.Concat(figures, a.Weights, a.WorstCaseReturns)
 }
 
 func checkNames(names ...string) error {

@@ -36,8 +36,8 @@ func TestRunComesBackBitForBit(t *testing.T) {
 			check(t, err)
 			same(t, got, run)
 		}
-		same(t, query(t, s.db, "SELECT count(*) FROM positions WHERE run_id = 3"), []string{"39000"})
-		same(t, query(t, s.db, "SELECT count(*) FROM positions WHERE asset IN ('007203', 'NULL', 'トヨタ')"), []string{"5"})
+		wantRows(t, s, "SELECT count(*) FROM positions WHERE run_id = 3", "39000")
+		wantRows(t, s, "SELECT count(*) FROM positions WHERE asset IN ('007203', 'NULL', 'トヨタ')", "5")
 	})
 }
 
@@ -75,7 +75,7 @@ func TestFailedSaveLeavesNothing(t *testing.T) {
 		if !errors.Is(err, context.Canceled) {
 			t.Errorf("interrupted before the commit: %v", err)
 		}
-		same(t, query(t, s.db, "SELECT count(*) FROM runs UNION ALL SELECT count(*) FROM levels"), []string{"0", "0"})
+		wantRows(t, s, "SELECT count(*) FROM runs UNION ALL SELECT count(*) FROM levels", "0", "0")
 	})
 }
 

@@ -66,37 +66,42 @@ func (s *Store) migrate(ctx context.Context, version int64) error {
 		if err := s.dialect.lockSchema(ctx, t); err != nil {
 			return err
 		}
-		return t.conn.Raw(func(raw any) error {
-			conn, ok := raw.(driverConn)
-			if !ok {
-				return fmt.Errorf("a %T cannot migrate", raw)
-			}
-			db := sql.OpenDB(nested{conn})
-			defer db.Close()
-			return s.migrateUp(ctx, db, version)
-		})
+		if err := t.applyMigrations(ctx, version); err != nil || version < forecastsVersion {
+			return err
+		}
+		return t.restateEarlierForecasts(ctx)
 	})
 	if partial, ok := errors.AsType[*goose.PartialError](err); ok {
 		err = partial.Err // nothing partial is left
 	}
 	if err != nil && strings.Contains(err.Error(), "already exists") || postgres.IsNameTaken(err) {
-		return fmt.Errorf("%w; something else has a name that robustport needs, so nothing was changed: rename it, or %s", err, s.dialect.elsewhere())
+		return fmt.Errorf("%w; something else has a name that robustport needs, so nothing was changed: "+
+			"rename it, or %s", err, s.dialect.elsewhere())
 	}
 	return err
 }
 
-func (s *Store) migrateUp(ctx context.Context, db *sql.DB, version int64) error {
-	dialect, folder := s.dialect.migrations()
+func (t *transaction) applyMigrations(ctx context.Context, version int64) error {
+	dialect, folder := t.dialect.migrations()
 	files, err := fs.Sub(migrations.Files, folder)
 	if err != nil {
 		return err
 	}
-	provider, err := goose.NewProvider(dialect, db, files, goose.WithTableName(versionTable), goose.WithDisableGlobalRegistry(true))
-	if err != nil {
+	return t.conn.Raw(func(raw any) error {
+		conn, ok := raw.(driverConn)
+		if !ok {
+			return fmt.Errorf("a %T cannot migrate", raw)
+		}
+		db := sql.OpenDB(nested{conn})
+		defer db.Close()
+		provider, err := goose.NewProvider(dialect, db, files,
+			goose.WithTableName(versionTable), goose.WithDisableGlobalRegistry(true))
+		if err != nil {
+			return err
+		}
+		_, err = provider.UpTo(ctx, version)
 		return err
-	}
-	_, err = provider.UpTo(ctx, version)
-	return err
+	})
 }
 
 type driverConn interface {

@@ -34,11 +34,19 @@ func sqliteURI(path string, wait time.Duration, pragma string) string {
 	uri := url.URL{Scheme: "file", Opaque: inMemory, RawQuery: options.Encode()}
 	if path != inMemory {
 		if absolute, err := filepath.Abs(path); err == nil {
-			path = "/" + strings.TrimPrefix(filepath.ToSlash(absolute), "/")
+			path = absolute
 		}
-		uri.Opaque = (&url.URL{Path: path}).EscapedPath()
+		uri.Opaque = uriPath(filepath.ToSlash(path))
 	}
 	return uri.String()
+}
+
+// uriPath writes an absolute path as the part of a URI that follows "file:". It
+// always starts with an empty host, or SQLite would take the server of a UNC
+// path, //server/share/runs.db, for one.
+func uriPath(path string) string {
+	rooted := url.URL{Path: "/" + strings.TrimPrefix(path, "/")}
+	return "//" + rooted.EscapedPath()
 }
 
 // connectSQLite returns a store on a file, under the name that people know it by.
@@ -87,7 +95,7 @@ func (sqliteDialect) lockSchema(context.Context, *transaction) error   { return 
 func (sqliteDialect) lockRuns(context.Context, *transaction) error     { return nil }
 
 func (sqliteDialect) lastID(ctx context.Context, t *transaction, of table) (last int64, err error) {
-	err = t.QueryRowContext(ctx, "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = $1", of.name).Scan(&last)
+	err = t.selectOne(ctx, record{{"max(seq)", zeroAsNull(&last)}}, "sqlite_sequence WHERE name = $1", of.name)
 	return last, err
 }
 

@@ -84,7 +84,8 @@ func openSnapshot(ctx context.Context, file, name string, refusal error) (s *Sto
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	for whole := false; !whole && err == nil; {
-		if whole, err = copyIfQuiet(file, duplicate); !whole && err == nil && ctx.Err() != nil {
+		whole, err = copyIfQuiet(file, duplicate)
+		if !whole && err == nil && ctx.Err() != nil {
 			err = fmt.Errorf("it kept changing: %w", ctx.Err())
 		}
 	}
@@ -147,7 +148,8 @@ func copyFile(from, to string) error {
 
 // foreignLog lists the files beside a database that this user may not write to.
 func foreignLog(file string) []string {
-	return slices.DeleteFunc([]string{file + logSuffix, file + indexSuffix}, func(path string) bool { return !forbidden(path) })
+	beside := []string{file + logSuffix, file + indexSuffix}
+	return slices.DeleteFunc(beside, func(path string) bool { return !forbidden(path) })
 }
 
 func foreignLogError(file string) error {
@@ -155,7 +157,8 @@ func foreignLogError(file string) error {
 	if info, err := os.Stat(file + logSuffix); err == nil && info.Size() > 0 {
 		advice = "the log may hold saved runs, so do not remove it: make them writable for this user"
 	}
-	return fmt.Errorf("another user's files keep this one from saving (%s); %s", strings.Join(foreignLog(file), ", "), advice)
+	files := strings.Join(foreignLog(file), ", ")
+	return fmt.Errorf("another user's files keep this one from saving (%s); %s", files, advice)
 }
 
 // removeForeignLog removes the empty log that another user's reader, such as the

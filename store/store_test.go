@@ -1,6 +1,7 @@
 package store
 
 import (
+	"database/sql"
 	"errors"
 	"fmt"
 	"net"
@@ -33,7 +34,11 @@ func TestOpenExistingCreatesNothing(t *testing.T) {
 func TestNewerSchemaIsRefused(t *testing.T) {
 	eachAddress(t, func(t *testing.T, address string) {
 		s := mustOpen(t, address)
-		mustExec(t, s, fmt.Sprintf("INSERT INTO %s (version_id, is_applied) VALUES (%d, true)", versionTable, SchemaVersion()+1))
+		mustExec(
+			t,
+			s,
+			fmt.Sprintf("INSERT INTO %s (version_id, is_applied) VALUES (%d, true)", versionTable, SchemaVersion()+1),
+		)
 		if _, err := Open(t.Context(), address); !errors.Is(err, ErrNewerSchema) {
 			t.Errorf("opening: %v", err)
 		}
@@ -62,7 +67,8 @@ func TestOtherFilesAreLeftAlone(t *testing.T) {
 		filepath.Join(dir, "no", "a.db"): "folder does not exist",
 	} {
 		_, err := Open(t.Context(), address)
-		if err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), address) || IsOutage(err) {
+		if err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), address) ||
+			IsOutage(err) {
 			t.Errorf("%s: got %v, want %q", address, err, want)
 		}
 	}
@@ -93,7 +99,8 @@ func TestPasswordsStayOutOfErrorsAndFileNames(t *testing.T) {
 		"":                                                      true,
 	} {
 		_, err := Open(t.Context(), address)
-		if err == nil || strings.Contains(err.Error(), "s3cret") || fault.IsInput(err) != badInput || IsOutage(err) == badInput {
+		if err == nil || strings.Contains(err.Error(), "s3cret") || fault.IsInput(err) != badInput ||
+			IsOutage(err) == badInput {
 			t.Errorf("%s: %v", address, err)
 		}
 	}
@@ -140,4 +147,16 @@ func TestOpenQueryDoesNotBlockASave(t *testing.T) {
 		}
 		mustSave(t, writer, sweepOf("p", "2025-12-31", 2, 2, 2))
 	})
+}
+
+// Where a path starts with two slashes, as a UNC path does, the first name is not the URI's host.
+func TestAPathWithAServerOpens(t *testing.T) {
+	path := "/" + filepath.ToSlash(filepath.Join(t.TempDir(), "a #1?.db"))
+	db, err := sql.Open("sqlite", "file:"+uriPath(path))
+	check(t, err)
+	defer db.Close()
+	_, err = db.ExecContext(t.Context(), "CREATE TABLE t (x)")
+	check(t, err)
+	_, err = os.Stat(path)
+	check(t, err)
 }

@@ -26,17 +26,14 @@ func listTables(ctx context.Context, version int64) (ordered []table, err error)
 	if err := model.migrate(ctx, version); err != nil {
 		return nil, err
 	}
-	var tables []table
-	err = model.read(ctx, func(ctx context.Context, t *transaction) error {
-		tables, err = collect(ctx, t, func(t *table) []any { return []any{&t.name, &t.counter, asJSON(&t.parents)} }, `
-			SELECT s.name,
-				coalesce((SELECT name FROM pragma_table_info(s.name) WHERE pk AND s.sql LIKE '%AUTOINCREMENT%'), ''),
-				(SELECT json_group_array("table") FROM pragma_foreign_key_list(s.name) WHERE "table" <> s.name)
-			FROM sqlite_schema s
-			WHERE s.type = 'table' AND s.name NOT IN ('sqlite_sequence', $1)
-			ORDER BY s.name <> 'runs', s.name`, versionTable)
-		return err
-	})
+	const counter = "(SELECT name FROM pragma_table_info(s.name) WHERE pk AND s.sql LIKE '%AUTOINCREMENT%')"
+	const parents = `(SELECT json_group_array("table") FROM pragma_foreign_key_list(s.name) WHERE "table" <> s.name)`
+	recordOf := func(t *table) record {
+		return record{{"s.name", &t.name}, {counter, zeroAsNull(&t.counter)}, {parents, asJSON(&t.parents)}}
+	}
+	tables, err := readAll(ctx, model, recordOf, `sqlite_schema s
+		WHERE s.type = 'table' AND s.name NOT IN ('sqlite_sequence', $1)
+		ORDER BY s.name <> 'runs', s.name`, versionTable)
 	for len(tables) > 0 {
 		waits := func(t table) bool {
 			return slices.ContainsFunc(tables, func(other table) bool { return slices.Contains(t.parents, other.name) })

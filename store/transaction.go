@@ -15,6 +15,9 @@ type transaction struct {
 	dialect dialect
 }
 
+// transactionFunc is work to be done in a transaction.
+type transactionFunc func(context.Context, *transaction) error
+
 var (
 	// A writer that has waited for a lock must see what was saved meanwhile, whatever the server's default.
 	writing = &sql.TxOptions{Isolation: sql.LevelReadCommitted}
@@ -23,7 +26,7 @@ var (
 
 // write calls work in a transaction, and commits if it returns nil. Size is
 // about the number of figures to be written, and extends the time limit.
-func (s *Store) write(ctx context.Context, size int, work func(context.Context, *transaction) error) error {
+func (s *Store) write(ctx context.Context, size int, work transactionFunc) error {
 	if s.refusal != nil {
 		return s.refusal
 	}
@@ -33,14 +36,14 @@ func (s *Store) write(ctx context.Context, size int, work func(context.Context, 
 }
 
 // read calls work on one snapshot of the database.
-func (s *Store) read(ctx context.Context, work func(context.Context, *transaction) error) error {
+func (s *Store) read(ctx context.Context, work transactionFunc) error {
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	return s.transact(ctx, reading, work)
 }
 
 // transact calls work in a transaction on a schema that this program knows.
-func (s *Store) transact(ctx context.Context, options *sql.TxOptions, work func(context.Context, *transaction) error) error {
+func (s *Store) transact(ctx context.Context, options *sql.TxOptions, work transactionFunc) error {
 	return postgres.Advise(s.begin(ctx, options, func(ctx context.Context, t *transaction) error {
 		// A process may outlive an upgrade, so the check at opening is not enough.
 		if _, err := schemaVersion(ctx, t); err != nil {
@@ -50,7 +53,7 @@ func (s *Store) transact(ctx context.Context, options *sql.TxOptions, work func(
 	}))
 }
 
-func (s *Store) begin(ctx context.Context, options *sql.TxOptions, work func(context.Context, *transaction) error) (err error) {
+func (s *Store) begin(ctx context.Context, options *sql.TxOptions, work transactionFunc) (err error) {
 	defer func() {
 		// Drivers have many words for being cut short.
 		if err != nil && ctx.Err() != nil {
@@ -105,7 +108,8 @@ func (b *batch) add(ctx context.Context, rows ...[]any) error {
 			}
 		}
 	}
-	if b.rows = append(b.rows, rows...); b.bytes < fullBytes {
+	b.rows = append(b.rows, rows...)
+	if b.bytes < fullBytes {
 		return nil
 	}
 	return b.flush(ctx)
@@ -115,22 +119,4 @@ func (b *batch) flush(ctx context.Context) error {
 	rows := b.rows
 	b.rows, b.bytes = b.rows[:0], 0
 	return b.to.copyRows(ctx, b.table, b.columns, rows)
-}
-
-// collect runs a query, and reads each row into the fields of a new T.
-func collect[T any](ctx context.Context, t *transaction, fields func(*T) []any, query string, args ...any) ([]T, error) {
-	rows, err := t.QueryContext(ctx, query, args...)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = rows.Close() }()
-	var all []T
-	for rows.Next() {
-		var one T
-		if err := rows.Scan(fields(&one)...); err != nil {
-			return nil, err
-		}
-		all = append(all, one)
-	}
-	return all, rows.Err()
 }

@@ -92,7 +92,11 @@ func (d desk) command(user int, action string) *exec.Cmd {
 
 func (d desk) expect(user int, action, want string) {
 	d.Helper()
-	if said, err := d.command(user, action).CombinedOutput(); !strings.Contains(string(said), want) || want == "" && err != nil {
+	if said, err := d.command(
+		user,
+		action,
+	).CombinedOutput(); !strings.Contains(string(said), want) ||
+		want == "" && err != nil {
 		d.Fatalf("%s as %d: got %q (%v), want %q", action, user, said, err, want)
 	}
 }

@@ -12,8 +12,10 @@ func fillViews(t *testing.T, s *Store) {
 	t.Helper()
 	sweep := sweepOf("pension", "2025-12-30", 2, 3, 0)
 	a := sweep.Allocations
-	a[0].Weights, a[0].WorstCaseReturns, a[0].WorstCase, a[0].UpperBound = []float64{1, 0, 0}, []float64{0.5, 1, 2}, 0.5, nil
-	a[1].Weights, a[1].WorstCaseReturns, a[1].WorstCase, a[1].UpperBound = []float64{1.5, 0, -0.5}, []float64{-0.25, 1, 2}, -1.375, new(-1.25)
+	a[0].Weights, a[0].WorstCaseReturns = []float64{1, 0, 0}, []float64{0.5, 1, 2}
+	a[0].WorstCase, a[0].UpperBound = 0.5, nil
+	a[1].Weights, a[1].WorstCaseReturns = []float64{1.5, 0, -0.5}, []float64{-0.25, 1, 2}
+	a[1].WorstCase, a[1].UpperBound = -1.375, new(-1.25)
 	mustSave(t, s, sweep)                                        // 1
 	mustRebalance(t, s, rebalanceOf("pension", "2025-12-31", 7)) // 2, superseded by 3
 	mustRebalance(t, s, rebalanceOf("pension", "2025-12-31", 9)) // 3, the latest of pension
@@ -34,18 +36,22 @@ func TestViews(t *testing.T) {
 				"1|pension|2025-12-30|ellipsoid|0|optimal|0.5|",
 				"1|pension|2025-12-30|ellipsoid|0.5|optimal|-1.375|-1.25",
 			},
-			"SELECT run_id, command, max(superseded_by), count(*) FROM risk_levels GROUP BY run_id, command ORDER BY run_id": {
+			`SELECT run_id, command, max(superseded_by), count(*) FROM risk_levels
+			 GROUP BY run_id, command ORDER BY run_id`: {
 				"1|sweep||2", "2|rebalance|3|1", "3|rebalance||1", "4|rebalance||1", "5|sweep||2", "6|sweep||4",
 			},
 			`SELECT run_id, portfolio, as_of, theta, asset, weight, worst_case_return FROM positions
 			 WHERE as_of = '2025-12-30' ORDER BY theta, asset`: {
-				"1|pension|2025-12-30|0|A0|1|0.5", "1|pension|2025-12-30|0.5|A0|1.5|-0.25", "1|pension|2025-12-30|0.5|A2|-0.5|2",
+				"1|pension|2025-12-30|0|A0|1|0.5", "1|pension|2025-12-30|0.5|A0|1.5|-0.25",
+				"1|pension|2025-12-30|0.5|A2|-0.5|2",
 			},
-			"SELECT DISTINCT run_id FROM positions WHERE theta = '0.5' OR superseded_by = 3 ORDER BY run_id": {"1", "2", "5", "6"},
+			`SELECT DISTINCT run_id FROM positions WHERE theta = '0.5' OR superseded_by = 3
+			 ORDER BY run_id`: {"1", "2", "5", "6"},
 			"SELECT portfolio, run_id, count(*) FROM latest_positions GROUP BY portfolio, run_id ORDER BY portfolio": {
 				"family|6|4", "pension|3|1",
 			},
-			"SELECT run_id, portfolio, as_of, asset, weight_before, weight_after, shares, price FROM orders ORDER BY run_id": {
+			`SELECT run_id, portfolio, as_of, asset, weight_before, weight_after, shares, price
+			 FROM orders ORDER BY run_id`: {
 				"3|pension|2025-12-31|A0|0.25|0.75|9|12.5", "4|pension|2025-12-01|A0|0.25|0.75||",
 			},
 		} {
@@ -78,8 +84,8 @@ func TestDocumentedQueries(t *testing.T) {
 			}
 			if strings.HasPrefix(statement, "DELETE") {
 				mustExec(t, s, statement)
-				same(t, query(t, s.db, "SELECT DISTINCT run_id FROM levels ORDER BY run_id"), []string{"2", "3", "4"})
-				same(t, query(t, s.db, "SELECT count(*) FROM level_positions"), []string{"3"})
+				wantRows(t, s, "SELECT DISTINCT run_id FROM levels ORDER BY run_id", "2", "3", "4")
+				wantRows(t, s, "SELECT count(*) FROM level_positions", "3")
 				continue
 			}
 			rows := query(t, s.db, statement)

@@ -1,0 +1,158 @@
+-- +goose Up
+
+-- warning_details is a warning.List, or null. sigma is empty or null where it is not known.
+ALTER TABLE runs ADD COLUMN warning_details json;
+ALTER TABLE runs ADD COLUMN sigma bytea;
+
+-- broken is a list of portfolio.Breach, or null.
+ALTER TABLE levels ADD COLUMN cash double precision NOT NULL DEFAULT 0;
+ALTER TABLE levels ADD COLUMN broken json;
+
+-- A run's mean and sigma again, in a form that SQL can read: {"ASSET": [mean, sigma], ...}.
+-- The program fills this in for earlier runs, as SQL cannot unpack their vectors.
+CREATE TABLE forecasts (
+    run_id   bigint PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
+    by_asset json NOT NULL
+);
+
+-- The runs whose promises have yet to be judged. The horizon is so many rows after starts_on.
+CREATE TABLE open_promises (
+    run_id    bigint PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
+    portfolio text NOT NULL,
+    starts_on date NOT NULL,
+    horizon   integer NOT NULL
+);
+
+CREATE INDEX open_promises_by_portfolio ON open_promises (portfolio);
+
+INSERT INTO open_promises
+SELECT r.id, r.portfolio, left(r.input ->> 'last', 10)::date, (r.input ->> 'horizon')::integer
+FROM runs r
+WHERE r.input ->> 'last' IS NOT NULL AND (r.input ->> 'horizon')::integer > 0
+  AND EXISTS (SELECT 1 FROM levels l WHERE l.run_id = r.id);
+
+-- The columns are the fields of portfolio.Outcome.
+CREATE TABLE outcomes (
+    run_id        bigint NOT NULL REFERENCES runs ON DELETE CASCADE,
+    level         integer NOT NULL,
+    theta         double precision NOT NULL,
+    target        double precision,
+    starts_on     date NOT NULL,
+    ends_on       date NOT NULL,
+    promised      double precision NOT NULL,
+    promised_rate double precision NOT NULL,
+    realised      double precision NOT NULL,
+    broken        boolean NOT NULL,
+    PRIMARY KEY (run_id, level)
+);
+
+-- An order in shares has either this or shares.
+ALTER TABLE trades ADD COLUMN fractional_shares double precision;
+
+CREATE OR REPLACE VIEW risk_levels AS
+SELECT r.id AS run_id, r.portfolio, r.as_of, r.created_at, r.set_kind,
+       l.theta, l.status, l.worst_case, l.upper_bound, l.expected, l.risk, l.radius, l.cost,
+       r.command, b.superseded_by,
+       l.volatility, r.luck,
+       (l.record ->> 'target')::double precision AS target_breach_rate,
+       (l.record ->> 'promises')::integer AS promises,
+       (l.record ->> 'breaches')::integer AS breaches,
+       (l.record ->> 'independent_horizons')::integer AS independent_horizons,
+       (l.record ->> 'rate_low')::double precision AS rate_low,
+       (l.record ->> 'rate_high')::double precision AS rate_high,
+       (l.record ->> 'verdict')::text AS verdict,
+       l.tracking_error, l.active_expected,
+       l.active_risk IS NOT NULL AS is_relative,
+       (r.settings ->> 'floor')::double precision AS worst_case_floor,
+       b.tracking_error AS tracking_error_after,
+       (l.record ->> 'out_of_sample_breaches')::integer AS out_of_sample_breaches,
+       (l.record ->> 'deviations')::double precision AS deviations, (l.record ->> 'optimism')::double precision AS optimism,
+       l.cash
+FROM runs r
+JOIN levels l ON l.run_id = r.id
+LEFT JOIN rebalances b ON b.run_id = r.id;
+
+CREATE VIEW broken_limits AS
+SELECT r.id AS run_id, r.portfolio, r.as_of, l.theta, item.name, item.value, item."limit" AS bound,
+       r.command, b.superseded_by
+FROM runs r
+JOIN levels l ON l.run_id = r.id
+LEFT JOIN rebalances b ON b.run_id = r.id
+CROSS JOIN LATERAL json_to_recordset(l.broken) AS item (name text, value double precision, "limit" double precision);
+
+CREATE VIEW run_forecasts AS
+SELECT r.id AS run_id, item.key AS asset,
+       (item.value ->> 0)::double precision AS expected, (item.value ->> 1)::double precision AS sigma,
+       r.portfolio, r.as_of, r.command, b.superseded_by
+FROM runs r
+JOIN forecasts f ON f.run_id = r.id
+LEFT JOIN rebalances b ON b.run_id = r.id
+CROSS JOIN LATERAL json_each(f.by_asset) AS item;
+
+CREATE VIEW promise_outcomes AS
+SELECT r.id AS run_id, r.portfolio, r.as_of, o.theta, o.ends_on, o.promised, o.realised, o.broken,
+       o.starts_on, o.promised_rate, o.target AS target_breach_rate, r.command
+FROM runs r
+JOIN outcomes o ON o.run_id = r.id
+LEFT JOIN rebalances b ON b.run_id = r.id
+WHERE b.superseded_by IS NULL;
+
+CREATE OR REPLACE VIEW run_warnings AS
+SELECT r.id AS run_id, r.portfolio, r.as_of, item.place::integer AS place, item.warning, r.command, b.superseded_by,
+       coalesce(detail.code, 'other') AS code, detail.assets::jsonb::text AS assets
+FROM runs r
+LEFT JOIN rebalances b ON b.run_id = r.id
+CROSS JOIN LATERAL json_array_elements_text(nullif(r.warnings::text, 'null')::json) WITH ORDINALITY AS item (warning, place)
+LEFT JOIN LATERAL (
+    SELECT d.code, d.assets FROM json_to_recordset(r.warning_details) AS d (code text, assets json, text text)
+    WHERE d.text = item.warning LIMIT 1
+) AS detail ON true;
+
+-- orders.shares becomes numeric, and a view's column cannot change its type. So a new view takes
+-- the name, the owner and the grants of the old. Users' own views stay tied to the old one, which
+-- is kept for them, and fails on a fraction of a share rather than round it.
+CREATE OR REPLACE VIEW orders AS
+SELECT b.run_id, b.portfolio, b.as_of, t.asset, t.weight_before, t.weight_after,
+       coalesce(t.shares, t.fractional_shares::text::bigint) AS shares, t.price
+FROM rebalances b
+JOIN trades t ON t.run_id = b.run_id
+WHERE b.superseded_by IS NULL;
+
+ALTER VIEW orders RENAME TO orders_in_whole_shares;
+
+CREATE VIEW orders AS
+SELECT b.run_id, b.portfolio, b.as_of, t.asset, t.weight_before, t.weight_after,
+       coalesce(t.shares::numeric, t.fractional_shares::text::numeric) AS shares, t.price
+FROM rebalances b
+JOIN trades t ON t.run_id = b.run_id
+WHERE b.superseded_by IS NULL;
+
+-- +goose StatementBegin
+DO $$
+DECLARE
+    old regclass := 'orders_in_whole_shares';
+    statement text;
+BEGIN
+    FOR statement IN
+        SELECT format('ALTER VIEW orders OWNER TO %s', relowner::regrole) FROM pg_class WHERE oid = old
+        UNION ALL
+        SELECT format('GRANT SELECT %s ON orders TO %s %s', columns,
+                      CASE WHEN grantee = 0 THEN 'PUBLIC' ELSE grantee::regrole::text END,
+                      CASE WHEN is_grantable THEN 'WITH GRANT OPTION' END)
+        FROM (
+            SELECT '', relacl FROM pg_class WHERE oid = old
+            UNION ALL
+            SELECT format('(%I)', attname), attacl FROM pg_attribute WHERE attrelid = old
+        ) AS granted (columns, acl), aclexplode(acl)
+        WHERE privilege_type = 'SELECT'
+    LOOP
+        EXECUTE statement;
+    END LOOP;
+    BEGIN
+        DROP VIEW orders_in_whole_shares;
+    EXCEPTION WHEN dependent_objects_still_exist THEN
+        NULL;
+    END;
+END
+$$;
+-- +goose StatementEnd
