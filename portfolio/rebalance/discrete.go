@@ -4,70 +4,59 @@ import (
 	"cmp"
 	"math"
 	"slices"
-
-	"github.com/robustport/robustport/portfolio/internal/limit"
 )
 
-// closeOut closes the positions that the target does not hold. An odd lot or a
-// remnant below the least trade would otherwise stay, and break a discrete limit.
-func (d *desk) closeOut() {
-	for i, shares := range d.account.Shares {
-		if d.limits.discrete && d.closing[i] && shares != 0 {
-			d.wanted[i] = 0
-			d.set(i, -shares/d.lot)
-		}
-	}
-}
-
-// set replaces an order, whatever the rules.
-func (d *desk) set(i int, lots float64) {
-	d.cash += d.outlay(i, d.ordered[i]) - d.outlay(i, lots)
-	d.ordered[i] = lots
-	d.limits.move(i, d.weight(i, lots))
-}
-
-// reachLeast first buys what brings each position to its least size.
-func (d *desk) reachLeast(purchases []int) {
-	needed, outlay := make([]float64, len(d.wanted)), 0.0
+// reachLeastSizes buys what brings each position to its least size, before any other purchase.
+func (o *orderList) reachLeastSizes(purchases []int) {
+	needed, outlay := make([]float64, len(o.wanted)), 0.0
 	for _, i := range purchases {
-		if lots := d.lotsToLeast(i); d.limits.least[i] > 0 && lots > 0 {
-			needed[i] = max(lots, math.Ceil(d.minTrade/d.worth(i, 1)))
-			outlay += d.outlay(i, needed[i])
+		if lots := o.lotsToLeastSize(i); o.limits.least[i] > 0 && lots > 0 {
+			needed[i] = max(lots, o.smallest(i))
+			outlay += o.outlay(i, needed[i])
 		}
 	}
 	if outlay == 0 {
 		return
 	}
-	d.raise(outlay)
-	if d.cash < outlay { // every position is at its least, so all fall short alike
+	o.trimLargest(outlay)
+	if o.spare < outlay { // every position is at its least, so all fall short alike
 		return
 	}
 	for i, lots := range needed {
-		d.place(i, lots)
+		o.enlarge(i, lots)
 	}
 }
 
-// lotsToLeast is the smallest order that leaves a long position at its least size.
-func (d *desk) lotsToLeast(i int) float64 {
-	return math.Ceil((d.limits.least[i]*d.value/d.account.Prices[i]-d.account.Shares[i])/d.lot - 1e-7)
+// lotsToLeastSize is the smallest order that leaves a long position at its least size.
+func (o *orderList) lotsToLeastSize(i int) float64 {
+	leastShares := o.limits.least[i] * o.value / o.account.Prices[i]
+	return math.Ceil((leastShares-o.account.Shares[i])/o.rules.lot(i) - 1e-7)
 }
 
-// raise sells from the positions that are furthest above their least size, as far as
-// that harms no limit, until there is so much cash.
-func (d *desk) raise(cash float64) {
-	spare := func(i int) float64 { return d.worth(i, d.ordered[i]-d.lotsToLeast(i)) }
-	donors := slices.DeleteFunc(limit.Every(len(d.wanted)), func(i int) bool { return d.limits.least[i] <= 0 || spare(i) <= 0 })
-	slices.SortStableFunc(donors, func(i, j int) int { return cmp.Compare(spare(j), spare(i)) })
-	for _, i := range donors {
-		if d.cash >= cash {
+// trimLargest sells from the positions that are furthest above their least size, as far as
+// that harms no limit, until there is so much spare cash.
+func (o *orderList) trimLargest(cash float64) {
+	surplus := func(i int) float64 { return o.worth(i, o.ordered[i]-o.lotsToLeastSize(i)) }
+	var largest []int
+	for i, least := range o.limits.least {
+		if least > 0 && surplus(i) > 0 {
+			largest = append(largest, i)
+		}
+	}
+	slices.SortStableFunc(largest, func(i, j int) int { return cmp.Compare(surplus(j), surplus(i)) })
+	for _, i := range largest {
+		if o.spare >= cash {
 			return
 		}
-		lots := min(d.ordered[i]-math.Ceil((d.cash-cash)/d.outlay(i, -1)), -math.Ceil(d.minTrade/d.worth(i, 1)))
-		lots = max(lots, d.lotsToLeast(i))
-		if harms, _ := d.limits.effect(i, d.weight(i, lots)); !harms {
-			if d.place(i, lots); d.ordered[i] == lots {
-				d.wanted[i] = lots
-			}
+		lots := min(o.saleRaising(i, cash-o.spare), -o.smallest(i))
+		lots = max(lots, o.lotsToLeastSize(i))
+		harms, _ := o.limits.effect(i, o.weight(i, lots))
+		if harms {
+			continue
+		}
+		o.enlarge(i, lots)
+		if o.ordered[i] == lots {
+			o.wanted[i] = lots
 		}
 	}
 }

@@ -2,11 +2,11 @@
 // shares, and carries holdings from one rebalance to the next.
 //
 // Every vector is in the order of the model's assets. Weights are fractions of
-// the portfolio's value before trading; what they lack of 1 is cash, which earns
-// nothing.
+// the portfolio's value before trading; what they lack of 1 is cash.
 package rebalance
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -49,9 +49,17 @@ func (p *Plan) Measure(model portfolio.Model, theta float64) error {
 type Order struct {
 	Asset                     string
 	WeightBefore, WeightAfter float64
-	// Shares is negative for a sale, and whole unless it closes a position. It and
-	// Price are 0 for an order in weights.
+	// Shares is negative for a sale, and a whole number of lots unless it closes a
+	// position. It and Price are 0 for an order in weights.
 	Shares, Price float64
+	// UnitValue is what 1 of Price is worth in the account's currency: the asset's
+	// multiplier times the exchange rate. 0 stands for 1.
+	UnitValue float64
+}
+
+// Amount is the order's worth in the account's currency, before costs. It is negative for a sale.
+func (o Order) Amount() float64 {
+	return float64(o.Shares * o.Price * cmp.Or(o.UnitValue, 1)) // not fused, so that all machines agree
 }
 
 // negligible is the accuracy of an allocation's weights.
@@ -62,7 +70,8 @@ func InWeights(model portfolio.Model, target portfolio.Allocation) Plan {
 	plan := Plan{Weights: slices.Clone(target.Weights), WorstCase: target.WorstCase}
 	for i, before := range held(model) {
 		if after := target.Weights[i]; math.Abs(after-before) > negligible {
-			plan.Orders = append(plan.Orders, Order{Asset: model.Assets[i], WeightBefore: before, WeightAfter: after})
+			order := Order{Asset: model.Assets[i], WeightBefore: before, WeightAfter: after}
+			plan.Orders = append(plan.Orders, order)
 		}
 	}
 	salesFirst(plan.Orders)

@@ -30,6 +30,9 @@ type Record struct {
 	OpenID int64
 	// Unprinted is set from when the record is stored until its orders are printed.
 	Unprinted bool
+	// Unclaimed says that no process has taken on printing the orders, or that the
+	// one that had could not write them. The next to claim them reports them as new.
+	Unclaimed bool
 }
 
 // Quote is an asset's price on a date. Where the data are returns, it is the return.
@@ -49,6 +52,8 @@ type Seen struct {
 	// is the run whose orders it should show next, or 0.
 	KeptUp  bool  `json:"kept_up,omitempty"`
 	Awaited int64 `json:"awaited,omitempty"`
+	// Replaced is the run of the same date that this one superseded, or 0.
+	Replaced int64 `json:"replaced,omitempty"`
 }
 
 // Jump is the ratio of an asset's value on a date to the one before.
