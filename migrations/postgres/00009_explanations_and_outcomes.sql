@@ -49,6 +49,19 @@ CREATE TABLE outcomes (
 -- An order in shares has either this or shares.
 ALTER TABLE trades ADD COLUMN fractional_shares double precision;
 
+-- These are the fields of rebalance.Order and rebalance.Record.
+ALTER TABLE trades ADD COLUMN unit_value double precision;
+ALTER TABLE rebalances ADD COLUMN unclaimed boolean NOT NULL DEFAULT false;
+
+-- The fills that were given to a night that failed, and so belong to no run yet.
+CREATE TABLE pending_fills (
+    portfolio text NOT NULL,
+    as_of     date NOT NULL,
+    digest    text NOT NULL,
+    path      text NOT NULL,
+    PRIMARY KEY (portfolio, as_of)
+);
+
 CREATE OR REPLACE VIEW risk_levels AS
 SELECT r.id AS run_id, r.portfolio, r.as_of, r.created_at, r.set_kind,
        l.theta, l.status, l.worst_case, l.upper_bound, l.expected, l.risk, l.radius, l.cost,
@@ -122,7 +135,8 @@ ALTER VIEW orders RENAME TO orders_in_whole_shares;
 
 CREATE VIEW orders AS
 SELECT b.run_id, b.portfolio, b.as_of, t.asset, t.weight_before, t.weight_after,
-       coalesce(t.shares::numeric, t.fractional_shares::text::numeric) AS shares, t.price
+       coalesce(t.shares::numeric, t.fractional_shares::text::numeric) AS shares, t.price,
+       CASE WHEN t.price IS NOT NULL THEN coalesce(t.unit_value, 1) END AS unit_value
 FROM rebalances b
 JOIN trades t ON t.run_id = b.run_id
 WHERE b.superseded_by IS NULL;

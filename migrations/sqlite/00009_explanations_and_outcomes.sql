@@ -49,6 +49,19 @@ CREATE TABLE outcomes (
 -- An order in shares has either this or shares.
 ALTER TABLE trades ADD COLUMN fractional_shares REAL;
 
+-- These are the fields of rebalance.Order and rebalance.Record.
+ALTER TABLE trades ADD COLUMN unit_value REAL;
+ALTER TABLE rebalances ADD COLUMN unclaimed INTEGER NOT NULL DEFAULT 0;
+
+-- The fills that were given to a night that failed, and so belong to no run yet.
+CREATE TABLE pending_fills (
+    portfolio TEXT NOT NULL,
+    as_of     TEXT NOT NULL,
+    digest    TEXT NOT NULL,
+    path      TEXT NOT NULL,
+    PRIMARY KEY (portfolio, as_of)
+);
+
 DROP VIEW risk_levels;
 CREATE VIEW risk_levels AS
 SELECT r.id AS run_id, r.portfolio, r.as_of, r.created_at, r.set_kind,
@@ -118,7 +131,8 @@ CROSS JOIN json_each(nullif(r.warnings, 'null')) AS item;
 DROP VIEW orders;
 CREATE VIEW orders AS
 SELECT b.run_id, b.portfolio, b.as_of, t.asset, t.weight_before, t.weight_after,
-       CAST(coalesce(t.shares, t.fractional_shares) AS NUMERIC) AS shares, t.price
+       CAST(coalesce(t.shares, t.fractional_shares) AS NUMERIC) AS shares, t.price,
+       CASE WHEN t.price IS NOT NULL THEN coalesce(t.unit_value, 1) END AS unit_value
 FROM rebalances b
 JOIN trades t ON t.run_id = b.run_id
 WHERE b.superseded_by IS NULL;
