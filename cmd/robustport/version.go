@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/robustport/robustport/cmd/robustport/internal/render"
+	"github.com/robustport/robustport/cmd/robustport/internal/schema"
 	"github.com/robustport/robustport/internal/version"
 	"github.com/robustport/robustport/store"
 )
@@ -16,7 +16,7 @@ func newVersionCommand(a *app) *cobra.Command {
 		Short: "Print the version",
 		Args:  cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			return a.printer().Build(render.Build{
+			return a.printer().Build(schema.Build{
 				Version: version.String(), Schema: store.SchemaVersion(),
 				Go: runtime.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH,
 			})

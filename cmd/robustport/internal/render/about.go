@@ -1,38 +1,26 @@
 package render
 
-// Build identifies the program.
-type Build struct {
-	Version string `json:"version" csv:"version"`
-	// Schema is the version of the database schema that it writes.
-	Schema   int64  `json:"schema" csv:"schema"`
-	Go       string `json:"go" csv:"go"`
-	Platform string `json:"platform" csv:"platform"`
-}
+import "github.com/robustport/robustport/cmd/robustport/internal/schema"
 
 // Build writes the program's version.
-func (p Printer) Build(b Build) error {
-	return write(p, b, []Build{b}, func(pg *page) {
+func (p Printer) Build(b schema.Build) error {
+	return write(p, b, []schema.Build{b}, func(pg *page) {
 		pg.line("robustport %s (schema %d, %s, %s)", b.Version, b.Schema, b.Go, b.Platform)
 	})
 }
 
 // Database writes the outcome of a migration. The address holds no password.
-func (p Printer) Database(address string, schema int64) error {
-	type fields struct {
-		Name   name  `json:"database" csv:"database"`
-		Schema int64 `json:"schema" csv:"schema"`
-	}
-	d := fields{name(address), schema}
-	return write(p, d, []fields{d}, func(pg *page) { pg.line("%s is up to date, at schema %d", address, schema) })
+func (p Printer) Database(address string, version int64) error {
+	database := schema.Database{Name: schema.Name(address), Schema: version}
+	return write(p, database, []schema.Database{database}, func(pg *page) {
+		pg.line("%s is up to date, at schema %d", address, version)
+	})
 }
 
 // Copied writes the outcome of a copy between databases. The addresses hold no password.
 func (p Printer) Copied(from, to string, runs int) error {
-	type fields struct {
-		From name `json:"from" csv:"from"`
-		To   name `json:"to" csv:"to"`
-		Runs int  `json:"runs" csv:"runs"`
-	}
-	c := fields{name(from), name(to), runs}
-	return write(p, c, []fields{c}, func(pg *page) { pg.line("Runs copied from %s to %s: %d", from, to, runs) })
+	copied := schema.Copied{From: schema.Name(from), To: schema.Name(to), Runs: runs}
+	return write(p, copied, []schema.Copied{copied}, func(pg *page) {
+		pg.line("Runs copied from %s to %s: %d", from, to, runs)
+	})
 }

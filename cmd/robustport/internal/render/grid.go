@@ -43,7 +43,8 @@ func (pg *page) paragraphs(texts []string) {
 
 // wrapped adds text made safe and wrapped to the page, with each line indented.
 func (pg *page) wrapped(indent, format string, args ...any) {
-	for line := range strings.SplitSeq(ansi.Wrap(Text(fmt.Sprintf(format, args...)), pg.width-len(indent), ""), "\n") {
+	text := ansi.Wrap(Text(fmt.Sprintf(format, args...)), pg.width-len(indent), "")
+	for line := range strings.SplitSeq(text, "\n") {
 		pg.text.WriteString(indent + line + "\n")
 	}
 }
@@ -64,6 +65,14 @@ func (pg *page) table(t view.Table) {
 	pg.paragraphs(t.Notes)
 }
 
+// wholeTable adds t in one piece however wide it is, for rows that make no sense in parts.
+func (pg *page) wholeTable(t view.Table) {
+	if columns := layOut(t); len(columns) > 0 {
+		pg.panel(columns)
+	}
+	pg.paragraphs(t.Notes)
+}
+
 // tooWide reports whether t does not go on the page in one piece.
 func (pg *page) tooWide(t view.Table) bool { return len(panels(layOut(t), pg.width)) > 1 }
 
@@ -76,7 +85,8 @@ func layOut(t view.Table) (columns []column) {
 		if c.Detail || len(c.Cells) == 0 {
 			continue
 		}
-		lines, width := append(column{cmp.Or(c.Brief, c.Label), ""}, c.Cells...), 0
+		lines := append(column{cmp.Or(c.Brief, c.Label), ""}, c.Cells...)
+		width := 0
 		for r, text := range lines {
 			lines[r] = shorten(Text(text))
 			width = max(width, lipgloss.Width(lines[r]))
@@ -122,7 +132,8 @@ func panels(columns []column, pageWidth int) (groups [][]column) {
 	for i := 1; i < len(columns); i++ {
 		width := columnGap + lipgloss.Width(columns[i][0])
 		if i == 1 || used+width > pageWidth {
-			groups, used = append(groups, []column{columns[0]}), lipgloss.Width(columns[0][0])
+			groups = append(groups, []column{columns[0]})
+			used = lipgloss.Width(columns[0][0])
 		}
 		groups[len(groups)-1] = append(groups[len(groups)-1], columns[i])
 		used += width

@@ -1,5 +1,5 @@
-// Package render writes results as terminal tables, JSON or CSV. Names that came
-// from a user's files stay text in all three.
+// Package render writes results as terminal tables, as CSV, or as the JSON of
+// package schema. Names that came from a user's files stay text in all three.
 package render
 
 import (
@@ -7,6 +7,9 @@ import (
 	"io"
 
 	"github.com/gocarina/gocsv"
+
+	"github.com/robustport/robustport/cmd/robustport/internal/escape"
+	"github.com/robustport/robustport/cmd/robustport/internal/schema"
 )
 
 // Format is a way to write results.
@@ -30,22 +33,25 @@ type Printer struct {
 	Width int
 }
 
+// Text makes s safe to print on a terminal.
+func Text(s string) string { return escape.Terminal(s) }
+
 // write writes a result that is cheap to prepare in every format.
 func write[Document, Row any](p Printer, document Document, rows []Row, fill func(*page)) error {
-	return writeLazily(p, func() error { return p.WriteJSON(document) }, func() []Row { return rows }, fill)
-}
-
-// writeLazily prepares a result only in the printer's format.
-func writeLazily[Row any](p Printer, writeJSON func() error, rows func() []Row, fill func(*page)) error {
 	switch p.Format {
 	case JSON:
-		return writeJSON()
+		return schema.Write(p.Out, document)
 	case CSV:
-		return gocsv.Marshal(rows(), p.Out)
+		return gocsv.Marshal(rows, p.Out)
 	default:
-		pg := page{width: cmp.Or(p.Width, DefaultWidth)}
-		fill(&pg)
-		_, err := io.WriteString(p.Out, pg.text.String())
-		return err
+		return p.page(fill)
 	}
+}
+
+// page writes the text that fill adds to an empty page.
+func (p Printer) page(fill func(*page)) error {
+	pg := page{width: cmp.Or(p.Width, DefaultWidth)}
+	fill(&pg)
+	_, err := io.WriteString(p.Out, pg.text.String())
+	return err
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
-	"github.com/robustport/robustport/portfolio/rebalance"
 	"github.com/robustport/robustport/uncertainty"
 )
 
@@ -111,27 +110,17 @@ func (r Run) columnLabel(alone string, levels []level, a level) string {
 	switch {
 	case len(levels) > 1:
 		return levelLabel(a)
-	case r.after != nil:
+	case r.missesTarget():
 		return "Target"
 	}
 	return alone
 }
 
-// OfRebalance returns the view of a rebalance. If its orders do not reach the target
-// exactly, the details show what they do reach.
-func OfRebalance(run *portfolio.Run, plan rebalance.Plan) Run {
-	r := Of(run)
-	if !slices.Equal(plan.Weights, run.Allocations[0].Weights) {
-		r.after = &plan
-	}
-	return r
-}
-
 // totals lists every group and factor, however many there are.
 func (r Run) totals(levels []level) Table {
 	columns := each(levels, func(a level) Column { return totalsColumn(r.columnLabel("Total", levels, a), a.Totals) })
-	if r.after != nil {
-		columns = append(columns, totalsColumn(afterLabel, r.after.Totals))
+	if r.missesTarget() {
+		columns = append(columns, totalsColumn(afterLabel, r.Plan.Totals))
 	}
 	return totalsTable("Totals and their limits", levels[0].Totals, columns...)
 }
@@ -145,8 +134,8 @@ func (r Run) active(levels []level, mostRows int) Table {
 	}
 	labels := each(levels, func(a level) string { return r.columnLabel("Active", levels, a) })
 	columns := each(levels, func(a level) []float64 { return r.ActiveWeights(a.Weights) })
-	if r.after != nil {
-		labels, columns = append(labels, afterLabel), append(columns, r.ActiveWeights(r.after.Weights))
+	if r.missesTarget() {
+		labels, columns = append(labels, afterLabel), append(columns, r.ActiveWeights(r.Plan.Weights))
 	}
 	scores := prominence(columns)
 	for i, b := range r.Benchmark {

@@ -16,8 +16,8 @@ import (
 type Run struct {
 	*portfolio.Run
 	Units Units
-	// after is the plan of a rebalance, if it differs from the target.
-	after *rebalance.Plan
+	// Plan is nil unless the run is a rebalance.
+	Plan *rebalance.Plan
 }
 
 // Of returns the view of a run.

@@ -81,6 +81,11 @@ func each[T, U any](items []T, f func(T) U) []U {
 	return results
 }
 
+// only returns the items for which f holds.
+func only[T any](items []T, f func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(items), func(item T) bool { return !f(item) })
+}
+
 // none reports whether f holds for no item.
 func none[T any](items []T, f func(T) bool) bool { return !slices.ContainsFunc(items, f) }
 

@@ -1,0 +1,151 @@
+package view
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
+	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/rebalance"
+)
+
+// OfRebalance returns the view of a rebalance. If its orders do not reach the target
+// exactly, the details show what they do reach.
+func OfRebalance(run *portfolio.Run, plan rebalance.Plan) Run {
+	r := Of(run)
+	r.Plan = &plan
+	return r
+}
+
+// missesTarget reports whether the run has orders that end at other weights than its target.
+func (r Run) missesTarget() bool {
+	return r.Plan != nil && !slices.Equal(r.Plan.Weights, r.Allocations[0].Weights)
+}
+
+// Turnover is the buys plus the sells of a plan, as a share of the portfolio.
+func Turnover(plan rebalance.Plan) float64 {
+	sum := 0.0
+	for _, order := range plan.Orders {
+		sum += math.Abs(order.WeightAfter - order.WeightBefore)
+	}
+	return sum
+}
+
+// Orders has a row for each order of a rebalance.
+func (r Run) Orders() Table {
+	t := NewTable("Orders", "Asset", "Order", "Before", "After", "Change", "Shares", "Price", "Amount")
+	t.Words = []string{"Order"}
+	for _, order := range r.Plan.Orders {
+		change := order.WeightAfter - order.WeightBefore
+		t.Add(order.Asset, Side(order), Weight(order.WeightBefore), Weight(order.WeightAfter), Signed(change, Percent),
+			allDecimals(order.Shares), allDecimals(order.Price), twoDecimals(Amount(order)))
+	}
+	if r.Plan.Account == nil {
+		t.Drop("Shares", "Price", "Amount")
+	}
+	return t
+}
+
+// Side says whether an order buys or sells.
+func Side(order rebalance.Order) string {
+	if order.WeightAfter < order.WeightBefore {
+		return "sell"
+	}
+	return "buy"
+}
+
+// Amount is what an order pays, in the account's currency.
+func Amount(order rebalance.Order) float64 { return order.Shares * order.Price }
+
+// allDecimals writes a quantity or a price as it is.
+func allDecimals(v float64) string { return strconv.FormatFloat(v+0, 'f', -1, 64) }
+
+// OrderNotes says where a rebalance's orders leave the portfolio.
+func (r Run) OrderNotes() []string {
+	var notes []string
+	plan, format := r.Plan, r.Units.Format
+	if len(plan.Orders) == 0 {
+		notes = append(notes, "No orders.")
+	}
+	worstCase := WorstCaseLabel(r.Run) + " " + format(plan.WorstCase)
+	if account := plan.Account; account != nil {
+		worstCase += fmt.Sprintf(" in whole lots, and %s before rounding. Costs %s; cash left %s of %s",
+			format(r.Allocations[0].WorstCase), twoDecimals(plan.Costs),
+			twoDecimals(account.Cash), twoDecimals(account.Value()))
+	}
+	notes = append(notes, worstCase+".")
+	if plan.TrackingError != nil {
+		notes = append(notes, "Tracking error "+format(*plan.TrackingError)+" after the orders.")
+	}
+	return notes
+}
+
+// ExceptionsFirst orders the portfolios of a night by how much they need someone's
+// attention: failures, then those still queued, those with warnings and the rest.
+func ExceptionsFirst(results []outcome.Result) []outcome.Result {
+	rank := func(result outcome.Result) int {
+		switch {
+		case result.Err != nil:
+			return 0
+		case result.Rebalance == nil:
+			return 1
+		case len(result.Warnings()) > 0:
+			return 2
+		}
+		return 3
+	}
+	sorted := slices.Clone(results)
+	slices.SortStableFunc(sorted, func(a, b outcome.Result) int { return cmp.Compare(rank(a), rank(b)) })
+	return sorted
+}
+
+// Night has a row for each portfolio of a night.
+func Night(results []outcome.Result) Table {
+	t := NewTable("Portfolios",
+		"Portfolio", "As of", "Status", "Run", "Orders", "Turnover", "Worst case", "Cash left", "To check")
+	t.Words = []string{"As of", "Status", "To check"}
+	for _, result := range results {
+		head := []string{result.Portfolio, Date(result.AsOf), string(result.Status)}
+		t.Add(slices.Concat(head, planCells(result.Rebalance), []string{toCheck(result)})...)
+	}
+	if none(results, func(result outcome.Result) bool { return toCheck(result) != "" }) {
+		t.Drop("To check")
+	}
+	return t
+}
+
+// planCells are the run, the orders, the turnover, the worst case and the cash of a rebalance, which may be nil.
+func planCells(record *rebalance.Record) []string {
+	if record == nil {
+		return slices.Repeat([]string{Absent}, 5)
+	}
+	run, plan := record.Run, record.Plan
+	id, worstCase, cash := Absent, unitsOf(run).Format(plan.WorstCase), Absent
+	if run.ID != 0 {
+		id = fmt.Sprint(run.ID)
+	}
+	if run.Settings.Relative {
+		worstCase = "relative " + worstCase
+	}
+	if plan.Account != nil {
+		cash = twoDecimals(plan.Account.Cash)
+	}
+	return []string{id, strconv.Itoa(len(plan.Orders)), Percent(Turnover(plan)), worstCase, cash}
+}
+
+// toCheck says in a few words what is exceptional about a portfolio's night, if anything.
+func toCheck(result outcome.Result) string {
+	var found []string
+	if result.Err != nil {
+		found = append(found, "error")
+	}
+	if n := len(result.Warnings()); n > 0 {
+		found = append(found, suggest.Count(n, "warning"))
+	}
+	return strings.Join(found, ", ")
+}
