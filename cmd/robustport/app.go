@@ -15,6 +15,7 @@ import (
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/version"
+	"github.com/robustport/robustport/portfolio/job"
 )
 
 const rootHelp = `robustport chooses the portfolio weights whose worst case is best.
@@ -46,6 +47,7 @@ type app struct {
 	noStore    bool
 	configPath string
 	config     *config
+	session    job.Session
 	// started is set once the command line has been accepted.
 	started bool
 }

@@ -58,7 +58,7 @@ func (a *app) backtest(ctx context.Context, spec job.Spec, page string) error {
 		return err
 	}
 	stop := a.followJob(&spec, "trading")
-	result, err := job.Backtest(ctx, spec)
+	result, err := a.session.Backtest(ctx, spec)
 	stop()
 	if err != nil {
 		return err

@@ -168,6 +168,7 @@ func TestMalformedConfig(t *testing.T) {
 		"theta: 1\n---\nmax-weight: 0.1":    "one YAML document",
 		"window: [1, 2]":                    "single value",
 		"set: {kind: box}":                  "single value",
+		"limits: [{name: {a: [1]}}]":        "single value",
 		"unheard-of:":                       `unknown key "unheard-of"`,
 		"help: true":                        `unknown key "help"`,
 		"config: other.yaml":                "cannot name another",

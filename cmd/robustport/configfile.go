@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -86,7 +87,29 @@ func (c *config) decodeEntry(node *yaml.Node) error {
 
 // decodeKeys returns the keys of node that have a value, in lower case, and puts
 // those that are flags in settings. Any other key must be among others.
-func (c *config) decodeKeys(node *yaml.Node, settings map[string]any, from source, others ...string) (map[string]*yaml.Node, error) {
+func (c *config) decodeKeys(
+	node *yaml.Node, settings map[string]any, from source, others ...string,
+) (map[string]*yaml.Node, error) {
+	keys, err := c.knownKeys(node, slices.Concat(c.known, others))
+	if err != nil {
+		return nil, err
+	}
+	for _, key := range slices.Sorted(maps.Keys(keys)) {
+		if slices.Contains(others, key) { // the caller reads it
+			continue
+		}
+		origin := c.at(keys[key]) + ": " + key
+		texts, err := valueTexts(key, keys[key])
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", origin, err)
+		}
+		settings[key] = givenValue{texts, from, origin}
+	}
+	return keys, nil
+}
+
+// knownKeys returns the values of a mapping that are not null, by their keys in lower case.
+func (c *config) knownKeys(node *yaml.Node, known []string) (map[string]*yaml.Node, error) {
 	if follow(node).Kind != yaml.MappingNode {
 		return nil, fmt.Errorf(`%s: expected lines of "key: value"`, c.at(node))
 	}
@@ -94,33 +117,69 @@ func (c *config) decodeKeys(node *yaml.Node, settings map[string]any, from sourc
 	if err := node.Decode(&raw); err != nil {
 		return nil, fmt.Errorf("%s: %w", c.path, err)
 	}
-	keys, known := map[string]*yaml.Node{}, slices.Concat(c.known, others)
+	keys := map[string]*yaml.Node{}
 	for _, written := range slices.Sorted(maps.Keys(raw)) {
 		key, value := strings.ToLower(written), raw[written]
-		origin := c.at(follow(&value)) + ": " + key
-		switch texts, ok := scalars(follow(&value)); {
+		switch {
 		case !slices.Contains(known, key):
 			return nil, fmt.Errorf("%s: unknown key %q%s", c.at(&value), written, suggest.Hint(key, known))
 		case keys[key] != nil:
 			return nil, fmt.Errorf("%s: key %q appears twice", c.at(&value), key)
-		case isNull(&value):
-			continue
-		case slices.Contains(others, key): // the caller reads it
-		case key == "config":
-			return nil, fmt.Errorf("%s: one config file cannot name another", origin)
-		case !ok || len(texts) != 1 && !takesList(key):
-			return nil, fmt.Errorf("%s: expected a single value", origin)
-		default:
-			settings[key] = givenValue{texts, from, origin}
+		case !isNull(&value):
+			keys[key] = follow(&value)
 		}
-		keys[key] = follow(&value)
 	}
 	return keys, nil
 }
 
-func takesList(key string) bool {
+// valueTexts returns what a key's flag is set with: a value, the items of a list, or an inline table.
+func valueTexts(key string, node *yaml.Node) ([]string, error) {
+	if key == "config" {
+		return nil, errors.New("one config file cannot name another")
+	}
 	row, isSetting := setting.Find(key)
-	return isSetting && row.IsList()
+	if texts, flat := scalars(node); flat && len(texts) == 1 {
+		return texts, nil
+	}
+	if !isSetting {
+		return nil, errors.New("expected a single value")
+	}
+	const deepest = 3 // a list of tables, each of rows, each of cells
+	value, err := asJSON(node, deepest)
+	if err != nil {
+		return nil, err
+	}
+	return row.Decode(json.RawMessage(value))
+}
+
+// asJSON writes a value that is nested at most depth deep. Every scalar keeps its spelling,
+// so that an asset named 007 or NO stays that.
+func asJSON(node *yaml.Node, depth int) (string, error) {
+	node = follow(node)
+	switch {
+	case isNull(node):
+		return "null", nil
+	case node.Kind == yaml.ScalarNode:
+		text, err := json.Marshal(node.Value)
+		return string(text), err
+	case depth == 0:
+		return "", errors.New("expected a single value in each cell")
+	}
+	items := make([]string, len(node.Content))
+	for i, item := range node.Content {
+		var err error
+		if items[i], err = asJSON(item, depth-1); err != nil {
+			return "", err
+		}
+	}
+	if node.Kind == yaml.SequenceNode {
+		return "[" + strings.Join(items, ",") + "]", nil
+	}
+	var members []string
+	for pair := range slices.Chunk(items, 2) {
+		members = append(members, pair[0]+":"+pair[1])
+	}
+	return "{" + strings.Join(members, ",") + "}", nil
 }
 
 // scalars returns the text of a value, or of each item of a flat list.

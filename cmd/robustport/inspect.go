@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/robustport/robustport/cmd/robustport/internal/render"
-	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/portfolio/setting"
 )
 
@@ -26,7 +25,7 @@ is wrong, one of the flags below overrides it. Nothing is solved or stored.`,
 	flags.declareScopes(cmd.Flags(), setting.Inspecting)
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {
 		spinner := a.startProgress("reading", unknownSteps)
-		inspection, err := job.Inspect(cmd.Context(), a.spec(flags, files))
+		inspection, err := a.session.Inspect(cmd.Context(), a.spec(flags, files))
 		spinner.stop()
 		if inspection == nil || cmd.Context().Err() != nil {
 			return errors.Join(err, cmd.Context().Err())

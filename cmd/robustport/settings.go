@@ -98,7 +98,7 @@ func (a *app) spec(flags jobFlags, data []string) job.Spec {
 	return job.Spec{
 		Settings: flags.Settings, Strict: typed, SharedLevels: !slices.ContainsFunc(option.LevelSettings, isTyped),
 		Portfolio: flags.label, AsOf: asOf, Stdin: a.stdin,
-	}
+	}.Resolve()
 }
 
 // needFiles is the argument rule of a command that reads data.

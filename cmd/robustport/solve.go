@@ -33,7 +33,7 @@ FILE is a history of prices or returns (several files, or a folder, will do), or
 table of asset,mean,sigma. "robustport inspect" shows how it is read.`
 
 func newSolveCommand(a *app) *cobra.Command {
-	return a.solving(job.Solve, option.DefaultTheta, &cobra.Command{
+	return a.solving(a.session.Solve, option.DefaultTheta, &cobra.Command{
 		Use:   "solve FILE...",
 		Short: "Find the best weights at one risk level",
 		Long:  "Find the weights with the best worst case at one risk level, and store them.\n\n" + thetaHelp,
@@ -49,7 +49,7 @@ func newSolveCommand(a *app) *cobra.Command {
 }
 
 func newSweepCommand(a *app) *cobra.Command {
-	return a.solving(job.Sweep, option.DefaultThetas, &cobra.Command{
+	return a.solving(a.session.Sweep, option.DefaultThetas, &cobra.Command{
 		Use:   "sweep FILE...",
 		Short: "Find the best weights at many risk levels",
 		Long: "Find the best weights at each of several risk levels, and store them. Give the\n" +
@@ -62,7 +62,7 @@ func newSweepCommand(a *app) *cobra.Command {
 	})
 }
 
-// solver is [job.Solve] or [job.Sweep].
+// solver is [job.Session.Solve] or [job.Session.Sweep].
 type solver func(context.Context, job.Spec) (*portfolio.Run, error)
 
 // solving gives cmd the flags and the work that solve and sweep share.

@@ -1,4 +1,5 @@
-// Package memo lets goroutines share what one of them has computed.
+// Package memo lets goroutines share what one of them has computed, and tells when a
+// file that it was computed from has changed.
 package memo
 
 import (
@@ -8,6 +9,10 @@ import (
 	"sync"
 )
 
+// capacity lets every core work on a value of its own while another waits, and one user
+// go back and forth between a few.
+func capacity() int { return max(2*runtime.GOMAXPROCS(0), 8) }
+
 // Recent holds the values that were asked for last, a few for each core. That is
 // enough when those who want the same one come together. The zero value is empty.
 type Recent[K comparable, V any] struct {
@@ -16,34 +21,43 @@ type Recent[K comparable, V any] struct {
 }
 
 type entry[K comparable, V any] struct {
-	key   K
-	mu    sync.Mutex
+	key K
+	// turn is a lock on the other fields, for which a context can stop waiting.
+	turn  chan struct{}
 	known bool
 	value V
-	err   error
 }
 
-// Get returns the value of a key, which the first to ask computes. A failure is
-// kept too, unless it came of being cancelled.
+// Get returns the value of a key, which the first to ask computes while the others wait.
+// A failure is not kept: the next to ask tries again.
 func (r *Recent[K, V]) Get(ctx context.Context, key K, compute func() (V, error)) (V, error) {
 	e := r.claim(key)
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	if !e.known {
-		e.value, e.err = compute()
-		e.known = e.err == nil || ctx.Err() == nil
+	select {
+	case e.turn <- struct{}{}:
+		defer func() { <-e.turn }()
+	case <-ctx.Done():
+		var none V
+		return none, ctx.Err()
 	}
-	return e.value, e.err
+	if e.known {
+		return e.value, nil
+	}
+	value, err := compute()
+	if err == nil {
+		e.value, e.known = value, true
+	}
+	return value, err
 }
 
+// claim finds or makes the entry of a key, and marks it as the newest.
 func (r *Recent[K, V]) claim(key K) *entry[K, V] {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	e := &entry[K, V]{key: key}
+	e := &entry[K, V]{key: key, turn: make(chan struct{}, 1)}
 	if i := slices.IndexFunc(r.entries, func(e *entry[K, V]) bool { return e.key == key }); i >= 0 {
 		e = r.entries[i]
 		r.entries = slices.Delete(r.entries, i, i+1)
-	} else if len(r.entries) >= 2*runtime.GOMAXPROCS(0) {
+	} else if len(r.entries) >= capacity() {
 		r.entries = slices.Delete(r.entries, 0, 1)
 	}
 	r.entries = append(r.entries, e)

@@ -11,6 +11,7 @@ import (
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/backtest"
 	"github.com/robustport/robustport/portfolio/history"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 const (
@@ -21,61 +22,86 @@ const (
 	tradesPerYear = 12
 )
 
-// Backtest walks forward through a history, at the levels that [Sweep] would
+// Backtest walks forward through a history, at the levels that [Session.Sweep] would
 // take. Each trade is estimated and stated by the same steps as a solve.
-func Backtest(ctx context.Context, spec Spec) (*backtest.Result, error) {
+func (s *Session) Backtest(ctx context.Context, spec Spec) (*backtest.Result, error) {
 	start := time.Now()
-	j, err := open(ctx, backtest.Command, spec, nil)
+	j, err := s.open(ctx, forBacktest, spec)
 	if err != nil {
 		return nil, err
 	}
 	if err := j.fillSchedule(); err != nil {
 		return nil, err
 	}
-	data := j.Data
-	risk, err := j.readRiskModel(ctx, data.Assets)
-	if err != nil {
+	w := &walkInputs{job: j}
+	if w.risk, err = j.readRiskModel(ctx, j.Data.Assets); err != nil {
 		return nil, err
 	}
-	files, err := j.readSides(ctx, data.Assets, risk)
-	if err != nil {
+	if w.sides, err = j.readSides(ctx, j.Data.Assets, w.risk); err != nil {
 		return nil, err
 	}
 	readSeconds := time.Since(start).Seconds()
 
-	targets, err := j.backtestTargets(files)
+	plan, err := w.plan()
 	if err != nil {
 		return nil, err
 	}
-	warnings := j.backtestWarnings(files)
-	result, err := backtest.Walk(ctx, backtest.Plan{
-		Data: data, Window: j.Window, Every: j.Settings.Every, Levels: j.levels(), Targets: targets, Progress: spec.Progress,
+	result, err := backtest.Walk(ctx, plan)
+	if err != nil {
+		return nil, err
+	}
+	w.describe(result)
+	result.Timing.ReadSeconds = readSeconds
+	return result, nil
+}
+
+// walkInputs is what every trade of a backtest is stated from.
+type walkInputs struct {
+	job   *Job
+	risk  *riskModel
+	sides *sides
+	// holdingsWarnings are known once the first trade has valued the holdings.
+	holdingsWarnings warning.List
+}
+
+func (w *walkInputs) plan() (backtest.Plan, error) {
+	j := w.job
+	targets, err := j.backtestTargets(w.sides)
+	return backtest.Plan{
+		Data: j.Data, Window: j.Window, Every: j.Settings.Every, Levels: j.levels(), Targets: targets,
 		AnchorHoldings: j.Settings.Anchor == option.AnchorHoldings,
+		Progress:       j.spec.Progress,
+		Holdings:       w.firstHoldings,
 		Problem: func(ctx context.Context, returns *history.Returns) (backtest.Problem, error) {
-			return j.trade(ctx, files, risk, returns)
+			return j.trade(ctx, w.sides, w.risk, returns)
 		},
-		Luck: func(ctx context.Context, last *history.Returns) (*float64, error) { return j.luck(ctx, risk, last) },
-		Holdings: func(first *history.Returns) ([]float64, error) {
-			position, err := files.position(&basis{assets: first.Assets, leftOut: except(data.Assets, first.Assets), lastPrices: first.LastPrices})
-			warnings = append(warnings, position.Warnings...)
-			return position.Weights, err
-		},
-	})
-	if err != nil {
-		return nil, err
-	}
+		Luck: func(ctx context.Context, last *history.Returns) (*float64, error) { return j.luck(ctx, w.risk, last) },
+	}, err
+}
+
+func (w *walkInputs) firstHoldings(first *history.Returns) ([]float64, error) {
+	leftOut := except(w.job.Data.Assets, first.Assets)
+	position, err := w.sides.position(universe{first.Assets, leftOut, first.LastPrices})
+	w.holdingsWarnings = position.WarningDetails
+	return position.Weights, err
+}
+
+// describe completes the run of a finished walk, which has only what its plan told.
+func (w *walkInputs) describe(result *backtest.Result) {
+	j := w.job
 	for i, confidence := range j.Settings.Confidence {
 		result.Strategies[i].Confidence = confidence
 	}
+	warnings := slices.Concat(j.backtestWarnings(w.sides), w.holdingsWarnings, result.AllWarnings())
 	if !j.Settings.Relative {
-		result.Warnings = append(result.Warnings, ruinousTrades(result)...)
+		warnings = append(warnings, ruinousTrades(result)...)
 	}
-	timing, luck := result.Timing, result.Luck
-	timing.ReadSeconds = readSeconds
-	whole := Problem{job: j, sides: files, basis: &basis{assets: result.Assets, risk: risk, input: result.Input, warnings: data.Warnings}}
-	result.Run = *whole.newRun(slices.Concat(warnings, result.Warnings))
-	result.Timing, result.Luck = timing, luck
-	return result, nil
+	whole := Problem{job: j, sides: w.sides, timing: result.Timing, basis: &basis{
+		universe: universe{assets: result.Assets}, risk: w.risk, input: result.Input, warnings: j.Data.AllWarnings(),
+	}}
+	run := whole.newRun(warnings)
+	run.Luck = result.Luck
+	result.Run = *run
 }
 
 // fillSchedule gives --window and --every their defaults, which follow the
@@ -90,7 +116,8 @@ func (j *Job) fillSchedule() error {
 		return err
 	}
 	if returns.RowsPerYear == 0 {
-		return fault.Inputf("the history is %s, so the length of a year is unknown; give --window, --every and --horizon, in rows", returns.Frequency)
+		return fault.Inputf("the history is %s, so the length of a year is unknown; "+
+			"give --window, --every and --horizon, in rows", returns.Frequency)
 	}
 	s.Window = cmp.Or(s.Window, max(windowYears*returns.RowsPerYear, leastWindow))
 	s.Every = cmp.Or(s.Every, max(returns.RowsPerYear/tradesPerYear, 1))
@@ -126,11 +153,12 @@ func (j *Job) luck(ctx context.Context, risk *riskModel, returns *history.Return
 }
 
 // ruinousTrades counts the long-only trades that promised to lose more than everything.
-func ruinousTrades(r *backtest.Result) []string {
+func ruinousTrades(r *backtest.Result) warning.List {
+	isShort := func(p backtest.Position) bool { return p.Weight < 0 }
 	n := 0
 	for _, s := range r.Strategies {
 		for _, t := range s.Trades {
-			if *t.Promised < -1 && !slices.ContainsFunc(t.Positions, func(p backtest.Position) bool { return p.Weight < 0 }) {
+			if *t.Promised < -1 && !slices.ContainsFunc(t.Positions, isShort) {
 				n++
 			}
 		}
@@ -138,24 +166,27 @@ func ruinousTrades(r *backtest.Result) []string {
 	if n == 0 {
 		return nil
 	}
-	return []string{"at " + suggest.Count(n, "trade") + " " + belowRuin}
+	return oneWarning(warning.BelowRuin, "at %s %s", suggest.Count(n, "trade"), belowRuin)
 }
 
 // backtestWarnings names the settings under which the figures may mislead.
-func (j *Job) backtestWarnings(files *sides) []string {
-	var warnings []string
+func (j *Job) backtestWarnings(files *sides) warning.List {
+	var warnings warning.List
 	if undated := j.undatedFiles(files); undated != nil {
-		warnings = append(warnings, "every trade uses the forecasts of "+suggest.List(undated)+
-			"; if they were made after the first trade, the backtest looks ahead and flatters them")
+		warnings = oneWarning(warning.LooksAhead, "every trade uses the forecasts of %s; "+
+			"if they were made after the first trade, the backtest looks ahead and flatters them", suggest.List(undated))
 	}
 	if j.Settings.Uncertainty == option.UncertainMean && len(j.Settings.BreachRate) == 0 {
-		warnings = append(warnings, "with --uncertainty mean the worst case bounds the mean return, not the return itself, so breaches are to be expected")
+		warnings = append(warnings, warning.New(warning.SettingsAtOdds, "with --uncertainty mean the worst case "+
+			"bounds the mean return, not the return itself, so breaches are to be expected"))
 	}
 	return warnings
 }
 
 // trade states one trade.
-func (j *Job) trade(ctx context.Context, files *sides, risk *riskModel, returns *history.Returns) (backtest.Problem, error) {
+func (j *Job) trade(
+	ctx context.Context, files *sides, risk *riskModel, returns *history.Returns,
+) (backtest.Problem, error) {
 	b, err := j.estimate(ctx, returns, risk, false)
 	if err != nil {
 		return backtest.Problem{}, err
@@ -165,9 +196,9 @@ func (j *Job) trade(ctx context.Context, files *sides, risk *riskModel, returns 
 	if err != nil {
 		return backtest.Problem{}, err
 	}
-	model, warnings, err := p.Model(nil)
+	model, warnings, err := p.State(nil)
 	warnings = append(warnings, b.notes...)
-	problem := backtest.Problem{Model: model, Thetas: thetas, Horizon: b.input.Horizon, Warnings: warnings}
+	problem := backtest.Problem{Model: model, Thetas: thetas, Horizon: b.input.Horizon, Warnings: warnings.Texts()}
 	if j.Settings.MaxSharpe {
 		problem.RiskFree = &j.Settings.RiskFree
 	}

@@ -5,68 +5,72 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/option"
-	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
+	"github.com/robustport/robustport/portfolio/setting"
+	"github.com/robustport/robustport/portfolio/warning"
 	"github.com/robustport/robustport/uncertainty"
 )
 
 // noticeableRepair is the least change to a correlation that deserves a warning.
 const noticeableRepair = 1e-6
 
-// basis is the estimate for one window of the data. It is never changed, so
-// jobs may share it.
-type basis struct {
+// universe is the assets of one window.
+type universe struct {
 	assets []string
 	// leftOut names the assets of the data that the window lacks.
 	leftOut []string
-	// estimate is the data's own; [Problem.Model] puts in the forecasts of --mean.
+	// lastPrices are nil unless the data are prices.
+	lastPrices []float64
+}
+
+// basis is the estimate for one window of the data. It is never changed, so
+// jobs may share it.
+type basis struct {
+	universe
+	// key is equal for bases that are the same. It is empty for one that is not cached.
+	key string
+	// returns is nil for a moments table.
+	returns *history.Returns
+	// estimate is the data's own; [Problem.State] puts in the forecasts of --mean.
 	estimate *uncertainty.Estimate
 	// risk is the analyst's own, over these assets or more.
 	risk *riskModel
 	// rowsPerYear is 0 if the dates do not tell.
 	rowsPerYear int
-	// lastPrices are nil unless the data are prices.
-	lastPrices []float64
-	input      portfolio.Input
+	input       portfolio.Input
 	// warnings covers the reading of the data as well as the window.
-	warnings []string
+	warnings warning.List
 	// notes are the warnings about the estimate itself.
-	notes   []string
-	seconds float64
+	notes warning.List
 }
 
-// basisKey is equal for jobs whose basis is the same.
-type basisKey struct {
-	data     *history.Data
-	returns  *history.Returns
-	settings string
-}
-
-func newBasisKey(j *Job, returns *history.Returns) basisKey {
-	s := j.Settings
-	return basisKey{j.Data, returns, fmt.Sprintf("%q %+v", []string{s.Correlation, s.Exposures, s.FactorCovariance, s.Covariance, j.column}, j.estimateOptions(s.Horizon, 0))}
-}
-
-// selectReturns returns the job's window of a history.
-func (j *Job) selectReturns() (*history.Returns, error) {
+// selectReturns returns the job's window of a history, with a key to its contents.
+// A moments table has no returns.
+func (j *Job) selectReturns(ctx context.Context) (returns *history.Returns, key string, err error) {
 	if j.Data.Kind == history.Moments {
-		return nil, nil //nolint:nilnil // a moments table has no returns
+		return nil, "", nil
 	}
-	return j.Data.Select(j.Window)
+	dataKey, err := j.dataKey(ctx)
+	if err != nil {
+		return nil, "", err
+	}
+	key = fmt.Sprint(dataKey, j.Window)
+	returns, err = j.session.returns.Get(ctx, key, func() (*history.Returns, error) { return j.Data.Select(j.Window) })
+	return returns, key, err
 }
 
 // checkRows refuses a handful of returns, if dropped dates took most of the window.
 func (j *Job) checkRows(returns *history.Returns) error {
 	const handful = 30
-	if returns == nil || j.command == inspectCommand {
+	if returns == nil || j.purpose.onlyDescribes {
 		return nil
 	}
 	have, _ := returns.Values.Dims()
@@ -77,24 +81,48 @@ func (j *Job) checkRows(returns *history.Returns) error {
 	if from := j.Window.From; !from.IsZero() {
 		span -= j.Data.RowsThrough(from.AddDate(0, 0, -1))
 	}
-	gaps := slices.IndexFunc(returns.Warnings, func(w string) bool { return strings.Contains(w, "dropped for gaps") })
-	if gaps < 0 || have >= handful || 2*(have+1) >= min(span, cmp.Or(j.Window.Last, span)) {
+	gaps, dropped := returns.AllWarnings().Find(warning.RowsDroppedForGaps)
+	if !dropped || have >= handful || 2*(have+1) >= min(span, cmp.Or(j.Window.Last, span)) {
 		return nil
 	}
-	return fault.Inputf("only %d returns are left to estimate from: %s; or, if so few are meant, give --window %[1]d", have, returns.Warnings[gaps])
+	const format = "only %d returns are left to estimate from: %s; or, if so few are meant, give --window %[1]d"
+	return fault.Inputf(format, have, gaps.Text)
 }
 
 // horizon is H for these returns: the setting, or else a year.
 func (j *Job) horizon(returns *history.Returns) (int, error) {
 	horizon := cmp.Or(j.Settings.Horizon, returns.RowsPerYear)
 	if horizon == 0 {
-		return 0, fault.Inputf("the history is %s, so the length of a year is unknown; give --horizon, in rows", returns.Frequency)
+		const format = "the history is %s, so the length of a year is unknown; give --horizon, in rows"
+		return 0, fault.Inputf(format, returns.Frequency)
 	}
 	return horizon, nil
 }
 
+// basisFor returns the basis of some returns, from the session if it has one for the same
+// returns, settings and risk files. Only time that this job spent goes into timing.
+func (j *Job) basisFor(
+	ctx context.Context, returns *history.Returns, returnsKey string, timing *portfolio.Timing,
+) (*basis, error) {
+	dataKey, err := j.dataKey(ctx)
+	if err != nil {
+		return nil, err
+	}
+	// The options have what later stages ask of the estimator, such as a shrunk mean.
+	key := fmt.Sprintf("%s %s %s %q %+v",
+		dataKey, returnsKey, setting.Key(j.Settings, setting.Estimating), j.column, j.estimateOptions(0, 0))
+	riskFiles := except(setting.Files(j.Settings, setting.Estimating), setting.Files(j.Settings, setting.Reading))
+	return fromFiles(ctx, j, &j.session.bases, key, riskFiles, func() (*basis, error) {
+		b, err := j.newBasis(ctx, returns, timing)
+		if err == nil {
+			b.key = key + b.input.Hash + b.risk.hash
+		}
+		return b, err
+	})
+}
+
 // newBasis reads the risk model for a window, and estimates.
-func (j *Job) newBasis(ctx context.Context, returns *history.Returns) (*basis, error) {
+func (j *Job) newBasis(ctx context.Context, returns *history.Returns, timing *portfolio.Timing) (*basis, error) {
 	assets, start := j.Data.Assets, time.Now()
 	if returns != nil {
 		assets = returns.Assets
@@ -103,7 +131,9 @@ func (j *Job) newBasis(ctx context.Context, returns *history.Returns) (*basis, e
 	if err != nil {
 		return nil, err
 	}
-	risk.seconds = time.Since(start).Seconds()
+	timing.ReadSeconds += time.Since(start).Seconds()
+	start = time.Now()
+	defer func() { timing.EstimateSeconds = time.Since(start).Seconds() }()
 	if returns == nil {
 		return j.momentsBasis(ctx, risk)
 	}
@@ -118,7 +148,8 @@ func (j *Job) estimateOptions(horizon, rowsPerYear int) uncertainty.Options {
 		OfMean: s.Uncertainty == option.UncertainMean, Both: s.Uncertainty == option.UncertainBoth,
 		ShrinkMean: s.Mean == option.MeanShrunk, MeasureLuck: j.sampleMean(),
 	}
-	if o.Persistent = o.ShrinkMean || len(s.BreachRate) > 0; !j.ownRisk() {
+	o.Persistent = o.ShrinkMean || len(s.BreachRate) > 0
+	if !j.ownRisk() {
 		o.Estimator = uncertainty.Estimator(s.Covariance)
 	}
 	return o
@@ -131,7 +162,7 @@ func (j *Job) estimate(ctx context.Context, returns *history.Returns, risk *risk
 	if err != nil {
 		return nil, err
 	}
-	options, start := j.estimateOptions(horizon, returns.RowsPerYear), time.Now()
+	options := j.estimateOptions(horizon, returns.RowsPerYear)
 	options.Given, options.MeasureLuck = risk.covarianceOf(returns.Assets), options.MeasureLuck && shown
 	if options.Benchmark, err = j.columnAmong(returns.Assets); err != nil {
 		return nil, err
@@ -145,64 +176,76 @@ func (j *Job) estimate(ctx context.Context, returns *history.Returns, risk *risk
 	if returns.Dates != nil {
 		input.Frequency, input.First, input.Last = returns.Frequency, returns.Dates[0], returns.Dates[rows-1]
 	}
+	scale := scaleWarnings(options.Given, returns, horizon)
 	return &basis{
-		assets: returns.Assets, leftOut: returns.LeftOut, estimate: estimate, lastPrices: returns.LastPrices, input: input,
-		risk: risk, rowsPerYear: returns.RowsPerYear, seconds: time.Since(start).Seconds(),
-		warnings: slices.Concat(j.Data.Warnings, returns.Warnings),
-		notes:    slices.Concat(scaleWarnings(options.Given, returns, horizon), smoothingWarnings(estimate, returns.Assets)),
+		universe: universe{returns.Assets, returns.LeftOut, returns.LastPrices},
+		returns:  returns, estimate: estimate, risk: risk, rowsPerYear: returns.RowsPerYear, input: input,
+		warnings: slices.Concat(j.Data.AllWarnings(), returns.AllWarnings()),
+		notes:    slices.Concat(scale, smoothingWarnings(estimate, returns.Assets)),
 	}, nil
 }
 
 // smoothingWarnings names the assets whose risk is more than their rows show.
-func smoothingWarnings(e *uncertainty.Estimate, assets []string) []string {
+func smoothingWarnings(e *uncertainty.Estimate, assets []string) warning.List {
 	var names []string
 	for _, i := range e.Smoothed {
 		names = append(names, assets[i])
 	}
-	if names == nil {
-		return nil
-	}
-	return []string{"returns that follow their last, as smoothed prices do, hide risk over the horizon, so it is raised for: " + suggest.List(names)}
+	return warnOf(names, warning.SmoothedReturns,
+		"returns that follow their last, as smoothed prices do, hide risk over the horizon, so it is raised for")
 }
 
+// momentsBasis takes the means of a moments table as they are, with its σ or the analyst's covariance.
 func (j *Job) momentsBasis(ctx context.Context, risk *riskModel) (*basis, error) {
 	data := j.Data
-	b := &basis{assets: data.Assets, risk: risk, warnings: data.Warnings, input: portfolio.Input{Kind: string(data.Kind), Percent: data.InPercent, Hash: data.Hash}}
-	if risk.covariance != nil {
-		if data.Sigma != nil {
-			b.warnings = append(slices.Clip(b.warnings), "the sigmas of "+j.Settings.Data[0]+" are ignored, as the covariance is given")
-		}
-		b.estimate = &uncertainty.Estimate{Mean: data.Mean, Covariance: risk.covariance}
-		return b, nil
+	b := &basis{
+		universe: universe{assets: data.Assets}, risk: risk, warnings: data.AllWarnings(),
+		input: portfolio.Input{Kind: string(data.Kind), Percent: data.InPercent, Hash: data.Hash},
 	}
-	var correlation *mat.SymDense
-	path := j.Settings.Correlation
-	if path != "" {
-		matrix, source, err := history.ReadCorrelation(ctx, path, data.Assets, j.readOptions())
-		if err != nil {
-			return nil, err
-		}
-		correlation = matrix
-		b.input.Hash = chainHash(data.Hash, "correlation", source.Hash)
-		b.warnings = slices.Concat(b.warnings, source.Warnings)
+	if risk.covariance == nil {
+		return b, j.correlateMoments(ctx, b)
 	}
-	start := time.Now()
-	estimate, err := uncertainty.FromMoments(data.Mean, data.Sigma, correlation)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", cmp.Or(path, j.Settings.Data[0]), err)
+	if data.Sigma != nil {
+		const format = "the sigmas of %s are ignored, as the covariance is given"
+		b.warnings = append(b.warnings, warning.New(warning.SettingIgnored, format, j.dataName()))
 	}
-	b.warnings = slices.Concat(b.warnings, repairWarnings(path, estimate.Repair))
-	if risky := len(slices.DeleteFunc(slices.Clone(data.Sigma), func(sigma float64) bool { return sigma == 0 })); path == "" && risky > 1 {
-		b.warnings = append(b.warnings, "the moments table has no correlations, so none are assumed; "+
-			"if the assets move together the risk is understated, so give --correlation or --covariance FILE")
-	}
-	b.estimate, b.seconds = estimate, time.Since(start).Seconds()
+	b.estimate = &uncertainty.Estimate{Mean: data.Mean, Covariance: risk.covariance}
 	return b, nil
 }
 
-func repairWarnings(path string, repair float64) []string {
+// correlateMoments gives a basis the estimate of a moments table and of --correlation.
+func (j *Job) correlateMoments(ctx context.Context, b *basis) error {
+	data, table := j.Data, j.tableName("correlation")
+	var correlation *mat.SymDense
+	read := func(ctx context.Context, in input) (source history.Source, err error) {
+		correlation, source, err = history.ReadCorrelation(ctx, in.name, data.Assets, in.options)
+		return source, err
+	}
+	sources, err := j.readTables(ctx, tableReader{"correlation", read})
+	if err != nil {
+		return err
+	}
+	for _, source := range sources {
+		b.input.Hash = chainHash(data.Hash, "correlation", source.Hash)
+		b.warnings = append(b.warnings, source.AllWarnings()...)
+	}
+	if b.estimate, err = uncertainty.FromMoments(data.Mean, data.Sigma, correlation); err != nil {
+		return fmt.Errorf("%s: %w", cmp.Or(table, j.dataName()), err)
+	}
+	b.warnings = append(b.warnings, repairWarnings(table, b.estimate.Repair)...)
+	risky := floats.Count(func(sigma float64) bool { return sigma != 0 }, data.Sigma)
+	if correlation == nil && risky > 1 {
+		b.warnings = append(b.warnings, warning.New(warning.CorrelationsAssumed,
+			"the moments table has no correlations, so none are assumed; "+
+				"if the assets move together the risk is understated, so give --correlation or --covariance FILE"))
+	}
+	return nil
+}
+
+func repairWarnings(table string, repair float64) warning.List {
 	if repair <= noticeableRepair {
 		return nil
 	}
-	return []string{fmt.Sprintf("%s: rounding left the matrix not quite positive semidefinite; correlations were moved by up to %.2g", path, repair)}
+	const format = "%s: rounding left the matrix not quite positive semidefinite; correlations were moved by up to %.2g"
+	return oneWarning(warning.CorrelationsRepaired, format, table, repair)
 }

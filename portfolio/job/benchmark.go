@@ -3,8 +3,6 @@ package job
 import (
 	"context"
 	"fmt"
-	"maps"
-	"math"
 	"slices"
 	"strings"
 
@@ -14,29 +12,20 @@ import (
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/history"
+	"github.com/robustport/robustport/portfolio/warning"
 	"github.com/robustport/robustport/uncertainty"
 )
 
-func (r sideReader) readBenchmark(ctx context.Context, path string) (history.Source, error) {
-	weights, source, err := history.ReadWeights(ctx, path, r.known, r.options)
+func (r sideReader) readBenchmark(ctx context.Context, in input) (history.Source, error) {
+	weights, source, err := history.ReadWeights(ctx, in.name, r.known, in.options)
 	if err != nil {
 		return source, err
 	}
-	if sum := floats.Sum(weights); sum == 0 {
-		return source, fault.Inputf("%s: the benchmark holds nothing", path)
-	} else if math.Abs(sum-1) > roundedSum {
-		r.warnf("%s: the benchmark's weights sum to %.4g rather than 1, and are used as they are", path, sum)
+	if floats.Sum(weights) == 0 {
+		return source, fault.Inputf("%s: the benchmark holds nothing", in.name)
 	}
 	r.benchmark = byName(r.known, weights)
-	return source, checkWeightSum(path, floats.Sum(weights))
-}
-
-// benchmarkPath is the benchmark's file, if it has one.
-func (j *Job) benchmarkPath() string {
-	if text := j.Settings.Benchmark; j.column == "" && text != option.BenchmarkEqual {
-		return text
-	}
-	return ""
+	return source, r.checkPortfolio(in.name, "benchmark", weights)
 }
 
 // validateBenchmark refuses limits that have nothing to be measured from. To drop
@@ -55,14 +44,15 @@ func (j *Job) validateBenchmark() error {
 	default:
 		return nil
 	}
-	return fmt.Errorf("--%s needs --benchmark: equal, a FILE of asset,weight, or the NAME of a column of the data", flag)
+	const format = "--%s needs --benchmark: equal, a FILE of asset,weight, or the NAME of a column of the data"
+	return fmt.Errorf(format, flag)
 }
 
 // findBenchmark looks for a benchmark that is neither the word nor a file among the
 // columns of the data.
 func (j *Job) findBenchmark() error {
 	s, assets := &j.Settings, j.Data.Assets
-	if s.Benchmark == "" || s.Benchmark == option.BenchmarkEqual || option.LooksLikePath(s.Benchmark) {
+	if s.Benchmark == "" || s.Benchmark == option.BenchmarkEqual || j.tableName("benchmark") != "" {
 		return nil
 	}
 	i := slices.Index(assets, s.Benchmark)
@@ -74,12 +64,15 @@ func (j *Job) findBenchmark() error {
 		return fmt.Errorf("--benchmark: %q is not equal, nor a file, nor a column of the data%s",
 			s.Benchmark, suggest.Hint(s.Benchmark, slices.Concat(option.Benchmarks, assets)))
 	case s.MaxActive != nil:
-		return fmt.Errorf("--max-active needs the benchmark's weight in each asset, and %s is a column; give a FILE of asset,weight, or use --max-tracking-error", assets[i])
+		return fmt.Errorf("--max-active needs the benchmark's weight in each asset, and %s is a column; "+
+			"give a FILE of asset,weight, or use --max-tracking-error", assets[i])
 	}
 	j.column = assets[i]
-	if s.Relative && s.MaxTrackingError == nil && (j.set.Kind == uncertainty.Box || j.set.Kind == uncertainty.Budget) {
-		j.warnings = append(j.warnings, fmt.Sprintf("the %s set ignores correlations, so it does not see the assets follow the column %s, and the weights "+
-			"may stray far from it; add --max-tracking-error, or give the benchmark as a FILE of asset,weight", j.set.Kind, j.column))
+	ignoresCorrelations := j.set.Kind == uncertainty.Box || j.set.Kind == uncertainty.Budget
+	if s.Relative && s.MaxTrackingError == nil && ignoresCorrelations {
+		j.warn(warning.SettingsAtOdds, "the %s set ignores correlations, so it does not see the assets follow the "+
+			"column %s, and the weights may stray far from it; add --max-tracking-error, or give the benchmark "+
+			"as a FILE of asset,weight", j.set.Kind, j.column)
 	}
 	return nil
 }
@@ -94,7 +87,8 @@ func (j *Job) columnAmong(assets []string) (*int, error) {
 	case j.column == "":
 		return nil, nil //nolint:nilnil // nil is no column
 	case i < 0:
-		return nil, fault.Inputf("the benchmark %s lacks data in the window; complete it, or choose dates that it covers with --from and --to", j.column)
+		return nil, fault.Inputf("the benchmark %s lacks data in the window; "+
+			"complete it, or choose dates that it covers with --from and --to", j.column)
 	case len(assets) == 1:
 		return nil, fault.Inputf("there is no asset to buy beside the benchmark %s", j.column)
 	default:
@@ -120,13 +114,13 @@ func (j *Job) equalWeights(assets []string) []float64 {
 }
 
 // benchmark returns the weights b, which are equal unless a file or a column gives them.
-func (p *Problem) benchmark() (weights []float64, warnings []string, err error) {
+func (p *Problem) benchmark() ([]float64, warning.List, error) {
 	assets := p.basis.assets
 	switch column, err := p.job.columnAmong(assets); {
 	case err != nil:
 		return nil, nil, err
 	case column != nil:
-		weights = make([]float64, len(assets))
+		weights := make([]float64, len(assets))
 		weights[*column] = 1
 		return weights, nil, nil
 	case p.sides.benchmark == nil:
@@ -142,18 +136,10 @@ func (p *Problem) benchmark() (weights []float64, warnings []string, err error) 
 		lost += p.sides.benchmark[asset]
 	}
 	if kept <= 0 || kept < lost {
-		return nil, nil, fault.Inputf("%s: %.4g of the benchmark is in assets that lack data in the window, so the rest cannot stand for it: %s",
-			p.job.Settings.Benchmark, lost, suggest.List(dropped))
+		return nil, nil, fault.Inputf("%s: %.4g of the benchmark is in assets that lack data in the window, "+
+			"so the rest cannot stand for it: %s", p.job.tableName("benchmark"), lost, suggest.List(dropped))
 	}
 	floats.Scale((kept+lost)/kept, weights)
-	return weights, []string{fmt.Sprintf("the benchmark's weights on assets that were left out, %.4g in all, are spread over the rest: %s", lost, suggest.List(dropped))}, nil
-}
-
-// pick returns the weights on some assets, and names the others that have one.
-func pick(byAsset map[string]float64, assets []string) (weights []float64, dropped []string) {
-	for _, asset := range assets {
-		weights = append(weights, byAsset[asset])
-	}
-	weighted := slices.DeleteFunc(slices.Sorted(maps.Keys(byAsset)), func(asset string) bool { return byAsset[asset] == 0 })
-	return weights, except(weighted, assets)
+	const format = "the benchmark's weights on assets that were left out, %.4g in all, are spread over the rest"
+	return weights, warnOf(dropped, warning.LeftOut, fmt.Sprintf(format, lost)), nil
 }

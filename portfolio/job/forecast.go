@@ -15,7 +15,8 @@ import (
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/history"
-	"github.com/robustport/robustport/portfolio/rebalance"
+	"github.com/robustport/robustport/portfolio/setting"
+	"github.com/robustport/robustport/portfolio/warning"
 	"github.com/robustport/robustport/uncertainty"
 )
 
@@ -27,26 +28,15 @@ const (
 	freshDays = 35
 )
 
-// chooseForecast settles the settings that are a word or a file, and what depends
-// on whether they were set at all. Afterwards no path looks like a word.
+// chooseForecast spells the words of the settings that may also be files, and settles
+// what depends on whether a setting was given at all.
 func (j *Job) chooseForecast() error {
 	s := &j.Settings
-	for _, c := range []struct {
-		flag  string
-		text  *string
-		words option.Choice
-	}{
-		{"mean", &s.Mean, option.Means},
-		{"covariance", &s.Covariance, option.Covariances},
-		{"benchmark", &s.Benchmark, option.Benchmarks},
-	} {
-		word, notAWord := c.words.Parse(*c.text)
-		switch exists := option.IsFile(*c.text); {
-		case notAWord == nil:
-			*c.text = word
-		case c.flag != "benchmark" && *c.text != "" && *c.text != "-" && !exists && !strings.ContainsAny(*c.text, `./\`):
-			return fmt.Errorf("--%s: there is no such file, and %w", c.flag, notAWord)
-		}
+	if err := cmp.Or(spellWord("mean", &s.Mean), spellWord("covariance", &s.Covariance)); err != nil {
+		return err
+	}
+	if strings.EqualFold(s.Benchmark, option.BenchmarkEqual) {
+		s.Benchmark = option.BenchmarkEqual
 	}
 	s.Covariance = cmp.Or(s.Covariance, option.Covariances[0])
 	j.unsetUncertainty = s.Uncertainty == ""
@@ -59,33 +49,53 @@ func (j *Job) chooseForecast() error {
 	return nil
 }
 
-// pathOf returns a setting that chooseForecast has settled, if it is a path.
-func pathOf(text string, words option.Choice) string {
-	if slices.Contains(words, text) {
-		return ""
+// spellWord puts a word in lower case. Text that is no word, no file and not written like
+// one is most likely a mistyped word.
+func spellWord(name string, text *string) error {
+	if *text == "" || *text == setting.Stdin || strings.ContainsAny(*text, `./\`) || setting.IsInline(*text) {
+		return nil
 	}
-	return text
+	word, notAWord := rowOf(name).Words.Parse(*text)
+	switch {
+	case notAWord == nil:
+		*text = word
+	case !option.IsFile(*text):
+		return fmt.Errorf("--%s: there is no such file, and %w", name, notAWord)
+	}
+	return nil
 }
 
 // sampleMean reports whether ȳ starts from the plain mean of the returns.
 func (j *Job) sampleMean() bool { return j.Settings.Mean == "" || j.Settings.Mean == option.MeanSample }
 
-func (r sideReader) readForecasts(ctx context.Context, path string) (source history.Source, err error) {
-	wanted := r.wanted
-	if !r.job.Settings.Relative {
-		wanted = r.job.buyable(wanted)
-	}
-	r.forecasts, source, err = history.ReadForecasts(ctx, path, wanted, r.known, r.options)
-	return source, err
+// forecastFile is a file of forecasts, which is worth keeping as dated ones can be long.
+type forecastFile struct {
+	forecasts *history.Forecasts
+	source    history.Source
 }
 
-func (r sideReader) readViews(ctx context.Context, path string) (source history.Source, err error) {
-	r.views, source, err = history.ReadViews(ctx, path, r.known, r.options)
+func (r sideReader) readForecasts(ctx context.Context, in input) (history.Source, error) {
+	j, wanted := r.job, r.wanted
+	if !j.Settings.Relative {
+		wanted = j.buyable(wanted)
+	}
+	read := func() (file forecastFile, err error) {
+		file.forecasts, file.source, err = history.ReadForecasts(ctx, in.name, wanted, r.known, in.options)
+		return file, err
+	}
+	key := fmt.Sprintf("%s %q %q %q", setting.Key(j.Settings, setting.Reading), j.Settings.Mean, wanted, r.known)
+	file, err := fromFiles(ctx, j, &j.session.forecasts, key, rowOf("mean").Paths(&j.Settings), read)
+	r.forecasts = file.forecasts
+	return file.source, err
+}
+
+func (r sideReader) readViews(ctx context.Context, in input) (source history.Source, err error) {
+	r.views, source, err = history.ReadViews(ctx, in.name, r.known, in.options)
 	returns := make([]float64, len(r.views))
 	for k, v := range r.views {
 		returns[k] = v.Return
 	}
-	r.warnings = append(r.warnings, percentWarnings(path, returns)...)
+	r.warnings = append(r.warnings, percentWarnings(in.name, returns)...)
 	return source, err
 }
 
@@ -93,15 +103,16 @@ func lookLikePercent(forecasts []float64) bool {
 	return floats.Norm(forecasts, 1)/float64(len(forecasts)) > largestForecast
 }
 
-func percentWarnings(path string, forecasts []float64) []string {
+func percentWarnings(table string, forecasts []float64) warning.List {
 	if !lookLikePercent(forecasts) {
 		return nil
 	}
-	return []string{path + ": the forecasts look like percentages, but are taken as fractions; write 0.08 or 8% for eight percent"}
+	return oneWarning(warning.LooksLikePercent, "%s: the forecasts look like percentages, but are taken as fractions; "+
+		"write 0.08 or 8%% for eight percent", table)
 }
 
 // grossWarnings names the views that look like net returns, where the means look like gross ones.
-func grossWarnings(views []uncertainty.Opinion, mean []float64) []string {
+func grossWarnings(views []uncertainty.Opinion, mean []float64) warning.List {
 	const leastGross = 0.5
 	if slices.Min(mean) < leastGross || slices.Max(mean) > largestForecast {
 		return nil
@@ -115,62 +126,72 @@ func grossWarnings(views []uncertainty.Opinion, mean []float64) []string {
 	if net == nil {
 		return nil
 	}
-	return []string{"the means look like gross returns, such as 1.05 for five percent, and these views do not; give both in the same units: " + suggest.List(net)}
+	return oneWarning(warning.UnitsDiffer, "the means look like gross returns, such as 1.05 for five percent, "+
+		"and these views do not; give both in the same units: %s", suggest.List(net))
 }
 
 // forecast returns the basis's estimate, with the ȳ of --mean and --views.
-func (p *Problem) forecast() (estimate *uncertainty.Estimate, warnings []string, err error) {
-	s, estimate := p.job.Settings, p.basis.estimate
-	switch {
-	case s.Mean == option.MeanZero:
-		estimate = estimate.WithMean(make([]float64, len(p.basis.assets)))
-	case s.Mean == option.MeanEquilibrium && p.basis.inPercent():
-		return nil, nil, fault.Inputf("--mean equilibrium needs fractions, as it grows with the square of σ, and the table looks like percentages; " +
-			"write 0.08 or 8%% for eight percent")
-	case s.Mean == option.MeanEquilibrium:
-		benchmark, _, err := p.benchmark() // the mandate gives its warnings
-		if err != nil {
-			return nil, nil, err
-		}
-		estimate = estimate.WithMean(estimate.Equilibrium(benchmark, *s.MarketAversion))
-	case p.sides.forecasts != nil:
-		var mean []float64
-		if mean, warnings, err = p.newestForecasts(); err != nil {
-			return nil, nil, fmt.Errorf("%s: %w", s.Mean, err)
-		}
+func (p *Problem) forecast() (*uncertainty.Estimate, warning.List, error) {
+	estimate := p.basis.estimate
+	mean, warnings, err := p.givenMean()
+	if err != nil {
+		return nil, nil, err
+	}
+	if mean != nil {
 		estimate = estimate.WithMean(mean)
 	}
 	views, viewWarnings := p.sides.viewsFor(p.basis.assets)
 	if p.job.Data.Kind == history.Moments {
 		viewWarnings = append(viewWarnings, grossWarnings(views, estimate.Mean)...)
 	}
-	if estimate, err = estimate.WithViews(views); err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", s.Views, err)
+	estimate, err = estimate.WithViews(views)
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", p.job.tableName("views"), err)
 	}
 	return estimate, append(warnings, viewWarnings...), nil
 }
 
+// givenMean returns the ȳ that --mean puts in place of the data's own, or nil if that stands.
+func (p *Problem) givenMean() ([]float64, warning.List, error) {
+	switch s := p.job.Settings; {
+	case s.Mean == option.MeanZero:
+		return make([]float64, len(p.basis.assets)), nil, nil
+	case s.Mean == option.MeanEquilibrium && p.basis.inPercent():
+		return nil, nil, fault.Inputf("--mean equilibrium needs fractions, as it grows with the square of σ, " +
+			"and the table looks like percentages; write 0.08 or 8%% for eight percent")
+	case s.Mean == option.MeanEquilibrium:
+		benchmark, _, err := p.benchmark() // the mandate gives its warnings
+		if err != nil {
+			return nil, nil, err
+		}
+		return p.basis.estimate.Equilibrium(benchmark, *s.MarketAversion), nil, nil
+	case p.sides.forecasts != nil:
+		mean, warnings, err := p.newestForecasts()
+		if err != nil {
+			return nil, nil, fmt.Errorf("%s: %w", p.job.tableName("mean"), err)
+		}
+		return mean, warnings, nil
+	}
+	return nil, nil, nil
+}
+
 // newestForecasts gives each asset its newest forecast up to the last return used.
-// One is stale when the horizon that it was made for has passed. That stops a
-// rebalance, whose orders nobody may look over.
-func (p *Problem) newestForecasts() (mean []float64, warnings []string, err error) {
-	b, forecasts, path := p.basis, p.sides.forecasts, p.job.Settings.Mean
+func (p *Problem) newestForecasts() ([]float64, warning.List, error) {
+	b, forecasts := p.basis, p.sides.forecasts
 	last := b.input.Last
 	if forecasts.Dated && last.IsZero() {
 		return nil, nil, fault.Inputf("the forecasts are dated, and the history is not; give asset,mean")
 	}
-	horizonDays := b.horizonDays()
-	var lacking, stale []string
+	mean := make([]float64, len(b.assets))
+	var lacking []string
 	for i, asset := range b.assets {
-		f, ok := forecasts.Newest(asset, last)
-		if !ok && asset == p.job.column && !p.job.Settings.Relative { // it moves no weight
-			mean = append(mean, b.estimate.Mean[i])
-			continue
-		}
-		if mean = append(mean, f.Mean); !ok {
+		switch newest, found := forecasts.Newest(asset, last); {
+		case found:
+			mean[i] = newest.Mean
+		case asset == p.job.column && !p.job.Settings.Relative: // it moves no weight
+			mean[i] = b.estimate.Mean[i]
+		default:
 			lacking = append(lacking, asset)
-		} else if forecasts.Dated && last.Sub(f.Date).Hours()/24 > max(horizonDays, freshDays) {
-			stale = append(stale, fmt.Sprintf("%s (%s)", asset, f.Date.Format(time.DateOnly)))
 		}
 	}
 	if lacking != nil {
@@ -178,17 +199,38 @@ func (p *Problem) newestForecasts() (mean []float64, warnings []string, err erro
 		if p.past {
 			advice = ", so add earlier ones, or start later with --from"
 		}
-		return nil, nil, fault.Inputf("there is no forecast dated up to %s, the last return used, for %s; a later one would look ahead%s",
-			last.Format(time.DateOnly), suggest.List(lacking), advice)
+		return nil, nil, fault.Inputf("there is no forecast dated up to %s, the last return used, for %s; "+
+			"a later one would look ahead%s", last.Format(time.DateOnly), suggest.List(lacking), advice)
 	}
-	if stale != nil {
-		text := fmt.Sprintf("stale forecasts, made more than a horizon before %s: %s", last.Format(time.DateOnly), suggest.List(stale))
-		if p.job.command == rebalance.Command && !p.past {
-			return nil, nil, fault.Inputf("%s; add newer ones", text)
+	warnings, err := p.checkFreshness()
+	return mean, append(warnings, percentWarnings(p.job.tableName("mean"), mean)...), err
+}
+
+// checkFreshness finds the forecasts whose horizon has passed. They stop a rebalance, whose
+// orders nobody may look over.
+func (p *Problem) checkFreshness() (warning.List, error) {
+	if !p.sides.forecasts.Dated {
+		return nil, nil
+	}
+	last, oldest := p.basis.input.Last, max(p.basis.horizonDays(), freshDays)
+	var stale, dated []string
+	for _, asset := range p.basis.assets {
+		newest, found := p.sides.forecasts.Newest(asset, last)
+		if found && last.Sub(newest.Date).Hours()/24 > oldest {
+			stale = append(stale, asset)
+			dated = append(dated, fmt.Sprintf("%s (%s)", asset, newest.Date.Format(time.DateOnly)))
 		}
-		warnings = []string{text + ", in " + path}
 	}
-	return mean, append(warnings, percentWarnings(path, mean)...), nil
+	if stale == nil {
+		return nil, nil
+	}
+	const format = "stale forecasts, made more than a horizon before %s: %s"
+	text := fmt.Sprintf(format, last.Format(time.DateOnly), suggest.List(dated))
+	if p.job.purpose.makesOrders && !p.past {
+		return nil, fault.Inputf("%s; add newer ones", text)
+	}
+	found := warning.New(warning.StaleForecasts, "%s, in %s", text, p.job.tableName("mean"))
+	return warning.List{found.About(stale...)}, nil
 }
 
 // horizonDays is the length of the horizon on the calendar.
@@ -201,7 +243,7 @@ func (b *basis) horizonDays() float64 {
 }
 
 // viewsFor states the views on assets, and drops those on any that were left out.
-func (s *sides) viewsFor(assets []string) (views []uncertainty.Opinion, warnings []string) {
+func (s *sides) viewsFor(assets []string) (views []uncertainty.Opinion, warnings warning.List) {
 	if s.views == nil {
 		return nil, nil
 	}
@@ -215,13 +257,15 @@ func (s *sides) viewsFor(assets []string) (views []uncertainty.Opinion, warnings
 			continue
 		}
 		weights := make([]float64, len(assets))
-		if weights[long] = 1; hasShort {
+		weights[long] = 1
+		if hasShort {
 			weights[short] = -1
 		}
-		views = append(views, uncertainty.Opinion{Name: v.String(), Weights: weights, Return: v.Return, Confidence: v.Confidence})
+		view := uncertainty.Opinion{Name: v.String(), Weights: weights, Return: v.Return, Confidence: v.Confidence}
+		views = append(views, view)
 	}
 	if dropped != nil {
-		warnings = []string{"views on assets that were left out are ignored: " + suggest.List(dropped)}
+		warnings = oneWarning(warning.LeftOut, "views on assets that were left out are ignored: %s", suggest.List(dropped))
 	}
 	return views, warnings
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
+	"github.com/robustport/robustport/portfolio/warning"
 	"github.com/robustport/robustport/uncertainty"
 )
 
@@ -18,7 +19,14 @@ type Inspection struct {
 	KindReason string
 	Sources    []history.Source
 	Assets     []InspectedAsset
-	Warnings   []string
+	// Warnings are the texts of WarningDetails.
+	Warnings       []string
+	WarningDetails warning.List
+}
+
+// AllWarnings returns the warnings with their codes.
+func (in *Inspection) AllWarnings() warning.List {
+	return warning.Match(in.Warnings, in.WarningDetails)
 }
 
 // InspectedAsset describes one asset of the data.
@@ -30,16 +38,18 @@ type InspectedAsset struct {
 
 // Inspect reads and estimates without solving. If the data can be read but gives
 // no estimate, it returns what it knows along with the error.
-func Inspect(ctx context.Context, spec Spec) (*Inspection, error) {
-	j, err := open(ctx, inspectCommand, spec, nil)
+func (s *Session) Inspect(ctx context.Context, spec Spec) (*Inspection, error) {
+	j, err := s.open(ctx, forInspect, spec)
 	if err != nil {
 		return nil, err
 	}
 	data := j.Data
 	in := &Inspection{
 		Input:      portfolio.Input{Kind: string(data.Kind), Hash: data.Hash},
-		KindReason: data.KindReason, Sources: data.Sources, Warnings: slices.Concat(j.warnings, data.Warnings),
+		KindReason: data.KindReason, Sources: slices.Clone(data.Sources),
+		WarningDetails: slices.Concat(j.warnings, data.AllWarnings()),
 	}
+	in.Warnings = in.WarningDetails.Texts()
 	for _, summary := range data.Summaries() {
 		in.Assets = append(in.Assets, InspectedAsset{Summary: summary})
 	}
@@ -52,11 +62,11 @@ func Inspect(ctx context.Context, spec Spec) (*Inspection, error) {
 		return in, err
 	}
 	run := p.newRun(warnings)
-	in.Input, in.Warnings = run.Input, run.Warnings
+	in.Input, in.Warnings, in.WarningDetails = run.Input, run.Warnings, run.WarningDetails
 	index := indexOf(data.Assets)
 	for i, name := range run.Assets {
 		asset := &in.Assets[index[name]]
-		asset.Mean, asset.Sigma = &estimate.Mean[i], new(math.Sqrt(estimate.Covariance.At(i, i)))
+		asset.Mean, asset.Sigma = new(estimate.Mean[i]), new(math.Sqrt(estimate.Covariance.At(i, i)))
 	}
 	return in, nil
 }
@@ -64,22 +74,26 @@ func Inspect(ctx context.Context, spec Spec) (*Inspection, error) {
 // prepareLightly forms no more of the covariance than each σ needs, and makes
 // do with a horizon of one row where a solve would ask for one.
 func (j *Job) prepareLightly(ctx context.Context) (*Problem, error) {
-	returns, err := j.selectReturns()
+	returns, key, err := j.selectReturns(ctx)
 	if err != nil {
 		return nil, err
 	}
+	s := &j.Settings
 	keepVariances := []uncertainty.Estimator{uncertainty.Shrunk, uncertainty.Sample, uncertainty.Factor}
 	// These means draw on the correlations.
-	correlated := j.Settings.Mean == option.MeanShrunk || j.Settings.Mean == option.MeanEquilibrium || j.Settings.Views != "" || j.column != ""
-	if !correlated && slices.Contains(keepVariances, uncertainty.Estimator(j.Settings.Covariance)) {
-		j.Settings.Covariance = string(uncertainty.Diagonal)
+	correlated := s.Mean == option.MeanShrunk || s.Mean == option.MeanEquilibrium || s.Views != "" || j.column != ""
+	if !correlated && slices.Contains(keepVariances, uncertainty.Estimator(s.Covariance)) {
+		s.Covariance = string(uncertainty.Diagonal)
 	}
 	if returns == nil {
-		return j.Prepare(ctx, nil)
+		return j.prepare(ctx, nil, key)
 	}
-	if _, err := j.horizon(returns); err != nil {
-		j.Settings.Horizon = 1
-		returns.Warnings = append(returns.Warnings, err.Error()+" (the means and σ here are for one row)")
+	_, noHorizon := j.horizon(returns)
+	if noHorizon == nil {
+		return j.prepare(ctx, returns, key)
 	}
-	return j.Prepare(ctx, returns)
+	s.Horizon = 1
+	warned := *returns // the session shares the original
+	warned.Warn(warning.New(warning.HorizonUnknown, "%v (the means and σ here are for one row)", noHorizon))
+	return j.Prepare(ctx, &warned)
 }

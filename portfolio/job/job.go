@@ -3,58 +3,20 @@ package job
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
-	"io"
+	"slices"
 	"time"
 
 	"github.com/robustport/robustport/internal/fault"
-	"github.com/robustport/robustport/internal/memo"
 	"github.com/robustport/robustport/portfolio"
-	"github.com/robustport/robustport/portfolio/backtest"
 	"github.com/robustport/robustport/portfolio/history"
-	"github.com/robustport/robustport/portfolio/rebalance"
 	"github.com/robustport/robustport/portfolio/setting"
+	"github.com/robustport/robustport/portfolio/warning"
 	"github.com/robustport/robustport/uncertainty"
 )
 
-// Test for these with [errors.Is]. They match the errors of every package of the module.
-var (
-	// ErrInput is a bad file, setting or argument.
-	ErrInput = fault.ErrInput
-	// ErrInfeasible is a mandate that no portfolio meets; a [portfolio.InfeasibleError] has the clash.
-	ErrInfeasible = fault.ErrInfeasible
-)
-
-// The commands, beside those of packages backtest and rebalance.
-const (
-	solveCommand   = "solve"
-	sweepCommand   = "sweep"
-	inspectCommand = "inspect"
-)
-
-// Spec is what to work on. Only Settings.Data is required.
-type Spec struct {
-	Settings portfolio.Settings
-	// SharedLevels says that the risk levels may be meant for a sweep. [Solve] then
-	// passes over a list of them with a warning, where otherwise it is an error.
-	SharedLevels bool
-	// Strict names settings, by their flags, that are an error if they do not
-	// apply. Any other that does not apply is dropped with a warning.
-	Strict []string
-	// Portfolio and AsOf label the run. The defaults are "default", and the last
-	// date used or else today.
-	Portfolio string
-	AsOf      time.Time
-	// Stdin is read for the path "-".
-	Stdin io.Reader
-	// Progress, unless nil, is told how many levels, or trade dates, are done.
-	Progress func(done, total int)
-	// Searching, unless nil, is told how a search under a limit on holdings stands.
-	// Those of a backtest or a record run side by side, and do not report.
-	Searching func(portfolio.SearchState)
-}
-
-// Job is a [Spec] whose data have been read.
+// Job is a [Spec] whose data have been read. It is for one goroutine.
 type Job struct {
 	// Settings are valid, complete, and all in effect.
 	Settings portfolio.Settings
@@ -63,51 +25,48 @@ type Job struct {
 	Window history.Window
 
 	spec    Spec
-	command string
+	purpose purpose
+	session *Session
 	set     uncertainty.Set
-	cache   *Cache
-	// warnings names the settings that were dropped.
-	warnings    []string
-	readSeconds float64
-	// holdings is the holdings file, once it has been read.
-	holdings       *history.Holdings
-	holdingsSource history.Source
-	// costs is the file of costs, likewise.
-	costs       map[string]float64
-	costsSource history.Source
+	// warnings are those about the settings, and about rows that are not used.
+	warnings warning.List
 	// column is the benchmark, if that is a column of the data.
 	column string
 	// unsetUncertainty says that Settings.Uncertainty is only the default.
 	unsetUncertainty bool
-}
 
-// Cache lets jobs, side by side or in turn, read the same files once, estimate
-// once from the same returns, and make the same record once. It keeps the last
-// few of each, and does not notice a file that changes. The zero value is empty.
-type Cache struct {
-	data    memo.Recent[string, *history.Data]
-	bases   memo.Recent[basisKey, *basis]
-	records memo.Recent[recordKey, *records]
+	// read is Data as it came from the files, and readKey stands for its contents.
+	read        *history.Data
+	readKey     string
+	stdinKey    string
+	readSeconds float64
+
+	// The holdings and the costs are kept once they have been read, as either may be standard input.
+	holdings       *history.Holdings
+	holdingsSource history.Source
+	costs          map[string]float64
+	costsSource    history.Source
 }
 
 // Open checks the spec of a rebalance, which has one risk level and may get its
-// holdings from elsewhere than a file, and reads its data. The cache may be nil.
-func Open(ctx context.Context, spec Spec, cache *Cache) (*Job, error) {
-	return open(ctx, rebalance.Command, spec, cache)
+// holdings from elsewhere than a file, and reads its data.
+func (s *Session) Open(ctx context.Context, spec Spec) (*Job, error) {
+	return s.open(ctx, forRebalance, spec)
 }
 
-func open(ctx context.Context, command string, spec Spec, cache *Cache) (j *Job, err error) {
+func (s *Session) open(ctx context.Context, purpose purpose, spec Spec) (*Job, error) {
 	start := time.Now()
-	j = &Job{Settings: spec.Settings, spec: spec, command: command, cache: cmp.Or(cache, new(Cache))}
+	if err := spec.Inputs.moveTo(&spec.Settings); err != nil {
+		return nil, fault.Input(err)
+	}
+	j := &Job{
+		Settings: spec.Settings, spec: spec, purpose: purpose, session: s,
+		warnings: slices.Clone(spec.warnings), stdinKey: keyOfStdin(spec),
+	}
 	if err := j.complete(); err != nil {
 		return nil, fault.Input(err)
 	}
-	options := j.readOptions()
-	options.KeepBadRows = command == rebalance.Command || j.Settings.From != "" || j.Settings.To != "" || j.Settings.Window != 0
-	j.Data, err = j.cache.data.Get(ctx, fmt.Sprint(j.dataKey(), options.KeepBadRows), func() (*history.Data, error) {
-		return history.Read(ctx, j.Settings.Data, options)
-	})
-	if err != nil {
+	if err := j.readData(ctx); err != nil {
 		return nil, err
 	}
 	j.readSeconds = time.Since(start).Seconds()
@@ -118,16 +77,57 @@ func open(ctx context.Context, command string, spec Spec, cache *Cache) (j *Job,
 	return j, j.checkBadRows()
 }
 
+func (j *Job) warn(code warning.Code, format string, args ...any) {
+	j.warnings = append(j.warnings, warning.New(code, format, args...))
+}
+
+// readData takes the history that was given, or reads the files unless the session has them.
+func (j *Job) readData(ctx context.Context) (err error) {
+	s := &j.Settings
+	if given := j.spec.Inputs.History; given != nil {
+		j.Data = given
+		if len(s.Data) == 0 {
+			s.Data = []string{"the given data"}
+		}
+		return nil
+	}
+	options := j.readOptions()
+	// A bad row need not stop a job whose window lies elsewhere.
+	options.KeepBadRows = j.purpose.makesOrders || s.From != "" || s.To != "" || s.Window != 0
+	key := fmt.Sprint(setting.Key(*s, setting.Reading), options.OwnRisk, options.KeepBadRows)
+	read := func() (*history.Data, error) { return readHistory(ctx, s.Data, options) }
+	if j.Data, err = fromFiles(ctx, j, &j.session.data, key, setting.Files(*s, setting.Reading), read); err != nil {
+		return err
+	}
+	j.read, j.readKey = j.Data, key+j.Data.Hash
+	return nil
+}
+
+// readHistory reads some files and folders, or one inline table.
+func readHistory(ctx context.Context, texts []string, options history.Options) (*history.Data, error) {
+	if !slices.ContainsFunc(texts, setting.IsInline) {
+		return history.Read(ctx, texts, options)
+	}
+	if len(texts) > 1 {
+		return nil, fault.Input(errors.New("data given inline must be a single table"))
+	}
+	in, err := newInput(texts[0], options)
+	if err != nil {
+		return nil, err
+	}
+	return history.Read(ctx, []string{in.name}, in.options)
+}
+
 // checkBadRows refuses a bad row among those that the job uses.
 func (j *Job) checkBadRows() error {
-	window := j.Window
-	if j.command == backtest.Command {
-		window.Last = 0 // its window moves through them all
+	window, asOf := j.Window, j.spec.AsOf
+	if j.purpose.windowMoves {
+		window.Last = 0
 	}
-	if asOf := j.spec.AsOf; j.command == rebalance.Command && !asOf.IsZero() && (window.To.IsZero() || window.To.After(asOf)) {
+	if j.purpose.makesOrders && !asOf.IsZero() && (window.To.IsZero() || window.To.After(asOf)) {
 		window.To = asOf
 	}
-	warnings, err := j.Data.CheckRows(window)
+	warnings, err := j.Data.CheckRowsInDetail(window)
 	j.warnings = append(j.warnings, warnings...)
 	return err
 }
@@ -135,12 +135,7 @@ func (j *Job) checkBadRows() error {
 func (j *Job) readOptions() history.Options {
 	s := j.Settings
 	return history.Options{
-		Input: history.Kind(s.Input), Encoding: s.Encoding, Sheet: s.Sheet,
-		DateOrder: s.DateOrder, Decimal: s.Decimal, Layout: history.Layout(s.Layout), OwnRisk: j.ownRisk(), Stdin: j.spec.Stdin,
+		Input: history.Kind(s.Input), Encoding: s.Encoding, Sheet: s.Sheet, DateOrder: s.DateOrder, Decimal: s.Decimal,
+		Layout: history.Layout(s.Layout), OwnRisk: j.ownRisk(), Stdin: j.spec.Stdin,
 	}
-}
-
-// dataKey is equal for jobs that read the same data.
-func (j *Job) dataKey() string {
-	return fmt.Sprint(setting.Key(j.Settings, setting.Reading), j.ownRisk())
 }

@@ -1,7 +1,6 @@
 package job
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -43,7 +42,9 @@ func solveWith(t *testing.T, files map[string]string) (*portfolio.Run, error) {
 		return name + ".csv"
 	}
 	s := portfolio.Settings{Data: []string{write("prices", prices)}}
-	for flag, path := range map[string]*string{"holdings": &s.Holdings, "groups": &s.Groups, "limits": &s.Limits, "anchor": &s.Anchor, "mean": &s.Mean} {
+	for flag, path := range map[string]*string{
+		"holdings": &s.Holdings, "groups": &s.Groups, "limits": &s.Limits, "anchor": &s.Anchor, "mean": &s.Mean,
+	} {
 		*path = write(flag, files[flag])
 	}
 	if s.Anchor != "" {
@@ -72,10 +73,12 @@ func TestSideFilesThatAreRefused(t *testing.T) {
 
 func TestSideFilesThatWarn(t *testing.T) {
 	for want, files := range map[string]map[string]string{
-		"0.4 is taken as cash":            {"holdings": "asset,weight\nALPHA,0.6\nGONE,0\n"},
-		"overdraft":                       {"holdings": "asset,weight\nALPHA,1.02\n"},
-		"met by not holding them: GONE":   {"limits": "name,min,max\nGONE,,0.1\n"},
-		"and so ignored: OUTSIDER":        {"groups": "asset,group\nALPHA,Tech\nGONE,Tech\nOUTSIDER,Tech\n", "limits": "name,min,max\nTech,,0.5\n"},
+		"0.4 is taken as cash":          {"holdings": "asset,weight\nALPHA,0.6\nGONE,0\n"},
+		"overdraft":                     {"holdings": "asset,weight\nALPHA,1.02\n"},
+		"met by not holding them: GONE": {"limits": "name,min,max\nGONE,,0.1\n"},
+		"and so ignored: OUTSIDER": {
+			"groups": "asset,group\nALPHA,Tech\nGONE,Tech\nOUTSIDER,Tech\n", "limits": "name,min,max\nTech,,0.5\n",
+		},
 		"forecasts look like percentages": {"mean": "asset,mean\nALPHA,8\nBETA,-5.5\n"},
 		"restrict nothing":                {"groups": "asset,group\nALPHA,Tech\n"},
 		"were left out are ignored: GONE": {"anchor": "asset,weight\nALPHA,0.5\nGONE,0.5\n"},
@@ -90,8 +93,10 @@ func TestSideFilesThatWarn(t *testing.T) {
 }
 
 func TestSharesAreValuedAtTheLastPrices(t *testing.T) {
-	files := sides{holdings: &history.Holdings{Assets: []string{"BETA", "ALPHA"}, Amounts: []float64{20, 10}, Cash: 2200, InShares: true}}
-	b := &basis{assets: []string{"ALPHA", "BETA"}, lastPrices: []float64{110, 55}}
+	files := sides{holdings: &history.Holdings{
+		Assets: []string{"BETA", "ALPHA"}, Amounts: []float64{20, 10}, Cash: 2200, InShares: true,
+	}}
+	b := universe{assets: []string{"ALPHA", "BETA"}, lastPrices: []float64{110, 55}}
 	got, err := files.position(b)
 	want := Position{Weights: []float64{0.25, 0.25}, Shares: []float64{10, 20}, Cash: 2200}
 	if err != nil || !reflect.DeepEqual(got, want) {
@@ -107,7 +112,8 @@ func TestHashCoversSideFilesAndTheirRoles(t *testing.T) {
 	const half, other = "asset,weight\nALPHA,0.5\nBETA,0.5\n", "asset,weight\nALPHA,0.4\nBETA,0.6\n"
 	var hashes []string
 	for _, files := range []map[string]string{
-		nil, {"holdings": half}, {"holdings": other}, {"anchor": half}, {"mean": "asset,mean\nALPHA,0.1\nBETA,0.2\n"}, {"holdings": half},
+		nil, {"holdings": half}, {"holdings": other}, {"anchor": half},
+		{"mean": "asset,mean\nALPHA,0.1\nBETA,0.2\n"}, {"holdings": half},
 	} {
 		r, err := solveWith(t, files)
 		if err != nil {
@@ -152,14 +158,16 @@ func TestHandfulLeftByDroppedDatesIsRefused(t *testing.T) {
 		if n >= 75 {
 			listed = fmt.Sprint(20 + n%3)
 		}
-		text += fmt.Sprintf("%s,%d,%s\n", time.Date(2024, 1, 1+n, 0, 0, 0, 0, time.UTC).Format(time.DateOnly), 100+n%7, listed)
+		date := time.Date(2024, 1, 1+n, 0, 0, 0, 0, time.UTC)
+		text += fmt.Sprintf("%s,%d,%s\n", date.Format(time.DateOnly), 100+n%7, listed)
 	}
 	spec := func(s portfolio.Settings) Spec {
 		s.Data = []string{"-"}
 		return Spec{Settings: s, Stdin: strings.NewReader(text)}
 	}
 	for _, s := range []portfolio.Settings{{}, {Window: 50}} {
-		if _, err := Sweep(t.Context(), spec(s)); !errors.Is(err, ErrInput) || !strings.Contains(err.Error(), "gaps in NEW") {
+		_, err := Sweep(t.Context(), spec(s))
+		if !errors.Is(err, ErrInput) || !strings.Contains(err.Error(), "gaps in NEW") {
 			t.Errorf("%+v: got %v", s, err)
 		}
 	}
@@ -181,7 +189,10 @@ func TestStoredSettingsStateTheSameKappaAgain(t *testing.T) {
 		settings := portfolio.Settings{Set: c.set, Kappa: c.given}
 		for range 2 {
 			r, err := Solve(t.Context(), fromStdin(settings))
-			if err != nil || r.Settings.Kappa != c.want || strings.Contains(fmt.Sprint(r.Warnings), "kappa") != (c.want == 0) {
+			if err != nil {
+				t.Fatal(err)
+			}
+			if r.Settings.Kappa != c.want || strings.Contains(fmt.Sprint(r.Warnings), "kappa") != (c.want == 0) {
 				t.Fatalf("%+v: got %+v and %v", c, r, err)
 			}
 			settings = r.Settings
@@ -197,7 +208,8 @@ func TestRefusalsNameTheirSetting(t *testing.T) {
 		"--theta is [NaN]":     {Theta: []float64{math.NaN()}},
 		"--max-holdings is -1": {MaxHoldings: -1},
 	} {
-		if _, err := Solve(t.Context(), fromStdin(s)); !errors.Is(err, ErrInput) || !strings.Contains(err.Error(), want) {
+		_, err := Solve(t.Context(), fromStdin(s))
+		if !errors.Is(err, ErrInput) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want bad input with %q", err, want)
 		}
 	}
@@ -221,9 +233,10 @@ func TestSearchReportsABoundAboveItsBest(t *testing.T) {
 
 func TestErrorsSayWhoseFaultTheyAre(t *testing.T) {
 	for _, s := range []portfolio.Settings{
-		{Set: "elipsoid"}, {Covariance: "robust"}, {Uncertainty: "means"}, {Missing: "fill"}, {Input: "money"}, {Decimal: "dot"},
-		{DateOrder: "ydm"}, {Encoding: "runes"}, {From: "1/2/2024"}, {Window: -1}, {Horizon: -1}, {Theta: []float64{math.NaN()}},
-		{MinWeight: math.Inf(-1)}, {Covariance: "factor", Factors: -1}, {Covariance: "ewma", HalfLife: -1}, {Holdings: "absent.csv"},
+		{Set: "elipsoid"}, {Covariance: "robust"}, {Uncertainty: "means"}, {Missing: "fill"}, {Input: "money"},
+		{Decimal: "dot"}, {DateOrder: "ydm"}, {Encoding: "runes"}, {From: "1/2/2024"}, {Window: -1}, {Horizon: -1},
+		{Theta: []float64{math.NaN()}}, {MinWeight: math.Inf(-1)}, {Covariance: "factor", Factors: -1},
+		{Covariance: "ewma", HalfLife: -1}, {Holdings: "absent.csv"}, {Limits: "[]"}, {Limits: `[{"name": {}}]`},
 	} {
 		if _, err := Solve(t.Context(), fromStdin(s)); !errors.Is(err, ErrInput) || errors.Is(err, ErrInfeasible) {
 			t.Errorf("%+v: got %v, want bad input", s, err)
@@ -238,38 +251,9 @@ func TestErrorsSayWhoseFaultTheyAre(t *testing.T) {
 			t.Errorf("case %d: got %v, want bad input", i, err)
 		}
 	}
-	if _, err := Solve(t.Context(), fromStdin(portfolio.Settings{MaxWeight: new(0.1)})); !errors.Is(err, ErrInfeasible) || errors.Is(err, ErrInput) {
+	_, err := Solve(t.Context(), fromStdin(portfolio.Settings{MaxWeight: new(0.1)}))
+	if !errors.Is(err, ErrInfeasible) || errors.Is(err, ErrInput) {
 		t.Errorf("got %v, want an infeasible mandate", err)
-	}
-}
-
-// A setting missing from a key would let two portfolios share the wrong estimate.
-func TestKeysCoverEverySettingOfTheirStep(t *testing.T) {
-	ofData := []string{"Data", "Input", "Encoding", "Sheet", "DateOrder", "Decimal", "DateColumn", "AssetColumn", "ValueColumn", "HeaderRow", "Transpose"}
-	ofBasis := []string{"Horizon", "Covariance", "HalfLife", "Factors", "Correlation", "Uncertainty", "Mean", "Exposures", "FactorCovariance", "BreachRate"}
-	ofRisk := []string{"Covariance", "FactorCovariance"} // with these a moments table needs no sigma
-	for _, name := range slices.Concat(ofData, ofBasis, []string{"HoldingsCash", "Holdings"}) {
-		var plain, changed Job
-		switch field := reflect.ValueOf(&changed.Settings).Elem().FieldByName(name).Addr().Interface().(type) {
-		case *string:
-			*field = cmp.Or(map[string]string{"Uncertainty": "both", "Mean": "shrunk"}[name], "x")
-		case *[]float64:
-			*field = []float64{0.1}
-		case *[]string:
-			*field = []string{"x"}
-		case *bool:
-			*field = true
-		case *int:
-			*field = 1
-		case *float64:
-			*field = 1
-		}
-		if differs := plain.dataKey() != changed.dataKey(); differs != (slices.Contains(ofData, name) || slices.Contains(ofRisk, name)) {
-			t.Errorf("%s changes the key of the data: %t", name, differs)
-		}
-		if differs := newBasisKey(&plain, nil) != newBasisKey(&changed, nil); differs != slices.Contains(ofBasis, name) {
-			t.Errorf("%s changes the key of the basis: %t", name, differs)
-		}
 	}
 }
 
@@ -283,7 +267,8 @@ func TestListingOfTheLastRowsCostsABacktestNoSchedule(t *testing.T) {
 			}
 			text += fmt.Sprintf("%d-%02d-28,%d,%s\n", 2020+n/12, 1+n%12, 100+n%7, price)
 		}
-		result, err := Backtest(t.Context(), Spec{Settings: portfolio.Settings{Data: []string{"-"}}, Stdin: strings.NewReader(text)})
+		spec := Spec{Settings: portfolio.Settings{Data: []string{"-"}}, Stdin: strings.NewReader(text)}
+		result, err := Backtest(t.Context(), spec)
 		if err != nil || result.Settings.Window != leastWindow {
 			t.Errorf("with %d prices: %v", listed, err)
 		}

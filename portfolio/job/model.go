@@ -8,20 +8,20 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/robustport/robustport/internal/fault"
-	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
-// Model states the problem from holdings, which are weights in the order of its
+// State states the problem from holdings, which are weights in the order of its
 // assets, or nil for all cash; an anchor of holdings is then equal weights. The
 // warnings name what was set for assets that the window lacks.
-func (p *Problem) Model(holdings []float64) (portfolio.Model, []string, error) {
+func (p *Problem) State(holdings []float64) (portfolio.Model, warning.List, error) {
 	tailWarnings, err := p.checkTail()
 	if err != nil {
 		return portfolio.Model{}, nil, err
 	}
-	mandate, warnings, err := p.mandate(holdings)
+	mandate, mandateWarnings, err := p.mandate(holdings)
 	if err != nil {
 		return portfolio.Model{}, nil, err
 	}
@@ -31,43 +31,63 @@ func (p *Problem) Model(holdings []float64) (portfolio.Model, []string, error) {
 	}
 	set, anchorWarnings := p.setAround(holdings)
 	model := portfolio.Model{Assets: p.basis.assets, Estimate: estimate, Set: set, Mandate: mandate, Search: p.search()}
-	return model, slices.Concat(warnings, forecastWarnings, anchorWarnings, tailWarnings, idleLimits(mandate), p.percentLimits()), nil
+	warnings := slices.Concat(mandateWarnings, forecastWarnings, anchorWarnings, tailWarnings)
+	return model, slices.Concat(warnings, idleLimits(mandate), p.percentLimits()), nil
+}
+
+// Model is [Problem.State] with only the texts of the warnings.
+func (p *Problem) Model(holdings []float64) (portfolio.Model, []string, error) {
+	model, warnings, err := p.State(holdings)
+	return model, warnings.Texts(), err
 }
 
 // mandate states the limits on the problem's assets.
-func (p *Problem) mandate(holdings []float64) (m portfolio.Mandate, warnings []string, err error) {
-	j, s, assets, sides := p.job, p.job.Settings, p.basis.assets, p.sides
-	m = portfolio.Mandate{
+func (p *Problem) mandate(holdings []float64) (portfolio.Mandate, warning.List, error) {
+	j, s, assets := p.job, p.job.Settings, p.basis.assets
+	m := portfolio.Mandate{
 		MinWeight: s.MinWeight, MaxWeight: s.MaxWeight, MaxLeverage: s.MaxLeverage,
-		Groups: sides.groupsFor(assets), Factors: p.basis.risk.factorsOf(assets),
+		Groups: p.sides.groupsFor(assets), Factors: p.basis.risk.factorsOf(assets),
 		Holdings: holdings, MaxTurnover: s.MaxTurnover, CostBps: s.CostBps, Costs: j.costsOf(assets),
-		Relative: s.Relative, MaxActive: s.MaxActive, MaxTrackingError: s.MaxTrackingError, MaxVolatility: s.MaxVolatility,
-		Floor: s.Floor, MaxHoldings: s.MaxHoldings, MinPosition: s.MinPosition,
+		Relative: s.Relative, MaxActive: s.MaxActive,
+		MaxTrackingError: s.MaxTrackingError, MaxVolatility: s.MaxVolatility, Floor: s.Floor,
+		MaxHoldings: s.MaxHoldings, MinPosition: s.MinPosition,
 	}
-	if m.Limits, warnings, err = sides.limitsFor(slices.Concat(assets, p.basis.risk.factorNames()), j.tracksHoldings()); err != nil {
-		return m, nil, fmt.Errorf("%s: %w", s.Limits, err)
+	limits, warnings, err := p.sides.limitsFor(slices.Concat(assets, p.sides.factors), j.purpose.tracksHoldings)
+	if err != nil {
+		return m, nil, fmt.Errorf("%s: %w", j.tableName("limits"), err)
 	}
-	if s.Benchmark == "" {
-		return m, warnings, nil
-	}
-	benchmark, benchmarkWarnings, err := p.benchmark()
-	if m.Benchmark = benchmark; err == nil && j.column != "" {
-		m.Pins = []portfolio.Pin{{Asset: j.column}}
-		if holdings != nil && holdings[slices.Index(assets, j.column)] != 0 {
-			warnings = append(warnings, j.column+" is held, but as the benchmark it has a target of 0; to keep it, give the benchmark as a FILE of asset,weight")
-		}
-	}
+	m.Limits = limits
+	benchmarkWarnings, err := p.addBenchmark(&m)
 	return m, append(warnings, benchmarkWarnings...), err
+}
+
+// addBenchmark gives a mandate its benchmark, if there is one. A column is pinned at 0.
+func (p *Problem) addBenchmark(m *portfolio.Mandate) (warnings warning.List, err error) {
+	if p.job.Settings.Benchmark == "" {
+		return nil, nil
+	}
+	m.Benchmark, warnings, err = p.benchmark()
+	column := p.job.column
+	if err != nil || column == "" {
+		return warnings, err
+	}
+	m.Pins = []portfolio.Pin{{Asset: column}}
+	if m.Holdings != nil && m.Holdings[slices.Index(p.basis.assets, column)] != 0 {
+		held := warning.New(warning.BenchmarkHeld, "%s is held, but as the benchmark it has a target of 0; "+
+			"to keep it, give the benchmark as a FILE of asset,weight", column)
+		warnings = append(warnings, held.About(column))
+	}
+	return warnings, nil
 }
 
 // idleLimits warns of caps that a long-only portfolio cannot reach, which were
 // most likely meant as percentages.
-func idleLimits(m portfolio.Mandate) []string {
+func idleLimits(m portfolio.Mandate) warning.List {
 	allowsShort := func(l portfolio.Limit) bool { return l.Min != nil && *l.Min < 0 }
 	if m.MinWeight < 0 || slices.ContainsFunc(m.Limits, allowsShort) {
 		return nil
 	}
-	var warnings []string
+	var warnings warning.List
 	check := func(name string, limit *float64, reach float64) {
 		if limit != nil && *limit > reach {
 			warnings = append(warnings, percentHint(name, *limit, "restricts nothing"))
@@ -80,7 +100,7 @@ func idleLimits(m portfolio.Mandate) []string {
 
 // percentLimits warns of settings of 100% or more, where that is far from usual.
 // A moments table has units of its own, so its returns are judged by its largest σ.
-func (p *Problem) percentLimits() (warnings []string) {
+func (p *Problem) percentLimits() (warnings warning.List) {
 	s, e := p.job.Settings, p.basis.estimate
 	check := func(name string, value *float64, usual float64) {
 		if value != nil && math.Abs(*value) >= usual {
@@ -101,8 +121,9 @@ func (p *Problem) percentLimits() (warnings []string) {
 	return warnings
 }
 
-func percentHint(name string, value float64, effect string) string {
-	return fmt.Sprintf("%s is %g, which %s; if you meant %[2]g%%, write %.6[4]g", name, value, effect, value/100)
+func percentHint(name string, value float64, effect string) warning.Warning {
+	const format = "%s is %g, which %s; if you meant %[2]g%%, write %.6[4]g"
+	return warning.New(warning.LooksLikePercent, format, name, value, effect, value/100)
 }
 
 // groupsFor keeps every group, with only those members that are among assets.
@@ -119,11 +140,12 @@ func (s *sides) groupsFor(assets []string) []portfolio.Group {
 // limitsFor keeps the limits on groups and on some assets and factors. It drops those
 // of other assets, if a weight of 0 meets them. Where assets come and go, the rest
 // are waived meanwhile.
-func (s *sides) limitsFor(names []string, comeAndGo bool) (limits []portfolio.Limit, warnings []string, err error) {
+func (s *sides) limitsFor(names []string, comeAndGo bool) ([]portfolio.Limit, warning.List, error) {
 	present := indexOf(names)
 	for _, group := range s.groups {
 		present[group.Name] = 0
 	}
+	var limits []portfolio.Limit
 	var dropped, waived []string
 	for _, limit := range s.limits {
 		switch _, ok := present[limit.Name]; {
@@ -134,25 +156,14 @@ func (s *sides) limitsFor(names []string, comeAndGo bool) (limits []portfolio.Li
 		case comeAndGo:
 			waived = append(waived, limit.Name)
 		default:
-			return nil, nil, fault.Inputf("the limit on %s requires a position in it, but it was left out for lack of data in the window", limit.Name)
+			return nil, nil, fault.Inputf("the limit on %s requires a position in it, "+
+				"but it was left out for lack of data in the window", limit.Name)
 		}
 	}
-	if waived != nil {
-		warnings = []string{"limits that require a position are waived while the asset lacks data: " + suggest.List(waived)}
-	} else if dropped != nil && !comeAndGo {
-		warnings = []string{"limits on assets that were left out are met by not holding them: " + suggest.List(dropped)}
+	if comeAndGo {
+		const text = "limits that require a position are waived while the asset lacks data"
+		return limits, warnOf(waived, warning.LimitsWaived, text), nil
 	}
-	return limits, warnings, nil
-}
-
-// anchorFor returns the anchor file's weights on assets, or nil without that file.
-func (s *sides) anchorFor(assets []string) (anchor []float64, warnings []string) {
-	if s.anchor == nil {
-		return nil, nil
-	}
-	anchor, dropped := pick(s.anchor, assets)
-	if dropped != nil {
-		warnings = []string{"the anchor's weights on assets that were left out are ignored: " + suggest.List(dropped)}
-	}
-	return anchor, warnings
+	const text = "limits on assets that were left out are met by not holding them"
+	return limits, warnOf(dropped, warning.LeftOut, text), nil
 }

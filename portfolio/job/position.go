@@ -2,7 +2,6 @@ package job
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -12,6 +11,7 @@ import (
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/rebalance"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 const (
@@ -26,95 +26,113 @@ type Position struct {
 	// Weights is nil without a holdings file. What it lacks of 1 is cash.
 	Weights []float64
 	// Shares is nil unless the file is in shares. Then Cash is its CASH row.
-	Shares   []float64
-	Cash     float64
-	Warnings []string
+	Shares []float64
+	Cash   float64
+	// Warnings are the texts of WarningDetails.
+	Warnings       []string
+	WarningDetails warning.List
 }
 
 // Held names the assets of the holdings file, so that a window can be chosen to have them.
 func (j *Job) Held(ctx context.Context) (assets []string, err error) {
-	if j.Settings.Holdings == "" {
-		return nil, nil
+	if _, err := j.readTables(ctx, tableReader{"holdings", j.readHoldings}); err != nil || j.holdings == nil {
+		return nil, err
 	}
-	holdings, err := j.readHoldings(ctx)
-	if err != nil {
-		return nil, fmt.Errorf("--holdings: %w", err)
-	}
-	for k, asset := range holdings.Assets {
-		if holdings.Amounts[k] != 0 {
+	for k, asset := range j.holdings.Assets {
+		if j.holdings.Amounts[k] != 0 {
 			assets = append(assets, asset)
 		}
 	}
 	return assets, nil
 }
 
-// readHoldings reads the file only once, as it may be standard input.
-func (j *Job) readHoldings(ctx context.Context) (_ *history.Holdings, err error) {
-	if j.holdings == nil {
-		j.holdings, j.holdingsSource, err = history.ReadHoldings(ctx, j.Settings.Holdings, j.Data.Assets, j.readOptions())
+// Fills returns the trades of the file of fills, or nil without one.
+func (j *Job) Fills(ctx context.Context) (fills []history.Fill, err error) {
+	read := func(ctx context.Context, in input) (source history.Source, err error) {
+		in.options.Layout = history.Layout{} // that of the holdings is not for this file
+		fills, source, err = history.ReadFills(ctx, in.name, j.Data.Assets, in.options)
+		return source, err
 	}
-	return j.holdings, err
+	_, err = j.readTables(ctx, tableReader{"fills", read})
+	return fills, err
+}
+
+// readHoldings reads the file only once.
+func (j *Job) readHoldings(ctx context.Context, in input) (_ history.Source, err error) {
+	if j.holdings == nil {
+		j.holdings, j.holdingsSource, err = history.ReadHoldings(ctx, in.name, j.Data.Assets, in.options)
+	}
+	return j.holdingsSource, err
 }
 
 // Position values the holdings file. A held asset that the window lacks is an error.
-func (p *Problem) Position() (Position, error) { return p.sides.position(p.basis) }
+func (p *Problem) Position() (Position, error) { return p.sides.position(p.basis.universe) }
 
-func (s *sides) position(b *basis) (Position, error) {
+func (s *sides) position(u universe) (Position, error) {
 	if s.holdings == nil {
 		return Position{}, nil
 	}
-	amounts, index := make([]float64, len(b.assets)), indexOf(b.assets)
-	for k, asset := range s.holdings.Assets {
-		i, ok := index[asset]
-		switch amount := s.holdings.Amounts[k]; {
-		case ok:
+	return u.value(s.holdingsName, s.holdings)
+}
+
+// value turns the holdings of a table into weights on the assets.
+func (u universe) value(table string, holdings *history.Holdings) (Position, error) {
+	amounts, index := make([]float64, len(u.assets)), indexOf(u.assets)
+	for k, asset := range holdings.Assets {
+		i, present := index[asset]
+		switch amount := holdings.Amounts[k]; {
+		case present:
 			amounts[i] += amount
 		case amount == 0:
-		case slices.Contains(b.leftOut, asset):
+		case slices.Contains(u.leftOut, asset):
 			return Position{}, fault.Inputf("%s: %s is held, but was left out for lack of data in the window; "+
-				"supply its data, or record its sale in the holdings", s.holdingsPath, asset)
+				"supply its data, or record its sale in the holdings", table, asset)
 		default:
 			return Position{}, fault.Inputf("%s: %q is held, but is not an asset of the data%s",
-				s.holdingsPath, asset, suggest.Hint(asset, b.assets))
+				table, asset, suggest.Hint(asset, u.assets))
 		}
 	}
-	if s.holdings.InShares {
-		return s.fromShares(amounts, b.lastPrices)
+	if holdings.InShares {
+		return fromShares(table, rebalance.Account{Shares: amounts, Prices: u.lastPrices, Cash: holdings.Cash})
 	}
-	return s.fromWeights(amounts)
+	return fromWeights(table, amounts, holdings.Cash)
 }
 
-func (s *sides) fromShares(shares, prices []float64) (Position, error) {
-	if prices == nil {
-		return Position{}, fault.Inputf("%s is in shares, but the data has no prices to value them; give asset,weight instead", s.holdingsPath)
+func fromShares(table string, account rebalance.Account) (Position, error) {
+	if account.Prices == nil {
+		const format = "%s is in shares, but the data has no prices to value them; give asset,weight instead"
+		return Position{}, fault.Inputf(format, table)
 	}
-	account := rebalance.Account{Shares: shares, Prices: prices, Cash: s.holdings.Cash}
 	weights, err := account.Weights()
 	if err != nil || math.IsInf(account.Value(), 0) {
-		return Position{}, fault.Inputf("%s: the shares and cash are worth %g, so they have no weights", s.holdingsPath, account.Value())
+		const format = "%s: the shares and cash are worth %g, so they have no weights"
+		return Position{}, fault.Inputf(format, table, account.Value())
 	}
-	return Position{Weights: weights, Shares: shares, Cash: account.Cash}, nil
+	return Position{Weights: weights, Shares: account.Shares, Cash: account.Cash}, nil
 }
 
-func (s *sides) fromWeights(weights []float64) (Position, error) {
-	p := Position{Weights: weights}
-	sum := floats.Sum(weights) + s.holdings.Cash
-	if err := checkWeightSum(s.holdingsPath, sum); err != nil {
+func fromWeights(table string, weights []float64, cash float64) (Position, error) {
+	sum := floats.Sum(weights) + cash
+	if err := checkWeightSum(table, sum); err != nil {
 		return Position{}, err
 	}
+	var warnings warning.List
 	switch {
 	case sum < 1-roundedSum:
-		p.Warnings = []string{fmt.Sprintf("%s: the weights sum to %.4g; the other %.4g is taken as cash to invest", s.holdingsPath, sum, 1-sum)}
+		const format = "%s: the weights sum to %.4g; the other %.4g is taken as cash to invest"
+		warnings = oneWarning(warning.WeightsSum, format, table, sum, 1-sum)
 	case sum > 1+roundedSum:
-		p.Warnings = []string{fmt.Sprintf("%s: the weights sum to %.4g; the excess is taken as an overdraft to repay", s.holdingsPath, sum)}
+		const format = "%s: the weights sum to %.4g; the excess is taken as an overdraft to repay"
+		warnings = oneWarning(warning.WeightsSum, format, table, sum)
 	}
-	return p, nil
+	return Position{Weights: weights, Warnings: warnings.Texts(), WarningDetails: warnings}, nil
 }
 
 // checkWeightSum refuses numbers that cannot be fractions of one portfolio.
-func checkWeightSum(path string, sum float64) error {
+func checkWeightSum(table string, sum float64) error {
 	if sum > largestSum || sum < -roundedSum {
-		return fault.Inputf("%s: the weights sum to %.6g; as fractions of the portfolio they must sum to 1, or to less if the rest is cash", path, sum)
+		return fault.Inputf("%s: the weights sum to %.6g; "+
+			"as fractions of the portfolio they must sum to 1, or to less if the rest is cash", table, sum)
 	}
 	return nil
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/robustport/robustport/portfolio/backtest"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/setting"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // weeksPerYear sets the least interval between the promises of a record.
@@ -24,12 +25,13 @@ func (j *Job) implyByBreachRate() {
 	if len(s.BreachRate) == 0 || j.Data.Kind == history.Moments {
 		return
 	}
-	if s.Mean = cmp.Or(s.Mean, option.MeanShrunk); j.unsetUncertainty {
+	s.Mean = cmp.Or(s.Mean, option.MeanShrunk)
+	if j.unsetUncertainty {
 		s.Uncertainty = option.UncertainBoth
 	}
 	if s.Uncertainty != option.UncertainBoth && (j.sampleMean() || s.Mean == option.MeanShrunk) {
-		j.warnings = append(j.warnings, fmt.Sprintf(
-			"uncertainty is set to %s, so part of the risk is left for the record to find; --breach-rate holds better with both", s.Uncertainty))
+		j.warn(warning.SettingsAtOdds, "uncertainty is set to %s, so part of the risk is left for the record to find; "+
+			"--breach-rate holds better with both", s.Uncertainty)
 	}
 }
 
@@ -60,40 +62,35 @@ func (j *Job) backtestTargets(files *sides) (*backtest.Targets, error) {
 // undatedFiles lists the forecasts of return and of risk that an earlier date
 // would see too soon.
 func (j *Job) undatedFiles(files *sides) []string {
-	s := j.Settings
-	paths := []string{s.Views, pathOf(s.Covariance, option.Covariances), s.FactorCovariance}
+	var names []string
+	if j.Settings.Mean == option.MeanEquilibrium { // an index's weights tell which assets have done well
+		names = append(names, j.tableName("benchmark"))
+	}
 	if files.forecasts != nil && !files.forecasts.Dated {
-		paths = slices.Insert(paths, 0, s.Mean)
+		names = append(names, j.tableName("mean"))
 	}
-	if s.Mean == option.MeanEquilibrium { // an index's weights tell which assets have done well
-		paths = slices.Insert(paths, 0, j.benchmarkPath())
-	}
-	return except(paths, []string{""})
+	names = append(names, j.tableName("views"), j.tableName("covariance"), j.tableName("factor-covariance"))
+	return except(names, []string{""})
 }
 
 // records has a record for each breach rate, and what is to be said of them.
 type records struct {
 	records  []portfolio.Record
-	warnings []string
-}
-
-// recordKey is equal for problems whose records are the same.
-type recordKey struct {
-	basis    *basis
-	window   history.Window
-	settings string
+	warnings warning.List
 }
 
 // records walks through the data up to the end of the problem's window. Accounts
 // that differ only in what they hold and how they trade share the walk.
 func (p *Problem) records(ctx context.Context) (*records, error) {
-	j, settings := p.job, setting.Key(p.job.Settings, setting.Promising)
-	return j.cache.records.Get(ctx, recordKey{p.basis, j.Window, settings}, func() (*records, error) { return p.makeRecords(ctx) })
+	j := p.job
+	key := fmt.Sprint(p.basis.key, j.Window, setting.Key(j.Settings, setting.Promising), p.sides.recordHash)
+	return j.session.records.Get(ctx, key, func() (*records, error) { return p.makeRecords(ctx) })
 }
 
 func (p *Problem) makeRecords(ctx context.Context) (*records, error) {
 	j := p.job
-	plan := backtest.Plan{Data: j.Data, Window: j.Window, Targets: j.targets(p.sides, p.Input.Horizon, p.basis.rowsPerYear)}
+	targets := j.targets(p.sides, p.Input.Horizon, p.basis.rowsPerYear)
+	plan := backtest.Plan{Data: j.Data, Window: j.Window, Targets: targets}
 	plan.Problem = func(ctx context.Context, returns *history.Returns) (backtest.Problem, error) {
 		return j.trade(ctx, p.sides, p.basis.risk, returns)
 	}
@@ -101,20 +98,20 @@ func (p *Problem) makeRecords(ctx context.Context) (*records, error) {
 	if len(p.basis.leftOut) > 0 && (p.sides.forecasts != nil || p.basis.risk.hash != "") {
 		plan.Data = onlyAssets(j.Data, p.basis.assets)
 	}
-	today, _, err := p.Model(nil)
+	today, _, err := p.State(nil)
 	if err != nil {
 		return nil, err
 	}
-	made := new(records)
-	if made.records, made.warnings, err = backtest.Records(ctx, plan, today); err != nil {
+	walked, texts, err := backtest.Records(ctx, plan, today)
+	if err != nil {
 		return nil, err
 	}
+	warnings := warning.Match(texts, nil)
 	if undated := j.undatedFiles(p.sides); undated != nil && j.Data.Kind != history.Moments {
-		made.warnings = append(made.warnings, fmt.Sprintf(
-			"the record uses today's %s on every earlier date, so it looks ahead and may flatter the promise", suggest.List(undated)))
+		const format = "the record uses today's %s on every earlier date, so it looks ahead and may flatter the promise"
+		warnings = append(warnings, warning.New(warning.LooksAhead, format, suggest.List(undated)))
 	}
-	made.warnings = append(made.warnings, j.verdictWarnings(made.records)...)
-	return made, nil
+	return &records{walked, append(warnings, j.verdictWarnings(walked)...)}, nil
 }
 
 func onlyAssets(data *history.Data, assets []string) *history.Data {
@@ -130,35 +127,55 @@ func onlyAssets(data *history.Data, assets []string) *history.Data {
 }
 
 // verdictWarnings says plainly which breach rates the record does not support.
-func (j *Job) verdictWarnings(records []portfolio.Record) (warnings []string) {
-	var none, short, needed []string
+func (j *Job) verdictWarnings(records []portfolio.Record) warning.List {
+	var warnings warning.List
+	for _, r := range records {
+		if text := backtest.Shortfall(r.Target, r.OutOfSample, r.Promises, r.Horizons); text != "" {
+			const format = "--breach-rate %g was missed out of sample, with θ chosen on each earlier date as it is now: %s"
+			warnings = append(warnings, warning.New(warning.RateMissed, format, r.Target, text))
+		}
+		if r.Verdict == portfolio.Unmet {
+			const format = "no θ meets a breach rate of %g with room for one more breach: " +
+				"even the most cautious, which is used, was broken by %d of %d earlier promises"
+			warnings = append(warnings, warning.New(warning.RateMissed, format, r.Target, r.Breaches, r.Promises))
+		}
+	}
+	return slices.Concat(warnings, shortRecordWarnings(records), j.missingRecordWarnings(records))
+}
+
+func shortRecordWarnings(records []portfolio.Record) warning.List {
+	var rates, needed []string
 	horizons := 0
 	for _, r := range records {
-		rate := fmt.Sprintf("%g", r.Target)
-		if text := backtest.Shortfall(r.Target, r.OutOfSample, r.Promises, r.Horizons); text != "" {
-			warnings = append(warnings, fmt.Sprintf("--breach-rate %s was missed out of sample, with θ chosen on each earlier date as it is now: %s", rate, text))
-		}
-		switch r.Verdict {
-		case portfolio.NoRecord:
-			none = append(none, rate)
-		case portfolio.TooShort:
-			short, needed, horizons = append(short, rate), append(needed, fmt.Sprint(backtest.HorizonsToVouch(r.Target))), max(horizons, r.Horizons)
-		case portfolio.Unmet:
-			warnings = append(warnings, fmt.Sprintf("no θ meets a breach rate of %s with room for one more breach: even the most cautious, which is used, was broken by %d of %d earlier promises",
-				rate, r.Breaches, r.Promises))
-		case portfolio.Met, portfolio.Hindsight: // the files that were seen too early have their own warning
+		if r.Verdict == portfolio.TooShort {
+			rates = append(rates, fmt.Sprintf("%g", r.Target))
+			needed = append(needed, fmt.Sprint(backtest.HorizonsToVouch(r.Target)))
+			horizons = max(horizons, r.Horizons)
 		}
 	}
-	if short != nil {
-		warnings = append(warnings, fmt.Sprintf("the history is too short to vouch for a breach rate of %s: its record has %s, and that takes %s; "+
-			"more history or a shorter --horizon gives more", suggest.List(short), suggest.Count(horizons, "independent horizon"), suggest.List(needed)))
+	if rates == nil {
+		return nil
 	}
-	if none != nil {
-		cause := "the history is too short to vouch for a breach rate of %s: there is no record, as no earlier promise could be made and followed to the end of its horizon"
-		if j.Data.Kind == history.Moments {
-			cause = "a moments table has no history, and so no record to vouch for a breach rate of %s"
+	return oneWarning(warning.RecordShort, "the history is too short to vouch for a breach rate of %s: "+
+		"its record has %s, and that takes %s; more history or a shorter --horizon gives more",
+		suggest.List(rates), suggest.Count(horizons, "independent horizon"), suggest.List(needed))
+}
+
+func (j *Job) missingRecordWarnings(records []portfolio.Record) warning.List {
+	var rates []string
+	for _, r := range records {
+		if r.Verdict == portfolio.NoRecord {
+			rates = append(rates, fmt.Sprintf("%g", r.Target))
 		}
-		warnings = append(warnings, fmt.Sprintf(cause, suggest.List(none))+"; θ is from the normal distribution, which holds only if the estimate is right")
 	}
-	return warnings
+	if rates == nil {
+		return nil
+	}
+	cause := "the history is too short to vouch for a breach rate of %s: " +
+		"there is no record, as no earlier promise could be made and followed to the end of its horizon"
+	if j.Data.Kind == history.Moments {
+		cause = "a moments table has no history, and so no record to vouch for a breach rate of %s"
+	}
+	const effect = "; θ is from the normal distribution, which holds only if the estimate is right"
+	return oneWarning(warning.RecordMissing, cause+effect, suggest.List(rates))
 }

@@ -11,9 +11,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/robustport/robustport/internal/fault"
-	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
+	"github.com/robustport/robustport/portfolio/warning"
 	"github.com/robustport/robustport/uncertainty"
 )
 
@@ -26,13 +26,12 @@ type riskModel struct {
 	exposures *history.Exposures
 	// hash is a SHA-256 of the files, or empty if there are none.
 	hash     string
-	warnings []string
-	seconds  float64
+	warnings warning.List
 }
 
 // ownRisk reports whether files give the covariance.
 func (j *Job) ownRisk() bool {
-	return pathOf(j.Settings.Covariance, option.Covariances) != "" || j.Settings.FactorCovariance != ""
+	return rowOf("covariance").IsTable(j.Settings.Covariance) || j.Settings.FactorCovariance != ""
 }
 
 func (j *Job) validateRiskModel() error {
@@ -47,23 +46,20 @@ func (j *Job) readRiskModel(ctx context.Context, assets []string) (*riskModel, e
 	if !j.ownRisk() { // the benchmark's column is never held, so it needs no exposures
 		assets = j.buyable(assets)
 	}
-	s, m := j.Settings, &riskModel{assets: assets}
-	for _, file := range []struct {
-		flag, path string
-		read       func(ctx context.Context, path string, options history.Options) (history.Source, error)
-	}{
-		{"covariance", pathOf(s.Covariance, option.Covariances), m.readCovariance},
-		{"exposures", s.Exposures, m.readExposures},
-		{"factor-covariance", s.FactorCovariance, m.readFactors},
+	m := &riskModel{assets: assets}
+	for _, reader := range []tableReader{
+		{"covariance", m.readCovariance},
+		{"exposures", m.readExposures},
+		{"factor-covariance", m.readFactors},
 	} {
-		if file.path == "" {
-			continue
-		}
-		source, err := file.read(ctx, file.path, j.readOptions())
+		sources, err := j.readTables(ctx, reader)
 		if err != nil {
-			return nil, fmt.Errorf("--%s: %w", file.flag, err)
+			return nil, err
 		}
-		m.hash, m.warnings = chainHash(m.hash, file.flag, source.Hash), append(m.warnings, source.Warnings...)
+		for _, source := range sources {
+			m.hash = chainHash(m.hash, reader.setting, source.Hash)
+			m.warnings = append(m.warnings, source.AllWarnings()...)
+		}
 	}
 	if m.covariance != nil && j.Data.Kind == history.Moments {
 		m.warnings = append(m.warnings, unitWarnings(m.covariance, j.Data.Mean)...)
@@ -71,41 +67,42 @@ func (j *Job) readRiskModel(ctx context.Context, assets []string) (*riskModel, e
 	return m, nil
 }
 
-func (m *riskModel) readCovariance(ctx context.Context, path string, options history.Options) (history.Source, error) {
-	matrix, source, err := history.ReadCovariance(ctx, path, m.assets, options)
+func (m *riskModel) readCovariance(ctx context.Context, in input) (history.Source, error) {
+	matrix, source, err := history.ReadCovariance(ctx, in.name, m.assets, in.options)
 	if err == nil {
-		m.covariance, err = m.semidefinite(path, matrix, m.assets)
+		m.covariance, err = m.semidefinite(in.name, matrix, m.assets)
 	}
 	return source, err
 }
 
-func (m *riskModel) readExposures(ctx context.Context, path string, options history.Options) (source history.Source, err error) {
-	m.exposures, source, err = history.ReadExposures(ctx, path, m.assets, options)
+func (m *riskModel) readExposures(ctx context.Context, in input) (source history.Source, err error) {
+	m.exposures, source, err = history.ReadExposures(ctx, in.name, m.assets, in.options)
 	return source, err
 }
 
-func (m *riskModel) readFactors(ctx context.Context, path string, options history.Options) (history.Source, error) {
+func (m *riskModel) readFactors(ctx context.Context, in input) (history.Source, error) {
 	e := m.exposures
 	if e.Specific == nil {
-		return history.Source{}, fault.Inputf("the exposures need a column named specific: the standard deviation of each asset's own return over the horizon")
+		return history.Source{}, fault.Inputf("the exposures need a column named specific: " +
+			"the standard deviation of each asset's own return over the horizon")
 	}
-	matrix, source, err := history.ReadFactorCovariance(ctx, path, e.Factors, options)
+	matrix, source, err := history.ReadFactorCovariance(ctx, in.name, e.Factors, in.options)
 	if err != nil {
 		return source, err
 	}
-	factors, err := m.semidefinite(path, matrix, e.Factors)
+	factors, err := m.semidefinite(in.name, matrix, e.Factors)
 	if err == nil {
 		m.covariance, err = uncertainty.NewFactorCovariance(e.Values, factors, e.Specific)
 	}
 	return source, err
 }
 
-func (m *riskModel) semidefinite(path string, matrix *mat.SymDense, names []string) (*uncertainty.Covariance, error) {
+func (m *riskModel) semidefinite(table string, matrix *mat.SymDense, names []string) (*uncertainty.Covariance, error) {
 	c, repair, err := uncertainty.NewCovariance(matrix, names)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, fmt.Errorf("%s: %w", table, err)
 	}
-	m.warnings = append(m.warnings, repairWarnings(path, repair)...)
+	m.warnings = append(m.warnings, repairWarnings(table, repair)...)
 	return c, nil
 }
 
@@ -148,7 +145,7 @@ func (m *riskModel) factorsOf(assets []string) (factors []portfolio.Factor) {
 
 // scaleWarnings tells of a given covariance that is far from the history's, as
 // one for another period or in other units is.
-func scaleWarnings(given *uncertainty.Covariance, returns *history.Returns, horizon int) []string {
+func scaleWarnings(given *uncertainty.Covariance, returns *history.Returns, horizon int) warning.List {
 	// A month taken for a year, the nearest slip, puts σ off by a factor of 3.5.
 	const farOff, sampled = 3, 50
 	if given == nil {
@@ -156,21 +153,23 @@ func scaleWarnings(given *uncertainty.Covariance, returns *history.Returns, hori
 	}
 	var ratios []float64
 	for i := 0; i < given.Len(); i += 1 + given.Len()/sampled {
-		if variance := stat.Variance(mat.Col(nil, i, returns.Values), nil); variance > 0 && given.At(i, i) > 0 {
+		variance := stat.Variance(mat.Col(nil, i, returns.Values), nil)
+		if variance > 0 && given.At(i, i) > 0 {
 			ratios = append(ratios, math.Sqrt(given.At(i, i)/(float64(horizon)*variance)))
 		}
 	}
 	if ratio := median(ratios); ratio > farOff || ratio < 1.0/farOff {
-		return []string{fmt.Sprintf("the given covariance makes a typical σ %.2g times the history's; "+
-			"it must be of fractions, over the horizon of %d rows", ratio, horizon)}
+		return oneWarning(warning.UnitsDiffer, "the given covariance makes a typical σ %.2g times the history's; "+
+			"it must be of fractions, over the horizon of %d rows", ratio, horizon)
 	}
 	return nil
 }
 
 // unitWarnings tells of a covariance in percentages beside means that are fractions.
-func unitWarnings(given *uncertainty.Covariance, mean []float64) []string {
+func unitWarnings(given *uncertainty.Covariance, mean []float64) warning.List {
 	if sigma := typicalSigma(given); sigma > largestSigma && !lookLikePercent(mean) {
-		return []string{fmt.Sprintf("the given covariance has a typical σ of %.3g, so it looks like one of percentages, and the means do not; give both in the same units", sigma)}
+		return oneWarning(warning.UnitsDiffer, "the given covariance has a typical σ of %.3g, so it looks like one of "+
+			"percentages, and the means do not; give both in the same units", sigma)
 	}
 	return nil
 }
@@ -178,17 +177,23 @@ func unitWarnings(given *uncertainty.Covariance, mean []float64) []string {
 // largestSigma is the most that a typical σ can be, and still pass for a fraction.
 const largestSigma = 3
 
-func typicalSigma(c *uncertainty.Covariance) float64 {
-	sigmas := make([]float64, c.Len())
-	for i := range sigmas {
-		sigmas[i] = math.Sqrt(c.At(i, i))
+func typicalSigma(c *uncertainty.Covariance) float64 { return median(sigmas(c)) }
+
+// sigmas returns each asset's standard deviation.
+func sigmas(c *uncertainty.Covariance) []float64 {
+	sigma := make([]float64, c.Len())
+	for i := range sigma {
+		sigma[i] = math.Sqrt(c.At(i, i))
 	}
-	return median(sigmas)
+	return sigma
 }
 
 // inPercent reports whether the basis is a moments table that looks like percentages.
 func (b *basis) inPercent() bool {
-	return b.input.Kind == string(history.Moments) && (lookLikePercent(b.estimate.Mean) || typicalSigma(b.estimate.Covariance) > largestSigma)
+	if b.input.Kind != string(history.Moments) {
+		return false
+	}
+	return lookLikePercent(b.estimate.Mean) || typicalSigma(b.estimate.Covariance) > largestSigma
 }
 
 // median sorts values, and is NaN without any.

@@ -3,11 +3,11 @@ package job
 import (
 	"cmp"
 	"fmt"
-	"strconv"
 
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // searches reports whether the mandate has limits that need a branch and bound.
@@ -19,7 +19,8 @@ func (j *Job) chooseTimeLimit() error {
 	if err != nil {
 		return fmt.Errorf("--time-limit: %w", err)
 	}
-	if j.Settings.TimeLimit = ""; limit != 0 && limit != portfolio.DefaultTimeLimit {
+	j.Settings.TimeLimit = ""
+	if limit != 0 && limit != portfolio.DefaultTimeLimit {
 		j.Settings.TimeLimit = limit.String()
 	}
 	return nil
@@ -34,12 +35,16 @@ func (p *Problem) search() (search portfolio.Search) {
 }
 
 // unprovenWarnings names the levels that are not optimal, with their largest gap.
-func (j *Job) unprovenWarnings(run *portfolio.Run) []string {
+func (j *Job) unprovenWarnings(run *portfolio.Run) warning.List {
 	var levels []string
 	gap := 0.0
 	for _, a := range run.Allocations {
-		if own := run.Gap(a); a.Status != portfolio.Optimal {
-			levels, gap = append(levels, strconv.FormatFloat(a.Theta, 'g', 6, 64)), max(gap, *cmp.Or(own, &gap))
+		if a.Status == portfolio.Optimal {
+			continue
+		}
+		levels = append(levels, formatTheta(a.Theta))
+		if own := run.Gap(a); own != nil {
+			gap = max(gap, *own)
 		}
 	}
 	if levels == nil {
@@ -51,10 +56,11 @@ func (j *Job) unprovenWarnings(run *portfolio.Run) []string {
 	} else if j.Settings.Relative {
 		objective = "relative worst case"
 	}
-	text := fmt.Sprintf("at θ = %s the status is %s: the worst case is exact, but better weights are not ruled out; the gap in the %s is at most %.2g",
-		suggest.List(levels), portfolio.Local, objective, gap)
+	text := fmt.Sprintf("at θ = %s the status is %s: the worst case is exact, but better weights are not ruled out; "+
+		"the gap in the %s is at most %.2g", suggest.List(levels), portfolio.Local, objective, gap)
 	if j.searches() {
-		text += fmt.Sprintf("; a --time-limit above %s narrows it", cmp.Or(j.Settings.TimeLimit, portfolio.DefaultTimeLimit.String()))
+		limit := cmp.Or(j.Settings.TimeLimit, portfolio.DefaultTimeLimit.String())
+		text += fmt.Sprintf("; a --time-limit above %s narrows it", limit)
 	}
-	return []string{text}
+	return oneWarning(warning.Unproven, "%s", text)
 }

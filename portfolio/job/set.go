@@ -9,83 +9,81 @@ import (
 
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/option"
-	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/warning"
 	"github.com/robustport/robustport/uncertainty"
 )
 
-// parameter ties a number of a set to its setting. One without a default is required.
-type parameter struct {
-	setting  **float64
-	field    *float64
-	fallback *float64
-}
-
-func parameterOf(flag string, s *portfolio.Settings, set *uncertainty.Set) (p parameter, ok bool) {
-	switch flag {
-	case "gamma":
-		p = parameter{&s.Gamma, &set.Gamma, nil}
-	case "tail":
-		p = parameter{&s.Tail, &set.Tail, new(option.DefaultTail)}
-	}
-	return p, p.setting != nil
-}
-
-// completeSet fills in the parameters of the chosen set, and drops those of the others.
+// completeSet gives the chosen set its parameters, and drops those of the others.
 func (j *Job) completeSet() error {
-	if j.command == inspectCommand { // it has no set
+	if j.purpose.onlyDescribes {
 		return nil
 	}
 	s := &j.Settings
-	j.set = uncertainty.Set{Kind: uncertainty.Kind(s.Set), Kappa: s.Kappa}
-	var idle []unused
-	for _, family := range uncertainty.Families() {
-		for _, about := range family.Parameters {
-			p, isNumber := parameterOf(about.Name, s, &j.set)
-			switch {
-			case family.Kind != j.set.Kind:
-				idle = append(idle, unused{about.Name, j.resetter(about.Name, p), "applies only to --set " + string(family.Kind)})
-			case !isNumber:
-			case *p.setting == nil && p.fallback == nil:
-				return fmt.Errorf("--set %s needs --%s: %s", family.Kind, about.Name, strings.ReplaceAll(about.Help, "`", ""))
-			default:
-				*p.setting = cmp.Or(*p.setting, p.fallback)
-				*p.field = **p.setting
-			}
-		}
-	}
-	if err := j.dropUnused(idle); err != nil {
+	kind := uncertainty.Kind(s.Set)
+	if err := cmp.Or(j.requireParameters(kind), j.dropUnused(unusedBySet(kind))); err != nil {
 		return err
 	}
-	if j.set.Kind == uncertainty.Position && s.Kappa == 0 {
-		j.warnings = append(j.warnings, fmt.Sprintf("kappa is 0, so the position set is the plain ellipsoid; the usual kappa is %g", option.DefaultKappa))
+	j.set = uncertainty.Set{Kind: kind, Kappa: s.Kappa, Gamma: valueOf(s.Gamma), Tail: valueOf(s.Tail)}
+	if kind == uncertainty.Position && s.Kappa == 0 {
+		const format = "kappa is 0, so the position set is the plain ellipsoid; the usual kappa is %g"
+		j.warn(warning.SettingsAtOdds, format, option.DefaultKappa)
 	}
-	if s.Anchor == option.AnchorHoldings && s.Holdings == "" && !j.tracksHoldings() {
+	if s.Anchor == option.AnchorHoldings && s.Holdings == "" && !j.purpose.tracksHoldings {
 		return errors.New("--anchor holdings needs --holdings FILE")
 	}
 	return nil
 }
 
-// resetter is the reset of an [unused] parameter. κ and the anchor are stored
-// with their defaults whatever the set.
-func (j *Job) resetter(flag string, p parameter) func() bool {
-	switch flag {
-	case "kappa":
-		return resetTo(&j.Settings.Kappa, option.DefaultKappa)
-	case "anchor":
-		return resetTo(&j.Settings.Anchor, option.AnchorEqual)
+func valueOf(optional *float64) float64 {
+	if optional == nil {
+		return 0
 	}
-	return func() bool {
-		value := *p.setting
-		*p.setting = nil
-		return value != nil && (p.fallback == nil || *value != *p.fallback)
+	return *optional
+}
+
+// requireParameters fills in the defaults of a set's parameters. One without a default must be given.
+func (j *Job) requireParameters(kind uncertainty.Kind) error {
+	family, err := kind.Family()
+	if err != nil {
+		return err
 	}
+	for _, parameter := range family.Parameters {
+		switch row := rowOf(parameter.Name); {
+		case row.Stored || row.IsSet(&j.Settings):
+		case row.Default == "":
+			return fmt.Errorf("--set %s needs --%s: %s", kind, row.Name, strings.ReplaceAll(parameter.Help, "`", ""))
+		default:
+			if err := row.Set(&j.Settings, row.Default); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// unusedBySet lists the parameters of the other kinds of set.
+func unusedBySet(kind uncertainty.Kind) []unused {
+	var list []unused
+	for _, family := range uncertainty.Families() {
+		for _, parameter := range family.Parameters {
+			if family.Kind != kind {
+				list = append(list, unused{parameter.Name, "applies only to --set " + string(family.Kind)})
+			}
+		}
+	}
+	return list
 }
 
 // setAround returns the job's set, with its anchor for the problem's assets.
-func (p *Problem) setAround(holdings []float64) (set uncertainty.Set, warnings []string) {
+func (p *Problem) setAround(holdings []float64) (set uncertainty.Set, warnings warning.List) {
 	set = p.job.set
-	if set.Anchor, warnings = p.sides.anchorFor(p.basis.assets); p.job.Settings.Anchor == option.AnchorHoldings {
+	switch {
+	case p.job.Settings.Anchor == option.AnchorHoldings:
 		set.Anchor = holdings
+	case p.sides.anchor != nil:
+		var dropped []string
+		set.Anchor, dropped = pick(p.sides.anchor, p.basis.assets)
+		warnings = warnOf(dropped, warning.LeftOut, "the anchor's weights on assets that were left out are ignored")
 	}
 	if set.Anchor == nil && p.job.column != "" {
 		set.Anchor = p.job.equalWeights(p.basis.assets)
@@ -94,7 +92,7 @@ func (p *Problem) setAround(holdings []float64) (set uncertainty.Set, warnings [
 }
 
 // checkTail judges the number αT of rows in the tail of a cvar set.
-func (p *Problem) checkTail() (warnings []string, err error) {
+func (p *Problem) checkTail() (warning.List, error) {
 	const few, rounding = 5, 1e-9
 	set, rows := p.job.set, p.basis.input.Observations
 	inTail := set.Tail * float64(rows)
@@ -109,5 +107,5 @@ func (p *Problem) checkTail() (warnings []string, err error) {
 	if inTail < 1-rounding {
 		return nil, fault.Inputf("--tail %g: %s, so the history says nothing about it; %s", set.Tail, text, advice)
 	}
-	return []string{text + ", so the weights are fitted to a few bad rows; " + advice}, nil
+	return oneWarning(warning.ThinTail, "%s, so the weights are fitted to a few bad rows; %s", text, advice), nil
 }

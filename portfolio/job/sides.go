@@ -2,177 +2,165 @@ package job
 
 import (
 	"context"
-	"crypto/sha256"
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/robustport/robustport/internal/fault"
-	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
+	"github.com/robustport/robustport/portfolio/setting"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // sides holds a job's side files, whose names have been checked against the data.
+// A field is nil without its file.
 type sides struct {
-	// holdings is nil without a holdings file.
-	holdings *history.Holdings
-	groups   []portfolio.Group
-	limits   []portfolio.Limit
-	// hash is a SHA-256 of the files, or empty if there are none.
-	hash string
-	// modelHash covers only those that ȳ is computed from.
-	modelHash string
-	warnings  []string
-
-	// forecasts, views, benchmark and anchor are nil without their files.
+	holdings          *history.Holdings
+	holdingsName      string
+	groups            []portfolio.Group
+	limits            []portfolio.Limit
 	forecasts         *history.Forecasts
 	views             []history.View
 	benchmark, anchor map[string]float64
-	holdingsPath      string
-}
+	// factors names those of the risk model, which limits may name too.
+	factors []string
 
-// readSides reads the side files. The file of forecasts must cover wanted, the
-// assets that models will be built for.
-func (j *Job) readSides(ctx context.Context, wanted []string, risk *riskModel) (*sides, error) {
-	s := j.Settings
-	r := sideReader{sides: &sides{holdingsPath: s.Holdings}, job: j, known: j.Data.Assets, wanted: wanted, factors: risk.factorNames(), options: j.readOptions()}
-	if s.Anchor == option.AnchorEqual || s.Anchor == option.AnchorHoldings {
-		s.Anchor = ""
-	}
-	for _, file := range []struct {
-		flag, path string
-		read       func(ctx context.Context, path string) (history.Source, error)
-	}{
-		{"mean", pathOf(s.Mean, option.Means), r.readForecasts},
-		{"benchmark", j.benchmarkPath(), r.readBenchmark},
-		{"views", s.Views, r.readViews},
-		{"anchor", s.Anchor, r.readAnchor},
-		{"holdings", s.Holdings, r.readHoldings},
-		{"groups", s.Groups, r.readGroups},
-		{"limits", s.Limits, r.readLimits},
-		{"costs", s.Costs, j.readCosts},
-	} {
-		if file.path == "" {
-			continue
-		}
-		source, err := file.read(ctx, file.path)
-		if err != nil {
-			return nil, fmt.Errorf("--%s: %w", file.flag, err)
-		}
-		r.hash = chainHash(r.hash, file.flag, source.Hash)
-		if file.flag == "benchmark" || file.flag == "views" || file.flag == "mean" && s.Views != "" {
-			r.modelHash = chainHash(r.modelHash, file.flag, source.Hash)
-		}
-		r.warnings = append(r.warnings, source.Warnings...)
-	}
-	if s.Groups != "" && s.Limits == "" {
-		r.warnf("the groups of %s restrict nothing without --limits", s.Groups)
-	}
-	return r.sides, nil
-}
-
-// chainHash adds a file's hash, and the part it plays, to an earlier hash.
-func chainHash(earlier, role, hash string) string {
-	return fmt.Sprintf("%x", sha256.Sum256([]byte(earlier+" "+role+" "+hash)))
+	// hash is a SHA-256 of the files, or empty if there are none. recordHash covers those that
+	// a record depends on, and modelHash those that a night's fingerprint takes by their bytes.
+	hash, recordHash, modelHash string
+	warnings                    warning.List
 }
 
 // sideReader fills sides.
 type sideReader struct {
 	*sides
-	job           *Job
+	job *Job
+	// known are the assets of the data, and wanted those that models will be built for.
 	known, wanted []string
-	factors       []string
-	options       history.Options
 }
 
-func (r sideReader) warnf(format string, args ...any) {
-	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
+// readSides reads the side files. The file of forecasts must cover wanted.
+func (j *Job) readSides(ctx context.Context, wanted []string, risk *riskModel) (*sides, error) {
+	r := sideReader{sides: &sides{factors: risk.factorNames()}, job: j, known: j.Data.Assets, wanted: wanted}
+	// The order is part of the stored hashes, and limits may name what the files before them define.
+	for _, reader := range []tableReader{
+		{"mean", r.readForecasts},
+		{"benchmark", r.readBenchmark},
+		{"views", r.readViews},
+		{"anchor", r.readAnchor},
+		{"holdings", r.readHoldings},
+		{"groups", r.readGroups},
+		{"limits", r.readLimits},
+		{"costs", j.readCosts},
+	} {
+		sources, err := j.readTables(ctx, reader)
+		if err != nil {
+			return nil, err
+		}
+		for _, source := range sources {
+			r.credit(rowOf(reader.setting), source)
+		}
+	}
+	if groups := j.tableName("groups"); groups != "" && j.Settings.Limits == "" {
+		r.warn(warning.SettingIgnored, "the groups of %s restrict nothing without --limits", groups)
+	}
+	return r.sides, nil
 }
 
-func (r sideReader) readAnchor(ctx context.Context, path string) (history.Source, error) {
-	weights, source, err := history.ReadWeights(ctx, path, r.known, r.options)
+// credit takes in the hash and the warnings of a file that was read.
+func (r sideReader) credit(row setting.Row, source history.Source) {
+	r.hash = chainHash(r.hash, row.Name, source.Hash)
+	if row.Stage <= setting.Promising {
+		r.recordHash = chainHash(r.recordHash, row.Name, source.Hash)
+	}
+	// Under views the forecasts reach ȳ only through arithmetic, whose last bit may differ between machines.
+	if row.Hash == setting.HashAsGiven || row.Name == "mean" && r.job.Settings.Views != "" {
+		r.modelHash = chainHash(r.modelHash, row.Name, source.Hash)
+	}
+	r.warnings = append(r.warnings, source.AllWarnings()...)
+}
+
+func (r sideReader) warn(code warning.Code, format string, args ...any) {
+	r.warnings = append(r.warnings, warning.New(code, format, args...))
+}
+
+func (r sideReader) readAnchor(ctx context.Context, in input) (history.Source, error) {
+	weights, source, err := history.ReadWeights(ctx, in.name, r.known, in.options)
 	if err != nil {
 		return source, err
 	}
-	sum := floats.Sum(weights)
-	if err := checkWeightSum(path, sum); err != nil {
-		return source, err
-	}
-	if math.Abs(sum-1) > roundedSum {
-		r.warnf("%s: the anchor's weights sum to %.4g rather than 1, and are used as they are", path, sum)
-	}
 	r.anchor = byName(r.known, weights)
-	return source, nil
+	return source, r.checkPortfolio(in.name, "anchor", weights)
 }
 
-func (r sideReader) readHoldings(ctx context.Context, _ string) (source history.Source, err error) {
-	r.holdings, err = r.job.readHoldings(ctx)
-	return r.job.holdingsSource, err
+// checkPortfolio judges the sum of the weights that a table gives to the anchor or the benchmark.
+func (r sideReader) checkPortfolio(table, role string, weights []float64) error {
+	sum := floats.Sum(weights)
+	if math.Abs(sum-1) > roundedSum {
+		const format = "%s: the %s's weights sum to %.4g rather than 1, and are used as they are"
+		r.warn(warning.WeightsSum, format, table, role, sum)
+	}
+	return checkWeightSum(table, sum)
 }
 
-// mostTypos is how many unknown names in a side file can still be slips,
-// rather than a wider universe than the data's.
-const mostTypos = 3
-
-// misspelt reports whether the names of a file that the data lack all look like assets
-// that it omits, or if it has none of the known assets.
-func misspelt(strangers, omitted, known []string) bool {
-	farFromOmitted := func(name string) bool { return suggest.Nearest(name, omitted) == "" }
-	return len(omitted) == len(known) || len(strangers) <= mostTypos && !slices.ContainsFunc(strangers, farFromOmitted)
+func (r sideReader) readHoldings(ctx context.Context, in input) (history.Source, error) {
+	source, err := r.job.readHoldings(ctx, in)
+	r.holdings, r.holdingsName = r.job.holdings, in.name
+	return source, err
 }
 
 // readGroups accepts a classification that covers more assets than the data, but
 // no misspelt asset, which would escape its groups' limits.
-func (r sideReader) readGroups(ctx context.Context, path string) (source history.Source, err error) {
-	if r.groups, source, err = history.ReadGroups(ctx, path, r.known, r.options); err != nil {
+func (r sideReader) readGroups(ctx context.Context, in input) (history.Source, error) {
+	groups, source, err := history.ReadGroups(ctx, in.name, r.known, in.options)
+	if err != nil {
 		return source, err
 	}
+	r.groups = groups
 	var members []string
-	for _, group := range r.groups {
+	for _, group := range groups {
 		members = append(members, group.Assets...)
 	}
-	strangers, omitted := except(members, r.known), except(r.known, members)
-	if len(strangers) == 0 {
-		return source, nil
+	ignored, err := checkStrangers(in.name, members, r.known)
+	if ignored != nil {
+		omitted := r.job.buyable(except(r.known, members))
+		outside := warnOf(omitted, warning.InNoGroup, in.name+": in no group, and so outside every group limit")
+		r.warnings = slices.Concat(r.warnings, ignored, outside)
 	}
-	if misspelt(strangers, omitted, r.known) {
-		return source, fault.Inputf("%s: %q is not an asset of the data%s", path, strangers[0], suggest.Hint(strangers[0], omitted))
-	}
-	r.warnf("%s: not in the data, and so ignored: %s", path, suggest.List(strangers))
-	if omitted = r.job.buyable(omitted); len(omitted) > 0 {
-		r.warnf("%s: in no group, and so outside every group limit: %s", path, suggest.List(omitted))
-	}
-	return source, nil
+	return source, err
 }
 
-func (r sideReader) readLimits(ctx context.Context, path string) (source history.Source, err error) {
+func (r sideReader) readLimits(ctx context.Context, in input) (history.Source, error) {
 	var groups, limited []string
 	for _, group := range r.groups {
 		groups = append(groups, group.Name)
 	}
-	known := slices.Concat(r.known, groups)
-	if r.limits, source, err = history.ReadFactorLimits(ctx, path, known, r.factors, r.options); err != nil {
+	weighed := slices.Concat(r.known, groups)
+	limits, source, err := history.ReadFactorLimits(ctx, in.name, weighed, r.factors, in.options)
+	if err != nil {
 		return source, err
 	}
-	known = append(known, r.factors...)
-	for _, limit := range r.limits {
+	for _, limit := range limits {
 		if limit.Name == r.job.column && limit.Min != nil && *limit.Min > 0 {
-			return source, fault.Inputf("%s: the limit on %s requires a position in it, but it is the benchmark, and cannot be bought", path, limit.Name)
+			const format = "%s: the limit on %s requires a position in it, but it is the benchmark, and cannot be bought"
+			return source, fault.Inputf(format, in.name, limit.Name)
 		}
 		limited = append(limited, limit.Name)
 	}
+	known := slices.Concat(weighed, r.factors)
 	if strangers := except(limited, known); strangers != nil {
 		hint := suggest.Hint(strangers[0], known)
 		if hint == "" && r.groups == nil {
 			hint = "; groups are defined by --groups, and factors by --exposures"
 		}
-		return source, fault.Inputf("%s: %q is neither an asset of the data nor a group%s", path, strangers[0], hint)
+		return source, fault.Inputf("%s: %q is neither an asset of the data nor a group%s", in.name, strangers[0], hint)
 	}
-	r.warnOfSlips(except(groups, except(groups, limited)))
+	r.limits = limits
+	unlimited := except(groups, limited)
+	r.warnOfSlips(except(groups, unlimited))
 	return source, nil
 }
 
@@ -182,35 +170,9 @@ func (r sideReader) warnOfSlips(limited []string) {
 	for _, group := range r.groups {
 		i := slices.IndexFunc(limited, func(name string) bool { return suggest.Slip(name, group.Name) })
 		if i >= 0 && !slices.Contains(limited, group.Name) {
-			r.warnf("the group %q (%s) is not under the limit on %q; is its name mistyped?", group.Name, suggest.List(group.Assets), limited[i])
+			const format = "the group %q (%s) is not under the limit on %q; is its name mistyped?"
+			slip := warning.New(warning.GroupMistyped, format, group.Name, suggest.List(group.Assets), limited[i])
+			r.warnings = append(r.warnings, slip.About(group.Assets...))
 		}
 	}
-}
-
-func byName(names []string, values []float64) map[string]float64 {
-	m := make(map[string]float64, len(names))
-	for i, name := range names {
-		m[name] = values[i]
-	}
-	return m
-}
-
-func indexOf[T comparable](names []T) map[T]int {
-	index := make(map[T]int, len(names))
-	for i, name := range names {
-		index[name] = i
-	}
-	return index
-}
-
-// except returns the distinct names that are not among others, in their order.
-func except[T comparable](names, others []T) (rest []T) {
-	seen := indexOf(others)
-	for _, name := range names {
-		if _, ok := seen[name]; !ok {
-			seen[name] = 0
-			rest = append(rest, name)
-		}
-	}
-	return rest
 }

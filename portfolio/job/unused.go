@@ -1,99 +1,95 @@
 package job
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio/history"
+	"github.com/robustport/robustport/portfolio/setting"
+	"github.com/robustport/robustport/portfolio/warning"
 	"github.com/robustport/robustport/uncertainty"
 )
 
 // unused is a setting that would have no effect.
 type unused struct {
-	flag string
-	// reset restores the default, and reports whether that was a change.
-	reset func() bool
-	why   string
-}
-
-func resetTo[T comparable](field *T, initial T) func() bool {
-	return func() bool {
-		changed := *field != initial
-		*field = initial
-		return changed
-	}
+	setting string
+	// why completes a sentence about it.
+	why string
 }
 
 // dropUnused resets settings, and refuses those that were typed. A setting at
 // its default passes, so that a config file may spell out every one.
 func (j *Job) dropUnused(settings []unused) error {
 	for _, u := range settings {
-		if !u.reset() {
-			continue
+		row := rowOf(u.setting)
+		atDefault := !row.IsSet(&j.Settings) && !row.Stored || row.Show(&j.Settings) == row.Default
+		row.Reset(&j.Settings)
+		switch {
+		case atDefault:
+		case slices.Contains(j.spec.Strict, u.setting):
+			return fmt.Errorf("--%s %s", u.setting, u.why)
+		default:
+			j.warn(warning.SettingIgnored, "the setting %s is ignored: it %s", u.setting, u.why)
 		}
-		if slices.Contains(j.spec.Strict, u.flag) {
-			return fmt.Errorf("--%s %s", u.flag, u.why)
-		}
-		j.warnings = append(j.warnings, fmt.Sprintf("the setting %s is ignored: it %s", u.flag, u.why))
 	}
+	// A run states these two, whether or not they were given.
+	j.Settings.Covariance = cmp.Or(j.Settings.Covariance, string(uncertainty.Shrunk))
+	j.Settings.Uncertainty = cmp.Or(j.Settings.Uncertainty, option.UncertainReturns)
 	return nil
 }
 
+// unusedByModel lists the settings that the other settings leave without effect.
 func (j *Job) unusedByModel() []unused {
 	s := &j.Settings
 	var list []unused
-	if s.Holdings == "" && !j.tracksHoldings() {
-		const why = "needs --holdings, the portfolio to trade from"
-		list = append(list, unused{"max-turnover", resetTo(&s.MaxTurnover, nil), why}, unused{"cost-bps", resetTo(&s.CostBps, 0), why},
-			unused{"costs", resetTo(&s.Costs, ""), why})
+	when := func(idle bool, why string, settings ...string) {
+		for _, name := range settings {
+			if idle {
+				list = append(list, unused{name, why})
+			}
+		}
 	}
-	if s.Mean != option.MeanEquilibrium {
-		list = append(list, unused{"market-aversion", resetTo(&s.MarketAversion, nil), "applies only to --mean equilibrium"})
+	when(s.Holdings == "" && !j.purpose.tracksHoldings, "needs --holdings, the portfolio to trade from",
+		"max-turnover", "cost-bps", "costs")
+	when(s.Mean != option.MeanEquilibrium, "applies only to --mean equilibrium", "market-aversion")
+	when(!s.MaxSharpe, "applies only to --max-sharpe", "risk-free")
+	when(!j.searches(), "applies only to --max-holdings and --min-position", "time-limit")
+	when(s.FactorCovariance != "", "does not apply beside --factor-covariance, which gives the covariance", "covariance")
+	when(j.ownRisk(), "does not apply beside a covariance of your own, which has its correlations", "correlation")
+	when(s.Covariance != string(uncertainty.EWMA), "applies only to --covariance ewma", "half-life")
+	when(s.Covariance != string(uncertainty.Factor), "applies only to --covariance factor", "factors")
+	return list
+}
+
+// unusedByData lists the settings that are for the other kind of data: a history, or a moments table.
+func (j *Job) unusedByData() []unused {
+	s := &j.Settings
+	if j.Data.Kind != history.Moments {
+		return []unused{{"correlation", "applies only to a moments table; a history has correlations of its own"}}
 	}
-	if !s.MaxSharpe {
-		list = append(list, unused{"risk-free", resetTo(&s.RiskFree, 0), "applies only to --max-sharpe"})
+	names := []string{"from", "to", "window", "horizon", "missing", "half-life", "factors", "uncertainty"}
+	if !j.ownRisk() {
+		names = append(names, "covariance")
 	}
-	if !j.searches() {
-		list = append(list, unused{"time-limit", resetTo(&s.TimeLimit, ""), "applies only to --max-holdings and --min-position"})
+	if s.Mean != option.MeanZero && s.Mean != option.MeanEquilibrium {
+		names = append(names, "mean")
 	}
-	if s.FactorCovariance != "" {
-		list = append(list, unused{"covariance", resetTo(&s.Covariance, string(uncertainty.Shrunk)), "does not apply beside --factor-covariance, which gives the covariance"})
-	}
-	if j.ownRisk() {
-		list = append(list, unused{"correlation", resetTo(&s.Correlation, ""), "does not apply beside a covariance of your own, which has its correlations"})
-	}
-	if s.Covariance != string(uncertainty.EWMA) {
-		list = append(list, unused{"half-life", resetTo(&s.HalfLife, 0), "applies only to --covariance ewma"})
-	}
-	if s.Covariance != string(uncertainty.Factor) {
-		list = append(list, unused{"factors", resetTo(&s.Factors, 0), "applies only to --covariance factor"})
+	why := fmt.Sprintf("applies only to a history, and %s is a moments table", j.dataName())
+	var list []unused
+	for _, name := range names {
+		list = append(list, unused{name, why})
 	}
 	return list
 }
 
-func (j *Job) unusedByData() []unused {
-	s := &j.Settings
-	if j.Data.Kind != history.Moments {
-		return []unused{{"correlation", resetTo(&s.Correlation, ""), "applies only to a moments table; a history has correlations of its own"}}
+// dataName is what messages call the data.
+func (j *Job) dataName() string {
+	names := make([]string, len(j.Settings.Data))
+	for i, text := range j.Settings.Data {
+		names[i] = setting.Label(text)
 	}
-	why := fmt.Sprintf("applies only to a history, and %s is a moments table", strings.Join(s.Data, ", "))
-	list := []unused{
-		{"from", resetTo(&s.From, ""), why},
-		{"to", resetTo(&s.To, ""), why},
-		{"window", resetTo(&s.Window, 0), why},
-		{"horizon", resetTo(&s.Horizon, 0), why},
-		{"missing", resetTo(&s.Missing, option.MissingDropDates), why},
-		{"half-life", resetTo(&s.HalfLife, 0), why},
-		{"factors", resetTo(&s.Factors, 0), why},
-		{"uncertainty", resetTo(&s.Uncertainty, option.UncertainReturns), why},
-	}
-	if !j.ownRisk() {
-		list = append(list, unused{"covariance", resetTo(&s.Covariance, string(uncertainty.Shrunk)), why})
-	}
-	if s.Mean != option.MeanZero && s.Mean != option.MeanEquilibrium {
-		list = append(list, unused{"mean", resetTo(&s.Mean, ""), why})
-	}
-	return list
+	return strings.Join(names, ", ")
 }

@@ -8,10 +8,11 @@ import (
 	"strings"
 
 	"github.com/robustport/robustport/internal/option"
+	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
 	"github.com/robustport/robustport/portfolio/history"
-	"github.com/robustport/robustport/portfolio/rebalance"
 	"github.com/robustport/robustport/portfolio/setting"
+	"github.com/robustport/robustport/portfolio/warning"
 	"github.com/robustport/robustport/uncertainty"
 )
 
@@ -20,7 +21,6 @@ const allCost = 10_000
 
 // complete fills in the defaults, and catches what is wrong whatever the data.
 func (j *Job) complete() error {
-	j.warnings = setting.Resolve(&j.Settings).Texts()
 	j.fillDefaults()
 	if err := cmp.Or(j.chooseForecast(), j.chooseWords(), j.chooseTimeLimit()); err != nil {
 		return err
@@ -28,23 +28,16 @@ func (j *Job) complete() error {
 	if err := cmp.Or(j.completeSet(), j.dropUnused(j.unusedByModel())); err != nil {
 		return err
 	}
-	return cmp.Or(j.validateNumbers(), j.validateLevels(), j.validateRiskModel(), j.validateBenchmark(), j.validateStdin(), j.readWindow())
+	return cmp.Or(j.validateNumbers(), j.validateLevels(), j.validateRiskModel(), j.validateBenchmark(),
+		j.validateStdin(), j.readWindow())
 }
 
 // chooseWords checks each setting that is one of a few words.
-func (j *Job) chooseWords() (err error) {
-	s := &j.Settings
-	for _, c := range []struct {
-		flag   string
-		word   *string
-		choice option.Choice
-	}{
-		{"set", &s.Set, uncertainty.Names()},
-		{"uncertainty", &s.Uncertainty, option.Uncertainties},
-		{"missing", &s.Missing, option.Missing},
-	} {
-		if *c.word, err = c.choice.Parse(cmp.Or(*c.word, c.choice[0])); err != nil {
-			return fmt.Errorf("--%s: %w", c.flag, err)
+func (j *Job) chooseWords() error {
+	for _, name := range []string{"set", "uncertainty", "missing"} {
+		row := rowOf(name)
+		if err := row.Set(&j.Settings, cmp.Or(row.Show(&j.Settings), row.Default)); err != nil {
+			return fmt.Errorf("--%s: %w", name, err)
 		}
 	}
 	return nil
@@ -61,7 +54,7 @@ func (j *Job) fillDefaults() {
 	j.dropSweepLevels()
 	if j.levels() == 0 {
 		levels := option.DefaultThetas
-		if j.oneLevel() {
+		if j.purpose.oneLevel {
 			levels = option.DefaultTheta
 		}
 		s.Theta, _ = option.ParseLevels(levels) // both constants parse
@@ -72,18 +65,12 @@ func (j *Job) fillDefaults() {
 // A rebalance leads to trades, so it never falls back on the default.
 func (j *Job) dropSweepLevels() {
 	s := &j.Settings
-	if j.command == solveCommand && j.spec.SharedLevels && !s.MaxSharpe && max(len(s.Theta), len(s.Confidence), len(s.BreachRate)) > 1 {
-		j.warnings = append(j.warnings, fmt.Sprintf(
-			"the %d risk levels in the settings are ignored: solve takes one, and uses θ = %s; choose it with --theta", j.levels(), option.DefaultTheta))
+	mayDrop := j.purpose.oneLevel && !j.purpose.makesOrders && j.spec.SharedLevels && !s.MaxSharpe
+	if mayDrop && max(len(s.Theta), len(s.Confidence), len(s.BreachRate)) > 1 {
+		j.warn(warning.SettingIgnored, "the %d risk levels in the settings are ignored: solve takes one, "+
+			"and uses θ = %s; choose it with --theta", j.levels(), option.DefaultTheta)
 		s.Theta, s.Confidence, s.BreachRate = nil, nil, nil
 	}
-}
-
-func (j *Job) oneLevel() bool { return j.command == solveCommand || j.command == rebalance.Command }
-
-// tracksHoldings reports whether the command knows the holdings without a file.
-func (j *Job) tracksHoldings() bool {
-	return j.command == rebalance.Command || j.command == backtest.Command
 }
 
 // levels is the number of risk levels to solve.
@@ -98,7 +85,8 @@ func (j *Job) levels() int {
 func (j *Job) readWindow() error {
 	from, fromErr := option.ParseDate(j.Settings.From)
 	to, toErr := option.ParseDate(j.Settings.To)
-	j.Window = history.Window{From: from, To: to, Last: j.Settings.Window, DropAssets: j.Settings.Missing == option.MissingDropAssets}
+	dropAssets := j.Settings.Missing == option.MissingDropAssets
+	j.Window = history.Window{From: from, To: to, Last: j.Settings.Window, DropAssets: dropAssets}
 	return cmp.Or(fromErr, toErr)
 }
 
@@ -106,20 +94,28 @@ func (j *Job) validateLevels() error {
 	s := j.Settings
 	switch {
 	case s.MaxSharpe && j.levels() > 1:
-		return errors.New("--max-sharpe chooses the risk level, in place of --theta, --confidence and --breach-rate; give only one of them")
+		return errors.New("--max-sharpe chooses the risk level, in place of --theta, --confidence and --breach-rate; " +
+			"give only one of them")
 	case s.MaxSharpe && s.Floor != nil:
 		return errors.New("--max-sharpe and --floor both say what to maximise; give only one of them")
 	case len(s.Confidence) > 0 && j.set.Kind == uncertainty.CVaR:
-		return errors.New("--confidence sizes an ellipsoid, and does not apply to --set cvar; for the worst 5% of the rows give --tail 0.05 --theta 1, or use --breach-rate")
+		return errors.New("--confidence sizes an ellipsoid, and does not apply to --set cvar; " +
+			"for the worst 5% of the rows give --tail 0.05 --theta 1, or use --breach-rate")
 	case len(s.Theta) > 0 && len(s.Confidence) > 0:
 		return errors.New("--theta and --confidence both set the risk level; give only one of them")
 	case len(s.BreachRate) > 0 && j.levels() > len(s.BreachRate):
-		return errors.New("--breach-rate chooses the risk level, in place of --theta and --confidence; give only one of them")
+		return errors.New("--breach-rate chooses the risk level, in place of --theta and --confidence; " +
+			"give only one of them")
 	case j.levels() > option.MaxLevels:
 		return option.ErrTooManyLevels
-	case j.oneLevel() && j.levels() > 1:
-		return fmt.Errorf("%s takes one risk level, and %d are set; give one with --theta, --confidence or --breach-rate, or use sweep", j.command, j.levels())
+	case j.purpose.oneLevel && j.levels() > 1:
+		return fmt.Errorf("%s takes one risk level, and %d are set; "+
+			"give one with --theta, --confidence or --breach-rate, or use sweep", j.purpose.label, j.levels())
 	}
+	return validateEachLevel(s)
+}
+
+func validateEachLevel(s portfolio.Settings) error {
 	for _, theta := range s.Theta {
 		if theta < 0 {
 			return fmt.Errorf("--theta is %g; it is the size of the set, and cannot be negative", theta)
@@ -153,7 +149,7 @@ func (j *Job) validateNumbers() error {
 
 func (j *Job) validateStdin() error {
 	paths := setting.Files(j.Settings, setting.Trading)
-	if first := slices.Index(paths, "-"); first >= 0 && slices.Contains(paths[first+1:], "-") {
+	if first := slices.Index(paths, setting.Stdin); first >= 0 && slices.Contains(paths[first+1:], setting.Stdin) {
 		return errors.New("standard input (-) can stand for only one file")
 	}
 	return nil

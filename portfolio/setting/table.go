@@ -1,9 +1,11 @@
 package setting
 
 import (
+	"crypto/sha256"
 	"encoding/json"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -54,8 +56,15 @@ func Find(name string) (Row, bool) {
 func Key(s portfolio.Settings, stage Stage) string {
 	var key strings.Builder
 	for _, row := range rows() {
-		if row.Stage <= stage && row.IsSet(&s) {
-			fmt.Fprintf(&key, "%s=%q ", row.Name, row.Texts(&s))
+		if row.Stage > stage || !row.IsSet(&s) {
+			continue
+		}
+		key.WriteString(row.Name)
+		for _, text := range row.Texts(&s) {
+			if IsInline(text) { // it may be long
+				text = fmt.Sprintf("%x", sha256.Sum256([]byte(text)))
+			}
+			key.WriteString(strconv.Quote(text))
 		}
 	}
 	return key.String()

@@ -183,7 +183,7 @@ func (r Row) Texts(s *portfolio.Settings) []string {
 func (r Row) Show(s *portfolio.Settings) string {
 	texts := r.Texts(s)
 	for i, text := range texts {
-		texts[i] = r.Label(text)
+		texts[i] = Label(text)
 	}
 	return strings.Join(texts, ",")
 }
