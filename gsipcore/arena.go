@@ -27,12 +27,14 @@ func (a *arena) release() { arenas.Put(a) }
 
 // take returns n floats of any value.
 func (a *arena) take(n int) []float64 {
-	if a != nil {
-		if a.taken += n; a.taken <= len(a.memory) {
-			return a.memory[a.taken-n : a.taken : a.taken]
-		}
+	if a == nil {
+		return make([]float64, n)
 	}
-	return make([]float64, n)
+	a.taken += n
+	if a.taken > len(a.memory) {
+		return make([]float64, n)
+	}
+	return a.memory[a.taken-n : a.taken : a.taken]
 }
 
 func (a *arena) zeros(n int) []float64 {

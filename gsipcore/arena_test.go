@@ -7,7 +7,11 @@ import (
 
 func TestAResultOutlivesTheMemoryOfItsSolve(t *testing.T) {
 	solve := func(cost ...float64) *Result {
-		p := Problem{Cost: cost, Lower: []float64{0, 0}, Linear: []Linear{{Coefficients: []float64{1, 1}, Min: 1, Max: 1}}}
+		p := Problem{
+			Cost:   cost,
+			Lower:  []float64{0, 0},
+			Linear: []Linear{{Coefficients: []float64{1, 1}, Min: 1, Max: 1}},
+		}
 		r, err := Solve(t.Context(), p, []float64{0.5, 0.5}, nil)
 		if err != nil {
 			t.Fatal(err)

@@ -8,30 +8,51 @@ import (
 	"slices"
 )
 
+// Before a problem is called infeasible, scatteredPoints other starts are considered,
+// each within scatterRadius times the size of the given one.
+const (
+	scatteredPoints = 64
+	scatterRadius   = 2
+)
+
 // approach is how one attempt treats the sets that have a V.
 type approach int
 
 const (
-	asSeen   approach = iota // a set is fixed if its V seem free of x
-	allMove                  // none is
-	allFixed                 // each is, so a y that was once in Y(x) keeps its cut
-	leave                    // none is, and Y(x) is to move away from where g is positive: see [boxed.weigh]
+	detectMovement approach = iota // a set is fixed if its V seem free of x
+	allMove                        // none is
+	allFixed                       // each is, so a y that was once in Y(x) keeps its cut
+	moveSetAway                    // none is, and Y(x) is to leave the y where g is positive: see [boxed.chooseWeights]
 )
 
 // solveByExchange runs the exchange, and runs it again where the outcome may be due
 // to the approach or the start. All the attempts share the limit on iterations.
 func solveByExchange(ctx context.Context, p *Problem, start []float64, settings Settings) (*Result, error) {
-	e := newExchange(ctx, p, start, settings, asSeen)
+	e := newExchange(ctx, p, start, settings, detectMovement)
 	start = e.x
 	err := e.run(ctx)
-	if e.last != nil && slices.ContainsFunc(e.constraints, func(c *exchanged) bool { return c.fixed && !c.sameSet(start, e.last.X) }) {
-		e, err = e.again(ctx, start, allMove)
+	if e.fixedSetMoved(start) {
+		e, err = e.rerun(ctx, start, allMove)
 	}
+	e, err = e.retryIfInfeasible(ctx, start, err)
+	return e.result(ctx, err)
+}
+
+// fixedSetMoved reports whether a Y(x) that was taken to be fixed differs between the start and the answer.
+func (e *exchange) fixedSetMoved(start []float64) bool {
+	moved := func(c *boxConstraint) bool { return c.fixed && !c.sameSet(start, e.last.X) }
+	return e.last != nil && slices.ContainsFunc(e.constraints, moved)
+}
+
+// retryIfInfeasible makes up to three more attempts after a run that ended with err at an
+// infeasible point. It returns the exchange whose outcome stands, and that outcome.
+func (e *exchange) retryIfInfeasible(ctx context.Context, start []float64, err error) (*exchange, error) {
 	try := func(from []float64, how approach) {
 		if from == nil {
 			return
 		}
-		if next, failure := e.again(ctx, from, how); failure == nil {
+		next, failure := e.rerun(ctx, from, how)
+		if failure == nil {
 			e, err = next, nil
 		}
 	}
@@ -41,19 +62,20 @@ func solveByExchange(ctx context.Context, p *Problem, start []float64, settings 
 		try(feasible, allMove)
 	}
 	if errors.Is(err, Infeasible) && e.moves() {
-		try(start, leave)
+		try(start, moveSetAway)
 	}
 	if errors.Is(err, Infeasible) {
-		try(e.lessBroken(start), allMove)
+		try(e.leastViolatingStart(start), allMove)
 	}
 	if errors.Is(err, Infeasible) && feasible != nil {
-		err = fmt.Errorf("%w: the steps end where a constraint is broken, though x = %.6g is feasible", Stalled, feasible)
+		const finding = "the steps end where a constraint is broken"
+		err = fmt.Errorf("%w: %s, though x = %.6g is feasible", Stalled, finding, feasible)
 	}
-	return e.result(ctx, err)
+	return e, err
 }
 
-// again runs another exchange, and counts its work as e's too.
-func (e *exchange) again(ctx context.Context, start []float64, how approach) (*exchange, error) {
+// rerun runs another exchange, and counts its work as e's too.
+func (e *exchange) rerun(ctx context.Context, start []float64, how approach) (*exchange, error) {
 	next := newExchange(ctx, e.problem, start, e.settings, how)
 	next.iterations, next.stages = e.iterations, e.stages
 	err := next.run(ctx)
@@ -61,13 +83,14 @@ func (e *exchange) again(ctx context.Context, start []float64, how approach) (*e
 	return next, err
 }
 
-// nearestFeasible ignores the objective and only lowers g, which a follower does not
+// nearestFeasible ignores the objective and only lowers g, which a tracker does not
 // ask for where Y(x) is thin. It returns nil if that finds no feasible point.
 func (e *exchange) nearestFeasible(ctx context.Context, start []float64) []float64 {
-	next := newExchange(ctx, nearest(e.problem, start), start, e.settings.quiet(), allFixed)
+	next := newExchange(ctx, nearest(e.problem, start), start, e.settings.forFeasibilitySearch(), allFixed)
 	next.iterations = e.iterations
 	err := next.run(ctx)
-	if e.iterations = next.iterations; err != nil {
+	e.iterations = next.iterations
+	if err != nil {
 		return nil
 	}
 	return next.last.X
@@ -86,9 +109,9 @@ func (e *exchange) scattered(centre []float64, k int) []float64 {
 	return x
 }
 
-// lessBroken returns a point around the start that breaks the boxed constraints less than
+// leastViolatingStart returns a point around the start that breaks the boxed constraints less than
 // the last round's did, as the coarse grids see it, or nil. The first that holds them will do.
-func (e *exchange) lessBroken(start []float64) (best []float64) {
+func (e *exchange) leastViolatingStart(start []float64) (best []float64) {
 	least := progressShare * e.gridViolation(e.last.X)
 	for k := 1; k <= scatteredPoints && least > 0; k++ {
 		x := e.scattered(start, k)

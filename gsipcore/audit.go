@@ -10,6 +10,10 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
+// degenerateRatio is the multiplier, relative to the objective's gradient, from which a solution
+// is called degenerate. It is a tenth of the first penalty, which limits the multipliers.
+const degenerateRatio = firstPenalty / 10
+
 // result describes where the run ended, and checks a claim of convergence
 // against the problem without smoothing.
 func (s *solver) result(ctx context.Context, err error) (*Result, error) {
@@ -37,7 +41,8 @@ func (s *solver) result(ctx context.Context, err error) (*Result, error) {
 }
 
 func (r *Result) setStatus(err error) {
-	if r.Status = Converged; err != nil {
+	r.Status = Converged
+	if err != nil {
 		r.Status, _ = errors.AsType[Status](err)
 	}
 }
@@ -66,7 +71,7 @@ func (s *solver) audit(r *Result) error {
 	for i := range s.rows {
 		a.addRow(&s.rows[i])
 	}
-	if a.failure == nil && !a.opaque {
+	if a.failure == nil && !a.uninspectable {
 		r.Violation = a.violation
 	}
 	if s.objective != nil {
@@ -75,11 +80,12 @@ func (s *solver) audit(r *Result) error {
 	if s.problem.Minimax != nil {
 		a.inspect(s.problem.Minimax, s.unit, 1)
 	}
-	if a.failure == nil && !a.opaque {
+	if a.failure == nil && !a.uninspectable {
 		a.addBounds()
 		r.Worst, r.FritzJohn = a.worst, a.fritzJohn
 	}
-	r.Degenerate = slices.ContainsFunc(s.rows, func(r row) bool { return math.Abs(r.multiplier)*r.unit.size > degenerateRatio*s.scale })
+	hugeMultiplier := func(r row) bool { return math.Abs(r.multiplier)*r.unit.size > degenerateRatio*s.scale }
+	r.Degenerate = slices.ContainsFunc(s.rows, hugeMultiplier)
 	switch {
 	case a.notConvex:
 		return errNotConvex
@@ -101,15 +107,15 @@ type auditor struct {
 	violation       float64
 	fritzJohn       float64
 
-	broken, notConvex, opaque bool
-	failure                   error
+	broken, notConvex, uninspectable bool
+	failure                          error
 }
 
 // inspect solves a term's inner problem, adds its gradient, and returns its value.
 func (a *auditor) inspect(term Structured, u unit, multiplier float64) (value float64, ok bool) {
 	inspector, ok := term.(Inspector)
 	if !ok {
-		a.opaque = true
+		a.uninspectable = true
 		return 0, false
 	}
 	w, err := inspector.Worst(a.at.sums, a.tauFor(u))
@@ -120,10 +126,10 @@ func (a *auditor) inspect(term Structured, u unit, multiplier float64) (value fl
 		a.failure = err
 		return 0, false
 	}
-	spread(a.problem.Blocks, a.step.x, w.Gradient)
+	scatterBlocks(a.problem.Blocks, a.step.x, w.Gradient)
 	kernel.Axpy(multiplier, a.step.x, a.residual)
 	switch term.(type) {
-	case finiteTerm, *follower:
+	case finiteTerm, *tracker:
 	default:
 		a.worst = append(a.worst, w)
 	}
@@ -138,7 +144,8 @@ func (a *auditor) addRow(r *row) {
 		kernel.Axpy(r.multiplier, r.gradient, a.residual)
 	} else {
 		var ok bool
-		if value, ok = a.inspect(r.term, r.unit, r.multiplier); !ok {
+		value, ok = a.inspect(r.term, r.unit, r.multiplier)
+		if !ok {
 			return
 		}
 		a.broken = a.broken || a.breaks(r, value)

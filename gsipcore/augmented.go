@@ -6,6 +6,13 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
+// A row's term ρ aa' is at most augmentation times the Hessian's largest entry, so that it outweighs negative
+// curvature. That entry counts as at most maxCurvature gradients, which leaves the rest of the core seven digits.
+const (
+	augmentation = 1e5
+	maxCurvature = 1e4
+)
+
 // augmented is the Newton system with ρ J'J added to its core, as in an augmented
 // Lagrangian, which leaves the solution as it was. The core must be positive
 // definite, while H need only be so along the active rows.
@@ -15,15 +22,16 @@ type augmented struct {
 	rho                   []float64 // by row
 }
 
-// factorise measures the shift in extents. It must first be called with none.
+// factorise measures the shift relative to typicalX. It must first be called with none.
 func (s *augmented) factorise(shift float64) bool {
 	if shift > 0 {
-		for i, extent := range s.extent {
-			s.system.barrier[i] = s.barrier[i] + shift/(extent*extent)
+		for i, typical := range s.typicalX {
+			s.system.barrier[i] = s.barrier[i] + shift/(typical*typical)
 		}
 		return s.system.factorise(0)
 	}
-	s.barrier, s.dualDiagonal = append(s.barrier[:0], s.system.barrier...), append(s.dualDiagonal[:0], s.system.dualDiagonal...)
+	s.barrier = append(s.barrier[:0], s.system.barrier...)
+	s.dualDiagonal = append(s.dualDiagonal[:0], s.system.dualDiagonal...)
 	clear(s.rho)
 	if s.problem.hasFunctions() || s.hessian.hasDense {
 		s.hessian.useDense()
@@ -32,9 +40,9 @@ func (s *augmented) factorise(shift float64) bool {
 		return s.system.factorise(0)
 	}
 	largest := s.scale
-	for i, extent := range s.extent {
-		for j, v := range s.hessian.dense[i*len(s.extent):][:i+1] {
-			largest = max(largest, math.Abs(v)*extent*s.extent[j])
+	for i, typical := range s.typicalX {
+		for j, v := range s.hessian.dense[i*len(s.typicalX):][:i+1] {
+			largest = max(largest, math.Abs(v)*typical*s.typicalX[j])
 		}
 	}
 	curvature := augmentation * min(largest, maxCurvature*s.scale) // the most that a row adds

@@ -8,6 +8,12 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
+const (
+	maxBarrierSteps = 100
+	// barrierDecrement is the Newton decrement, in μ, below which the barrier function counts as maximised.
+	barrierDecrement = 1e-3
+)
+
 // goal is what a barrier maximises, beside μ Σ ln(slack).
 type goal int
 
@@ -41,11 +47,17 @@ type barrierPoint struct {
 func newBarrier(in *inner, to goal, start []float64) *barrier {
 	k, s := len(start), len(in.v)
 	return &barrier{
-		in: in, goal: to, unit: slices.Repeat([]float64{1}, s), limit: farthest * (1 + kernel.MaxAbs(in.guess) + kernel.MaxAbs(in.x)),
-		at:    barrierPoint{u: slices.Clone(start), slack: make([]float64, s)},
-		trial: barrierPoint{u: make([]float64, k), slack: make([]float64, s)},
-		grad:  make([]float64, k), step: make([]float64, k), normal: make([]float64, k),
-		hessian: make([]float64, k*k), factors: make([]float64, k*k),
+		in:      in,
+		goal:    to,
+		unit:    slices.Repeat([]float64{1}, s),
+		limit:   farthest * (1 + kernel.MaxAbs(in.guess) + kernel.MaxAbs(in.x)),
+		at:      barrierPoint{u: slices.Clone(start), slack: make([]float64, s)},
+		trial:   barrierPoint{u: make([]float64, k), slack: make([]float64, s)},
+		grad:    make([]float64, k),
+		step:    make([]float64, k),
+		normal:  make([]float64, k),
+		hessian: make([]float64, k*k),
+		factors: make([]float64, k*k),
 	}
 }
 
@@ -56,7 +68,7 @@ func (b *barrier) evaluate(p *barrierPoint) error {
 		return err
 	}
 	if in.pieces > 0 {
-		in.balance(b.mu)
+		in.optimiseEta(b.mu)
 		copy(p.u, in.y)
 	}
 	if b.goal == towardInterior {
@@ -65,7 +77,8 @@ func (b *barrier) evaluate(p *barrierPoint) error {
 	for l, v := range in.v {
 		p.slack[l] = eta - v.value/b.unit[l]
 	}
-	if p.objective = -eta; b.goal != towardWorst || slices.Min(p.slack) <= 0 {
+	p.objective = -eta
+	if b.goal != towardWorst || slices.Min(p.slack) <= 0 {
 		return nil
 	}
 	err := in.g.evaluate()
@@ -86,16 +99,8 @@ func (b *barrier) maximise(mu float64) error {
 		if b.foundInterior() {
 			return nil
 		}
-		if err := b.differentiate(mu); err != nil {
-			return err
-		}
-		gain := b.findStep(mu)
-		var moved bool
-		var err error
-		if gain > barrierDecrement*mu {
-			moved, err = b.search(mu, gain)
-		}
-		if !moved && !b.gradientStep(mu) {
+		moved, err := b.ascend(mu)
+		if !moved {
 			return err
 		}
 		if b.in.lowerY == nil && kernel.MaxAbs(b.at.u[:b.in.m]) > b.limit {
@@ -103,6 +108,25 @@ func (b *barrier) maximise(mu float64) error {
 		}
 	}
 	return nil
+}
+
+// ascend takes a Newton step, or failing that a step along the gradient. If neither
+// gains, the error says whether an undefined function was the cause.
+func (b *barrier) ascend(mu float64) (moved bool, err error) {
+	if err := b.differentiate(mu); err != nil {
+		return false, err
+	}
+	decrement := b.findStep(mu)
+	if decrement > barrierDecrement*mu {
+		moved, err = b.search(mu, decrement)
+	}
+	if !moved {
+		moved = b.gradientStep(mu)
+	}
+	if moved {
+		return true, nil
+	}
+	return false, err
 }
 
 // foundInterior reports whether a search for an interior point has found one.
@@ -148,7 +172,8 @@ func (b *barrier) findStep(mu float64) float64 {
 		for i, u := range b.at.u {
 			b.factors[i*k+i] += shift * (math.Abs(b.hessian[i*k+i]) + mu/(1+u*u))
 		}
-		if kernel.Cholesky(b.factors, k) {
+		definite := kernel.Cholesky(b.factors, k)
+		if definite {
 			copy(b.step, b.grad)
 			kernel.CholeskySolve(b.factors, b.step)
 			return kernel.Dot(b.step, b.grad)
@@ -162,11 +187,13 @@ func (b *barrier) search(mu, slope float64) (moved bool, err error) {
 	length := 1.0
 	for range 2 * maxBacktracks {
 		var gain float64
-		if gain, err = b.try(mu, length); gain > armijo*length*slope {
+		gain, err = b.try(mu, length)
+		if gain > armijo*length*slope {
 			b.at, b.trial = b.trial, b.at
 			return true, nil
 		}
-		if length /= 2; length*slope < 1e-9*mu {
+		length /= 2
+		if length*slope < 1e-9*mu {
 			break
 		}
 	}
@@ -184,7 +211,8 @@ func (b *barrier) gradientStep(mu float64) bool {
 		b.step[i] = b.grad[i] * width * width
 	}
 	for _, length := range []float64{0.3, 0.03} {
-		if gain, _ := b.try(mu, length/max(set.measure(b.step), 1e-300)); gain > 1e-2*mu {
+		gain, _ := b.try(mu, length/max(set.measure(b.step), 1e-300))
+		if gain > 1e-2*mu {
 			b.at, b.trial = b.trial, b.at
 			return true
 		}

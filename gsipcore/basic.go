@@ -6,6 +6,14 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
+const (
+	// maxCondensedSteps is the most steps of one stage, which usually takes three, that use the
+	// [condensed] system. Its limited weights converge slowly if rows depend on each other.
+	maxCondensedSteps = 15
+	// maxRefinements is the most steps spent on a projection error, which may be only rounding.
+	maxRefinements = 5
+)
+
 // basic is the method for a problem that is bounded and of order 1, and whose
 // constraints are convex: primal-dual Newton steps with a line search.
 type basic struct {
@@ -14,7 +22,7 @@ type basic struct {
 }
 
 func (s *basic) begin() error {
-	if f := newFolding(&s.system); f != nil {
+	if f := newCondensed(&s.system); f != nil {
 		s.linear = f
 	}
 	if s.settings.WarmStart == nil {
@@ -24,7 +32,8 @@ func (s *basic) begin() error {
 		return err
 	}
 	s.scale = max(1, kernel.MaxAbs(s.gradient))
-	s.beginDuals(func(i int) float64 { return s.scale / cmp.Or(kernel.MaxAbs(s.rows[i].gradient), 1) }, 1)
+	multiplierEstimate := func(i int) float64 { return s.scale / cmp.Or(kernel.MaxAbs(s.rows[i].gradient), 1) }
+	s.beginDuals(multiplierEstimate, 1)
 	return nil
 }
 
@@ -46,7 +55,7 @@ func (s *basic) advance() error {
 }
 
 func (s *basic) centred(steps int, closely bool) bool {
-	if steps == maxFoldedSteps { // rows that depend on each other need their full weight
+	if steps == maxCondensedSteps {
 		s.linear = &s.system
 	}
 	least, allowed := s.centringTolerances(closely)

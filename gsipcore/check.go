@@ -31,16 +31,12 @@ func CheckDerivatives(p Problem, x []float64) error {
 	}
 	check(p.Objective, nil, "Objective")
 	for i, c := range p.SemiInfinite {
-		if len(c.Start) == 0 {
-			for k, lower := range c.Lower {
-				c.Start = append(c.Start, lower+(oblique(k)-0.25)*(c.Upper[k]-lower))
-			}
-		}
+		y := c.checkPoint()
 		for j, g := range c.G {
-			check(g.flatten(len(x)), c.Start, "SemiInfinite[%d].G[%d]", i, j)
+			check(g.flatten(len(x)), y, "SemiInfinite[%d].G[%d]", i, j)
 		}
 		for l, v := range c.V {
-			check(v.flatten(len(x)), c.Start, "SemiInfinite[%d].V[%d]", i, l)
+			check(v.flatten(len(x)), y, "SemiInfinite[%d].V[%d]", i, l)
 		}
 	}
 	for i, f := range p.Inequalities {
@@ -50,6 +46,18 @@ func CheckDerivatives(p Problem, x []float64) error {
 		check(f, nil, "Equalities[%d]", i)
 	}
 	return errors.Join(faults...)
+}
+
+// checkPoint returns Start, or without one a point of the box that has no symmetry.
+func (c SemiInfinite) checkPoint() []float64 {
+	if len(c.Start) > 0 {
+		return c.Start
+	}
+	y := make([]float64, len(c.Lower))
+	for k, lower := range c.Lower {
+		y[k] = lower + (oblique(k)-0.25)*(c.Upper[k]-lower)
+	}
+	return y
 }
 
 // check compares Grad with differences of Func, and then Hess with differences
@@ -70,7 +78,8 @@ func (f *smooth) check() error {
 	}
 	noise := 1e3 * epsilon * f.magnitude
 	if i := worstEntry(f.grad, reference.grad, 1e-6, func(i int) float64 { return noise / steps[i] }); i >= 0 {
-		return fmt.Errorf("gsipcore: %s: Grad gives %g in %s, but differences give %g", f.name, f.grad[i], f.variable(i), reference.grad[i])
+		return fmt.Errorf("gsipcore: %s: Grad gives %g in %s, but differences give %g",
+			f.name, f.grad[i], f.variable(i), reference.grad[i])
 	}
 	if f.Hess == nil {
 		return nil
@@ -87,7 +96,8 @@ func (f *smooth) check() error {
 		return noise/(steps[i]*steps[j]) + 1e-3*math.Sqrt(math.Abs(want[i*k+i]*want[j*k+j]))
 	}
 	if e := worstEntry(got, want, 1e-2, floor); e >= 0 {
-		return fmt.Errorf("gsipcore: %s: Hess gives %g in %s and %s, but differences give %g", f.name, got[e], f.variable(e/k), f.variable(e%k), want[e])
+		return fmt.Errorf("gsipcore: %s: Hess gives %g in %s and %s, but differences give %g",
+			f.name, got[e], f.variable(e/k), f.variable(e%k), want[e])
 	}
 	return nil
 }

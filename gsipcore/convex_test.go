@@ -82,7 +82,8 @@ func plantCap(random *rand.Rand, n int, nearness float64) (gain, centre, x []flo
 	floats.AddScaledTo(centre, x, nearness/math.Sqrt(float64(n)), normals(random, n))
 	radius = floats.Distance(x, centre, 2)
 	for i := range x {
-		if gain[i] = (x[i] - centre[i]) / radius; x[i] == 0 {
+		gain[i] = (x[i] - centre[i]) / radius
+		if x[i] == 0 {
 			gain[i] -= 0.1 + random.Float64()
 		}
 	}
@@ -95,7 +96,8 @@ func TestConvexCapFromColdAndWarmStarts(t *testing.T) {
 		n, tolerance := 3+random.IntN(30), math.Pow(10, -10-float64(seed%4))
 		gain, centre, x, radius := plantCap(random, n, []float64{0.3, 0.1, 0.02}[seed%3])
 		solve := func(radius float64, start []float64, warm *gsipcore.Multipliers, most int) *gsipcore.Result {
-			r := mustSolve(t, cappedSimplex(gain, centre, radius), start, &gsipcore.Settings{Tolerance: tolerance, WarmStart: warm})
+			r := mustSolve(t, cappedSimplex(gain, centre, radius), start,
+				&gsipcore.Settings{Tolerance: tolerance, WarmStart: warm})
 			if r.Iterations > most {
 				t.Errorf("seed %d, warm %t: %d iterations", seed, warm != nil, r.Iterations)
 			}
@@ -103,7 +105,8 @@ func TestConvexCapFromColdAndWarmStarts(t *testing.T) {
 		}
 		start := normals(random, 2*n)
 		wider := solve(1.02*radius, start, nil, 50)
-		for _, r := range []*gsipcore.Result{solve(radius, start, nil, 50), solve(radius, wider.X, &wider.Multipliers, 25)} {
+		for _, r := range []*gsipcore.Result{solve(radius, start, nil, 50),
+			solve(radius, wider.X, &wider.Multipliers, 25)} {
 			near(t, "F", r.F, -floats.Dot(gain, x), 3*tolerance)
 			near(t, "multiplier", r.Multipliers.Structured[0]/radius, 1, 1e-6)
 		}
@@ -114,7 +117,8 @@ func TestConvexCapFromColdAndWarmStarts(t *testing.T) {
 // sqrt(2) |c - 1/2| + 2 b ≤ 0.3, and b earns more than c does for what it uses up.
 func TestOffsetsApplyToTheVariablesOfABlock(t *testing.T) {
 	p := cappedSimplex([]float64{0, 1}, []float64{0.5, 0.5}, 0.3)
-	p.Cost, p.Lower, p.Blocks, p.Offsets = []float64{0, -3, -1}, make([]float64, 3), []int{2, 1}, [][]float64{{0, 2 / 0.3, 0}}
+	p.Cost, p.Lower, p.Blocks, p.Offsets = []float64{0, -3, -1}, make([]float64, 3), []int{2, 1},
+		[][]float64{{0, 2 / 0.3, 0}}
 	p.Linear[0].Coefficients, p.Upper = []float64{1, 1, 1}, nil
 	result, err := gsipcore.Solve(t.Context(), p, []float64{1, 0, 0}, nil)
 	if err != nil || math.Abs(result.X[1]-0.15) > 1e-7 || math.Abs(result.X[2]-0.5) > 1e-7 {
@@ -132,7 +136,8 @@ func TestConvexCapThatCannotBeMet(t *testing.T) {
 		n := 2 + random.IntN(30)
 		// The simplex is 1/√n from the origin.
 		radius := (1 - math.Pow(10, -0.3-float64(seed%6))) / math.Sqrt(float64(n))
-		r, err := gsipcore.Solve(t.Context(), cappedSimplex(normals(random, n), make([]float64, n), radius), normals(random, 2*n), &gsipcore.Settings{Tolerance: 1e-11})
+		r, err := gsipcore.Solve(t.Context(), cappedSimplex(normals(random, n), make([]float64, n), radius),
+			normals(random, 2*n), &gsipcore.Settings{Tolerance: 1e-11})
 		if !errors.Is(err, gsipcore.Infeasible) || r.Iterations > 80 {
 			t.Errorf("seed %d: %v after %d iterations", seed, err, r.Iterations)
 		}

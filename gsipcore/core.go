@@ -16,8 +16,8 @@ type core struct {
 	factor      []float64 // the Cholesky factor otherwise
 	bySum       []float64 // the block sums of the last solution; nil without blocks
 
-	folds          []sparseRow // the rows that a [folding] has put into it
-	foldedDiagonal []float64   // the dualDiagonal of the system that they come from
+	condensedRows     []sparseRow // the rows that a [condensed] has put into it
+	condensedDiagonal []float64   // the dualDiagonal of the system that they come from
 }
 
 func newCore(blocks []int, n int, h *Hessian) core {
@@ -29,39 +29,53 @@ func newCore(blocks []int, n int, h *Hessian) core {
 	return c
 }
 
+// factorise adds shift × I to the Hessian, and reports whether the core is then positive definite.
 func (c *core) factorise(shift float64) bool {
+	c.reduceBarrier()
+	if c.hessian.hasDense {
+		return c.factoriseDense(shift)
+	}
+	return c.invertDiagonal(shift)
+}
+
+// reduceBarrier finds each block's barrier term, 1 / Σ (1 / barrier_i), and its least curved variable.
+func (c *core) reduceBarrier() {
 	first := 0
 	for b, length := range c.blocks {
-		leastCurved, yield := first, 0.0
+		leastCurved, inverseSum := first, 0.0
 		for k := first; k < first+length; k++ {
-			yield += 1 / c.barrier[k]
+			inverseSum += 1 / c.barrier[k]
 			if c.barrier[k] < c.barrier[leastCurved] {
 				leastCurved = k
 			}
 		}
-		c.harmonic[b], c.leastCurved[b] = 1/yield, leastCurved
+		c.harmonic[b], c.leastCurved[b] = 1/inverseSum, leastCurved
 		first += length
 	}
-	h := c.hessian
-	if !h.hasDense {
-		for b, v := range h.diagonal {
-			if v += c.harmonic[b] + shift; v > 0 {
-				c.inverse[b] = 1 / v
-			} else {
-				return false
-			}
+}
+
+func (c *core) invertDiagonal(shift float64) bool {
+	for b, curvature := range c.hessian.diagonal {
+		curvature += c.harmonic[b] + shift
+		if !(curvature > 0) {
+			return false
 		}
-		for k := range c.folds {
-			c.folds[k].weigh(c.foldedDiagonal, c.inverse)
-		}
-		return true
+		c.inverse[b] = 1 / curvature
 	}
+	for k := range c.condensedRows {
+		c.condensedRows[k].weigh(c.condensedDiagonal, c.inverse)
+	}
+	return true
+}
+
+func (c *core) factoriseDense(shift float64) bool {
+	h := c.hessian
 	c.factor = h.sumDense()
 	for b, v := range h.diagonal {
 		c.factor[b*h.n+b] += v + c.harmonic[b] + shift
 	}
-	if c.folds != nil {
-		c.fold()
+	if c.condensedRows != nil {
+		c.addCondensedRows()
 	}
 	return kernel.Cholesky(c.factor, h.n)
 }
@@ -72,8 +86,9 @@ func (c *core) solve(r []float64) {
 		c.solveSums(r)
 		return
 	}
-	// Entries are taken relative to the least curved variable's, which keeps its huge
-	// inverse from multiplying their rounding.
+	// A block's right-hand side is the mean of its entries, weighted by 1 / barrier_i, and each
+	// entry keeps its difference from that mean. The entries are first taken relative to the least
+	// curved variable's, which keeps its huge weight from multiplying their rounding.
 	first := 0
 	for b, length := range c.blocks {
 		reference, excess := r[c.leastCurved[b]], 0.0
@@ -94,6 +109,7 @@ func (c *core) solve(r []float64) {
 		first += length
 	}
 	c.solveSums(c.bySum)
+	// The step in each sum is shared among its variables, with the same weights.
 	first = 0
 	for b, length := range c.blocks {
 		for k := first; k < first+length; k++ {
@@ -111,7 +127,7 @@ func (c *core) solveSums(r []float64) {
 	for b, v := range c.inverse {
 		r[b] *= v
 	}
-	c.unfold(r)
+	c.correctForCondensed(r)
 }
 
 // sumBlocks sets sums to the block sums of x. Without blocks, sums is x already.
@@ -125,8 +141,8 @@ func sumBlocks(blocks []int, sums, x []float64) {
 	}
 }
 
-// spread sets grad to the gradient in x of a function of the block sums.
-func spread(blocks []int, grad, bySum []float64) {
+// scatterBlocks sets grad to the gradient in x of a function of the block sums.
+func scatterBlocks(blocks []int, grad, bySum []float64) {
 	if blocks == nil {
 		copy(grad, bySum)
 	}

@@ -9,12 +9,14 @@ import (
 // step along a curved row can be refused (the Maratos effect).
 func (s *primalDual) correctTrial(allowed float64, norm func([]float64) float64) bool {
 	d := &s.step
-	if s.resetSlacks(); s.meritChange() <= allowed {
+	s.resetSlacks()
+	if s.meritChange() <= allowed {
 		return true
 	}
 	if len(s.rows) == 0 {
 		return false
 	}
+	// The correction solves the Newton system again, for the residuals that the linearisation did not predict.
 	s.move(d.primalLength)
 	for i := range s.rows {
 		d.rowChange[i] = (1-d.primalLength)*s.residual(&s.at, i) - s.residual(&s.trial, i)
@@ -31,7 +33,11 @@ func (s *primalDual) correctTrial(allowed float64, norm func([]float64) float64)
 			s.trial.slack[k] = max(slack-sign*d.rowChange[i]*s.at.slack[k]/s.dual[k], slack/10)
 		}
 	}
-	if !s.displace(d.correction) || s.evaluate(&s.trial) != nil {
+	moved := s.displace(d.correction)
+	if !moved {
+		return false
+	}
+	if err := s.evaluate(&s.trial); err != nil {
 		return false
 	}
 	s.resetSlacks()

@@ -13,9 +13,9 @@ func TestPsiSplitsItsArguments(t *testing.T) {
 	for _, c := range [][3]float64{{1, 2, 0.5}, {-3, 1, 0.1}, {0, 0, 2}, {5, -1, 1e-3}, {1e8, 1e-20, 1e-9}} {
 		a, b, tau := c[0], c[1], c[2]
 		psi := (a + b - math.Sqrt((a-b)*(a-b)+4*tau*tau)) / 2
-		u, v := lessPsi(a, b, tau)
+		u, v := minusPsi(a, b, tau)
 		if math.Abs(u-(a-psi)) > 1e-14*max(u, 1) || math.Abs(v-(b-psi)) > 1e-14 || math.Abs(u*v/(tau*tau)-1) > 1e-14 {
-			t.Errorf("lessPsi(%v) = %g, %g", c, u, v)
+			t.Errorf("minusPsi(%v) = %g, %g", c, u, v)
 		}
 	}
 }
@@ -53,7 +53,9 @@ func TestDifferencesSuitTheFunction(t *testing.T) {
 // differences of g(x, y(x, τ)), with nothing quadratic.
 func TestSmoothedConstraintsDerivatives(t *testing.T) {
 	p := &Problem{SemiInfinite: []SemiInfinite{{
-		G: []Joint{{Func: func(x, y []float64) float64 { return x[0]*x[1]*y[0] + math.Sin(x[1])*y[1] - math.Exp(x[0]*y[1]) }}},
+		G: []Joint{{
+			Func: func(x, y []float64) float64 { return x[0]*x[1]*y[0] + math.Sin(x[1])*y[1] - math.Exp(x[0]*y[1]) },
+		}},
 		V: []Joint{
 			{Func: func(x, y []float64) float64 { return math.Cosh(y[0]-x[0]) + y[1]*y[1]/(x[1]*x[1]) - 2 }},
 			{Func: func(x, y []float64) float64 { return y[0] + x[0]*y[1] - x[1]*x[1] }},
@@ -70,21 +72,26 @@ func TestSmoothedConstraintsDerivatives(t *testing.T) {
 			}
 			return value, grad, h.dense
 		}
-		const step = 1e-4
-		x := []float64{0.7, 1.2}
-		_, grad, hess := at(x)
-		for j := range x {
-			ahead, behind := slices.Clone(x), slices.Clone(x)
-			ahead[j], behind[j] = x[j]+step, x[j]-step
-			up, upGrad, _ := at(ahead)
-			down, downGrad, _ := at(behind)
-			if want := (up - down) / (2 * step); math.Abs(grad[j]-want) > 1e-6 {
-				t.Errorf("τ = %g: gradient %d is %.9g, want %.9g", tau, j, grad[j], want)
-			}
-			for i := j; i < len(x); i++ {
-				if want := (upGrad[i] - downGrad[i]) / (2 * step); math.Abs(hess[2*i+j]-want) > 0.01 {
-					t.Errorf("τ = %g: Hessian %d, %d is %.6g, want %.6g", tau, i, j, hess[2*i+j], want)
-				}
+		compareWithDifferences(t, tau, at)
+	}
+}
+
+func compareWithDifferences(t *testing.T, tau float64, at func(x []float64) (value float64, grad, hess []float64)) {
+	t.Helper()
+	const step = 1e-4
+	x := []float64{0.7, 1.2}
+	_, grad, hess := at(x)
+	for j := range x {
+		ahead, behind := slices.Clone(x), slices.Clone(x)
+		ahead[j], behind[j] = x[j]+step, x[j]-step
+		up, upGrad, _ := at(ahead)
+		down, downGrad, _ := at(behind)
+		if want := (up - down) / (2 * step); math.Abs(grad[j]-want) > 1e-6 {
+			t.Errorf("τ = %g: gradient %d is %.9g, want %.9g", tau, j, grad[j], want)
+		}
+		for i := j; i < len(x); i++ {
+			if want := (upGrad[i] - downGrad[i]) / (2 * step); math.Abs(hess[2*i+j]-want) > 0.01 {
+				t.Errorf("τ = %g: Hessian %d, %d is %.6g, want %.6g", tau, i, j, hess[2*i+j], want)
 			}
 		}
 	}
@@ -104,7 +111,10 @@ func differentiated(errs [4]float64, calls *[3]int) Problem {
 		SemiInfinite: []SemiInfinite{{
 			G: []Joint{{
 				Func: func(x, y []float64) float64 { calls[0]++; return x[0]*y[0] - x[1] },
-				Grad: func(gradX, gradY, x, y []float64) { calls[1]++; gradX[0], gradX[1], gradY[0] = y[0], -1, x[0]+errs[2] },
+				Grad: func(gradX, gradY, x, y []float64) {
+					calls[1]++
+					gradX[0], gradX[1], gradY[0] = y[0], -1, x[0]+errs[2]
+				},
 				Hess: func(hess *mat.SymDense, _, _ []float64) { calls[2]++; hess.SetSym(0, 2, 1+errs[3]) },
 			}},
 			V: []Joint{{
@@ -147,7 +157,8 @@ func TestCheckDerivatives(t *testing.T) {
 		"SemiInfinite[0].G[0]: Hess gives 0 in x[0] and y[0], but": {3: -1},
 		"the gradient of Objective":                                {0: math.NaN()},
 	} {
-		if err := CheckDerivatives(differentiated(errs, new([3]int)), x); err == nil || !strings.Contains(err.Error(), want) {
+		if err := CheckDerivatives(differentiated(errs, new([3]int)), x); err == nil || !strings.Contains(err.Error(),
+			want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

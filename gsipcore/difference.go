@@ -2,6 +2,20 @@ package gsipcore
 
 import "math"
 
+const (
+	// firstStep, relative to the variable, balances the truncation and rounding errors of a five-point rule.
+	firstStep = 0x1p-10
+	// A step that does not suit the function is divided by stepFactor up to maxShrinks times,
+	// or multiplied by it up to maxGrowths times.
+	stepFactor = 8
+	maxShrinks = 20
+	maxGrowths = 3
+	// A step suits if the quartic's higher terms are at most resolution times its lower ones, which
+	// leaves ten digits of the slope. Beside the second, the third may be as large as thirdResolution.
+	resolution      = 1e-5
+	thirdResolution = 3e-3
+)
+
 // The differences here choose their own step and side. Those of gonum's diff/fd
 // have a fixed stencil, which crosses bounds and suits one scale.
 
@@ -62,9 +76,13 @@ func (f *smooth) fit(i int, step float64, first int) (p probe, ok bool) {
 		v[k], p.magnitude = value-f.value, max(p.magnitude, math.Abs(value))
 	}
 	p.step, p.central, p.ahead, p.behind = step, first != 0, v[1-first], v[1]
-	p.third, p.fourth = (v[4]-v[0])/2-(v[3]-v[1]), v[0]+v[4]-4*(v[1]+v[3])+6*v[2]
-	p.first, p.second = (v[3]-v[1])/2-p.third/6, v[1]+v[3]-2*v[2]-p.fourth/12
+	// These are the central differences at the middle one of the five points.
+	p.fourth = v[0] + v[4] - 4*(v[1]+v[3]) + 6*v[2]
+	p.third = (v[4]-v[0])/2 - (v[3] - v[1])
+	p.second = v[1] + v[3] - 2*v[2] - p.fourth/12
+	p.first = (v[3]-v[1])/2 - p.third/6
 	if !p.central {
+		// z is two steps before that point, so Taylor's series carries them back.
 		p.first += -2*p.second + 2*p.third - 4*p.fourth/3
 		p.second += -2*p.third + 2*p.fourth
 	}
@@ -73,13 +91,14 @@ func (f *smooth) fit(i int, step float64, first int) (p probe, ok bool) {
 }
 
 func (f *smooth) fitAnySide(i int, step float64) (probe, bool) {
-	if p, ok := f.fit(i, step, -2); ok {
-		return p, true
+	p, ok := f.fit(i, step, -2)
+	if !ok {
+		p, ok = f.fit(i, step, 0)
 	}
-	if p, ok := f.fit(i, step, 0); ok {
-		return p, true
+	if !ok {
+		p, ok = f.fit(i, -step, 0)
 	}
-	return f.fit(i, -step, 0)
+	return p, ok
 }
 
 func (p probe) roughness() float64 { return math.Abs(p.third) + math.Abs(p.fourth) }
@@ -87,7 +106,9 @@ func (p probe) roughness() float64 { return math.Abs(p.third) + math.Abs(p.fourt
 // resolved reports whether the step is short beside the function's own scale.
 func (p probe) resolved() bool {
 	first, second, noise := math.Abs(p.first), math.Abs(p.second), 64*epsilon*p.magnitude
-	return math.Abs(p.third) <= resolution*first+thirdResolution*second+noise && math.Abs(p.fourth) <= resolution*(first+second)+noise
+	smallThird := math.Abs(p.third) <= resolution*first+thirdResolution*second+noise
+	smallFourth := math.Abs(p.fourth) <= resolution*(first+second)+noise
+	return smallThird && smallFourth
 }
 
 // lostInRounding reports whether the function changes too little to stand clear of its rounding.
@@ -118,16 +139,21 @@ func (f *smooth) refine(i int, best probe) probe {
 		return f.lengthen(i, best)
 	}
 	for range maxShrinks {
-		if step /= stepFactor; step < 2*epsilon*math.Abs(f.z[i]) {
+		step /= stepFactor
+		if step < 2*epsilon*math.Abs(f.z[i]) {
 			break
 		}
 		p, ok := f.fitAnySide(i, step)
-		if p.coarseSecond = best.coarseSecond; math.Abs(best.second) > 64*epsilon*best.magnitude {
+		if !ok {
+			continue
+		}
+		p.coarseSecond = best.coarseSecond
+		if math.Abs(best.second) > 64*epsilon*best.magnitude {
 			p.coarseSecond = best.second / (best.step * best.step)
 		}
+		nearlySmooth := found && best.roughness() < 1e-6*(math.Abs(best.first)+best.magnitude)
 		switch {
-		case !ok:
-		case found && best.roughness() < 1e-6*(math.Abs(best.first)+best.magnitude) && p.roughness() > best.roughness()/4:
+		case nearlySmooth && p.roughness() > best.roughness()/4:
 			// What does not fall with the step is noise in the function.
 			best.magnitude = max(best.magnitude, best.roughness()/(8*epsilon))
 			return best
@@ -154,20 +180,23 @@ func (f *smooth) lengthen(i int, p probe) probe {
 // differenceGradient first probes every axis, to learn how large the rounding is.
 func (f *smooth) differenceGradient(from int) {
 	copy(f.moved, f.z)
-	if f.magnitude = math.Abs(f.value); from > 0 {
-		f.magnitude += f.heldTerms
+	f.magnitude = math.Abs(f.value)
+	if from > 0 {
+		f.magnitude += f.termsInX
 	}
 	terms := 0.0
 	for k := range f.grad {
 		p := f.firstProbe(from + k)
-		if f.probes[k] = p; p.roughness() < math.Abs(p.first)/10 {
+		f.probes[k] = p
+		if p.roughness() < math.Abs(p.first)/10 {
 			terms += math.Abs(p.first / p.step * f.z[from+k])
 		}
 	}
 	f.magnitude += terms
 	for k := range f.grad {
 		p := f.refine(from+k, f.probes[k])
-		if f.probes[k], f.grad[k] = p, 0; p.step != 0 {
+		f.probes[k], f.grad[k] = p, 0
+		if p.step != 0 {
 			f.grad[k] = p.first / p.step
 		}
 	}

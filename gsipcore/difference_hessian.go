@@ -9,6 +9,10 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
+// mixedAsymmetry is the relative disagreement between a forward and a backward mixed
+// difference beyond which third-order terms have spoiled them.
+const mixedAsymmetry = 1e-2
+
 // hessianFromValues builds on the probes of differenceGradient. It drops entries
 // that are within rounding, which would outweigh the barrier's curvature on a
 // flat face of Y(x).
@@ -63,8 +67,11 @@ func (f *smooth) dropFalseCurvature(noise, share float64) {
 	floor := share * float64(m) * (truncation + noise) / 2
 	negated := floats.ScaleTo(make([]float64, m*m), -1, block)
 	var eigen mat.EigenSym
-	if kernel.MaxAbs(block) <= 1e3*floor || exceeds(block, m, floor) || exceeds(negated, m, floor) ||
-		!finite(block) || !eigen.Factorize(mat.NewSymDense(m, block), true) {
+	if kernel.MaxAbs(block) <= 1e3*floor || exceeds(block, m, floor) || exceeds(negated, m, floor) || !finite(block) {
+		return
+	}
+	factorised := eigen.Factorize(mat.NewSymDense(m, block), true)
+	if !factorised {
 		return
 	}
 	var vectors mat.Dense
@@ -90,6 +97,7 @@ func (f *smooth) coupledY() (indices []int) {
 	return indices
 }
 
+// mixedDifference returns ∂²f/∂z_i∂z_j times the steps of the two probes.
 func (f *smooth) mixedDifference(i, j int, p, q probe, noise float64) float64 {
 	defer func() { f.moved[i] = f.z[i] }()
 	f.moved[i] = f.z[i] + p.step
@@ -99,12 +107,13 @@ func (f *smooth) mixedDifference(i, j int, p, q probe, noise float64) float64 {
 	}
 	f.moved[i] = f.z[i] - p.step
 	backward := f.along(j, -q.step) - f.value - p.behind - q.behind
+	size := math.Abs(p.second) + math.Abs(q.second) + math.Abs(forward)
 	switch {
 	case !isFinite(forward):
 		return backward
 	case !isFinite(backward):
 		return forward
-	case math.Abs(forward-backward) > mixedAsymmetry*(math.Abs(p.second)+math.Abs(q.second)+math.Abs(forward))+stepFactor*stepFactor*noise:
+	case math.Abs(forward-backward) > mixedAsymmetry*size+stepFactor*stepFactor*noise:
 		// The steps suit each axis but not the plane, as for (y/x)² at y = 0. Four
 		// nearer corners cancel the term in x²y².
 		sum := 0.0
@@ -147,7 +156,8 @@ func (f *smooth) hessianFromGradients(from int) {
 	clear(f.hess)
 	for i := range k {
 		p := f.refine(from+i, f.firstProbe(from+i))
-		if f.probes[i] = p; p.step == 0 {
+		f.probes[i] = p
+		if p.step == 0 {
 			continue
 		}
 		step, behind := p.step/stepFactor, f.whole
@@ -187,22 +197,30 @@ func (f *smooth) moveObliquely(from int) bool {
 
 // stillLinear tests, with one call, whether the slope last found holds at z too.
 func (f *smooth) stillLinear() bool {
-	if len(f.slope) > 0 && f.moveObliquely(0) {
-		left := f.Func(f.moved) - f.value
-		for i, slope := range f.slope {
-			left -= slope * (f.moved[i] - f.z[i])
-		}
-		if math.Abs(left) <= 16*epsilon*(math.Abs(f.value)+absDot(f.slope, f.moved)) {
-			return true
-		}
+	linear := len(f.slope) > 0 && f.slopeHolds()
+	if !linear {
+		f.slope = f.slope[:0]
 	}
-	f.slope = f.slope[:0]
-	return false
+	return linear
+}
+
+// slopeHolds reports whether the slope predicts the value at a point near z, to within rounding.
+func (f *smooth) slopeHolds() bool {
+	hasRoom := f.moveObliquely(0)
+	if !hasRoom {
+		return false
+	}
+	unexplained := f.Func(f.moved) - f.value
+	for i, slope := range f.slope {
+		unexplained -= slope * (f.moved[i] - f.z[i])
+	}
+	return math.Abs(unexplained) <= 16*epsilon*(math.Abs(f.value)+absDot(f.slope, f.moved))
 }
 
 func (f *smooth) gradientIsConstant(from int) bool {
 	defer copy(f.moved, f.z)
-	if !f.moveObliquely(from) {
+	hasRoom := f.moveObliquely(from)
+	if !hasRoom {
 		return false
 	}
 	f.gradientAt(f.ahead, f.moved)

@@ -28,4 +28,15 @@
 // A [SemiInfinite] with a box is solved by exchange: the box is searched for the
 // local maximisers of each g, these are followed through the smoothed conditions
 // while x moves, and the two steps repeat until the search finds no violation.
+//
+// # Terms used in the source
+//
+//   - A row is one constraint of the problem in x, and λ its multiplier.
+//   - A pair is a positive slack and its dual. The barrier holds their product near μ,
+//     and the duality gap is the sum of these products. In an inner problem, μ is τ².
+//   - A variable's typical size, and a function's unit, are what counts as 1 for it.
+//   - To expand a function is to find its value, gradient and Hessian at a point.
+//   - φ is the function whose maximum over a box says whether a constraint holds, and a
+//     peak is a local maximiser of φ. A cut is the constraint at one fixed y. A tracker
+//     is the constraint at a peak that moves with x, as in the method of local reduction.
 package gsipcore

@@ -18,7 +18,8 @@ func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 12)) }
 func pick[T any](random *rand.Rand, list ...T) T { return list[random.IntN(len(list))] }
 
 func anySettings(random *rand.Rand) gsipcore.Settings {
-	return pick(random, gsipcore.Settings{}, gsipcore.Settings{}, gsipcore.Settings{Tolerance: 1e-11}, gsipcore.Settings{InitialTau: 1, TauRatio: 0.1})
+	return pick(random, gsipcore.Settings{}, gsipcore.Settings{}, gsipcore.Settings{Tolerance: 1e-11},
+		gsipcore.Settings{InitialTau: 1, TauRatio: 0.1})
 }
 
 // mapped returns k with each plain function f replaced by change(f).
@@ -49,7 +50,8 @@ func otherStart(random *rand.Rand) (known, gsipcore.Settings) {
 // noisy is a published program whose functions have lost up to six digits.
 func noisy(random *rand.Rand) (known, gsipcore.Settings) {
 	k, large := pick(random, slices.Concat(classics(), moreClassics())...), pick(random, 1e3, 1e4, 1e5, 1e6)
-	return k.mapped(func(f ofX) ofX { return func(x []float64) float64 { return (f(x) + large) - large } }), anySettings(random)
+	return k.mapped(func(f ofX) ofX { return func(x []float64) float64 { return (f(x) + large) - large } }),
+		anySettings(random)
 }
 
 // otherUnits is a published program with each variable in a unit of its own.
@@ -65,12 +67,14 @@ func otherUnits(random *rand.Rand) (known, gsipcore.Settings) {
 		}
 		return by(make([]float64, len(v)), v, units)
 	}
-	k.start, k.Lower, k.Upper = convert(floats.MulTo, k.start), convert(floats.MulTo, k.Lower), convert(floats.MulTo, k.Upper)
+	k.start, k.Lower, k.Upper = convert(floats.MulTo, k.start), convert(floats.MulTo, k.Lower),
+		convert(floats.MulTo, k.Upper)
 	k.Cost, k.x = convert(floats.DivTo, k.Cost), nil
 	for i := range k.Linear {
 		k.Linear[i].Coefficients = convert(floats.DivTo, k.Linear[i].Coefficients)
 	}
-	return k.mapped(func(f ofX) ofX { return func(x []float64) float64 { return f(convert(floats.DivTo, x)) } }), anySettings(random)
+	return k.mapped(func(f ofX) ofX { return func(x []float64) float64 { return f(convert(floats.DivTo, x)) } }),
+		anySettings(random)
 }
 
 // oddBall is x·(y - centre) ≤ 1 on an oblique ellipsoid of any size and place, whose

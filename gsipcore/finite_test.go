@@ -127,12 +127,14 @@ func traps() []known {
 				func(x []float64) float64 { return x[0] - x[2] - 0.5 }),
 			Lower: vec(-inf, 0, 0),
 		}, vec(-2, 3, 1), 1, vec(1, 0, 0.5)},
-		{"no gradient at the start", problem{Cost: vec(3, 4), Equalities: functions(circle)}, vec(0, 0), -5, vec(-0.6, -0.8)},
+		{"no gradient at the start", problem{Cost: vec(3, 4), Equalities: functions(circle)}, vec(0, 0), -5,
+			vec(-0.6, -0.8)},
 		{"start on a saddle", problem{
 			Objective: function(func(x []float64) float64 { return x[0] * x[1] }), Inequalities: functions(circle),
 		}, vec(0, 0), -0.5, nil},
 		{"start on the maximum", problem{Cost: vec(1, 0), Equalities: functions(circle)}, vec(1, 0), -1, vec(-1, 0)},
-		{"repeated equality", problem{Cost: vec(3, 4), Equalities: functions(circle, circle)}, vec(1, 1), -5, vec(-0.6, -0.8)},
+		{"repeated equality", problem{Cost: vec(3, 4), Equalities: functions(circle, circle)}, vec(1, 1), -5,
+			vec(-0.6, -0.8)},
 		{"no interior", problem{
 			Cost: vec(3, 4), Inequalities: functions(circle, func(x []float64) float64 { return -circle(x) }),
 		}, vec(1, 0), -5, vec(-0.6, -0.8)},
@@ -154,13 +156,15 @@ func traps() []known {
 			Objective: function(func(x []float64) float64 { return sq(sq(x[0])) + sq(x[0]-3) }),
 		}, vec(1e5), 5, vec(1)},
 		{"start near zero", problem{
-			Objective: function(func(x []float64) float64 { return sq(x[0]-1) + sq(x[1]-2) }), Equalities: functions(circle),
+			Objective:  function(func(x []float64) float64 { return sq(x[0]-1) + sq(x[1]-2) }),
+			Equalities: functions(circle),
 		}, vec(1e-12, 1e-12), sq(math.Sqrt(5) - 1), vec(1/math.Sqrt(5), 2/math.Sqrt(5))},
 		{"steep", problem{
 			Objective: function(func(x []float64) float64 { return 1e18 * (sq(3*x[0]-1) + sq(x[0]*x[1]-0.1)) }),
 		}, vec(1, 1), 0, vec(1.0/3, 0.3)},
 		{"large constant", problem{
-			Objective: function(func(x []float64) float64 { return 1e6 + sq(x[0]-2) + sq(x[1]) }), Inequalities: functions(circle),
+			Objective:    function(func(x []float64) float64 { return 1e6 + sq(x[0]-2) + sq(x[1]) }),
+			Inequalities: functions(circle),
 		}, vec(0, 0.5), 1e6 + 1, vec(1, 0)},
 		{"objective falls faster than the penalty rises", problem{
 			Objective:    function(func(x []float64) float64 { return -math.Exp(x[0]) }),
@@ -191,7 +195,8 @@ func plantedProgram(random *rand.Rand) (k known, multipliers []float64) {
 			multiplier, room = room, 0
 		}
 		limit := sq(floats.Distance(k.x, centre, 2)) + room
-		k.Inequalities = append(k.Inequalities, function(func(x []float64) float64 { return sq(floats.Distance(x, centre, 2)) - limit }))
+		k.Inequalities = append(k.Inequalities,
+			function(func(x []float64) float64 { return sq(floats.Distance(x, centre, 2)) - limit }))
 		floats.AddScaled(k.Cost, 2*multiplier, floats.SubTo(make([]float64, n), centre, k.x))
 		multipliers = append(multipliers, multiplier)
 	}

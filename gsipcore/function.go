@@ -57,8 +57,8 @@ type smooth struct {
 	value float64
 	grad  []float64 // in the variables last expanded
 	hess  []float64 // in the same, by rows; empty if it is zero
-	// heldTerms is the part of magnitude that is due to x, as last seen.
-	heldTerms float64
+	// termsInX is the part of magnitude that is due to x, as last seen.
+	termsInX  float64
 	magnitude float64 // of the terms that the value sums, which sets its rounding
 }
 
@@ -96,7 +96,8 @@ func (f *smooth) evaluate() error {
 	if !slices.Equal(f.z, f.lastZ) {
 		f.lastZ, f.lastValue = append(f.lastZ[:0], f.z...), f.Func(f.z)
 	}
-	if f.value = f.lastValue; !isFinite(f.value) {
+	f.value = f.lastValue
+	if !isFinite(f.value) {
 		return fmt.Errorf("%w: %s is %g", NotANumber, f.name, f.value)
 	}
 	return nil
@@ -109,7 +110,7 @@ func (f *smooth) expand(from int) error {
 	}
 	f.grad, f.hess = f.grad[:len(f.z)-from], f.hess[:0]
 	if from == 0 {
-		size := max(1, kernel.MaxAbs(f.z[:f.n])*borrowedSize)
+		size := max(1, kernel.MaxAbs(f.z[:f.n])*leastRelativeSize)
 		for i := range f.n {
 			f.typical[i] = size
 		}
@@ -128,9 +129,9 @@ func (f *smooth) expand(from int) error {
 		return fmt.Errorf("%w: the gradient of %s", NotANumber, f.name)
 	}
 	if from == 0 {
-		f.heldTerms = absDot(f.grad[:f.n], f.z)
+		f.termsInX = absDot(f.grad[:f.n], f.z)
 	}
-	f.magnitude = math.Abs(f.value) + f.heldTerms + absDot(f.grad[f.n-from:], f.z[f.n:])
+	f.magnitude = math.Abs(f.value) + f.termsInX + absDot(f.grad[f.n-from:], f.z[f.n:])
 	switch {
 	case linear:
 	case f.Hess != nil:

@@ -23,10 +23,13 @@ func newGrid(c *SemiInfinite, points int) grid {
 func (g grid) point(y []float64, k int) []float64 {
 	for i, lower := range g.lower {
 		share := float64(k%g.nodes) / float64(g.nodes-1)
-		y[i], k = min(max(lower*(1-share)+g.upper[i]*share, lower), g.upper[i]), k/g.nodes
+		y[i] = min(max(lower*(1-share)+g.upper[i]*share, lower), g.upper[i])
+		k /= g.nodes
 	}
 	return y
 }
+
+func (g grid) newPoint(k int) []float64 { return g.point(make([]float64, len(g.lower)), k) }
 
 func (g grid) spacing(i int) float64 { return (g.upper[i] - g.lower[i]) / float64(g.nodes-1) }
 
@@ -40,7 +43,9 @@ type gridPeak struct {
 func (g grid) peaks(values []float64) (peaks []gridPeak) {
 	for k, value := range values {
 		p := gridPeak{index: k}
-		if isFinite(value) && g.above(values, &p, k, 1, 1) && g.above(values, &p, k, 1, 2) {
+		// The neighbours along one axis are few, and rule out most points before those along two are tried.
+		isPeak := isFinite(value) && g.above(values, &p, k, 1, 1) && g.above(values, &p, k, 1, 2)
+		if isPeak {
 			peaks = append(peaks, p)
 		}
 	}
@@ -48,8 +53,9 @@ func (g grid) peaks(values []float64) (peaks []gridPeak) {
 	return peaks
 }
 
-// above reports whether p is above the points that are a step from point k along at most
-// so many axes, from that of the stride on. Of equal points the first counts as higher.
+// above reports whether p is above the neighbours of point k, and records in p the largest drop to one.
+// A neighbour is one step away along each of at most so many axes. Only the axes whose points are at
+// least stride apart are used. Of two equal points, the first counts as the higher.
 func (g grid) above(values []float64, p *gridPeak, k, stride, axes int) bool {
 	for ; axes > 0 && stride < g.size; stride *= g.nodes {
 		node := k / stride % g.nodes

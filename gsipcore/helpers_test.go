@@ -50,7 +50,8 @@ func unitBall(_, y []float64) float64 {
 // unitBox describes [-1, 1]^m.
 func unitBox(m int) (sides []ofXY) {
 	for i := range m {
-		sides = append(sides, func(_, y []float64) float64 { return y[i] - 1 }, func(_, y []float64) float64 { return -y[i] - 1 })
+		sides = append(sides, func(_, y []float64) float64 { return y[i] - 1 },
+			func(_, y []float64) float64 { return -y[i] - 1 })
 	}
 	return sides
 }

@@ -6,6 +6,19 @@ import (
 	"slices"
 )
 
+const (
+	// newtonRatio is the largest fall in μ that primal-dual Newton steps can follow at once.
+	newtonRatio = 300
+	// leastBarrier is the share of its first μ at which the barrier method gives up. If Newton's
+	// method has not converged from there, it will not from a smaller μ either.
+	leastBarrier = 1e-7
+	// Much work may be the sign of a problem that is not convex, so convexity is tested once the work
+	// reaches firstConvexityTest, which is more than most convex problems need in all, and then each
+	// time that it has doubled. An expansion counts as 1, and a solve as workPerSolve more.
+	firstConvexityTest = 500
+	workPerSolve       = 4
+)
+
 // SemiInfinite is the constraints
 //
 //	G[j](x, y) ≤ 0 for all y in Y(x) = { y : V[l](x, y) ≤ 0 for all l }.
@@ -42,9 +55,9 @@ type inner struct {
 
 	undefined error // the last NaN that Newton's method met in this solve
 
-	restart          func(mu float64) error // solves without a last solution
-	pieces           int                    // how many of v bound η, the last entry of y, in a [follower]
-	effort, patience int                    // spent so far, and at which convexity is next tested
+	restart                 func(mu float64) error // solves without a last solution
+	pieces                  int                    // how many of v bound η, the last entry of y, in a [tracker]
+	work, nextConvexityTest int                    // spent so far, and at which convexity is next tested
 
 	guess  []float64
 	shape  shape
@@ -60,7 +73,7 @@ func newInner(ctx context.Context, p *Problem, n, set, j int) *inner {
 		v[l] = w.newSmooth(f.flatten(n), "%s.V[%d]", name, l)
 	}
 	in := w.newInner(ctx, name, w.newSmooth(c.G[j].flatten(n), "%s.G[%d]", name, j), v)
-	in.guess, in.restart, in.patience = c.Start, in.solveCold, convexityPatience
+	in.guess, in.restart, in.nextConvexityTest = c.Start, in.solveCold, firstConvexityTest
 	return in
 }
 
@@ -92,9 +105,12 @@ func (in *inner) solve(x []float64, mu float64) error {
 	warm := in.mu > 0
 	in.mu, in.undefined = 0, nil
 	copy(in.x, x)
-	if in.effort += solveEffort; in.patience > 0 && in.effort >= in.patience {
-		// So much work may be the sign of a problem that is not convex.
-		if in.patience, warm = 2*in.effort, false; in.provenNotConvex() {
+	in.work += workPerSolve
+	if in.nextConvexityTest > 0 && in.work >= in.nextConvexityTest {
+		in.nextConvexityTest = 2 * in.work
+		warm = false // the test moves y
+		notConvex := in.provenNotConvex()
+		if notConvex {
 			return errNotConvex
 		}
 	}
@@ -102,7 +118,8 @@ func (in *inner) solve(x []float64, mu float64) error {
 		in.predict()
 		warm = true
 	}
-	if in.exact = warm && in.newton(mu); !in.exact {
+	in.exact = warm && in.newton(mu)
+	if !in.exact {
 		if err := in.restart(mu); err != nil {
 			return err
 		}
@@ -130,7 +147,8 @@ func (in *inner) descend(start []float64, first, mu float64) error {
 			return err
 		}
 		b.store(weight)
-		if in.exact = in.follow(weight, mu); in.exact {
+		in.exact = in.followPath(weight, mu)
+		if in.exact {
 			return nil
 		}
 		if weight == mu {
@@ -143,14 +161,13 @@ func (in *inner) descend(start []float64, first, mu float64) error {
 	return in.unsolved()
 }
 
-// follow takes a near solution for one μ down to the solution for another.
-func (in *inner) follow(from, to float64) bool {
+// followPath takes a near solution for one μ down to the solution for another, and reports whether it got there.
+func (in *inner) followPath(from, to float64) bool {
 	for mu := from; ; {
-		if mu = max(mu/newtonRatio, to); !in.newton(mu) {
-			return false
-		}
-		if mu == to {
-			return true
+		mu = max(mu/newtonRatio, to)
+		converged := in.newton(mu)
+		if !converged || mu == to {
+			return converged
 		}
 	}
 }
@@ -173,7 +190,7 @@ func (in *inner) evaluateSet() error {
 }
 
 func (in *inner) expandSet(from int) error {
-	in.effort++
+	in.work++
 	for _, v := range in.v {
 		if err := v.expand(from); err != nil {
 			return err
@@ -192,7 +209,7 @@ func (in *inner) expandAll(from int) error {
 // inside reports whether y is an interior point of Y(x).
 func (in *inner) inside() bool {
 	for _, v := range in.v {
-		if v.evaluate() != nil || v.value >= 0 {
+		if err := v.evaluate(); err != nil || v.value >= 0 {
 			return false
 		}
 	}

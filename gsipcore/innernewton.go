@@ -6,45 +6,95 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
+const (
+	// Beyond these limits a cold start is cheaper. A setback is a step that is longer than the
+	// one before, or than Y(x) is wide.
+	maxInnerSteps    = 50
+	maxSetbacks      = 8
+	maxInnerHalvings = 20
+	// innerFraction is how much of its way to zero a slack or a γ may go in one step.
+	innerFraction = 0.995
+	// innerTolerance is the step, relative to μ, that ends Newton's method.
+	innerTolerance = 1e-7
+	// innerNoise is the step, relative to the Lagrangian's terms, that the errors of finite differences can cause.
+	innerNoise = 1e-11
+)
+
 // newton solves ∇_y (g - γ·v) = 0 and ψ_τ(γ, -v) = 0 from the present (y, γ),
 // and reports whether it converged. The start need not be feasible: ψ_τ makes
 // each γ and slack positive, and primal-dual steps keep them so.
 func (in *inner) newton(mu float64) bool {
-	k := &in.system
-	if in.evaluateSet() != nil {
+	if err := in.evaluateSet(); err != nil {
 		return false
 	}
+	in.startPairs(mu)
+	last, setbacks := math.Inf(1), 0
+	for range maxInnerSteps {
+		step, ok := in.newtonStep(mu)
+		if !ok {
+			return false
+		}
+		if step.converged(mu, last) {
+			copy(in.gamma, in.system.gamma)
+			return true
+		}
+		if step.size > last || in.shape.measure(in.system.step) > 1 {
+			setbacks++
+		}
+		if setbacks == maxSetbacks {
+			return false
+		}
+		last = step.size
+	}
+	return false
+}
+
+// startPairs gives Newton's method a positive γ and slack for each v, whose product is at least μ.
+func (in *inner) startPairs(mu float64) {
+	k := &in.system
 	for l, v := range in.v {
-		if k.gamma[l], k.slack[l] = in.gamma[l], -v.value; k.slack[l] <= 0 || k.gamma[l]*k.slack[l] < mu {
+		k.gamma[l], k.slack[l] = in.gamma[l], -v.value
+		if k.slack[l] <= 0 || k.gamma[l]*k.slack[l] < mu {
 			k.gamma[l], k.slack[l] = in.smoothPair(l, mu)
 		}
 	}
-	last, setbacks := math.Inf(1), 0
-	for range maxInnerSteps {
-		if in.ctx.Err() != nil || in.expandAll(in.n) != nil || !in.linearise(mu) {
-			return false
-		}
-		magnitude := in.magnitude()
-		in.setResiduals(mu)
-		k.solve(k.step, 1)
-		change, modest := in.measureStep(mu)
-		if !isFinite(change) || !in.advance() {
-			return false
-		}
-		// Steps that have stopped shrinking, and are this short, follow rounding errors.
-		short := change <= innerTolerance*mu+4*epsilon*magnitude || change > last/2 && change <= 10*innerTolerance*mu+innerNoise*magnitude
-		if short && modest {
-			copy(in.gamma, k.gamma)
-			return true
-		}
-		if change > last || in.shape.measure(k.step) > 1 {
-			if setbacks++; setbacks == maxSetbacks {
-				return false
-			}
-		}
-		last = change
+}
+
+// innerStep describes a Newton step in (y, γ).
+type innerStep struct {
+	size      float64 // in the units of g
+	magnitude float64 // of the Lagrangian's terms before it
+	modest    bool    // whether it changed every γ and slack by a small part of itself
+}
+
+// converged reports whether this step, after one of the size last, may be the final one.
+func (s innerStep) converged(mu, last float64) bool {
+	withinTolerance := s.size <= innerTolerance*mu+4*epsilon*s.magnitude
+	// Steps that have stopped shrinking, and are this short, follow rounding errors.
+	withinNoise := s.size > last/2 && s.size <= 10*innerTolerance*mu+innerNoise*s.magnitude
+	return s.modest && (withinTolerance || withinNoise)
+}
+
+// newtonStep finds a step and takes it. It reports false if there is none.
+func (in *inner) newtonStep(mu float64) (step innerStep, ok bool) {
+	if in.ctx.Err() != nil {
+		return step, false
 	}
-	return false
+	if err := in.expandAll(in.n); err != nil {
+		return step, false
+	}
+	regular := in.linearise(mu)
+	if !regular {
+		return step, false
+	}
+	step.magnitude = in.magnitude()
+	in.setResiduals(mu)
+	in.system.solve(in.system.step, 1)
+	step.size, step.modest = in.measureStep(mu)
+	if !isFinite(step.size) {
+		return step, false
+	}
+	return step, in.advance()
 }
 
 // magnitude is the size of the Lagrangian's terms, which sets its rounding.

@@ -10,9 +10,9 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
-// lessPsi returns a - ψ_τ(a, b) and b - ψ_τ(a, b), without cancellation. They are
+// minusPsi returns a - ψ_τ(a, b) and b - ψ_τ(a, b), without cancellation. They are
 // positive and their product is τ², so they are a and b exactly where ψ_τ is zero.
-func lessPsi(a, b, tau float64) (float64, float64) {
+func minusPsi(a, b, tau float64) (float64, float64) {
 	larger := (math.Abs(a-b) + math.Hypot(a-b, 2*tau)) / 2
 	if a > b {
 		return larger, tau * tau / larger
@@ -55,7 +55,7 @@ func newKKTSystem(m, s int) kktSystem {
 func (in *inner) smoothPair(l int, mu float64) (gamma, slack float64) {
 	// ψ_τ(cγ, -v/c) has the same zeros for every c. This one makes its arguments comparable.
 	c := in.shape.centreSlack[l] / math.Sqrt(in.shape.gRange)
-	a, b := lessPsi(c*in.gamma[l], -in.v[l].value/c, math.Sqrt(mu))
+	a, b := minusPsi(c*in.gamma[l], -in.v[l].value/c, math.Sqrt(mu))
 	return a / c, b * c
 }
 
@@ -74,6 +74,7 @@ func (in *inner) linearise(mu float64) bool {
 	return k.factorise(k.slack, &in.shape)
 }
 
+// factorise finds the LU factors, with each unknown scaled by the shape of Y(x), and reports whether they exist.
 func (k *kktSystem) factorise(slack []float64, set *shape) bool {
 	m, root := k.m, math.Sqrt(set.gRange)
 	k.kept, k.scale = k.kept[:0], k.scale[:0]
@@ -81,7 +82,8 @@ func (k *kktSystem) factorise(slack []float64, set *shape) bool {
 		k.scale = append(k.scale, width/root)
 	}
 	for l, centreSlack := range set.centreSlack {
-		if k.weight[l] = k.gamma[l] / slack[l]; k.weight[l]*centreSlack*centreSlack > set.gRange {
+		k.weight[l] = k.gamma[l] / slack[l]
+		if k.weight[l]*centreSlack*centreSlack > set.gRange {
 			k.kept, k.scale = append(k.kept, l), append(k.scale, root/centreSlack)
 		}
 	}
@@ -148,7 +150,8 @@ func (k *kktSystem) solve(b []float64, columns int) {
 		}
 	}
 	rescale()
-	lapack64.Getrs(blas.NoTrans, k.factor, blas64.General{Rows: size, Cols: columns, Stride: columns, Data: r}, k.pivots)
+	rhs := blas64.General{Rows: size, Cols: columns, Stride: columns, Data: r}
+	lapack64.Getrs(blas.NoTrans, k.factor, rhs, k.pivots)
 	rescale()
 	copy(b, r[:m*columns])
 	k.each(func(l, row int) {

@@ -9,6 +9,10 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
+// meritMargin is the factor by which the merit function's weight exceeds every multiplier.
+// Above 1, the merit function is exact: its minimisers satisfy the rows.
+const meritMargin = 1.5
+
 // prepareSearch finds the longest step that the pairs allow. It returns the merit
 // function's slope along it, and the change in that function which is only rounding.
 // The merit function is the barrier objective plus a multiple of the rows' residuals.
@@ -18,7 +22,8 @@ func (s *primalDual) prepareSearch() (slope, noise float64) {
 	slope = s.meritSlope()
 	d.primalLength = longestStep(s.at.slack, d.slack, s.fraction())
 	d.dualLength = longestStep(s.dual, d.dual, s.fraction())
-	return slope, roundoff*(s.scale+math.Abs(s.at.objective)+s.meritWeight*s.unit.size) + 2*s.meritWeight*d.rowError
+	meritSize := s.scale + math.Abs(s.at.objective) + s.meritWeight*s.unit.size
+	return slope, roundoff*meritSize + 2*s.meritWeight*d.rowError
 }
 
 // backtrack halves the step until the trial point meets Armijo's condition, and moves
@@ -27,23 +32,38 @@ func (s *primalDual) backtrack(slope, noise float64, norm func([]float64) float6
 	d := &s.step
 	d.failure = Stalled
 	for d.halvings = range maxBacktracks {
-		s.move(d.primalLength)
-		allowed := armijo*d.primalLength*slope + noise
-		if err := s.evaluate(&s.trial); errors.Is(err, NotConvex) {
-			return err
-		} else if err != nil {
-			d.failure = err
-		} else if d.negligible || norm == nil && s.meritChange() <= allowed || norm != nil && s.correctTrial(allowed, norm) {
+		acceptable, err := s.tryStep(armijo*d.primalLength*slope+noise, norm)
+		switch {
+		case acceptable:
 			s.accept()
 			return nil
+		case errors.Is(err, NotConvex):
+			return err
+		case err != nil:
+			d.failure = err
 		}
 		d.primalLength /= 2
 	}
 	return d.failure
 }
 
+// tryStep sets the trial point, and reports whether the merit function changes by no more than allowed.
+func (s *primalDual) tryStep(allowed float64, norm func([]float64) float64) (bool, error) {
+	s.move(s.step.primalLength)
+	if err := s.evaluate(&s.trial); err != nil {
+		return false, err
+	}
+	switch {
+	case s.step.negligible:
+		return true, nil
+	case norm == nil:
+		return s.meritChange() <= allowed, nil
+	}
+	return s.correctTrial(allowed, norm), nil
+}
+
 // fraction is how much of its way to zero a slack or a dual may go in one step.
-func (s *primalDual) fraction() float64 { return max(boundaryFraction, 1-math.Sqrt(s.level)) }
+func (s *primalDual) fraction() float64 { return max(boundaryFraction, 1-math.Sqrt(s.relativeGap)) }
 
 // longestStep returns the longest step, up to 1, that takes no value more than
 // the given fraction of its way to zero.
@@ -99,10 +119,12 @@ func (s *primalDual) clamp(x []float64) {
 
 // meritChange is the merit function at the trial point, less that at the current one.
 func (s *primalDual) meritChange() float64 {
-	// One logarithm serves a run of ratios.
+	// The barrier changes by -μ Σ ln(new slack / old slack). Logarithms are slow, so the
+	// ratios are multiplied, and one is taken only before the product leaves a float's range.
 	logs, product := 0.0, 1.0
 	for k, v := range s.trial.slack {
-		if product *= v * s.step.inverse[k]; product < 1e-100 || product > 1e100 {
+		product *= v * s.step.inverse[k]
+		if product < 1e-100 || product > 1e100 {
 			logs, product = logs+math.Log(product), 1
 		}
 	}
@@ -115,6 +137,7 @@ func (s *primalDual) meritChange() float64 {
 	return change
 }
 
+// accept makes the trial point the iterate, and moves the duals and the Steppers with it.
 func (s *primalDual) accept() {
 	d := &s.step
 	s.at, s.trial = s.trial, s.at

@@ -8,6 +8,18 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
+const (
+	// leastDualDiagonal regularises the rows, whose multipliers would follow rounding errors
+	// if some of them depended on each other.
+	leastDualDiagonal = 1e-15
+	// firstShift is the first multiple of I, relative to the gradient, that inertia correction tries.
+	firstShift = 1e-4
+	// An early stage ends with a step that is at least longStep of the whole Newton step,
+	// and whose error is at most stageError duality gaps.
+	longStep   = 0.6
+	stageError = 5
+)
+
 // linearSolver solves the Newton system, with a multiple of I added to its Hessian.
 type linearSolver interface {
 	// factorise reports false if the system has the wrong inertia.
@@ -58,19 +70,22 @@ func (s *primalDual) newtonStep() error {
 		barrier[b.variable] += s.dual[k] * d.inverse[k]
 	}
 	for _, i := range s.fixed {
-		barrier[i] = 1e100
+		barrier[i] = 1e100 // so much curvature that the variable takes no step
 	}
 	for i := range s.rows {
 		r := &s.rows[i]
 		size := min(r.unit.size, cmp.Or(r.unit.slope, 1))
-		// A slack may be smaller than the row's rounding.
-		least := max(leastDualDiagonal*size*size/s.scale, 10*epsilon*r.unit.terms/min(s.dual[r.pair], s.dual[r.pair+1]))
-		s.system.dualDiagonal[i] = least + s.at.slack[r.pair]/s.dual[r.pair] + s.at.slack[r.pair+1]/s.dual[r.pair+1]
+		slackDual, excessDual := s.dual[r.pair], s.dual[r.pair+1]
+		// Eliminating the row's pairs leaves Σ slack / dual. No slack counts as smaller than the row's rounding.
+		rounding := 10 * epsilon * r.unit.terms / min(slackDual, excessDual)
+		least := max(leastDualDiagonal*size*size/s.scale, rounding)
+		s.system.dualDiagonal[i] = least + s.at.slack[r.pair]/slackDual + s.at.slack[r.pair+1]/excessDual
 	}
 	if err := s.findShift(); err != nil {
 		return err
 	}
-	if s.solveStep(); !finite(d.x) {
+	s.solveStep()
+	if !finite(d.x) {
 		return NotANumber
 	}
 	return nil
@@ -80,15 +95,13 @@ func (s *primalDual) newtonStep() error {
 // sequence, that makes the Hessian positive definite along the active rows.
 func (s *primalDual) findShift() error {
 	d := &s.step
-	for d.shift = 0; !s.linear.factorise(d.shift); {
-		switch {
-		case d.shift > 0:
-			d.shift *= 8
-		case d.lastShift > 0:
-			d.shift = max(d.lastShift/4, proximal*s.unit.size)
-		default:
-			d.shift = firstShift * s.scale
+	d.shift = 0
+	for {
+		rightInertia := s.linear.factorise(d.shift)
+		if rightInertia {
+			break
 		}
+		d.shift = s.nextShift()
 		// This also holds if the scale has overflowed or underflowed.
 		if !(d.shift > 0 && d.shift/maxShift < s.scale) {
 			return fmt.Errorf("%w: the Newton system cannot be solved at this scale", NotANumber)
@@ -98,6 +111,17 @@ func (s *primalDual) findShift() error {
 		d.lastShift = d.shift
 	}
 	return nil
+}
+
+// nextShift follows a shift that was too small. The sequence starts a little below the last step's shift.
+func (s *primalDual) nextShift() float64 {
+	switch d := &s.step; {
+	case d.shift > 0:
+		return d.shift * 8
+	case d.lastShift > 0:
+		return max(d.lastShift/4, proximal*s.unit.size)
+	}
+	return firstShift * s.scale
 }
 
 // solveSystem replaces a and b by dx and dλ.
@@ -111,6 +135,7 @@ func (s *primalDual) solveSystem(a, b []float64) {
 // solveStep finds the step that takes each pair's product to mu.
 func (s *primalDual) solveStep() {
 	d, slack := &s.step, s.at.slack
+	// The right-hand side is minus the gradient of the barrier Lagrangian, f + λ·c - μ Σ ln(slack).
 	for i, g := range s.gradient {
 		d.rhs[i] = -g
 	}
@@ -127,6 +152,7 @@ func (s *primalDual) solveStep() {
 	// Adding up d.x instead would lose a small sum among large moves within a block.
 	copy(d.sums, s.system.bySum)
 
+	// Each pair's step follows from dual × d(slack) + slack × d(dual) = μ - slack × dual.
 	for k, b := range s.bounds {
 		d.slack[k] = b.sign * d.x[b.variable]
 		d.dual[k] = (s.mu-s.dual[k]*d.slack[k])*d.inverse[k] - s.dual[k]
@@ -164,13 +190,15 @@ func (s *primalDual) centringTolerances(closely bool) (least, allowed float64) {
 	if closely {
 		return 1, s.gap / 2
 	}
-	return mostOfStep, stageError * s.gap
+	return longStep, stageError * s.gap
 }
 
 // nearPath reports whether the last step came near the central path: its length was
 // at least least, and the terms that its linearisation left out at most allowed.
 func (s *primalDual) nearPath(least, allowed float64) bool {
 	d := &s.step
-	return min(d.primalLength, d.dualLength) >= least && (math.Abs(d.curvature) <= allowed || d.negligible) &&
-		s.violation(&s.at) <= allowed && kernel.Dot(s.at.slack, s.dual) <= s.gap+allowed
+	longEnough := min(d.primalLength, d.dualLength) >= least
+	nearlyLinear := math.Abs(d.curvature) <= allowed || d.negligible
+	return longEnough && nearlyLinear && s.violation(&s.at) <= allowed &&
+		kernel.Dot(s.at.slack, s.dual) <= s.gap+allowed
 }

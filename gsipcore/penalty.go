@@ -1,5 +1,28 @@
 package gsipcore
 
+// A broken row pays an exact penalty, in proportion to its violation.
+const (
+	// firstPenalty is the first price of a violation, as a multiple of the row's estimated multiplier.
+	firstPenalty = 1e4
+	// penaltyGrowth is the factor by which the price is raised if the row stays broken.
+	penaltyGrowth = 100
+	// maxPenaltyRaises stops the price at 1e10 multipliers, beyond which f is lost in its rounding.
+	maxPenaltyRaises = 3
+	// penalisedGaps is the most, in duality gaps, that the barrier alone makes a satisfied row pay.
+	penalisedGaps = 10
+)
+
+// worthRaisingPenalties reports whether a higher penalty might still make the rows hold.
+func (s *primalDual) worthRaisingPenalties() bool {
+	if s.penaltyRaises >= maxPenaltyRaises {
+		return false
+	}
+	// If the amount paid grew as much as the price, the violation did not fall. Nonlinear rows
+	// then stop, because they lose their digits to a high penalty sooner than linear ones.
+	inVain := s.lastPenalty > 0 && s.penaltyPaid() > 0.9*penaltyGrowth*s.lastPenalty
+	return !s.nonlinear() || !inVain
+}
+
 // penalised reports whether some row is violated by more than the barrier explains.
 func (s *primalDual) penalised() bool {
 	for i := range s.rows {
@@ -19,26 +42,17 @@ func (s *primalDual) penaltyPaid() float64 {
 	return cost
 }
 
-// raisePenalties raises the penalties, and reports false once they are at their limit.
-func (s *primalDual) raisePenalties() bool {
-	if s.penaltyRaises >= maxPenaltyRaises {
-		return false
-	}
-	// A higher penalty that bought nothing ends the search: nonlinear rows lose
-	// their digits sooner than linear ones.
-	paid := s.penaltyPaid()
-	if s.nonlinear() && s.lastPenalty > 0 && paid > 0.9*penaltyGrowth*s.lastPenalty {
-		return false
-	}
-	s.lastPenalty = paid
+// raisePenalties multiplies every row's penalty by penaltyGrowth.
+func (s *primalDual) raisePenalties() {
+	s.lastPenalty = s.penaltyPaid()
 	s.penaltyRaises++
 	for i := range s.rows {
 		r := &s.rows[i]
 		s.raisePenalty(r, r.penalty*(penaltyGrowth-1))
 	}
-	return true
 }
 
+// raisePenalty adds to a row's penalty, and to the duals that must keep pace for λ to stay as it is.
 func (s *primalDual) raisePenalty(r *row, more float64) {
 	r.penalty += more
 	s.dual[r.pair+1] += more

@@ -22,12 +22,14 @@ type primalDual struct {
 	bounds    []bound    // the first pairs
 	fixed     []int      // variables whose bounds meet
 
-	tau            float64
-	level, gap, mu float64 // the duality gap aimed at: in units, as it is, and by pair
-	unit           unit    // of the objective
-	scale          float64 // of the objective's gradient
-	at, trial      point
-	dual           []float64
+	tau         float64
+	gap         float64   // the duality gap aimed at
+	relativeGap float64   // gap, in the objective's unit
+	mu          float64   // gap, divided among the pairs
+	unit        unit      // of the objective
+	scale       float64   // the size of the objective's gradient
+	at, trial   point     // the iterate, and the line search's candidate for the next
+	dual        []float64 // by pair
 
 	gradient    []float64 // of the objective
 	sumGradient []float64 // scratch, by block
@@ -35,7 +37,7 @@ type primalDual struct {
 	system      system
 	linear      linearSolver // system, or a method's own form of it
 	step        step
-	meritWeight float64
+	meritWeight float64 // on the rows' residuals, in the line search
 
 	strict        bool // whether the rows now carry their margins
 	penaltyRaises int
@@ -120,8 +122,10 @@ func (s *primalDual) sumsFor(x []float64) []float64 {
 	return make([]float64, len(s.problem.Blocks))
 }
 
-func (s *primalDual) setGap(level float64) {
-	s.level, s.gap = level, level*s.unit.size
+// setGap aims at a duality gap, given in the objective's unit.
+func (s *primalDual) setGap(relativeGap float64) {
+	s.relativeGap = relativeGap
+	s.gap = relativeGap * s.unit.size
 	s.mu = s.gap / float64(max(len(s.dual), 1))
 }
 
@@ -191,7 +195,7 @@ func (s *primalDual) differentiateTerm(term Structured, grad []float64, weight f
 	if !finite(s.sumGradient) {
 		return NotANumber
 	}
-	spread(s.problem.Blocks, grad, s.sumGradient)
+	scatterBlocks(s.problem.Blocks, grad, s.sumGradient)
 	return nil
 }
 

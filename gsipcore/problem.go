@@ -1,12 +1,22 @@
 package gsipcore
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/robustport/robustport/internal/kernel"
+)
+
+const (
+	// ordinarySize is the largest coefficient, and its reciprocal the smallest, that needs no scaling.
+	ordinarySize = 1e4
+	// moderateSize is the largest x that needs no scaling.
+	moderateSize = 1e5
+	// maxBoxDimension limits y, since a grid has at least the box's 2^m corners.
+	maxBoxDimension = 16
 )
 
 // Problem is a program to minimise. Every part is optional; the objective is
@@ -74,6 +84,13 @@ func (p *Problem) project(x []float64) {
 
 func (p *Problem) validate(start []float64) error {
 	n := len(start)
+	return cmp.Or(
+		p.validateVariables(start), p.validateLinear(n), p.validateOffsets(n), p.validateFunctions(),
+		p.validateBlocks(n))
+}
+
+func (p *Problem) validateVariables(start []float64) error {
+	n := len(start)
 	for _, v := range [][]float64{p.Cost, p.Lower, p.Upper} {
 		if v != nil && len(v) != n {
 			return fmt.Errorf("gsipcore: Cost, Lower and Upper must have the start's length %d, not %d", n, len(v))
@@ -83,15 +100,24 @@ func (p *Problem) validate(start []float64) error {
 		return errors.New("gsipcore: the start and Cost must be finite")
 	}
 	for i := range n {
-		if lower, upper := p.bounds(i); !isRange(lower, upper) {
+		lower, upper := p.bounds(i)
+		if !isRange(lower, upper) {
 			return fmt.Errorf("gsipcore: variable %d has the empty range [%g, %g]", i, lower, upper)
 		}
 	}
+	return nil
+}
+
+func (p *Problem) validateLinear(n int) error {
 	for i, c := range p.Linear {
 		if len(c.Coefficients) != n || !finite(c.Coefficients) || !isRange(c.Min, c.Max) {
 			return fmt.Errorf("gsipcore: linear constraint %d needs %d finite coefficients and Min ≤ Max", i, n)
 		}
 	}
+	return nil
+}
+
+func (p *Problem) validateOffsets(n int) error {
 	for j, offset := range p.Offsets {
 		if len(p.Offsets) != len(p.Structured) || len(offset) != n || !finite(offset) {
 			return fmt.Errorf("gsipcore: each of Structured needs %d finite Offsets", n)
@@ -100,10 +126,7 @@ func (p *Problem) validate(start []float64) error {
 			return errors.New("gsipcore: an Inspector cannot have Offsets")
 		}
 	}
-	if err := p.validateFunctions(); err != nil {
-		return err
-	}
-	return p.validateBlocks(n)
+	return nil
 }
 
 func (p *Problem) validateFunctions() error {
@@ -176,13 +199,19 @@ func (p *Problem) validateBlocks(n int) error {
 // needsSafeguards reports whether p may have constraints that are not convex, or
 // be far from order 1.
 func (p *Problem) needsSafeguards() bool {
-	small := func(size float64) bool { return size != 0 && size < 1/ordinarySize }
-	odd := func(c Linear) bool {
-		size := kernel.MaxAbs(c.Coefficients)
-		return small(size) || size > ordinarySize
+	if p.hasFunctions() {
+		return true
 	}
-	return p.hasFunctions() || !p.Convex && (len(p.Structured) > 0 || !p.confined() ||
-		slices.ContainsFunc(p.Linear, odd) || p.Minimax == nil && small(kernel.MaxAbs(p.Cost)))
+	if p.Convex {
+		return false
+	}
+	tiny := func(size float64) bool { return size != 0 && size < 1/ordinarySize }
+	badlyScaled := func(c Linear) bool {
+		size := kernel.MaxAbs(c.Coefficients)
+		return tiny(size) || size > ordinarySize
+	}
+	tinyObjective := p.Minimax == nil && tiny(kernel.MaxAbs(p.Cost))
+	return len(p.Structured) > 0 || !p.confined() || slices.ContainsFunc(p.Linear, badlyScaled) || tinyObjective
 }
 
 // confined reports whether x is plainly held to a moderate size: by its bounds,
@@ -191,15 +220,17 @@ func (p *Problem) confined() bool {
 	if p.Lower == nil || kernel.MaxAbs(p.Lower) > moderateSize {
 		return false
 	}
-	holds := func(c Linear) bool {
+	confines := func(c Linear) bool {
 		for i := range p.Lower {
-			if _, upper := p.bounds(i); upper > moderateSize && (c.Coefficients == nil || c.Coefficients[i]*moderateSize <= max(c.Max, 1)) {
+			_, upper := p.bounds(i)
+			freeOfRow := c.Coefficients == nil || c.Coefficients[i]*moderateSize <= max(c.Max, 1)
+			if upper > moderateSize && freeOfRow {
 				return false
 			}
 		}
 		return true
 	}
-	return holds(Linear{}) || slices.ContainsFunc(p.Linear, holds)
+	return confines(Linear{}) || slices.ContainsFunc(p.Linear, confines)
 }
 
 func isRange(lower, upper float64) bool {
@@ -208,7 +239,7 @@ func isRange(lower, upper float64) bool {
 
 func finite(values []float64) bool {
 	for _, v := range values {
-		if v-v != 0 {
+		if v-v != 0 { // NaN for an infinity too, and quicker than two tests
 			return false
 		}
 	}

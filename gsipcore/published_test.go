@@ -70,23 +70,28 @@ func moreClassics() []known {
 			Lower: vec(-50, -50), Upper: vec(50, 50),
 		}, vec(3, 1), 2, vec(1, 1)},
 		{"HS33", problem{
-			Objective:    function(func(x []float64) float64 { return (x[0]-1)*(x[0]-2)*(x[0]-3) + x[2] }),
-			Inequalities: rowsOf(2, func(x []float64) []float64 { return vec(sq(x[0])+sq(x[1])-sq(x[2]), 4-floats.Dot(x, x)) }),
-			Lower:        vec(0, 0, 0), Upper: vec(inf, inf, 5),
+			Objective: function(func(x []float64) float64 { return (x[0]-1)*(x[0]-2)*(x[0]-3) + x[2] }),
+			Inequalities: rowsOf(2,
+				func(x []float64) []float64 { return vec(sq(x[0])+sq(x[1])-sq(x[2]), 4-floats.Dot(x, x)) }),
+			Lower: vec(0, 0, 0), Upper: vec(inf, inf, 5),
 		}, vec(0, 0, 3), math.Sqrt2 - 6, vec(0, math.Sqrt2, math.Sqrt2)},
 		{"HS34", problem{
-			Cost:         vec(-1, 0, 0),
-			Inequalities: rowsOf(2, func(x []float64) []float64 { return vec(math.Exp(x[0])-x[1], math.Exp(x[1])-x[2]) }),
-			Lower:        vec(0, 0, 0), Upper: vec(100, 100, 10),
+			Cost: vec(-1, 0, 0),
+			Inequalities: rowsOf(2,
+				func(x []float64) []float64 { return vec(math.Exp(x[0])-x[1], math.Exp(x[1])-x[2]) }),
+			Lower: vec(0, 0, 0), Upper: vec(100, 100, 10),
 		}, vec(0, 1.05, 2.9), -math.Log(math.Ln10), nil},
 		{"HS38", problem{
 			Objective: function(func(x []float64) float64 {
-				return 100*sq(x[1]-sq(x[0])) + sq(1-x[0]) + 90*sq(x[3]-sq(x[2])) + sq(1-x[2]) + 10.1*(sq(x[1]-1)+sq(x[3]-1)) + 19.8*(x[1]-1)*(x[3]-1)
+				return 100*sq(x[1]-sq(x[0])) + sq(1-x[0]) + 90*sq(x[3]-sq(x[2])) + sq(1-x[2]) +
+					10.1*(sq(x[1]-1)+sq(x[3]-1)) + 19.8*(x[1]-1)*(x[3]-1)
 			}),
 			Lower: vec(-10, -10, -10, -10), Upper: vec(10, 10, 10, 10),
 		}, vec(-3, -1, -3, -1), 0, vec(1, 1, 1, 1)},
 		{"HS46", problem{
-			Objective: function(func(x []float64) float64 { return sq(x[0]-x[1]) + sq(x[2]-1) + sq(sq(x[3]-1)) + sq(cube(x[4]-1)) }),
+			Objective: function(func(x []float64) float64 {
+				return sq(x[0]-x[1]) + sq(x[2]-1) + sq(sq(x[3]-1)) + sq(cube(x[4]-1))
+			}),
 			Equalities: rowsOf(2, func(x []float64) []float64 {
 				return vec(sq(x[0])*x[3]+math.Sin(x[3]-x[4])-1, x[1]+sq(sq(x[2])*x[3])-2)
 			}),
@@ -99,7 +104,9 @@ func moreClassics() []known {
 			}),
 		}, vec(1, 1, 1, 0.5097, 0.5097, 0.5097, 0.9851), -3.456, nil},
 		{"HS61", problem{
-			Objective:  function(func(x []float64) float64 { return 4*sq(x[0]) + 2*sq(x[1]) + 2*sq(x[2]) - 33*x[0] + 16*x[1] - 24*x[2] }),
+			Objective: function(func(x []float64) float64 {
+				return 4*sq(x[0]) + 2*sq(x[1]) + 2*sq(x[2]) - 33*x[0] + 16*x[1] - 24*x[2]
+			}),
 			Equalities: rowsOf(2, func(x []float64) []float64 { return vec(3*x[0]-2*sq(x[1])-7, 4*x[0]-sq(x[2])-11) }),
 		}, vec(0, 0, 0), -143.6461422, nil},
 		{"HS72", problem{
@@ -110,8 +117,10 @@ func moreClassics() []known {
 			Lower: vec(1e-3, 1e-3, 1e-3, 1e-3), Upper: vec(4e5, 3e5, 2e5, 1e5),
 		}, vec(1, 1, 1, 1), 726.679358, nil},
 		{"HS74", problem{
-			Objective: function(func(x []float64) float64 { return 3*x[0] + 1e-6*cube(x[0]) + 2*x[1] + 2e-6/3*cube(x[1]) }),
-			Linear:    []gsipcore.Linear{{Coefficients: vec(0, 0, -1, 1), Min: -0.55, Max: 0.55}},
+			Objective: function(func(x []float64) float64 {
+				return 3*x[0] + 1e-6*cube(x[0]) + 2*x[1] + 2e-6/3*cube(x[1])
+			}),
+			Linear: []gsipcore.Linear{{Coefficients: vec(0, 0, -1, 1), Min: -0.55, Max: 0.55}},
 			Equalities: rowsOf(3, func(x []float64) []float64 {
 				s := func(v float64) float64 { return 1000 * math.Sin(v-0.25) }
 				return vec(s(-x[2])+s(-x[3])+894.8-x[0], s(x[2])+s(x[2]-x[3])+894.8-x[1], s(x[3])+s(x[3]-x[2])+1294.8)
@@ -138,10 +147,12 @@ func moreClassics() []known {
 		}, vec(5.54, 4.4, 12.02, 11.82, 0.702, 0.852), 135.075961, nil},
 		{"HS100", problem{
 			Objective: function(func(x []float64) float64 {
-				return sq(x[0]-10) + 5*sq(x[1]-12) + sq(sq(x[2])) + 3*sq(x[3]-11) + 10*sq(cube(x[4])) + 7*sq(x[5]) + sq(sq(x[6])) - 4*x[5]*x[6] - 10*x[5] - 8*x[6]
+				return sq(x[0]-10) + 5*sq(x[1]-12) + sq(sq(x[2])) + 3*sq(x[3]-11) + 10*sq(cube(x[4])) + 7*sq(x[5]) +
+					sq(sq(x[6])) - 4*x[5]*x[6] - 10*x[5] - 8*x[6]
 			}),
 			Inequalities: rowsOf(4, func(x []float64) []float64 {
-				return vec(2*sq(x[0])+3*sq(sq(x[1]))+x[2]+4*sq(x[3])+5*x[4]-127, 7*x[0]+3*x[1]+10*sq(x[2])+x[3]-x[4]-282,
+				return vec(2*sq(x[0])+3*sq(sq(x[1]))+x[2]+4*sq(x[3])+5*x[4]-127,
+					7*x[0]+3*x[1]+10*sq(x[2])+x[3]-x[4]-282,
 					23*x[0]+sq(x[1])+6*sq(x[5])-8*x[6]-196, 4*sq(x[0])+sq(x[1])-3*x[0]*x[1]+2*sq(x[2])+5*x[5]-11*x[6])
 			}),
 		}, vec(1, 2, 0, 4, 0, 1, 1), 680.6300573, nil},
@@ -150,8 +161,11 @@ func moreClassics() []known {
 				return 0.4*math.Pow(x[0]/x[6], 0.67) + 0.4*math.Pow(x[1]/x[7], 0.67) + 10 - x[0] - x[1]
 			}),
 			Inequalities: rowsOf(4, func(x []float64) []float64 {
-				reactor := func(a, b, c float64) float64 { return 4*a/b + 2/(math.Pow(a, 0.71)*b) + 0.0588*c/math.Pow(a, 1.3) - 1 }
-				return vec(0.0588*x[4]*x[6]+0.1*x[0]-1, 0.0588*x[5]*x[7]+0.1*x[0]+0.1*x[1]-1, reactor(x[2], x[4], x[6]), reactor(x[3], x[5], x[7]))
+				reactor := func(a, b, c float64) float64 {
+					return 4*a/b + 2/(math.Pow(a, 0.71)*b) + 0.0588*c/math.Pow(a, 1.3) - 1
+				}
+				return vec(0.0588*x[4]*x[6]+0.1*x[0]-1, 0.0588*x[5]*x[7]+0.1*x[0]+0.1*x[1]-1,
+					reactor(x[2], x[4], x[6]), reactor(x[3], x[5], x[7]))
 			}),
 			Lower: vec(0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1), Upper: vec(10, 10, 10, 10, 10, 10, 10, 10),
 		}, vec(6, 3, 0.4, 0.2, 6, 6, 1, 0.5), 3.9511634396, nil},
@@ -171,7 +185,9 @@ func moreClassics() []known {
 			Objective: function(func(x []float64) float64 { return (rosenbrock(x) + 1e4) - 1e4 }),
 		}, vec(-1.2, 1), 0, nil},
 		{"steep start", problem{
-			Objective: function(func(x []float64) float64 { return math.Cosh(10*x[0])*(2+math.Cos(x[1])) + sq(sq(x[2])-1) }),
+			Objective: function(func(x []float64) float64 {
+				return math.Cosh(10*x[0])*(2+math.Cos(x[1])) + sq(sq(x[2])-1)
+			}),
 		}, vec(5, 0.5, 0.01), 1, nil},
 	}
 }

@@ -27,10 +27,12 @@ func TestWorstCaseAndMultipliers(t *testing.T) {
 
 func TestMultipliersOfFiniteRows(t *testing.T) {
 	r := mustSolve(t, gsipcore.Problem{
-		Objective:    function(func(x []float64) float64 { return floats.Dot(x, x) / 2 }),
-		Linear:       []gsipcore.Linear{{Coefficients: vec(1, 0, 0, 0), Min: 1, Max: 9}, {Coefficients: vec(0, 1, 0, 0), Min: -inf, Max: -2}},
-		Equalities:   functions(func(x []float64) float64 { return x[2] - 3 }),
-		Inequalities: functions(func(x []float64) float64 { return x[3] - 9 }, func(x []float64) float64 { return 4 - x[3] }),
+		Objective: function(func(x []float64) float64 { return floats.Dot(x, x) / 2 }),
+		Linear: []gsipcore.Linear{{Coefficients: vec(1, 0, 0, 0), Min: 1, Max: 9},
+			{Coefficients: vec(0, 1, 0, 0), Min: -inf, Max: -2}},
+		Equalities: functions(func(x []float64) float64 { return x[2] - 3 }),
+		Inequalities: functions(func(x []float64) float64 { return x[3] - 9 },
+			func(x []float64) float64 { return 4 - x[3] }),
 	}, make([]float64, 4), nil)
 	m := r.Multipliers
 	allNear(t, "multipliers", slices.Concat(m.Linear, m.Equalities, m.Inequalities), vec(-1, 2, -3, 0, 4), 1e-7)
@@ -49,8 +51,10 @@ func TestNondegeneracy(t *testing.T) {
 		{"inside", func(_, y []float64) float64 { return -sq(y[0]-0.3) - sq(y[1]) }, unitBox(2), true, true, true},
 		{"face of a box", linear(1, 0), unitBox(2), true, true, false},
 		{"constant", linear(0, 0), []ofXY{unitBall}, true, true, false},
-		{"three sides at a corner", linear(1, 2), append(unitBox(2), func(_, y []float64) float64 { return y[0] + y[1] - 2 }), false, true, true},
-		{"peak on the boundary", func(_, y []float64) float64 { return -sq(y[0]-1) - sq(y[1]) }, unitBox(2), true, false, true},
+		{"three sides at a corner", linear(1, 2),
+			append(unitBox(2), func(_, y []float64) float64 { return y[0] + y[1] - 2 }), false, true, true},
+		{"peak on the boundary",
+			func(_, y []float64) float64 { return -sq(y[0]-1) - sq(y[1]) }, unitBox(2), true, false, true},
 	} {
 		for _, unit := range []float64{1, 1e-4, 1e4} {
 			g := func(x, y []float64) float64 { return unit * (c.g(x, y) - x[0]) }
@@ -71,7 +75,8 @@ func TestFritzJohnPointWithoutMultipliers(t *testing.T) {
 		Lower:        vec(0, 0),
 	}, vec(-2, -2), nil)
 	allNear(t, "X", r.X, vec(1, 0), 2e-3)
-	if near(t, "FritzJohn", r.FritzJohn, 0, 1e-8); !r.Degenerate {
+	near(t, "FritzJohn", r.FritzJohn, 0, 1e-8)
+	if !r.Degenerate {
 		t.Errorf("not marked degenerate: %+v", r)
 	}
 	for _, k := range slices.Concat(classics(), moreClassics(), closedForms()) {
@@ -90,13 +95,15 @@ func TestCallsOfASmallProblem(t *testing.T) {
 
 func TestStrictlyFeasible(t *testing.T) {
 	for _, k := range closedForms() {
-		for _, settings := range []gsipcore.Settings{{}, {Tolerance: 1e-4}, {Tolerance: 1e-6, InitialTau: 1, TauRatio: 0.1}} {
+		for _, settings := range []gsipcore.Settings{{}, {Tolerance: 1e-4},
+			{Tolerance: 1e-6, InitialTau: 1, TauRatio: 0.1}} {
 			if k.Equalities != nil {
 				continue
 			}
 			settings.StrictlyFeasible = true
 			r := mustSolve(t, k.Problem, k.start, &settings)
-			if r.Violation != 0 || slices.ContainsFunc(r.Worst, func(w gsipcore.Worst) bool { return w.Value >= 0 }) || r.F < k.f {
+			if r.Violation != 0 || slices.ContainsFunc(r.Worst,
+				func(w gsipcore.Worst) bool { return w.Value >= 0 }) || r.F < k.f {
 				t.Errorf("%s: F = %.12g, Worst = %+v", k.name, r.F, r.Worst)
 			}
 			near(t, k.name, r.F, k.f, 20*max(settings.Tolerance, 1e-9))
@@ -107,14 +114,19 @@ func TestStrictlyFeasible(t *testing.T) {
 		t.Errorf("‖x‖ = %.17g", floats.Norm(x, 2))
 	}
 	k.Lower = k.x // which leaves one feasible point
-	if _, err := gsipcore.Solve(t.Context(), k.Problem, k.start, &gsipcore.Settings{StrictlyFeasible: true}); !errors.Is(err, gsipcore.Infeasible) {
+	if _, err := gsipcore.Solve(t.Context(), k.Problem, k.start,
+		&gsipcore.Settings{StrictlyFeasible: true}); !errors.Is(err, gsipcore.Infeasible) {
 		t.Errorf("with no strictly feasible point: %v", err)
 	}
 }
 
 func TestFixedScheduleIsRecordedAndReported(t *testing.T) {
 	var seen []gsipcore.Stage
-	r := overDisk().check(t, &gsipcore.Settings{InitialTau: 3, TauRatio: 0.2, Progress: func(s gsipcore.Stage) { seen = append(seen, s) }})
+	r := overDisk().check(t, &gsipcore.Settings{
+		InitialTau: 3,
+		TauRatio:   0.2,
+		Progress:   func(s gsipcore.Stage) { seen = append(seen, s) },
+	})
 	if !reflect.DeepEqual(seen, r.Stages) || len(seen) != 9 {
 		t.Fatalf("Progress saw %v, the result has %v", seen, r.Stages)
 	}
@@ -150,7 +162,9 @@ func TestWarmStartSavesIterations(t *testing.T) {
 func TestMisleadingWarmStart(t *testing.T) {
 	for _, k := range slices.Concat(closedForms(), classics()) {
 		t.Run(k.name, func(t *testing.T) {
-			k.check(t, &gsipcore.Settings{WarmStart: &gsipcore.Multipliers{SemiInfinite: vec(-3, 100), Inequalities: vec(0)}})
+			k.check(t, &gsipcore.Settings{
+				WarmStart: &gsipcore.Multipliers{SemiInfinite: vec(-3, 100), Inequalities: vec(0)},
+			})
 		})
 	}
 }
@@ -162,7 +176,8 @@ func TestSolvesSideBySideAgree(t *testing.T) {
 	var group sync.WaitGroup
 	for range 8 {
 		group.Go(func() {
-			if got, err := gsipcore.Solve(t.Context(), k.Problem, k.start, nil); err != nil || !reflect.DeepEqual(got, want) {
+			if got, err := gsipcore.Solve(t.Context(), k.Problem, k.start, nil); err != nil || !reflect.DeepEqual(got,
+				want) {
 				t.Errorf("%v: got %+v, want %+v", err, got, want)
 			}
 		})

@@ -12,6 +12,9 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
+// lowestObjective counts as -∞, since the square of a larger number is about to overflow.
+const lowestObjective = -1e150
+
 // diverged reports whether the objective is falling, and has fallen or taken x
 // beyond any scale that the start suggests.
 func (s *solver) diverged() bool {
@@ -21,7 +24,8 @@ func (s *solver) diverged() bool {
 	}
 	limit := farthest * max(1, kernel.MaxAbs(s.start))
 	for i, x := range s.at.x {
-		if lower, upper := s.problem.bounds(i); x > limit && upper >= math.MaxFloat64 || x < -limit && lower <= -math.MaxFloat64 {
+		lower, upper := s.problem.bounds(i)
+		if x > limit && upper >= math.MaxFloat64 || x < -limit && lower <= -math.MaxFloat64 {
 			return true
 		}
 	}
@@ -34,8 +38,12 @@ func (s *solver) worthRetrying(err error) bool {
 	if len(s.rows) == 0 || err == nil {
 		return false
 	}
-	return errors.Is(err, Unbounded) || s.problem.needsSafeguards() && s.iterations > 0 && !s.feasible(s.level) &&
-		(errors.Is(err, Stalled) || errors.Is(err, Infeasible) || errors.Is(err, EmptySet) || errors.Is(err, NotANumber))
+	if errors.Is(err, Unbounded) {
+		return true
+	}
+	stuck := errors.Is(err, Stalled) || errors.Is(err, Infeasible) || errors.Is(err, EmptySet) ||
+		errors.Is(err, NotANumber)
+	return stuck && s.problem.needsSafeguards() && s.iterations > 0 && !s.feasible(s.relativeGap)
 }
 
 // retry seeks the feasible point nearest the start, ignoring the objective. From
@@ -44,7 +52,7 @@ func (s *solver) worthRetrying(err error) bool {
 func (s *solver) retry(ctx context.Context, failure error) (*solver, error) {
 	from := s.sumsFor(s.start)
 	sumBlocks(s.problem.Blocks, from, s.start)
-	search := newSolver(ctx, nearest(s.problem, from), s.start, s.settings.quiet())
+	search := newSolver(ctx, nearest(s.problem, from), s.start, s.settings.forFeasibilitySearch())
 	search.iterations = s.iterations
 	err := search.run(ctx)
 	s.iterations = search.iterations
@@ -59,12 +67,14 @@ func (s *solver) retry(ctx context.Context, failure error) (*solver, error) {
 		return s, failure
 	}
 	settings := s.settings
-	if settings.WarmStart = nil; settings.TauRatio == 0 {
+	settings.WarmStart = nil
+	if settings.TauRatio == 0 {
 		settings.InitialTau = math.Sqrt(max(warmGap, settings.Tolerance) / float64(max(s.size, 1)))
 	}
 	again := newSolver(ctx, s.problem, search.at.x, settings)
 	again.iterations, again.stages, again.penaltyRaises = s.iterations, s.stages, 1
-	switch err = again.run(ctx); {
+	err = again.run(ctx)
+	switch {
 	case errors.Is(err, Infeasible):
 		err = Stalled // since a feasible point is known
 	case errors.Is(err, Unbounded) && again.farFromFeasible():
@@ -74,10 +84,10 @@ func (s *solver) retry(ctx context.Context, failure error) (*solver, error) {
 }
 
 // farFromFeasible reports whether some row is so broken that, to first order, x would have
-// to move by about its whole size to mend it. Steps that follow a bent row out to
+// to move by about its whole size to mend it. Steps that follow a curved row out to
 // infinity break it too, but by half as much.
 func (s *solver) farFromFeasible() bool {
-	if s.differentiate() != nil {
+	if err := s.differentiate(); err != nil {
 		return false
 	}
 	for i := range s.rows {

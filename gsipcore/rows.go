@@ -19,11 +19,17 @@ const (
 
 // of returns the multipliers of one kind of row.
 func (m *Multipliers) of(kind rowKind) *[]float64 {
-	return [...]*[]float64{&m.Linear, &m.SemiInfinite, &m.Inequalities, &m.Equalities, &m.Structured, &m.exchanged}[kind]
+	lists := [...]*[]float64{&m.Linear, &m.SemiInfinite, &m.Inequalities, &m.Equalities, &m.Structured, &m.exchanged}
+	return lists[kind]
 }
 
 func (m *Multipliers) finite() bool {
-	return finite(m.Linear) && finite(m.SemiInfinite) && finite(m.Inequalities) && finite(m.Equalities) && finite(m.Structured)
+	for kind := range exchangedRow {
+		if !finite(*m.of(kind)) {
+			return false
+		}
+	}
+	return true
 }
 
 // row is a constraint c(x) ≤ 0 or c(x) = 0, held in the elastic form
@@ -67,7 +73,8 @@ func buildRows(ctx context.Context, p *Problem, n int) []row {
 	rows := make([]row, 0, 2*len(p.Linear)+len(p.Structured))
 	for i, c := range p.Linear {
 		if !math.IsInf(c.Max, 1) {
-			rows = append(rows, row{index: i, sign: 1, equality: c.Min == c.Max, gradient: c.Coefficients, limit: c.Max})
+			equality := c.Min == c.Max
+			rows = append(rows, row{index: i, sign: 1, equality: equality, gradient: c.Coefficients, limit: c.Max})
 		}
 		if !math.IsInf(c.Min, -1) && c.Min != c.Max {
 			negated := make([]float64, n)
@@ -84,7 +91,10 @@ func buildRows(ctx context.Context, p *Problem, n int) []row {
 func appendTerms(ctx context.Context, rows []row, p *Problem, n int) []row {
 	var count [exchangedRow + 1]int
 	add := func(kind rowKind, term Structured) {
-		rows = append(rows, row{kind: kind, index: count[kind], sign: 1, equality: kind == equalityRow, term: term, gradient: make([]float64, n)})
+		rows = append(rows, row{
+			kind: kind, index: count[kind], sign: 1, equality: kind == equalityRow,
+			term: term, gradient: make([]float64, n),
+		})
 		count[kind]++
 	}
 	for set, c := range p.SemiInfinite {
@@ -99,7 +109,8 @@ func appendTerms(ctx context.Context, rows []row, p *Problem, n int) []row {
 		add(equalityRow, finiteTerm{newWorkspace(p, n, 0).newSmooth(f, "Equalities[%d]", i)})
 	}
 	for j, term := range p.Structured {
-		if add(structuredRow, term); p.Offsets != nil {
+		add(structuredRow, term)
+		if p.Offsets != nil {
 			rows[len(rows)-1].offset = p.Offsets[j]
 		}
 	}

@@ -4,41 +4,76 @@ import (
 	"math"
 )
 
+// The trust radius keeps a local solve from leaping to a distant part of the feasible set.
+// Lengths are relative to the typical x.
+const (
+	firstRadius = 0.6
+	maxRadius   = 100
+	// radiusSlack is the factor by which a step may exceed the radius.
+	radiusSlack = 1.5
+	// earlyFraction is how much of its way to a bound a variable may go while the gap is large.
+	earlyFraction = 0.8
+)
+
+const (
+	// dampingDecay divides the Levenberg-Marquardt term at each step. A term that stayed would
+	// keep the steps short, and short steps pass for convergence.
+	dampingDecay = 4
+	// maxDamping limits that term, relative to the objective's gradient.
+	maxDamping = 1e-2
+	// staleShift limits the shift, relative to the gradient, from which inertia correction starts.
+	staleShift = 1e6
+	// idleStep is the length below which a step has gone nowhere.
+	idleStep = 1e-11
+	// maxIdle is how many such steps in a row mean that the solve has stalled.
+	maxIdle = 10
+	// noiseShare is the share of the duality gap below which a step's gain may be noise in the derivatives.
+	noiseShare = 0.01
+	// unitDrift is the factor by which a function's unit may be out of date within a stage.
+	// A change of unit changes the merit function, so it should be rare.
+	unitDrift = 30
+)
+
 // safeguarded is the method for problems of unknown scale and curvature. It measures
 // x and each function, keeps steps within a trust radius, and leaves saddle points.
 type safeguarded struct {
 	*primalDual
-	extent      []float64 // of each variable: the length that counts as 1
-	leastExtent float64
-	rowTerms    float64 // the weighted size of the rows' terms
+	typicalX      []float64 // of each variable: the length that counts as 1
+	leastTypicalX float64
+	rowTerms      float64 // the weighted size of the rows' terms, which sets the merit function's rounding
 
-	damping float64 // the Levenberg-Marquardt term, in extents
-	radius  float64 // the longest step aimed at, in extents
-	capped  bool    // whether it shortened the last one
+	damping float64 // the Levenberg-Marquardt term, relative to typicalX
+	radius  float64 // the longest step aimed at, relative to typicalX
+	capped  bool    // whether the radius shortened the last step
 
-	idle        int     // steps in a row that went nowhere
-	marked      float64 // the objective a few steps ago
-	refinements int     // steps taken only to lower the Lagrangian's gradient
-	escapes     int     // from saddle points
+	idleSteps        int     // steps in a row that went nowhere
+	earlierObjective float64 // the objective a few steps ago
+	refinements      int     // steps taken only to lower the Lagrangian's gradient
+	escapes          int     // from saddle points
 }
 
 func newSafeguarded(pd *primalDual) *safeguarded {
-	s := &safeguarded{primalDual: pd, extent: make([]float64, len(pd.at.x)), radius: firstRadius, leastExtent: startingExtent(pd.at.x)}
+	s := &safeguarded{
+		primalDual:    pd,
+		typicalX:      make([]float64, len(pd.at.x)),
+		leastTypicalX: typicalSizeOf(pd.at.x),
+		radius:        firstRadius,
+	}
 	s.linear = &augmented{safeguarded: s, rho: make([]float64, len(s.rows))}
 	return s
 }
 
 func (s *safeguarded) begin() error {
-	s.leaveBounds(nil, s.leastExtent)
+	s.leaveBounds(nil, s.leastTypicalX)
 	if err := s.expand(); err != nil {
 		return err
 	}
-	s.raiseLeastExtent()
+	s.raiseLeastTypicalX()
 	if err := s.rescale(1); err != nil {
 		return err
 	}
-	s.leaveBounds(nil, s.leastExtent)
-	s.beginDuals(s.multiplierEstimate, s.leastExtent)
+	s.leaveBounds(nil, s.leastTypicalX)
+	s.beginDuals(s.multiplierEstimate, s.leastTypicalX)
 	return nil
 }
 
@@ -48,9 +83,9 @@ func (s *safeguarded) advance() error {
 	if err := s.rescale(unitDrift); err != nil {
 		return err
 	}
-	for i, extent := range s.extent {
+	for i, typical := range s.typicalX {
 		// The part in mu keeps the barrier from driving an idle variable far away.
-		s.system.barrier[i] = (proximal*s.scale + s.mu + s.damping) / (extent * extent)
+		s.system.barrier[i] = (proximal*s.scale + s.mu + s.damping) / (typical * typical)
 	}
 	d := &s.step
 	// A shift from where the functions were far steeper would freeze x.
@@ -83,12 +118,15 @@ func (s *safeguarded) fitRadius() {
 			return
 		}
 		s.capped = true
+		// A step's length is about |gradient| / curvature, so this much more curvature brings it to the radius.
 		s.measureCurvature()
 		d.shift += max(math.Abs(d.curvature)/s.square(d.x), before) * (length/s.radius - 1)
-		if s.linear.factorise(d.shift) {
-			if s.solveStep(); s.length(d.x) < 0.9*length {
-				continue
-			}
+		factorised := s.linear.factorise(d.shift)
+		if factorised {
+			s.solveStep()
+		}
+		if factorised && s.length(d.x) < 0.9*length {
+			continue
 		}
 		// The rows ask for so long a step, and a shift would only inflate their multipliers.
 		d.shift = before
@@ -104,9 +142,9 @@ func (s *safeguarded) capStep() {
 	if longest := radiusSlack * s.radius / s.length(d.x); longest < d.primalLength {
 		d.primalLength, s.capped = longest, true
 	}
-	// A variable that dives at its bound early on can collapse Y(x).
+	// A variable that goes nearly to its bound early on, as a radius to 0, can collapse Y(x).
 	bounds := len(s.bounds)
-	fraction := max(earlyFraction, 1-math.Sqrt(s.level))
+	fraction := max(earlyFraction, 1-math.Sqrt(s.relativeGap))
 	d.primalLength = min(d.primalLength, longestStep(s.at.slack[:bounds], d.slack[:bounds], fraction))
 }
 
@@ -117,14 +155,20 @@ func (s *safeguarded) updateRadius() error {
 	if s.capped && d.halvings == 0 {
 		s.radius = min(s.radius*2, maxRadius)
 	}
-	// Along a curved valley of optima, long steps gain nothing and are cut back.
-	if s.damping /= dampingDecay; d.halvings >= 2 && math.Abs(d.curvature) < s.gap {
+	s.damping /= dampingDecay
+	// Along a curved valley of optima, long steps gain nothing and are cut back. Damping of
+	// 2^halvings times the step's curvature makes the next one about as short at once.
+	if d.halvings >= 2 && math.Abs(d.curvature) < s.gap {
 		s.damping = min(math.Ldexp(math.Abs(d.curvature)/s.square(d.x), d.halvings), maxDamping*s.scale)
 	}
-	if s.idle++; d.primalLength*s.length(d.x) > idleStep || d.halvings == 0 && d.primalLength < 1 {
-		s.idle = 0
+	moved := d.primalLength*s.length(d.x) > idleStep
+	stoppedByBound := d.halvings == 0 && d.primalLength < 1
+	if moved || stoppedByBound {
+		s.idleSteps = 0
+	} else {
+		s.idleSteps++
 	}
-	if s.idle > maxIdle && d.halvings > 0 {
+	if s.idleSteps > maxIdle && d.halvings > 0 {
 		return d.failure
 	}
 	return nil

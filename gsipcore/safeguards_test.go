@@ -65,7 +65,7 @@ func TestSafeguards(t *testing.T) {
 		{"slacks are reset", noisy, 258, 0, 0},
 		{"augmentation", otherUnits, 121, 30, 0},
 		{"differences borrow a size", otherUnits, 368, 0, 0},
-		{"extents borrow a size", otherUnits, 299, 0, 0},
+		{"a variable near zero takes its size from the others", otherUnits, 299, 0, 0},
 		{"a shifted step is not centred", otherUnits, 181, 0, 0},
 		{"a stale shift is dropped", otherUnits, 341, 75, 0},
 		{"a shift that does not shorten the step is undone", otherStart, 6886, 25, 0},
@@ -74,7 +74,8 @@ func TestSafeguards(t *testing.T) {
 		{"a cut step is not centred", otherStart, 1319, 24, 0},
 		{"excess is reset", otherStart, 3112, 0, 0},
 		{"retry from a feasible point", fixed(known{Problem: problem{
-			Cost: vec(1), Lower: vec(0), Inequalities: functions(func(x []float64) float64 { return 0.5 - math.Exp(-sq(x[0]-5)) }),
+			Cost: vec(1), Lower: vec(0),
+			Inequalities: functions(func(x []float64) float64 { return 0.5 - math.Exp(-sq(x[0]-5)) }),
 		}, start: vec(0.8), f: 5 - math.Sqrt(math.Ln2)}, standard), 0, 0, 0},
 		{"inner predictor", oddBall, 465, 0, 0},
 		{"barrier's answer at a kink", oddBall, 12, 0, 0},
@@ -83,7 +84,8 @@ func TestSafeguards(t *testing.T) {
 		{"differences in y follow the width of Y(x)", oddBall, 65, 0, 2300},
 		{"gradient step off a kink", oddBall, 232, 0, 28000},
 		{"radius grows", fixed(named("far solution"), standard), 0, 25, 0},
-		{"fixed schedule restarts low", fixed(named("undefined beyond bounds"), gsipcore.Settings{InitialTau: 1, TauRatio: 0.1}), 0, 35, 0},
+		{"fixed schedule restarts low",
+			fixed(named("undefined beyond bounds"), gsipcore.Settings{InitialTau: 1, TauRatio: 0.1}), 0, 35, 0},
 		{"damping along a valley of optima", fixed(hexagon(), standard), 0, 40, 0},
 		{"mixed differences shorten their steps", fixed(thinEllipsoid(), standard), 0, 12, 0},
 		{"shift to the radius", otherStart, 262, 25, 0},
@@ -93,10 +95,10 @@ func TestSafeguards(t *testing.T) {
 		{"diagonal neighbours rule out peaks", movingBox, 1, 0, 400_000},
 		{"a lower g is progress", movingBox, 19, 0, 0},
 		{"trust region from the first round", movingBox, 8, 0, 700_000},
-		{"followers stiffen after a setback", fixed(named("a disk in a disk").nudged(2, 1), standard), 0, 120, 0},
-		{"followers outlive their peaks", fixed(named("two pieces").nudged(4, 1), standard), 0, 150, 0},
+		{"trackers stiffen after a setback", fixed(named("a disk in a disk").nudged(2, 1), standard), 0, 120, 0},
+		{"trackers outlive their peaks", fixed(named("two pieces").nudged(4, 1), standard), 0, 150, 0},
 		{"a round is cut short", movingBox, 11, 300, 0},
-		{"a follower's smoothing is capped", movingBox, 7, 65, 0},
+		{"a tracker's smoothing is capped", movingBox, 7, 65, 0},
 		{"linear functions skip mixed differences, and keep their slope", fixed(known{Problem: problem{
 			Objective: function(floats.Sum), Lower: make([]float64, 40),
 		}, start: slices.Repeat(vec(1), 40)}, standard), 0, 0, 400},
@@ -136,13 +138,21 @@ func TestHiddenFaultsOfInnerProblems(t *testing.T) {
 		v    ofXY
 		want gsipcore.Status
 	}{
-		{"higher only at the edge", 1, func(y []float64) float64 { return peak(y) + 2*math.Exp(1e3*(y[0]-1)) }, unitBall, gsipcore.NotConvex},
-		{"a low bump", 1, func(y []float64) float64 { return peak(y) + 0.1*math.Exp(-sq(50*(y[0]-0.7))) }, unitBall, gsipcore.NotConvex},
-		{"a strip that g ignores", 2, func(y []float64) float64 { return y[0] - y[1] }, func(_, y []float64) float64 { return sq(y[0]-y[1]) - 1 }, gsipcore.UnboundedSet},
-		{"a convex kink", 1, func(y []float64) float64 { return peak(y) + math.Abs(y[0]-0.6)/2 }, unitBall, gsipcore.NotConvex},
-		{"convex along one axis", 6, func(y []float64) float64 { return peak(y[1:]) + sq(y[0])/1e3 + y[0] }, unitBall, gsipcore.NotConvex},
+		{"higher only at the edge", 1,
+			func(y []float64) float64 { return peak(y) + 2*math.Exp(1e3*(y[0]-1)) }, unitBall, gsipcore.NotConvex},
+		{"a low bump", 1, func(y []float64) float64 { return peak(y) + 0.1*math.Exp(-sq(50*(y[0]-0.7))) }, unitBall,
+			gsipcore.NotConvex},
+		{"a strip that g ignores", 2, func(y []float64) float64 { return y[0] - y[1] },
+			func(_, y []float64) float64 { return sq(y[0]-y[1]) - 1 }, gsipcore.UnboundedSet},
+		{"a convex kink", 1,
+			func(y []float64) float64 { return peak(y) + math.Abs(y[0]-0.6)/2 }, unitBall, gsipcore.NotConvex},
+		{"convex along one axis", 6,
+			func(y []float64) float64 { return peak(y[1:]) + sq(y[0])/1e3 + y[0] }, unitBall, gsipcore.NotConvex},
 	} {
-		p := gsipcore.Problem{Cost: vec(1), SemiInfinite: forAll(c.m, func(x, y []float64) float64 { return c.g(y) - x[0] }, c.v)}
+		p := gsipcore.Problem{
+			Cost:         vec(1),
+			SemiInfinite: forAll(c.m, func(x, y []float64) float64 { return c.g(y) - x[0] }, c.v),
+		}
 		if r, err := gsipcore.Solve(t.Context(), p, vec(0), nil); !errors.Is(err, c.want) {
 			t.Errorf("%s: %v at %v", c.name, err, r.X)
 		}
@@ -150,8 +160,12 @@ func TestHiddenFaultsOfInnerProblems(t *testing.T) {
 }
 
 func TestUnboundedMultipliersAtAFeasiblePoint(t *testing.T) {
-	r := mustSolve(t, gsipcore.Problem{Cost: vec(1), Inequalities: functions(func(x []float64) float64 { return sq(x[0]) })}, vec(1), &gsipcore.Settings{Tolerance: 1e-12})
-	if near(t, "X", r.X[0], 0, 1e-6); !r.Degenerate {
+	r := mustSolve(t, gsipcore.Problem{
+		Cost:         vec(1),
+		Inequalities: functions(func(x []float64) float64 { return sq(x[0]) }),
+	}, vec(1), &gsipcore.Settings{Tolerance: 1e-12})
+	near(t, "X", r.X[0], 0, 1e-6)
+	if !r.Degenerate {
 		t.Error("not marked degenerate")
 	}
 }
@@ -185,7 +199,8 @@ func TestHardProblemsFromNearbyStarts(t *testing.T) {
 		k := hexagon()
 		floats.AddScaled(k.start, 0.3, normals(seeded(seed), 9))
 		// The hexagon also has a local optimum.
-		if r := mustSolve(t, k.Problem, k.start, nil); r.Iterations > 60 || min(math.Abs(r.F-k.f), math.Abs(r.F+0.67498144)) > 1e-7 {
+		if r := mustSolve(t, k.Problem, k.start, nil); r.Iterations > 60 || min(math.Abs(r.F-k.f),
+			math.Abs(r.F+0.67498144)) > 1e-7 {
 			t.Errorf("seed %d: F = %.9f after %d iterations", seed, r.F, r.Iterations)
 		}
 		k = pick(seeded(seed), ellipsoidInSimplex(), thinEllipsoid())

@@ -1,11 +1,20 @@
 package gsipcore
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+)
+
+// A Y(x) that holds fewer than one point in sparseSet gets a grid of its own, if that has at
+// most closerShare of the last grid's volume. This is repeated up to maxCloserGrids times.
+const (
+	sparseSet      = 32
+	closerShare    = 0.5
+	maxCloserGrids = 4
 )
 
 // samples are the values of a set's functions on a grid, at one x.
@@ -34,28 +43,14 @@ func (undefinedAt) Unwrap() error { return NotANumber }
 // sample evaluates the functions of b's set.
 func (b *boxed) sample(x []float64, on grid) (*samples, error) {
 	s := &samples{grid: on, x: x, inside: slices.Repeat([]bool{true}, on.size)}
-	y := make([]float64, len(on.lower))
-	for k, f := range slices.Concat(b.V, b.G) {
-		values, isV := make([]float64, on.size), k < len(b.V)
-		for i := range values {
-			if i%64 == 0 && b.ctx.Err() != nil {
-				return nil, b.ctx.Err()
-			}
-			switch values[i] = f.Func(x, on.point(y, i)); {
-			case isFinite(values[i]):
-				s.inside[i] = s.inside[i] && (!isV || values[i] <= 0)
-			case isV:
-				return nil, undefinedAt{b.pieces[1+k].name, y, values[i]}
-			case s.inside[i] && !math.IsInf(values[i], -1):
-				return nil, undefinedAt{fmt.Sprintf("SemiInfinite[%d].G[%d]", b.set, k-len(b.V)), y, values[i]}
-			default:
-				values[i] = math.Inf(-1)
-			}
+	for l, v := range b.V {
+		if err := s.addV(b.ctx, v, b.pieces[1+l].name); err != nil {
+			return nil, err
 		}
-		if isV {
-			s.v = append(s.v, values)
-		} else {
-			s.g = append(s.g, values)
+	}
+	for j, g := range b.G {
+		if err := s.addG(b.ctx, g, fmt.Sprintf("SemiInfinite[%d].G[%d]", b.set, j)); err != nil {
+			return nil, err
 		}
 	}
 	for _, inside := range s.inside {
@@ -66,15 +61,62 @@ func (b *boxed) sample(x []float64, on grid) (*samples, error) {
 	return s, nil
 }
 
-// closeIn samples ever smaller boxes around Y(x), until a fair share of the points is in it.
+// addV samples a V, which must be defined on the whole box, and notes the points that it excludes.
+func (s *samples) addV(ctx context.Context, v Joint, name string) error {
+	values, err := s.valuesOf(ctx, v)
+	if err != nil {
+		return err
+	}
+	for k, value := range values {
+		if !isFinite(value) {
+			return undefinedAt{name, s.newPoint(k), value}
+		}
+		s.inside[k] = s.inside[k] && value <= 0
+	}
+	s.v = append(s.v, values)
+	return nil
+}
+
+// addG samples a G, which need be defined only in Y(x).
+func (s *samples) addG(ctx context.Context, g Joint, name string) error {
+	values, err := s.valuesOf(ctx, g)
+	if err != nil {
+		return err
+	}
+	for k, value := range values {
+		if isFinite(value) {
+			continue
+		}
+		if s.inside[k] && !math.IsInf(value, -1) {
+			return undefinedAt{name, s.newPoint(k), value}
+		}
+		values[k] = math.Inf(-1)
+	}
+	s.g = append(s.g, values)
+	return nil
+}
+
+func (s *samples) valuesOf(ctx context.Context, f Joint) ([]float64, error) {
+	values, y := make([]float64, s.size), make([]float64, len(s.lower))
+	for k := range values {
+		if k%64 == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		values[k] = f.Func(s.x, s.point(y, k))
+	}
+	return values, nil
+}
+
+// refineGrid samples ever smaller boxes around Y(x), until a fair share of the points is in it.
 // It returns nil if no such box is needed.
-func (b *boxed) closeIn(s *samples) (closer *samples, err error) {
+func (b *boxed) refineGrid(s *samples) (closer *samples, err error) {
 	for k := 0; k < maxCloserGrids && s.count < s.size/sparseSet; k++ {
 		on, share := s.around(s.nearlyInside())
 		if !(share > 0 && share <= closerShare) {
 			break
 		}
-		if closer, err = b.sample(s.x, on); err != nil {
+		closer, err = b.sample(s.x, on)
+		if err != nil {
 			return nil, err
 		}
 		s = closer
@@ -92,7 +134,7 @@ func (s *samples) nearlyInside() (points [][]float64) {
 	}
 	for _, p := range s.peaks(depth) {
 		if depth[p.index]+p.drop > 0 {
-			points = append(points, s.point(make([]float64, len(s.lower)), p.index))
+			points = append(points, s.newPoint(p.index))
 		}
 	}
 	return points
@@ -103,15 +145,15 @@ func (s *samples) nearlyInside() (points [][]float64) {
 func (s *samples) around(others [][]float64) (on grid, share float64) {
 	on, share = s.grid, 1
 	on.lower, on.upper = slices.Clone(s.lower), slices.Clone(s.upper)
-	for i, e := range s.extent(others) {
+	for i, e := range s.boundingBox(others) {
 		on.lower[i], on.upper[i] = max(s.lower[i], e.low-s.spacing(i)), min(s.upper[i], e.high+s.spacing(i))
 		share *= max(on.spacing(i), 0) / s.spacing(i)
 	}
 	return on, share
 }
 
-// extent returns the span along each axis of the points inside, and of some others.
-func (s *samples) extent(others [][]float64) []span {
+// boundingBox returns the span along each axis of the points inside, and of some others.
+func (s *samples) boundingBox(others [][]float64) []span {
 	y, extent := make([]float64, len(s.lower)), slices.Repeat([]span{emptySpan()}, len(s.lower))
 	add := func(y []float64) {
 		for i, v := range y {
@@ -158,7 +200,7 @@ func (s *samples) measure(j int) (width []float64, g span) {
 		}
 	}
 	if met && s.count < s.size {
-		for i, e := range s.extent(nil) {
+		for i, e := range s.boundingBox(nil) {
 			width[i] = min(width[i], e.length()+2*s.spacing(i))
 		}
 	}

@@ -5,6 +5,20 @@ import (
 	"math"
 )
 
+const (
+	// initialGap is s τ⁰² for a cold start, wide enough to smooth the kinks of the inner maximum.
+	initialGap = 0.1
+	// warmGap is s τ⁰² for a warm start, narrow enough to keep x near it.
+	warmGap = 1e-4
+)
+
+// The adaptive schedule multiplies τ² by a factor in this range, and aims at two or three steps for each stage.
+const (
+	firstShrink   = 0.05
+	fastestShrink = 1e-3
+	slowestShrink = 0.1
+)
+
 // schedule is the sequence of τ.
 type schedule struct {
 	tau       float64
@@ -15,7 +29,13 @@ type schedule struct {
 }
 
 func newSchedule(settings Settings, size int) schedule {
-	p := schedule{tau: settings.InitialTau, ratio: settings.TauRatio, shrink: firstShrink, size: float64(max(size, 1)), tolerance: settings.Tolerance}
+	p := schedule{
+		tau:       settings.InitialTau,
+		ratio:     settings.TauRatio,
+		shrink:    firstShrink,
+		size:      float64(max(size, 1)),
+		tolerance: settings.Tolerance,
+	}
 	switch {
 	case p.tau == 0 && settings.WarmStart != nil:
 		p.tau = math.Sqrt(max(cmp.Or(settings.firstGap, warmGap), p.tolerance) / p.size)

@@ -10,37 +10,51 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
+const (
+	// leastPhiRange is the least range of φ, relative to the size of g, which may be flat in y.
+	leastPhiRange = 1e-6
+	// leastDepth is the least -v, in its unit, that is assumed within a Y(x) that is about to vanish.
+	leastDepth = 1e-2
+	// The weights K make one piece of φ outweigh the others by these factors: each V's piece where g is to
+	// fall, g's piece where Y(x) is to move away, and each V's piece when φ must be g on all of Y(x).
+	lowerGWeight  = 10
+	moveSetWeight = 100
+	exactWeight   = 1e6
+)
+
 // peak is a local maximiser of φ.
 type peak struct {
 	y          []float64
 	phi, g     float64
-	smooth     *follower // that converged there; nil at a kink
-	multiplier float64   // of the rows that stand for it
+	tracker    *tracker // that converged there; nil at a kink
+	multiplier float64  // of the rows that stand for it
 }
 
-// weigh chooses φ's weights and margins from samples. By default K is large, so that
-// a y deep in Y(x) asks for g to fall. With flee set, it asks Y(x) to move away.
-func (b *boxed) weigh(s *samples, tolerance float64, flee bool) {
+// chooseWeights chooses φ's weights K and margins ε from samples. A step lowers the least piece of φ.
+// By default K is large, so that this is g for a y deep in Y(x). With moveSet it is a V's piece, and
+// the step moves Y(x) away from that y.
+func (b *boxed) chooseWeights(s *samples, tolerance float64, moveSet bool) {
 	var g span
 	b.width, g = s.measure(b.j)
 	if b.unit == 0 {
 		b.unit = min(1, cmp.Or(10*g.size(), 1))
 	}
 	first := &b.pieces[0]
-	b.spread, first.weight = max(g.length(), leastSpread*g.size(), tolerance*b.unit), 1
-	if flee && len(b.V) > 0 {
-		first.weight = max(1, leaveWeight*b.unit/cmp.Or(g.size(), 1))
-		b.spread = b.unit
+	b.phiRange, first.weight = max(g.length(), leastPhiRange*g.size(), tolerance*b.unit), 1
+	if moveSet && len(b.V) > 0 {
+		first.weight = max(1, moveSetWeight*b.unit/cmp.Or(g.size(), 1))
+		b.phiRange = b.unit
 	}
-	first.size = b.spread * first.weight
+	first.size = b.phiRange * first.weight
 	for l, values := range s.v {
 		p, largest := &b.pieces[1+l], cmp.Or(kernel.MaxAbs(values), 1)
 		unit := max(min(largest, 1), finestShare*largest, p.leastUnit)
 		// The margin must not shrink with a v that happens to vanish.
 		p.margin, p.leastUnit = allowedViolation*tolerance*unit, min(unit, 1)
 		depth := max(-slices.Min(values), leastDepth*unit)
-		if p.weight = -b.unit / unit; !flee {
-			p.weight = min(p.weight, -stayWeight*max(b.spread, g.high)/depth)
+		p.weight = -b.unit / unit
+		if !moveSet {
+			p.weight = min(p.weight, -lowerGWeight*max(b.phiRange, g.high)/depth)
 		}
 		p.weight *= 2 * oblique(l) // equal weights would hold a symmetric start on a ridge
 		p.size = -p.weight * depth
@@ -61,16 +75,21 @@ func (b *boxed) search(s *samples, limit int, starts []peak, mu float64) (found 
 	for s := s; s != nil; s = s.closer {
 		candidates := s.peaks(b.phi(s))
 		for _, c := range candidates[:min(len(candidates), limit)] {
-			add(s, s.point(make([]float64, len(b.Lower)), c.index), c.drop)
+			add(s, s.newPoint(c.index), c.drop)
 		}
 	}
 	for _, p := range starts {
-		if !slices.ContainsFunc(found, func(q peak) bool { return b.distance(p.y, q.y) < nearPeak }) {
-			add(s, p.y, followerSmoothing*b.spread)
+		if !b.isNearOneOf(found, p.y) {
+			add(s, p.y, trackerSmoothing*b.phiRange)
 		}
 	}
 	slices.SortStableFunc(found, highestFirst)
 	return found
+}
+
+// isNearOneOf reports whether a climb from y would only find one of some peaks again.
+func (b *boxed) isNearOneOf(peaks []peak, y []float64) bool {
+	return slices.ContainsFunc(peaks, func(p peak) bool { return b.distance(p.y, y) < nearPeak })
 }
 
 // phi returns φ at each sample.
@@ -97,22 +116,22 @@ func (b *boxed) distance(y, other []float64) (distance float64) {
 func (b *boxed) maximise(s *samples, y []float64, drop, mu float64) peak {
 	best := peak{y: y}
 	best.g, best.phi, _ = b.at(s.x, y)
-	f := b.follow(y, 0, searchSmoothing*min(drop, b.spread))
-	if f.solve(s.x, mu) == nil {
+	f := b.track(y, 0, searchSmoothing*min(drop, b.phiRange))
+	if err := f.solve(s.x, mu); err == nil {
 		reached := slices.Clone(f.y[:len(y)])
 		g, phi, _ := b.at(s.x, reached)
 		// The smoothing costs up to mu for each constraint.
 		if f.exact && phi >= best.phi-2*float64(f.Size())*mu-roundoff*math.Abs(phi) {
-			best.smooth = f
+			best.tracker = f
 		}
 		if phi > best.phi {
 			best.y, best.phi, best.g = reached, phi, g
 		}
 	}
-	if best.smooth == nil {
+	if best.tracker == nil {
 		b.compassSearch(s, &best)
 	}
-	if b.thorough && len(y) > 1 && best.phi > -nearlyActive*b.spread {
+	if b.thorough && len(y) > 1 && best.phi > -nearlyActive*b.phiRange {
 		b.followRidge(s, &best, mu)
 	}
 	return best
@@ -138,19 +157,22 @@ func (b boxed) worst(s *samples, limit int, peaks []peak, mu float64) Worst {
 	}
 	for k, g := range s.g[b.j] {
 		if s.inside[k] && g > w.Value+allowedViolation*mu {
-			w.Value, w.Y, top = g, s.point(make([]float64, len(b.Lower)), k), peak{}
+			w.Value, w.Y, top = g, s.newPoint(k), peak{}
 		}
 	}
-	if top.smooth != nil {
-		top.smooth.describe(&w)
+	if top.tracker != nil {
+		top.tracker.describe(&w)
 	}
 	return w
 }
 
 // describe fills in the multipliers, gradient and nondegeneracy of a maximiser.
-func (f *follower) describe(w *Worst) {
+func (f *tracker) describe(w *Worst) {
 	var own Worst
-	if _, err := f.findSensitivity(); err != nil || f.dropSmoothing(&own) != nil {
+	if _, err := f.findSensitivity(); err != nil {
+		return
+	}
+	if err := f.dropSmoothing(&own); err != nil {
 		return
 	}
 	share := 1.0 // of g in the lifted problem

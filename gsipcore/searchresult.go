@@ -7,6 +7,10 @@ import (
 	"slices"
 )
 
+// activeViolation is how far below 0, in tolerances, φ may be at an active y. The barrier
+// leaves that much slack where a multiplier is small.
+const activeViolation = 1e3
+
 // Search says how the box of SemiInfinite[Set] was searched at X for a y that breaks
 // its G[G]: on a grid, and uphill from the grid's peaks. A peak narrower than the
 // spacing may have been missed.
@@ -31,7 +35,8 @@ type Active struct {
 }
 
 func (s Search) String() string {
-	return fmt.Sprintf("SemiInfinite[%d].G[%d] was checked by search, not proven: %d points, %.2g apart; %d active", s.Set, s.G, s.Points, s.Spacing, len(s.Active))
+	return fmt.Sprintf("SemiInfinite[%d].G[%d] was checked by search, not proven: %d points, %.2g apart; %d active",
+		s.Set, s.G, s.Points, s.Spacing, len(s.Active))
 }
 
 // result completes the last round's result from a search with the whole grid.
@@ -41,14 +46,20 @@ func (e *exchange) result(ctx context.Context, err error) (*Result, error) {
 		r = &Result{X: e.x, F: math.NaN(), Violation: math.NaN(), FritzJohn: math.NaN()}
 	}
 	r.Iterations, r.Stages, r.Multipliers.exchanged = e.iterations, e.stages, nil
-	searched := err == nil
-	if e.fine = true; !searched && ctx.Err() == nil {
+	e.reportMultipliers(r)
+
+	searched := err == nil // since the exchange ends with a search of the whole grid
+	e.fine = true
+	if !searched && ctx.Err() == nil {
 		searched = e.search(r.X) == nil
 	}
-	if !searched {
+	broken := false
+	if searched {
+		broken = e.reportSearches(r)
+	} else {
 		r.Worst, r.Violation, r.FritzJohn = nil, math.NaN(), math.NaN()
 	}
-	if broken := e.report(r, searched); broken && err == nil {
+	if broken && err == nil {
 		err = fmt.Errorf("%w: a constraint is still broken, by up to %.3g", Stalled, r.Violation)
 	}
 	if ctx.Err() != nil {
@@ -58,38 +69,54 @@ func (e *exchange) result(ctx context.Context, err error) (*Result, error) {
 	return r, err
 }
 
-// report adds the boxed constraints to a result that has the others, and reports
-// whether one is broken by more than a solution may be.
-func (e *exchange) report(r *Result, searched bool) (broken bool) {
+// position is the constraint's index among the G of every SemiInfinite.
+func (c *boxConstraint) position() int {
+	position := c.j
+	for _, set := range c.problem.SemiInfinite[:c.set] {
+		position += len(set.G)
+	}
+	return position
+}
+
+// reportMultipliers gives each boxed G the sum of its rows' multipliers, in a result that has the others.
+func (e *exchange) reportMultipliers(r *Result) {
+	list := r.Multipliers.SemiInfinite
 	for _, c := range e.constraints {
-		position, multiplier := c.j, 0.0
-		for _, set := range e.problem.SemiInfinite[:c.set] {
-			position += len(set.G)
-		}
+		multiplier := 0.0
 		for _, row := range c.rows {
 			multiplier += row.multiplier
 		}
-		list := &r.Multipliers.SemiInfinite
-		if *list = slices.Insert(*list, min(position, len(*list)), multiplier); !searched {
-			continue
-		}
-		allowed := allowedViolation * e.settings.Tolerance * max(c.unit, 1)
-		w := c.worst(c.samples, coarsePeaks, c.peaks, c.mu(e.settings.Tolerance))
-		r.Violation, broken = max(r.Violation, w.Value), broken || w.Value > allowed
+		list = slices.Insert(list, min(c.position(), len(list)), multiplier)
+	}
+	r.Multipliers.SemiInfinite = list
+}
+
+// reportSearches adds what the last search found to a result, and reports whether a
+// constraint is broken by more than a solution may be.
+func (e *exchange) reportSearches(r *Result) (broken bool) {
+	tolerance := e.settings.Tolerance
+	for _, c := range e.constraints {
+		w := c.worst(c.samples, coarsePeaks, c.peaks, c.mu(tolerance))
+		r.Violation = max(r.Violation, w.Value)
+		broken = broken || w.Value > allowedViolation*tolerance*max(c.unit, 1)
 		if !math.IsNaN(r.FritzJohn) {
-			r.Worst = slices.Insert(r.Worst, position, w)
+			r.Worst = slices.Insert(r.Worst, c.position(), w)
 		}
-		search := Search{Set: c.set, G: c.j, Points: c.samples.size}
-		for i := range c.Lower {
-			search.Spacing = append(search.Spacing, c.samples.spacing(i))
-		}
-		for _, p := range c.peaks {
-			if p.phi >= -activeViolation*e.settings.Tolerance*c.unit {
-				search.Active = append(search.Active, Active{Y: p.y, Value: p.g, Multiplier: p.multiplier})
-			}
-		}
-		slices.SortFunc(search.Active, func(a, b Active) int { return slices.Compare(a.Y, b.Y) })
-		r.Searches = append(r.Searches, search)
+		r.Searches = append(r.Searches, c.describeSearch(tolerance))
 	}
 	return broken
+}
+
+func (c *boxConstraint) describeSearch(tolerance float64) Search {
+	search := Search{Set: c.set, G: c.j, Points: c.samples.size}
+	for i := range c.Lower {
+		search.Spacing = append(search.Spacing, c.samples.spacing(i))
+	}
+	for _, p := range c.peaks {
+		if p.phi >= -activeViolation*tolerance*c.unit {
+			search.Active = append(search.Active, Active{Y: p.y, Value: p.g, Multiplier: p.multiplier})
+		}
+	}
+	slices.SortFunc(search.Active, func(a, b Active) int { return slices.Compare(a.Y, b.Y) })
+	return search
 }

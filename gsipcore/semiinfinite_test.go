@@ -13,7 +13,10 @@ import (
 
 // overDisk maximises 3 x₀ + 4 x₁ subject to x·y ≤ 1 on the unit disk, that is, ‖x‖ ≤ 1.
 func overDisk() known {
-	return known{"SIP over a disk", gsipcore.Problem{Cost: vec(-3, -4), SemiInfinite: forAll(2, support, unitBall)}, vec(2, -1), -5, vec(0.6, 0.8)}
+	return known{"SIP over a disk", gsipcore.Problem{
+		Cost:         vec(-3, -4),
+		SemiInfinite: forAll(2, support, unitBall),
+	}, vec(2, -1), -5, vec(0.6, 0.8)}
 }
 
 func support(x, y []float64) float64 { return floats.Dot(x, y) - 1 }
@@ -35,7 +38,9 @@ func ballInSimplex() known {
 				func(_, y []float64) float64 { return -y[1] },
 				func(_, y []float64) float64 { return -y[2] },
 				func(_, y []float64) float64 { return floats.Sum(y) - 1 }),
-			V:     joints(func(x, y []float64) float64 { return sq(y[0]-x[0]) + sq(y[1]-x[1]) + sq(y[2]-x[2]) - sq(x[3]) }),
+			V: joints(func(x, y []float64) float64 {
+				return sq(y[0]-x[0]) + sq(y[1]-x[1]) + sq(y[2]-x[2]) - sq(x[3])
+			}),
 			Start: make([]float64, 3),
 		}},
 		Lower: vec(-inf, -inf, -inf, 0),
@@ -46,7 +51,10 @@ func ballInSimplex() known {
 // a = (1, 0.6). The optimum has x₁ = 0, where every y₁ is worst.
 func robustLP() known {
 	g := func(x, y []float64) float64 { return (1+y[0]/2)*x[0] + (0.6+y[1]/2)*x[1] - 3 }
-	return known{"robust LP", gsipcore.Problem{Cost: vec(-2, -1), SemiInfinite: forAll(2, g, unitBox(2)...)}, vec(5, 5), -4, vec(2, 0)}
+	return known{"robust LP", gsipcore.Problem{
+		Cost:         vec(-2, -1),
+		SemiInfinite: forAll(2, g, unitBox(2)...),
+	}, vec(5, 5), -4, vec(2, 0)}
 }
 
 // entropyBall minimises the worst mean of (1, 0) over distributions near (½, ½).
@@ -64,25 +72,29 @@ func closedForms() []known {
 	norm4 := math.Pow(3*27+4*64, 0.25)
 	return []known{
 		overDisk(), ballInSimplex(), robustLP(), entropyBall(),
-		overSet("norm as written", -5, vec(0.6, 0.8), func(_, y []float64) float64 { return math.Hypot(y[0], y[1]) - 1 }),
+		overSet("norm as written", -5, vec(0.6, 0.8),
+			func(_, y []float64) float64 { return math.Hypot(y[0], y[1]) - 1 }),
 		overSet("4-norm", -norm4, vec(cube(3/norm4), cube(4/norm4)),
 			func(_, y []float64) float64 { return sq(sq(y[0])) + sq(sq(y[1])) - 1 }),
 		overSet("repeated V", -5, vec(0.6, 0.8), unitBall, unitBall),
 		overSet("square", -4, vec(0, 1), unitBox(2)...),
 		overSet("cut disk", -20.0/3, vec(0, 5.0/3), unitBall, func(_, y []float64) float64 { return y[1] - 0.6 }),
 		{"worst y inside Y", problem{
-			Objective:    function(func(x []float64) float64 { return sq(x[0]-1) + x[1] }),
-			SemiInfinite: forAll(1, func(x, y []float64) float64 { return 2*x[0]*y[0] - sq(y[0]) - x[1] }, unitBox(1)...),
+			Objective: function(func(x []float64) float64 { return sq(x[0]-1) + x[1] }),
+			SemiInfinite: forAll(1,
+				func(x, y []float64) float64 { return 2*x[0]*y[0] - sq(y[0]) - x[1] }, unitBox(1)...),
 		}, vec(3, -3), 0.5, vec(0.5, 0.25)},
 		{"kink of a norm", problem{
-			Cost:         vec(0.3, -0.2, 1),
-			SemiInfinite: forAll(2, func(x, y []float64) float64 { return y[0]*(x[0]-1) + y[1]*(x[1]-2) - x[2] }, unitBall),
+			Cost: vec(0.3, -0.2, 1),
+			SemiInfinite: forAll(2,
+				func(x, y []float64) float64 { return y[0]*(x[0]-1) + y[1]*(x[1]-2) - x[2] }, unitBall),
 		}, vec(0, 0, 0), -0.1, vec(1, 2, 0)},
 		{"g free of y", problem{
 			Cost: vec(-1), SemiInfinite: forAll(2, func(x, _ []float64) float64 { return x[0] - 2 }, unitBall),
 		}, vec(0), -2, vec(2)},
 		{"inactive", problem{
-			Objective: function(func(x []float64) float64 { return sq(x[0]-0.1) + sq(x[1]) }), SemiInfinite: forAll(2, support, unitBall),
+			Objective:    function(func(x []float64) float64 { return sq(x[0]-0.1) + sq(x[1]) }),
+			SemiInfinite: forAll(2, support, unitBall),
 		}, vec(3, 3), 0, vec(0.1, 0)},
 		{"Y far from Start", problem{
 			Cost: vec(1),
@@ -92,8 +104,10 @@ func closedForms() []known {
 		{"interval that moves", problem{
 			Cost: vec(1, -1),
 			SemiInfinite: []gsipcore.SemiInfinite{{
-				G:     joints(func(_, y []float64) float64 { return math.Log(y[0]) - 1 }, func(_, y []float64) float64 { return 1 - y[0] }),
-				V:     joints(func(x, y []float64) float64 { return x[0] - y[0] }, func(x, y []float64) float64 { return y[0] - x[1] }),
+				G: joints(func(_, y []float64) float64 { return math.Log(y[0]) - 1 },
+					func(_, y []float64) float64 { return 1 - y[0] }),
+				V: joints(func(x, y []float64) float64 { return x[0] - y[0] },
+					func(x, y []float64) float64 { return y[0] - x[1] }),
 				Start: vec(0),
 			}},
 		}, vec(4, 5), 1 - math.E, vec(1, math.E)},
@@ -130,14 +144,16 @@ func (k known) inUnits(x, y, f, g, v float64) (gsipcore.Problem, []float64) {
 	}
 	convert := func(by float64, list []gsipcore.Joint) (out []gsipcore.Joint) {
 		for _, h := range list {
-			out = append(out, joints(func(a, b []float64) float64 { return by * h.Func(times(1/x, a), times(1/y, b)) })...)
+			out = append(out,
+				joints(func(a, b []float64) float64 { return by * h.Func(times(1/x, a), times(1/y, b)) })...)
 		}
 		return out
 	}
 	c := k.SemiInfinite[0]
 	return gsipcore.Problem{
 		Cost: times(f/x, k.Cost), Lower: times(x, k.Lower),
-		SemiInfinite: []gsipcore.SemiInfinite{{G: convert(g, c.G), V: convert(v, c.V), Start: times(y, c.Start), Lower: times(y, c.Lower), Upper: times(y, c.Upper)}},
+		SemiInfinite: []gsipcore.SemiInfinite{{G: convert(g, c.G), V: convert(v, c.V), Start: times(y, c.Start),
+			Lower: times(y, c.Lower), Upper: times(y, c.Upper)}},
 	}, times(x, k.start)
 }
 
@@ -169,7 +185,8 @@ func plantedRobustLP(random *rand.Rand, box bool) known {
 	if box {
 		set = unitBox(n)
 		for i := range x {
-			if worst[i] = math.Copysign(1, x[i]); random.IntN(3) == 0 {
+			worst[i] = math.Copysign(1, x[i])
+			if random.IntN(3) == 0 {
 				x[i], worst[i] = 0, 1.8*random.Float64()-0.9
 			}
 		}
@@ -228,7 +245,8 @@ func TestAwkwardBalls(t *testing.T) {
 		u, thinness, p := normals(random, m), math.Pow(10, float64(random.IntN(6))), []float64{1.5, 3, 4}[seed%3]
 		k := known{start: normals(random, m)}
 		k.Cost = normals(random, m)
-		k.SemiInfinite = forAll(m, support, func(x, y []float64) float64 { return unitBall(x, y) + thinness*sq(floats.Dot(u, y)) })
+		k.SemiInfinite = forAll(m, support,
+			func(x, y []float64) float64 { return unitBall(x, y) + thinness*sq(floats.Dot(u, y)) })
 		k.f = -math.Sqrt(floats.Dot(k.Cost, k.Cost) + thinness*sq(floats.Dot(u, k.Cost)))
 		k.check(t, nil)
 
@@ -253,7 +271,8 @@ func TestFunctionsFlatAcrossADirection(t *testing.T) {
 		// At x = centre the worst y are those with b·y = 0.1, and the cost balances one.
 		k := known{start: normals(random, 4), x: append(centre, -0.9*math.Exp(0.1))}
 		k.Cost = append(floats.ScaleTo(make([]float64, 3), -0.1, b), 1)
-		k.SemiInfinite = forAll(3, g, append(unitBox(3), func(_, y []float64) float64 { return math.Exp(floats.Dot(a, y)) - 2 })...)
+		k.SemiInfinite = forAll(3, g,
+			append(unitBox(3), func(_, y []float64) float64 { return math.Exp(floats.Dot(a, y)) - 2 })...)
 		k.f = floats.Dot(k.Cost, k.x)
 		k.check(t, nil)
 	}

@@ -10,6 +10,15 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
+const (
+	// leastAdjoint is the length of p, in widths of Y(x), from which third derivatives matter to ∇²h.
+	leastAdjoint = 1e-3
+	// thirdStep is the share of p over which they are differenced.
+	thirdStep = 0.02
+	// leastLag is the ratio of a predicted slack to the true one that shows a kink.
+	leastLag = 1.1
+)
+
 // sensitivity is an inner solution, and how it moves with x and τ.
 type sensitivity struct {
 	known        bool
@@ -49,7 +58,7 @@ func (in *inner) Derivatives(grad []float64, hess *Hessian, weight float64) erro
 	d.known = true
 	if weight != 0 {
 		if damping != nil {
-			// It is the barrier function's, and h bends twice as sharply at a kink.
+			// The damping is found for the barrier function, and h has twice its curvature at a kink.
 			hess.AddDense(2*weight, symmetrised(damping), n)
 		}
 		hess.AddDense(weight, symmetrised(in.hessian(lagrangian)), n)
@@ -75,7 +84,8 @@ func (in *inner) findSensitivity() (*mat.Dense, error) {
 	for l := range in.v {
 		k.gamma[l], k.slack[l] = in.smoothPair(l, in.mu)
 	}
-	if !in.linearise(in.mu) {
+	regular := in.linearise(in.mu)
+	if !regular {
 		return nil, fmt.Errorf("%w: the inner problem of %s is singular", Stalled, in.g.name)
 	}
 	d.z, d.gamma, d.slack = slices.Clone(in.z), slices.Clone(k.gamma), slices.Clone(k.slack)
@@ -101,22 +111,26 @@ func (in *inner) solveFor(rhs *mat.Dense) *mat.Dense {
 	return solution
 }
 
-// hessian returns ∇²h: the Hessian of g plus the adjoint times the conditions,
-// along the solution's tangent. It overwrites lagrangian.
+// hessian returns ∇²h: the Hessian of g plus the adjoint times the conditions, along
+// the solution's tangent. It overwrites lagrangian. With T = dz/dx and Γ = dγ/dx,
+//
+//	∇²h = T' ∇²L(y + p, γ + w) T - Γ'M - M'Γ,
+//
+// where row l of M is p' ∇²_yz v_l T + (1 + w_l/γ_l) (slack_l/γ_l) Γ_l.
 func (in *inner) hessian(lagrangian *mat.Dense) *mat.Dense {
 	d, n, m, size := &in.local, in.n, in.m, len(in.z)
 	p, w := d.byTau[:m], d.byTau[m:]
 	byY, byGamma := d.byX.Slice(0, m, 0, n), d.byX.Slice(m, m+len(w), 0, n)
 
-	// Row l of mixed is what dγ_l multiplies.
-	bent, mixed := mat.NewDense(len(w), size, nil), mat.NewDense(len(w), n, nil)
+	normalChange := mat.NewDense(len(w), size, nil) // row l is p' ∇²_yz v_l
 	for l, v := range in.v {
 		if len(v.hess) > 0 {
-			kernel.AddRows(bent.RawRowView(l), 1, v.hess[n*size:], size, p)
+			kernel.AddRows(normalChange.RawRowView(l), 1, v.hess[n*size:], size, p)
 		}
 	}
-	mixed.Mul(bent.Slice(0, len(w), n, size), byY)
-	mixed.Add(mixed, bent.Slice(0, len(w), 0, n))
+	mixed := mat.NewDense(len(w), n, nil) // M
+	mixed.Mul(normalChange.Slice(0, len(w), n, size), byY)
+	mixed.Add(mixed, normalChange.Slice(0, len(w), 0, n))
 	for l, gamma := range d.gamma {
 		kernel.Axpy((1+w[l]/gamma)*d.slack[l]/gamma, d.byX.RawRowView(m+l), mixed.RawRowView(l))
 	}
@@ -146,14 +160,16 @@ func (in *inner) extrapolate(shifted *mat.Dense) *mat.Dense {
 	if in.shape.measure(p) > leastAdjoint {
 		at := func(length float64) *mat.Dense {
 			defer copy(in.z, d.z)
-			if kernel.Axpy(length, p, in.y); in.expandAll(0) != nil {
+			kernel.Axpy(length, p, in.y)
+			if err := in.expandAll(0); err != nil {
 				return nil
 			}
 			return in.lagrangian()
 		}
 		// The difference is central, and so exact for a quadratic v: where Y(x) is
 		// thin, the terms of ∇²h are far larger than their sum.
-		if ahead, behind := at(thirdStep), at(-thirdStep); ahead != nil && behind != nil {
+		ahead, behind := at(thirdStep), at(-thirdStep)
+		if ahead != nil && behind != nil {
 			ahead.Sub(ahead, behind)
 			kernel.Axpy(0.5/thirdStep, ahead.RawMatrix().Data, data)
 		}
@@ -179,7 +195,12 @@ func (in *inner) damping(rhs *mat.Dense) *mat.Dense {
 			d.lagged[l] = slack
 		}
 	}
-	if d.laggedByX = d.byX; !lagging || !in.system.factorise(d.lagged, &in.shape) {
+	d.laggedByX = d.byX
+	if !lagging {
+		return nil
+	}
+	regular := in.system.factorise(d.lagged, &in.shape)
+	if !regular {
 		return nil
 	}
 	d.laggedByX = in.solveFor(rhs)

@@ -6,6 +6,9 @@ import (
 	"fmt"
 )
 
+// maxSearchPoints limits a grid, whose values are all stored.
+const maxSearchPoints = 1 << 26
+
 // Settings controls a solve. The zero value is the default.
 type Settings struct {
 	// Tolerance bounds both s τ² and the outer barrier's duality gap at the
@@ -47,8 +50,9 @@ func (s *Settings) withDefaults(searched bool) (Settings, error) {
 	if s != nil {
 		full = *s
 	}
+	negative := full.Tolerance < 0 || full.InitialTau < 0 || full.MaxIterations < 0
 	switch {
-	case !finite([]float64{full.Tolerance, full.InitialTau}) || full.Tolerance < 0 || full.InitialTau < 0 || full.MaxIterations < 0:
+	case negative || !isFinite(full.Tolerance) || !isFinite(full.InitialTau):
 		return full, errors.New("gsipcore: Tolerance, InitialTau and MaxIterations must be finite and not negative")
 	case full.SearchPoints < 0 || full.SearchPoints > maxSearchPoints:
 		return full, fmt.Errorf("gsipcore: SearchPoints must be between 0 and %d", maxSearchPoints)
@@ -65,8 +69,8 @@ func (s *Settings) withDefaults(searched bool) (Settings, error) {
 	return full, nil
 }
 
-// quiet returns the settings for a search for a feasible point, whose stages are not the user's.
-func (s Settings) quiet() Settings {
+// forFeasibilitySearch drops the settings that concern the user's own stages.
+func (s Settings) forFeasibilitySearch() Settings {
 	s.Progress, s.WarmStart, s.TauRatio, s.InitialTau = nil, nil, 0, 0
 	return s
 }

@@ -12,6 +12,28 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
+// distanceToEdge returns, within a factor of two, how far Y(x) extends from an interior
+// point along a direction, up to about limit. It leaves y there.
+func (in *inner) distanceToEdge(from, direction []float64, limit float64) float64 {
+	length := 1.0
+	for ; length < limit; length *= 2 {
+		floats.AddScaledTo(in.y, from, 2*length, direction)
+		if !in.inside() {
+			break
+		}
+	}
+	for ; ; length /= 2 {
+		floats.AddScaledTo(in.y, from, length, direction)
+		if in.inside() || length == 0 {
+			break
+		}
+	}
+	if slices.Equal(in.y, from) {
+		return 0
+	}
+	return length
+}
+
 // shape holds the scales of an inner problem, as last measured.
 type shape struct {
 	centre      []float64 // the analytic centre of Y(x)
@@ -47,8 +69,8 @@ func (in *inner) measureSet() error {
 	for i := range axis {
 		for _, sign := range []float64{1, -1} {
 			axis[i] = sign
-			found.width[i] += in.reach(found.centre, axis, b.limit)
-			if in.g.evaluate() == nil {
+			found.width[i] += in.distanceToEdge(found.centre, axis, b.limit)
+			if err := in.g.evaluate(); err == nil {
 				found.gRange = max(found.gRange, math.Abs(in.g.value-middle))
 			}
 		}
@@ -73,58 +95,47 @@ func (in *inner) containsLine(b *barrier) bool {
 	direction := leastEigenvector(b.hessian, in.m)
 	// Errors in the direction carry it out of a cylinder in the end.
 	far := b.limit / 1e4
-	return in.reach(b.at.u, direction, far) >= far
+	return in.distanceToEdge(b.at.u, direction, far) >= far
 }
 
-// reach returns, within a factor of two, how far Y(x) extends from an interior
-// point along a direction, up to about limit. It leaves y there.
-func (in *inner) reach(from, direction []float64, limit float64) float64 {
-	within := func(length float64) bool {
-		floats.AddScaledTo(in.y, from, length, direction)
-		return in.inside()
-	}
-	length := 1.0
-	for length < limit && within(2*length) {
-		length *= 2
-	}
-	for !within(length) && length > 0 {
-		length /= 2
-	}
-	if slices.Equal(in.y, from) {
-		return 0
-	}
-	return length
-}
-
-// findInterior moves y to a Slater point, by minimising η subject to v_l ≤ η
-// until η is negative.
+// findInterior moves y to a Slater point: the last centre or the user's start, if one of them will do.
 func (in *inner) findInterior() error {
+	useGuess := true
 	if in.shape.centre != nil {
-		if copy(in.y, in.shape.centre); in.inside() {
+		copy(in.y, in.shape.centre)
+		if in.inside() {
+			return nil
+		}
+		useGuess = in.evaluateSet() != nil
+	}
+	if useGuess {
+		copy(in.y, in.guess)
+		if in.inside() {
 			return nil
 		}
 	}
-	if in.shape.centre == nil || in.evaluateSet() != nil {
-		if copy(in.y, in.guess); in.inside() {
-			return nil
-		}
-	}
+	return in.minimiseLargestV()
+}
+
+// minimiseLargestV minimises η subject to v_l ≤ η, from the present y, until η is negative.
+func (in *inner) minimiseLargestV() error {
 	if err := in.expandSet(in.n); err != nil {
 		return err
 	}
 	b := newBarrier(in, towardInterior, append(slices.Clone(in.y), 0))
-	worst, mu := 0.0, 0.0
+	worst := 0.0
 	for l, v := range in.v {
 		b.unit[l] = cmp.Or(kernel.MaxAbs(v.grad)+math.Abs(v.value)/(1+kernel.MaxAbs(in.y)), 1)
 		worst = max(worst, v.value/b.unit[l])
 	}
-	mu = max(worst, 1e-3*(1+kernel.MaxAbs(in.y)))
+	mu := max(worst, 1e-3*(1+kernel.MaxAbs(in.y)))
 	b.at.u[in.m] = worst + mu
 	for floor := mu * epsilon * epsilon; mu > floor; mu /= 10 {
 		if err := b.maximise(mu); err != nil {
 			return err
 		}
-		if copy(in.y, b.at.u); in.inside() {
+		copy(in.y, b.at.u)
+		if in.inside() {
 			return nil
 		}
 		// At the maximiser, η is within s μ of its least value.
@@ -148,7 +159,8 @@ func exceeds(a []float64, n int, bound float64) bool {
 // or zero if there is none.
 func leastEigenvector(a []float64, n int) []float64 {
 	var eigen mat.EigenSym
-	if !finite(a) || !eigen.Factorize(mat.NewSymDense(n, a), true) {
+	factorised := finite(a) && eigen.Factorize(mat.NewSymDense(n, a), true)
+	if !factorised {
 		return make([]float64, n)
 	}
 	var vectors mat.Dense

@@ -6,6 +6,14 @@ import (
 	"slices"
 )
 
+// A stage of a fixed schedule is solved to the tolerance by lowering the duality gap while τ stays.
+const (
+	// restartShare is the first gap, as a share of the disturbance from the change in τ.
+	restartShare = 0.01
+	// exactStageRatio is the factor by which the gap then falls.
+	exactStageRatio = 0.01
+)
+
 // Solve minimises p from start, which need not be feasible. Settings may be nil.
 //
 // The answer is a local one, unless the problem is convex in x. Solves may run
@@ -14,27 +22,33 @@ import (
 // The error is nil only if the status is Converged. The result is nil only if
 // the problem or the settings are malformed.
 func Solve(ctx context.Context, p Problem, start []float64, settings *Settings) (*Result, error) {
-	searched := slices.ContainsFunc(p.SemiInfinite, SemiInfinite.hasBox)
-	full, err := settings.withDefaults(searched)
+	hasBox := slices.ContainsFunc(p.SemiInfinite, SemiInfinite.hasBox)
+	full, err := settings.withDefaults(hasBox)
 	if err != nil {
 		return nil, err
 	}
 	if err := p.validate(start); err != nil {
 		return nil, err
 	}
-	var r *Result
-	var calls Evaluations
-	if counted := calls.counting(p); searched {
-		r, err = solveByExchange(ctx, counted, start, full)
-	} else {
-		s := newSolver(ctx, counted, start, full)
-		if err = s.run(ctx); s.worthRetrying(err) {
-			s, err = s.retry(ctx, err)
-		}
-		r, err = s.result(ctx, err)
-		s.hessian.arena.release()
+	solve := solveBySmoothing
+	if hasBox {
+		solve = solveByExchange
 	}
+	var calls Evaluations
+	r, err := solve(ctx, calls.counting(p), start, full)
 	r.Evaluations = calls
+	return r, err
+}
+
+// solveBySmoothing solves a problem that has no box to search.
+func solveBySmoothing(ctx context.Context, p *Problem, start []float64, settings Settings) (*Result, error) {
+	s := newSolver(ctx, p, start, settings)
+	err := s.run(ctx)
+	if s.worthRetrying(err) {
+		s, err = s.retry(ctx, err)
+	}
+	r, err := s.result(ctx, err)
+	s.hessian.arena.release()
 	return r, err
 }
 
@@ -46,7 +60,8 @@ type method interface {
 	beginStage()
 	// advance takes one step from the point last differentiated.
 	advance() error
-	// centred reports whether so many steps have come near enough to the central path.
+	// centred reports whether the last step, of so many toward this gap, came near enough
+	// to the central path. If not, it may prepare the next step.
 	centred(steps int, closely bool) bool
 	// check returns a reason to doubt a solution that the audit has measured.
 	check(a *auditor) error
@@ -63,8 +78,10 @@ type solver struct {
 
 func newSolver(ctx context.Context, p *Problem, start []float64, settings Settings) *solver {
 	s := &solver{primalDual: newPrimalDual(ctx, p, start, settings), start: start, stages: make([]Stage, 0, 8)}
-	if s.method = (&basic{primalDual: s.primalDual}); p.needsSafeguards() {
+	if p.needsSafeguards() {
 		s.method = newSafeguarded(s.primalDual)
+	} else {
+		s.method = &basic{primalDual: s.primalDual}
 	}
 	return s
 }
@@ -119,7 +136,7 @@ func (s *solver) solveStage(ctx context.Context, plan *schedule) error {
 // no higher than the disturbance from the change in τ requires.
 func (s *solver) restartGap() float64 {
 	if len(s.stages) == 0 {
-		return min(s.level, initialGap)
+		return min(s.relativeGap, initialGap)
 	}
 	disturbance := math.Abs(s.at.objective - s.stages[len(s.stages)-1].F)
 	for i := range s.rows {
@@ -133,30 +150,43 @@ func (s *solver) restartGap() float64 {
 func (s *solver) centre(ctx context.Context, gap float64, closely bool) error {
 	s.setGap(gap)
 	for steps := 1; ; steps++ {
-		if err := ctx.Err(); err != nil {
+		if err := s.iterate(ctx); err != nil {
 			return err
 		}
-		if s.iterations >= s.settings.MaxIterations {
-			return IterationLimit
+		centred := s.method.centred(steps, closely)
+		if !centred {
+			continue
 		}
-		s.iterations++
-		if err := s.differentiate(); err != nil {
-			return err
-		}
-		if err := s.method.advance(); err != nil {
-			return err
-		}
-		switch {
-		case s.diverged():
-			return Unbounded
-		case !s.method.centred(steps, closely):
-		case !s.penalised():
+		if !s.penalised() {
 			return nil
-		case s.raisePenalties():
-		default:
+		}
+		// The penalised problem is solved, but breaks a row: the penalty is too low, or no point is feasible.
+		if !s.worthRaisingPenalties() {
 			return Infeasible
 		}
+		s.raisePenalties()
 	}
+}
+
+// iterate takes one Newton step.
+func (s *solver) iterate(ctx context.Context) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if s.iterations >= s.settings.MaxIterations {
+		return IterationLimit
+	}
+	s.iterations++
+	if err := s.differentiate(); err != nil {
+		return err
+	}
+	if err := s.method.advance(); err != nil {
+		return err
+	}
+	if s.diverged() {
+		return Unbounded
+	}
+	return nil
 }
 
 func (s *solver) record(iterations int) {

@@ -6,6 +6,9 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
+// boundPush is the farthest that the start is moved off a bound, relative to the variable's size.
+const boundPush = 0.01
+
 // expand finds the values and derivatives at x.
 func (s *primalDual) expand() error {
 	if err := s.evaluate(&s.at); err != nil {
@@ -17,15 +20,15 @@ func (s *primalDual) expand() error {
 
 // leaveBounds moves x off its bounds, and gives their pairs the product mu. A variable
 // with a large reduced cost stays close, so a warm start keeps its active set.
-func (s *primalDual) leaveBounds(reducedCost []float64, extent float64) {
-	x, least := s.at.x, s.unit.size*math.Sqrt(s.level)
+func (s *primalDual) leaveBounds(reducedCost []float64, typical float64) {
+	x, least := s.at.x, s.unit.size*math.Sqrt(s.relativeGap)
 	for _, b := range s.bounds {
 		dual := least
 		if reducedCost != nil {
 			dual = max(dual, b.sign*reducedCost[b.variable])
 		}
 		lower, upper := s.problem.bounds(b.variable)
-		room := min(extent*s.mu/dual, (upper-lower)/4, boundPush*max(extent, math.Abs(b.limit)))
+		room := min(typical*s.mu/dual, (upper-lower)/4, boundPush*max(typical, math.Abs(b.limit)))
 		if b.sign*(x[b.variable]-b.limit) < room {
 			x[b.variable] = b.limit + b.sign*room
 		}
@@ -38,7 +41,7 @@ func (s *primalDual) leaveBounds(reducedCost []float64, extent float64) {
 
 // beginDuals gives the rows' pairs the product mu, from the warm start's multipliers
 // or from an estimate of their size.
-func (s *primalDual) beginDuals(estimate func(row int) float64, extent float64) {
+func (s *primalDual) beginDuals(estimate func(row int) float64, typical float64) {
 	reducedCost := s.step.rhs
 	copy(reducedCost, s.gradient)
 	for i := range s.rows {
@@ -48,7 +51,7 @@ func (s *primalDual) beginDuals(estimate func(row int) float64, extent float64) 
 			r.multiplier = min(max(r.sign*(*warm.of(r.kind))[r.index], -r.penalty/2), r.penalty/2)
 		}
 		if !r.equality {
-			dual := max(r.multiplier, natural*math.Sqrt(s.level))
+			dual := max(r.multiplier, natural*math.Sqrt(s.relativeGap))
 			r.multiplier = s.mu / max(-s.at.rows[i], s.mu/dual)
 		}
 		s.dual[r.pair], s.dual[r.pair+1] = r.slackCost()+r.multiplier, r.penalty-r.multiplier
@@ -56,6 +59,6 @@ func (s *primalDual) beginDuals(estimate func(row int) float64, extent float64) 
 		kernel.Axpy(r.multiplier, r.gradient, reducedCost)
 	}
 	if s.settings.WarmStart != nil {
-		s.leaveBounds(reducedCost, extent)
+		s.leaveBounds(reducedCost, typical)
 	}
 }

@@ -6,24 +6,51 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
+// These limits are on the Lagrangian's gradient, relative to its largest term.
+const (
+	// stationarySlope ends the last stage at once.
+	stationarySlope = 1e-5
+	// noisySlope ends it after maxFinalSteps more steps, since rounding may allow no better.
+	noisySlope    = 1e-2
+	maxFinalSteps = 3
+	// maxSlope is the most that is accepted after a step with a shifted Hessian, and by the final check.
+	maxSlope = 0.1
+)
+
+const (
+	// If noisySteps steps gain fewer than noisyGaps duality gaps, the derivatives are taken to be noisy.
+	noisySteps = 6
+	noisyGaps  = 8
+	// penaltyShare is the error, as a share of the penalty paid, within which a penalised problem counts as solved.
+	penaltyShare = 1e-4
+	// A solve leaves at most maxEscapes saddle points, each by a step of escapeStep times the typical x.
+	maxEscapes = 5
+	escapeStep = 0.05
+)
+
 func (s *safeguarded) centred(steps int, closely bool) bool {
-	return s.converged(steps, closely) && !s.leaveSaddle()
+	converged := s.converged(steps, closely)
+	if !converged {
+		return false
+	}
+	wasSaddle := s.leaveSaddle()
+	return !wasSaddle
 }
 
 // converged reports whether Newton's method has come to rest.
 func (s *safeguarded) converged(steps int, closely bool) bool {
 	least, allowed := s.centringTolerances(closely)
-	if s.capped || s.step.shift > 0 && s.lagrangianSlope() > roughSlope {
+	if s.capped || s.step.shift > 0 && s.lagrangianSlope() > maxSlope {
 		return false
 	}
 	if s.penalised() {
-		return s.nearPath(mostOfStep, allowed+penaltyShare*s.penaltyPaid())
+		return s.nearPath(longStep, allowed+penaltyShare*s.penaltyPaid())
 	}
 	switch steps % (noisySteps + 1) {
 	case 1:
-		s.marked = s.at.objective
+		s.earlierObjective = s.at.objective
 	case noisySteps - 1, noisySteps:
-		if closely && math.Abs(s.at.objective-s.marked) <= noisyGaps*s.gap {
+		if closely && math.Abs(s.at.objective-s.earlierObjective) <= noisyGaps*s.gap {
 			allowed *= 2 * noisyGaps // Newton's method would have converged, but for noise in the derivatives
 		}
 	}
@@ -40,9 +67,10 @@ func (s *safeguarded) stationary() bool {
 	// The gradient is from before the step, so it says little after a long one that changed f.
 	gradient := s.lagrangianSlope()
 	moved := s.length(s.step.x) > shortStep && math.Abs(s.at.objective-s.trial.objective) > s.gap
-	settled := gradient <= flatSlope && !moved
-	// Rounding may keep all that from being reached.
-	if s.refinements++; settled || s.refinements > maxFinalSteps && (gradient <= noisySlope || s.step.negligible) {
+	settled := gradient <= stationarySlope && !moved
+	s.refinements++
+	limitedByRounding := s.refinements > maxFinalSteps && (gradient <= noisySlope || s.step.negligible)
+	if settled || limitedByRounding {
 		s.refinements = 0
 		return true
 	}
@@ -84,33 +112,43 @@ func (s *safeguarded) leaveSaddle() bool {
 	if d.shift == 0 || s.escapes == maxEscapes || s.length(d.x) > shortStep {
 		return false
 	}
-	// Inverse iteration finds the least curvature along the active rows.
-	direction, rhs, curvature := s.step.correction, d.rhs, 0.0
-	for i, extent := range s.extent {
-		direction[i] = oblique(i) * extent
-	}
-	for range 20 {
-		for i, extent := range s.extent {
-			rhs[i] = direction[i] / (extent * extent)
-		}
-		copy(direction, rhs)
-		clear(s.step.rowChange)
-		s.solveSystem(direction, s.step.rowChange)
-		curvature = kernel.Dot(direction, rhs)/s.square(direction) - d.shift
-		kernel.Scale(direction, 1/s.length(direction))
-	}
+	direction, curvature := s.leastCurvature()
 	if !(curvature < -1e-6*s.scale) {
 		return false
 	}
 	s.escapes++
 	s.move(0)
 	kernel.Scale(direction, escapeStep)
-	if !s.displace(direction) {
+	moved := s.displace(direction)
+	if !moved {
 		return false
 	}
-	if s.evaluate(&s.trial) == nil {
-		s.at, s.trial = s.trial, s.at
-		return true
+	if err := s.evaluate(&s.trial); err != nil {
+		// x stays, and the terms must be brought back to it. If that fails too, the next step reports why.
+		err = s.evaluate(&s.at)
+		return err != nil
 	}
-	return s.evaluate(&s.at) != nil
+	s.at, s.trial = s.trial, s.at
+	return true
+}
+
+// leastCurvature finds, by inverse iteration, the direction along the active rows in which
+// the Lagrangian curves least. Both are relative to the typical x.
+func (s *safeguarded) leastCurvature() (direction []float64, curvature float64) {
+	d := &s.step
+	direction, rhs := d.correction, d.rhs
+	for i, typical := range s.typicalX {
+		direction[i] = oblique(i) * typical
+	}
+	for range 20 {
+		for i, typical := range s.typicalX {
+			rhs[i] = direction[i] / (typical * typical)
+		}
+		copy(direction, rhs)
+		clear(d.rowChange)
+		s.solveSystem(direction, d.rowChange)
+		curvature = kernel.Dot(direction, rhs)/s.square(direction) - d.shift
+		kernel.Scale(direction, 1/s.length(direction))
+	}
+	return direction, curvature
 }

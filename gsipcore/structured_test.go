@@ -59,7 +59,10 @@ func TestStructuredAndPlainTakeTheSameStages(t *testing.T) {
 }
 
 func TestWhatCannotBeInspectedIsNotClaimed(t *testing.T) {
-	r := mustSolve(t, gsipcore.Problem{Cost: vec(-3, -4), Structured: []gsipcore.Structured{&norm{limit: 1}}}, vec(0, 0), nil)
+	r := mustSolve(t, gsipcore.Problem{
+		Cost:       vec(-3, -4),
+		Structured: []gsipcore.Structured{&norm{limit: 1}},
+	}, vec(0, 0), nil)
 	if !math.IsNaN(r.Violation) || !math.IsNaN(r.FritzJohn) || r.Worst != nil {
 		t.Errorf("%+v", r)
 	}
@@ -67,7 +70,10 @@ func TestWhatCannotBeInspectedIsNotClaimed(t *testing.T) {
 
 func TestLargeStructuredRowNeedsNoDenseMatrix(t *testing.T) {
 	cost := normals(rand.New(rand.NewPCG(5, 5)), 100_000)
-	r := mustSolve(t, gsipcore.Problem{Cost: cost, Structured: []gsipcore.Structured{&norm{limit: 1}}}, make([]float64, len(cost)), nil)
+	r := mustSolve(t, gsipcore.Problem{
+		Cost:       cost,
+		Structured: []gsipcore.Structured{&norm{limit: 1}},
+	}, make([]float64, len(cost)), nil)
 	near(t, "F", r.F, -floats.Norm(cost, 2), 1e-8)
 }
 
@@ -134,7 +140,8 @@ func TestLinearPrograms(t *testing.T) {
 				k.Objective = function(objective)
 				r, err := gsipcore.Solve(t.Context(), k.Problem, k.start, nil)
 				if err != nil || !(math.Abs(r.F-k.f) <= 1e-7*size) || !(r.Violation <= 1e-8*size) {
-					t.Errorf("seed %d, size %g, plain %t: %v: F = %v, want %v; violation %g", seed, size, objective != nil, err, r.F, k.f, r.Violation)
+					t.Errorf("seed %d, size %g, plain %t: %v: F = %v, want %v; violation %g", seed, size,
+						objective != nil, err, r.F, k.f, r.Violation)
 				}
 			}
 		}

@@ -7,6 +7,16 @@ import (
 	"github.com/robustport/robustport/internal/kernel"
 )
 
+const (
+	// trustedPivot is the share of a pivot that cancellation must leave for its sign to be believed.
+	trustedPivot = 1e-9
+	// maxOrthogonalisations limits the repeats of the factorisation, each of which regains up to 16 digits.
+	maxOrthogonalisations = 3
+	// A solve takes usualPasses of iterative refinement, or illConditionedPasses if the border was orthogonalised.
+	usualPasses          = 2
+	illConditionedPasses = 4
+)
+
 // system is the Newton system
 //
 //	[ H + barrier   J'            ] [ dx ]   [ a ]
@@ -45,13 +55,15 @@ func newSystem(blocks []int, n int, h *Hessian, rows []row) system {
 // factorise prepares to solve with H + shift × I, and reports false if that has
 // the wrong inertia.
 func (s *system) factorise(shift float64) bool {
-	if !s.core.factorise(shift) {
+	definite := s.core.factorise(shift)
+	if !definite {
 		return false
 	}
 	s.gatherBorder()
 	for pass := 0; ; pass++ {
 		s.formSchur()
-		if trusted, ok := s.factoriseSchur(); trusted || !ok || pass == maxOrthogonalisations {
+		trusted, ok := s.factoriseSchur()
+		if trusted || !ok || pass == maxOrthogonalisations {
 			return ok
 		}
 		s.orthogonalise()
@@ -82,11 +94,12 @@ func (s *system) next(corner float64) []float64 {
 func (s *system) addTerms(sign float64) {
 	for _, term := range s.hessian.outer {
 		if sign*term.weight > 0 {
-			spread(s.blocks, s.next(1/term.weight), term.vector)
+			scatterBlocks(s.blocks, s.next(1/term.weight), term.vector)
 		}
 	}
 }
 
+// formSchur finds U C⁻¹ U' + diag(corner), for the border U and the core C.
 func (s *system) formSchur() {
 	n, m := len(s.barrier), s.count
 	copy(s.solved, s.border)
@@ -184,7 +197,8 @@ func (s *system) solve(a, b []float64) {
 		kernel.Axpy(-1, scratch, y)
 		s.solveSchur(y)
 		kernel.AddRows(a, -1, s.border, n, y)
-		if copy(scratch, y); s.orthogonalised {
+		copy(scratch, y)
+		if s.orthogonalised {
 			clear(scratch)
 			kernel.AddRows(scratch, 1, s.basis, m, y)
 		}
@@ -197,6 +211,7 @@ func (s *system) solve(a, b []float64) {
 	copy(b, total)
 }
 
+// solveSchur replaces y by (L D L')⁻¹ y.
 func (s *system) solveSchur(y []float64) {
 	m := s.count
 	for i := range m {

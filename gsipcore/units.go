@@ -12,7 +12,7 @@ import (
 type unit struct {
 	size    float64
 	terms   float64 // the size of the function's terms at x, which sets its rounding
-	slope   float64 // its change over the extent of one variable
+	slope   float64 // its change over the typical size of one variable
 	largest float64 // of the slopes and terms seen so far
 }
 
@@ -21,9 +21,11 @@ func (u *unit) observe(value float64, gradient, x []float64, s *safeguarded) {
 	u.largest = max(u.largest, u.slope, u.terms)
 }
 
-// choose reports whether the size was out by more than the factor drift, and so changed.
-func (u *unit) choose(level, drift float64) bool {
-	share := min(max(math.Sqrt(level)/3, finestShare), 0.1)
+// choose updates the size if it is out by more than the factor drift, and reports whether it was.
+// A small function's unit is ten times the largest that it has been. A large one's is a share of
+// its terms, which falls with the gap.
+func (u *unit) choose(relativeGap, drift float64) bool {
+	share := min(max(math.Sqrt(relativeGap)/3, finestShare), 0.1)
 	size := max(min(1, cmp.Or(10*u.largest, 1)), share*u.terms)
 	if size <= u.size*drift && u.size <= size*drift {
 		return false
@@ -40,18 +42,18 @@ func (s *primalDual) tauFor(u unit) float64 {
 	return s.tau * math.Sqrt(u.size)
 }
 
-// startingExtent is the length that the start suggests counts as 1.
-func startingExtent(start []float64) float64 {
+// typicalSizeOf is the length that the start suggests counts as 1.
+func typicalSizeOf(start []float64) float64 {
 	size := cmp.Or(kernel.MaxAbs(start), 1)
-	return max(min(size, 1), size*borrowedSize)
+	return max(min(size, 1), size*leastRelativeSize)
 }
 
-// raiseLeastExtent raises the least extent if the functions, at the point last
+// raiseLeastTypicalX raises the least typical size if the functions, at the point last
 // differentiated, vary over a longer distance than the start's size.
-func (s *safeguarded) raiseLeastExtent() {
+func (s *safeguarded) raiseLeastTypicalX() {
 	consider := func(value float64, gradient []float64) {
 		if value != 0 {
-			s.leastExtent = max(s.leastExtent, min(math.Abs(value)/kernel.MaxAbs(gradient)/10, 1))
+			s.leastTypicalX = max(s.leastTypicalX, min(math.Abs(value)/kernel.MaxAbs(gradient)/10, 1))
 		}
 	}
 	consider(s.at.objective, s.gradient)
@@ -64,10 +66,10 @@ func (s *safeguarded) raiseLeastExtent() {
 // If that changes a unit, it differentiates again.
 func (s *safeguarded) rescale(drift float64) error {
 	x := s.at.x
-	// A variable that happens to be near zero borrows its extent from the others.
+	// A variable that happens to be near zero takes its typical size from the others.
 	size := kernel.MaxAbs(x)
 	for i, v := range x {
-		s.extent[i] = max(math.Abs(v), s.leastExtent, size*borrowedSize)
+		s.typicalX[i] = max(math.Abs(v), s.leastTypicalX, size*leastRelativeSize)
 	}
 	s.unit.observe(s.at.objective, s.gradient, x, s)
 	for i := range s.rows {
@@ -88,12 +90,13 @@ func (s *safeguarded) rescale(drift float64) error {
 	return s.expand()
 }
 
-// chooseUnits suits the units, and what depends on them, to the present level.
+// chooseUnits suits the units, and what depends on them, to the present duality gap.
 func (s *safeguarded) chooseUnits(drift float64) (changed bool) {
-	changed = s.unit.choose(s.level, drift)
-	s.setGap(s.level)
+	changed = s.unit.choose(s.relativeGap, drift)
+	s.setGap(s.relativeGap)
 	for i := range s.rows {
-		changed = s.rows[i].unit.choose(s.level, drift) || changed
+		rowChanged := s.rows[i].unit.choose(s.relativeGap, drift)
+		changed = changed || rowChanged
 	}
 	s.setMargins()
 	return changed
@@ -104,29 +107,29 @@ func (s *safeguarded) multiplierEstimate(i int) float64 {
 	return s.scale / cmp.Or(max(s.rows[i].unit.slope, math.Abs(s.at.rows[i])/10), 1)
 }
 
-// length measures a move in extents.
+// length measures a move relative to typicalX.
 func (s *safeguarded) length(dx []float64) float64 {
 	longest := 0.0
-	for i, extent := range s.extent {
-		longest = max(longest, math.Abs(dx[i])/extent)
+	for i, typical := range s.typicalX {
+		longest = max(longest, math.Abs(dx[i])/typical)
 	}
 	return longest
 }
 
-// slope measures a gradient: its largest change over the extent of one variable.
+// slope measures a gradient: its largest change over the typical size of one variable.
 func (s *safeguarded) slope(gradient []float64) float64 {
 	largest := 0.0
-	for i, extent := range s.extent {
-		largest = max(largest, math.Abs(gradient[i])*extent)
+	for i, typical := range s.typicalX {
+		largest = max(largest, math.Abs(gradient[i])*typical)
 	}
 	return largest
 }
 
-// square is the squared Euclidean length of a move, in extents.
+// square is the squared Euclidean length of a move, relative to typicalX.
 func (s *safeguarded) square(dx []float64) float64 {
 	sum := 0.0
-	for i, extent := range s.extent {
-		sum += dx[i] * dx[i] / (extent * extent)
+	for i, typical := range s.typicalX {
+		sum += dx[i] * dx[i] / (typical * typical)
 	}
 	return sum
 }

@@ -13,7 +13,8 @@ import (
 // Worst solves the inner problem at x without smoothing.
 func (in *inner) Worst(x []float64, tau float64) (Worst, error) {
 	if err := in.solve(x, tau*tau); err != nil {
-		if in.provenNotConvex() {
+		notConvex := in.provenNotConvex()
+		if notConvex {
 			err = errNotConvex
 		}
 		return Worst{}, err
@@ -57,7 +58,7 @@ func (in *inner) dropSmoothing(w *Worst) error {
 	w.Multipliers = floats.AddTo(make([]float64, len(in.v)), d.gamma, d.byTau[in.m:])
 	for _, length := range []float64{1, 0.999, 0.9, 0.5, 0} {
 		floats.AddScaledTo(in.y, d.z[in.n:], length, d.byTau[:in.m])
-		if in.evaluateAll() == nil && !slices.ContainsFunc(in.v, in.violated) {
+		if err := in.evaluateAll(); err == nil && !slices.ContainsFunc(in.v, in.violated) {
 			break
 		}
 	}
@@ -120,7 +121,8 @@ func tangents(normals [][]float64, m int) [][]float64 {
 	// The zero row lets there be no normals.
 	a := mat.NewDense(len(normals)+1, m, append(slices.Concat(normals...), make([]float64, m)...))
 	var svd mat.SVD
-	if !svd.Factorize(a, mat.SVDFullV) {
+	factorised := svd.Factorize(a, mat.SVDFullV)
+	if !factorised {
 		return nil
 	}
 	var v mat.Dense

@@ -51,14 +51,17 @@ type Design struct {
 //
 // If a function of the region is seen not to be concave, it goes on as
 // [LargestWithin] does, with frames that follow the figure.
-func Largest(ctx context.Context, region Region, shape Shape, start []float64, settings *gsipcore.Settings) (*Design, error) {
+func Largest(
+	ctx context.Context, region Region, shape Shape, start []float64, settings *gsipcore.Settings,
+) (*Design, error) {
 	d, err := fit(ctx, region, nil, shape, start, settings)
 	if !errors.Is(err, gsipcore.NotConvex) {
 		return d, err
 	}
 	for range maxFrames {
 		last, frame := d, around(shape.Outline(start))
-		if d, err = fit(ctx, region, &frame, shape, start, settings); d == nil {
+		d, err = fit(ctx, region, &frame, shape, start, settings)
+		if d == nil {
 			return nil, err
 		}
 		d.Iterations, d.Stages = d.Iterations+last.Iterations, slices.Concat(last.Stages, d.Stages)
@@ -77,17 +80,23 @@ func Largest(ctx context.Context, region Region, shape Shape, start []float64, s
 
 // LargestWithin fits a shape to the part of a region that is in a frame. The frame is
 // searched, so the region may have any form; see [gsipcore.Search].
-func LargestWithin(ctx context.Context, region Region, frame Frame, shape Shape, start []float64, settings *gsipcore.Settings) (*Design, error) {
+func LargestWithin(
+	ctx context.Context, region Region, frame Frame, shape Shape, start []float64, settings *gsipcore.Settings,
+) (*Design, error) {
 	return fit(ctx, region, &frame, shape, start, settings)
 }
 
-func fit(ctx context.Context, region Region, frame *Frame, shape Shape, start []float64, settings *gsipcore.Settings) (*Design, error) {
+// fit solves one design-centering problem. It searches the frame, or without one takes the region to be concave.
+func fit(
+	ctx context.Context, region Region, frame *Frame, shape Shape, start []float64, settings *gsipcore.Settings,
+) (*Design, error) {
 	if shape == nil {
 		return nil, errors.New("designcentering: the shape is nil")
 	}
 	lower := shape.Lower()
 	if len(start) != len(lower) {
-		return nil, fmt.Errorf("designcentering: the shape has %d parameters, but the start has %d", len(lower), len(start))
+		return nil, fmt.Errorf("designcentering: the shape has %d parameters, but the start has %d",
+			len(lower), len(start))
 	}
 	if len(region) == 0 {
 		return nil, errors.New("designcentering: the region has no functions")

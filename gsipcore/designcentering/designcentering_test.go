@@ -28,7 +28,8 @@ type family struct {
 
 var (
 	disk    = family{dc.Disk{}, []float64{0, 0, 1}, 1.86064735, []float64{0.748573, -0.230414, 0.769586}}
-	ellipse = family{dc.Ellipse{}, []float64{0, 0, 1, 1}, 3.48381566, []float64{2.012654, -0.499738, 2.216703, 0.500262}}
+	ellipse = family{dc.Ellipse{}, []float64{0, 0, 1, 1}, 3.48381566,
+		[]float64{2.012654, -0.499738, 2.216703, 0.500262}}
 	rotated = family{dc.RotatedEllipse{}, []float64{0, 0, 1, 1, 0}, largestSteinerEllipse(), nil}
 	box     = family{dc.Box{}, []float64{0, 0, 1, 1}, 16 * math.Sqrt(3) / 9, nil}
 )
@@ -45,7 +46,8 @@ func largestSteinerEllipse() float64 {
 	return best * math.Pi / math.Sqrt(27)
 }
 
-func fit(t *testing.T, region dc.Region, shape dc.Shape, start []float64, settings *gsipcore.Settings, area float64) *dc.Design {
+func fit(t *testing.T, region dc.Region, shape dc.Shape, start []float64, settings *gsipcore.Settings,
+	area float64) *dc.Design {
 	t.Helper()
 	d, err := dc.Largest(t.Context(), region, shape, start, settings)
 	if err != nil {
@@ -61,7 +63,8 @@ func fit(t *testing.T, region dc.Region, shape dc.Shape, start []float64, settin
 	for _, p := range shape.Outline(d.X) {
 		for j, g := range region {
 			if g(p) > d.Worst[j].Value+slack {
-				t.Fatalf("from %v: function %d is %g at %v, above its reported worst %g", start, j, g(p), p, d.Worst[j].Value)
+				t.Fatalf("from %v: function %d is %g at %v, above its reported worst %g", start, j, g(p), p,
+					d.Worst[j].Value)
 			}
 		}
 	}
@@ -168,7 +171,8 @@ func TestMalformedInput(t *testing.T) {
 	for _, c := range []struct {
 		region dc.Region
 		start  []float64
-	}{{thesisRegion, box.start}, {nil, disk.start}, {dc.Region{nil}, disk.start}, {thesisRegion, []float64{0, 0, math.NaN()}}} {
+	}{{thesisRegion, box.start}, {nil, disk.start}, {dc.Region{nil}, disk.start},
+		{thesisRegion, []float64{0, 0, math.NaN()}}} {
 		if d, err := dc.Largest(t.Context(), c.region, dc.Disk{}, c.start, nil); d != nil || err == nil {
 			t.Errorf("accepted %d functions from %v", len(c.region), c.start)
 		}
@@ -212,7 +216,8 @@ func TestLargestWithinAFrame(t *testing.T) {
 	hole := dc.Region{func(p dc.Point) float64 { return math.Exp(-100*(p.X*p.X+p.Y*p.Y)) - 1/math.E }}
 	frame := dc.Frame{Min: dc.Point{X: -1, Y: -1}, Max: dc.Point{X: 2, Y: 2}}
 	d, err := dc.LargestWithin(t.Context(), hole, frame, dc.Disk{}, []float64{0.3, 0.2, 1}, nil)
-	if want := (2*math.Sqrt2 - 0.1) / (1 + math.Sqrt2); err != nil || math.Abs(d.X[2]-want) > 1e-7 || len(d.Worst) != 5 {
+	if want := (2*math.Sqrt2 - 0.1) / (1 + math.Sqrt2); err != nil || math.Abs(d.X[2]-want) > 1e-7 ||
+		len(d.Worst) != 5 {
 		t.Fatalf("%v: %+v, want the radius %g", err, d.Result, want)
 	}
 	if _, err := dc.LargestWithin(t.Context(), hole, dc.Frame{}, dc.Disk{}, disk.start, nil); err == nil {

@@ -15,7 +15,8 @@ func ExampleLargest() {
 		func(p designcentering.Point) float64 { return -p.Y },
 		func(p designcentering.Point) float64 { return 3*p.X + 4*p.Y - 12 },
 	}
-	design, err := designcentering.Largest(context.Background(), triangle, designcentering.Box{}, []float64{0, 0, 1, 1}, nil)
+	design, err := designcentering.Largest(context.Background(), triangle, designcentering.Box{},
+		[]float64{0, 0, 1, 1}, nil)
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -21,7 +21,8 @@ func Cholesky(a []float64, n int) bool {
 		if n-end < choleskyBlock {
 			return factorColumns(a, n, first, n)
 		}
-		if !factorColumns(a, n, first, end) {
+		definite := factorColumns(a, n, first, end)
+		if !definite {
 			return false
 		}
 		done := operand{data: a[first*n+end:], across: 1, along: n}

@@ -19,7 +19,10 @@ type path struct {
 }
 
 // awkward lies on both sides of every vector width, tile and block.
-var awkward = []int{1, 2, 3, 4, 5, 7, 8, 9, 12, 13, 15, 16, 17, 23, 24, 25, 31, 32, 33, 39, 40, 41, 55, 127, 128, 129, 191, 192, 193, 255, 256, 257, 389}
+var awkward = []int{
+	1, 2, 3, 4, 5, 7, 8, 9, 12, 13, 15, 16, 17, 23, 24, 25, 31, 32, 33, 39, 40, 41, 55,
+	127, 128, 129, 191, 192, 193, 255, 256, 257, 389,
+}
 
 // guard is the number of NaNs on each side of a test's slices.
 const guard = 32
@@ -178,14 +181,16 @@ func TestProducts(t *testing.T) {
 			x := mat.NewDense(terms, n, a)
 			gram.Mul(x.T(), x)
 			gram.Add(&gram, mat.NewDense(n, n, start))
-			agree(t, fmt.Sprintf("AddGram/%dx%d", terms, n), lowerOf(gram.RawMatrix().Data, n), func(t *testing.T) []float64 {
+			want := lowerOf(gram.RawMatrix().Data, n)
+			agree(t, fmt.Sprintf("AddGram/%dx%d", terms, n), want, func(t *testing.T) []float64 {
 				got := fenced(t, start)
 				AddGram(got, fenced(t, a), terms, n)
 				return lowerOf(got, n)
 			})
 			var product mat.Dense
 			product.Mul(mat.NewDense(n, terms, a), mat.NewDense(n, terms, b).T())
-			agree(t, fmt.Sprintf("RowProducts/%dx%d", n, terms), lowerOf(product.RawMatrix().Data, n), func(t *testing.T) []float64 {
+			want = lowerOf(product.RawMatrix().Data, n)
+			agree(t, fmt.Sprintf("RowProducts/%dx%d", n, terms), want, func(t *testing.T) []float64 {
 				got := fenced(t, start)
 				RowProducts(got, fenced(t, a), fenced(t, b), n, terms)
 				return lowerOf(got, n)

@@ -53,27 +53,39 @@ func TestLargest(t *testing.T) {
 			if err != nil || len(pairs) != c.want {
 				t.Fatalf("got %d pairs and error %v, want %d pairs", len(pairs), err, c.want)
 			}
-			residual := make([]float64, n)
-			for i, pair := range pairs {
-				slack := 1e-11*c.spectrum[i] + 1e-14*c.spectrum[0]
-				if !(math.Abs(pair.Value-c.spectrum[i]) <= slack) {
-					t.Errorf("eigenvalue %d = %g, want %g", i, pair.Value, c.spectrum[i])
-				}
-				multiply(residual, pair.Vector)
-				floats.AddScaled(residual, -pair.Value, pair.Vector)
-				if size := floats.Norm(residual, 2); !(size <= slack) {
-					t.Errorf("pair %d has residual %g", i, size)
-				}
-				if length := floats.Norm(pair.Vector, 2); math.Abs(length-1) > 1e-13 {
-					t.Errorf("vector %d has length %g", i, length)
-				}
-				for j, other := range pairs[:i] {
-					if overlap := floats.Dot(pair.Vector, other.Vector); math.Abs(overlap) > 1e-13 {
-						t.Errorf("vectors %d and %d overlap by %g", j, i, overlap)
-					}
-				}
-			}
+			checkEigenpairs(t, pairs, c.spectrum, multiply)
+			checkOrthonormal(t, pairs)
 		})
+	}
+}
+
+func checkEigenpairs(t *testing.T, pairs []Pair, spectrum []float64, multiply func(dst, v []float64)) {
+	t.Helper()
+	residual := make([]float64, len(spectrum))
+	for i, pair := range pairs {
+		slack := 1e-11*spectrum[i] + 1e-14*spectrum[0]
+		if !(math.Abs(pair.Value-spectrum[i]) <= slack) {
+			t.Errorf("eigenvalue %d = %g, want %g", i, pair.Value, spectrum[i])
+		}
+		multiply(residual, pair.Vector)
+		floats.AddScaled(residual, -pair.Value, pair.Vector)
+		if size := floats.Norm(residual, 2); !(size <= slack) {
+			t.Errorf("pair %d has residual %g", i, size)
+		}
+	}
+}
+
+func checkOrthonormal(t *testing.T, pairs []Pair) {
+	t.Helper()
+	for i, pair := range pairs {
+		if length := floats.Norm(pair.Vector, 2); math.Abs(length-1) > 1e-13 {
+			t.Errorf("vector %d has length %g", i, length)
+		}
+		for j, other := range pairs[:i] {
+			if overlap := floats.Dot(pair.Vector, other.Vector); math.Abs(overlap) > 1e-13 {
+				t.Errorf("vectors %d and %d overlap by %g", j, i, overlap)
+			}
+		}
 	}
 }
 

@@ -40,8 +40,11 @@ func (t tridiagonal) eigen(entries int) []Pair {
 // blockEnd returns the last row that is still coupled to first.
 func (t tridiagonal) blockEnd(first int) int {
 	const epsilon = 0x1p-53
+	coupled := func(i int) bool {
+		return math.Abs(t.beside[i]) > epsilon*(math.Abs(t.diagonal[i])+math.Abs(t.diagonal[i+1]))
+	}
 	last := first
-	for last+1 < len(t.diagonal) && math.Abs(t.beside[last]) > epsilon*(math.Abs(t.diagonal[last])+math.Abs(t.diagonal[last+1])) {
+	for last+1 < len(t.diagonal) && coupled(last) {
 		last++
 	}
 	return last

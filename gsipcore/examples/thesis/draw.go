@@ -61,7 +61,8 @@ func draw(ctx context.Context, path string) error {
 
 // save renders first, so that an unknown extension leaves the file untouched.
 func save(p *plot.Plot, path string) error {
-	canvas, err := p.WriterTo(27*vg.Centimeter, 9*vg.Centimeter, strings.ToLower(strings.TrimPrefix(filepath.Ext(path), ".")))
+	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+	canvas, err := p.WriterTo(27*vg.Centimeter, 9*vg.Centimeter, format)
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}

@@ -43,7 +43,8 @@ func TestDefaultScheduleAndItsTables(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, o := range outcomes {
-		if r := o.result; r.Iterations > 40 || math.Abs(r.F+o.optimum) > 1e-7 || !(r.Violation <= 1e-8) || !r.Worst[0].Nondegenerate() {
+		if r := o.result; r.Iterations > 40 || math.Abs(r.F+o.optimum) > 1e-7 || !(r.Violation <= 1e-8) ||
+			!r.Worst[0].Nondegenerate() {
 			t.Errorf("%s: %d iterations, value %.9f, g* %g, %+v", o.name, r.Iterations, -r.F, r.Violation, r.Worst[0])
 		}
 	}
@@ -55,7 +56,8 @@ func TestDefaultScheduleAndItsTables(t *testing.T) {
 	if err := printTables(&out, append(outcomes, first)); err != nil {
 		t.Fatal(err)
 	}
-	for _, want := range []string{"Table 7: problem 2-2, N = 150, default schedule", "τ = 10 · 10^-ν", "477.9766", " 47\n", " 68\n", "(thesis 8.2e-07)", "failed"} {
+	for _, want := range []string{"Table 7: problem 2-2, N = 150, default schedule", "τ = 10 · 10^-ν", "477.9766",
+		" 47\n", " 68\n", "(thesis 8.2e-07)", "failed"} {
 		if !strings.Contains(out.String(), want) {
 			t.Errorf("no %q in\n%s", want, &out)
 		}

@@ -96,7 +96,7 @@ func (p portfolio) shortfall() gsipcore.Joint {
 
 // ellipsoid is Σ (y_i - ȳ_i)² / σ_i² - Θ(w)², with Θ(w) = θ (1 + κ Σ (w_i - 1/N)²).
 func (p portfolio) ellipsoid(mean, variance []float64) gsipcore.Joint {
-	n, equal, bend := p.n, 1/float64(p.n), 2*p.theta*p.kappa
+	n, equal, curvature := p.n, 1/float64(p.n), 2*p.theta*p.kappa
 	radius := func(x []float64) float64 {
 		sum := 0.0
 		for _, w := range x[:n] {
@@ -115,16 +115,16 @@ func (p portfolio) ellipsoid(mean, variance []float64) gsipcore.Joint {
 		Grad: func(gradX, gradY, x, y []float64) {
 			r := radius(x)
 			for i, v := range y {
-				gradX[i], gradY[i] = -2*r*bend*(x[i]-equal), 2*(v-mean[i])/variance[i]
+				gradX[i], gradY[i] = -2*r*curvature*(x[i]-equal), 2*(v-mean[i])/variance[i]
 			}
 		},
 		Hess: func(hess *mat.SymDense, x, _ []float64) {
 			r := radius(x)
 			for i := range n {
 				for j := i; j < n; j++ {
-					hess.SetSym(i, j, -2*bend*bend*(x[i]-equal)*(x[j]-equal))
+					hess.SetSym(i, j, -2*curvature*curvature*(x[i]-equal)*(x[j]-equal))
 				}
-				hess.SetSym(i, i, hess.At(i, i)-2*r*bend)
+				hess.SetSym(i, i, hess.At(i, i)-2*r*curvature)
 				hess.SetSym(n+1+i, n+1+i, 2/variance[i])
 			}
 		},

@@ -51,12 +51,15 @@ func TestConvergedAgreesWithItsResiduals(t *testing.T) {
 			Objective: function(func(x []float64) float64 { return math.Exp(x[1] * math.Abs(x[1])) }),
 		}},
 		{name: "past a pole", start: vec(-1.7, 0.3, -2.4), Problem: problem{
-			Objective:    function(func(x []float64) float64 { return math.Tanh(math.Exp(-3.6)) / math.Tan(x[1]*x[2]) }),
+			Objective: function(func(x []float64) float64 {
+				return math.Tanh(math.Exp(-3.6)) / math.Tan(x[1]*x[2])
+			}),
 			Inequalities: functions(func(x []float64) float64 { return x[0] }),
 			Lower:        vec(-3, -3, -3), Upper: vec(3, 3, 3),
 		}},
 	} {
-		if r, err := gsipcore.Solve(t.Context(), k.Problem, k.start, nil); err == nil && !(r.Violation <= 1e-6 && r.FritzJohn <= 1e-3) {
+		if r, err := gsipcore.Solve(t.Context(), k.Problem, k.start,
+			nil); err == nil && !(r.Violation <= 1e-6 && r.FritzJohn <= 1e-3) {
 			t.Errorf("%s: converged with Violation %g and FritzJohn %g", k.name, r.Violation, r.FritzJohn)
 		}
 	}
@@ -73,7 +76,9 @@ func TestLogarithmAtItsBoundIsNoSolution(t *testing.T) {
 
 func TestSteepMinimumIsAcceptedFromNearby(t *testing.T) {
 	// Brown's badly scaled function, whose differenced gradient does not vanish.
-	p := gsipcore.Problem{Objective: function(func(x []float64) float64 { return sq(x[0]-1e6) + sq(x[1]-2e-6) + sq(x[0]*x[1]-2) })}
+	p := gsipcore.Problem{
+		Objective: function(func(x []float64) float64 { return sq(x[0]-1e6) + sq(x[1]-2e-6) + sq(x[0]*x[1]-2) }),
+	}
 	first := mustSolve(t, p, vec(1, 1), nil)
 	near(t, "F", mustSolve(t, p, first.X, &gsipcore.Settings{WarmStart: &first.Multipliers}).F, 0, 1e-12)
 }

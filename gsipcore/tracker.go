@@ -2,13 +2,25 @@ package gsipcore
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/robustport/robustport/internal/kernel"
+)
+
+const (
+	// A tracker's cold start begins with μ = trackerWeight, and its μ is afterwards at most
+	// trackerSmoothing. Both are relative to the range of φ.
+	trackerWeight    = 1e-2
+	trackerSmoothing = 1e-4
+	// anchorPush is how far, in widths of Y(x), a start is moved into the box, for the barrier to be defined.
+	anchorPush = 1e-4
+	// liftedWidth is the width assumed for η, in ranges of φ. It is large because η also follows the V's pieces.
+	liftedWidth = 10
+	// maxKinks limits a tracker's solves that Newton's method could not confirm, each of which is slow.
+	maxKinks = 20
 )
 
 // boxed is one G of a [SemiInfinite] with a box. It holds at x if, on the whole box,
@@ -24,10 +36,10 @@ type boxed struct {
 	n       int // the length of x
 	set, j  int
 
-	pieces []piece   // of φ: g, then one for each V
-	width  []float64 // of Y(x), as last sampled
-	spread float64   // how much φ varies there
-	unit   float64   // what counts as 1 for φ
+	pieces   []piece   // of φ: g, then one for each V
+	width    []float64 // of Y(x), as last sampled
+	phiRange float64   // how much φ varies there
+	unit     float64   // what counts as 1 for φ
 
 	thorough bool // whether a search follows ridges
 }
@@ -53,13 +65,13 @@ func (b *boxed) at(x, y []float64) (g, phi float64, inside bool) {
 	return g, phi, inside
 }
 
-// follower is a local maximum of φ(x, ·), less a proximal term, as a function of x:
+// tracker is a local maximum of φ(x, ·), less a proximal term, as a function of x:
 //
 //	max η - σ/2 ‖y - anchor‖²  subject to  η ≤ each piece of φ, y in the box.
 //
 // Without V, η is g itself. Whichever maximum it finds, the value is at most that of φ,
 // so it relaxes the constraint. The proximal term keeps it from jumping to another.
-type follower struct {
+type tracker struct {
 	*inner
 	box    boxed // as it was weighed at the start
 	anchor []float64
@@ -68,13 +80,13 @@ type follower struct {
 	kinks  int     // solves that Newton's method could not confirm
 }
 
-// follow starts a follower. Its σ is stiffness times the spread of φ, per squared width.
-func (b *boxed) follow(anchor []float64, stiffness, weight float64) *follower {
+// track starts a tracker. Its σ is proximalWeight times the range of φ, per squared width.
+func (b *boxed) track(anchor []float64, proximalWeight, weight float64) *tracker {
 	m, lifted := len(anchor), len(b.V) > 0
-	set := shape{width: slices.Clone(b.width), gRange: b.spread}
+	set := shape{width: slices.Clone(b.width), gRange: b.phiRange}
 	lower, upper := b.Lower, b.Upper
 	if lifted {
-		set.width = append(set.width, liftedWidth*b.spread)
+		set.width = append(set.width, liftedWidth*b.phiRange)
 		lower, upper = slices.Concat(lower, []float64{math.Inf(-1)}), slices.Concat(upper, []float64{math.Inf(1)})
 	}
 	w := newWorkspace(b.problem, b.n, len(set.width))
@@ -83,7 +95,7 @@ func (b *boxed) follow(anchor []float64, stiffness, weight float64) *follower {
 
 	objective := combination{n: b.n, m: m, piece: b.pieces[0], anchor: anchor}
 	for _, width := range b.width {
-		objective.sigma = append(objective.sigma, stiffness*b.spread/(width*width))
+		objective.sigma = append(objective.sigma, proximalWeight*b.phiRange/(width*width))
 	}
 	var v []*smooth
 	if lifted {
@@ -100,10 +112,11 @@ func (b *boxed) follow(anchor []float64, stiffness, weight float64) *follower {
 		set.centreSlack = append(set.centreSlack, 0.5, 0.5)
 	}
 	name := b.pieces[0].name
-	f := &follower{inner: w.newInner(b.ctx, name, w.newSmooth(objective.function(), "%s", name), v), box: *b, anchor: anchor, weight: weight}
+	g := w.newSmooth(objective.function(), "%s", name)
+	f := &tracker{inner: w.newInner(b.ctx, name, g, v), box: *b, anchor: anchor, weight: weight}
 	f.box.pieces = slices.Clone(b.pieces)
 	f.shape, f.pieces, f.restart = set, pieces, f.startAtAnchor
-	f.maxMu = max(followerSmoothing*b.spread, finestSmoothing*b.unit)
+	f.maxMu = max(trackerSmoothing*b.phiRange, finestSmoothing*b.unit)
 	return f
 }
 
@@ -114,7 +127,7 @@ func (w *workspace) side(i int, slope, limit float64) *smooth {
 	return f
 }
 
-func (f *follower) startAtAnchor(mu float64) error {
+func (f *tracker) startAtAnchor(mu float64) error {
 	if f.kinks == maxKinks {
 		return f.unsolved()
 	}
@@ -130,24 +143,29 @@ func (f *follower) startAtAnchor(mu float64) error {
 	return err
 }
 
-// Value is never much below φ at the anchor, so a follower cuts off at least what a fixed
+// Value is never much below φ at the anchor, so a tracker cuts off at least what a fixed
 // y would. It would be if Newton's method, or too wide a barrier, ended off the peak.
-func (f *follower) Value(x []float64, tau float64) (value float64, err error) {
+func (f *tracker) Value(x []float64, tau float64) (float64, error) {
 	tau = min(tau, math.Sqrt(f.maxMu))
 	_, least, _ := f.box.at(x, f.anchor)
 	least -= 2*float64(f.Size())*tau*tau + roundoff*(math.Abs(least)+f.g.magnitude)
-	for weight := f.weight; ; f.weight /= barrierRatio * barrierRatio {
-		if value, err = f.inner.Value(x, tau); err != nil || !(value < least) || f.weight < tau*tau {
-			f.weight = weight
+	firstWeight := f.weight
+	for {
+		value, err := f.inner.Value(x, tau)
+		if err != nil || !(value < least) || f.weight < tau*tau {
+			f.weight = firstWeight
 			return value, err
 		}
+		// Start again from the anchor, with a barrier too weak to pull y so far.
 		f.mu, f.local.known = 0, false
+		f.weight /= barrierRatio * barrierRatio
 	}
 }
 
-// Worst gives the audit the follower's own value. Only a search can find the maximum.
-func (f *follower) Worst(x []float64, tau float64) (w Worst, err error) {
-	if w.Value, err = f.Value(x, tau); err != nil {
+// Worst gives the audit the tracker's own value. Only a search can find the maximum.
+func (f *tracker) Worst(x []float64, tau float64) (w Worst, err error) {
+	w.Value, err = f.Value(x, tau)
+	if err != nil {
 		return w, err
 	}
 	w.Gradient = make([]float64, f.n)
@@ -168,7 +186,7 @@ func (b *boxed) cut(y []float64) Structured {
 			hess.CopySym(whole)
 		}
 	}
-	return finiteTerm{newWorkspace(b.problem, n, 0).newSmooth(f, "%s", fmt.Sprintf("%s at y = %g", b.pieces[0].name, y))}
+	return finiteTerm{newWorkspace(b.problem, n, 0).newSmooth(f, "%s at y = %g", b.pieces[0].name, y)}
 }
 
 // combination is piece(x, y) + eta × η - Σ sigma_i (y_i - anchor_i)² / 2, a function of
@@ -183,7 +201,11 @@ type combination struct {
 func (c combination) function() Function {
 	end, inner := c.n+c.m, c.f.flatten(c.n)
 	if c.f.Func == nil {
-		inner = Function{func([]float64) float64 { return 0 }, func(_, _ []float64) {}, func(*mat.SymDense, []float64) {}}
+		inner = Function{
+			Func: func([]float64) float64 { return 0 },
+			Grad: func(_, _ []float64) {},
+			Hess: func(*mat.SymDense, []float64) {},
+		}
 	}
 	f := Function{Func: func(z []float64) float64 {
 		value := c.of(inner.Func(z[:end:end])) + c.eta*z[len(z)-1]
@@ -215,9 +237,9 @@ func (c combination) function() Function {
 	return f
 }
 
-// balance moves η to where the barrier function is largest, Σ μ / slack = 1, so that
+// optimiseEta moves η to where the barrier function is largest, Σ μ / slack = 1, so that
 // the barrier's steps need not follow the pieces' curvature.
-func (in *inner) balance(mu float64) {
+func (in *inner) optimiseEta(mu float64) {
 	pieces, top, slack := in.v[:in.pieces], math.Inf(-1), mu
 	for _, v := range pieces {
 		top = max(top, v.value)

@@ -29,7 +29,18 @@ func nestedGroups(length int) *Problem {
 	return p
 }
 
-func TestFoldingGivesTheStepOfTheBorderedSystem(t *testing.T) {
+func solved(t *testing.T, s linearSolver, a, b []float64) (dx, dLambda []float64) {
+	t.Helper()
+	rightInertia := s.factorise(0)
+	if !rightInertia {
+		t.Fatal("the system has the wrong inertia")
+	}
+	dx, dLambda = slices.Clone(a), slices.Clone(b)
+	s.solve(dx, dLambda)
+	return dx, dLambda
+}
+
+func TestCondensingGivesTheStepOfTheBorderedSystem(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	random := func(n int, value func() float64) []float64 {
 		v := make([]float64, n)
@@ -40,7 +51,7 @@ func TestFoldingGivesTheStepOfTheBorderedSystem(t *testing.T) {
 	}
 	for _, length := range []int{1, 2} {
 		s := newPrimalDual(t.Context(), nestedGroups(length), make([]float64, 48*length), Settings{})
-		f := newFolding(&s.system)
+		f := newCondensed(&s.system)
 		copy(s.system.barrier, random(48*length, func() float64 { return math.Pow(10, 4*rng.Float64()-2) }))
 		for i := range s.rows { // the upper sides of some groups are active
 			s.system.dualDiagonal[i] = []float64{1e-11, 1e3, 1, 1e3, 1e5, 1e3}[i%6]
@@ -48,16 +59,14 @@ func TestFoldingGivesTheStepOfTheBorderedSystem(t *testing.T) {
 		s.hessian.AddOuter(2, random(48, rng.NormFloat64))
 		for _, bordered := range []int{10, 2} {
 			a, b := random(48*length, rng.NormFloat64), random(len(s.rows), rng.NormFloat64)
-			gotA, gotB := slices.Clone(a), slices.Clone(b)
-			if !s.system.factorise(0) {
-				t.Fatal("the system has the wrong inertia")
+			wantX, wantLambda := solved(t, &s.system, a, b)
+			gotX, gotLambda := solved(t, f, a, b)
+			if len(f.bordered) != bordered {
+				t.Errorf("%d rows are in the border, want %d", len(f.bordered), bordered)
 			}
-			s.system.solve(a, b)
-			if !f.factorise(0) {
-				t.Fatal("the folded system has the wrong inertia")
-			}
-			if f.solve(gotA, gotB); len(f.bordered) != bordered || !floats.EqualApprox(gotA, a, 1e-5) || !floats.EqualApprox(gotB, b, 1e-5) {
-				t.Errorf("with %d rows in the border, the steps differ by %g and %g", len(f.bordered), floats.Distance(gotA, a, 2), floats.Distance(gotB, b, 2))
+			if !floats.EqualApprox(gotX, wantX, 1e-5) || !floats.EqualApprox(gotLambda, wantLambda, 1e-5) {
+				t.Errorf("the steps differ by %g and %g",
+					floats.Distance(gotX, wantX, 2), floats.Distance(gotLambda, wantLambda, 2))
 			}
 			s.hessian.AddDense(1, slices.Repeat([]float64{0.5}, 48*48), 48)
 		}
