@@ -60,6 +60,8 @@ type Allocation struct {
 	Record *Record
 	// Totals are set in a [Run], from [Model.Totals].
 	Totals []Total
+	// Explanation is set in a [Run] too.
+	Explanation
 }
 
 // Binding is a limit that holds the worst case down.

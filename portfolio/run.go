@@ -81,6 +81,8 @@ type Timing struct {
 	ReadSeconds     float64 `json:"read_seconds"`
 	EstimateSeconds float64 `json:"estimate_seconds"`
 	SolveSeconds    float64 `json:"solve_seconds"`
+	// ExplainSeconds is for drawdowns, stress results and loss shares.
+	ExplainSeconds float64 `json:"explain_seconds"`
 }
 
 // ActiveWeights returns some weights less the benchmark's, or nil without a benchmark.

@@ -14,6 +14,9 @@ type Total struct {
 	Value float64  `json:"value"`
 	Min   *float64 `json:"min"`
 	Max   *float64 `json:"max"`
+	// LossShare is its share of the loss in the worst case, where the allocation has LossShares.
+	// What the factors' shares lack of 1 is the assets' own risk.
+	LossShare *float64 `json:"loss_share,omitempty"`
 }
 
 // Totals measures some weights by each group and then each factor of the mandate.

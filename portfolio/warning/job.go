@@ -36,3 +36,11 @@ const (
 	RecordShort   Code = "record-short"   // the record is too short to vouch for a breach rate
 	RecordMissing Code = "record-missing" // there is no record behind a breach rate
 )
+
+// Codes of warnings about evaluating and stress tests.
+const (
+	Riskless         Code = "riskless"           // a rule that goes by risk leaves out the assets, or leans on them
+	ScenarioSkipped  Code = "scenario-skipped"   // a period is later than the data used, or not covered by them
+	ScenarioInferred Code = "scenario-inferred"  // the assets lack part of a period, and follow the others in it
+	NoBestInMandate  Code = "no-best-in-mandate" // there is no best portfolio to measure the others against
+)
