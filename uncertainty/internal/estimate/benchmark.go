@@ -19,18 +19,11 @@ import (
 // index's whole variance. Here the tracking error of w is sqrt((w - β)'V(w - β) + var ε),
 // and only the active weights meet the shrinkage.
 func (s *series) withBenchmark(ctx context.Context, o Options) (*Estimate, error) {
-	unshrunk := o.Given != nil || o.Estimator == Sample || o.Estimator == EWMA
-	uneven := o.Both && o.Persistent && o.Given == nil // each asset's S is its own multiple of its V
-	if unshrunk && !uneven && !o.ShrinkMean {
+	if o.keepsTies() && !o.stretchesUnevenly() && !o.ShrinkMean {
 		return s.moments(ctx, o)
 	}
 	at, own := *o.Benchmark, o
-	others := make([]int, 0, s.assets)
-	for i := range s.assets {
-		if i != at {
-			others = append(others, i)
-		}
-	}
+	others := allBut(s.assets, at)
 	if o.Given != nil {
 		own.Given = o.Given.Subset(others)
 	}
@@ -46,7 +39,8 @@ func (s *series) withBenchmark(ctx context.Context, o Options) (*Estimate, error
 
 	// The column starts as any other, in the whole matrix if that keeps its tie.
 	whole := o
-	if whole.ShrinkMean, whole.MeasureLuck = false, false; !unshrunk {
+	whole.ShrinkMean, whole.MeasureLuck = false, false
+	if !o.keepsTies() {
 		whole.Estimator = Diagonal
 	}
 	e, err := s.moments(ctx, whole)
@@ -60,20 +54,48 @@ func (s *series) withBenchmark(ctx context.Context, o Options) (*Estimate, error
 	if o.ShrinkMean {
 		e.Mean = slices.Insert(part.Mean, at, fit.shrunkMean(assets, column, part.Mean, o))
 	}
-	residual, ratio := o.Horizon*fit.variance, o.varianceRatio(s.rows)
-	if variance := e.ReturnsCovariance().At(at, at); variance > 0 {
-		ratio = e.Covariance.At(at, at) / variance
-	}
-	if !unshrunk && e.returns != nil {
-		e.returns = part.returns.tied(at, fit.beta, residual)
-	}
-	if !unshrunk || uneven {
-		e.Covariance = part.Covariance.tied(at, fit.beta, ratio*residual)
-	}
-	if uneven {
-		e.scenarios = part.scenarios.tied(at, fit, math.Sqrt(ratio))
-	}
+	s.tie(e, part, fit, o)
 	return e, nil
+}
+
+// keepsTies reports whether the covariance leaves an index as close to its assets as it is.
+func (o Options) keepsTies() bool {
+	return o.Given != nil || o.Estimator == Sample || o.Estimator == EWMA
+}
+
+// stretchesUnevenly reports whether each asset's S is its own multiple of its V.
+func (o Options) stretchesUnevenly() bool {
+	return o.Both && o.Persistent && o.Given == nil
+}
+
+// allBut lists the numbers below n, without one.
+func allBut(n, omitted int) []int {
+	others := make([]int, 0, n)
+	for i := range n {
+		if i != omitted {
+			others = append(others, i)
+		}
+	}
+	return others
+}
+
+// tie replaces the risks of the whole estimate, where they would loosen the benchmark's
+// tie, by those of the assets' part and the regression.
+func (s *series) tie(whole, part *Estimate, fit regression, o Options) {
+	at := *o.Benchmark
+	residual, ratio := o.Horizon*fit.variance, o.varianceRatio(s.rows)
+	if variance := whole.ReturnsCovariance().At(at, at); variance > 0 {
+		ratio = whole.Covariance.At(at, at) / variance
+	}
+	if !o.keepsTies() && whole.returns != nil {
+		whole.returns = part.returns.tied(at, fit.beta, residual)
+	}
+	if !o.keepsTies() || o.stretchesUnevenly() {
+		whole.Covariance = part.Covariance.tied(at, fit.beta, ratio*residual)
+	}
+	if o.stretchesUnevenly() {
+		whole.scenarios = part.scenarios.tied(at, fit, math.Sqrt(ratio))
+	}
 }
 
 // shrunkMean is what the assets' means imply for the column, plus its intercept α as
@@ -81,10 +103,12 @@ func (s *series) withBenchmark(ctx context.Context, o Options) (*Estimate, error
 // of dividends stays, and luck goes.
 func (f regression) shrunkMean(assets, column *series, means []float64, o Options) float64 {
 	if cash, _ := column.splitCash(o.year()); cash != nil {
-		return o.Horizon * column.lastMonth(0, o.year())
+		return column.cashForecast(0, o)
 	}
 	mean := kernel.Dot(f.beta, means)
-	if alpha, noise := column.mean[0]-kernel.Dot(f.beta, assets.mean), f.variance/float64(assets.rows); alpha*alpha > noise {
+	alpha := column.mean[0] - kernel.Dot(f.beta, assets.mean)
+	noise := f.variance / float64(assets.rows)
+	if alpha*alpha > noise {
 		mean += o.Horizon * (alpha - noise/alpha)
 	}
 	return mean

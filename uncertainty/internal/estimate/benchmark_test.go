@@ -38,7 +38,8 @@ func TestShrinkageLeavesABenchmarkTiedToTheAssets(t *testing.T) {
 		for _, options := range []Options{optionsFor(estimator), promising(estimator)} {
 			options.Benchmark = new(0)
 			e := mustEstimate(t, returns, options)
-			near(t, fmt.Sprintf("with %+v the tracking error", options), trackingError(e.ReturnsCovariance()), truth, 0.1*truth)
+			what := fmt.Sprintf("with %+v the tracking error", options)
+			near(t, what, trackingError(e.ReturnsCovariance()), truth, 0.1*truth)
 		}
 	}
 	if untied := trackingError(mustEstimate(t, returns, optionsFor(Shrunk)).Covariance); untied < 1.5*truth {
@@ -54,7 +55,8 @@ func TestABenchmarkLeavesTheAssetsEstimateAlone(t *testing.T) {
 	if !floats.EqualApprox(got.Mean[1:], want.Mean, 1e-12) {
 		t.Errorf("the means are %v, want %v", got.Mean[1:], want.Mean)
 	}
-	checkCovariance(t, want.Covariance, 1, symmetricOf(8, func(i, j int) float64 { return got.Covariance.At(i+1, j+1) }))
+	ofAssets := symmetricOf(8, func(i, j int) float64 { return got.Covariance.At(i+1, j+1) })
+	checkCovariance(t, want.Covariance, 1, ofAssets)
 }
 
 // More assets than rows fit any column exactly, which must not pass for perfect tracking.

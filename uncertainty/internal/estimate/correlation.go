@@ -23,9 +23,10 @@ const (
 // semidefinite returns the lower triangle (stride n) of a positive semidefinite
 // correlation matrix that equals c up to rounding, and the largest change made.
 // rounding gives the most by which an entry may be off, and name heads the errors.
-func semidefinite(name string, c *mat.SymDense, rounding func() float64) (lower []float64, repair float64, err error) {
+func semidefinite(name string, c *mat.SymDense, rounding func() float64) ([]float64, float64, error) {
 	n := c.SymmetricDim()
-	lower = make([]float64, n*n)
+	lower := make([]float64, n*n)
+	var err error
 	// A singular matrix needs this much to outweigh the factorisation's own error.
 	arithmetic := 8 * float64(n) * 0x1p-52
 	switch {
@@ -40,13 +41,15 @@ func semidefinite(name string, c *mat.SymDense, rounding func() float64) (lower 
 	if err != nil {
 		return nil, 0, err
 	}
+	repair := 0.0
 	for i := range n {
 		for j := range i {
 			repair = max(repair, math.Abs(lower[i*n+j]-c.At(i, j)))
 		}
 	}
 	if repair > maxRepair {
-		return nil, 0, fault.Inputf("%s is not positive semidefinite, and repairing it would change a correlation by %.2g: give it with more decimals", name, repair)
+		return nil, 0, fault.Inputf("%s is not positive semidefinite, "+
+			"and repairing it would change a correlation by %.2g: give it with more decimals", name, repair)
 	}
 	return lower, repair, nil
 }
@@ -54,15 +57,18 @@ func semidefinite(name string, c *mat.SymDense, rounding func() float64) (lower 
 func validateCorrelation(c *mat.SymDense) error {
 	n := c.SymmetricDim()
 	if n > MaxDenseAssets {
-		return fault.Inputf("%d assets are too many for --correlation (the limit is %d): use a history with --covariance factor", n, MaxDenseAssets)
+		return fault.Inputf("%d assets are too many for --correlation (the limit is %d): "+
+			"use a history with --covariance factor", n, MaxDenseAssets)
 	}
 	for i := range n {
 		if v := c.At(i, i); !(math.Abs(v-1) <= correlationSlack) {
-			return fault.Inputf("--correlation has %g on its diagonal for asset %d, not 1: is it a covariance matrix?", v, i+1)
+			return fault.Inputf("--correlation has %g on its diagonal for asset %d, not 1: is it a covariance matrix?",
+				v, i+1)
 		}
 		for j := i + 1; j < n; j++ {
 			if v := c.At(i, j); !(math.Abs(v) <= 1+correlationSlack) {
-				return fault.Inputf("--correlation has %g for assets %d and %d, which is not between -1 and 1", v, i+1, j+1)
+				return fault.Inputf("--correlation has %g for assets %d and %d, which is not between -1 and 1",
+					v, i+1, j+1)
 			}
 		}
 	}
@@ -134,7 +140,8 @@ func clipEigenvalues(name string, lower []float64, c *mat.SymDense, rounding flo
 		// few contradictory entries even in a large matrix.
 		spread := mat.Norm(vectors.ColView(k), 1)
 		if -value > min(rounding*spread*spread, roundingReach(rounding, n)) {
-			return fault.Inputf("%s is not positive semidefinite: its eigenvalue %.3g is more than rounding explains, so some of its correlations contradict each other", name, value)
+			return fault.Inputf("%s is not positive semidefinite: its eigenvalue %.3g is more than rounding explains, "+
+				"so some of its correlations contradict each other", name, value)
 		}
 		roots[k] = math.Sqrt(max(value, 0))
 	}
@@ -156,7 +163,8 @@ func clipEigenvalues(name string, lower []float64, c *mat.SymDense, rounding flo
 func shrinkToDefinite(name string, lower []float64, c *mat.SymDense, rounding, tooSmall float64) error {
 	enough := roundingReach(rounding, c.SymmetricDim())
 	if !definiteWith(lower, c, enough) {
-		return fault.Inputf("%s is not positive semidefinite: it has an eigenvalue below %.3g, more than rounding explains, so some of its correlations contradict each other", name, -enough)
+		return fault.Inputf("%s is not positive semidefinite: it has an eigenvalue below %.3g, "+
+			"more than rounding explains, so some of its correlations contradict each other", name, -enough)
 	}
 	for enough > 2*tooSmall {
 		if middle := math.Sqrt(enough * tooSmall); definiteWith(lower, c, middle) {

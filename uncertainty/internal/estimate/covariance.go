@@ -128,7 +128,8 @@ func Sigmas(c *Covariance) []float64 {
 		for i := range c.sigma {
 			c.sigma[i] = math.Sqrt(c.At(i, i))
 		}
-		if c.specificRoot = c.sigma; c.factors.Count > 0 {
+		c.specificRoot = c.sigma
+		if c.factors.Count > 0 {
 			c.specificRoot = make([]float64, c.n)
 			for i, v := range c.factors.Specific {
 				c.specificRoot[i] = math.Sqrt(v)

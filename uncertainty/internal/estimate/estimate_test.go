@@ -51,30 +51,34 @@ func checkRefusal(t *testing.T, err error, cause string) {
 	}
 }
 
+func checkFormulas(t *testing.T, returns *mat.Dense, estimator Estimator) {
+	rows, assets := returns.Dims()
+	options := optionsFor(estimator)
+	want, delta := referenceCovariance(t, returns, options)
+	got := mustEstimate(t, returns, options)
+	checkCovariance(t, got.Covariance, 252, want)
+	if math.Abs(got.Shrinkage-delta) > 1e-12 {
+		t.Errorf("δ = %g, want %g", got.Shrinkage, delta)
+	}
+	options.OfMean = true
+	ofMean := mustEstimate(t, returns, options)
+	checkCovariance(t, ofMean.Covariance, 252*252/float64(rows), want)
+	checkCovariance(t, got.ReturnsCovariance(), 252, want)
+	checkCovariance(t, ofMean.ReturnsCovariance(), 252, want)
+	for i := range assets {
+		mean := 252 * stat.Mean(mat.Col(nil, i, returns), nil)
+		if math.Abs(got.Mean[i]-mean) > 1e-13 || ofMean.Mean[i] != got.Mean[i] {
+			t.Fatalf("mean %d = %g and %g, want %g", i, got.Mean[i], ofMean.Mean[i], mean)
+		}
+	}
+}
+
 func TestEstimatorsMatchTheirFormulas(t *testing.T) {
 	for _, shape := range [][2]int{{2, 1}, {2, 5}, {3, 2}, {50, 1}, {40, 40}, {300, 27}, {12, 270}} {
-		rows, assets := shape[0], shape[1]
-		returns := simulatedReturns(rows, assets)
+		returns := simulatedReturns(shape[0], shape[1])
 		for _, estimator := range append([]Estimator{""}, everyEstimator...) {
 			t.Run(fmt.Sprint(estimator, shape), func(t *testing.T) {
-				options := optionsFor(estimator)
-				want, delta := referenceCovariance(t, returns, options)
-				got := mustEstimate(t, returns, options)
-				checkCovariance(t, got.Covariance, 252, want)
-				if math.Abs(got.Shrinkage-delta) > 1e-12 {
-					t.Errorf("δ = %g, want %g", got.Shrinkage, delta)
-				}
-				options.OfMean = true
-				ofMean := mustEstimate(t, returns, options)
-				checkCovariance(t, ofMean.Covariance, 252*252/float64(rows), want)
-				checkCovariance(t, got.ReturnsCovariance(), 252, want)
-				checkCovariance(t, ofMean.ReturnsCovariance(), 252, want)
-				for i := range assets {
-					mean := 252 * stat.Mean(mat.Col(nil, i, returns), nil)
-					if math.Abs(got.Mean[i]-mean) > 1e-13 || ofMean.Mean[i] != got.Mean[i] {
-						t.Fatalf("mean %d = %g and %g, want %g", i, got.Mean[i], ofMean.Mean[i], mean)
-					}
-				}
+				checkFormulas(t, returns, estimator)
 			})
 		}
 	}
@@ -179,8 +183,10 @@ func TestViewsAreReadInPlaceAndLeftAlone(t *testing.T) {
 	for _, last := range []int{15, 60} {
 		view := whole.Slice(5, last, 3, 24).(*mat.Dense)
 		for _, estimator := range everyEstimator {
-			got, want := mustEstimate(t, view, optionsFor(estimator)), mustEstimate(t, mat.DenseCopyOf(view), optionsFor(estimator))
-			if !slices.Equal(got.Mean, want.Mean) || !mat.Equal(symmetricOf(21, got.Covariance.At), symmetricOf(21, want.Covariance.At)) {
+			got := mustEstimate(t, view, optionsFor(estimator))
+			want := mustEstimate(t, mat.DenseCopyOf(view), optionsFor(estimator))
+			sameRisk := mat.Equal(symmetricOf(21, got.Covariance.At), symmetricOf(21, want.Covariance.At))
+			if !slices.Equal(got.Mean, want.Mean) || !sameRisk {
 				t.Errorf("%s: a view and its copy give different estimates", estimator)
 			}
 		}

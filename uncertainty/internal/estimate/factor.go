@@ -76,7 +76,8 @@ func (s *series) componentsByDate(ctx context.Context, count int) (loadings []fl
 		return nil, 0, err
 	}
 	kernel.Mirror(products, s.rows)
-	pairs, err := lanczos.Largest(ctx, s.rows, count, func(dst, v []float64) { kernel.MulVec(dst, products, s.rows, v) })
+	multiply := func(dst, v []float64) { kernel.MulVec(dst, products, s.rows, v) }
+	pairs, err := lanczos.Largest(ctx, s.rows, count, multiply)
 	if err != nil {
 		return nil, 0, err
 	}

@@ -54,11 +54,13 @@ func (e *Estimate) WithViews(views []Opinion) (*Estimate, error) {
 	system := make([]float64, m*m)
 	for k, v := range views {
 		if len(v.Weights) != n || !(v.Confidence > 0 && v.Confidence <= 1) {
-			return nil, fault.Inputf("the view %s needs a weight for each of the %d assets, and a confidence in (0, 1]", v.Name, n)
+			return nil, fault.Inputf("the view %s needs a weight for each of the %d assets, and a confidence in (0, 1]",
+				v.Name, n)
 		}
 		risk := Risk(e.Covariance, moves.RawRowView(k), v.Weights)
 		if !(risk > 1e-6*GrossRisk(Sigmas(e.Covariance), v.Weights)) {
-			return nil, fault.Inputf("the view %s has no risk, so it cannot be weighed against the forecast; give its return with --mean FILE", v.Name)
+			return nil, fault.Inputf("the view %s has no risk, so it cannot be weighed against the forecast; "+
+				"give its return with --mean FILE", v.Name)
 		}
 		for l := range k {
 			system[k*m+l] = kernel.Dot(v.Weights, moves.RawRowView(l))
@@ -67,7 +69,8 @@ func (e *Estimate) WithViews(views []Opinion) (*Estimate, error) {
 		surprise[k] = v.Return - kernel.Dot(v.Weights, e.Mean)
 	}
 	if k := factorise(system, m); k >= 0 {
-		return nil, fault.Inputf("the view %s is already settled by earlier views of confidence 1; remove it, or lower a confidence", views[k].Name)
+		return nil, fault.Inputf("the view %s is already settled by earlier views of confidence 1; remove it, "+
+			"or lower a confidence", views[k].Name)
 	}
 	kernel.CholeskySolve(system, surprise)
 	other := *e

@@ -29,7 +29,8 @@ func TestViewsMatchTheBayesianPosterior(t *testing.T) {
 		precision.RankOne(&precision, 1/omega, p, p)
 		right.AddScaledVec(&right, v.Return/omega, p)
 	}
-	if err := want.SolveVec(&precision, &right); err != nil || !floats.EqualApprox(got.Mean, want.RawVector().Data, 1e-10) {
+	solveErr := want.SolveVec(&precision, &right)
+	if solveErr != nil || !floats.EqualApprox(got.Mean, want.RawVector().Data, 1e-10) {
 		t.Errorf("ȳ = %v, want %v (%v)", got.Mean, want.RawVector().Data, err)
 	}
 }
@@ -82,7 +83,8 @@ func TestFactorCovarianceMatchesItsProduct(t *testing.T) {
 	}
 	checkCovariance(t, got, 1, want)
 	order := []int{4, 1}
-	checkCovariance(t, got.Subset(order), 1, symmetricOf(2, func(i, j int) float64 { return want.At(order[i], order[j]) }))
+	reordered := symmetricOf(2, func(i, j int) float64 { return want.At(order[i], order[j]) })
+	checkCovariance(t, got.Subset(order), 1, reordered)
 }
 
 func TestNewCovarianceRepairsOnlyRounding(t *testing.T) {

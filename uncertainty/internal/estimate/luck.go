@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/robustport/robustport/internal/kernel"
 )
@@ -21,28 +20,47 @@ const (
 	luckAssets = 1000
 )
 
-// shrunkMean returns ȳ without its luck, and the share φ of luck.
+// shrinkMean takes the luck out of the estimate's ȳ, and sets its share φ. It returns
+// the share of the sample mean's error that is left.
 //
 // Among the k risky assets, the prior π is in proportion to V b, where b is the
 // inverse-volatility portfolio, and gives b the Sharpe ratio priorSharpe. With e
 // the sample mean less π and less their common level, ȳ is the sample mean less
-// φ e: the positive-part estimator of James and Stein. Cash keeps earning what
-// it earned in the last month.
-func (s *series) shrunkMean(ctx context.Context, plain *Estimate, o Options) (mean []float64, luck *float64, err error) {
-	mean = slices.Clone(s.mean)
+// φ e: the positive-part estimator of James and Stein. A tempered mean also moves
+// the level toward the riskless return. Cash earns its recent rate.
+func (s *series) shrinkMean(ctx context.Context, e *Estimate, o Options) (errorLeft float64, err error) {
 	cash, risky := s.splitCash(o.year())
 	for _, i := range cash {
-		mean[i] = s.lastMonth(i, o.year())
+		e.Mean[i] = s.cashForecast(i, o)
 	}
-	floats.Scale(o.Horizon, mean)
-	excess, luck, err := s.luckAmong(ctx, risky, plain, o)
-	for k, e := range excess {
-		mean[risky[k]] -= *luck * e
+	parts, err := s.splitMean(ctx, risky, e, o)
+	if err != nil {
+		return 0, err
 	}
-	return mean, luck, err
+	e.Luck = parts.luck
+	spreadKept := 0.0
+	if parts.luck != nil {
+		spreadKept = 1 - *parts.luck
+		for k, i := range risky {
+			e.Mean[i] -= *parts.luck * parts.spread[k]
+		}
+	}
+	if !o.TemperMean || len(risky) == 0 {
+		return 1, nil
+	}
+	levelKept, err := s.levelTrust(risky, o)
+	if err != nil {
+		return 0, err
+	}
+	luckyLevel := (1 - levelKept) * (parts.level - s.risklessReturn(cash, e.Mean, o))
+	for _, i := range risky {
+		e.Mean[i] -= luckyLevel
+	}
+	// A shrunk mean keeps the share of the sample's error variance that it keeps of the sample.
+	return max(levelKept, spreadKept), nil
 }
 
-// measureLuck returns the φ of shrunkMean, from evenly spaced assets if they are many.
+// measureLuck returns the φ of shrinkMean, from evenly spaced assets if they are many.
 func (s *series) measureLuck(ctx context.Context, plain *Estimate, o Options) (*float64, error) {
 	_, risky := s.splitCash(o.year())
 	if n := len(risky); n > luckAssets {
@@ -51,51 +69,66 @@ func (s *series) measureLuck(ctx context.Context, plain *Estimate, o Options) (*
 		}
 		risky = risky[:luckAssets]
 	}
-	_, luck, err := s.luckAmong(ctx, risky, plain, o)
-	return luck, err
+	parts, err := s.splitMean(ctx, risky, plain, o)
+	return parts.luck, err
 }
 
-// luckAmong returns e over the horizon, and φ = min(1, ν / e'M⁻¹e), where M is the
-// covariance of the sample mean, and ν is what e'M⁻¹e would average if the assets
-// differed by chance alone. That is k - 1 for a known M, and more for one that is
-// estimated pair by pair. Both are nil for fewer than two assets.
-func (s *series) luckAmong(ctx context.Context, assets []int, plain *Estimate, o Options) (excess []float64, luck *float64, err error) {
+// meanParts splits the sample means of some assets, over the horizon, into π + level + spread.
+type meanParts struct {
+	level  float64
+	spread []float64
+	// luck is the share φ of the spread that chance explains, or nil for fewer than two assets.
+	luck *float64
+}
+
+// splitMean finds the level by generalised least squares, and φ = min(1, ν / e'M⁻¹e) for the
+// spread e. M is the covariance of the sample mean, and ν is what e'M⁻¹e would average if the
+// assets differed by chance alone. That is k - 1 for a known M, and more for one that is
+// estimated pair by pair.
+func (s *series) splitMean(ctx context.Context, assets []int, plain *Estimate, o Options) (meanParts, error) {
 	k := len(assets)
-	if k < 2 {
-		return nil, nil, nil
+	if k == 0 {
+		return meanParts{}, nil
 	}
-	part, shrinkage := plain.Covariance.Subset(assets), plain.Shrinkage
-	excess = prior(part, priorSharpe*math.Sqrt(o.Horizon/o.year()))
+	metric, shrinkage := plain.Covariance.Subset(assets), plain.Shrinkage
+	excess := prior(metric, priorSharpe*math.Sqrt(o.Horizon/o.year()))
 	for j, i := range assets {
 		excess[j] = o.Horizon*s.mean[i] - excess[j]
 	}
+	if k == 1 {
+		return meanParts{level: excess[0]}, nil
+	}
 	// The inverse of a sample covariance finds significance in noise, the more so
 	// the nearer k is to T. So a dense M always rests on the Shrunk estimate.
-	if part.dense != nil && (o.Given != nil || o.Estimator != "" && o.Estimator != Shrunk) {
-		if part, shrinkage, err = s.among(assets).shrunk(ctx, o.Horizon); err != nil {
-			return nil, nil, err
+	alreadyShrunk := o.Given == nil && (o.Estimator == "" || o.Estimator == Shrunk)
+	if metric.IsDense() && !alreadyShrunk {
+		var err error
+		metric, shrinkage, err = s.among(assets).shrunk(ctx, o.Horizon)
+		if err != nil {
+			return meanParts{}, err
 		}
 	}
 	// x and ones are in units of each mean's standard error.
 	x, ones := make([]float64, k), make([]float64, k)
 	for j, rho := range s.smoothing(assets) {
-		variance := max(part.At(j, j), o.Horizon*s.variance(assets[j])*leastGivenVariance)
+		variance := max(metric.At(j, j), o.Horizon*s.variance(assets[j])*leastGivenVariance)
 		ones[j] = 1 / math.Sqrt(variance*o.Horizon/float64(s.rows)*varianceRatio(rho, float64(s.rows)))
 		x[j] = excess[j] * ones[j]
 	}
 	solvedX, solvedOnes := slices.Clone(x), slices.Clone(ones)
 	ridge := 1 / float64(s.rows)
-	if !part.solveCorrelation(ridge, solvedX, solvedOnes) {
-		return nil, nil, errors.New("the correlations could not be factorised to shrink the mean")
+	solved := metric.solveCorrelation(ridge, solvedX, solvedOnes)
+	if !solved {
+		return meanParts{}, errors.New("the correlations could not be factorised to shrink the mean")
 	}
-	level := kernel.Dot(ones, solvedX) / kernel.Dot(ones, solvedOnes) // by generalised least squares
+	level := kernel.Dot(ones, solvedX) / kernel.Dot(ones, solvedOnes)
 	floats.AddConst(-level, excess)
 	statistic := kernel.Dot(x, solvedX) - level*kernel.Dot(ones, solvedX)
 	chance := float64(k - 1)
-	if part.dense != nil && statistic > chance {
-		chance *= inflation(part.dense, k, s.rows, shrinkage, ridge)
+	if metric.IsDense() && statistic > chance {
+		chance *= inflation(metric.dense, k, s.rows, shrinkage, ridge)
 	}
-	return excess, new(chance / max(statistic, chance)), nil
+	return meanParts{level: level, spread: excess, luck: new(chance / max(statistic, chance))}, nil
 }
 
 // inflation returns the factor, at least 1, by which chance makes x'A⁻¹x exceed k. A is
@@ -129,73 +162,4 @@ func prior(v *Covariance, sharpe float64) []float64 {
 	// Each asset adds a variance of 1 to b's, unless the others hedge it.
 	floats.Scale(sharpe/math.Sqrt(max(kernel.Dot(b, mean), 1)), mean)
 	return mean
-}
-
-// among returns the series of some assets.
-func (s *series) among(assets []int) *series {
-	part := &series{rows: s.rows, assets: len(assets), returns: mat.NewDense(s.rows, len(assets), nil)}
-	for _, i := range assets {
-		part.mean, part.squares, part.varies = append(part.mean, s.mean[i]), append(part.squares, s.squares[i]), append(part.varies, s.varies[i])
-	}
-	for t := range s.rows {
-		from, to := s.returns.RawRowView(t), part.returns.RawRowView(t)
-		for k, i := range assets {
-			to[k] = from[i]
-		}
-	}
-	return part
-}
-
-// solveCorrelation replaces each x by (R + ridge I)⁻¹ x, where R is the
-// correlation matrix. The ridge lets R be singular. It uses c's values as scratch,
-// and leaves a dense c holding the Cholesky factor. For factors it works by Woodbury's identity.
-func (c *Covariance) solveCorrelation(ridge float64, xs ...[]float64) bool {
-	units := make([]float64, c.n)
-	for i := range units {
-		if variance := c.At(i, i); variance > 0 {
-			units[i] = 1 / math.Sqrt(variance)
-		}
-	}
-	if c.dense != nil {
-		for i, unit := range units {
-			row := c.dense[i*c.n : i*c.n+i]
-			for j, other := range units[:i] {
-				row[j] *= unit * other
-			}
-			c.dense[i*c.n+i] = 1 + ridge
-		}
-		if !kernel.Cholesky(c.dense, c.n) {
-			return false
-		}
-		for _, x := range xs {
-			kernel.CholeskySolve(c.dense, x)
-		}
-		return true
-	}
-	// With R + ridge I = D + BB' and G = D^-½ B, the inverse is D^-½ (I - G (I + G'G)⁻¹ G') D^-½.
-	roots := make([]float64, c.n)
-	for i, unit := range units {
-		kernel.Scale(c.factors.Loading(i), unit)
-		roots[i] = 1 / math.Sqrt(max(1-kernel.Dot(c.factors.Loading(i), c.factors.Loading(i)), 0)+ridge)
-		kernel.Scale(c.factors.Loading(i), roots[i])
-	}
-	inner := make([]float64, c.factors.Count*c.factors.Count)
-	if c.factors.Count > 0 {
-		kernel.AddGram(inner, c.factors.Loadings, c.n, c.factors.Count)
-	}
-	for f := range c.factors.Count {
-		inner[f*c.factors.Count+f]++
-	}
-	if !kernel.Cholesky(inner, c.factors.Count) {
-		return false
-	}
-	for _, x := range xs {
-		floats.Mul(x, roots)
-		factors := c.factors.Exposures(x)
-		kernel.CholeskySolve(inner, factors)
-		kernel.Scale(factors, -1)
-		c.factors.AddLoadings(x, factors)
-		floats.Mul(x, roots)
-	}
-	return true
 }

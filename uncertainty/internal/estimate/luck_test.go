@@ -28,7 +28,9 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 
 // referenceShrunkMean states the estimator with whole matrices, for a horizon of
 // a year: v gives the prior, and metric the error of the mean.
-func referenceShrunkMean(t *testing.T, x *mat.Dense, v, metric *Covariance, shrinkage float64) (mean []float64, luck float64) {
+func referenceShrunkMean(
+	t *testing.T, x *mat.Dense, v, metric *Covariance, shrinkage float64,
+) (mean []float64, luck float64) {
 	t.Helper()
 	rows, n := x.Dims()
 	s, _ := newSeries(x)
@@ -44,7 +46,8 @@ func referenceShrunkMean(t *testing.T, x *mat.Dense, v, metric *Covariance, shri
 	e.AddScaledVec(mat.NewVecDense(n, mean), -0.3/math.Sqrt(mat.Inner(b, whole, b)), e)
 	var inverse mat.Dense
 	if err := inverse.Inverse(symmetricOf(n, func(i, j int) float64 {
-		entry := metric.At(i, j) * 252 / float64(rows) * math.Sqrt(varianceRatio(rho[i], float64(rows))*varianceRatio(rho[j], float64(rows)))
+		smoothing := math.Sqrt(varianceRatio(rho[i], float64(rows)) * varianceRatio(rho[j], float64(rows)))
+		entry := metric.At(i, j) * 252 / float64(rows) * smoothing
 		if i == j {
 			entry *= 1 + 1/float64(rows)
 		}
@@ -57,7 +60,8 @@ func referenceShrunkMean(t *testing.T, x *mat.Dense, v, metric *Covariance, shri
 	if metric.dense != nil {
 		d := 0.0 // trace(A⁻¹ (1 - δ) R)
 		for i := range n {
-			d += 1 - (shrinkage+1/float64(rows))*inverse.At(i, i)*metric.At(i, i)*252/float64(rows)*varianceRatio(rho[i], float64(rows))
+			errorOfMean := metric.At(i, i) * 252 / float64(rows) * varianceRatio(rho[i], float64(rows))
+			d += 1 - (shrinkage+1/float64(rows))*inverse.At(i, i)*errorOfMean
 		}
 		chance *= max(d/(1-shrinkage)/(1-d/float64(rows-1))/float64(n), 1)
 	}
@@ -106,7 +110,8 @@ func TestLuckIsTheShareOfNoise(t *testing.T) {
 	for spread, want := range map[float64]float64{0: 1, 0.159: 0.5, 0.477: 0.1} {
 		for _, estimator := range []Estimator{Shrunk, Sample, Diagonal} {
 			x := independentReturns(1, 252, 400, func(i int) float64 { return spread * float64(2*(i%2)-1) })
-			near(t, fmt.Sprint("the luck under ", estimator, " at the spread ", spread), *mustEstimate(t, x, promising(estimator)).Luck, want, 0.15*want)
+			luck := *mustEstimate(t, x, promising(estimator)).Luck
+			near(t, fmt.Sprint("the luck under ", estimator, " at the spread ", spread), luck, want, 0.15*want)
 		}
 	}
 	many := optionsFor(Diagonal)
@@ -142,17 +147,21 @@ func TestOptimismIsTheTrueRiskOverTheEstimate(t *testing.T) {
 		for seed := range uint64(markets) {
 			e = mustEstimate(t, independentReturns(seed, rows, assets, func(int) float64 { return 0 }), o)
 			var w mat.VecDense
-			if err := w.SolveVec(symmetricOf(assets, e.Covariance.At), mat.NewVecDense(assets, slices.Repeat([]float64{1}, assets))); err != nil {
+			ones := mat.NewVecDense(assets, slices.Repeat([]float64{1}, assets))
+			if err := w.SolveVec(symmetricOf(assets, e.Covariance.At), ones); err != nil {
 				t.Fatal(err)
 			}
 			w.ScaleVec(1/mat.Sum(&w), &w)
-			truth, estimated = truth+math.Pow(0.01*w.Norm(2), 2), estimated+math.Pow(e.Volatility(w.RawVector().Data), 2)
+			truth += math.Pow(0.01*w.Norm(2), 2)
+			estimated += math.Pow(e.Volatility(w.RawVector().Data), 2)
 		}
-		near(t, "the optimism of "+string(o.Estimator), e.Optimism(assets), math.Sqrt(truth/estimated), 0.04) // three standard errors
+		const threeErrors = 0.04
+		near(t, "the optimism of "+string(o.Estimator), e.Optimism(assets), math.Sqrt(truth/estimated), threeErrors)
 		near(t, "the optimism of more weights than rows", e.Optimism(2*rows), mostOptimism, 0)
 	}
 	for _, estimator := range []Estimator{Diagonal, Factor} {
-		near(t, "the optimism of "+string(estimator), mustEstimate(t, simulatedReturns(rows, assets), optionsFor(estimator)).Optimism(assets), 1, 0)
+		e := mustEstimate(t, simulatedReturns(rows, assets), optionsFor(estimator))
+		near(t, "the optimism of "+string(estimator), e.Optimism(assets), 1, 0)
 	}
 }
 
@@ -161,7 +170,8 @@ func TestShrunkMeanSurvivesDegenerateWindows(t *testing.T) {
 	twins.SetCol(2, mat.Col(nil, 0, twins))
 	for name, x := range map[string]*mat.Dense{
 		"two rows": simulatedReturns(2, 5), "one asset": simulatedReturns(30, 1), "twins": twins,
-		"cash among them": withCash(simulatedReturns(30, 4)), "only cash": mat.NewDense(3, 2, slices.Repeat([]float64{1e-4}, 6)),
+		"cash among them": withCash(simulatedReturns(30, 4)),
+		"only cash":       mat.NewDense(3, 2, slices.Repeat([]float64{1e-4}, 6)),
 	} {
 		for _, estimator := range everyEstimator {
 			got := mustEstimate(t, x, promising(estimator))

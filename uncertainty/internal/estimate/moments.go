@@ -36,7 +36,8 @@ func FromMoments(mean, sigma []float64, correlation *mat.SymDense) (*Estimate, e
 	if err := validateCorrelation(correlation); err != nil {
 		return nil, err
 	}
-	values, repair, err := semidefinite("--correlation", correlation, func() float64 { return roundingError(correlation) })
+	rounding := func() float64 { return roundingError(correlation) }
+	values, repair, err := semidefinite("--correlation", correlation, rounding)
 	if err != nil {
 		return nil, err
 	}

@@ -58,13 +58,15 @@ func TestFromMomentsCopiesItsInputAsItIs(t *testing.T) {
 		if !slices.Equal(got.Mean, []float64{1.1, 1.2, 1}) || got.Repair != 0 {
 			t.Errorf("means %v, repair %g", got.Mean, got.Repair)
 		}
-		checkCovariance(t, got.Covariance, 1, mat.NewSymDense(3, []float64{0.04, c.covariance, 0, c.covariance, 0.09, 0, 0, 0, 0}))
+		want := mat.NewSymDense(3, []float64{0.04, c.covariance, 0, c.covariance, 0.09, 0, 0, 0, 0})
+		checkCovariance(t, got.Covariance, 1, want)
 	}
 }
 
 func TestRoundedCorrelationsBecomeSemidefinite(t *testing.T) {
 	for _, shape := range [][2]int{{3, 6}, {10, 20}, {40, 100}} {
-		for format, unit := range map[string]float64{"%.2f": 1e-2, "%.3f": 1e-3, "%.4g": 1e-4, "%.6f": 1e-6, "%.10f": 1e-10, "%.17g": 1e-15} {
+		units := map[string]float64{"%.2f": 1e-2, "%.3f": 1e-3, "%.4g": 1e-4, "%.6f": 1e-6, "%.10f": 1e-10, "%.17g": 1e-15}
+		for format, unit := range units {
 			t.Run(fmt.Sprint(shape, format), func(t *testing.T) {
 				given := printedCorrelation(t, shape[0], shape[1], format)
 				got, err := fromCorrelation(given)

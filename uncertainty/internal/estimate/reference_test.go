@@ -16,7 +16,8 @@ func simulatedReturns(rows, assets int) *mat.Dense {
 	const factors = 5
 	source := rand.New(rand.NewPCG(uint64(rows), uint64(assets)))
 	exposures, moves := mat.NewDense(factors, assets, nil), mat.NewDense(rows, factors, nil)
-	exposures.Apply(func(f, _ int, _ float64) float64 { return 0.3*source.NormFloat64() + float64(max(0, 1-f)) }, exposures)
+	draw := func(f, _ int, _ float64) float64 { return 0.3*source.NormFloat64() + float64(max(0, 1-f)) }
+	exposures.Apply(draw, exposures)
 	moves.Apply(func(_, _ int, _ float64) float64 { return 0.01 * source.NormFloat64() }, moves)
 	var returns mat.Dense
 	returns.Mul(moves, exposures)

@@ -38,7 +38,8 @@ func regress(ctx context.Context, assets, column *series) (regression, error) {
 		x := make([]float64, assets.assets)
 		assets.deviations(x, t, assets.mean, assets.varies)
 		y := (column.returns.At(t, 0) - column.mean[0]) * column.varies[0]
-		if all.add(x, y); (assets.rows-1-t)%heldOutEvery == 0 {
+		all.add(x, y)
+		if (assets.rows-1-t)%heldOutEvery == 0 {
 			heldOut.add(x, y)
 		} else {
 			fitted.add(x, y)
@@ -59,7 +60,8 @@ func regress(ctx context.Context, assets, column *series) (regression, error) {
 			best, least = k, squares
 		}
 	}
-	if betas, err = all.ridge(ctx, unit, penalties[best]); err != nil {
+	betas, err = all.ridge(ctx, unit, penalties[best])
+	if err != nil {
 		return regression{}, err
 	}
 	fit := regression{beta: betas[0], residuals: all.residuals(betas[0])}
@@ -115,10 +117,12 @@ func (s *sample) ridge(ctx context.Context, unit float64, shares ...float64) (be
 		for i := range n {
 			system[i*n+i] += share * unit
 		}
-		if !kernel.Cholesky(system, n) {
+		definite := kernel.Cholesky(system, n)
+		if !definite {
 			return nil, errors.New("the benchmark could not be regressed on the assets")
 		}
-		if kernel.CholeskySolve(system, solution); wide {
+		kernel.CholeskySolve(system, solution)
+		if wide {
 			solution = s.combine(solution)
 		}
 		betas = append(betas, solution)

@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	// A portfolio is hedged if its risk is below HedgedRisk times Σ σ_i |w_i|. Then
+	// HedgedRisk is the share of Σ σ_i |w_i| below which a portfolio is hedged. Then
 	// rounding in w'Sw, magnified by the square root, would spoil a proof, and risk
 	// is taken from a factor of S instead.
 	HedgedRisk = 1e-3

@@ -88,3 +88,20 @@ func (s *series) deviations(dst []float64, t int, centre, units []float64) {
 		dst[i] = (v - centre[i]) * units[i]
 	}
 }
+
+// among returns the series of some assets.
+func (s *series) among(assets []int) *series {
+	part := &series{rows: s.rows, assets: len(assets), returns: mat.NewDense(s.rows, len(assets), nil)}
+	for _, i := range assets {
+		part.mean = append(part.mean, s.mean[i])
+		part.squares = append(part.squares, s.squares[i])
+		part.varies = append(part.varies, s.varies[i])
+	}
+	for t := range s.rows {
+		from, to := s.returns.RawRowView(t), part.returns.RawRowView(t)
+		for k, i := range assets {
+			to[k] = from[i]
+		}
+	}
+	return part
+}
