@@ -142,7 +142,7 @@ func (c *clashFinder) nearest(ctx context.Context, clash []limit.Limit) *Nearest
 		}
 		for _, limits := range [][]limit.Limit{c.limits, clash} {
 			if a, err := c.model.least(l, limits, c.model.Search.TimeLimit*clashTestShare).level(ctx, 1); err == nil {
-				return &Nearest{Measure: l.Measure.Name, Value: -a.WorstCase, Proven: a.Status == Optimal}
+				return &Nearest{Limit: l.Name, Measure: l.Measure.Name, Value: -a.WorstCase, Proven: a.Status == Optimal}
 			}
 		}
 	}

@@ -19,6 +19,8 @@ type InfeasibleError struct {
 
 // Nearest is how close the other limits let a measure come to its own.
 type Nearest struct {
+	// Limit is the name of a cap's flag, such as max-volatility, and is empty for the Highest.
+	Limit string
 	// Measure is in words, such as "tracking error".
 	Measure string
 	// Value is the least that can be had, or else the Highest.

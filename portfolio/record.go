@@ -1,11 +1,10 @@
 package portfolio
 
 import (
-	"context"
-	"errors"
 	"math"
 
-	"github.com/robustport/robustport/internal/fault"
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/robustport/robustport/portfolio/internal/limit"
 	"github.com/robustport/robustport/uncertainty"
 )
@@ -34,6 +33,30 @@ type Record struct {
 	RateLow  float64 `json:"rate_low"`
 	RateHigh float64 `json:"rate_high"`
 	Verdict  Verdict `json:"verdict"`
+
+	// VolatilityFactor is the part of Deviations that follows today's volatility: that
+	// expected over the horizon, over the window's. It is 0 if that is not followed.
+	VolatilityFactor float64 `json:"volatility_factor,omitempty"`
+	// VolatilityShift is what that factor added to the worst case of the weights.
+	VolatilityShift float64 `json:"volatility_shift,omitempty"`
+	// FixedWeights says that the earlier promises were made for weights that were
+	// given, and not for those that the optimiser would have chosen then.
+	FixedWeights bool `json:"fixed_weights,omitempty"`
+	// Clustering is that of the OutOfSample breaches.
+	Clustering Clustering `json:"clustering,omitzero"`
+}
+
+// Clustering says whether breaches come together. It is zero without promises.
+type Clustering struct {
+	// These count the third of the promises that were made when the portfolio's
+	// volatility was lowest beside its window's, and the third when it was highest.
+	CalmPromises   int `json:"calm_promises"`
+	CalmBreaches   int `json:"calm_breaches"`
+	StormyPromises int `json:"stormy_promises"`
+	StormyBreaches int `json:"stormy_breaches"`
+	// PValue is the chance that so many breaches would follow a breach, were they
+	// independent. It is of the promises that do not overlap.
+	PValue float64 `json:"p_value"`
 }
 
 // Verdict says how far a [Record] supports its target.
@@ -99,83 +122,11 @@ func (m Model) Optimism(weights []float64) float64 {
 	return m.Estimate.Optimism(free)
 }
 
-// SweepRecords is [Model.Sweep] at the θ that each record asks for: the one whose
-// best allocation has the record's Deviations, or up to 1% more. For an
-// ellipsoid that takes one solve, and for other sets a few. Each allocation
-// carries its record.
-func (m Model) SweepRecords(ctx context.Context, records []Record, progress func(done int)) ([]Allocation, error) {
-	solve := func(theta float64) (Allocation, error) {
-		found, err := m.Sweep(ctx, []float64{theta}, nil)
-		if err != nil {
-			return Allocation{}, err
-		}
-		return found[0], nil
+// VolatilityRatios compares today's volatility of some weights with the window's.
+// Under a relative mandate it is that of the active weights.
+func (m Model) VolatilityRatios(weights []float64) uncertainty.Volatility {
+	if m.Mandate.Relative {
+		weights = floats.SubTo(make([]float64, len(weights)), weights, m.Mandate.Benchmark)
 	}
-	allocations := make([]Allocation, len(records))
-	for k, record := range records {
-		a, err := searchTheta(record, solve)
-		if err != nil {
-			return nil, err
-		}
-		allocations[k] = a
-		allocations[k].Record = &record
-		if progress != nil {
-			progress(k + 1)
-		}
-	}
-	return allocations, nil
-}
-
-const (
-	// deviationsSlack is the ratio by which an answer may be more cautious than asked.
-	deviationsSlack = 1.01
-	// thetaSearches bounds the solves of a search, which bisection ends far sooner.
-	thetaSearches = 40
-	// leastTheta, as a share of the first θ tried, is where a search for a
-	// feasible one gives up.
-	leastTheta = 0.1
-)
-
-// searchTheta finds the θ for a record. While the weights stay, the deviations
-// are in proportion to θ. That gives each next θ, within the bracket of those
-// tried. Where the weights jump past the goal, the cautious side is the answer.
-func searchTheta(record Record, solve func(theta float64) (Allocation, error)) (Allocation, error) {
-	goal := record.Deviations
-	low, high := 0.0, math.Inf(1)
-	// These are what the θ of high gave. A floor on the worst case is infeasible from some θ on.
-	var best Allocation
-	var infeasible error
-	for theta, tries := goal, 0; tries < thetaSearches && high > low*deviationsSlack; tries++ {
-		a, err := solve(theta)
-		deviations := a.Deviations()
-		next := min(theta*goal/deviations*math.Sqrt(deviationsSlack), maxTheta)
-		switch _, clash := errors.AsType[*InfeasibleError](err); {
-		case clash && theta > leastTheta*goal:
-			high, next = theta, theta/4
-			if infeasible == nil {
-				infeasible = err
-			}
-		case err != nil:
-			return a, err
-		case deviations < goal && (deviations <= 0 || theta == maxTheta):
-			return a, fault.Inputf("no θ puts the worst case of this set below the expected return, so it cannot meet a --breach-rate")
-		case deviations < goal && infeasible != nil && next >= high:
-			return Allocation{}, infeasible
-		case deviations < goal:
-			low = theta
-		// Without a record nothing vouches for the correlations by which a lower θ would do.
-		case deviations <= goal*deviationsSlack || tries == 0 && record.Verdict == NoRecord:
-			return a, nil
-		default:
-			high, best, infeasible = theta, a, nil
-		}
-		// Every other step bisects, so that a jump is closed in on.
-		if theta = next; low > 0 && !math.IsInf(high, 1) && (tries%2 == 1 || next <= low || next >= high) {
-			theta = math.Sqrt(low * high)
-		}
-	}
-	if infeasible == nil && best.Weights == nil {
-		return best, errors.New("no θ was found whose worst case is as cautious as the breach rate asks")
-	}
-	return best, infeasible
+	return m.Estimate.VolatilityRatios(weights)
 }

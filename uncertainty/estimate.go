@@ -20,6 +20,8 @@ type (
 	Estimator = estimate.Estimator
 	// Opinion is a view in the sense of Black and Litterman.
 	Opinion = estimate.Opinion
+	// Volatility compares how much a portfolio moves today with how much it did over the window.
+	Volatility = estimate.Volatility
 )
 
 // The estimators, whose formulas are at [estimate.Shrunk]. The zero value means Shrunk.

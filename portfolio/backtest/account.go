@@ -5,8 +5,9 @@ import (
 	"slices"
 
 	"github.com/robustport/robustport/portfolio"
-	"github.com/robustport/robustport/portfolio/history"
 )
+
+const basisPoints = 10_000
 
 // account is a strategy's money, and its record so far.
 type account struct {
@@ -15,12 +16,26 @@ type account struct {
 	// weights is by the data's column, and held lists those that were bought.
 	weights []float64
 	held    []int
-	// rates has the last cost of trading each column, at which one that has left is sold.
-	rates []float64
+	// costs has the last cost of trading each column, at which one that has left is sold. Its
+	// BorrowBps are those of one row.
+	costs portfolio.Mandate
+	// cashRate is what cash earns in one row.
+	cashRate float64
+
+	// verdicts are those on the promises that could be judged. Under a target, own
+	// counts them too, as the record for when the holdings keep the optimiser's from applying.
+	verdicts verdicts
+	own      *tally
 }
 
 func newAccount(assets int) *account {
-	return &account{Strategy: Strategy{Wealth: []float64{1}}, value: 1, weights: make([]float64, assets), rates: make([]float64, assets)}
+	zeros := func() []float64 { return make([]float64, assets) }
+	return &account{
+		Strategy: Strategy{Wealth: []float64{1}},
+		value:    1,
+		weights:  zeros(),
+		costs:    portfolio.Mandate{Costs: zeros(), Impact: zeros(), BorrowBps: zeros()},
+	}
 }
 
 // ruined reports whether all was lost. Such an account stays at 0.
@@ -42,7 +57,8 @@ func (a *account) hold(columns []int, weights []float64) {
 func (a *account) drift(moves [][]float64, row int) {
 	for _, move := range moves[len(a.Wealth)-1 : row] {
 		growth := 1 + a.earn(move)
-		if a.value = max(a.value*growth, 0); a.ruined() {
+		a.value = max(a.value*growth, 0)
+		if a.ruined() {
 			a.hold(nil, nil)
 		}
 		for _, asset := range a.held {
@@ -52,13 +68,17 @@ func (a *account) drift(moves [][]float64, row int) {
 	}
 }
 
-// earn returns what the holdings make of the assets' returns.
+// earn returns what the account makes in one row: the assets' returns on its holdings and
+// the rate on its cash, less the fees on its shorts.
 func (a *account) earn(returns []float64) float64 {
-	sum := 0.0
+	sum, cash := 0.0, 1.0
 	for _, asset := range a.held {
-		sum += a.weights[asset] * returns[asset]
+		weight := a.weights[asset]
+		sum += weight * returns[asset]
+		sum -= a.costs.BorrowRate(asset) * max(-weight, 0)
+		cash -= weight
 	}
-	return sum
+	return sum + a.cashRate*cash
 }
 
 // holdingsAmong returns the weights on the ascending columns, or nil if none is
@@ -78,17 +98,32 @@ func (a *account) holdingsAmong(columns []int) (weights []float64, elsewhere flo
 	return weights, elsewhere
 }
 
+// takeTerms notes what a mandate pays for trading and holding a decision's assets. Its
+// rates are over the horizon. That of cash compounds to it, and a fee is spread evenly.
+func (a *account) takeTerms(d *decision, terms *portfolio.Mandate) {
+	rows := float64(d.Horizon)
+	a.cashRate = math.Pow(1+terms.RiskFree, 1/rows) - 1
+	for k, asset := range d.columns {
+		a.costs.Costs[asset] = terms.CostRate(k) * basisPoints
+		a.costs.BorrowBps[asset] = terms.BorrowRate(k) * basisPoints / rows
+		if terms.Impact != nil {
+			a.costs.Impact[asset] = terms.Impact[k]
+		}
+	}
+}
+
 // rebalance trades to weights on a decision's assets, selling any others, and
 // pays a mandate's costs out of wealth.
-func (a *account) rebalance(d *decision, weights []float64, costs *portfolio.Mandate) Trade {
-	t := Trade{Row: d.row}
+func (a *account) rebalance(d *decision, weights []float64, terms *portfolio.Mandate) Trade {
+	a.takeTerms(d, terms)
+	sales := slices.Clone(a.weights)
 	for k, w := range weights {
-		a.weights[d.columns[k]] -= w
-		a.rates[d.columns[k]] = costs.CostRate(k)
+		sales[d.columns[k]] -= w
 	}
-	for asset, change := range a.weights {
-		t.Turnover += math.Abs(change)
-		t.Cost += a.rates[asset] * math.Abs(change)
+	t := Trade{Row: d.row}
+	for asset, sale := range sales {
+		t.Turnover += math.Abs(sale)
+		t.Cost += a.costs.TradeCost(asset, sale)
 	}
 	t.Cost = min(t.Cost, 1)
 	a.value *= 1 - t.Cost
@@ -99,73 +134,45 @@ func (a *account) rebalance(d *decision, weights []float64, costs *portfolio.Man
 // track trades to the mandate's benchmark, which like an index pays no costs. Without
 // one it trades to equal weights, which pay as the strategies do.
 func (a *account) track(d *decision) {
-	weights, costs := d.Model.Mandate.Benchmark, new(portfolio.Mandate)
-	if n := len(d.columns); weights == nil {
-		weights, costs = slices.Repeat([]float64{1 / float64(n)}, n), &d.Model.Mandate
+	mandate := &d.Model.Mandate
+	if mandate.Benchmark != nil {
+		a.copy(d, mandate.Benchmark, &portfolio.Mandate{RiskFree: mandate.RiskFree})
+		return
 	}
-	a.Trades = append(a.Trades, a.rebalance(d, weights, costs))
+	n := len(d.columns)
+	a.copy(d, slices.Repeat([]float64{1 / float64(n)}, n), mandate)
+}
+
+// copy trades to weights that come with no promise.
+func (a *account) copy(d *decision, weights []float64, terms *portfolio.Mandate) {
+	if !a.ruined() {
+		a.Trades = append(a.Trades, a.rebalance(d, weights, terms))
+	}
 }
 
 // follow trades to an allocation, and records its promise.
 func (a *account) follow(d *decision, allocation portfolio.Allocation) {
 	t := a.rebalance(d, allocation.Weights, &d.Model.Mandate)
-	t.Theta, t.Promised, t.Totals = allocation.Theta, new(allocation.WorstCase), allocation.Totals
-	if t.Record = allocation.Record; t.Record != nil {
+	t.Theta, t.Promised = allocation.Theta, new(allocation.WorstCase)
+	t.Record, t.Totals = allocation.Record, allocation.Totals
+	if t.Record != nil {
 		a.Target = t.Record.Target
 	}
 	if d.outcome != nil {
 		t.Realised = new(d.realised(allocation))
+		a.judge(d, allocation, t.Breached())
 	}
-	for k, w := range allocation.Weights {
-		if w != 0 {
-			t.Positions = append(t.Positions, Position{d.Model.Assets[k], w})
-		}
-	}
-	a.Theta, a.Trades = t.Theta, append(a.Trades, t)
+	t.Positions = positionsOf(d.Model.Assets, allocation.Weights)
+	a.Theta = t.Theta
+	a.Trades = append(a.Trades, t)
 }
 
-// movesAlong returns each asset's return from each of the rows to the next. It
-// takes in the moves of the rows between, and an asset stands still in a gap.
-func movesAlong(data *history.Data, rows []int) [][]float64 {
-	n := len(data.Assets)
-	prices := slices.Repeat([]float64{math.NaN()}, n)
-	moves := make([][]float64, len(rows)-1)
-	// An asset that may be held has a value within the rows just before the first.
-	row := max(rows[0]-history.RecentRows, 0)
-	for k, end := range rows {
-		move := make([]float64, n)
-		for ; row <= end; row++ {
-			for asset := range move {
-				r := data.Value(row, asset)
-				if data.Kind == history.Prices && !math.IsNaN(r) {
-					r, prices[asset] = r/prices[asset]-1, r
-				}
-				if !math.IsNaN(r) {
-					move[asset] = chain(move[asset], r)
-				}
-			}
-		}
-		if k > 0 {
-			moves[k-1] = move
-		}
+// judge notes what came of a promise. A record shows it only once its horizon has ended.
+func (a *account) judge(d *decision, allocation portfolio.Allocation, breached bool) {
+	follows := allocation.Record != nil && allocation.Record.VolatilityFactor != 0
+	made := d.rung(allocation, follows)
+	a.verdicts.add(verdict{row: d.row, horizon: d.Horizon, volatility: made.Volatility, breached: breached})
+	if a.own != nil && d.dependsOnHoldings {
+		a.own.add(d.trial([]rung{made}, 1))
 	}
-	return moves
 }
-
-// compound returns each asset's return over the horizon after a row, or nil if
-// the moves end before the horizon does.
-func compound(moves [][]float64, row, horizon int) []float64 {
-	if horizon > len(moves)-row {
-		return nil
-	}
-	total := make([]float64, len(moves[row]))
-	for _, move := range moves[row : row+horizon] {
-		for asset, r := range move {
-			total[asset] = chain(total[asset], r)
-		}
-	}
-	return total
-}
-
-// chain is the return of one return followed by another.
-func chain(first, second float64) float64 { return first + second + first*second }

@@ -15,7 +15,9 @@ import (
 func TestFiguresAgainstAColumn(t *testing.T) {
 	const window, horizon = 40, 10
 	prices := randomPrices(3, 161, 2)
-	r := walk(t, prices.csv(), portfolio.Settings{Theta: []float64{0.5}, Window: window, Every: horizon, Horizon: horizon, Benchmark: "A", Relative: true})
+	r := walk(t, prices.csv(), portfolio.Settings{
+		Theta: []float64{0.5}, Window: window, Every: horizon, Horizon: horizon, Benchmark: "A", Relative: true,
+	})
 	s := r.Strategies[0]
 	growth := func(asset, from, to int) float64 { return prices[to][asset] / prices[from][asset] }
 	var differences []float64
@@ -44,7 +46,10 @@ func TestFiguresAgainstAColumn(t *testing.T) {
 }
 
 func TestEachAssetPaysItsOwnCost(t *testing.T) {
-	s := portfolio.Settings{Theta: []float64{2}, Window: 40, Every: 20, MaxWeight: new(0.5), CostBps: 30, Costs: file(t, "asset,bps\nA,0\n")}
+	s := portfolio.Settings{
+		Theta: []float64{2}, Window: 40, Every: 20, MaxWeight: new(0.5),
+		CostBps: 30, Costs: file(t, "asset,bps\nA,0\n"),
+	}
 	for _, trade := range walk(t, randomPrices(4, 120, 2).csv(), s).Strategies[0].Trades {
 		// Whatever is traded in one is traded in the other.
 		if near(t, "the cost", trade.Cost, 0.003*trade.Turnover/2, 1e-12); trade.Turnover == 0 {
@@ -77,7 +82,8 @@ func stormy(seed uint64, rows, from, to int) string {
 }
 
 func TestALimitThatCannotBeMetGivesWay(t *testing.T) {
-	data, plain := stormy(6, 200, 120, 200), portfolio.Settings{Input: "returns", Theta: []float64{1}, Window: 40, Every: 40, Mean: "zero"}
+	data := stormy(6, 200, 120, 200)
+	plain := portfolio.Settings{Input: "returns", Theta: []float64{1}, Window: 40, Every: 40, Mean: "zero"}
 	want := walk(t, data, plain).Strategies[0].Trades // the least risk
 	capped, floored := plain, plain
 	capped.MaxVolatility, floored.Floor = new(0.2), new(-0.2)
@@ -94,26 +100,30 @@ func TestALimitThatCannotBeMetGivesWay(t *testing.T) {
 
 // A record of only the dates on which the floor could be met would be one of calm times.
 func TestARecordUnderAFloorKeepsEveryDate(t *testing.T) {
-	data, s := stormy(7, 800, 520, 600), portfolio.Settings{Input: "returns", BreachRate: []float64{0.2}, Horizon: 5, Window: 60}
+	data := stormy(7, 800, 520, 600)
+	s := portfolio.Settings{Input: "returns", BreachRate: []float64{0.2}, Horizon: 5, Window: 60}
 	plain, err := job.Solve(t.Context(), spec(data, s))
 	check(t, err)
 	s.Floor = new(-0.025)
 	floored, err := job.Solve(t.Context(), spec(data, s))
 	check(t, err)
-	if got, want := floored.Allocations[0].Record.Promises, plain.Allocations[0].Record.Promises; got != want || got == 0 {
+	got, want := floored.Allocations[0].Record.Promises, plain.Allocations[0].Record.Promises
+	if got != want || got == 0 {
 		t.Errorf("got %d promises, want %d", got, want)
 	}
 }
 
 // The record's searches stop at their first weights, which seldom meet a tight cap.
 func TestARecordUnderACapAndACountKeepsEveryDate(t *testing.T) {
-	data, s := randomPrices(8, 580, 14).csv(), portfolio.Settings{BreachRate: []float64{0.2}, Horizon: 5, Window: 100, Mean: "sample"}
+	data := randomPrices(8, 580, 14).csv()
+	s := portfolio.Settings{BreachRate: []float64{0.2}, Horizon: 5, Window: 100, Mean: "sample"}
 	plain, err := job.Solve(t.Context(), spec(data, s))
 	check(t, err)
 	s.Benchmark, s.MaxHoldings, s.MaxTrackingError = "equal", 6, new(0.0078)
 	capped, err := job.Solve(t.Context(), spec(data, s))
 	check(t, err)
-	if got, want := capped.Allocations[0].Record.Promises, plain.Allocations[0].Record.Promises; got != want || got == 0 {
+	got, want := capped.Allocations[0].Record.Promises, plain.Allocations[0].Record.Promises
+	if got != want || got == 0 {
 		t.Errorf("got %d promises, want %d: %q", got, want, capped.Warnings)
 	}
 }

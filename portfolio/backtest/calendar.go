@@ -75,7 +75,8 @@ func lead(data *history.Data) int {
 // finish numbers the rows from the first trade, and drops a trade on the last
 // row, which nothing follows.
 func (c *calendar) finish(rows []int, lead int) {
-	if c.returns = max(len(rows)-lead, 0); c.returns > 0 {
+	c.returns = max(len(rows)-lead, 0)
+	if c.returns > 0 {
 		c.first = rows[lead]
 	}
 	c.stops = slices.DeleteFunc(c.stops, func(s stop) bool { return s.row == len(rows)-1 })

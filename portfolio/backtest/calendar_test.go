@@ -153,7 +153,8 @@ func TestChangingLaterRowsChangesNoEarlierDecision(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 3))
 		s := portfolio.Settings{
 			Input: []string{"prices", "returns"}[seed%2], Missing: []string{"drop-dates", "drop-assets"}[seed/2%2],
-			CostBps: float64(seed / 4 % 2 * 20), Theta: []float64{1}, Window: 15, Every: 1 + random.IntN(6), Horizon: 10,
+			CostBps: float64(seed / 4 % 2 * 20),
+			Theta:   []float64{1}, Window: 15, Every: 1 + random.IntN(6), Horizon: 10,
 		}
 		// The other future has other values, other gaps and another length.
 		cut := 15 + random.IntN(45)

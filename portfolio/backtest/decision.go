@@ -14,38 +14,58 @@ import (
 // decision is as much of a trade as can be worked out without the holdings.
 type decision struct {
 	Problem
-	row     int
-	returns *history.Returns
+	// row is the walk's. start is the data's, and end that on which the horizon ends, if it does.
+	row, start, end int
+	returns         *history.Returns
 	// columns has the data's column of each of the model's assets.
 	columns []int
 	// records has each strategy's record up to the row, if it has a target.
 	records []portfolio.Record
-	// swept has the answers of all strategies, if they do not depend on holdings.
-	swept []answer
+	// free has the weights that the record stands for, or is nil; see [probe].
+	free []float64
+	// swept has the answers of all strategies, unless they depend on the holdings.
+	swept             []answer
+	dependsOnHoldings bool
+	// rivals has the weights of each.
+	rivals [][]float64
 	// outcome has each asset's return over the horizon, by the data's column, or
 	// is nil if the walk ends sooner. It serves to judge the trade, not to make it.
 	outcome []float64
 	timing  portfolio.Timing
-	err     error
 }
 
 // prepare states a stop's problem and, if holdings play no part, solves it.
-func (w *walk) prepare(ctx context.Context, s stop) *decision {
+func (w *walk) prepare(ctx context.Context, s stop) (*decision, error) {
 	start := time.Now()
-	d := &decision{row: s.row}
-	if d.err = w.state(ctx, d, s); d.err != nil {
-		return d
+	d, err := w.state(ctx, s)
+	if err != nil {
+		return nil, err
 	}
-	d.outcome = compound(w.moves, s.row, d.Horizon)
-	d.records = recordsAt(ctx, w.tallies, w.rows[s.row], d.Model)
+	if w.Targets != nil {
+		probed := probe(ctx, d.Model)
+		d.free, d.records = probed.weights, recordsAt(w.tallies, d.start, probed)
+	}
+	for _, rival := range w.Rivals {
+		weights, warnings, err := rival.Weights(d.Model)
+		if err != nil {
+			return nil, fmt.Errorf("the rival %s: %w", rival.Name, err)
+		}
+		if len(weights) != len(d.columns) {
+			return nil, fmt.Errorf("the rival %s has %d weights for %d assets",
+				rival.Name, len(weights), len(d.columns))
+		}
+		d.rivals = append(d.rivals, weights)
+		d.Warn(warnings...)
+	}
 	d.timing.EstimateSeconds = time.Since(start).Seconds()
 
-	if mandate := d.Model.Mandate; !mandate.HasCosts() && mandate.MaxTurnover == nil && !w.AnchorHoldings {
+	d.dependsOnHoldings = d.Model.Mandate.DependsOnHoldings() || w.AnchorHoldings
+	if !d.dependsOnHoldings {
 		start = time.Now()
 		d.swept = d.solveAll(ctx, w.Levels)
 		d.timing.SolveSeconds = time.Since(start).Seconds()
 	}
-	return d
+	return d, nil
 }
 
 // window selects a stop's returns from a copy of the data that ends at the stop,
@@ -59,28 +79,37 @@ func (w *walk) window(s stop) (*history.Returns, error) {
 	return w.Data.Subset(w.windowRows(s), s.columns).Select(w.Window)
 }
 
-// state states a stop's problem.
-func (w *walk) state(ctx context.Context, d *decision, s stop) (err error) {
-	if d.returns, err = w.window(s); err != nil {
-		return err
+// state states a stop's problem, and looks up what the assets went on to earn.
+func (w *walk) state(ctx context.Context, s stop) (*decision, error) {
+	returns, err := w.window(s)
+	if err != nil {
+		return nil, err
 	}
-	for _, k := range d.returns.Columns {
+	problem, err := w.Problem(ctx, returns)
+	if err != nil {
+		return nil, err
+	}
+	hasLevels := w.Targets != nil || problem.RiskFree != nil || len(problem.Thetas) == w.Levels
+	if !hasLevels || !slices.Equal(problem.Model.Assets, returns.Assets) || problem.Horizon < 1 {
+		return nil, errors.New("the problem needs a θ for each level, the assets of its returns, and a horizon")
+	}
+	d := &decision{Problem: problem, row: s.row, start: w.rows[s.row], returns: returns}
+	for _, k := range returns.Columns {
 		d.columns = append(d.columns, s.columns[k])
 	}
-	if d.Problem, err = w.Problem(ctx, d.returns); err != nil {
-		return err
+	d.outcome = compound(w.moves, s.row, d.Horizon)
+	if d.outcome != nil {
+		d.end = w.rows[s.row+d.Horizon]
 	}
-	if w.Targets == nil && d.RiskFree == nil && len(d.Thetas) != w.Levels || !slices.Equal(d.Model.Assets, d.returns.Assets) || d.Horizon < 1 {
-		return errors.New("the problem needs a θ for each level, the assets of its returns, and a horizon")
-	}
-	return nil
+	return d, nil
 }
 
 // windowRows lists the data's rows up to a stop, from as far back as it takes
 // to fill a window. A record's window may take them all.
 func (w *walk) windowRows(s stop) []int {
 	var rows []int
-	for row, usable := w.rows[s.row], 0; row >= 0 && (w.Window.Last == 0 || usable < w.Window.Last+lead(w.Data)); row-- {
+	usable, needed := 0, w.Window.Last+lead(w.Data)
+	for row := w.rows[s.row]; row >= 0 && (w.Window.Last == 0 || usable < needed); row-- {
 		rows = append(rows, row)
 		values := 0
 		for _, asset := range s.columns {
@@ -99,9 +128,10 @@ func (w *walk) windowRows(s stop) []int {
 // realised returns what an allocation went on to earn, in the terms of its worst
 // case. It needs the outcome.
 func (d *decision) realised(a portfolio.Allocation) float64 {
-	sum := 0.0
+	mandate := &d.Model.Mandate
+	sum := mandate.RiskFree * a.Cash
 	for k, w := range a.Weights {
-		if mandate := &d.Model.Mandate; mandate.Relative {
+		if mandate.Relative {
 			w -= mandate.Benchmark[k]
 		}
 		if w != 0 {
@@ -109,72 +139,4 @@ func (d *decision) realised(a portfolio.Allocation) float64 {
 		}
 	}
 	return sum - a.Cost
-}
-
-// trade brings every account up to a decision's row, and trades it.
-func (w *walk) trade(ctx context.Context, d *decision) error {
-	if d.err != nil {
-		return d.err
-	}
-	if w.opening == nil {
-		if err := w.open(d); err != nil {
-			return err
-		}
-	}
-	for _, a := range w.everyAccount() {
-		a.drift(w.moves, d.row)
-	}
-	answers := d.swept
-	if answers == nil {
-		answers = w.solveEach(ctx, d)
-	}
-	w.journal.record(w.Data, d)
-	w.closing = d.returns
-	w.timing.EstimateSeconds += d.timing.EstimateSeconds
-	w.timing.SolveSeconds += d.timing.SolveSeconds
-
-	for i, a := range w.accounts {
-		if a.ruined() {
-			continue
-		}
-		switch answer := answers[i]; {
-		case answer.infeasible() && d != w.opening:
-			a.Skipped++
-			w.journal.skip(d.row, answer.err)
-		case answer.err != nil:
-			return answer.err
-		default:
-			totals, err := d.Model.Totals(answer.Weights)
-			if err != nil {
-				return err
-			}
-			answer.Totals = totals
-			a.follow(d, answer.Allocation)
-			w.journal.solved(d.row, answer)
-		}
-	}
-	if !w.benchmark.ruined() {
-		w.benchmark.track(d)
-	}
-	return ctx.Err()
-}
-
-// open gives every account the starting holdings.
-func (w *walk) open(d *decision) error {
-	w.opening, w.fromCash = d, true
-	if w.Holdings == nil {
-		return nil
-	}
-	weights, err := w.Holdings(d.returns)
-	if err != nil {
-		return err
-	}
-	if weights != nil && len(weights) != len(d.columns) {
-		return fmt.Errorf("there are %d holdings for %d assets", len(weights), len(d.columns))
-	}
-	for _, a := range w.everyAccount() {
-		a.hold(d.columns, weights)
-	}
-	w.fromCash = len(w.benchmark.held) == 0
-	return nil
 }

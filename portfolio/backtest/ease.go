@@ -1,6 +1,7 @@
 package backtest
 
 import (
+	"context"
 	"errors"
 	"fmt"
 
@@ -17,14 +18,26 @@ const (
 	mostEasings = 3
 )
 
+// solver finds some allocations of a model.
+type solver func(portfolio.Model) ([]portfolio.Allocation, error)
+
+// sweepAt returns the solver for some values of θ.
+func sweepAt(ctx context.Context, thetas ...float64) solver {
+	return func(m portfolio.Model) ([]portfolio.Allocation, error) { return m.Sweep(ctx, thetas, nil) }
+}
+
 // easing solves a model. While a limit that depends on the estimate cannot be met, it
 // changes the model to come as close as it can: a cap rises to the least value that the
 // other limits allow, and a floor gives way to the best worst case. The first such
 // clash is returned as unmet.
-func easing(model *portfolio.Model, solve func(portfolio.Model) ([]portfolio.Allocation, error)) (_ []portfolio.Allocation, unmet, err error) {
+func easing(model *portfolio.Model, solve solver) (_ []portfolio.Allocation, unmet, err error) {
 	for tries := 0; ; tries++ {
 		allocations, err := solve(*model)
-		if tries == mostEasings || !giveWay(&model.Mandate, nearestOf(err)) {
+		if tries == mostEasings {
+			return allocations, unmet, err
+		}
+		eased := giveWay(&model.Mandate, nearestOf(err))
+		if !eased {
 			return allocations, unmet, err
 		}
 		if unmet == nil {
@@ -53,25 +66,16 @@ func giveWay(m *portfolio.Mandate, nearest *portfolio.Nearest) bool {
 		m.Floor = nil
 		return true
 	}
-	limit, least := &m.MaxTrackingError, nearest.Value*capRoom+leastRoom
-	if nearest.Measure == "volatility" {
-		limit = &m.MaxVolatility
-	}
-	if least <= **limit {
+	least := nearest.Value*capRoom + leastRoom
+	switch {
+	case nearest.Limit == "max-volatility" && least > *m.MaxVolatility:
+		m.MaxVolatility = &least
+	case nearest.Limit == "max-tracking-error" && least > *m.MaxTrackingError:
+		m.MaxTrackingError = &least
+	default:
 		return false
 	}
-	*limit = &least
 	return true
-}
-
-// easedWarnings counts the allocations for which a limit gave way.
-func (w *walk) easedWarnings() []string {
-	j := w.journal
-	if j.eased == nil {
-		return nil
-	}
-	return []string{fmt.Sprintf("%d of %d allocations could not meet a floor, a cap or the risk-free rate, and came as close as they could; first on %s, when %v",
-		len(j.eased), j.solves, w.label(j.eased[0]), j.unmet)}
 }
 
 // neverMet is an error if every allocation had to give way, as the walk then says

@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/robustport/robustport/portfolio"
 )
 
 // Figures sum up a strategy. All are net of costs, and rates are fractions.
@@ -28,6 +30,8 @@ type Figures struct {
 	// Promises counts the trades whose horizon has elapsed, and Breaches those
 	// among them that earned less than their worst case.
 	Promises, Breaches int
+	// Clustering says whether those breaches came together.
+	Clustering portfolio.Clustering
 	// Skipped counts the trades not made because the mandate was infeasible.
 	Skipped int
 	// ActiveReturn is AnnualReturn less the benchmark's, and TrackingError is the
@@ -63,14 +67,13 @@ func (s Strategy) BreachDepth() (mean, deepest *float64) {
 // overlap, and from them a 90% interval for its true breach rate.
 func (r *Result) BreachInterval(s Strategy) (horizons int, low, high float64) {
 	var c count
-	free := 0
 	for _, t := range s.Trades {
 		if t.Realised != nil {
-			c.add(t.Breached(), t.Row, r.Input.Horizon, &free)
+			c.add(t.Breached(), t.Row, r.Input.Horizon)
 		}
 	}
 	low, high = c.interval()
-	return int(c.horizons), low, high
+	return c.horizons, low, high
 }
 
 // Drawdowns returns, for each value of Wealth, its fall from the highest value

@@ -84,7 +84,8 @@ func TestBreachRatesHoldWithoutARecord(t *testing.T) {
 			for j, w := range a.Weights {
 				beta, squares = beta+w*(0.5+float64(j)/assets), squares+w*w
 			}
-			truth := distuv.Normal{Mu: horizon * 0.0003 * beta, Sigma: math.Sqrt(horizon * (0.008*0.008*beta*beta + 0.01*0.01*squares))}
+			variance := 0.008*0.008*beta*beta + 0.01*0.01*squares
+			truth := distuv.Normal{Mu: horizon * 0.0003 * beta, Sigma: math.Sqrt(horizon * variance)}
 			chances[k] = append(chances[k], truth.CDF(a.WorstCase))
 		}
 	}
@@ -120,19 +121,25 @@ func TestLaterRowsChangeNoEarlierChoice(t *testing.T) {
 	for _, row := range other[cut:] {
 		floats.AddConst(-0.03, row) // a crash, which breaks the promises made just before it
 	}
-	s := portfolio.Settings{Input: "returns", Window: 60, Every: 7, Horizon: 20, BreachRate: []float64{0.3, 0.1}, CostBps: 5}
+	s := portfolio.Settings{
+		Input: "returns", Window: 60, Every: 7, Horizon: 20, BreachRate: []float64{0.3, 0.1}, CostBps: 5,
+	}
 	a, b := walk(t, m.csv(), s), walk(t, other.csv(), s)
 	for k, strategy := range a.Strategies {
 		thetas := map[float64]bool{}
 		for i, trade := range strategy.Trades {
 			twin := b.Strategies[k].Trades[i]
-			if trade.Realised, twin.Realised = nil, nil; a.Dates[trade.Row].Before(dateOf(cut)) {
-				if thetas[trade.Theta] = true; !reflect.DeepEqual(trade, twin) {
-					t.Fatalf("the trade of %s changed with later rows: %+v and %+v", a.Dates[trade.Row], trade.Record, twin.Record)
+			trade.Realised, twin.Realised = nil, nil
+			if a.Dates[trade.Row].Before(dateOf(cut)) {
+				thetas[trade.Theta] = true
+				if !reflect.DeepEqual(trade, twin) {
+					t.Fatalf("the trade of %s changed with later rows: %+v and %+v",
+						a.Dates[trade.Row], trade.Record, twin.Record)
 				}
 			}
 		}
-		if last := len(strategy.Trades) - 1; len(thetas) < 2 || reflect.DeepEqual(strategy.Trades[last].Record, b.Strategies[k].Trades[last].Record) {
+		last := len(strategy.Trades) - 1
+		if len(thetas) < 2 || reflect.DeepEqual(strategy.Trades[last].Record, b.Strategies[k].Trades[last].Record) {
 			t.Errorf("θ does not follow the record, so the test shows nothing: %v", thetas)
 		}
 	}
@@ -151,8 +158,10 @@ func TestEachTradeIsWhatSolveGivesOnItsDate(t *testing.T) {
 		run, err := job.Solve(t.Context(), spec(data, s))
 		check(t, err)
 		a := run.Allocations[0]
-		if *a.Record != *trade.Record || a.Record.Promises != 9 || a.Theta != trade.Theta || a.WorstCase != *trade.Promised {
-			t.Errorf("%s: solve has θ = %g and %+v, and the trade %g and %+v", s.Set, a.Theta, a.Record, trade.Theta, trade.Record)
+		samePromise := a.Theta == trade.Theta && a.WorstCase == *trade.Promised
+		if *a.Record != *trade.Record || a.Record.Promises != 9 || !samePromise {
+			t.Errorf("%s: solve has θ = %g and %+v, and the trade %g and %+v",
+				s.Set, a.Theta, a.Record, trade.Theta, trade.Record)
 		}
 		ratio := (a.Expected - a.WorstCase) / max(a.Risk, a.Volatility) / a.Record.Deviations
 		near(t, "the deviations of "+s.Set+" over the record's", ratio, 1.01, 0.0100001)
@@ -192,7 +201,9 @@ func TestRecordOfAllReturnsGrowsItsWindow(t *testing.T) {
 }
 
 func TestRecordMakesUpForMissingCorrelations(t *testing.T) {
-	s := portfolio.Settings{Input: "returns", Window: 100, Horizon: 21, Covariance: "diagonal", Mean: "zero", BreachRate: []float64{0.05}}
+	s := portfolio.Settings{
+		Input: "returns", Window: 100, Horizon: 21, Covariance: "diagonal", Mean: "zero", BreachRate: []float64{0.05},
+	}
 	run, err := job.Solve(t.Context(), spec(simulated(8, 1500, 200, steady).csv(), s))
 	check(t, err)
 	if a := run.Allocations[0]; a.Record.Verdict != portfolio.Met || a.Theta < 9 {
@@ -201,7 +212,9 @@ func TestRecordMakesUpForMissingCorrelations(t *testing.T) {
 }
 
 func TestBreachDepthAndInterval(t *testing.T) {
-	result := walk(t, randomPrices(7, 300, 4).csv(), portfolio.Settings{Window: 60, Every: 10, Horizon: 30, Theta: []float64{0}})
+	result := walk(t, randomPrices(7, 300, 4).csv(), portfolio.Settings{
+		Window: 60, Every: 10, Horizon: 30, Theta: []float64{0},
+	})
 	s := result.Strategies[0]
 	var sum, most float64
 	for _, trade := range s.Trades[:s.Promises] {
@@ -211,7 +224,8 @@ func TestBreachDepthAndInterval(t *testing.T) {
 	mean, deepest := s.BreachDepth()
 	near(t, "the mean depth", *mean, sum/float64(s.Breaches), 1e-15)
 	near(t, "the deepest breach", *deepest, most, 0)
-	if horizons, low, high := result.BreachInterval(s); horizons != 7 || low >= *s.BreachRate() || high <= *s.BreachRate() {
+	horizons, low, high := result.BreachInterval(s)
+	if horizons != 7 || low >= *s.BreachRate() || high <= *s.BreachRate() {
 		t.Errorf("%d horizons put the rate %g between %g and %g", horizons, *s.BreachRate(), low, high)
 	}
 }

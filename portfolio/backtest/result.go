@@ -25,10 +25,14 @@ type Result struct {
 	// Benchmark trades on the same rows, but has no mandate and promises nothing. It
 	// holds the mandate's benchmark, free of costs, or else equal weights, which pay them.
 	Benchmark Strategy
+	// Rivals are those of the plan, in its order.
+	Rivals []Strategy
 }
 
 // Strategy is the record of one risk level.
 type Strategy struct {
+	// Name is that of a rival, and is empty for any other.
+	Name string
 	// Theta is θ. Under a Confidence it moves with the number of assets, and under
 	// a Target or the highest Sharpe ratio with the data. This is its value at the last trade.
 	Theta float64
@@ -48,16 +52,16 @@ type Trade struct {
 	// Row indexes [Result.Dates] and [Strategy.Wealth].
 	Row   int
 	Theta float64
-	// Positions are the weights after the trade. The benchmark lists none.
+	// Positions are the weights after the trade. The benchmark and the rivals list none.
 	Positions []Position
 	// Turnover is Σ|w - held| against the drifted holdings.
 	Turnover float64
-	// Cost is the share of wealth paid for the trade.
+	// Cost is the share of wealth paid for the trade, in spreads and market impact.
 	Cost float64
-	// Promised is the worst case over the horizon, or nil for the benchmark.
+	// Promised is the worst case over the horizon, or nil for the benchmark and the rivals.
 	Promised *float64
-	// Realised is what the weights earned if left alone for the horizon, less
-	// the cost that Promised allows for. It is nil where nothing was promised
+	// Realised is what the weights and cash earned if left alone for the horizon, less
+	// the costs and fees that Promised allows for. It is nil where nothing was promised
 	// or the data ends within the horizon. Under a relative mandate, both are
 	// above the benchmark's return.
 	Realised *float64
@@ -71,6 +75,17 @@ type Trade struct {
 type Position struct {
 	Asset  string  `json:"asset"`
 	Weight float64 `json:"weight"`
+}
+
+// positionsOf lists the weights that are not 0.
+func positionsOf(assets []string, weights []float64) []Position {
+	var positions []Position
+	for k, w := range weights {
+		if w != 0 {
+			positions = append(positions, Position{assets[k], w})
+		}
+	}
+	return positions
 }
 
 // breachTolerance keeps rounding from counting as a broken promise, as it
@@ -96,6 +111,7 @@ func (r *Result) OverlapNote() string {
 	if horizon <= every {
 		return ""
 	}
-	return fmt.Sprintf("The horizons overlap (each has %d rows, and the next starts after %d), so one bad spell can cause a run of breaches. "+
-		"The walk is %.1f horizons long.", horizon, every, float64(len(r.Dates)-1)/float64(horizon))
+	return fmt.Sprintf("The horizons overlap (each has %d rows, and the next starts after %d), "+
+		"so one bad spell can cause a run of breaches. The walk is %.1f horizons long.",
+		horizon, every, float64(len(r.Dates)-1)/float64(horizon))
 }

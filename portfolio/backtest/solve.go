@@ -39,17 +39,29 @@ func (w *walk) solveEach(ctx context.Context, d *decision) []answer {
 			continue
 		}
 		group.Go(func() error {
-			model := w.modelFor(d, a)
-			answers[i] = d.solve(ctx, model, i)
-			if answers[i].infeasible() && model.Mandate.MaxTurnover != nil && d != w.opening {
-				answers[i] = d.solveOverCap(ctx, model, i)
-			}
+			answers[i] = w.solveFor(ctx, d, a, i)
 			return nil
 		})
 	}
 	_ = group.Wait() // Each answer has its own error.
 	d.timing.SolveSeconds = time.Since(start).Seconds()
 	return answers
+}
+
+// solveFor solves for one strategy from its holdings.
+func (w *walk) solveFor(ctx context.Context, d *decision, a *account, level int) answer {
+	model, goal := w.modelFor(d, a), d.goal(level)
+	if goal.record != nil {
+		if weights := heldBack(ctx, model, d.free); weights != nil {
+			own := probed{weights: weights, optimism: 1, volatilityFactor: model.VolatilityRatios(weights).Ahead}
+			goal.record = new(a.own.recordAt(d.start, own))
+		}
+	}
+	found := goal.solve(ctx, model)
+	if found.infeasible() && model.Mandate.MaxTurnover != nil && d != w.opening {
+		return goal.solveOverCap(ctx, model)
+	}
+	return found
 }
 
 // modelFor puts an account's drifted holdings into the model. Money that has to
@@ -77,32 +89,50 @@ func (d *decision) solveAll(ctx context.Context, levels int) []answer {
 	model.Search.Serial = true // the dates share the cores
 	if d.records != nil || d.RiskFree != nil || model.Mandate.Floor != nil {
 		for level := range answers {
-			answers[level] = d.solve(ctx, model, level)
+			answers[level] = d.goal(level).solve(ctx, model)
 		}
 		return answers
 	}
-	allocations, unmet, err := easing(&model, func(m portfolio.Model) ([]portfolio.Allocation, error) { return m.Sweep(ctx, d.Thetas, nil) })
+	allocations, unmet, err := easing(&model, sweepAt(ctx, d.Thetas...))
 	for level := range answers {
-		if answers[level] = (answer{unmet: unmet, err: err}); err == nil {
+		answers[level] = answer{unmet: unmet, err: err}
+		if err == nil {
 			answers[level].Allocation = allocations[level]
 		}
 	}
 	return answers
 }
 
-// solve solves a model at a strategy's θ, for its target, or for the highest Sharpe ratio.
-func (d *decision) solve(ctx context.Context, model portfolio.Model, level int) answer {
+// goal is what a strategy solves for: a record's target, the highest Sharpe ratio
+// over a risk-free rate, or else a θ.
+type goal struct {
+	record   *portfolio.Record
+	riskFree *float64
+	theta    float64
+}
+
+func (d *decision) goal(level int) goal {
+	switch {
+	case d.records != nil:
+		return goal{record: &d.records[level]}
+	case d.RiskFree != nil:
+		return goal{riskFree: d.RiskFree}
+	}
+	return goal{theta: d.Thetas[level]}
+}
+
+func (g goal) solve(ctx context.Context, model portfolio.Model) answer {
 	var unbeaten error
 	allocations, unmet, err := easing(&model, func(m portfolio.Model) ([]portfolio.Allocation, error) {
 		switch {
-		case d.records != nil:
-			return m.SweepRecords(ctx, d.records[level:level+1], nil)
-		case d.RiskFree == nil:
-			return m.Sweep(ctx, d.Thetas[level:level+1], nil)
+		case g.record != nil:
+			return m.SweepRecords(ctx, []portfolio.Record{*g.record}, nil)
+		case g.riskFree == nil:
+			return m.Sweep(ctx, []float64{g.theta}, nil)
 		}
-		best, err := m.MaxSharpe(ctx, *d.RiskFree)
+		best, err := m.MaxSharpe(ctx, *g.riskFree)
 		// As the best expected return falls to the risk-free rate, θ falls to 0.
-		if clash, ok := errors.AsType[*portfolio.InfeasibleError](err); ok && clash.Nearest != nil && clash.Nearest.Highest {
+		if nearest := nearestOf(err); nearest != nil && nearest.Highest {
 			unbeaten = err
 			return m.Sweep(ctx, []float64{0}, nil)
 		}
@@ -120,10 +150,10 @@ const capStep = 1e-3
 // solveOverCap is for holdings that have drifted further outside the other
 // limits than the turnover cap can mend. Keeping them would let them drift for
 // ever, so the cap is raised, by bisection, until it just suffices.
-func (d *decision) solveOverCap(ctx context.Context, model portfolio.Model, level int) answer {
+func (g goal) solveOverCap(ctx context.Context, model portfolio.Model) answer {
 	low := *model.Mandate.MaxTurnover
 	model.Mandate.MaxTurnover = nil
-	best := d.solve(ctx, model, level)
+	best := g.solve(ctx, model)
 	high := 0.0
 	for i, w := range best.Weights {
 		if model.Mandate.Holdings != nil {
@@ -134,7 +164,7 @@ func (d *decision) solveOverCap(ctx context.Context, model portfolio.Model, leve
 	for high-low > capStep {
 		middle := (low + high) / 2
 		model.Mandate.MaxTurnover = &middle
-		switch attempt := d.solve(ctx, model, level); {
+		switch attempt := g.solve(ctx, model); {
 		case attempt.infeasible():
 			low = middle
 		case attempt.err != nil:

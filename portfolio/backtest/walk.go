@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -13,46 +14,8 @@ import (
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
+	"github.com/robustport/robustport/portfolio/warning"
 )
-
-// Plan describes a backtest.
-type Plan struct {
-	Data *history.Data
-	// Window cuts the history with From and To. Its Last is the number of
-	// returns behind each trade.
-	Window history.Window
-	// Every is the number of rows from one trade to the next.
-	Every int
-	// Levels is the number of strategies, and so of each problem's Thetas.
-	Levels int
-	// Targets, unless nil, has a breach rate for each level. Each trade's θ then
-	// comes from the record up to its date, and the problems need no Thetas.
-	Targets *Targets
-	// Problem states one trade's problem from the returns before it. It is
-	// called for several trades at once.
-	Problem func(ctx context.Context, returns *history.Returns) (Problem, error)
-	// Holdings, unless nil, gives the weights held before the first trade, in the
-	// order of that trade's assets. Otherwise the walk starts from cash.
-	Holdings func(first *history.Returns) ([]float64, error)
-	// Luck, unless nil, gives the result's Luck from the returns of the last trade.
-	Luck func(ctx context.Context, last *history.Returns) (*float64, error)
-	// AnchorHoldings anchors a position-dependent set at the drifted holdings.
-	AnchorHoldings bool
-	// Progress, unless nil, is told how many of the trade dates are done.
-	Progress func(done, total int)
-}
-
-// Problem is what the strategies solve at one trade.
-type Problem struct {
-	// Model is over the assets of the returns. The walk sets its holdings.
-	Model  portfolio.Model
-	Thetas []float64
-	// RiskFree, unless nil, asks for the highest Sharpe ratio in place of Thetas.
-	RiskFree *float64
-	// Horizon is the number of rows that a worst case is promised for.
-	Horizon  int
-	Warnings []string
-}
 
 // walk is a backtest under way.
 type walk struct {
@@ -62,10 +25,12 @@ type walk struct {
 	moves     [][]float64
 	accounts  []*account
 	benchmark *account
+	rivals    []*account
 	fromCash  bool
 	journal   journal
-	// tallies has the record of each of the Targets.
-	tallies []*tally
+	// tallies has the record of each of the Targets, and recordWarnings what is to be said of it.
+	tallies        []*tally
+	recordWarnings warning.List
 	// opening is the first trade, which describes the input.
 	opening *decision
 	// closing has the returns behind the latest.
@@ -91,13 +56,11 @@ func Walk(ctx context.Context, plan Plan) (*Result, error) {
 		return nil, fault.Input(w.tooShort(end - start))
 	}
 	w.moves = movesAlong(plan.Data, w.rows)
-	if w.tallies, w.journal.recordWarnings, err = plan.tally(ctx); err != nil {
+	w.tallies, w.recordWarnings, err = plan.tallies(ctx)
+	if err != nil {
 		return nil, err
 	}
-	w.benchmark = newAccount(len(plan.Data.Assets))
-	for range plan.Levels {
-		w.accounts = append(w.accounts, newAccount(len(plan.Data.Assets)))
-	}
+	w.openAccounts()
 	if err := w.run(ctx); err != nil {
 		return nil, err
 	}
@@ -111,33 +74,21 @@ func Walk(ctx context.Context, plan Plan) (*Result, error) {
 	return result, err
 }
 
-// cut checks the plan, and returns the range of the data's rows that it covers.
-func (p Plan) cut() (start, end int, err error) {
-	from, to := p.Window.From, p.Window.To
-	switch {
-	case p.Data == nil || p.Problem == nil || p.Levels < 1:
-		return 0, 0, errors.New("a backtest needs data, a problem and at least one risk level")
-	case p.Targets != nil && len(p.Targets.Rates) != p.Levels:
-		return 0, 0, errors.New("a backtest needs a breach rate for each level, or for none")
-	case p.Data.Kind == history.Moments:
-		return 0, 0, errors.New("a backtest needs a history of prices or returns, and this is a moments table")
-	case p.Window.Last < 2:
-		return 0, 0, fmt.Errorf("--window is %d, and an estimate needs at least 2 returns", p.Window.Last)
-	case p.Every < 1:
-		return 0, 0, fmt.Errorf("--every is %d, and must be at least 1 row", p.Every)
-	case p.Data.Dates == nil && (!from.IsZero() || !to.IsZero()):
-		return 0, 0, errors.New("the history has no dates, so --from and --to do not apply")
-	case !to.IsZero() && from.After(to):
-		return 0, 0, fmt.Errorf("--from %s is after --to %s", from.Format(time.DateOnly), to.Format(time.DateOnly))
+func (w *walk) openAccounts() {
+	assets := len(w.Data.Assets)
+	w.benchmark = newAccount(assets)
+	for level := range w.Levels {
+		a := newAccount(assets)
+		if w.Targets != nil {
+			a.own = w.Targets.newTally(w.Targets.Rates[level])
+		}
+		w.accounts = append(w.accounts, a)
 	}
-	end = p.Data.Rows()
-	if !from.IsZero() {
-		start = p.Data.RowsThrough(from.AddDate(0, 0, -1))
+	for _, rival := range w.Rivals {
+		a := newAccount(assets)
+		a.Name = rival.Name
+		w.rivals = append(w.rivals, a)
 	}
-	if !to.IsZero() {
-		end = p.Data.RowsThrough(to)
-	}
-	return start, end, nil
 }
 
 func (w *walk) tooShort(dates int) error {
@@ -148,25 +99,32 @@ func (w *walk) tooShort(dates int) error {
 	if dates > w.returns+lead(w.Data) && !w.Window.DropAssets {
 		advice = "dates with gaps do not count, so try --missing drop-assets or a shorter --window"
 	}
-	return fmt.Errorf("a backtest needs more returns than the %d of its first window, and there are %d; %s", w.Window.Last, w.returns, advice)
+	return fmt.Errorf("a backtest needs more returns than the %d of its first window, and there are %d; %s",
+		w.Window.Last, w.returns, advice)
 }
 
 // run takes the trades in order, while the next few are prepared beside it. So
 // only a few estimates exist at a time, and the error is always the earliest.
 func (w *walk) run(ctx context.Context) error {
+	type prepared struct {
+		decision *decision
+		row      int
+		err      error
+	}
 	group, ctx := errgroup.WithContext(ctx)
-	queue := make(chan chan *decision, runtime.GOMAXPROCS(0))
+	queue := make(chan chan prepared, runtime.GOMAXPROCS(0))
 	group.Go(func() error {
 		defer close(queue)
 		for _, s := range w.stops {
-			ready := make(chan *decision, 1)
+			ready := make(chan prepared, 1)
 			select {
 			case queue <- ready:
 			case <-ctx.Done():
 				return ctx.Err()
 			}
 			group.Go(func() error {
-				ready <- w.prepare(ctx, s)
+				d, err := w.prepare(ctx, s)
+				ready <- prepared{d, s.row, err}
 				return nil
 			})
 		}
@@ -176,9 +134,12 @@ func (w *walk) run(ctx context.Context) error {
 		done := 0
 		w.report(done)
 		for ready := range queue {
-			d := <-ready
-			if err := w.trade(ctx, d); err != nil {
-				return fmt.Errorf("at the trade of %s: %w", w.label(d.row), err)
+			next := <-ready
+			if next.err == nil {
+				next.err = w.trade(ctx, next.decision)
+			}
+			if next.err != nil {
+				return fmt.Errorf("at the trade of %s: %w", w.label(next.row), next.err)
 			}
 			done++
 			w.report(done)
@@ -207,7 +168,9 @@ func (w *walk) result() (*Result, error) {
 	r := &Result{Dates: make([]time.Time, len(w.rows))}
 	r.Command, r.Timing, r.Assets = Command, w.timing, w.journal.assets(w.Data)
 	r.Settings.Window, r.Settings.Every = w.Window.Last, w.Every
-	r.Input = portfolio.Input{Kind: string(w.Data.Kind), Observations: w.returns, Horizon: w.opening.Horizon, Hash: w.Data.Hash}
+	r.Input = portfolio.Input{
+		Kind: string(w.Data.Kind), Observations: w.returns, Horizon: w.opening.Horizon, Hash: w.Data.Hash,
+	}
 	if dates := w.Data.Dates; dates != nil {
 		for k, row := range w.rows {
 			r.Dates[k] = dates[row]
@@ -219,20 +182,28 @@ func (w *walk) result() (*Result, error) {
 	for _, a := range w.everyAccount() {
 		a.drift(w.moves, last)
 		a.measure(r.RowsPerYear, w.fromCash)
-		if math.IsNaN(a.AnnualVolatility) || math.IsInf(a.AnnualVolatility+a.FinalWealth, 0) || math.IsNaN(a.FinalWealth) {
-			return nil, fault.Input(errors.New("wealth overflows, so these cannot be returns; check --input with robustport inspect"))
+		if sum := a.AnnualVolatility + a.FinalWealth; math.IsNaN(sum) || math.IsInf(sum, 0) {
+			return nil, fault.Inputf("wealth overflows, so these cannot be returns; " +
+				"check --input with robustport inspect")
 		}
 	}
 	for _, a := range w.accounts {
 		a.compare(w.benchmark.Strategy, r.RowsPerYear)
+		a.Clustering = a.verdicts.clustering(len(a.verdicts.inOrder))
 		r.Strategies = append(r.Strategies, a.Strategy)
 	}
+	for _, a := range w.rivals {
+		a.compare(w.benchmark.Strategy, r.RowsPerYear)
+		r.Rivals = append(r.Rivals, a.Strategy)
+	}
 	r.Benchmark = w.benchmark.Strategy
-	r.Warnings = w.warnings(r)
+	r.Warn(w.warnings(r)...)
 	return r, nil
 }
 
-func (w *walk) everyAccount() []*account { return append([]*account{w.benchmark}, w.accounts...) }
+func (w *walk) everyAccount() []*account {
+	return slices.Concat([]*account{w.benchmark}, w.accounts, w.rivals)
+}
 
 // rowsPerYear is the usual year of the data's frequency, unless the dates show
 // it to be far out, as they do when many were dropped. Without dates, all there

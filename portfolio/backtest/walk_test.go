@@ -26,12 +26,15 @@ func TestWorkedExample(t *testing.T) {
 		{0, 0.1}, {0.01, 0.2}, // B gains 32%; keep it
 		{0, -0.5}, // a short last period
 	}
-	r := walk(t, m.csv(), portfolio.Settings{Input: "returns", Theta: []float64{0}, Window: 2, Every: 2, Horizon: 2, CostBps: 100})
+	r := walk(t, m.csv(), portfolio.Settings{
+		Input: "returns", Theta: []float64{0}, Window: 2, Every: 2, Horizon: 2, CostBps: 100,
+	})
 	s := r.Strategies[0]
 	wantTradesOn(t, r, s, 1, 3, 5)
 
 	atSwitch := 0.99 * 0.81
-	for row, want := range []float64{1, 0.99 * 0.9, atSwitch, atSwitch * 0.98 * 1.1, atSwitch * 0.98 * 1.32, atSwitch * 0.98 * 0.66} {
+	inB := atSwitch * 0.98
+	for row, want := range []float64{1, 0.99 * 0.9, atSwitch, inB * 1.1, inB * 1.32, inB * 0.66} {
 		near(t, fmt.Sprint("wealth at row ", row), s.Wealth[row], want, 1e-9)
 	}
 	near(t, "first promise", *s.Trades[0].Promised, 0.05, 1e-9)
@@ -56,7 +59,10 @@ type ledger struct {
 	costs            float64
 }
 
-func replay(m market, first int, trades []backtest.Trade, costBps float64, target func(backtest.Trade, int) float64) ledger {
+// targets gives the weight of an asset after a trade.
+type targets func(trade backtest.Trade, asset int) float64
+
+func replay(m market, first int, trades []backtest.Trade, costBps float64, target targets) ledger {
 	var l ledger
 	shares, cash := make([]float64, len(m[0])), 1.0
 	for step, prices := range m[first:] {
@@ -77,7 +83,9 @@ func replay(m market, first int, trades []backtest.Trade, costBps float64, targe
 		for j := range shares {
 			shares[j] = target(trades[0], j) * (value - fee) / prices[j]
 		}
-		l.held, l.turnover, l.costs, cash, trades = append(l.held, held), append(l.turnover, traded), l.costs+fee, 0, trades[1:]
+		l.held, l.turnover = append(l.held, held), append(l.turnover, traded)
+		l.costs += fee
+		cash, trades = 0, trades[1:]
 	}
 	return l
 }
@@ -86,7 +94,8 @@ func TestFiguresMatchALedgerInShares(t *testing.T) {
 	const window, horizon, costBps = 40, 25, 20
 	m := randomPrices(1, 200, 5)
 	r := walk(t, m.csv(), portfolio.Settings{
-		Theta: []float64{0.2, 2}, Window: window, Every: 15, Horizon: horizon, CostBps: costBps, MinWeight: -0.3, MaxLeverage: new(1.6),
+		Theta: []float64{0.2, 2}, Window: window, Every: 15, Horizon: horizon,
+		CostBps: costBps, MinWeight: -0.3, MaxLeverage: new(1.6),
 	})
 	if r.RowsPerYear != 252 || !strings.Contains(r.OverlapNote(), "overlap") {
 		t.Errorf("%g rows a year and the note %q", r.RowsPerYear, r.OverlapNote())
@@ -95,22 +104,29 @@ func TestFiguresMatchALedgerInShares(t *testing.T) {
 	checkFigures(t, r.Benchmark, replay(m, window, r.Benchmark.Trades, costBps, equal))
 	for _, s := range r.Strategies {
 		checkFigures(t, s, replay(m, window, s.Trades, costBps, weightOf))
-		judged, breaches := 0, 0
-		for _, trade := range s.Trades {
-			if from := window + trade.Row; from+horizon < len(m) {
-				earned := -trade.Cost
-				for j := range m[0] {
-					earned += weightOf(trade, j) * (m[from+horizon][j]/m[from][j] - 1)
-				}
-				near(t, "realised", *trade.Realised, earned, 1e-12)
-				if judged++; earned < *trade.Promised {
-					breaches++
-				}
+		checkPromises(t, s, m[window:], horizon)
+	}
+}
+
+// checkPromises judges them again from the prices, which start at the first trade.
+func checkPromises(t *testing.T, s backtest.Strategy, m market, horizon int) {
+	t.Helper()
+	judged, breaches := 0, 0
+	for _, trade := range s.Trades {
+		if from := trade.Row; from+horizon < len(m) {
+			earned := -trade.Cost
+			for j := range m[0] {
+				earned += weightOf(trade, j) * (m[from+horizon][j]/m[from][j] - 1)
+			}
+			near(t, "realised", *trade.Realised, earned, 1e-12)
+			judged++
+			if earned < *trade.Promised {
+				breaches++
 			}
 		}
-		if s.Promises != judged || s.Breaches != breaches {
-			t.Errorf("θ = %g broke %d of %d promises, want %d of %d", s.Theta, s.Breaches, s.Promises, breaches, judged)
-		}
+	}
+	if s.Promises != judged || s.Breaches != breaches {
+		t.Errorf("θ = %g broke %d of %d promises, want %d of %d", s.Theta, s.Breaches, s.Promises, breaches, judged)
 	}
 }
 
@@ -142,6 +158,7 @@ func checkFigures(t *testing.T, s backtest.Strategy, l ledger) {
 func TestEachTradeIsWhatSolveGivesFromTheDriftedHoldings(t *testing.T) {
 	const window = 50
 	m := randomPrices(2, 115, 5)
+	forecasts := file(t, "asset,mean\nA,0.1\nB,0.2\nC,0\nD,0.3\nE,0.1\n")
 	groups, limits := file(t, "asset,group\nA,ab\nB,ab\n"), file(t, "name,min,max\nab,0.3,0.5\nC,0.05,\n")
 	for name, s := range map[string]portfolio.Settings{
 		"default":          {},
@@ -150,32 +167,40 @@ func TestEachTradeIsWhatSolveGivesFromTheDriftedHoldings(t *testing.T) {
 		"factor, budget":   {Covariance: "factor", Factors: 2, Set: "budget", Gamma: new(1.5)},
 		"ledoit-wolf":      {Covariance: "ledoit-wolf", Uncertainty: "mean", Groups: groups, Limits: limits},
 		"position":         {Covariance: "diagonal", Set: "position", Anchor: file(t, "asset,weight\nA,0.5\nE,0.5\n")},
-		"confidence, mean": {Confidence: []float64{0.5, 0.9}, Mean: file(t, "asset,mean\nA,0.1\nB,0.2\nC,0\nD,0.3\nE,0.1\n")},
+		"confidence, mean": {Confidence: []float64{0.5, 0.9}, Mean: forecasts},
 		"costs":            {CostBps: 50},
 		"turnover":         {MaxTurnover: new(0.1)},
 		"holdings anchor":  {Set: "position", Anchor: "holdings"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			if s.Window, s.Every = window, 20; s.Confidence == nil {
+			s.Window, s.Every = window, 20
+			if s.Confidence == nil {
 				s.Theta = []float64{1, 2.5}
 			}
 			r := walk(t, m.csv(), s)
 			for _, strategy := range r.Strategies {
 				wantTradesOn(t, r, strategy, 50, 70, 90, 110)
-				for k, held := range replay(m, window, strategy.Trades, s.CostBps, weightOf).held {
-					trade := strategy.Trades[k]
-					want := solveOn(t, m, s, window+trade.Row, trade.Theta, held)
-					near(t, "promise", *trade.Promised, want.WorstCase, 2e-6)
-					for j, w := range want.Weights {
-						near(t, "weight", weightOf(trade, j), w, 1e-3)
-					}
-				}
+				checkTrades(t, m, s, strategy)
 			}
 		})
 	}
 }
 
-func solveOn(t *testing.T, m market, s portfolio.Settings, row int, theta float64, held []float64) portfolio.Allocation {
+func checkTrades(t *testing.T, m market, s portfolio.Settings, strategy backtest.Strategy) {
+	t.Helper()
+	for k, held := range replay(m, s.Window, strategy.Trades, s.CostBps, weightOf).held {
+		trade := strategy.Trades[k]
+		want := solveOn(t, m, s, s.Window+trade.Row, trade.Theta, held)
+		near(t, "promise", *trade.Promised, want.WorstCase, 2e-6)
+		for j, w := range want.Weights {
+			near(t, "weight", weightOf(trade, j), w, 1e-3)
+		}
+	}
+}
+
+func solveOn(
+	t *testing.T, m market, s portfolio.Settings, row int, theta float64, held []float64,
+) portfolio.Allocation {
 	t.Helper()
 	holdings := "asset,weight\n"
 	for j, w := range held {
@@ -198,7 +223,8 @@ func TestFromAndToCutFirst(t *testing.T) {
 	r := walk(t, m.csv(), portfolio.Settings{Theta: []float64{1}, From: iso(10), To: iso(69), Window: 20, Every: 20})
 	// The return dated at row 10 is the first of 20, and nothing follows row 69.
 	wantTradesOn(t, r, r.Strategies[0], 29, 49)
-	if in := r.Input; in.Observations != 60 || !in.First.Equal(dateOf(10)) || !in.Last.Equal(dateOf(69)) || !r.AsOf.Equal(in.Last) {
+	in := r.Input
+	if in.Observations != 60 || !in.First.Equal(dateOf(10)) || !in.Last.Equal(dateOf(69)) || !r.AsOf.Equal(in.Last) {
 		t.Errorf("the input is %+v as of %v", in, r.AsOf)
 	}
 	warns(t, r, "no breach rate", "--horizon")
@@ -207,7 +233,9 @@ func TestFromAndToCutFirst(t *testing.T) {
 func TestStartingHoldingsAreHeldToTheTurnoverCap(t *testing.T) {
 	m := randomPrices(4, 60, 3)
 	for _, holdings := range []string{"asset,weight\nC,1\n", "asset,shares\nC,7\n"} {
-		r := walk(t, m.csv(), portfolio.Settings{Theta: []float64{5}, Window: 30, Every: 10, Holdings: file(t, holdings), MaxTurnover: new(0.2)})
+		r := walk(t, m.csv(), portfolio.Settings{
+			Theta: []float64{5}, Window: 30, Every: 10, Holdings: file(t, holdings), MaxTurnover: new(0.2),
+		})
 		first := r.Strategies[0].Trades[0]
 		near(t, "turnover", first.Turnover, 0.2, 1e-8)
 		near(t, "weight of C", weightOf(first, 2), 0.9, 1e-8)
@@ -248,7 +276,8 @@ func TestTheTurnoverCapGivesWayToOtherLimits(t *testing.T) {
 	// mended, although B, now the better, would be worth turning over 70% for.
 	m := market{{0.02, 0.01}, {0.03, 0.01}, {1, 0}, {0, 0}, {0, 0}, {0, 0}, {0, 0.01}, {0, 0.01}, {0, 0}}
 	r := walk(t, m.csv(), portfolio.Settings{
-		Input: "returns", Theta: []float64{0}, Window: 2, Every: 6, Horizon: 1, MaxWeight: new(0.6), MaxTurnover: new(0.1),
+		Input: "returns", Theta: []float64{0}, Window: 2, Every: 6, Horizon: 1,
+		MaxWeight: new(0.6), MaxTurnover: new(0.1),
 	})
 	mending := r.Strategies[0].Trades[1]
 	least := 2 * (1.2/(1.2+0.4*1.01*1.01) - 0.6)
@@ -261,9 +290,12 @@ func TestTheTurnoverCapGivesWayToOtherLimits(t *testing.T) {
 
 func TestRuinIsFinal(t *testing.T) {
 	m := market{{0.02, -0.01}, {0.03, -0.02}, {-0.1, 0.9}, {-0.1, 0.5}, {0.5, -0.5}, {0.1, 0}, {0.1, 0}}
-	r := walk(t, m.csv(), portfolio.Settings{Input: "returns", Theta: []float64{0}, Window: 2, Every: 2, Horizon: 1, MinWeight: -1})
+	r := walk(t, m.csv(), portfolio.Settings{
+		Input: "returns", Theta: []float64{0}, Window: 2, Every: 2, Horizon: 1, MinWeight: -1,
+	})
 	s := r.Strategies[0]
-	if !slices.Equal(s.Wealth, []float64{1, 0, 0, 0, 0, 0}) || len(s.Trades) != 1 || s.AnnualReturn != -1 || s.MaxDrawdown != 1 || s.Breaches != 1 {
+	staysRuined := slices.Equal(s.Wealth, []float64{1, 0, 0, 0, 0, 0}) && len(s.Trades) == 1
+	if !staysRuined || s.AnnualReturn != -1 || s.MaxDrawdown != 1 || s.Breaches != 1 {
 		t.Errorf("a short that lost 110%% gives %+v", s)
 	}
 	warns(t, r, "lost all", iso(2))
@@ -274,7 +306,9 @@ func TestARisklessPromiseIsKept(t *testing.T) {
 	for _, row := range m {
 		row[1] = 0.0001
 	}
-	s := walk(t, m.csv(), portfolio.Settings{Input: "returns", Theta: []float64{50}, Window: 20, Every: 1, Horizon: 1}).Strategies[0]
+	s := walk(t, m.csv(), portfolio.Settings{
+		Input: "returns", Theta: []float64{50}, Window: 20, Every: 1, Horizon: 1,
+	}).Strategies[0]
 	if s.Promises != 60 || s.Breaches != 0 || s.Sharpe != nil || s.AnnualVolatility != 0 {
 		t.Errorf("cash has the figures %+v", s.Figures)
 	}
@@ -290,7 +324,8 @@ func TestUndatedReturns(t *testing.T) {
 	s := portfolio.Settings{Input: "returns", Theta: []float64{1}, Window: 20, Every: 7, Horizon: 12}
 	got, want := walk(t, undated.String(), s), walk(t, dated, s)
 	if !slices.Equal(got.Strategies[0].Wealth, want.Strategies[0].Wealth) || got.RowsPerYear != 12 {
-		t.Errorf("without dates, wealth ends at %g rather than %g", got.Strategies[0].FinalWealth, want.Strategies[0].FinalWealth)
+		t.Errorf("without dates, wealth ends at %g rather than %g",
+			got.Strategies[0].FinalWealth, want.Strategies[0].FinalWealth)
 	}
 	warns(t, got, "no dates")
 }
@@ -323,7 +358,8 @@ func TestProgressAndCancellation(t *testing.T) {
 	var seen []int
 	watched := spec(data, s)
 	watched.Progress = func(done, total int) {
-		if seen = append(seen, done); done == 2 && total == 18 {
+		seen = append(seen, done)
+		if done == 2 && total == 18 {
 			cancel()
 		}
 	}
