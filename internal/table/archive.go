@@ -34,56 +34,90 @@ func Stem(path string) string {
 	return name
 }
 
-// readArchive reads a workbook, or else the tables in a zip archive, in the
-// order of their names. Its unpacked size is charged before anything is unpacked.
+// readArchive reads a workbook, or else the tables in a zip archive, in the order of their names.
 func (t *Table) readArchive(ctx context.Context, raw []byte, opts Options) ([]*Table, error) {
-	archive, err := zip.NewReader(bytes.NewReader(raw), int64(len(raw)))
+	archive, err := openArchive(raw, opts.Budget)
 	if err != nil {
-		return nil, t.failed(fmt.Errorf("the workbook or archive is damaged or cut off: %w", err))
+		return nil, t.failed(err)
 	}
-	opts.Budget.refund(int64(len(raw)))
-	for _, f := range archive.File {
-		if err := opts.Budget.take(int64(min(f.UncompressedSize64, MaxBytes+1))); err != nil {
-			return nil, t.failed(err)
-		}
-		if err := checkName(raw, f); err != nil {
-			return nil, t.failed(err)
-		}
+	book, err := findWorkbook(ctx, archive)
+	if book != nil {
+		err = t.readWorkbook(ctx, book, opts)
 	}
-	if i := slices.IndexFunc(archive.File, func(f *zip.File) bool { return strings.HasSuffix(f.Name, "workbook.xml") }); i >= 0 {
-		if err := t.readWorkbook(ctx, archive, archive.File[i].Name, opts); err != nil {
-			return nil, t.failed(err)
-		}
-		return []*Table{t}, nil
-	}
-	members := slices.DeleteFunc(slices.Clone(archive.File), func(f *zip.File) bool { return f.FileInfo().IsDir() || strings.HasPrefix(f.Name, "__MACOSX/") })
-	if len(members) > 1 {
-		members = slices.DeleteFunc(members, func(f *zip.File) bool { return !IsTableName(path.Base(f.Name)) })
-	}
+	members := tableMembers(archive, opts.Encoding)
 	switch {
+	case err != nil:
+		return nil, t.failed(err)
+	case book != nil:
+		return []*Table{t}, nil
 	case t.Member != "":
 		return nil, t.failed(errors.New("is an archive within an archive; unpack it"))
 	case len(members) == 0:
-		return nil, t.failed(errors.New("is a zip archive with no .csv, .tsv, .txt, .xlsx or .parquet file in it; save it as .xlsx or CSV"))
+		return nil, t.failed(errors.New(
+			"is a zip archive with no .csv, .tsv, .txt, .xlsx or .parquet file in it; save it as .xlsx or CSV"))
 	}
-	slices.SortFunc(members, func(a, b *zip.File) int { return strings.Compare(a.Name, b.Name) })
 	tables := make([]*Table, len(members))
-	for i, f := range members {
-		name := strings.ToValidUTF8(f.Name, "?")
-		tables[i] = &Table{Name: t.Name + "/" + printable(name), Stem: Stem(name), Member: name}
-		content := make([]byte, f.UncompressedSize64)
-		err := readPart(ctx, f, func(r io.Reader) error {
-			_, err := io.ReadFull(r, content)
-			return err
-		})
+	for i, m := range members {
+		tables[i], err = t.readMember(ctx, m, opts)
 		if err != nil {
-			return nil, t.failed(fmt.Errorf("the archive is damaged: %w", err))
-		}
-		if _, err := tables[i].read(ctx, content, opts); err != nil {
 			return nil, err
 		}
 	}
 	return tables, nil
+}
+
+// openArchive charges the unpacked size of an archive before anything is unpacked.
+func openArchive(raw []byte, budget *Budget) (*zip.Reader, error) {
+	archive, err := zip.NewReader(bytes.NewReader(raw), int64(len(raw)))
+	if err != nil {
+		return nil, fmt.Errorf("the workbook or archive is damaged or cut off: %w", err)
+	}
+	budget.refund(int64(len(raw)))
+	for _, f := range archive.File {
+		if err := budget.take(int64(min(f.UncompressedSize64, MaxBytes+1))); err != nil {
+			return nil, err
+		}
+		if err := checkName(raw, f); err != nil {
+			return nil, err
+		}
+	}
+	return archive, nil
+}
+
+// member is a file in an archive, with its path in UTF-8.
+type member struct {
+	file *zip.File
+	name string
+}
+
+// tableMembers returns the members to read, in order: the only file, or else those named as tables are.
+func tableMembers(archive *zip.Reader, textEncoding string) []member {
+	var members []member
+	for i, name := range memberNames(archive.File, textEncoding) {
+		isFolder := archive.File[i].FileInfo().IsDir() || strings.HasSuffix(name, "/")
+		if !isFolder && !strings.HasPrefix(name, "__MACOSX/") {
+			members = append(members, member{archive.File[i], name})
+		}
+	}
+	if len(members) > 1 {
+		members = slices.DeleteFunc(members, func(m member) bool { return !IsTableName(path.Base(m.name)) })
+	}
+	slices.SortFunc(members, func(a, b member) int { return strings.Compare(a.name, b.name) })
+	return members
+}
+
+func (t *Table) readMember(ctx context.Context, m member, opts Options) (*Table, error) {
+	content := make([]byte, m.file.UncompressedSize64)
+	err := readPart(ctx, m.file, func(r io.Reader) error {
+		_, err := io.ReadFull(r, content)
+		return err
+	})
+	if err != nil {
+		return nil, t.failed(fmt.Errorf("the archive is damaged: %w", err))
+	}
+	table := &Table{Name: t.Name + "/" + printable(m.name), Stem: Stem(m.name), Member: m.name}
+	_, err = table.read(ctx, content, opts)
+	return table, err
 }
 
 // checkName compares the two copies of a member's name, which no checksum
@@ -93,7 +127,7 @@ func checkName(raw []byte, f *zip.File) error {
 	at, err := f.DataOffset()
 	if err == nil && at <= int64(len(raw)) {
 		header := raw[max(0, at-mostBetween):at]
-		if i := bytes.LastIndex(header, []byte("PK\x03\x04")); i >= 0 && bytes.Contains(header[i:], []byte(f.Name)) {
+		if i := bytes.LastIndex(header, []byte(zipMagic)); i >= 0 && bytes.Contains(header[i:], []byte(f.Name)) {
 			return nil
 		}
 	}
@@ -107,11 +141,12 @@ func readPart(ctx context.Context, f *zip.File, read func(io.Reader) error) erro
 	if err == nil {
 		defer part.Close()
 		r := cancellable{ctx, part}
-		if err = read(r); err == nil {
+		err = read(r)
+		if err == nil {
 			_, err = io.Copy(io.Discard, r)
 		}
 	}
-	if err != nil && !errors.Is(err, errTooLarge) {
+	if err != nil && !isOverLimit(err) {
 		return fmt.Errorf("%s: %w", printable(f.Name), err)
 	}
 	return err

@@ -30,7 +30,8 @@ func (t *Table) Cell(row, column int) string {
 	text := t.Text(row)
 	for at := 0; at <= len(text); column-- {
 		var cell string
-		if cell, at = nextCell(text, at, t.Delimiter); column == 0 {
+		cell, at = nextCell(text, at, t.Delimiter)
+		if column == 0 {
 			return cell
 		}
 	}

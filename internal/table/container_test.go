@@ -37,20 +37,33 @@ func zipped(tb testing.TB, method uint16, parts map[string]string) string {
 	return packed.String()
 }
 
+func zipOfOne(tb testing.TB, name, content string) string {
+	tb.Helper()
+	return zipped(tb, zip.Deflate, map[string]string{name: content})
+}
+
 const (
-	sheetXML = `<x:worksheet xmlns:x="urn:x"><x:sheetData><x:row r="2"><x:c r="B2" t="s"><x:v>1</x:v></x:c><x:c t="inlineStr"><x:is><x:t>a_x002C_b</x:t></x:is></x:c></x:row>` +
-		`<x:row><x:c t="s"><x:v>0</x:v></x:c><x:c><x:f>1+1</x:f><x:v>2.5</x:v></x:c></x:row></x:sheetData></x:worksheet>`
+	sheetXML = `<x:worksheet xmlns:x="urn:x"><x:sheetData><x:row r="2"><x:c r="B2" t="s"><x:v>1</x:v></x:c>` +
+		`<x:c t="inlineStr"><x:is><x:t>a_x002C_b</x:t></x:is></x:c></x:row>` +
+		`<x:row><x:c t="s"><x:v>0</x:v></x:c><x:c><x:f>1+1</x:f><x:v>2.5</x:v></x:c></x:row>` +
+		`</x:sheetData></x:worksheet>`
 	sheetRowsRead = `2["" "東京" "a,b" ""] 3["ab" "2.5" "" ""]`
 )
 
+func workbookParts(sheet string) map[string]string {
+	return map[string]string{
+		"xl/workbook.xml": `<workbook xmlns:r="urn:r"><sheets><sheet name="S" r:id="one"/></sheets></workbook>`,
+		"xl/_rels/workbook.xml.rels": `<Relationships>
+			<Relationship Id="one" Target="/xl/worksheets/sheet1.xml"/></Relationships>`,
+		"xl/sharedStrings.xml": `<sst><si><r><t>a</t></r><r><t>b</t></r></si>
+			<si><t>東京</t><rPh><t>トウキョウ</t></rPh></si></sst>`,
+		"xl/worksheets/sheet1.xml": sheet,
+	}
+}
+
 func workbookOf(tb testing.TB, sheet string) string {
 	tb.Helper()
-	return zipped(tb, zip.Deflate, map[string]string{
-		"xl/workbook.xml":            `<workbook xmlns:r="urn:r"><sheets><sheet name="S" r:id="one"/></sheets></workbook>`,
-		"xl/_rels/workbook.xml.rels": `<Relationships><Relationship Id="one" Target="/xl/worksheets/sheet1.xml"/></Relationships>`,
-		"xl/sharedStrings.xml":       `<sst><si><r><t>a</t></r><r><t>b</t></r></si><si><t>東京</t><rPh><t>トウキョウ</t></rPh></si></sst>`,
-		"xl/worksheets/sheet1.xml":   sheet,
-	})
+	return zipped(tb, zip.Deflate, workbookParts(sheet))
 }
 
 type quote struct {
@@ -61,16 +74,23 @@ type quote struct {
 	When  time.Time `parquet:"Date,timestamp(nanosecond)"`
 }
 
-const quotesRead = `1["Date" "A" "B" "name" "cents" ""] 2["2024-03-13" "10.5" "0.1" "x,y" "-125e-2" ""] 3["2024-03-14" "" "" "x,y" "7e-2" ""]`
+const quotesRead = `1["Date" "A" "B" "name" "cents" ""] 2["2024-03-13" "10.5" "0.1" "x,y" "-1.25" ""] ` +
+	`3["2024-03-14" "" "" "x,y" "0.07" ""]`
 
 // parquetOf writes a frame as pandas would, whose index is of midnights in Tokyo.
 func parquetOf(tb testing.TB, codec compress.Codec, pageVersion int) string {
 	tb.Helper()
 	first := time.Date(2024, 3, 12, 15, 0, 0, 0, time.UTC)
 	var saved bytes.Buffer
-	err := parquet.Write(&saved, []quote{{10.5, new(float32(0.1)), "x,y", -125, first}, {math.NaN(), nil, "x,y", 7, first.AddDate(0, 0, 1)}},
-		parquet.Compression(codec), parquet.DataPageVersion(pageVersion), parquet.KeyValueMetadata("pandas",
-			`{"index_columns": ["Date"], "columns": [{"field_name": "A", "metadata": null}, {"field_name": "Date", "metadata": {"timezone": "Asia/Tokyo"}}]}`))
+	err := parquet.Write(
+		&saved,
+		[]quote{{10.5, new(float32(0.1)), "x,y", -125, first}, {math.NaN(), nil, "x,y", 7, first.AddDate(0, 0, 1)}},
+		parquet.Compression(codec),
+		parquet.DataPageVersion(pageVersion),
+		parquet.KeyValueMetadata("pandas",
+			`{"index_columns": ["Date"], "columns": [{"field_name": "A", "metadata": null},
+			{"field_name": "Date", "metadata": {"timezone": "Asia/Tokyo"}}]}`),
+	)
 	if err != nil {
 		tb.Fatal(err)
 	}
@@ -98,7 +118,8 @@ func periodsOf(tb testing.TB, frequency string) string {
 	tb.Helper()
 	var saved bytes.Buffer
 	err := parquet.Write(&saved, []struct{ P int64 }{{650}},
-		parquet.KeyValueMetadata("pandas", `{"columns": [{"field_name": "P", "numpy_type": "period[`+frequency+`]"}]}`))
+		parquet.KeyValueMetadata("pandas",
+			`{"columns": [{"field_name": "P", "numpy_type": "period[`+frequency+`]"}]}`))
 	if err != nil {
 		tb.Fatal(err)
 	}
@@ -106,6 +127,7 @@ func periodsOf(tb testing.TB, frequency string) string {
 }
 
 func TestContainers(t *testing.T) {
+	folder := map[string]string{"d/B.csv": "b,2", "d/A.CSV": "a,1", "README.txt": "x", "__MACOSX/d/A.csv": "x"}
 	var older bytes.Buffer
 	type row struct {
 		Day   int32            `parquet:"day,date"`
@@ -116,8 +138,8 @@ func TestContainers(t *testing.T) {
 	}
 	for name, c := range map[string][2]string{
 		"workbook":            {workbookOf(t, sheetXML), sheetRowsRead},
-		"zipped workbook":     {zipped(t, zip.Store, map[string]string{"b.xlsx": workbookOf(t, sheetXML)}), "b " + sheetRowsRead},
-		"zipped folder":       {zipped(t, zip.Deflate, map[string]string{"d/B.csv": "b,2", "d/A.CSV": "a,1", "README.txt": "x", "__MACOSX/d/A.csv": "x"}), `A 1["a" "1"] B 1["b" "2"]`},
+		"zipped workbook":     {zipOfOne(t, "b.xlsx", workbookOf(t, sheetXML)), "b " + sheetRowsRead},
+		"zipped folder":       {zipped(t, zip.Deflate, folder), `A 1["a" "1"] B 1["b" "2"]`},
 		"days":                {periodsOf(t, "D"), `1["P" ""] 2["1971-10-13" ""]`},
 		"months":              {periodsOf(t, "M"), `1["P" ""] 2["2024-03-31" ""]`},
 		"quarters":            {periodsOf(t, "Q-DEC"), `1["P" ""] 2["2132-09-30" ""]`},
@@ -140,9 +162,9 @@ func TestBrokenContainersAreRefused(t *testing.T) {
 		"a sheet with broken XML":  {workbookOf(t, strings.Replace(sheetXML, "2.5</x:v>", "2.5</x:w>", 1)), "damaged"},
 		"an empty sheet part":      {workbookOf(t, ""), "damaged"},
 		"a string that is missing": {workbookOf(t, strings.Replace(sheetXML, "<x:v>1<", "<x:v>7<", 1)), "lacks"},
-		"rows out of order":        {workbookOf(t, strings.Replace(sheetXML, "<x:row>", `<x:row r="1">`, 1)), "follows row 2"},
+		"rows out of order":        {workbookOf(t, strings.Replace(sheetXML, "<x:row>", `<x:row r="1">`, 1)), "follows"},
 		"an archive of no tables":  {zipped(t, zip.Store, map[string]string{"a.pdf": "x", "b.pdf": "y"}), "no .csv"},
-		"an archive in an archive": {zipped(t, zip.Store, map[string]string{"a.zip": zipped(t, zip.Store, map[string]string{"a.csv": "a,1"})}), "within"},
+		"an archive in an archive": {zipOfOne(t, "a.zip", zipOfOne(t, "a.csv", "a,1")), "within"},
 		"another compression":      {parquetOf(t, &parquet.Lz4Raw, 1), "Snappy"},
 	} {
 		if _, err := contents(t, c[0], nil); err == nil || !strings.Contains(err.Error(), c[1]) {
@@ -156,7 +178,8 @@ func TestDamageNeverChangesWhatIsRead(t *testing.T) {
 	text := strings.Repeat("2024-03-13,10.5\n", 20)
 	for name, whole := range map[string]string{
 		"workbook": workbookOf(t, sheetXML), "gzip": pack(t, text),
-		"zip": zipped(t, zip.Deflate, map[string]string{"A.csv": text, "B.csv": text}), "stored zip": zipped(t, zip.Store, map[string]string{"A.csv": text}),
+		"zip":        zipped(t, zip.Deflate, map[string]string{"A.csv": text, "B.csv": text}),
+		"stored zip": zipped(t, zip.Store, map[string]string{"A.csv": text}),
 	} {
 		want, err := contents(t, whole, nil)
 		if err != nil {
@@ -178,13 +201,17 @@ func TestContainersObeyTheLimit(t *testing.T) {
 	const limit = 100_000
 	long := strings.Repeat("x", 1000)
 	var repeats bytes.Buffer
-	if err := parquet.Write(&repeats, slices.Repeat([]quote{{Name: long}}, 200), parquet.Compression(&parquet.Zstd)); err != nil {
+	if err := parquet.Write(
+		&repeats,
+		slices.Repeat([]quote{{Name: long}}, 200),
+		parquet.Compression(&parquet.Zstd),
+	); err != nil {
 		t.Fatal(err)
 	}
 	for name, saved := range map[string]string{
-		"zip":                       zipped(t, zip.Deflate, map[string]string{"a.csv": strings.Repeat("a,1\n", limit/4+1)}),
-		"gzip in zip":               zipped(t, zip.Store, map[string]string{"a.csv.gz": pack(t, strings.Repeat("a,1\n", limit/4+1))}),
-		"a sheet of far cells":      workbookOf(t, "<worksheet>"+strings.Repeat(`<row><c r="XFD1"><v>1</v></c></row>`, 10)+"</worksheet>"),
+		"zip":                       zipOfOne(t, "a.csv", strings.Repeat("a,1\n", limit/4+1)),
+		"gzip in zip":               zipOfOne(t, "a.csv.gz", pack(t, strings.Repeat("a,1\n", limit/4+1))),
+		"a sheet of far cells":      workbookOf(t, farCells(10)),
 		"Parquet with a dictionary": repeats.String(),
 	} {
 		if _, err := contents(t, saved, NewBudget(limit)); !errors.Is(err, errTooLarge) || len(saved) > limit/10 {
@@ -196,7 +223,8 @@ func TestContainersObeyTheLimit(t *testing.T) {
 func TestCodePagesAreKnownByTheirWords(t *testing.T) {
 	for name, text := range map[string]string{
 		"euc-kr": "일자,종가,거래량", "gb18030": "日期,收盘,成交量", "big5": "日期,收盤價", "windows-1251": "Дата,Цена",
-		"windows-1254": "Tarih,Kapanış", "windows-874": "วันที่,ราคาปิด", "windows-1256": "التاريخ,إغلاق", "windows-1252": "Date,Clôture,Año",
+		"windows-1254": "Tarih,Kapanış", "windows-874": "วันที่,ราคาปิด",
+		"windows-1256": "التاريخ,إغلاق", "windows-1252": "Date,Clôture,Año",
 	} {
 		enc, err := htmlindex.Get(name)
 		if err != nil {

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -32,8 +33,11 @@ type Stamp struct {
 	serial, dotted bool
 	period         bool // a month, quarter or year
 	era            bool // whether the year is counted as Taiwan, Thailand or Japan does
-	// eve says that it is a Unix time which is midnight in a zone east of Greenwich.
+	// eve says that it is a Unix time, or a time in UTC, which is midnight in a zone east of Greenwich.
 	eve bool
+	// paddedMonth says that it is written as 2020.01, and shortOctober as 2020.1. The
+	// second is October only beside the first, as a number that has lost its last 0.
+	paddedMonth, shortOctober bool
 }
 
 // Day is the date of a stamp that is Bare, and so has only one order.
@@ -51,10 +55,31 @@ func fixed(d Day, ok bool) (Stamp, bool) {
 
 // unix returns the stamp of so many seconds after 1970, dated in UTC.
 func unix(seconds int) (Stamp, bool) {
-	const halfHour, earliest = 1800, 13 * 3600 // midnight in Sydney's summer
 	s, ok := fixed(Day(seconds/secondsPerDay), true)
-	s.eve = seconds%halfHour == 0 && seconds%secondsPerDay >= earliest
+	s.eve = isEasternMidnight(seconds % secondsPerDay)
 	return s, ok
+}
+
+// isEasternMidnight reports whether so many seconds into a day in UTC, the next day starts somewhere.
+func isEasternMidnight(seconds int) bool {
+	const halfHour, earliest = 1800, 13 * 3600 // midnight in Sydney's summer
+	return seconds%halfHour == 0 && seconds >= earliest
+}
+
+// secondsInUTC returns the time of day in a cell that ends in one, in UTC, or else 0.
+func secondsInUTC(cell string) int {
+	inUTC := func(zone string) bool { return strings.HasSuffix(cell, zone) }
+	colon := strings.IndexByte(cell, ':')
+	if colon < 2 || !slices.ContainsFunc([]string{"Z", "+00:00", "+0000", "+00", "UTC", "GMT"}, inUTC) {
+		return 0
+	}
+	hours, _ := readDigits(cell, colon-2, 0)
+	minutes, end := readDigits(cell, colon+1, 0)
+	var seconds uint64
+	if end < len(cell) && cell[end] == ':' {
+		seconds, _ = readDigits(cell, end+1, 0)
+	}
+	return int(3600*hours + 60*minutes + seconds)
 }
 
 // inEra returns the stamp of a day whose year was written as a count from another than the year 1.
@@ -99,7 +124,8 @@ func ParseDate(cell string) (Stamp, bool) {
 		return bare, true
 	}
 	if !IsASCII(cell) {
-		if cell = narrow(cell); strings.ContainsFunc(cell, isThai) {
+		cell = narrow(cell)
+		if strings.ContainsFunc(cell, isThai) {
 			cell = strings.ReplaceAll(cell, ".", "") // from the months' initials
 		}
 	}
@@ -109,6 +135,7 @@ func ParseDate(cell string) (Stamp, bool) {
 	}
 	s, ok := p.stamp()
 	s.era = s.era || p.isBuddhist(0) || p.isBuddhist(max(0, p.count-1))
+	s.eve = isEasternMidnight(secondsInUTC(cell))
 	return s, ok
 }
 
@@ -147,7 +174,8 @@ func parseBare(cell string, n, digits int) (Stamp, bool) {
 		return Stamp{}, false
 	case digits == 9:
 		return unix(n)
-	case digits >= 10 && digits <= 19 && digits%3 == 1 && cell[0] <= '2': // seconds up to 2065, or their thousandths, millionths or billionths
+	case digits >= 10 && digits <= 19 && digits%3 == 1 && cell[0] <= '2':
+		// These are seconds up to 2065, or their thousandths, millionths or billionths.
 		n, _ = strconv.Atoi(cell[:10])
 		return unix(n)
 	case digits == 7 && cell[0] == '1' && n < 1_300_000:
@@ -283,7 +311,11 @@ func (p *dateParts) stamp() (Stamp, bool) {
 		return periodEnd(p.year(year), 3*n[other])
 	case p.count == 2 && p.lengths[year] == 4 && (!p.dotted || p.lengths[other] == 2):
 		s, ok := periodEnd(n[year], n[other])
-		s.Bare = p.dotted
+		s.Bare, s.paddedMonth = p.dotted, p.dotted && n[other] < 10
+		return s, ok
+	case p.count == 2 && p.lengths[0] == 4 && n[1] == 1:
+		s, ok := periodEnd(n[0], 10)
+		s.Bare, s.shortOctober = true, true
 		return s, ok
 	case p.count != 3 || p.quarter:
 		return Stamp{}, false

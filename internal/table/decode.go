@@ -63,14 +63,16 @@ func lookUpEncoding(name string) (encoding.Encoding, string, error) {
 func (t *Table) decode(raw []byte, opts Options) error {
 	name, sure := chooseEncoding(raw, opts)
 	if name == "" {
-		return errors.New("is not UTF-8, and its code page is unclear; set --encoding, such as windows-1251, gbk, euc-kr or shift-jis")
+		return errors.New("is not UTF-8, and its code page is unclear; " +
+			"set --encoding, such as windows-1251, gbk, euc-kr or shift-jis")
 	}
 	enc, name, err := lookUpEncoding(name)
 	if err != nil {
 		return err
 	}
 	if name != utf8Name {
-		if raw, err = enc.NewDecoder().Bytes(raw); err != nil {
+		raw, err = enc.NewDecoder().Bytes(raw)
+		if err != nil {
 			return fmt.Errorf("is not %s text: %w", name, err)
 		}
 	}

@@ -45,11 +45,16 @@ func chooseEncoding(raw []byte, opts Options) (name string, sure bool) {
 // code pages do not spell them by chance.
 func encodingOfKnownWords(raw []byte) (best string) {
 	most := 0
-	for _, name := range []string{japanName, "gb18030", "euc-kr", "big5", "windows-1251", westernName, "windows-1250", "windows-1254", "windows-1256", "windows-874"} {
+	candidates := []string{
+		japanName, "gb18030", "euc-kr", "big5",
+		"windows-1251", westernName, "windows-1250", "windows-1254", "windows-1256", "windows-874",
+	}
+	separates := func(r rune) bool { return !IsWordPart(r) }
+	for _, name := range candidates {
 		enc, _, _ := lookUpEncoding(name)
 		text, _ := enc.NewDecoder().Bytes(raw[:min(len(raw), 2048)])
 		known := 0
-		for word := range strings.FieldsFuncSeq(strings.ToLower(string(text)), func(r rune) bool { return !IsWordPart(r) }) {
+		for word := range strings.FieldsFuncSeq(strings.ToLower(string(text)), separates) {
 			if !IsASCII(word) && utf8.RuneCountInString(word) > 1 && lexicon.Has(word) {
 				known++
 			}
@@ -82,7 +87,8 @@ func damagedUTF8(raw []byte) bool {
 func looksWestern(raw []byte) bool {
 	run := 0
 	for _, b := range raw {
-		if run++; b < utf8.RuneSelf || b == 0xa0 {
+		run++
+		if b < utf8.RuneSelf || b == 0xa0 {
 			run = 0
 		} else if run == 4 {
 			return false

@@ -12,8 +12,6 @@ import (
 	"github.com/klauspost/compress/flate"
 )
 
-const gzipMagic = "\x1f\x8b"
-
 // gunzip decompresses into a buffer of the right size. The size that ends a
 // gzip file wraps at 4 GiB and covers only its last member, so when it is large
 // or proves wrong, the true size is counted first, without keeping the bytes.
@@ -24,11 +22,11 @@ func gunzip(ctx context.Context, packed []byte, budget *Budget) ([]byte, error) 
 	if len(packed) >= 4 {
 		stated = int64(binary.LittleEndian.Uint32(packed[len(packed)-4:]))
 	}
-	if stated > min(trusted, budget.left.Load()) {
+	if stated > min(trusted, budget.room()) {
 		stated = 0
 	}
 	out := make([]byte, stated)
-	size, err := gunzipInto(ctx, packed, out, budget.left.Load())
+	size, err := gunzipInto(ctx, packed, out, budget.room())
 	if err != nil {
 		return nil, err
 	}

@@ -7,34 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"sync/atomic"
 )
-
-// MaxBytes limits the input after decompression.
-const MaxBytes = 2 << 30
-
-var errTooLarge = errors.New("the input is larger than the limit of 2 GiB after decompression")
-
-// Budget is the number of bytes that may still be read.
-type Budget struct{ left atomic.Int64 }
-
-// NewBudget returns a budget of size bytes.
-func NewBudget(size int64) *Budget {
-	b := new(Budget)
-	b.left.Store(size)
-	return b
-}
-
-// take spends size bytes.
-func (b *Budget) take(size int64) error {
-	if b.left.Add(-size) < 0 {
-		return errTooLarge
-	}
-	return nil
-}
-
-// refund gives back the bytes of a container, whose contents are charged instead.
-func (b *Budget) refund(size int64) { b.left.Add(size) }
 
 // load returns the bytes of a file. A regular file that is too large is refused unread.
 func load(ctx context.Context, path string, opts Options) ([]byte, error) {
@@ -82,7 +55,7 @@ func readStream(ctx context.Context, r io.Reader, budget *Budget) ([]byte, error
 	done := make(chan error, 1)
 	go func() {
 		var err error
-		raw, err = io.ReadAll(io.LimitReader(cancellable{ctx, r}, budget.left.Load()+1))
+		raw, err = io.ReadAll(io.LimitReader(cancellable{ctx, r}, budget.room()+1))
 		done <- err
 	}()
 	select {
@@ -103,28 +76,4 @@ func (c cancellable) Read(p []byte) (int, error) {
 		return 0, err
 	}
 	return c.r.Read(p)
-}
-
-// unpack reads the tables in a file's bytes, whose first few tell its format.
-// There is one, t itself, unless the file is an archive.
-func (t *Table) unpack(ctx context.Context, raw []byte, opts Options) (_ []*Table, err error) {
-	if bytes.HasPrefix(raw, []byte(gzipMagic)) {
-		if raw, err = gunzip(ctx, raw, opts.Budget); err != nil {
-			return nil, t.failed(err)
-		}
-	}
-	switch {
-	case bytes.HasPrefix(raw, []byte("PK\x03\x04")):
-		return t.readArchive(ctx, raw, opts)
-	case bytes.HasPrefix(raw, []byte("\xd0\xcf\x11\xe0")):
-		err = errors.New("is an .xls or password-protected workbook, which cannot be read; save it as plain .xlsx or CSV")
-	case bytes.HasPrefix(raw, []byte("PAR1\x15")):
-		err = t.readParquet(ctx, raw, opts.Budget)
-	default:
-		err = t.decode(raw, opts)
-	}
-	if err != nil {
-		return nil, t.failed(err)
-	}
-	return []*Table{t}, t.index()
 }

@@ -171,7 +171,8 @@ func isCurrency(s string) bool {
 // which is how the number style that a file does not use is ruled out.
 func ungroup(s string, d Decimal) (string, bool) {
 	whole, _, _ := strings.Cut(s, string(rune(d)))
-	at := strings.IndexFunc(whole, func(r rune) bool { return r == rune(d.other()) || r == '\'' || r == '’' || unicode.IsSpace(r) })
+	groups := func(r rune) bool { return r == rune(d.other()) || r == '\'' || r == '’' || unicode.IsSpace(r) }
+	at := strings.IndexFunc(whole, groups)
 	if at < 0 {
 		return s, true
 	}

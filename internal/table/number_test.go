@@ -22,12 +22,22 @@ func TestParseNumber(t *testing.T) {
 		{Point, PercentSign, -1.5, "-1.5%|(1.5%)|(1.5)%|-1.5 %|-1.5％"},
 		{Point, CurrencySign, -12, `-$12|$-12|($12.00)|$ (12)|-12 €|HK$-12|-12 USD|-\12|-12円`},
 		{Point, Missing, 0, "|NA|n/a|NaN|null|#N/A|#N/A N/A|-|."},
-		{Point, Invalid, 0, "1O2.5|1,5|0,123|1,23,4|1234,567|1.2.3|--1|(-1)|(1|1e|e5|inf|0x10|1_000|$5%|1.2M|about 5|#DIV/0!|1 2|1e999|2024-03-13"},
+		{Point, Invalid, 0, "1O2.5|1,5|0,123|1,23,4|1234,567|1.2.3|--1|(-1)|(1|1e|e5|" +
+			"inf|0x10|1_000|$5%|1.2M|about 5|#DIV/0!|1 2|1e999|2024-03-13"},
 		{Comma, Invalid, 0, "1.5|0.123|1,234.5|13.03.2024"},
 	} {
 		for cell := range strings.SplitSeq(c.cells, "|") {
-			if v, form := ParseNumber(cell, c.style); form != c.form || form.IsNumber() && v != c.value || !form.IsNumber() && !math.IsNaN(v) {
-				t.Errorf("%q with a decimal %v is %v of form %d, want %v of form %d", cell, c.style, v, form, c.value, c.form)
+			v, form := ParseNumber(cell, c.style)
+			if form != c.form || form.IsNumber() && v != c.value || !form.IsNumber() && !math.IsNaN(v) {
+				t.Errorf(
+					"%q with a decimal %v is %v of form %d, want %v of form %d",
+					cell,
+					c.style,
+					v,
+					form,
+					c.value,
+					c.form,
+				)
 			}
 		}
 	}
@@ -51,20 +61,24 @@ func FuzzParseNumber(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, cell string) {
-		for _, style := range []Decimal{Point, Comma} {
-			v, form := ParseNumber(cell, style)
-			if form.IsNumber() == math.IsNaN(v) || math.IsInf(v, 0) {
-				t.Fatalf("%q is %v of form %d", cell, v, form)
-			}
-			if _, plain := parsePlain(cell, byte(style)); !plain {
-				continue
-			}
-			want, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
-			if slow, _ := parseSpelled(cell, style); err != nil || v != want || slow != want {
-				t.Fatalf("%q is %v, and %v the long way; strconv gives %v, %v", cell, v, slow, want, err)
-			}
-		}
+		checkNumber(t, cell, Point)
+		checkNumber(t, cell, Comma)
 	})
+}
+
+func checkNumber(t *testing.T, cell string, style Decimal) {
+	t.Helper()
+	v, form := ParseNumber(cell, style)
+	if form.IsNumber() == math.IsNaN(v) || math.IsInf(v, 0) {
+		t.Fatalf("%q is %v of form %d", cell, v, form)
+	}
+	if _, plain := parsePlain(cell, byte(style)); !plain {
+		return
+	}
+	want, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
+	if slow, _ := parseSpelled(cell, style); err != nil || v != want || slow != want {
+		t.Fatalf("%q is %v, and %v the long way; strconv gives %v, %v", cell, v, slow, want, err)
+	}
 }
 
 func TestStyleVote(t *testing.T) {
@@ -86,7 +100,8 @@ func TestStyleVote(t *testing.T) {
 		for cell := range strings.FieldsSeq(c.cells) {
 			vote.Add(0, cell)
 		}
-		if got, err := vote.Decide(&Table{Delimiter: c.delimiter, rows: make([]span, 1)}, 0); got != c.want || (err != nil) != (c.want == 0) {
+		got, err := vote.Decide(&Table{Delimiter: c.delimiter, rows: make([]span, 1)}, 0)
+		if got != c.want || (err != nil) != (c.want == 0) {
 			t.Errorf("%.40s gives %q, %v, want %q", c.cells, byte(got), err, byte(c.want))
 		}
 	}
@@ -94,27 +109,34 @@ func TestStyleVote(t *testing.T) {
 
 // FuzzPlainNumbers checks the one-pass reading of a row against that of its cells.
 func FuzzPlainNumbers(f *testing.F) {
-	for _, seed := range []string{"x,1.5,-2e-3", `"a,b",,7`, "x,1,", "x,1", "x,1,2,", "x,1,2,3", "x,1e,2", "x,-,2", "x,1e999,2", "x, 1,2", "x"} {
+	for _, seed := range []string{
+		"x,1.5,-2e-3", `"a,b",,7`, "x,1,", "x,1", "x,1,2,", "x,1,2,3", "x,1e,2", "x,-,2", "x,1e999,2", "x, 1,2",
+		"x",
+	} {
 		f.Add(seed)
 	}
-	f.Fuzz(func(t *testing.T, row string) {
-		table := &Table{text: row, Delimiter: ',', rows: []span{{end: uint32(len(row))}}}
-		cells, got := table.Cells(0, nil), make([]float64, 2)
-		if !table.PlainNumbers(0, 1, Point, got) {
-			if len(cells) == 3 && strings.HasSuffix(row, ","+cells[1]+","+cells[2]) && isPlainOrEmpty(cells[1]) && isPlainOrEmpty(cells[2]) {
-				t.Fatalf("%q did not take the short cut", row)
-			}
-			return
+	f.Fuzz(checkPlainNumbers)
+}
+
+func checkPlainNumbers(t *testing.T, row string) {
+	table := &Table{text: row, Delimiter: ',', rows: []span{{end: uint32(len(row))}}}
+	cells, got := table.Cells(0, nil), make([]float64, 2)
+	if !table.PlainNumbers(0, 1, Point, got) {
+		if len(cells) == 3 && strings.HasSuffix(row, ","+cells[1]+","+cells[2]) && isPlainOrEmpty(cells[1]) &&
+			isPlainOrEmpty(cells[2]) {
+			t.Fatalf("%q did not take the short cut", row)
 		}
-		if len(cells) != 3 {
-			t.Fatalf("%q has %d cells, but was read as %v", row, len(cells), got)
+		return
+	}
+	if len(cells) != 3 {
+		t.Fatalf("%q has %d cells, but was read as %v", row, len(cells), got)
+	}
+	for k, cell := range cells[1:] {
+		want, _ := ParseNumber(cell, Point)
+		if !isPlainOrEmpty(cell) || math.Float64bits(got[k]) != math.Float64bits(want) {
+			t.Fatalf("in %q, %q is %v, want %v", row, cell, got[k], want)
 		}
-		for k, cell := range cells[1:] {
-			if want, _ := ParseNumber(cell, Point); !isPlainOrEmpty(cell) || math.Float64bits(got[k]) != math.Float64bits(want) {
-				t.Fatalf("in %q, %q is %v, want %v", row, cell, got[k], want)
-			}
-		}
-	})
+	}
 }
 
 func isPlainOrEmpty(cell string) bool {

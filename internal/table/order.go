@@ -35,7 +35,7 @@ type Dates struct {
 	Order string
 	// Guessed says that another order gives valid dates too, but an erratic calendar.
 	Guessed bool
-	// Eastern says that Unix times were dated a day later than in UTC.
+	// Eastern says that Unix times, or times in UTC, were dated a day later than in UTC.
 	Eastern bool
 }
 
@@ -72,7 +72,7 @@ func (c *DateColumn) Resolve(forced string) (Dates, error) {
 	return c.choose(c.conventional(fit))
 }
 
-// areEastern reports whether Unix times are the midnights that start an eastern
+// areEastern reports whether times in UTC are the midnights that start an eastern
 // market's days. In UTC, its weeks run from Sunday to Thursday.
 func (c *DateColumn) areEastern() bool {
 	var seen [7]bool
@@ -89,13 +89,18 @@ func (c *DateColumn) areEastern() bool {
 // among dates such as 13/06/2022. A spreadsheet leaves the second behind when it
 // has swapped the day and month of every date that it could.
 func (c *DateColumn) checkAlike() error {
-	if i := slices.IndexFunc(c.stamps, func(s Stamp) bool { return s.period != c.stamps[0].period || s.era != c.stamps[0].era }); i >= 0 {
+	differs := func(s Stamp) bool { return s.period != c.stamps[0].period || s.era != c.stamps[0].era }
+	if i := slices.IndexFunc(c.stamps, differs); i >= 0 {
 		return c.errorf(i, "is not the same kind of date as %s on line %d", c.quote(0), c.Table.Line(c.rows[0]))
+	}
+	october := slices.IndexFunc(c.stamps, func(s Stamp) bool { return s.shortOctober })
+	if october >= 0 && !slices.ContainsFunc(c.stamps, func(s Stamp) bool { return s.paddedMonth }) {
+		return c.errorf(october, "may be January or October; write months with two digits")
 	}
 	serial := slices.IndexFunc(c.stamps, func(s Stamp) bool { return s.serial })
 	if text := slices.IndexFunc(c.stamps, Stamp.depends); serial >= 0 && text >= 0 {
-		return c.errorf(text, "is text, but line %d has a spreadsheet's date, whose day and month may have been swapped; import the dates again",
-			c.Table.Line(c.rows[serial]))
+		return c.errorf(text, "is text, but line %d has a spreadsheet's date, "+
+			"whose day and month may have been swapped; import the dates again", c.Table.Line(c.rows[serial]))
 	}
 	return nil
 }
@@ -165,7 +170,8 @@ func (c *DateColumn) choose(fit []Order) (Dates, error) {
 // evenness is the share of the days' range that steps of the median length would cover.
 func evenness(days []Day) float64 {
 	slices.Sort(days)
-	if days = slices.Compact(days); len(days) < 2 {
+	days = slices.Compact(days)
+	if len(days) < 2 {
 		return 1
 	}
 	return float64(MedianStep(days)*(len(days)-1)) / float64(days[len(days)-1]-days[0])

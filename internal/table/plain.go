@@ -65,16 +65,9 @@ func scanPlain(s string, from int, point byte) (v float64, end int) {
 		digits, exponent = digits+end-start, start-end
 	}
 	if end+1 < len(s) && s[end]|0x20 == 'e' {
-		start = end + 1
-		if s[start] == '-' || s[start] == '+' {
-			start++
-		}
-		if n, stop := readDigits(s, start, 0); start < stop && stop <= start+4 {
-			if s[start-1] == '-' {
-				n = -n
-			}
-			exponent, end = exponent+int(n), stop
-		}
+		var written int
+		written, end = scanExponent(s, end)
+		exponent += written
 	}
 	switch {
 	case digits == 0:
@@ -91,6 +84,24 @@ func scanPlain(s string, from int, point byte) (v float64, end int) {
 		v = float64(int64(mantissa)) * exactPowers[exponent]
 	}
 	return math.Float64frombits(math.Float64bits(v) | signBit<<63), end
+}
+
+// scanExponent reads the e-dd whose e is at a position, and returns where it ends,
+// or 0 and that position if it has no digits or too many.
+func scanExponent(s string, at int) (exponent, end int) {
+	const mostDigits = 4
+	start := at + 1
+	if s[start] == '-' || s[start] == '+' {
+		start++
+	}
+	n, end := readDigits(s, start, 0)
+	switch {
+	case end == start || end > start+mostDigits:
+		return 0, at
+	case s[start-1] == '-':
+		return -int(n), end
+	}
+	return int(n), end
 }
 
 // readDigits appends the digits from position i to n, and returns where they end.

@@ -44,7 +44,8 @@ func (b *Builder) Add(line int, cells []string) {
 // Table returns the rows added.
 func (b *Builder) Table() (*Table, error) {
 	t := *b.from
-	if t.text, t.rows = b.text.String(), b.rows; len(t.text) > MaxBytes {
+	t.text, t.rows, t.percentLines = b.text.String(), b.rows, nil
+	if len(t.text) > MaxBytes {
 		return nil, t.failed(errTooLarge)
 	}
 	return &t, nil

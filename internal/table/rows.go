@@ -29,7 +29,8 @@ func (t *Table) index() error {
 		lines := 1
 		if strings.IndexByte(t.text[start:end], '"') >= 0 {
 			var closed bool
-			if end, closed = quotedRowEnd(t.text, start, t.Delimiter); !closed {
+			end, closed = quotedRowEnd(t.text, start, t.Delimiter)
+			if !closed {
 				return fmt.Errorf("%s:%d: a quotation mark is never closed; is the file cut off?", t.Name, line)
 			}
 			lines += strings.Count(t.text[start:end], "\n")
@@ -64,7 +65,8 @@ func (t *Table) blank(row string) bool {
 func quotedRowEnd(text string, at int, delimiter byte) (end int, closed bool) {
 	for {
 		if open := openingQuote(text, at); open >= 0 {
-			if at = closingQuote(text, open); at == len(text) {
+			at = closingQuote(text, open)
+			if at == len(text) {
 				return at, false
 			}
 		}
@@ -143,7 +145,8 @@ func withoutSpacing(text string) string {
 		if n == 1 || n != width && n > 0 && width > 0 {
 			return text
 		}
-		if width, seen = max(width, n), seen+min(n, 1); seen == sampleLines {
+		width, seen = max(width, n), seen+min(n, 1)
+		if seen == sampleLines {
 			break
 		}
 	}

@@ -3,13 +3,10 @@ package table
 import (
 	"context"
 	"encoding/xml"
-	"errors"
 	"fmt"
-	"io"
-	"regexp"
+	"math"
 	"strconv"
 	"strings"
-	"sync"
 )
 
 // The size of a sheet in Excel.
@@ -18,168 +15,217 @@ const (
 	sheetColumns = 1 << 14
 )
 
-// eachElement calls start and end for each element of a whole XML document. end
-// is given the text of the <v> and <t> elements read since it last returned
-// true, without the readings (<rPh>) that Japanese text carries.
-func eachElement(d *xml.Decoder, start func(xml.StartElement) error, end func(name string, text []byte) (bool, error)) error {
-	var text []byte
-	inText, inReading, empty := false, false, true
-	for {
-		token, err := d.Token()
-		if errors.Is(err, io.EOF) && !empty {
-			return nil
-		}
-		switch e := token.(type) {
-		case xml.StartElement:
-			name := e.Name.Local
-			inText, inReading, empty = name == "v" || name == "t", inReading || name == "rPh", false
-			err = start(e)
-		case xml.CharData:
-			if inText && !inReading {
-				text = append(text, e...)
-			}
-		case xml.EndElement:
-			inText, inReading = false, inReading && e.Name.Local != "rPh"
-			var used bool
-			if used, err = end(e.Name.Local, text); used {
-				text = text[:0]
-			}
-		}
-		if err != nil {
-			return err
-		}
-	}
-}
-
-func (b *workbook) readStrings(d *xml.Decoder) error {
-	return eachElement(d, func(xml.StartElement) error { return nil }, func(name string, text []byte) (bool, error) {
-		if name == "si" {
-			b.strings = append(b.strings, unescape(string(text)))
-		}
-		return name == "si", nil
-	})
-}
-
-var escaped = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`) })
-
-// unescape restores the characters that a workbook writes as _x000D_.
-func unescape(s string) string {
-	if !strings.Contains(s, "_x") {
-		return s
-	}
-	return escaped().ReplaceAllStringFunc(s, func(code string) string {
-		r, _ := strconv.ParseUint(code[2:6], 16, 16)
-		return string(rune(r))
-	})
-}
-
-// sheetText writes out a sheet as CSV, each row on the line of its number, with
-// the stored values, so that no display format rounds one.
-func (b *workbook) sheetText(ctx context.Context, s sheet, budget *Budget) (string, error) {
-	w := sheetWriter{book: b, budget: budget}
+// readSheet returns a copy of t that holds a sheet, each row on the line of its
+// number. It has the stored values, so that no display format rounds one.
+func (b *workbook) readSheet(ctx context.Context, t Table, s sheet, budget *Budget) (*Table, error) {
+	r := sheetReader{book: b, out: csvWriter{budget: budget}, percent: linesByColumn{}}
 	if part := b.parts[s.part]; part != nil {
-		w.paid = int(part.UncompressedSize64)
+		r.out.paid = int64(part.UncompressedSize64)
 	}
-	err := b.decode(ctx, s.part, func(d *xml.Decoder) error { return eachElement(d, w.start, w.end) })
-	if err != nil && !errors.Is(err, errTooLarge) {
-		err = fmt.Errorf("the sheet %q is damaged: %w", s.Name, err)
+	if err := b.walk(ctx, s.part, &r); isOverLimit(err) {
+		return nil, err
+	} else if err != nil {
+		return nil, fmt.Errorf("the sheet %q is damaged: %w", s.name, err)
 	}
-	return w.text.String(), err
+	t.Sheet, t.text, t.percentLines = s.name, r.out.text.String(), r.percent
+	if err := t.index(); err != nil {
+		return nil, err
+	}
+	if place, found := r.formulas.uncalculated(b.recalculates); found {
+		t.uncalculated = fmt.Errorf("cell %s of the sheet %q has a formula without a value, as the program that wrote "+
+			"it did not calculate it; open the workbook in a spreadsheet and save it, or write the values",
+			place, s.name)
+	}
+	return &t, t.fillMerged(r.merged, budget)
 }
 
-// sheetWriter turns the elements of a sheet into text.
-type sheetWriter struct {
-	book   *workbook
-	budget *Budget
-	paid   int // how much text the budget has been charged for
-	text   strings.Builder
+// sheetReader turns the elements of a sheet into text.
+type sheetReader struct {
+	book *workbook
+	out  csvWriter
 
-	cells       []string
-	row, column int    // of the latest cell, from 1
-	kind        string // its type
-	width       int    // of the widest row so far
+	// cells is the row so far, and width that of the widest above it.
+	cells []string
+	width int
+	cell  sheetCell
+
+	percent  linesByColumn
+	merged   []mergedRange
+	formulas formulaTally
 }
 
-func (w *sheetWriter) start(e xml.StartElement) error {
-	if e.Name.Local != "row" && e.Name.Local != "c" {
-		return nil
+// sheetCell is the latest <c> element.
+type sheetCell struct {
+	place       cellName
+	kind, style string
+	// value is the text of <v>, and inline that of a string that is not shared.
+	value                         []byte
+	inline                        richText
+	inValue, hasValue, hasFormula bool
+}
+
+func (r *sheetReader) start(e xml.StartElement) error {
+	r.cell.inline.open(e.Name.Local)
+	switch e.Name.Local {
+	case "row":
+		return r.startRow(attribute(e, "r"))
+	case "c":
+		return r.startCell(e)
+	case "v":
+		r.cell.inValue, r.cell.hasValue = true, true
+	case "f":
+		r.cell.hasFormula = true
+	case "mergeCell":
+		r.merged = append(r.merged, parseRange(attribute(e, "ref")))
 	}
-	place := ""
-	w.kind = ""
-	for _, a := range e.Attr {
-		switch a.Name.Local {
-		case "r":
-			place = a.Value
-		case "t":
-			w.kind = a.Value
-		}
-	}
-	if e.Name.Local == "c" {
-		column := 0
-		for i := 0; i < len(place) && isLetter(place[i]) && column <= sheetColumns; i++ {
-			column = 26*column + int(place[i]|0x20-'a') + 1
-		}
-		if place == "" {
-			column = w.column + 1
-		}
-		if w.column = column; column < 1 || column > sheetColumns {
-			return fmt.Errorf("row %d has a cell at %s", w.row, Quote(place))
-		}
-		return nil
-	}
-	row := w.row + 1
-	if place != "" && place != "0" {
-		row, _ = strconv.Atoi(place)
-	}
-	if row <= w.row || row > sheetRows {
-		return fmt.Errorf("the row %s follows row %d", Quote(place), w.row)
-	}
-	w.text.WriteString(strings.Repeat("\n", row-w.row-1))
-	w.row, w.column, w.cells = row, 0, w.cells[:0]
 	return nil
 }
 
-func (w *sheetWriter) end(name string, text []byte) (used bool, _ error) {
+func (r *sheetReader) characters(text []byte) error {
+	if r.cell.inValue {
+		return appendToCell(&r.cell.value, text)
+	}
+	return r.cell.inline.characters(text)
+}
+
+func (r *sheetReader) end(name string) error {
+	r.cell.inline.close(name)
+	r.cell.inValue = false
+	switch name {
+	case "row":
+		return r.endRow()
+	case "c":
+		return r.endCell()
+	}
+	return nil
+}
+
+// startRow takes the number of the row, which may be left out if it is the next.
+func (r *sheetReader) startRow(number string) error {
+	previous := r.cell.place.row
+	row := previous + 1
+	if number != "" && number != "0" {
+		row, _ = strconv.Atoi(number)
+	}
+	if row <= previous || row > sheetRows {
+		return fmt.Errorf("the row %s follows row %d", Quote(number), previous)
+	}
+	r.out.text.WriteString(strings.Repeat("\n", row-previous-1))
+	r.cell.place, r.cells = cellName{row: row}, r.cells[:0]
+	return nil
+}
+
+// endRow pads the row to the widest above it, as a sheet stores no empty cells at its end.
+func (r *sheetReader) endRow() error {
+	if len(r.cells) == 0 {
+		return r.out.row(nil, 0)
+	}
+	r.width = max(r.width, len(r.cells))
+	return r.out.row(r.cells, r.width)
+}
+
+func (r *sheetReader) startCell(e xml.StartElement) error {
+	place, name := r.cell.place, attribute(e, "r")
+	place.column++
+	if name != "" {
+		place.column = parseCellName(name).column
+	}
+	if place.column < 1 || place.column > sheetColumns {
+		return fmt.Errorf("row %d has a cell at %s", place.row, Quote(name))
+	}
+	r.cell = sheetCell{place: place, kind: attribute(e, "t"), style: attribute(e, "s"), value: r.cell.value[:0]}
+	return nil
+}
+
+func (r *sheetReader) endCell() error {
+	cell := &r.cell
+	text, err := cell.text(r.book.strings)
+	if err != nil {
+		return err
+	}
+	if cell.hasFormula {
+		text = r.formulas.add(cell, text)
+	}
+	if text == "" || cell.place.column == 0 {
+		return nil
+	}
+	for len(r.cells) < cell.place.column {
+		r.cells = append(r.cells, "")
+	}
+	r.cells[cell.place.column-1] = text
+	if cell.isNumber() && r.book.styles.isPercent(cell.style) {
+		r.percent.add(cell.place.row, cell.place.column-1)
+	}
+	return nil
+}
+
+func (c *sheetCell) isNumber() bool { return c.kind == "" || c.kind == "n" }
+
+// text returns the cell's value as it would stand in a CSV file.
+func (c *sheetCell) text(shared []string) (string, error) {
+	value := string(c.value)
 	switch {
-	case name == "row":
-		return true, w.endRow()
-	case name != "c" || len(text) == 0 || w.column == 0:
-		return name == "c", nil
-	}
-	value := string(text)
-	switch w.kind {
-	case "s":
+	case len(c.inline.text) > 0:
+		return c.inline.take(), nil // Some writers repeat it, or its number, in <v>.
+	case value == "":
+		return "", nil
+	case c.isNumber():
+		return withoutEmptyFraction(value), nil
+	case c.kind == "b" && isTrue(strings.TrimSpace(value)):
+		return "TRUE", nil
+	case c.kind == "b":
+		return "FALSE", nil
+	case c.kind == "s":
 		i, err := strconv.Atoi(strings.TrimSpace(value))
-		if err != nil || i < 0 || i >= len(w.book.strings) {
-			return true, fmt.Errorf("row %d needs the string %s, which the workbook lacks", w.row, Quote(value))
+		if err != nil || i < 0 || i >= len(shared) {
+			return "", fmt.Errorf("row %d needs the string %s, which the workbook lacks", c.place.row, Quote(value))
 		}
-		value = w.book.strings[i]
-	case "inlineStr":
-		value = unescape(value)
+		return shared[i], nil
 	}
-	for value != "" && len(w.cells) < w.column {
-		w.cells = append(w.cells, "")
-	}
-	if value != "" {
-		w.cells[w.column-1] = value
-	}
-	return true, nil
+	return unescape(value), nil
 }
 
-// endRow pads the row to the widest above it, as a sheet stores no empty cells
-// at its end. Shared strings can make the text larger than the XML that was charged.
-func (w *sheetWriter) endRow() error {
-	w.width = max(w.width, len(w.cells))
-	for c := 0; c < w.width && len(w.cells) > 0; c++ {
-		writeCell(&w.text, At(w.cells, c), ',')
-		w.text.WriteByte(',')
-		if over := w.text.Len() - w.paid; over > 0 {
-			if err := w.budget.take(int64(over)); err != nil {
-				return err
-			}
-			w.paid += over
-		}
+// withoutEmptyFraction writes a whole number as a spreadsheet shows it. Some store
+// 7203 as 7203.0 or 7.203E3, and the number may be the name of an asset.
+func withoutEmptyFraction(number string) string {
+	if !strings.HasSuffix(number, ".0") && !strings.HasSuffix(number, "00") && !strings.ContainsAny(number, "Ee") {
+		return number
 	}
-	w.text.WriteByte('\n')
-	return nil
+	v, ok := parsePlain(number, '.')
+	if !ok || v != math.Trunc(v) || math.Abs(v) >= 1e15 {
+		return number
+	}
+	return strconv.FormatInt(int64(v), 10)
+}
+
+// formulaTally looks for formulas that were never calculated. Libraries that write
+// workbooks either leave out their values, or store 0 for all of them and ask the
+// spreadsheet to calculate on opening.
+type formulaTally struct {
+	// These are the first formula, and the first without a value.
+	first, firstEmpty cellName
+	anyNotZero        bool
+}
+
+// add notes a cell with a formula, and returns the text that stands for it.
+func (f *formulaTally) add(cell *sheetCell, text string) string {
+	if f.first == (cellName{}) {
+		f.first = cell.place
+	}
+	f.anyNotZero = f.anyNotZero || text != "0"
+	givesEmptyText := cell.hasValue && cell.kind == "str"
+	if text != "" || givesEmptyText {
+		return text
+	}
+	if f.firstEmpty == (cellName{}) {
+		f.firstEmpty = cell.place
+	}
+	return "=?" // so that the sheet still has the shape of its table
+}
+
+func (f *formulaTally) uncalculated(recalculates bool) (cellName, bool) {
+	if recalculates && !f.anyNotZero {
+		return f.first, f.first != cellName{}
+	}
+	return f.firstEmpty, f.firstEmpty != cellName{}
 }

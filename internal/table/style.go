@@ -1,7 +1,5 @@
 package table
 
-import "fmt"
-
 // StyleVote decides a file's number style from the cells that should hold numbers.
 type StyleVote struct {
 	point, comma ballot // cells that only this style can read
@@ -17,7 +15,8 @@ type ballot struct {
 }
 
 func (b *ballot) add(row int, cell string) {
-	if b.count++; b.count == 1 {
+	b.count++
+	if b.count == 1 {
 		b.row, b.cell = row, cell
 	}
 }
@@ -74,6 +73,6 @@ func (v *StyleVote) Decide(t *Table, fallback Decimal) (Decimal, error) {
 	case t.Delimiter == ',' && winner == Point:
 		return Point, nil
 	}
-	return 0, fmt.Errorf("%w; set --decimal point or --decimal comma",
-		t.Errorf(open.row, "%s may have a decimal or a thousands separator, and the other numbers do not tell", Quote(open.cell)))
+	return 0, t.Errorf(open.row, "%s may have a decimal or a thousands separator, and the other numbers do not tell; "+
+		"set --decimal point or --decimal comma", Quote(open.cell))
 }

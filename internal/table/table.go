@@ -57,20 +57,25 @@ type Table struct {
 
 	text string
 	rows []span
+	// percentLines has the cells of a sheet that are shown as percentages.
+	percentLines linesByColumn
+	// uncalculated is the error for a sheet with a formula that has no value.
+	uncalculated error
 }
 
 // span is a row's place in the text.
 type span struct{ start, end, line uint32 }
 
 // Open reads a text file, a workbook, a Parquet file, or a zip archive that
-// holds one of them. Any may be gzipped.
+// holds one of them. Any may be gzipped, or be the parts of a partitioned folder.
 func Open(ctx context.Context, path string, opts Options) (*Table, error) {
 	tables, err := OpenAll(ctx, path, opts)
 	if err != nil {
 		return nil, err
 	}
 	if len(tables) > 1 {
-		return nil, fmt.Errorf("%s: the archive holds %d tables where one is wanted; unpack it, and name that one", path, len(tables))
+		return nil, fmt.Errorf("%s: the archive holds %d tables where one is wanted; unpack it, and name that one",
+			path, len(tables))
 	}
 	return tables[0], nil
 }
@@ -85,11 +90,22 @@ func OpenAll(ctx context.Context, path string, opts Options) ([]*Table, error) {
 	if opts.Budget == nil {
 		opts.Budget = NewBudget(MaxBytes)
 	}
+	if path != "-" && IsPartitioned(path) {
+		return []*Table{t}, t.readPartitioned(ctx, path, opts)
+	}
 	raw, err := load(ctx, path, opts)
 	if err != nil {
 		return nil, t.failed(err)
 	}
-	return t.read(ctx, raw, opts)
+	opts.Budget = opts.Budget.forUnfolding(len(raw))
+	tables, err := t.read(ctx, raw, opts)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkCells(tables, len(raw)); err != nil {
+		return nil, t.failed(err)
+	}
+	return tables, nil
 }
 
 // read hashes and unpacks the bytes of t.
@@ -106,7 +122,7 @@ func (t *Table) read(ctx context.Context, raw []byte, opts Options) ([]*Table, e
 	if tables[0].Len() == 0 {
 		return nil, fmt.Errorf("%s: the file is empty", t.Name)
 	}
-	return tables, nil
+	return tables, t.spellEarlyUnixTimes()
 }
 
 func (t *Table) failed(err error) error { return fmt.Errorf("%s: %w", t.Name, err) }

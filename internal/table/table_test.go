@@ -44,7 +44,8 @@ func TestOpen(t *testing.T) {
 		{"padding", " a ,\u00a0b\u200b\r\n\r\n , \r\n1,\x1a", "", `1["a" "b"] 4["1" ""]`},
 		{"old Mac", "a,b\r1,2\r", "", `1["a" "b"] 2["1" "2"]`},
 		{"doubled returns", "a,b\r\r\n1,2\r\r\n", "", `1["a" "b"] 2["1" "2"]`},
-		{"quotes", "\"a,\n\"\"x\"\"\", \"b\" \n=\"0700\",5\" disk\n\"1\"2,3", "", `1["a,\n\"x\"" "b"] 3["0700" "5\" disk"] 4["\"1\"2" "3"]`},
+		{"quotes", "\"a,\n\"\"x\"\"\", \"b\" \n=\"0700\",5\" disk\n\"1\"2,3", "",
+			`1["a,\n\"x\"" "b"] 3["0700" "5\" disk"] 4["\"1\"2" "3"]`},
 		{"decimal commas", "a, b;c\n1,5;2\n2,5;3\n", "", `1["a, b" "c"] 2["1,5" "2"] 3["2,5" "3"]`},
 		{"semicolon in a title", "x; y\na,b\n1,2\n", "", `1["x; y"] 2["a" "b"] 3["1" "2"]`},
 		{"declared", "sep=|\na|b,c\n", "", `2["a" "b,c"]`},
@@ -74,14 +75,16 @@ func TestOpen(t *testing.T) {
 func TestOpenRefuses(t *testing.T) {
 	whole := pack(t, strings.Repeat("a,b\n", 100))
 	for text, says := range map[string]string{
-		"\n , \n":                "empty",
-		"<!DOCTYPE html><html>":  "web page",
-		"\xd0\xcf\x11\xe0\xa1":   ".xls",
-		"\x89PNG\r\n\x1a\n\x00a": "not text",
-		"\xc7\xe8\xec\xe0,a":     "--encoding",
-		"Süd,Börse\n\xeb,1":      "line 2",
-		whole + "\x00more":       "damaged",
-		whole[:len(whole)-9]:     "cut off",
+		"\n , \n":                    "empty",
+		"<!DOCTYPE html><html>":      "web page",
+		"\xd0\xcf\x11\xe0\xa1":       ".xls",
+		"r\x02\x01\x00\x04\x00(\xe9": "Stata",
+		"ARROW1\x00\x00":             "Feather",
+		"\x89PNG\r\n\x1a\n\x00a":     "not text",
+		"\xc7\xe8\xec\xe0,a":         "--encoding",
+		"Süd,Börse\n\xeb,1":          "line 2",
+		whole + "\x00more":           "damaged",
+		whole[:len(whole)-9]:         "cut off",
 	} {
 		if _, err := openText(t, text, Options{}); err == nil || !strings.Contains(err.Error(), says) {
 			t.Errorf("%q gives %v, want an error that says %q", text, err, says)
@@ -114,14 +117,16 @@ func FuzzCells(f *testing.F) {
 	f.Add(" =\"", "")
 	f.Fuzz(func(t *testing.T, a, b string) {
 		var text strings.Builder
-		if err := csv.NewWriter(&text).WriteAll([][]string{{"x", a, b}, {"y", b, a}}); err != nil || strings.Contains(a+b, "\r") {
+		err := csv.NewWriter(&text).WriteAll([][]string{{"x", a, b}, {"y", b, a}})
+		if err != nil || strings.Contains(a+b, "\r") {
 			t.Skip()
 		}
 		table := &Table{text: text.String(), Delimiter: ','}
 		if err := table.index(); err != nil || table.Len() != 2 {
 			t.Fatalf("%q has %d rows, %v", table.text, table.Len(), err)
 		}
-		if got, want := table.Cells(1, nil), []string{"y", trim(b), trim(a)}; !slices.Equal(got, want) || table.Cell(0, 2) != want[1] {
+		got, want := table.Cells(1, nil), []string{"y", trim(b), trim(a)}
+		if !slices.Equal(got, want) || table.Cell(0, 2) != want[1] {
 			t.Fatalf("%q has the cells %q, want %q", table.text, got, want)
 		}
 	})

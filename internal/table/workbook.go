@@ -7,68 +7,108 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/url"
 	"path"
 	"slices"
 	"strings"
-
-	"golang.org/x/text/transform"
 )
 
 // workbook is an open .xlsx file (ECMA-376). It is read here, with the standard
 // library's zip and XML readers, because excelize passes over wrong checksums,
 // broken XML and missing strings, and returns the rows up to the damage.
 type workbook struct {
-	parts   map[string]*zip.File // by lower-case path
+	// parts is by partKey, and index is the key of the one that lists the sheets.
+	parts map[string]*zip.File
+	index string
+
 	sheets  []sheet
 	strings []string // that cells share by number
+	styles  *cellStyles
 	// from1904 says that serial dates count from 1904.
 	from1904 bool
+	// recalculates says that a spreadsheet is to calculate every formula on opening it.
+	recalculates bool
 }
 
 type sheet struct {
-	Name  string `xml:"name,attr"`
-	State string `xml:"state,attr"`
-	Link  string `xml:"id,attr"`
-	part  string
+	name, part string
+	visible    bool
+}
+
+// findWorkbook returns the workbook that an archive is, not yet read, or nil.
+func findWorkbook(ctx context.Context, archive *zip.Reader) (*workbook, error) {
+	b := &workbook{parts: map[string]*zip.File{}, styles: newCellStyles()}
+	for _, f := range archive.File {
+		key := partKey(f.Name)
+		b.parts[key] = f
+		if b.index == "" && path.Base(key) == "workbook.xml" {
+			b.index = key // for a writer that leaves out the package's relationships
+		}
+	}
+	if b.parts[relationshipsOf("")] != nil {
+		links, err := b.relationships(ctx, "")
+		if err != nil {
+			return nil, damagedWorkbook(err)
+		}
+		b.index = links.target("officeDocument", b.index)
+	}
+	switch {
+	case b.index == "":
+		return nil, nil
+	case path.Ext(b.index) == ".bin":
+		return nil, errors.New("is an .xlsb workbook, which cannot be read; save it as .xlsx or CSV")
+	}
+	return b, nil
+}
+
+func damagedWorkbook(err error) error {
+	if err == nil || isOverLimit(err) {
+		return err
+	}
+	return fmt.Errorf("the workbook is damaged: %w", err)
 }
 
 // readWorkbook reads the sheet asked for, or else the first visible one that is
 // wanted, or else the first that holds a table.
-func (t *Table) readWorkbook(ctx context.Context, archive *zip.Reader, index string, opts Options) error {
-	book, err := openWorkbook(ctx, archive, index)
-	if err != nil {
-		return fmt.Errorf("the workbook is damaged: %w", err)
+func (t *Table) readWorkbook(ctx context.Context, book *workbook, opts Options) error {
+	if err := book.open(ctx); err != nil {
+		return damagedWorkbook(err)
 	}
 	candidates, err := book.candidates(opts.Sheet)
 	if err != nil {
 		return err
 	}
 	t.Delimiter, t.Epoch1904 = ',', book.from1904
-	var chosen *Table
+	chosen, err := book.chooseSheet(ctx, t, candidates, opts)
+	if err != nil {
+		return err
+	}
+	t.Sheet, t.text, t.rows, t.percentLines = chosen.Sheet, chosen.text, chosen.rows, chosen.percentLines
 	for _, s := range candidates {
-		next := *t
-		if next.text, err = book.sheetText(ctx, s, opts.Budget); err != nil {
-			return err
-		}
-		if err := next.index(); err != nil {
-			return err
-		}
-		next.Sheet = s.Name
-		if len(candidates) == 1 || next.holdsTable() && (opts.Wanted == nil || opts.Wanted(&next)) {
-			chosen = &next
-			break
-		}
-		if chosen == nil || !chosen.holdsTable() && next.holdsTable() {
-			chosen = &next
+		if s.name != t.Sheet {
+			t.OtherSheets = append(t.OtherSheets, s.name)
 		}
 	}
-	t.Sheet, t.text, t.rows = chosen.Sheet, chosen.text, chosen.rows
+	return chosen.uncalculated
+}
+
+func (b *workbook) chooseSheet(ctx context.Context, t *Table, candidates []sheet, opts Options) (*Table, error) {
+	var fallback *Table
 	for _, s := range candidates {
-		if s.Name != t.Sheet {
-			t.OtherSheets = append(t.OtherSheets, s.Name)
+		next, err := b.readSheet(ctx, *t, s, opts.Budget)
+		if err != nil {
+			return nil, err
+		}
+		// Without its values, a table may only seem not to be the one wanted.
+		mayBeWanted := func() bool { return next.uncalculated != nil || opts.Wanted == nil || opts.Wanted(next) }
+		if len(candidates) == 1 || next.holdsTable() && mayBeWanted() {
+			return next, nil
+		}
+		if fallback == nil || !fallback.holdsTable() && next.holdsTable() {
+			fallback = next
 		}
 	}
-	return nil
+	return fallback, nil
 }
 
 // holdsTable reports whether a sheet has two rows of two cells, as notes seldom do.
@@ -87,10 +127,11 @@ func (b *workbook) candidates(want string) ([]sheet, error) {
 	var names []string
 	var visible []sheet
 	for _, s := range b.sheets {
-		if want != "" && strings.EqualFold(strings.TrimSpace(s.Name), strings.TrimSpace(want)) {
+		if want != "" && strings.EqualFold(strings.TrimSpace(s.name), strings.TrimSpace(want)) {
 			return []sheet{s}, nil
 		}
-		if names = append(names, s.Name); s.State == "" || s.State == "visible" {
+		names = append(names, s.name)
+		if s.visible {
 			visible = append(visible, s)
 		}
 	}
@@ -103,76 +144,104 @@ func (b *workbook) candidates(want string) ([]sheet, error) {
 	return visible, nil
 }
 
-// openWorkbook verifies the parts of a workbook, and reads its list of sheets
-// and its strings. Sheets are verified as they are read.
-func openWorkbook(ctx context.Context, archive *zip.Reader, index string) (*workbook, error) {
-	b := &workbook{parts: map[string]*zip.File{}}
-	for _, f := range archive.File {
-		b.parts[partKey(f.Name)] = f
-		if !strings.Contains(f.Name, "worksheets") {
-			if err := readPart(ctx, f, func(io.Reader) error { return nil }); err != nil {
-				return nil, err
-			}
+// open verifies the parts of a workbook, and reads all but its sheets, which
+// are verified as they are read.
+func (b *workbook) open(ctx context.Context) error {
+	for key, f := range b.parts {
+		if strings.Contains(key, "worksheets") {
+			continue
+		}
+		if err := readPart(ctx, f, func(io.Reader) error { return nil }); err != nil {
+			return err
 		}
 	}
-	var contents struct {
-		Properties struct {
-			From1904 bool `xml:"date1904,attr"`
-		} `xml:"workbookPr"`
-		Sheets []sheet `xml:"sheets>sheet"`
+	links, err := b.relationships(ctx, b.index)
+	if err != nil {
+		return err
 	}
-	var links struct {
-		All []struct {
-			ID     string `xml:"Id,attr"`
-			Type   string `xml:"Type,attr"`
-			Target string `xml:"Target,attr"`
-		} `xml:"Relationship"`
+	if err := b.walk(ctx, b.index, onStart(func(e xml.StartElement) { b.readIndex(e, links) })); err != nil {
+		return err
 	}
-	folder, name := path.Split(partKey(index))
-	if err := b.decode(ctx, folder+name, func(d *xml.Decoder) error { return d.Decode(&contents) }); err != nil {
-		return nil, err
-	}
-	if err := b.decode(ctx, folder+"_rels/"+name+".rels", func(d *xml.Decoder) error { return d.Decode(&links) }); err != nil {
-		return nil, err
-	}
-	b.sheets, b.from1904 = contents.Sheets, contents.Properties.From1904
-	stringsPart := folder + "sharedstrings.xml"
-	for _, link := range links.All {
-		target := partKey(link.Target)
-		if !strings.HasPrefix(link.Target, "/") && b.parts[path.Join(folder, target)] != nil {
-			target = path.Join(folder, target)
-		}
-		if strings.HasSuffix(link.Type, "/sharedStrings") {
-			stringsPart = target
-		}
-		if i := slices.IndexFunc(b.sheets, func(s sheet) bool { return s.Link == link.ID }); i >= 0 {
-			b.sheets[i].part = target
+	folder := path.Dir(b.index)
+	if part := links.target("styles", path.Join(folder, "styles.xml")); b.parts[part] != nil {
+		if err := b.walk(ctx, part, onStart(b.styles.read)); err != nil {
+			return err
 		}
 	}
-	if b.parts[stringsPart] == nil {
-		return b, nil // a cell that needs a string will say so
+	// If the strings are missing, a cell that needs one will say so.
+	var shared sharedStrings
+	if part := links.target("sharedStrings", path.Join(folder, "sharedstrings.xml")); b.parts[part] != nil {
+		err = b.walk(ctx, part, &shared)
 	}
-	return b, b.decode(ctx, stringsPart, b.readStrings)
+	b.strings = shared.all
+	return err
 }
 
+func (b *workbook) readIndex(e xml.StartElement, links relationships) {
+	switch e.Name.Local {
+	case "workbookPr": // An extension has an element of the same name.
+		b.from1904 = b.from1904 || isTrue(attribute(e, "date1904"))
+	case "calcPr":
+		b.recalculates = isTrue(attribute(e, "fullCalcOnLoad"))
+	case "sheet":
+		state := attribute(e, "state")
+		s := sheet{name: attribute(e, "name"), part: links.byID[attribute(e, "id")]}
+		s.visible = slices.Contains([]string{"", "visible"}, state)
+		b.sheets = append(b.sheets, s)
+	}
+}
+
+// relationships has the keys of the parts that one part refers to, by the ID of
+// the link and by the last word of its type.
+type relationships struct{ byID, byType map[string]string }
+
+func (r relationships) target(kind, fallback string) string {
+	if target, ok := r.byType[kind]; ok {
+		return target
+	}
+	return fallback
+}
+
+// relationshipsOf names the part that has the links of another, or with "" those of the whole package.
+func relationshipsOf(part string) string {
+	folder, name := path.Split(part)
+	return folder + "_rels/" + name + ".rels"
+}
+
+func (b *workbook) relationships(ctx context.Context, part string) (relationships, error) {
+	links := relationships{byID: map[string]string{}, byType: map[string]string{}}
+	err := b.walk(ctx, relationshipsOf(part), onStart(func(e xml.StartElement) {
+		if e.Name.Local == "Relationship" {
+			target := b.resolve(part, attribute(e, "Target"))
+			links.byID[attribute(e, "Id")] = target
+			links.byType[path.Base(attribute(e, "Type"))] = target
+		}
+	}))
+	return links, err
+}
+
+// resolve returns the key of a link's target, which is relative to the folder of the
+// part that has the link. Some writers mean the root even without a leading slash.
+func (b *workbook) resolve(from, target string) string {
+	relative := path.Join(path.Dir(from), partKey(target))
+	if !strings.HasPrefix(target, "/") && b.parts[relative] != nil {
+		return relative
+	}
+	return partKey(target)
+}
+
+// partKey is the one spelling of a part's name, which is a URI's path in either case.
 func partKey(name string) string {
+	if unescaped, err := url.PathUnescape(name); err == nil {
+		name = unescaped
+	}
 	return strings.TrimPrefix(strings.ToLower(strings.ReplaceAll(name, `\`, "/")), "/")
 }
 
-// decode hands the XML of a part to read, and verifies its checksum.
-func (b *workbook) decode(ctx context.Context, name string, read func(*xml.Decoder) error) error {
-	if b.parts[name] == nil {
-		return fmt.Errorf("the part %s is missing", Quote(name))
+// walk visits the XML of a part, and verifies its checksum.
+func (b *workbook) walk(ctx context.Context, key string, visitor xmlVisitor) error {
+	if b.parts[key] == nil {
+		return fmt.Errorf("the part %s is missing", Quote(key))
 	}
-	return readPart(ctx, b.parts[name], func(r io.Reader) error {
-		d := xml.NewDecoder(r)
-		d.CharsetReader = func(charset string, r io.Reader) (io.Reader, error) {
-			enc, _, err := lookUpEncoding(charset)
-			if err != nil {
-				return nil, err
-			}
-			return transform.NewReader(r, enc.NewDecoder()), nil
-		}
-		return read(d)
-	})
+	return readPart(ctx, b.parts[key], func(r io.Reader) error { return walkXML(r, visitor) })
 }
