@@ -157,12 +157,13 @@ func TestContainers(t *testing.T) {
 }
 
 func TestBrokenContainersAreRefused(t *testing.T) {
+	outOfOrder := strings.Replace(sheetXML, "<x:row>", `<x:row r="1">`, 1)
 	for name, c := range map[string][2]string{
 		"a sheet that ends early":  {workbookOf(t, strings.SplitAfter(sheetXML, "</x:row>")[0]), "damaged"},
 		"a sheet with broken XML":  {workbookOf(t, strings.Replace(sheetXML, "2.5</x:v>", "2.5</x:w>", 1)), "damaged"},
 		"an empty sheet part":      {workbookOf(t, ""), "damaged"},
 		"a string that is missing": {workbookOf(t, strings.Replace(sheetXML, "<x:v>1<", "<x:v>7<", 1)), "lacks"},
-		"rows out of order":        {workbookOf(t, strings.Replace(sheetXML, "<x:row>", `<x:row r="1">`, 1)), "follows"},
+		"rows out of order":        {workbookOf(t, outOfOrder), "follows row 2"},
 		"an archive of no tables":  {zipped(t, zip.Store, map[string]string{"a.pdf": "x", "b.pdf": "y"}), "no .csv"},
 		"an archive in an archive": {zipOfOne(t, "a.zip", zipOfOne(t, "a.csv", "a,1")), "within"},
 		"another compression":      {parquetOf(t, &parquet.Lz4Raw, 1), "Snappy"},
