@@ -11,9 +11,6 @@ import (
 //go:embed words.txt
 var text string
 
-// List is a set of words, ranked from 1 in order of preference.
-type List = map[string]int
-
 // sections has the words under each heading of words.txt.
 var sections = func() map[string][]string {
 	all, name := map[string][]string{}, ""
@@ -38,8 +35,8 @@ func Words(heading string) []string {
 }
 
 // Ranked returns the words under the headings as one list.
-func Ranked(headings ...string) List {
-	list := make(List, len(Words(headings[0])))
+func Ranked(headings ...string) Vocabulary {
+	list := make(Vocabulary, len(Words(headings[0])))
 	for _, heading := range headings {
 		for _, word := range Words(heading) {
 			if list[word] == 0 {

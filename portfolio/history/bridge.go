@@ -3,6 +3,8 @@ package history
 import (
 	"math"
 	"slices"
+
+	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 )
 
 // Bridged returns a copy of a history in which the given assets have no gaps, so
@@ -11,14 +13,12 @@ import (
 // others, as standing still there would pass for having no risk.
 func (d *Data) Bridged(assets []int) *Data {
 	bridged := *d
-	bridged.values, bridged.gapped = slices.Clone(d.values), make([]bool, d.Rows())
+	bridged.values = slices.Clone(d.values)
 	average := d.averageReturns()
 	for _, j := range assets {
 		bridged.bridge(j, average)
 	}
-	for i := range bridged.gapped {
-		bridged.gapped[i] = slices.ContainsFunc(bridged.row(i), math.IsNaN)
-	}
+	bridged.setValues(bridged.values)
 	return &bridged
 }
 
@@ -30,14 +30,15 @@ func (d *Data) With(asset string, row int, value float64) *Data {
 	if column < 0 {
 		column, with.Assets = len(d.Assets), append(slices.Clip(d.Assets), asset)
 	}
-	with.values, with.gapped = make([]float64, d.Rows()*len(with.Assets)), make([]bool, d.Rows())
-	fillGaps(with.values)
-	for i := range with.gapped {
-		if copy(with.row(i), d.row(i)); i == row {
+	with.values = make([]float64, d.Rows()*len(with.Assets))
+	sheet.FillGaps(with.values)
+	for i := range d.Rows() {
+		copy(with.row(i), d.row(i))
+		if i == row {
 			with.row(i)[column] = value
 		}
-		with.gapped[i] = slices.ContainsFunc(with.row(i), math.IsNaN)
 	}
+	with.setValues(with.values)
 	return &with
 }
 
@@ -64,28 +65,38 @@ func (d *Data) averageReturns() []float64 {
 }
 
 func (d *Data) bridge(asset int, average []float64) {
-	first, last := d.Rows(), -1
+	first, last := d.span(asset)
+	if last < 0 {
+		return
+	}
+	for i := first + 1; i < d.Rows(); i++ {
+		if !math.IsNaN(d.Value(i, asset)) {
+			continue
+		}
+		move := 0.0
+		if i > last {
+			move = average[i]
+		}
+		d.row(i)[asset] = move
+		if d.Kind == Prices {
+			d.row(i)[asset] = d.Value(i-1, asset) * (1 + move)
+		}
+	}
+	for i := first - 1; i >= 0; i-- {
+		d.row(i)[asset] = average[i]
+		if d.Kind == Prices {
+			d.row(i)[asset] = d.Value(i+1, asset) / (1 + average[i+1])
+		}
+	}
+}
+
+// span returns the first and last rows in which an asset has a value. last is -1 if it has none.
+func (d *Data) span(asset int) (first, last int) {
+	first, last = d.Rows(), -1
 	for i := range d.Rows() {
 		if !math.IsNaN(d.Value(i, asset)) {
 			first, last = min(first, i), i
 		}
 	}
-	if last < 0 {
-		return
-	}
-	for i := first + 1; i < d.Rows(); i++ {
-		if cell := &d.row(i)[asset]; math.IsNaN(*cell) {
-			if *cell = 0; i > last {
-				*cell = average[i]
-			}
-			if d.Kind == Prices {
-				*cell = d.Value(i-1, asset) * (1 + *cell)
-			}
-		}
-	}
-	for i := first - 1; i >= 0; i-- {
-		if d.row(i)[asset] = average[i]; d.Kind == Prices {
-			d.row(i)[asset] = d.Value(i+1, asset) / (1 + average[i+1])
-		}
-	}
+	return first, last
 }

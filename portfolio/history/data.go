@@ -5,24 +5,13 @@ import (
 	"slices"
 	"time"
 
+	"github.com/robustport/robustport/internal/kernel"
+	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 	"github.com/robustport/robustport/portfolio/warning"
 )
 
-// Kind says what the numbers of a file are.
-type Kind string
-
-// The kinds of input, named as --input names them.
-const (
-	Prices  Kind = "prices"
-	Net     Kind = "returns" // 0.012
-	Percent Kind = "percent" // 1.2
-	Gross   Kind = "gross"   // 1.012
-	Log     Kind = "log"     // ln 1.012; never guessed
-	Moments Kind = "moments" // a table of asset, mean and sigma
-)
-
 // Data is a history or a moments table. It is never changed after [Read], by
-// its methods or by callers, so goroutines may share it.
+// Data methods or by callers, so goroutines may share it.
 type Data struct {
 	Kind Kind
 	// KindReason says how Kind was decided.
@@ -52,46 +41,8 @@ type Data struct {
 
 	values  []float64 // row-major prices or simple returns; NaN is a gap
 	gapped  []bool    // whether each row has a gap
-	badRows []badRow
+	badRows []sheet.BadRow
 }
-
-// Source records the decisions made in reading one file. A field that does not
-// apply is empty.
-type Source struct {
-	Path string `json:"path"`
-	// Hash is the SHA-256 of the file's bytes, in hexadecimal.
-	Hash      string `json:"sha256"`
-	Encoding  string `json:"encoding,omitempty"`
-	Sheet     string `json:"sheet,omitempty"`
-	Delimiter string `json:"delimiter,omitempty"`
-	Layout    string `json:"layout,omitempty"`
-	// HeaderLine counts from 1; the lines above it are titles. It is 0 without a header.
-	HeaderLine int    `json:"header_line"`
-	DateColumn string `json:"date_column,omitempty"`
-	// DateOrder is ymd, dmy or mdy.
-	DateOrder string `json:"date_order,omitempty"`
-	// Decimal is point or comma.
-	Decimal string `json:"decimal,omitempty"`
-	// ValueColumn is the field chosen among open, close, volume and the like.
-	ValueColumn string `json:"value_column,omitempty"`
-	// OpenEnded says that a text file has no line break at its end, as when it is cut off.
-	OpenEnded bool `json:"-"`
-	// Notes lists what was passed over without harm, such as a footer.
-	Notes []string `json:"notes,omitempty"`
-	// Warnings lists what the user should check.
-	Warnings []string `json:"warnings,omitempty"`
-	// WarningDetails has their codes and assets. [Source.AllWarnings] reads both.
-	WarningDetails warning.List `json:"-"`
-}
-
-// Warn adds warnings to both lists.
-func (s *Source) Warn(warnings ...warning.Warning) {
-	s.Warnings = slices.Concat(s.Warnings, warning.List(warnings).Texts())
-	s.WarningDetails = slices.Concat(s.WarningDetails, warnings)
-}
-
-// AllWarnings returns the file's warnings with their codes.
-func (s Source) AllWarnings() warning.List { return warning.Match(s.Warnings, s.WarningDetails) }
 
 // AllWarnings returns the warnings about the files with their codes.
 func (d *Data) AllWarnings() warning.List { return warning.Match(d.Warnings, d.WarningDetails) }
@@ -105,7 +56,7 @@ func (d *Data) warn(warnings ...warning.Warning) {
 func (d *Data) Rows() int { return len(d.gapped) }
 
 // Value is an asset's price in a row if Kind is [Prices], and its simple return
-// otherwise. It is NaN in a gap.
+// Value. It is NaN in a gap.
 func (d *Data) Value(row, asset int) float64 { return d.values[row*len(d.Assets)+asset] }
 
 func (d *Data) row(i int) []float64 {
@@ -113,22 +64,25 @@ func (d *Data) row(i int) []float64 {
 	return d.values[i*n : (i+1)*n]
 }
 
+// setValues takes over the values, and notes which rows have gaps.
+func (d *Data) setValues(values []float64) {
+	d.values, d.gapped = values, make([]bool, len(values)/len(d.Assets))
+	for i := range d.gapped {
+		d.gapped[i] = math.IsNaN(kernel.Dot(d.row(i), d.row(i))) // the quickest way to find a NaN
+	}
+}
+
 // RowsThrough counts the rows dated on or before date.
 func (d *Data) RowsThrough(date time.Time) int {
-	i, found := slices.BinarySearchFunc(d.Dates, midnight(date), time.Time.Compare)
+	i, found := slices.BinarySearchFunc(d.Dates, sheet.Midnight(date), time.Time.Compare)
 	if found {
 		i++
 	}
 	return i
 }
 
-// midnight is the date of t as written, in the form of [Data.Dates].
-func midnight(t time.Time) time.Time {
-	return time.Date(t.Year(), t.Month(), t.Day(), 0, 0, 0, 0, time.UTC)
-}
-
 // PriceOn returns an asset's latest price on or before date, and the date of
-// that price. It reports false if there is none, or the data are not prices.
+// PriceOn price. It reports false if there is none, or the data are not prices.
 func (d *Data) PriceOn(asset int, date time.Time) (price float64, dated time.Time, ok bool) {
 	if d.Kind != Prices {
 		return 0, time.Time{}, false
@@ -142,7 +96,7 @@ func (d *Data) PriceOn(asset int, date time.Time) (price float64, dated time.Tim
 }
 
 // Growth is what 1 held in an asset at the close of from is worth at the close
-// of to. The asset stands still across a gap. Growth reports false if it has no
+// Growth to. The asset stands still across a gap. Growth reports false if it has no
 // value on or before from (prices) or to (returns).
 func (d *Data) Growth(asset int, from, to time.Time) (float64, bool) {
 	if d.Kind == Prices {
@@ -221,3 +175,5 @@ func (d *Data) Subset(rows, assets []int) *Data {
 	}
 	return sub
 }
+
+func iso(t time.Time) string { return t.Format(time.DateOnly) }

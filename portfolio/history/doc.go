@@ -3,11 +3,11 @@
 //
 // [Read] turns files into [Data], gaps and all, and [Data.Select] turns a
 // window of it into complete [Returns]. The side files of a run (holdings,
-// groups, limits, forecasts, correlations) go through the same reader.
+// groups, limits, forecasts, correlations) have a reader each. Every reader
+// takes a [Table] of cells in place of a file, and [New] takes numbers.
 //
-// Detection is a chain of small steps, each decided once per file: bytes and
-// cells (in internal/table), then the shape (reshape.go), the header and the
-// layout by their words (in internal/lexicon), the dates, the layout again by
-// the content (judge.go), the values and their units. Where a file allows two readings, the error names
-// the cause and the flag that settles it. docs/input.md lists what is accepted.
+// The reading itself is in the packages under internal, which pass plain data:
+// sheet holds the cells and the options, layout finds where a history's values
+// are, frame makes numbers of them, side reads side files, and statement reads
+// brokers' statements. docs/input.md lists what is accepted.
 package history

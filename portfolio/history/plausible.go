@@ -1,10 +1,14 @@
 package history
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 )
 
 // The limits lie far beyond the wildest real assets. A coin that rises a
@@ -18,39 +22,41 @@ const (
 	steadyGain, steadyRows, briefGain = 3, 12, 100
 	// ruinousLoss bounds the median loss in a row.
 	ruinousLoss = 0.6
-	// absurdMoment bounds a moments table, which may be in any unit.
-	absurdMoment = 1e9
 )
 
 // checkPlausible refuses returns that no market gives, which come from numbers
 // that were taken for what they are not.
 func (r *Returns) checkPlausible(kind Kind) error {
 	rows, assets := r.Values.Dims()
-	rowsPerYear := float64(r.RowsPerYear)
-	if r.RowsPerYear == 0 {
-		rowsPerYear = 12
-	}
 	sums := make([]float64, assets)
 	for t := range rows {
 		floats.Add(sums, r.Values.RawRowView(t))
 	}
 	for j, sum := range sums {
-		mean, problem := sum/float64(rows), ""
-		switch {
-		case sum > absurdSum && mean*rowsPerYear > absurdSum:
-			problem = fmt.Sprintf("would have a mean return of %.3g%% a year", 100*mean*rowsPerYear)
-		case rows >= 3 && mean < -ruinousLoss/2 && median(mat.Col(nil, j, r.Values)) < -ruinousLoss:
-			problem = fmt.Sprintf("would lose over %.0f%% in most rows", 100*ruinousLoss)
-		case rows >= 3 && mean*rowsPerYear > steadyGain/2.0:
-			values := mat.Col(nil, j, r.Values)
-			if gain := median(values) * rowsPerYear; values[0] >= 0 && (gain > briefGain || gain > steadyGain && rows >= steadyRows) {
-				problem = fmt.Sprintf("would gain %.3g%% a year, with never a loss", 100*gain)
-			}
-		}
-		if problem != "" {
-			return fmt.Errorf("read as %s, %s %s, which no market gives; look for a wrong value, and check --input, --decimal and --value-column (inspect shows what was read)",
-				kind, printable(r.Assets[j]), problem)
+		if problem := r.absurdity(j, sum); problem != "" {
+			return fmt.Errorf("read as %s, %s %s, which no market gives; look for a wrong value, and check --input, "+
+				"--decimal and --value-column (inspect shows what was read)", kind, sheet.Printable(r.Assets[j]), problem)
 		}
 	}
 	return nil
+}
+
+// absurdity says what is absurd about an asset whose returns have a given sum, or returns "".
+func (r *Returns) absurdity(asset int, sum float64) string {
+	rows, _ := r.Values.Dims()
+	mean, rowsPerYear := sum/float64(rows), float64(cmp.Or(r.RowsPerYear, 12))
+	switch {
+	case sum > absurdSum && mean*rowsPerYear > absurdSum:
+		return fmt.Sprintf("would have a mean return of %.3g%% a year", 100*mean*rowsPerYear)
+	case rows < 3:
+	case mean < -ruinousLoss/2 && sheet.Median(mat.Col(nil, asset, r.Values)) < -ruinousLoss:
+		return fmt.Sprintf("would lose over %.0f%% in most rows", 100*ruinousLoss)
+	case mean*rowsPerYear > steadyGain/2.0:
+		values := mat.Col(nil, asset, r.Values)
+		gain := sheet.Median(values) * rowsPerYear
+		if slices.Min(values) >= 0 && (gain > briefGain || gain > steadyGain && rows >= steadyRows) {
+			return fmt.Sprintf("would gain %.3g%% a year, with never a loss", 100*gain)
+		}
+	}
+	return ""
 }

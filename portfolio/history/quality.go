@@ -5,7 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/robustport/robustport/internal/lexicon"
 	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 	"github.com/robustport/robustport/portfolio/warning"
 )
 
@@ -30,46 +32,60 @@ type movement struct {
 // cell is a position in the returns.
 type cell struct{ row, column int }
 
-// qualityWarnings reports what looks like a fault of the data in the window.
-func (s *selection) qualityWarnings(r *Returns) warning.List {
-	rows, assets := r.Values.Dims()
+// warnOfQuality reports what looks like a fault of the data in the window.
+func (s *selection) warnOfQuality(r *Returns) {
 	moves, jumps := survey(r)
-	var splits, stale, flat, splitAssets, staleAssets []string
-	var warnings warning.List
+	s.warnOfSplits(r, moves, jumps)
+	s.warnOfStalePrices(r, moves)
+	if rows, assets := r.Values.Dims(); rows <= assets {
+		s.warnf(warning.TooFewRows, nil,
+			"too few rows: %d returns for %d assets cannot determine their covariance", rows, assets)
+	}
+}
+
+func (s *selection) warnOfSplits(r *Returns, moves []movement, jumps []cell) {
+	rows, _ := r.Values.Dims()
+	var splits, assets []string
 	for _, at := range jumps {
-		v := r.Values.At(at.row, at.column)
+		v, asset := r.Values.At(at.row, at.column), r.Assets[at.column]
 		usual := (moves[at.column].total - math.Abs(v)) / float64(rows-1)
 		if splitRatio(1+v) && math.Abs(math.Log1p(v)) > splitMultiple*usual {
-			splitAssets = append(splitAssets, r.Assets[at.column])
-			splits = append(splits, fmt.Sprintf("%s %+.0f%% on %s", r.Assets[at.column], 100*v, s.labelReturn(at.row)))
-		}
-	}
-	for j, m := range moves {
-		switch {
-		case m.total == 0 && !namesCash(r.Assets[j]):
-			flat = append(flat, r.Assets[j])
-		case m.total <= cashMove*float64(rows-m.still):
-		case m.run >= staleRows && m.runTo == rows-1:
-			staleAssets = append(staleAssets, r.Assets[j])
-			stale = append(stale, fmt.Sprintf("%s for the last %d rows", r.Assets[j], m.run))
-		case m.still >= 2*staleRows:
-			staleAssets = append(staleAssets, r.Assets[j])
-			stale = append(stale, fmt.Sprintf("%s for %d rows up to %s", r.Assets[j], m.still, s.labelReturn(m.stillTo)))
+			splits = append(splits, fmt.Sprintf("%s %+.0f%% on %s", asset, 100*v, s.labelReturn(at.row)))
+			assets = append(assets, asset)
 		}
 	}
 	if splits != nil {
-		warnings = append(warnings, warning.New(warning.PossibleSplit, "possible unadjusted split: %s", suggest.ListUpTo(splits, fewNames)).About(slices.Compact(slices.Sorted(slices.Values(splitAssets)))...))
+		slices.Sort(assets)
+		s.warnf(warning.PossibleSplit, slices.Compact(assets),
+			"possible unadjusted split: %s", suggest.ListUpTo(splits, sheet.FewNames))
+	}
+}
+
+func (s *selection) warnOfStalePrices(r *Returns, moves []movement) {
+	rows, _ := r.Values.Dims()
+	var stale, spells, constant []string
+	for j, m := range moves {
+		switch asset := r.Assets[j]; {
+		case m.total == 0 && !lexicon.NamesCash(asset):
+			constant = append(constant, asset)
+		case m.total <= cashMove*float64(rows-m.still):
+		case m.run >= staleRows && m.runTo == rows-1:
+			stale = append(stale, asset)
+			spells = append(spells, fmt.Sprintf("%s for the last %d rows", asset, m.run))
+		case m.still >= 2*staleRows:
+			stale = append(stale, asset)
+			spells = append(spells, fmt.Sprintf("%s for %d rows up to %s", asset, m.still, s.labelReturn(m.stillTo)))
+		}
 	}
 	if stale != nil {
-		warnings = append(warnings, warning.New(warning.StalePrice, "possible stale price, unchanged: %s", suggest.ListUpTo(stale, fewNames)).About(staleAssets...))
+		s.warnf(warning.StalePrice, stale,
+			"possible stale price, unchanged: %s", suggest.ListUpTo(spells, sheet.FewNames))
 	}
-	if flat != nil {
-		warnings = append(warnings, warning.New(warning.ConstantPrice, "possible stale price, unchanged in the whole window and so treated as riskless: %s", suggest.ListUpTo(flat, fewNames)).About(flat...))
+	if constant != nil {
+		s.warnf(warning.ConstantPrice, constant,
+			"possible stale price, unchanged in the whole window and so treated as riskless: %s",
+			suggest.ListUpTo(constant, sheet.FewNames))
 	}
-	if rows <= assets {
-		warnings = append(warnings, warning.New(warning.TooFewRows, "too few rows: %d returns for %d assets cannot determine their covariance", rows, assets))
-	}
-	return warnings
 }
 
 // survey sums up each asset's returns, and finds those large enough to be splits.
@@ -78,22 +94,27 @@ func survey(r *Returns) (moves []movement, jumps []cell) {
 	moves = make([]movement, assets)
 	for t := range rows {
 		for j, v := range r.Values.RawRowView(t) {
-			m, size := &moves[j], math.Abs(v)
-			m.total += size
+			size := math.Abs(v)
+			moves[j].total += size
 			if size > 0.4 {
 				jumps = append(jumps, cell{t, j})
 			} else if size == 0 {
-				if m.runTo != t-1 {
-					m.run = 0
-				}
-				m.run, m.runTo = m.run+1, t
-				if m.run > m.still {
-					m.still, m.stillTo = m.run, t
-				}
+				moves[j].standStill(t)
 			}
 		}
 	}
 	return moves, jumps
+}
+
+// standStill counts a row with a return of zero.
+func (m *movement) standStill(row int) {
+	if m.runTo != row-1 {
+		m.run = 0
+	}
+	m.run, m.runTo = m.run+1, row
+	if m.run > m.still {
+		m.still, m.stillTo = m.run, row
+	}
 }
 
 // splitRatio reports whether a gross return is near 2-for-1, or beyond, in

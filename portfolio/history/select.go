@@ -12,6 +12,7 @@ import (
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/listing"
 	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 	"github.com/robustport/robustport/portfolio/warning"
 )
 
@@ -92,7 +93,9 @@ func (d *Data) Select(w Window) (*Returns, error) {
 	if err := r.checkPlausible(d.Kind); err != nil {
 		return nil, fault.Input(err)
 	}
-	r.Warn(slices.Concat(s.warnings, s.calendarWarnings(r), s.qualityWarnings(r))...)
+	s.warnOfLongReturns(r)
+	s.warnOfQuality(r)
+	r.Warn(s.warnings...)
 	return r, nil
 }
 
@@ -108,10 +111,11 @@ func (s *selection) cut() error {
 		return errors.New("the history has no dates, so --from and --to do not apply; use --window")
 	case to.IsZero():
 		return nil
-	case midnight(from).After(midnight(to)):
+	case sheet.Midnight(from).After(sheet.Midnight(to)):
 		return fmt.Errorf("--from %s is after --to %s", iso(from), iso(to))
 	}
-	if s.end = s.RowsThrough(to); s.end == 0 {
+	s.end = s.RowsThrough(to)
+	if s.end == 0 {
 		return fmt.Errorf("--to %s is before the history, which starts on %s", iso(to), iso(s.Dates[0]))
 	}
 	return nil
@@ -131,7 +135,8 @@ func (s *selection) dropDelisted() error {
 		}
 	}
 	if gone != nil {
-		s.warnf(warning.Delisted, gone, "left out for having no value in the last %d rows up to %s: %s", RecentRows, s.label(s.end-1), suggest.ListUpTo(gone, manyNames))
+		s.warnf(warning.Delisted, gone, "left out for having no value in the last %d rows up to %s: %s",
+			RecentRows, s.label(s.end-1), suggest.ListUpTo(gone, sheet.ManyNames))
 	}
 	return nil
 }
@@ -147,13 +152,15 @@ func (s *selection) dropGaps() error {
 		}
 	} else if len(lost) > 0 {
 		gapped, culprits := s.blame(lost)
-		advice = fmt.Sprintf("%s dropped for gaps in %s; --missing drop-assets drops those assets instead", suggest.Count(len(lost), "row"), culprits)
+		advice = fmt.Sprintf("%s dropped for gaps in %s; --missing drop-assets drops those assets instead",
+			suggest.Count(len(lost), "row"), culprits)
 		s.warnf(warning.RowsDroppedForGaps, gapped, "%s", advice)
 		advice = ": " + advice
 	}
 	have := max(0, len(s.rows)-s.lead())
 	if have < 2 {
-		return fmt.Errorf("only %s to estimate from, and at least 2 are needed (the history runs from %s to %s)%s",
+		return fmt.Errorf("only %s to estimate from, and at least 2 are needed "+
+			"(the history runs from %s to %s)%s",
 			suggest.Count(have, "return"), s.label(0), s.label(s.end-1), advice)
 	}
 	if have < s.window.Last {
@@ -176,20 +183,15 @@ func (s *selection) walkBack() (rows, lost []int) {
 	if !s.window.From.IsZero() {
 		start = s.RowsThrough(s.window.From.AddDate(0, 0, -1))
 	}
-	for i := s.end - 1; i >= 0 && (i >= start || s.Kind == Prices); i-- {
-		gaps := s.gapsIn(i)
-		if gaps == len(s.columns) {
-			continue // only assets that were left out have this date
-		}
-		if gaps > 0 && !s.window.DropAssets {
-			if i >= start {
-				lost = append(lost, i)
-			}
-			continue
-		}
-		rows = append(rows, i)
-		if i < start || s.window.Last > 0 && len(rows)-s.lead() == s.window.Last {
-			break
+	full := false
+	for i := s.end - 1; i >= 0 && !full && (i >= start || s.Kind == Prices); i-- {
+		switch gaps := s.gapsIn(i); {
+		case gaps == len(s.columns): // only assets that were left out have this date
+		case gaps == 0 || s.window.DropAssets:
+			rows = append(rows, i)
+			full = i < start || s.window.Last > 0 && len(rows)-s.lead() == s.window.Last
+		case i >= start:
+			lost = append(lost, i)
 		}
 	}
 	slices.Reverse(rows)
@@ -236,7 +238,7 @@ func (s *selection) blame(rows []int) (assets []string, list string) {
 		assets = append(assets, s.Assets[j])
 		names[k] = fmt.Sprintf("%s (%d)", s.Assets[j], gaps[j])
 	}
-	return assets, suggest.ListUpTo(names, manyNames)
+	return assets, suggest.ListUpTo(names, sheet.ManyNames)
 }
 
 func (s *selection) dropGappedAssets() error {
