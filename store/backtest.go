@@ -12,16 +12,17 @@ import (
 
 // SaveBacktest stores a backtest, whole or not at all, and sets its ID and CreatedAt.
 func (s *Store) SaveBacktest(ctx context.Context, result *backtest.Result) error {
-	// The benchmark is strategy 0.
-	strategies := append([]backtest.Strategy{result.Benchmark}, result.Strategies...)
+	// The benchmark is strategy 0. Those with a θ count up from it, and the rivals down.
+	rivals := slices.Clone(result.Rivals)
+	slices.Reverse(rivals)
+	strategies := slices.Concat(rivals, []backtest.Strategy{result.Benchmark}, result.Strategies)
 	size := 8 * len(strategies) * len(result.Dates)
 	return s.saveRun(ctx, &result.Run, size, func(ctx context.Context, t *transaction, id int64) error {
 		if err := t.insertBacktest(ctx, id, result); err != nil {
 			return err
 		}
-		for number := range strategies {
-			key := record{{"run_id", id}, {"strategy", number}}
-			if err := t.insertStrategy(ctx, key, result, &strategies[number], number == 0); err != nil {
+		for i := range strategies {
+			if err := t.insertStrategy(ctx, id, i-len(rivals), result, &strategies[i]); err != nil {
 				return err
 			}
 		}
@@ -47,6 +48,8 @@ func strategyRecord(s *backtest.Strategy) record {
 		{"active_return", &s.ActiveReturn},
 		{"tracking_error", &s.TrackingError},
 		{"information_ratio", &s.InformationRatio},
+		{"name", zeroAsNull(&s.Name)},
+		{"clustering", asJSON(&s.Clustering)},
 	}
 }
 
@@ -75,13 +78,14 @@ func (t *transaction) insertBacktest(ctx context.Context, id int64, result *back
 	})
 }
 
-// insertStrategy stores a strategy's figures, its wealth and its trades. The key is the columns that they share.
+// insertStrategy stores a strategy's figures, its wealth and its trades.
 func (t *transaction) insertStrategy(
-	ctx context.Context, key record, result *backtest.Result, s *backtest.Strategy, isBenchmark bool,
+	ctx context.Context, id int64, number int, result *backtest.Result, s *backtest.Strategy,
 ) error {
+	key := record{{"run_id", id}, {"strategy", number}}
 	horizons, low, high := result.BreachInterval(*s)
 	derived := record{
-		{"theta", sql.NullFloat64{Float64: s.Theta, Valid: !isBenchmark}},
+		{"theta", sql.NullFloat64{Float64: s.Theta, Valid: number > 0}},
 		{"independent_horizons", horizons},
 		{"rate_low", sql.NullFloat64{Float64: low, Valid: horizons > 0}},
 		{"rate_high", sql.NullFloat64{Float64: high, Valid: horizons > 0}},
@@ -123,36 +127,44 @@ func (t *transaction) loadBacktest(ctx context.Context, id int64) (*backtest.Res
 	if err != nil {
 		return nil, err
 	}
-	strategies, err := t.loadStrategies(ctx, id)
-	if err != nil {
-		return nil, err
-	}
-	if len(strategies) == 0 {
-		return nil, errors.New("the backtest's strategies are missing")
-	}
-	result.Benchmark, result.Strategies = strategies[0], strategies[1:]
-	return result, nil
+	return result, t.loadStrategies(ctx, result)
 }
 
-func (t *transaction) loadStrategies(ctx context.Context, id int64) ([]backtest.Strategy, error) {
-	recordOf := func(s *backtest.Strategy) record {
-		return append(strategyRecord(s), column{"theta", zeroAsNull(&s.Theta)})
+// numberedStrategy is a strategy with its number in the run.
+type numberedStrategy struct {
+	number int
+	backtest.Strategy
+}
+
+func (t *transaction) loadStrategies(ctx context.Context, result *backtest.Result) error {
+	recordOf := func(s *numberedStrategy) record {
+		return append(strategyRecord(&s.Strategy), column{"strategy", &s.number}, column{"theta", zeroAsNull(&s.Theta)})
 	}
-	strategies, err := selectAll(ctx, t, recordOf, "strategies WHERE run_id = $1 ORDER BY strategy", id)
+	strategies, err := selectAll(ctx, t, recordOf, "strategies WHERE run_id = $1 ORDER BY abs(strategy)", result.ID)
 	if err != nil {
-		return nil, err
+		return err
+	}
+	if len(strategies) == 0 {
+		return errors.New("the backtest's strategies are missing")
 	}
 	const ofStrategy = " WHERE run_id = $1 AND strategy = $2 ORDER BY step"
-	for number := range strategies {
-		s := &strategies[number]
-		s.Wealth, err = selectColumn[float64](ctx, t, "wealth", "strategy_wealth"+ofStrategy, id, number)
+	for _, s := range strategies {
+		s.Wealth, err = selectColumn[float64](ctx, t, "wealth", "strategy_wealth"+ofStrategy, result.ID, s.number)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		s.Trades, err = selectAll(ctx, t, tradeRecord, "strategy_trades"+ofStrategy, id, number)
+		s.Trades, err = selectAll(ctx, t, tradeRecord, "strategy_trades"+ofStrategy, result.ID, s.number)
 		if err != nil {
-			return nil, err
+			return err
+		}
+		switch {
+		case s.number < 0:
+			result.Rivals = append(result.Rivals, s.Strategy)
+		case s.number == 0:
+			result.Benchmark = s.Strategy
+		default:
+			result.Strategies = append(result.Strategies, s.Strategy)
 		}
 	}
-	return strategies, nil
+	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
 )
 
@@ -65,6 +66,21 @@ func TestBacktestComesBackAsSaved(t *testing.T) {
 		}
 		// A later backtest does not hide the portfolio's positions.
 		wantRows(t, s, "SELECT run_id FROM latest_positions", "3")
+	})
+}
+
+func TestRivalsComeBackInOrder(t *testing.T) {
+	eachStore(t, func(t *testing.T, s *Store) {
+		saved := backtestOf("a")
+		saved.Strategies[0].Clustering = portfolio.Clustering{StormyPromises: 3, StormyBreaches: 1, PValue: 0.25}
+		saved.Rivals = []backtest.Strategy{saved.Benchmark, saved.Benchmark}
+		saved.Rivals[0].Name, saved.Rivals[1].Name = "risk-parity", "mine"
+		check(t, s.SaveBacktest(t.Context(), saved))
+		loaded, err := s.LoadBacktest(t.Context(), saved.ID)
+		check(t, err)
+		same(t, loaded, saved)
+		wantRows(t, s, "SELECT strategy, theta, rival FROM backtest_figures ORDER BY strategy",
+			"-2||mine", "-1||risk-parity", "0||", "1|0|", "2|2.5|")
 	})
 }
 

@@ -85,8 +85,11 @@ func copyAll(ctx context.Context, tables []table, version int64, from, to *trans
 }
 
 func (t table) copy(ctx context.Context, from, to *transaction) error {
-	if t.name == positionsTable {
+	switch t.name {
+	case positionsTable:
 		return copyPositions(ctx, from, to)
+	case trialsTable:
+		return nil
 	}
 	if err := t.copyValues(ctx, from, to); err != nil || t.counter == "" {
 		return err

@@ -44,5 +44,9 @@ func levelRecord(a *portfolio.Allocation) record {
 		{"totals", asList(&a.Totals)},
 		{"cash", &a.Cash},
 		{"broken", asList(&a.Broken)},
+		{"loss_shares", asList(&a.LossShares)},
+		{"max_drawdown", &a.MaxDrawdown},
+		{"stress", asList(&a.Stress)},
+		{"entry_returns", asList(&a.EntryReturns)},
 	}
 }

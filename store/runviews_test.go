@@ -50,6 +50,9 @@ func describedRun() *portfolio.Run {
 	}
 	a.Cash, a.Broken = -0.25, []portfolio.Breach{{Name: "7203", Value: 0.75, Limit: 0.5}}
 	a.Totals = []portfolio.Total{{Name: "Stocks", Kind: "group", Value: 0.625, Max: new(0.75)}}
+	a.LossShares, a.MaxDrawdown, a.Totals[0].LossShare = []float64{1.25, 0, -0.25}, new(0.375), new(1.25)
+	a.Stress = []portfolio.StressResult{{Scenario: "2008", Return: -0.125, Min: new(-0.25)}}
+	a.EntryReturns = []portfolio.EntryReturn{{Asset: "C", Return: 1.5}}
 	a.TrackingError, a.ActiveExpected, a.ActiveRisk = new(0.03), new(0.01), new(0.04)
 	a.Record = &portfolio.Record{
 		Target:   0.1,
@@ -110,8 +113,13 @@ func TestViewsSayHowARunWasMade(t *testing.T) {
 			"SELECT asset, expected, sigma FROM run_forecasts WHERE run_id = 1 ORDER BY expected": {
 				`é "a"|-0.25|0`, "7203|0.5|0.125", "C|1|2",
 			},
-			"SELECT theta, cash FROM risk_levels WHERE run_id = 1 ORDER BY theta": {"0|0", "0.5|-0.25"},
-			"SELECT run_id, theta, name, value, bound FROM broken_limits":         {"1|0.5|7203|0.75|0.5"},
+			"SELECT cash, max_drawdown FROM risk_levels WHERE run_id = 1 ORDER BY theta": {"0|", "-0.25|0.375"},
+			"SELECT theta, name, kind, loss_share FROM loss_shares ORDER BY kind, loss_share": {
+				"0.5|C|asset|-0.25", "0.5|7203|asset|1.25", "0.5|Stocks|group|1.25",
+			},
+			"SELECT scenario, scenario_return, min_limit, max_limit FROM stress_results": {"2008|-0.125|-0.25|"},
+			"SELECT theta, asset, entry_return FROM entry_returns":                       {"0.5|C|1.5"},
+			"SELECT run_id, theta, name, value, bound FROM broken_limits":                {"1|0.5|7203|0.75|0.5"},
 		} {
 			same(t, query(t, s.db, statement), want)
 		}

@@ -8,6 +8,23 @@ ALTER TABLE runs ADD COLUMN sigma bytea;
 ALTER TABLE levels ADD COLUMN cash double precision NOT NULL DEFAULT 0;
 ALTER TABLE levels ADD COLUMN broken json;
 
+-- These are the fields of portfolio.Explanation. Each is null where it is empty.
+ALTER TABLE levels ADD COLUMN loss_shares json;
+ALTER TABLE levels ADD COLUMN max_drawdown double precision;
+ALTER TABLE levels ADD COLUMN stress json;
+ALTER TABLE levels ADD COLUMN entry_returns json;
+
+-- A rival has a name, and a number below 0. clustering is a portfolio.Clustering.
+ALTER TABLE strategies ADD COLUMN name text;
+ALTER TABLE strategies ADD COLUMN clustering json NOT NULL DEFAULT '{}';
+
+-- A cache of the work behind breach rates. It may be emptied at any time.
+CREATE TABLE trials (
+    key      text PRIMARY KEY,
+    saved_at timestamptz NOT NULL,
+    data     bytea NOT NULL
+);
+
 -- A run's mean and sigma again, in a form that SQL can read: {"ASSET": [mean, sigma], ...}.
 -- The program fills this in for earlier runs, as SQL cannot unpack their vectors.
 CREATE TABLE forecasts (
@@ -80,7 +97,7 @@ SELECT r.id AS run_id, r.portfolio, r.as_of, r.created_at, r.set_kind,
        b.tracking_error AS tracking_error_after,
        (l.record ->> 'out_of_sample_breaches')::integer AS out_of_sample_breaches,
        (l.record ->> 'deviations')::double precision AS deviations, (l.record ->> 'optimism')::double precision AS optimism,
-       l.cash
+       l.cash, l.max_drawdown
 FROM runs r
 JOIN levels l ON l.run_id = r.id
 LEFT JOIN rebalances b ON b.run_id = r.id;
@@ -92,6 +109,53 @@ FROM runs r
 JOIN levels l ON l.run_id = r.id
 LEFT JOIN rebalances b ON b.run_id = r.id
 CROSS JOIN LATERAL json_to_recordset(l.broken) AS item (name text, value double precision, "limit" double precision);
+
+CREATE OR REPLACE VIEW backtest_figures AS
+SELECT r.id AS run_id, r.portfolio, r.as_of, r.created_at, r.set_kind,
+       s.strategy, s.theta, s.confidence, s.final_wealth, s.annual_return, s.annual_volatility, s.sharpe,
+       s.max_drawdown, s.turnover, s.costs,
+       CAST(s.breaches AS double precision) / nullif(s.promises, 0) AS breach_rate, s.breaches, s.promises, s.skipped,
+       s.target AS target_breach_rate, s.independent_horizons, s.rate_low, s.rate_high,
+       (SELECT avg(t.promised - t.realised) FROM strategy_trades t
+        WHERE t.run_id = s.run_id AND t.strategy = s.strategy AND t.breached) AS mean_breach_depth,
+       (SELECT max(t.promised - t.realised) FROM strategy_trades t
+        WHERE t.run_id = s.run_id AND t.strategy = s.strategy AND t.breached) AS max_breach_depth,
+       r.luck,
+       s.active_return, s.tracking_error, s.information_ratio, s.name AS rival
+FROM runs r
+JOIN strategies s ON s.run_id = r.id;
+
+CREATE VIEW loss_shares AS
+SELECT r.id AS run_id, r.portfolio, r.as_of, l.theta, item.name, 'asset' AS kind, item.share::double precision AS loss_share,
+       r.command, b.superseded_by
+FROM runs r
+JOIN levels l ON l.run_id = r.id
+LEFT JOIN rebalances b ON b.run_id = r.id
+CROSS JOIN LATERAL ROWS FROM (json_array_elements_text(r.assets), json_array_elements_text(l.loss_shares)) AS item (name, share)
+WHERE l.loss_shares IS NOT NULL AND item.share::double precision <> 0
+UNION ALL
+SELECT r.id, r.portfolio, r.as_of, l.theta, item.name, item.kind, item.loss_share, r.command, b.superseded_by
+FROM runs r
+JOIN levels l ON l.run_id = r.id
+LEFT JOIN rebalances b ON b.run_id = r.id
+CROSS JOIN LATERAL json_to_recordset(l.totals) AS item (name text, kind text, loss_share double precision)
+WHERE item.loss_share IS NOT NULL;
+
+CREATE VIEW stress_results AS
+SELECT r.id AS run_id, r.portfolio, r.as_of, l.theta, item.scenario, item."return" AS scenario_return,
+       item.min AS min_limit, item.max AS max_limit, r.command, b.superseded_by
+FROM runs r
+JOIN levels l ON l.run_id = r.id
+LEFT JOIN rebalances b ON b.run_id = r.id
+CROSS JOIN LATERAL json_to_recordset(l.stress)
+    AS item (scenario text, "return" double precision, min double precision, max double precision);
+
+CREATE VIEW entry_returns AS
+SELECT r.id AS run_id, r.portfolio, r.as_of, l.theta, item.asset, item."return" AS entry_return, r.command, b.superseded_by
+FROM runs r
+JOIN levels l ON l.run_id = r.id
+LEFT JOIN rebalances b ON b.run_id = r.id
+CROSS JOIN LATERAL json_to_recordset(l.entry_returns) AS item (asset text, "return" double precision);
 
 CREATE VIEW run_forecasts AS
 SELECT r.id AS run_id, item.key AS asset,

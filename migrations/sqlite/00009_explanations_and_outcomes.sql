@@ -8,6 +8,23 @@ ALTER TABLE runs ADD COLUMN sigma BLOB;
 ALTER TABLE levels ADD COLUMN cash NOT NULL DEFAULT 0;
 ALTER TABLE levels ADD COLUMN broken TEXT;
 
+-- These are the fields of portfolio.Explanation. Each is null where it is empty.
+ALTER TABLE levels ADD COLUMN loss_shares TEXT;
+ALTER TABLE levels ADD COLUMN max_drawdown;
+ALTER TABLE levels ADD COLUMN stress TEXT;
+ALTER TABLE levels ADD COLUMN entry_returns TEXT;
+
+-- A rival has a name, and a number below 0. clustering is a portfolio.Clustering.
+ALTER TABLE strategies ADD COLUMN name TEXT;
+ALTER TABLE strategies ADD COLUMN clustering TEXT NOT NULL DEFAULT '{}';
+
+-- A cache of the work behind breach rates. It may be emptied at any time.
+CREATE TABLE trials (
+    key      TEXT PRIMARY KEY,
+    saved_at TEXT NOT NULL,
+    data     BLOB NOT NULL
+);
+
 -- A run's mean and sigma again, in a form that SQL can read: {"ASSET": [mean, sigma], ...}.
 -- The program fills this in for earlier runs, as SQL cannot unpack their vectors.
 CREATE TABLE forecasts (
@@ -84,7 +101,7 @@ SELECT r.id AS run_id, r.portfolio, r.as_of, r.created_at, r.set_kind,
        b.tracking_error AS tracking_error_after,
        CAST(json_extract(l.record, '$.out_of_sample_breaches') AS INTEGER) AS out_of_sample_breaches,
        CAST(json_extract(l.record, '$.deviations') AS REAL) AS deviations, CAST(json_extract(l.record, '$.optimism') AS REAL) AS optimism,
-       CAST(l.cash AS REAL) AS cash
+       CAST(l.cash AS REAL) AS cash, CAST(l.max_drawdown AS REAL) AS max_drawdown
 FROM runs r
 JOIN levels l ON l.run_id = r.id
 LEFT JOIN rebalances b ON b.run_id = r.id;
@@ -97,6 +114,61 @@ FROM runs r
 JOIN levels l ON l.run_id = r.id
 LEFT JOIN rebalances b ON b.run_id = r.id
 CROSS JOIN json_each(l.broken) AS item;
+
+DROP VIEW backtest_figures;
+CREATE VIEW backtest_figures AS
+SELECT r.id AS run_id, r.portfolio, r.as_of, r.created_at, r.set_kind,
+       s.strategy, s.theta, s.confidence, s.final_wealth, s.annual_return, s.annual_volatility, s.sharpe,
+       s.max_drawdown, s.turnover, s.costs,
+       CAST(s.breaches AS REAL) / nullif(s.promises, 0) AS breach_rate, s.breaches, s.promises, s.skipped,
+       s.target AS target_breach_rate, s.independent_horizons, s.rate_low, s.rate_high,
+       (SELECT avg(t.promised - t.realised) FROM strategy_trades t
+        WHERE t.run_id = s.run_id AND t.strategy = s.strategy AND t.breached) AS mean_breach_depth,
+       (SELECT max(t.promised - t.realised) FROM strategy_trades t
+        WHERE t.run_id = s.run_id AND t.strategy = s.strategy AND t.breached) AS max_breach_depth,
+       r.luck,
+       s.active_return, s.tracking_error, s.information_ratio, s.name AS rival
+FROM runs r
+JOIN strategies s ON s.run_id = r.id;
+
+CREATE VIEW loss_shares AS
+SELECT r.id AS run_id, r.portfolio, r.as_of, CAST(l.theta AS REAL) AS theta,
+       CAST(json_extract(r.assets, '$[' || item.key || ']') AS TEXT) AS name, CAST('asset' AS TEXT) AS kind,
+       CAST(item.value AS REAL) AS loss_share, r.command, b.superseded_by
+FROM runs r
+JOIN levels l ON l.run_id = r.id
+LEFT JOIN rebalances b ON b.run_id = r.id
+CROSS JOIN json_each(l.loss_shares) AS item
+WHERE item.value <> 0
+UNION ALL
+SELECT r.id, r.portfolio, r.as_of, CAST(l.theta AS REAL),
+       CAST(json_extract(item.value, '$.name') AS TEXT), CAST(json_extract(item.value, '$.kind') AS TEXT),
+       CAST(json_extract(item.value, '$.loss_share') AS REAL), r.command, b.superseded_by
+FROM runs r
+JOIN levels l ON l.run_id = r.id
+LEFT JOIN rebalances b ON b.run_id = r.id
+CROSS JOIN json_each(l.totals) AS item
+WHERE json_extract(item.value, '$.loss_share') IS NOT NULL;
+
+CREATE VIEW stress_results AS
+SELECT r.id AS run_id, r.portfolio, r.as_of, CAST(l.theta AS REAL) AS theta,
+       CAST(json_extract(item.value, '$.scenario') AS TEXT) AS scenario,
+       CAST(json_extract(item.value, '$.return') AS REAL) AS scenario_return,
+       CAST(json_extract(item.value, '$.min') AS REAL) AS min_limit, CAST(json_extract(item.value, '$.max') AS REAL) AS max_limit,
+       r.command, b.superseded_by
+FROM runs r
+JOIN levels l ON l.run_id = r.id
+LEFT JOIN rebalances b ON b.run_id = r.id
+CROSS JOIN json_each(l.stress) AS item;
+
+CREATE VIEW entry_returns AS
+SELECT r.id AS run_id, r.portfolio, r.as_of, CAST(l.theta AS REAL) AS theta,
+       CAST(json_extract(item.value, '$.asset') AS TEXT) AS asset,
+       CAST(json_extract(item.value, '$.return') AS REAL) AS entry_return, r.command, b.superseded_by
+FROM runs r
+JOIN levels l ON l.run_id = r.id
+LEFT JOIN rebalances b ON b.run_id = r.id
+CROSS JOIN json_each(l.entry_returns) AS item;
 
 CREATE VIEW run_forecasts AS
 SELECT r.id AS run_id, CAST(item.key AS TEXT) AS asset,
