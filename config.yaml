@@ -4,6 +4,8 @@
 # A flag beats a variable, which beats this file. Paths are relative to this file.
 # The values below are the defaults, and a key without a value is not set.
 
+data:                   # a list of paths, for the commands and the portfolios that name none
+
 # Output and storage
 format: table           # table, json or csv
 db: robustport.db       # a SQLite file, or a postgres:// URL

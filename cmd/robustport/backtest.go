@@ -39,7 +39,7 @@ func newBacktestCommand(a *app) *cobra.Command {
   robustport backtest prices.csv --breach-rate 0.2,0.1
   robustport backtest prices.csv --theta 0.5,1,2 --window 252 --every 21 --horizon 21
   robustport backtest prices.csv --cost-bps 10 --max-turnover 0.2 --report backtest.html`,
-		Args: needFiles,
+		PreRunE: a.needFiles,
 	}
 	var flags jobFlags
 	flags.declare(cmd.Flags(), option.DefaultThetas, setting.Backtesting)

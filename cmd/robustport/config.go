@@ -51,6 +51,8 @@ type config struct {
 	// path is empty if there is no file.
 	path       string
 	portfolios []entry
+	// data is for the commands and the portfolios that name none of their own.
+	data []string
 	// known lists the flags of all commands, and command holds those of the one that runs.
 	known   []string
 	command *pflag.FlagSet

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -159,6 +160,22 @@ func TestEntryCannotChooseTheDatabase(t *testing.T) {
 	}
 }
 
+// Aliases can repeat a node more often than there is time or memory for.
+func TestAliasesThatUnfoldWithoutEnd(t *testing.T) {
+	merges := "portfolios:\n  - &m0 {name: p0, data: a.csv, <<: *m0}\n"
+	for k := range 80 {
+		merges += fmt.Sprintf("  - &m%d {name: p%[1]d, <<: [*m%d, *m%[2]d]}\n", k+1, k)
+	}
+	if c, err := loadFor(t, merges); err != nil || len(c.portfolios[80].data) != 1 {
+		t.Errorf("merges of merges: %v", err)
+	}
+	tables := fmt.Sprintf("limits: [&r [&c %s%s]%s]",
+		strings.Repeat("x", 10_000), strings.Repeat(", *c", 1000), strings.Repeat(", *r", 1000))
+	if _, err := loadFor(t, tables); err == nil || !strings.Contains(err.Error(), "give them as files") {
+		t.Errorf("a table of 10 GB: got %v", err)
+	}
+}
+
 func TestMalformedConfig(t *testing.T) {
 	for text, want := range map[string]string{
 		"theta: 1\ntheta: 2":                "already defined",
@@ -169,6 +186,7 @@ func TestMalformedConfig(t *testing.T) {
 		"window: [1, 2]":                    "single value",
 		"set: {kind: box}":                  "single value",
 		"limits: [{name: {a: [1]}}]":        "single value",
+		"data: {a: b}":                      "data must be a list",
 		"unheard-of:":                       `unknown key "unheard-of"`,
 		"help: true":                        `unknown key "help"`,
 		"config: other.yaml":                "cannot name another",

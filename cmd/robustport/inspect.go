@@ -20,7 +20,7 @@ is wrong, one of the flags below overrides it. Nothing is solved or stored.`,
 		Example: `  robustport inspect prices.csv
   robustport inspect downloads/ --from 2020-01-01 --missing drop-assets
   robustport inspect book.xlsx --sheet Returns --input percent`,
-		Args: needFiles,
+		PreRunE: a.needFiles,
 	}
 	flags.declareScopes(cmd.Flags(), setting.Inspecting)
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {

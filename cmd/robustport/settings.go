@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/job"
@@ -89,10 +90,13 @@ func setHelp() string {
 	return text
 }
 
-// spec returns the job that the flags describe, on the files in data.
+// spec returns the job that the flags describe, on the files in data or else on those of the config file.
 func (a *app) spec(flags jobFlags, data []string) job.Spec {
 	asOf, _ := option.ParseDate(flags.asOf) // the flag has checked it
 	flags.Data = data
+	if len(data) == 0 {
+		flags.Data = a.config.data
+	}
 	typed := a.config.typedFlags()
 	isTyped := func(flag string) bool { return slices.Contains(typed, flag) }
 	return job.Spec{
@@ -101,11 +105,11 @@ func (a *app) spec(flags jobFlags, data []string) job.Spec {
 	}.Resolve()
 }
 
-// needFiles is the argument rule of a command that reads data.
-func needFiles(cmd *cobra.Command, args []string) error {
-	if len(args) == 0 {
+// needFiles refuses to run a command that reads data without any.
+func (a *app) needFiles(cmd *cobra.Command, args []string) error {
+	if len(args) == 0 && a.config.data == nil {
 		const format = "%s needs a FILE of prices, returns or moments (a folder will do, and - is standard input)"
-		return fmt.Errorf(format, cmd.Name())
+		return fault.Inputf(format, cmd.Name())
 	}
 	return nil
 }

@@ -71,7 +71,7 @@ func (a *app) solving(do solver, defaultTheta string, cmd *cobra.Command) *cobra
 	flags.declare(cmd.Flags(), defaultTheta)
 	flags.declareLabels(cmd.Flags())
 	page := declareReport(cmd)
-	cmd.Args = needFiles
+	cmd.PreRunE = a.needFiles
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {
 		return a.solve(cmd.Context(), do, a.spec(flags, files), *page)
 	}
