@@ -11,6 +11,7 @@ var (
 	Totals     = Ranked("total")
 	Weights    = Ranked("weight")
 	Shares     = Ranked("shares")
+	Currencies = Ranked("currency")
 )
 
 // The fields of an asset's history.

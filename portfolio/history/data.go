@@ -42,6 +42,8 @@ type Data struct {
 	values  []float64 // row-major prices or simple returns; NaN is a gap
 	gapped  []bool    // whether each row has a gap
 	badRows []sheet.BadRow
+	// valuation is set if the values were converted by [Data.Valued].
+	valuation *valuation
 }
 
 // AllWarnings returns the warnings about the files with their codes.
@@ -159,7 +161,7 @@ func (d *Data) Summaries() []Summary {
 // indices, and the rows must ascend.
 func (d *Data) Subset(rows, assets []int) *Data {
 	sub := &Data{Kind: d.Kind, KindReason: d.KindReason, Indices: d.Indices, Sources: d.Sources, Hash: d.Hash}
-	sub.Warnings, sub.WarningDetails = d.Warnings, d.WarningDetails
+	sub.Warnings, sub.WarningDetails, sub.valuation = d.Warnings, d.WarningDetails, d.valuation
 	for _, j := range assets {
 		sub.Assets = append(sub.Assets, d.Assets[j])
 	}

@@ -8,6 +8,6 @@
 //
 // The reading itself is in the packages under internal, which pass plain data:
 // sheet holds the cells and the options, layout finds where a history's values
-// are, frame makes numbers of them, side reads side files, and statement reads
-// brokers' statements. docs/input.md lists what is accepted.
+// are, frame makes numbers of them, side reads side files, statement reads brokers'
+// statements, and money converts currencies. docs/input.md lists what is accepted.
 package history

@@ -91,9 +91,9 @@ func ReadGroups(ctx context.Context, path string, known []string, opts Options) 
 	return readSide(ctx, path, opts, func(f *sheet.File) ([]mandate.Group, error) { return side.Groups(f, known) })
 }
 
-// ReadLimits reads name,min,max, of which min or max may be absent. Names are
-// spelled as in [ReadHoldings], so known should hold the groups' names as well
-// as the assets'.
+// ReadLimits reads name,min,max,min_position, of which any but the name may be absent.
+// Names are spelled as in [ReadHoldings], so known should hold the groups' names as
+// well as the assets'.
 func ReadLimits(ctx context.Context, path string, known []string, opts Options) ([]mandate.Limit, Source, error) {
 	return ReadFactorLimits(ctx, path, known, nil, opts)
 }
@@ -111,6 +111,15 @@ func ReadFactorLimits(
 // cost with a percent sign is converted. Names are spelled as in [ReadHoldings].
 func ReadCosts(ctx context.Context, path string, known []string, opts Options) (map[string]float64, Source, error) {
 	return readSide(ctx, path, opts, func(f *sheet.File) (map[string]float64, error) { return side.Costs(f, known) })
+}
+
+// Frictions has, by asset, what a table of costs gives in each of its columns: Bps,
+// Impact, Volume and BorrowBps. An asset whose cell is empty is not in that map.
+type Frictions = side.Frictions
+
+// ReadFrictions reads a table of costs with any of the columns bps, impact, volume and borrow_bps.
+func ReadFrictions(ctx context.Context, path string, known []string, opts Options) (*Frictions, Source, error) {
+	return readSide(ctx, path, opts, func(f *sheet.File) (*Frictions, error) { return side.ReadFrictions(f, known) })
 }
 
 // ReadFills reads asset,shares,price, in which a name may be repeated. A CASH row

@@ -47,7 +47,7 @@ func (all *Forecasts) Newest(asset string, date time.Time) (Forecast, bool) {
 var (
 	meanWords        = lexicon.Ranked("mean")
 	meansSchema      = newSchema("asset,mean", 1, meanWords)
-	datedMeansSchema = newSchema("date,asset,mean", 1, meanWords)
+	datedMeansSchema = newSchema("date,asset,mean", 2, meanWords, lexicon.Dates)
 )
 
 // Means reads asset,mean into the order of assets.
@@ -99,11 +99,11 @@ func (all *Forecasts) readLong(f *sheet.File, known *sheet.Spelling) error {
 	if err != nil || len(r.rows) == 0 {
 		return err
 	}
-	fields, err := r.numbers()
+	fields, err := r.first(1).numbers()
 	if err != nil {
 		return err
 	}
-	days, err := r.days(lexicon.Dates.Find(lexicon.Keys(r.Header)))
+	days, err := r.days(r.columns[1])
 	if err != nil {
 		return err
 	}

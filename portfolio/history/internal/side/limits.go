@@ -9,9 +9,11 @@ import (
 	"github.com/robustport/robustport/portfolio/mandate"
 )
 
-var limitsSchema = newSchema("name,min,max", 1, lexicon.Ranked("min"), lexicon.Ranked("max"))
+var limitsSchema = newSchema("name,min,max", 1,
+	lexicon.Ranked("min"), lexicon.Ranked("max"), lexicon.Ranked("min position"))
 
-// Limits reads name,min,max. A name is one of known, or of the factors, whose limits may be of any size.
+// Limits reads name,min,max,min_position. A name is one of known, or of the factors,
+// whose limits may be of any size.
 func Limits(f *sheet.File, known, factors []string) ([]mandate.Limit, error) {
 	r, err := limitsSchema.read(f, sheet.NewSpelling(slices.Concat(known, factors)))
 	if err != nil {
@@ -28,6 +30,7 @@ func Limits(f *sheet.File, known, factors []string) ([]mandate.Limit, error) {
 	limits := make([]mandate.Limit, len(kept))
 	for k, i := range kept {
 		limits[k] = mandate.Limit{Name: r.names[i], Min: optional(fields[0][i]), Max: optional(fields[1][i])}
+		limits[k].MinPosition = optional(fields[2][i])
 	}
 	return limits, err
 }
@@ -36,7 +39,7 @@ func Limits(f *sheet.File, known, factors []string) ([]mandate.Limit, error) {
 // misspelled, and a percentage without its sign.
 func (r *records) checkLimits(fields [][]float64, factors []string) error {
 	const mostLeveraged = 5
-	if err := r.checkStray("is neither min nor max"); err != nil {
+	if err := r.checkStray(2, "is neither min nor max"); err != nil {
 		return err
 	}
 	for k, values := range fields {

@@ -72,7 +72,38 @@ func (s schema) read(f *sheet.File, known *sheet.Spelling) (*records, error) {
 			}
 		}
 	}
-	return r, r.readNames(known)
+	if err := r.readNames(known); err != nil {
+		return nil, err
+	}
+	r.warnOfUnread(s.title)
+	return r, nil
+}
+
+// warnOfUnread names the columns that hold something and are not read, as the
+// user may think that they count. Other names for the assets are only noted.
+func (r *records) warnOfUnread(title string) {
+	var unread []int
+	for c, header := range r.Header {
+		hasValue := func(row int) bool { return !table.IsMissing(r.Cell(row, c)) }
+		switch {
+		case c == r.name || slices.Contains(r.columns, c) || !slices.ContainsFunc(r.rows, hasValue):
+		case lexicon.Tickers.Has(header) || lexicon.Names.Has(header) || r.IsCounter(r.Header, r.rows[0], -1, c):
+			r.Notef("column %s only names or numbers the rows", r.Label(c))
+		default:
+			unread = append(unread, c)
+		}
+	}
+	if unread != nil {
+		r.Warnf(warning.ColumnPassedOver, r.headerRow, "passed over the columns that are not among %s: %s",
+			title, sheet.ListColumns(r.Header, unread))
+	}
+}
+
+// first returns the records with only their first n fields.
+func (r *records) first(n int) *records {
+	cut := *r
+	cut.columns = r.columns[:n]
+	return &cut
 }
 
 func (r *records) namedTwice(first, second int, name string) error {
@@ -187,9 +218,9 @@ func (r *records) distinct(fields ...[]float64) ([]int, error) {
 	return kept, nil
 }
 
-// checkStray refuses a column of numbers that may be an absent field under a misspelt header.
-func (r *records) checkStray(problem string) error {
-	if !slices.Contains(r.columns, -1) {
+// checkStray refuses a column of numbers under what may be the misspelt header of one of the first n fields.
+func (r *records) checkStray(n int, problem string) error {
+	if !slices.Contains(r.columns[:n], -1) {
 		return nil
 	}
 	for c := r.name + 1; c < len(r.Header); c++ {

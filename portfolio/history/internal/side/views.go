@@ -43,7 +43,7 @@ func Views(f *sheet.File, known []string) ([]View, error) {
 	if r.columns[0] < 0 {
 		return nil, f.Errorf(r.headerRow, "there is no column named return")
 	}
-	if err := r.checkStray("is neither return nor confidence"); err != nil {
+	if err := r.checkStray(2, "is neither return nor confidence"); err != nil {
 		return nil, err
 	}
 	fields, err := r.numbers()
