@@ -92,7 +92,8 @@ func (a *app) newRootCommand() *cobra.Command {
 	root.Flags().Bool("version", false, "print the version") // cobra's own would also take -v
 
 	flags := root.PersistentFlags()
-	choiceFlag(flags, &a.format, "format", string(render.Table), names(render.Table, render.JSON, render.CSV), "how to print results")
+	formats := names(render.Table, render.JSON, render.CSV)
+	choiceFlag(flags, &a.format, "format", string(render.Table), formats, "how to print results")
 	flags.StringVar(&a.db, "db", "robustport.db", "where runs are stored: a postgres:// `URL`, or a SQLite file")
 	flags.BoolVar(&a.noStore, "no-store", false, "touch no database, and create none")
 	flags.StringVar(&a.configPath, "config", "", "settings `FILE` (default ./config.yaml, if it exists)")

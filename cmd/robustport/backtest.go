@@ -44,7 +44,8 @@ func newBacktestCommand(a *app) *cobra.Command {
 	var flags jobFlags
 	flags.declare(cmd.Flags(), option.DefaultThetas, setting.Backtesting)
 	flags.declareLabels(cmd.Flags())
-	cmd.Flags().Lookup("window").Usage = "estimate each trade from the `N` returns before it (default two years, and at least 36)"
+	cmd.Flags().Lookup("window").Usage = "estimate each trade from the `N` returns before it " +
+		"(default two years, and at least 36)"
 	page := declareReport(cmd)
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {
 		return a.backtest(cmd.Context(), a.spec(flags, files), *page)
@@ -67,7 +68,8 @@ func (a *app) backtest(ctx context.Context, spec job.Spec, page string) error {
 	if errors.Is(saveErr, context.Canceled) {
 		return saveErr
 	}
-	return errors.Join(a.printBacktest(result), a.writeReport(page, report.Content{Backtests: []*backtest.Result{result}}), saveErr)
+	content := report.Content{Backtests: []*backtest.Result{result}}
+	return errors.Join(a.printBacktest(result), a.writeReport(page, content), saveErr)
 }
 
 func (a *app) printBacktest(result *backtest.Result) error {

@@ -203,8 +203,10 @@ func (c *config) misspeltVariables() []string {
 		if !ours || text == "" {
 			continue
 		}
-		if near := suggest.Nearest(strings.ReplaceAll(suffix, "_", "-"), c.known); near != "" && variableName(near) != name {
-			warnings = append(warnings, fmt.Sprintf("%s is not a setting and is ignored; did you mean %s?", name, variableName(near)))
+		near := suggest.Nearest(strings.ReplaceAll(suffix, "_", "-"), c.known)
+		if near != "" && variableName(near) != name {
+			const format = "%s is not a setting and is ignored; did you mean %s?"
+			warnings = append(warnings, fmt.Sprintf(format, name, variableName(near)))
 		}
 	}
 	return warnings

@@ -155,7 +155,8 @@ func TestEntryCannotChooseTheDatabase(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if _, err := entryFlags(c, 0); err == nil || !strings.Contains(err.Error(), "no-store holds for the whole command") {
+	_, err = entryFlags(c, 0)
+	if err == nil || !strings.Contains(err.Error(), "no-store holds for the whole command") {
 		t.Errorf("got %v, want the key refused", err)
 	}
 }

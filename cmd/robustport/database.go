@@ -30,7 +30,10 @@ func (a *app) withExistingStore(ctx context.Context, use func(*store.Store) erro
 	return err
 }
 
-func (a *app) using(ctx context.Context, open func(context.Context, string) (*store.Store, error), use func(*store.Store) error) error {
+// opener is [store.Open] or [store.OpenExisting].
+type opener func(context.Context, string) (*store.Store, error)
+
+func (a *app) using(ctx context.Context, open opener, use func(*store.Store) error) error {
 	if a.noStore {
 		return errNoStore
 	}

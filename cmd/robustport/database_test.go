@@ -42,7 +42,8 @@ func scriptPooled(ts *testscript.TestScript, _ bool, args []string) {
 }
 
 func scriptGrants(ts *testscript.TestScript, _ bool, _ []string) {
-	block := regexp.MustCompile("```sql\n([^`]*GRANT[^`]*)```").FindStringSubmatch(ts.ReadFile(ts.Getenv("ROOT") + "/docs/sql.md"))
+	manual := ts.ReadFile(ts.Getenv("ROOT") + "/docs/sql.md")
+	block := regexp.MustCompile("```sql\n([^`]*GRANT[^`]*)```").FindStringSubmatch(manual)
 	if block == nil {
 		ts.Fatalf("docs/sql.md has no grants")
 	}
@@ -68,7 +69,8 @@ func scriptQuery(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(err)
 	out := ts.Stdout()
 	for rows.Next() {
-		values, targets, cells := make([]sql.NullString, len(columns)), make([]any, len(columns)), make([]string, len(columns))
+		values, targets := make([]sql.NullString, len(columns)), make([]any, len(columns))
+		cells := make([]string, len(columns))
 		for i := range values {
 			targets[i] = &values[i]
 		}

@@ -30,7 +30,8 @@ is wrong, one of the flags below overrides it. Nothing is solved or stored.`,
 		if inspection == nil || cmd.Context().Err() != nil {
 			return errors.Join(err, cmd.Context().Err())
 		}
-		return errors.Join(err, a.printWarned(inspection.Warnings, func(p render.Printer) error { return p.Inspection(inspection) }))
+		show := func(p render.Printer) error { return p.Inspection(inspection) }
+		return errors.Join(err, a.printWarned(inspection.Warnings, show))
 	}
 	return cmd
 }

@@ -24,7 +24,8 @@ func TestInterruptStopsWorkAndStoresNothing(t *testing.T) {
 			ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 			defer cancel()
 			var stdout, stderr bytes.Buffer
-			cmd := exec.CommandContext(ctx, "robustport", "sweep", "-", "--set", "position", "--theta", "0.001:10:0.001")
+			args := strings.Fields("sweep - --set position --theta 0.001:10:0.001")
+			cmd := exec.CommandContext(ctx, "robustport", args...)
 			cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.Env = t.TempDir(), &stdout, &stderr, []string{}
 			stdin, err := cmd.StdinPipe()
 			must(t, err)
@@ -36,7 +37,8 @@ func TestInterruptStopsWorkAndStoresNothing(t *testing.T) {
 				time.Sleep(300 * time.Millisecond) // the sweep would take minutes
 			}
 			must(t, cmd.Process.Signal(os.Interrupt))
-			if err := cmd.Wait(); cmd.ProcessState.ExitCode() != exitFailed || !strings.Contains(stderr.String(), "interrupted") {
+			err = cmd.Wait()
+			if cmd.ProcessState.ExitCode() != exitFailed || !strings.Contains(stderr.String(), "interrupted") {
 				t.Errorf("got %v and %q, want exit code 1 and a note", err, &stderr)
 			}
 			files, err := os.ReadDir(cmd.Dir)

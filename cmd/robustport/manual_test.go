@@ -44,7 +44,8 @@ func besideSamples(t *testing.T) string {
 func runIn(t *testing.T, folder, database, program string, args ...string) string {
 	t.Helper()
 	command := exec.CommandContext(t.Context(), program, args...)
-	command.Dir, command.Env = folder, []string{"PATH=" + os.Getenv("PATH"), "HOME=" + os.Getenv("HOME"), "ROBUSTPORT_DB=" + database}
+	command.Dir = folder
+	command.Env = []string{"PATH=" + os.Getenv("PATH"), "HOME=" + os.Getenv("HOME"), "ROBUSTPORT_DB=" + database}
 	out, err := command.CombinedOutput()
 	if err != nil {
 		t.Fatalf("%s: %v\n%s", strings.Join(args, " "), err, out)
@@ -67,7 +68,8 @@ func pythonWithPandas(t *testing.T) string {
 // notebookChecks hold the page's frames to the command's JSON, and to what pandas makes of the weights.
 const notebookChecks = `
 import json
-direct = json.loads(subprocess.check_output("robustport sweep samples/prices.csv --theta 0.5,1,2 --max-weight 0.2 --no-store --format json".split()))
+line = "robustport sweep samples/prices.csv --theta 0.5,1,2 --max-weight 0.2 --no-store --format json"
+direct = json.loads(subprocess.check_output(line.split()))
 assert weights.to_dict() == {a["theta"]: a["weights"] for a in direct["allocations"]}
 assert (252 * prices.pct_change().mean() @ weights - frontier.expected).abs().max() < 1e-12
 assert list(stored.columns) == [(1, 0.5), (1, 1), (1, 2)]

@@ -56,7 +56,8 @@ func newShowCommand(a *app) *cobra.Command {
 	return &cobra.Command{
 		Use:   "show RUN",
 		Short: "Print a stored run again",
-		Long:  `Print a stored run as it was first printed, in any format. RUN is a number from "robustport runs", or latest.`,
+		Long: `Print a stored run as it was first printed, in any format.
+RUN is a number from "robustport runs", or latest.`,
 		Example: `  robustport show latest
   robustport show 7 --format csv > weights.csv`,
 		Args: needRuns(cobra.MaximumNArgs(1)),

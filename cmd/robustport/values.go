@@ -108,7 +108,8 @@ func registerCompletions(cmd *cobra.Command) {
 	register := func(f *pflag.Flag) {
 		if choices, ok := f.Annotations[choicesKey]; ok {
 			// This fails only for a flag that is missing or already has its completion.
-			_ = cmd.RegisterFlagCompletionFunc(f.Name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp))
+			wordsOnly := cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)
+			_ = cmd.RegisterFlagCompletionFunc(f.Name, wordsOnly)
 		} else if words, ok := f.Annotations[wordOrPathKey]; ok {
 			_ = cmd.RegisterFlagCompletionFunc(f.Name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveDefault))
 		}

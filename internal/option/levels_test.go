@@ -50,7 +50,8 @@ func TestParseLevelsRefuses(t *testing.T) {
 
 func TestRangeEqualsTheListWrittenOut(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		first, step, steps := rapid.IntRange(0, 5000).Draw(t, "first"), rapid.IntRange(1, 999).Draw(t, "step"), rapid.IntRange(0, 60).Draw(t, "steps")
+		first, step := rapid.IntRange(0, 5000).Draw(t, "first"), rapid.IntRange(1, 999).Draw(t, "step")
+		steps := rapid.IntRange(0, 60).Draw(t, "steps")
 		levels, err := ParseLevels(fmt.Sprintf("%de-3:%de-3:%de-3", first, first+steps*step, step))
 		if err != nil || len(levels) != steps+1 {
 			t.Fatalf("got %d levels and %v, want %d", len(levels), err, steps+1)

@@ -43,6 +43,9 @@ type Stamp struct {
 // Day is the date of a stamp that is Bare, and so has only one order.
 func (s Stamp) Day() Day { return s.days[YMD] }
 
+// IsPeriod reports whether the stamp is a month, a quarter or a year, and not a day.
+func (s Stamp) IsPeriod() bool { return s.period }
+
 // MayBe reports whether the stamp is a given day in some order.
 func (s Stamp) MayBe(d Day) bool {
 	return s.valid[YMD] && s.days[YMD] == d || s.valid[DMY] && s.days[DMY] == d || s.valid[MDY] && s.days[MDY] == d

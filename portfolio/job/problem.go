@@ -105,7 +105,8 @@ func (p *Problem) newRun(warnings warning.List) *portfolio.Run {
 	j, b := p.job, p.basis
 	run := &portfolio.Run{
 		Command: j.purpose.label, Portfolio: cmp.Or(j.spec.Portfolio, option.DefaultPortfolio), AsOf: j.spec.AsOf,
-		Version: version.String(), Settings: j.Settings, Input: b.input, Assets: slices.Clone(b.assets), Timing: p.timing,
+		Version: version.String(), Settings: j.Settings, Input: b.input, Assets: slices.Clone(b.assets),
+		Timing: p.timing,
 	}
 	run.Warn(slices.Concat(j.warnings, b.warnings, b.risk.warnings, b.notes, p.sides.warnings, warnings)...)
 	if b.risk.hash != "" {
@@ -119,7 +120,8 @@ func (p *Problem) newRun(warnings warning.List) *portfolio.Run {
 		run.AsOf = cmp.Or(last, option.Today())
 	case run.AsOf.Before(last):
 		const format = "--as-of %s only labels the run, which uses returns up to %s; --to cuts the data"
-		run.Warn(warning.New(warning.AsOfBeforeData, format, run.AsOf.Format(time.DateOnly), last.Format(time.DateOnly)))
+		asOf := run.AsOf.Format(time.DateOnly)
+		run.Warn(warning.New(warning.AsOfBeforeData, format, asOf, last.Format(time.DateOnly)))
 	}
 	return run
 }

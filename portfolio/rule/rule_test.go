@@ -73,7 +73,8 @@ func TestRiskParityEqualisesTheSharesOfVariance(t *testing.T) {
 		var marginal mat.VecDense
 		marginal.MulVec(&covariance, w)
 		for i, weight := range weights {
-			if share := weight * marginal.AtVec(i) / mat.Dot(w, &marginal); math.Abs(share*float64(n)-1) > 1e-8 || weight <= 0 {
+			share := weight * marginal.AtVec(i) / mat.Dot(w, &marginal)
+			if math.Abs(share*float64(n)-1) > 1e-8 || weight <= 0 {
 				t.Fatalf("of %d assets, one with the weight %g has the share %g", n, weight, share)
 			}
 		}

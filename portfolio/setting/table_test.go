@@ -75,7 +75,7 @@ func TestUnsetSettingsLeaveTheFingerprintAsReleased(t *testing.T) {
 		row.Reset(&s)
 	}
 	if got, err := Fingerprinted(s); err != nil || got != released {
-		t.Errorf("got %s (%v), want %s; a new field needs omitempty, and its row must not be Stored", got, err, released)
+		t.Errorf("got %s (%v), want %s; a new field needs omitempty, and no Stored default", got, err, released)
 	}
 }
 
