@@ -23,6 +23,7 @@ const (
 	allMove                        // none is
 	allFixed                       // each is, so a y that was once in Y(x) keeps its cut
 	moveSetAway                    // none is, and Y(x) is to leave the y where g is positive: see [boxed.chooseWeights]
+	trackersOnly                   // none is, not even a box without V, so there are no cuts and x stays in a trust region
 )
 
 // solveByExchange runs the exchange, and runs it again where the outcome may be due
@@ -35,6 +36,9 @@ func solveByExchange(ctx context.Context, p *Problem, start []float64, settings 
 		e, err = e.rerun(ctx, start, allMove)
 	}
 	e, err = e.retryIfInfeasible(ctx, start, err)
+	if err == nil {
+		e = e.descendOtherBranches(ctx)
+	}
 	return e.result(ctx, err)
 }
 
@@ -78,6 +82,9 @@ func (e *exchange) retryIfInfeasible(ctx context.Context, start []float64, err e
 func (e *exchange) rerun(ctx context.Context, start []float64, how approach) (*exchange, error) {
 	next := newExchange(ctx, e.problem, start, e.settings, how)
 	next.iterations, next.stages = e.iterations, e.stages
+	for k, c := range e.constraints {
+		next.constraints[k].proof.counterexamples = slices.Clone(c.proof.counterexamples)
+	}
 	err := next.run(ctx)
 	e.iterations, e.stages = next.iterations, next.stages
 	return next, err

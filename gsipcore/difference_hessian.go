@@ -23,26 +23,37 @@ func (f *smooth) hessianFromValues(from int) {
 		magnitude = max(magnitude, p.magnitude)
 	}
 	noise := 16 * epsilon * magnitude
-	if f.looksLinear(from, noise) {
+	if f.looksLinear(from, k, noise) {
 		return
+	}
+	// A function that is linear in x, as in any fit by a linear model, needs no differences between two x.
+	linear := 0
+	if from == 0 && f.n < k && f.looksLinear(0, f.n, noise) {
+		linear = f.n
 	}
 	f.hess = resized(f.hess, k*k)
 	clear(f.hess)
-	for i, p := range probes {
-		for j, q := range probes[:i+1] {
-			change := p.second
-			if j < i && p.step != 0 && q.step != 0 {
-				change = f.mixedDifference(from+i, from+j, p, q, noise)
-			}
-			if p.step*q.step != 0 && math.Abs(change) > noise && isFinite(change) {
-				f.hess[i*k+j] = change / (p.step * q.step)
-			} else if j == i {
-				f.hess[i*k+i] = p.coarseSecond
-			}
-		}
+	for i := linear; i < k; i++ {
+		f.differenceRow(from, i, noise)
 	}
 	kernel.Mirror(f.hess, k)
 	f.dropFalseCurvature(noise, 1)
+}
+
+// differenceRow fills row i of the Hessian's lower triangle.
+func (f *smooth) differenceRow(from, i int, noise float64) {
+	k, p := len(f.grad), f.probes[i]
+	for j, q := range f.probes[:i+1] {
+		change := p.second
+		if j < i && p.step != 0 && q.step != 0 {
+			change = f.mixedDifference(from+i, from+j, p, q, noise)
+		}
+		if p.step*q.step != 0 && math.Abs(change) > noise && isFinite(change) {
+			f.hess[i*k+j] = change / (p.step * q.step)
+		} else if j == i {
+			f.hess[i*k+i] = p.coarseSecond
+		}
+	}
 }
 
 // dropFalseCurvature removes the curvature in y that is within the Hessian's error,
@@ -126,12 +137,12 @@ func (f *smooth) mixedDifference(i, j int, p, q probe, noise float64) float64 {
 	return (forward + backward) / 2
 }
 
-// looksLinear tests every axis and one oblique direction, which spares a linear
-// function its k² values.
-func (f *smooth) looksLinear(from int, noise float64) bool {
+// looksLinear reports whether f is linear in count variables, starting at z[from]. It tests
+// each axis and one oblique direction, which spares a linear function count² values.
+func (f *smooth) looksLinear(from, count int, noise float64) bool {
 	defer copy(f.moved, f.z)
 	predicted := 0.0
-	for k, p := range f.probes[:len(f.grad)] {
+	for k, p := range f.probes[:count] {
 		if math.Abs(p.second) > noise || p.coarseSecond != 0 {
 			return false
 		}

@@ -2,6 +2,7 @@ package gsipcore
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -25,6 +26,7 @@ type exchange struct {
 
 	x             []float64 // the next round's start
 	last          *Result   // of the last round
+	gradient      []float64 // of the objective, at the last round's end
 	leastTypicalX float64   // the least length that counts as 1
 	limit         float64   // the size at which x counts as unbounded
 	radius        float64   // of the trust region, which only a Y(x) that moves needs
@@ -99,11 +101,13 @@ func (e *exchange) solveRelaxation(ctx context.Context) (*Result, error) {
 	s := newSolver(ctx, p, e.x, e.roundSettings(multipliers))
 	s.iterations, s.stages = e.iterations, e.stages
 	err := s.run(ctx)
-	if !e.moves() && s.worthRetrying(err) {
+	// If trackers on a fixed set fail, the next round's cuts are a cheaper way on than a second run.
+	trackersStalled := e.hasTrackers() && errors.Is(err, Stalled)
+	if !e.moves() && !trackersStalled && s.worthRetrying(err) {
 		s, err = s.retry(ctx, err)
 	}
 	r, err := s.result(ctx, err)
-	e.iterations, e.stages = s.iterations, s.stages
+	e.iterations, e.stages, e.gradient = s.iterations, s.stages, s.gradient
 	if err != nil {
 		return r, err
 	}
@@ -171,7 +175,7 @@ func (e *exchange) search(x []float64) error {
 		c.thorough = e.fine
 		c.chooseWeights(s, e.settings.Tolerance, e.approach == moveSetAway)
 		c.samples = s
-		c.peaks = c.search(s, c.peakLimit(e.fine), c.starts(), c.mu(e.settings.Tolerance))
+		c.findPeaks(e.fine, c.mu(e.settings.Tolerance))
 		if err := c.ctx.Err(); err != nil {
 			return err
 		}

@@ -32,6 +32,7 @@ type boxConstraint struct {
 	rows    []relaxationRow
 	samples *samples
 	peaks   []peak
+	proof   proof
 }
 
 // relaxationRow is a row of the relaxation: a cut at y, or a tracker that starts there.
@@ -62,7 +63,7 @@ func (e *exchange) newBoxConstraint(ctx context.Context, set, j int) *boxConstra
 	for l, v := range c.V {
 		c.pieces = append(c.pieces, piece{f: v, name: fmt.Sprintf("SemiInfinite[%d].V[%d]", set, l)})
 	}
-	c.fixed = len(c.V) == 0 || e.approach == allFixed ||
+	c.fixed = len(c.V) == 0 && e.approach != trackersOnly || e.approach == allFixed ||
 		e.approach == detectMovement && c.sameSet(e.x, e.scattered(e.x, 1))
 	if m := len(c.Lower); c.fixed && m <= maxSeededDimension {
 		// A few cuts for each variable keep the first relaxation bounded.
@@ -137,6 +138,27 @@ func (c *boxConstraint) peakLimit(fine bool) int {
 // mu is the τ² of the search, whose error must be well within the tolerance.
 func (c *boxConstraint) mu(tolerance float64) float64 {
 	return max(searchSmoothing*tolerance, finestSmoothing) * c.unit
+}
+
+// findPeaks finds the local maximisers of φ from the last samples, with the highest first.
+func (c *boxConstraint) findPeaks(fine bool, mu float64) {
+	s := c.samples
+	c.peaks = c.search(s, c.peakLimit(fine), c.starts(), mu)
+	for _, y := range c.proof.counterexamples {
+		c.peaks = c.withPeak(c.peaks, c.maximise(s, y, 0, mu))
+	}
+	slices.SortStableFunc(c.peaks, highestFirst)
+	if fine && len(c.Lower) >= scanDimension {
+		c.peaks = c.scanAxes(s, c.peaks, mu)
+	}
+}
+
+// multiplier is the constraint's: the sum of its rows'.
+func (c *boxConstraint) multiplier() (sum float64) {
+	for _, r := range c.rows {
+		sum += r.multiplier
+	}
+	return sum
 }
 
 // starts returns the points of the trackers and the active cuts, whose peaks the grid may miss.

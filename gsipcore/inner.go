@@ -33,9 +33,14 @@ type SemiInfinite struct {
 	Start []float64
 	// Lower and Upper, if not nil, are a finite box that is part of Y(x), and V is
 	// then optional. Nothing need be convex in y, and an x whose Y(x) is empty is
-	// feasible. The box is searched, so feasibility is not proven: see [Search].
+	// feasible. The box is searched, which without a Bound is no proof: see [Search].
 	// Functions are called only within the box.
 	Lower, Upper []float64
+	// Bound, if not nil, is called with each x that the search of the box finds feasible.
+	// It returns a proven upper bound on G[j] over Y(x), or +∞ if it has none, and the y
+	// with the largest G[j] that it met in Y(x), or nil. If that y breaks the constraint,
+	// the solve goes on with it.
+	Bound func(ctx context.Context, x []float64, j int) (bound float64, y []float64)
 }
 
 // inner is the problem max g(x, y) over Y(x), as a [Structured]. Throughout,

@@ -160,6 +160,8 @@ func (c SemiInfinite) validate() error {
 		return errors.New("needs a finite Start, which gives the length of y")
 	case c.hasBox() && (m == 0 || len(c.Upper) != m || len(c.Start) != 0 && len(c.Start) != m):
 		return errors.New("needs Lower, Upper and any Start to have the length of y")
+	case c.Bound != nil && !c.hasBox():
+		return errors.New("has a Bound but no box")
 	case m > maxBoxDimension:
 		return fmt.Errorf("has a box of %d dimensions, and at most %d can be searched", m, maxBoxDimension)
 	}

@@ -29,9 +29,10 @@ type Result struct {
 	// may have no KKT multipliers: these mean little, and a violation within the
 	// tolerance may have moved X and F by far more than it.
 	Degenerate bool
-	// Searches has an entry for each G with a box. If there is any, X was found
-	// feasible by search, which is no proof.
+	// Searches has an entry for each G with a box.
 	Searches []Search
+	// Feasibility says whether X was proven feasible, or only searched for violations.
+	Feasibility Feasibility
 }
 
 // Multipliers are those of the outer problem, in the order of its constraints.

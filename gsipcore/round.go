@@ -38,6 +38,14 @@ const (
 	coarseMiss = 1e-6
 )
 
+// From manyVariables on, trackers wait until the violation is within trackedViolation
+// tolerances, or until cuts have had maxCutRounds rounds to bring it there.
+const (
+	manyVariables    = 20
+	trackedViolation = 100
+	maxCutRounds     = 20
+)
+
 // round is what came of solving one relaxation.
 type round struct {
 	status Status
@@ -56,7 +64,7 @@ func (e *exchange) finishRound(r *Result, outcome error) (done bool, err error) 
 	last := round{status: r.Status, err: outcome, step: e.distance(r.X), tracked: e.hasTrackers()}
 	last.confined = last.step > (1-confinedShare)*e.radius
 	violation, excess := e.violation, e.excess
-	if err := e.searchCoarseThenFine(r.X, last.confined); err != nil {
+	if err := e.searchInStages(r.X, last.confined); err != nil {
 		e.failures++
 		avoidable := e.addUndefinedPoint(err)
 		return !avoidable || e.failures > maxFailures, cmp.Or(outcome, err)
@@ -81,16 +89,21 @@ func (e *exchange) finishRound(r *Result, outcome error) (done bool, err error) 
 	return false, nil
 }
 
-// searchCoarseThenFine searches at x, and uses the whole grid before it lets x pass as a solution.
-func (e *exchange) searchCoarseThenFine(x []float64, confined bool) error {
+// searchInStages searches at x. Before it lets x pass as a solution, it uses the whole grid, and then any Bound.
+func (e *exchange) searchInStages(x []float64, confined bool) error {
 	err := e.search(x)
-	if err != nil || !e.satisfied() || e.fine || confined {
+	if err != nil || !e.satisfied() || confined {
 		return err
 	}
-	e.fine = true
-	err = e.search(x)
-	e.fine = e.satisfied() || e.violation > coarseMiss
-	return err
+	if !e.fine {
+		e.fine = true
+		err = e.search(x)
+		e.fine = e.satisfied() || e.violation > coarseMiss
+	}
+	if err != nil || !e.satisfied() {
+		return err
+	}
+	return e.prove(x)
 }
 
 // countFailure counts a round that failed, and reports whether the exchange should give up.
@@ -107,7 +120,7 @@ func (e *exchange) countFailure(last round) (giveUp bool) {
 
 // prepareRound chooses the next round's kind of rows, proximal weight, trust region and start.
 func (e *exchange) prepareRound(last round, reached []float64) {
-	e.tracking = last.err == nil && (e.rounds > 0 || !last.far)
+	e.tracking = last.err == nil && (e.rounds > 0 || !last.far) && !e.cutsAreCheaper()
 	e.updateProximalWeight(last)
 	if e.moves() {
 		e.updateRadius(last)
@@ -119,6 +132,13 @@ func (e *exchange) prepareRound(last round, reached []float64) {
 	if !lost {
 		e.x = reached
 	}
+}
+
+// cutsAreCheaper reports whether a fixed set should do without trackers for now. With many variables, a round with
+// trackers costs as much as ten with cuts, and often fails until the active points are nearly in place.
+func (e *exchange) cutsAreCheaper() bool {
+	nearlyFeasible := e.violation <= trackedViolation*e.settings.Tolerance
+	return len(e.x) >= manyVariables && e.rounds < maxCutRounds && !nearlyFeasible
 }
 
 func (e *exchange) updateProximalWeight(last round) {

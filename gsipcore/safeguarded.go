@@ -59,7 +59,7 @@ func newSafeguarded(pd *primalDual) *safeguarded {
 		leastTypicalX: typicalSizeOf(pd.at.x),
 		radius:        firstRadius,
 	}
-	s.linear = &augmented{safeguarded: s, rho: make([]float64, len(s.rows))}
+	s.linear = newAugmented(s)
 	return s
 }
 

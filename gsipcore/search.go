@@ -64,27 +64,31 @@ func (b *boxed) chooseWeights(s *samples, tolerance float64, moveSet bool) {
 // search returns the local maximisers of φ that it reaches from the highest peaks
 // of the samples, at most limit of them, and from some other starts. The highest is first.
 func (b *boxed) search(s *samples, limit int, starts []peak, mu float64) (found []peak) {
-	add := func(s *samples, y []float64, drop float64) {
-		p := b.maximise(s, y, drop, mu)
-		if k := slices.IndexFunc(found, func(q peak) bool { return b.distance(p.y, q.y) < samePeak }); k < 0 {
-			found = append(found, p)
-		} else if p.phi > found[k].phi {
-			found[k] = p
-		}
-	}
 	for s := s; s != nil; s = s.closer {
 		candidates := s.peaks(b.phi(s))
 		for _, c := range candidates[:min(len(candidates), limit)] {
-			add(s, s.newPoint(c.index), c.drop)
+			found = b.withPeak(found, b.maximise(s, s.newPoint(c.index), c.drop, mu))
 		}
 	}
 	for _, p := range starts {
 		if !b.isNearOneOf(found, p.y) {
-			add(s, p.y, trackerSmoothing*b.phiRange)
+			found = b.withPeak(found, b.maximise(s, p.y, trackerSmoothing*b.phiRange, mu))
 		}
 	}
 	slices.SortStableFunc(found, highestFirst)
 	return found
+}
+
+// withPeak adds p to some peaks. Of two that are the same, the higher stays.
+func (b *boxed) withPeak(peaks []peak, p peak) []peak {
+	k := slices.IndexFunc(peaks, func(q peak) bool { return b.distance(p.y, q.y) < samePeak })
+	if k < 0 {
+		return append(peaks, p)
+	}
+	if p.phi > peaks[k].phi {
+		peaks[k] = p
+	}
+	return peaks
 }
 
 // isNearOneOf reports whether a climb from y would only find one of some peaks again.

@@ -13,7 +13,7 @@ const activeViolation = 1e3
 
 // Search says how the box of SemiInfinite[Set] was searched at X for a y that breaks
 // its G[G]: on a grid, and uphill from the grid's peaks. A peak narrower than the
-// spacing may have been missed.
+// spacing may have been missed, unless the constraint is Proven.
 type Search struct {
 	Set, G int
 	// Points is the size of the grid, and Spacing its step along each axis.
@@ -22,6 +22,10 @@ type Search struct {
 	// Active holds, in order of y, each local maximiser where the constraint is
 	// active or broken. Where a whole region is active, it has some of its points.
 	Active []Active
+	// Bound is what the set's Bound proved of G[G] on Y(X), or +∞. Proven is set if
+	// it shows X to be feasible: see [Feasibility].
+	Bound  float64
+	Proven bool
 }
 
 // Active is a y at which a constraint binds.
@@ -35,6 +39,10 @@ type Active struct {
 }
 
 func (s Search) String() string {
+	if s.Proven {
+		return fmt.Sprintf("SemiInfinite[%d].G[%d] is proven to be at most %.2g; %d active",
+			s.Set, s.G, s.Bound, len(s.Active))
+	}
 	return fmt.Sprintf("SemiInfinite[%d].G[%d] was checked by search, not proven: %d points, %.2g apart; %d active",
 		s.Set, s.G, s.Points, s.Spacing, len(s.Active))
 }
@@ -51,7 +59,10 @@ func (e *exchange) result(ctx context.Context, err error) (*Result, error) {
 	searched := err == nil // since the exchange ends with a search of the whole grid
 	e.fine = true
 	if !searched && ctx.Err() == nil {
-		searched = e.search(r.X) == nil
+		searched = e.search(r.X) == nil && e.prove(r.X) == nil
+	}
+	if err == nil {
+		r.Degenerate = e.degenerate()
 	}
 	broken := false
 	if searched {
@@ -82,11 +93,7 @@ func (c *boxConstraint) position() int {
 func (e *exchange) reportMultipliers(r *Result) {
 	list := r.Multipliers.SemiInfinite
 	for _, c := range e.constraints {
-		multiplier := 0.0
-		for _, row := range c.rows {
-			multiplier += row.multiplier
-		}
-		list = slices.Insert(list, min(c.position(), len(list)), multiplier)
+		list = slices.Insert(list, min(c.position(), len(list)), c.multiplier())
 	}
 	r.Multipliers.SemiInfinite = list
 }
@@ -108,7 +115,8 @@ func (e *exchange) reportSearches(r *Result) (broken bool) {
 }
 
 func (c *boxConstraint) describeSearch(tolerance float64) Search {
-	search := Search{Set: c.set, G: c.j, Points: c.samples.size}
+	search := Search{Set: c.set, G: c.j, Points: c.samples.size, Bound: c.provenBound()}
+	search.Proven = search.Bound <= math.Sqrt(tolerance)*max(c.unit, 1)
 	for i := range c.Lower {
 		search.Spacing = append(search.Spacing, c.samples.spacing(i))
 	}

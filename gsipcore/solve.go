@@ -37,6 +37,7 @@ func Solve(ctx context.Context, p Problem, start []float64, settings *Settings) 
 	var calls Evaluations
 	r, err := solve(ctx, calls.counting(p), start, full)
 	r.Evaluations = calls
+	r.Feasibility = p.feasibility(r)
 	return r, err
 }
 
