@@ -27,8 +27,9 @@ func TestCompareMatchesAssetsByName(t *testing.T) {
 	after.ID, after.Allocations[0].WorstCase = 8, 0.001
 	text := compared(t, before, after)
 	for _, want := range []string{
-		`#8 θ=0 +\+3.00% +0.00% +0.00% +60.00%\n`,
-		`NEW +- +30.00% +\+30.00%\nSOLD +20.00% +- +-20.00%\nCUT +40.00% +30.00% +-10.00%\nKEPT +40.00% +40.00% +0.00%\n`,
+		`Run 8 θ=0 +\+3.00% +0.00% +0.00% +60.00%\n`,
+		`NEW +- +30.00% +\+30.00%\nSOLD +20.00% +- +-20.00%\n` +
+			`CUT +40.00% +30.00% +-10.00%\nKEPT +40.00% +40.00% +0.00%\n`,
 	} {
 		if !regexp.MustCompile(want).MatchString(text) {
 			t.Errorf("no %s in\n%s", want, text)

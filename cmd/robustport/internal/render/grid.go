@@ -85,23 +85,30 @@ func layOut(t view.Table) (columns []column) {
 		if c.Detail || len(c.Cells) == 0 {
 			continue
 		}
-		lines := append(column{cmp.Or(c.Brief, c.Label), ""}, c.Cells...)
-		width := 0
-		for r, text := range lines {
-			lines[r] = shorten(Text(text))
-			width = max(width, lipgloss.Width(lines[r]))
-		}
-		lines[1] = strings.Repeat("─", width)
 		side := lipgloss.Right
 		if i == 0 || slices.Contains(t.Words, c.Label) {
 			side = lipgloss.Left
 		}
-		for r, text := range lines {
-			lines[r] = lipgloss.PlaceHorizontal(width, side, text)
-		}
-		columns = append(columns, lines)
+		columns = append(columns, layOutColumn(c, side))
 	}
 	return columns
+}
+
+func layOutColumn(c view.Column, side lipgloss.Position) column {
+	lines := column{cmp.Or(c.Brief, c.Label), ""}
+	for _, cell := range c.Cells {
+		lines = append(lines, cell.Text)
+	}
+	width := 0
+	for r, text := range lines {
+		lines[r] = shorten(Text(text))
+		width = max(width, lipgloss.Width(lines[r]))
+	}
+	lines[1] = strings.Repeat("─", width)
+	for r, text := range lines {
+		lines[r] = lipgloss.PlaceHorizontal(width, side, text)
+	}
+	return lines
 }
 
 // panel adds columns side by side after a blank line, however wide they are.

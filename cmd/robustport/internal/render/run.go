@@ -58,7 +58,7 @@ func (pg *page) run(r view.Run) {
 	case 1:
 		held, total := r.Holdings(levels[0])
 		shown := view.Largest(held, mostHoldings)
-		pg.weights(r.HoldingsTable(shown, total), len(shown) == len(held))
+		pg.weights(r.HoldingsTable(r.WithCash(shown, levels[0]), total), len(shown) == len(held))
 		pg.details(r.Details(mostDetails, levels...)...)
 	default:
 		pg.sweep(r)
@@ -99,7 +99,7 @@ func (pg *page) weights(t view.Table, complete bool) {
 // details adds the tables that have rows, each under its caption.
 func (pg *page) details(tables ...view.Table) {
 	for _, t := range tables {
-		if len(t.Rows()) > 0 {
+		if t.Len() > 0 {
 			pg.paragraph("%s:", t.Caption)
 			pg.table(t)
 		}

@@ -35,7 +35,10 @@ func sampleRun(assets, levels int) *portfolio.Run {
 	day := time.Date(2024, 3, 28, 0, 0, 0, 0, time.UTC)
 	run := &portfolio.Run{
 		ID: 7, Portfolio: "default", AsOf: day, Settings: portfolio.Settings{Set: "ellipsoid"}, Mean: draw(),
-		Input: portfolio.Input{Kind: "prices", Frequency: "daily", First: day.AddDate(-9, 0, 0), Last: day, Observations: 2263, Horizon: 252},
+		Input: portfolio.Input{
+			Kind: "prices", Frequency: "daily", First: day.AddDate(-9, 0, 0), Last: day,
+			Observations: 2263, Horizon: 252,
+		},
 	}
 	for i := range assets {
 		run.Assets = append(run.Assets, fmt.Sprintf("銘柄%d", assets-i))
@@ -66,7 +69,8 @@ func TestTablesFitTheTerminal(t *testing.T) {
 			run.Assets[0] = strings.Repeat("Long name ", 9)
 			text := printed(t, Printer{Width: width}, run)
 			if got := lipgloss.Width(text); got > width || lipgloss.Height(text) > size[1]+60 {
-				t.Errorf("%d assets at %d levels take %d × %d for a width of %d:\n%s", size[0], size[1], got, lipgloss.Height(text), width, text)
+				t.Errorf("%d assets at %d levels take %d × %d for a width of %d:\n%s",
+					size[0], size[1], got, lipgloss.Height(text), width, text)
 			}
 		}
 	}
@@ -75,7 +79,8 @@ func TestTablesFitTheTerminal(t *testing.T) {
 func TestShortenedTableStillAddsUp(t *testing.T) {
 	text := printed(t, Printer{}, sampleRun(500, 1))
 	sum := 0.0
-	for _, match := range regexp.MustCompile(`(?m)^(?:銘柄\d+|\(460 others\)) +([\d.]+)%`).FindAllStringSubmatch(text, -1) {
+	holding := regexp.MustCompile(`(?m)^(?:銘柄\d+|\(460 others\)) +([\d.]+)%`)
+	for _, match := range holding.FindAllStringSubmatch(text, -1) {
 		w, _ := strconv.ParseFloat(match[1], 64)
 		sum += w
 	}
@@ -115,7 +120,8 @@ func TestJSONReadsBackExactly(t *testing.T) {
 		names := rapid.SliceOfNDistinct(rapid.String(), 1, 5, rapid.ID).Draw(t, "names")
 		run := sampleRun(len(names), rapid.IntRange(1, 3).Draw(t, "levels"))
 		run.Assets, run.Warnings = names, names
-		run.Allocations[0].Weights = rapid.SliceOfN(rapid.Float64Range(-1e300, 1e300), len(names), len(names)).Draw(t, "weights")
+		weights := rapid.SliceOfN(rapid.Float64Range(-1e300, 1e300), len(names), len(names))
+		run.Allocations[0].Weights = weights.Draw(t, "weights")
 		var got struct {
 			Allocations []struct {
 				Weights map[string]float64 `json:"weights"`
@@ -128,7 +134,8 @@ func TestJSONReadsBackExactly(t *testing.T) {
 		}
 		for k, a := range run.Allocations {
 			for i, name := range names {
-				if w, ok := got.Allocations[k].Weights[name]; !ok || w != a.Weights[i] || got.Allocations[k].Returns[name] != a.WorstCaseReturns[i] {
+				w, ok := got.Allocations[k].Weights[name]
+				if !ok || w != a.Weights[i] || got.Allocations[k].Returns[name] != a.WorstCaseReturns[i] {
 					t.Fatalf("level %d, asset %q differs in\n%s", k, name, text)
 				}
 			}
@@ -150,7 +157,8 @@ func TestNamesStayText(t *testing.T) {
 	} {
 		run.Assets[0], run.Portfolio, run.Allocations[0].Binding[0].Name = name, name, name
 		for _, format := range []Format{Table, JSON, CSV} {
-			if text := printed(t, Printer{Format: format}, run); strings.ContainsAny(text, "\x1b\r\t\x7f\u009b\u202e") {
+			text := printed(t, Printer{Format: format}, run)
+			if strings.ContainsAny(text, "\x1b\r\t\x7f\u009b\u202e") {
 				t.Errorf("%s has a control character: %q", format, text)
 			}
 		}

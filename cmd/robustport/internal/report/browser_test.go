@@ -151,7 +151,7 @@ func TestPageInBrowser(t *testing.T) {
 		const heads = comparison + ".beside thead th"
 		before := b.texts(t, heads)
 		check(t, chromedp.Do(b.ctx, chromedp.SendKeys(comparison+"select", kb.ArrowUp)))
-		wantRows(t, [][]string{before, b.texts(t, heads)}, "Asset|#1 θ=2|#2 θ=2|Change", "Asset|#1 θ=0.5|#2 θ=0.5|Change")
+		wantRows(t, [][]string{before, b.texts(t, heads)}, "Asset|ellipsoid θ=2|position θ=2|Change", "Asset|ellipsoid θ=0.5|position θ=0.5|Change")
 	})
 
 	t.Run("a backtest opens with its finding, and a doubtful value comes last", func(t *testing.T) {

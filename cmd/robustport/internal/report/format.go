@@ -18,7 +18,7 @@ func typeset(figure string) string {
 	if figure == view.Absent {
 		return "–"
 	}
-	return minusSign.ReplaceAllString(figure, "$1−$2")
+	return minusSign.ReplaceAllString(view.WithoutFlags(figure), "$1−$2")
 }
 
 // shorten fits a name inside a chart, keeping its end, where share classes

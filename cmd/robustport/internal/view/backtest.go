@@ -4,10 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
-
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
@@ -26,14 +23,14 @@ type Strategy struct {
 
 func (s Strategy) theta() float64 { return s.Theta }
 
-func (s Strategy) asked() asked {
+func (s Strategy) asked() askedLevel {
 	switch {
 	case s.Walk.Settings.MaxSharpe:
-		return asked{maxSharpe: true}
+		return askedLevel{maxSharpe: true}
 	case s.Target > 0 || s.Confidence > 0:
-		return asked{target: s.Target, confidence: s.Confidence}
+		return askedLevel{target: s.Target, confidence: s.Confidence}
 	}
-	return asked{theta: s.Theta}
+	return askedLevel{theta: s.Theta}
 }
 
 // LevelName completes "At ...".
@@ -61,9 +58,9 @@ func (b Backtest) Baseline() Strategy {
 	return Strategy{b.Benchmark, b, "Benchmark"}
 }
 
-func names(strategies []Strategy) []string {
-	return each(strategies, func(s Strategy) string { return s.Name })
-}
+func strategyName(s Strategy) string { return s.Name }
+
+func names(strategies []Strategy) []string { return each(strategies, strategyName) }
 
 // Dated reports whether the rows have dates.
 func (b Backtest) Dated() bool { return !b.Dates[0].IsZero() }
@@ -74,8 +71,10 @@ func (b Backtest) Schedule() string {
 	if b.Dated() {
 		start = " from " + Date(b.Dates[0])
 	}
-	return fmt.Sprintf("Backtest: %s%s, one every %s, each from the %s before it", suggest.Count(len(b.Benchmark.Trades), "trade"), start,
-		strings.TrimPrefix(suggest.Count(b.Settings.Every, "row"), "1 "), suggest.Count(b.Settings.Window, "return"))
+	trades := suggest.Count(len(b.Benchmark.Trades), "trade")
+	interval := strings.TrimPrefix(suggest.Count(b.Settings.Every, "row"), "1 ")
+	window := suggest.Count(b.Settings.Window, "return")
+	return fmt.Sprintf("Backtest: %s%s, one every %s, each from the %s before it", trades, start, interval, window)
 }
 
 // AnnualCost is the share of wealth that trading took in a year, on average.
@@ -87,34 +86,31 @@ func (s Strategy) AnnualCost() float64 {
 	return sum * s.Walk.RowsPerYear / float64(max(len(s.Walk.Dates)-1, 1))
 }
 
-func basisPoints(v float64) string { return oneDecimal(1e4*v) + " bp" }
-
 // Performance has a row for each of the strategies.
 func Performance(all ...Strategy) Table {
-	t := tableOf("Performance", []Column{
-		{Label: "Strategy", Cells: names(all)},
-		{Label: "Final wealth", Brief: "Wealth", Cells: each(all, func(s Strategy) string { return Fixed(s.FinalWealth, 3) })},
-		{Label: "Annual return", Brief: "Return", Cells: each(all, func(s Strategy) string { return Percent(s.AnnualReturn) })},
-		{Label: "Annual volatility", Brief: "Volatility", Cells: each(all, func(s Strategy) string { return Percent(s.AnnualVolatility) })},
-		{Label: "Sharpe ratio", Brief: "Sharpe", Cells: each(all, func(s Strategy) string { return optional(s.Sharpe, twoDecimals) })},
-		{Label: "Largest drawdown", Brief: "Drawdown", Cells: each(all, func(s Strategy) string { return Percent(s.MaxDrawdown) })},
-		{Label: "Annual turnover", Brief: "Turnover", Cells: each(all, func(s Strategy) string { return Fixed(100*s.Turnover, 0) + "%" })},
-		{Label: "Annual costs", Brief: "Costs", Cells: each(all, func(s Strategy) string { return basisPoints(s.AnnualCost()) }), Hidden: costless(all)},
-		{
-			Label: "Trades skipped", Brief: "Skipped", Cells: each(all, func(s Strategy) string { return strconv.Itoa(s.Skipped) }),
-			Hidden: none(all, func(s Strategy) bool { return s.Skipped > 0 }),
-		},
-	})
-	costs := "Figures are after costs, which are in basis points (bp) of wealth a year."
-	if costless(all) {
-		costs = "No trading costs were charged."
+	column := func(label, brief string, format Format, value func(Strategy) float64) Column {
+		return numbers(label, format, all, value).brief(brief)
 	}
-	t.Notes = []string{costs + " Wealth starts at 1. Return, volatility and turnover (buys plus sells) are per year. The Sharpe ratio takes a risk-free rate of 0."}
+	paysCosts := some(all, func(s Strategy) bool { return s.AnnualCost() > 0 })
+	skips := some(all, func(s Strategy) bool { return s.Skipped > 0 })
+	t := tableOf("Performance",
+		words("Strategy", all, strategyName),
+		column("Final wealth", "Wealth", decimals(3), func(s Strategy) float64 { return s.FinalWealth }),
+		column("Annual return", "Return", asPercent, func(s Strategy) float64 { return s.AnnualReturn }),
+		column("Annual volatility", "Volatility", asPercent, func(s Strategy) float64 { return s.AnnualVolatility }),
+		optionals("Sharpe ratio", decimals(2), all, func(s Strategy) *float64 { return s.Sharpe }).brief("Sharpe"),
+		column("Largest drawdown", "Drawdown", asPercent, func(s Strategy) float64 { return s.MaxDrawdown }),
+		column("Annual turnover", "Turnover", percentages(0), func(s Strategy) float64 { return s.Turnover }),
+		column("Annual costs", "Costs", asBasisPoints, Strategy.AnnualCost).when(paysCosts),
+		column("Trades skipped", "Skipped", asCount, func(s Strategy) float64 { return float64(s.Skipped) }).when(skips),
+	)
+	costs := "No trading costs were charged."
+	if paysCosts {
+		costs = "Figures are after costs, which are in basis points (bp) of wealth a year."
+	}
+	t.Notes = []string{costs + " Wealth starts at 1. Return, volatility and turnover (buys plus sells) are per year. " +
+		"The Sharpe ratio takes a risk-free rate of 0."}
 	return t
-}
-
-func costless(strategies []Strategy) bool {
-	return none(strategies, func(s Strategy) bool { return s.AnnualCost() > 0 })
 }
 
 // Performance has a row for each of the strategies, and a last one for the benchmark.
@@ -131,15 +127,29 @@ func (s Strategy) hasBenchmark() bool {
 
 // Active measures each strategy against its benchmark. It has no rows unless one was given.
 func Active(strategies ...Strategy) Table {
-	t := NewTable("Against the benchmark", "Strategy", "Active return", "Tracking error", "Information ratio")
-	for _, s := range strategies {
-		if s.hasBenchmark() {
-			t.Add(s.Name, Signed(*s.ActiveReturn, Percent), Percent(*s.TrackingError), optional(s.InformationRatio, twoDecimals))
-		}
-	}
-	t.Notes = []string{"The active return is the annual return less that of the benchmark, which pays no costs. The tracking error is the annual " +
-		"volatility of their difference, and the information ratio is the one over the other."}
+	all := only(strategies, Strategy.hasBenchmark)
+	t := tableOf("Against the benchmark",
+		words("Strategy", all, strategyName),
+		optionals("Active return", asPercent.signed(), all, func(s Strategy) *float64 { return s.ActiveReturn }),
+		optionals("Tracking error", asPercent, all, func(s Strategy) *float64 { return s.TrackingError }),
+		optionals("Its cap, a year", asPercent, all, Strategy.annualTrackingCap).unlessEmpty(),
+		optionals("Information ratio", decimals(2), all, func(s Strategy) *float64 { return s.InformationRatio }),
+	)
+	t.Notes = []string{"The active return is the annual return less that of the benchmark, which pays no costs. " +
+		"The tracking error is the annual volatility of their difference, and the information ratio is the one " +
+		"over the other."}
 	return t
+}
+
+// annualTrackingCap is the cap on the tracking error, which is set over the horizon,
+// in the unit of the one that was realised. It is nil without a cap.
+func (s Strategy) annualTrackingCap() *float64 {
+	limit := s.Walk.Settings.MaxTrackingError
+	if limit == nil {
+		return nil
+	}
+	horizonsPerYear := s.Walk.RowsPerYear / float64(s.Walk.Input.Horizon)
+	return new(*limit * math.Sqrt(horizonsPerYear))
 }
 
 // Units suits the largest return that a strategy promised.
@@ -149,56 +159,4 @@ func (s Strategy) Units() Units {
 		scale = max(scale, math.Abs(*t.Promised))
 	}
 	return NewUnits(s.Walk.Input, scale)
-}
-
-// year names the calendar year of a row, or its block of a year's rows.
-func (b Backtest) year(row int) string {
-	if b.Dated() {
-		return strconv.Itoa(b.Dates[row].Year())
-	}
-	return strconv.Itoa(int(float64(max(row-1, 0))/b.RowsPerYear) + 1)
-}
-
-// Years follows a strategy year by year.
-func (s Strategy) Years() Table {
-	b, baseline := s.Walk, s.Walk.Baseline().Name+"'"
-	if !strings.HasSuffix(baseline, "s'") {
-		baseline += "s"
-	}
-	t := NewTable(s.Name+", year by year",
-		"Year", "Wealth at end", "Return", baseline+" return", "Deepest drawdown", "Mean promised", "Mean realised", "Breach rate")
-	u, falls := s.Units(), s.Drawdowns()
-	for first, end := 0, 0; first < len(b.Dates); first = end {
-		for end < len(b.Dates) && b.year(end) == b.year(first) {
-			end++
-		}
-		growth := func(wealth []float64) string {
-			if before := wealth[max(first-1, 0)]; before > 0 && end > 1 {
-				return Percent(wealth[end-1]/before - 1)
-			}
-			return Absent
-		}
-		t.Add(append([]string{
-			b.year(first), Fixed(s.Wealth[end-1], 3), growth(s.Wealth), growth(b.Benchmark.Wealth), Percent(slices.Max(falls[first:end])),
-		}, promiseCells(s.Trades, first, end, u)...)...)
-	}
-	return t
-}
-
-// promiseCells sums up the judged trades on rows from first up to end.
-func promiseCells(trades []backtest.Trade, first, end int, u Units) []string {
-	var promised, realised []float64
-	var record backtest.Figures
-	for _, t := range trades {
-		if first <= t.Row && t.Row < end && t.Realised != nil {
-			promised, realised = append(promised, *t.Promised), append(realised, *t.Realised)
-			if t.Breached() {
-				record.Breaches++
-			}
-		}
-	}
-	if record.Promises = len(promised); record.Promises == 0 {
-		return []string{Absent, Absent, Absent}
-	}
-	return []string{u.Format(stat.Mean(promised, nil)), u.Format(stat.Mean(realised, nil)), breaches(record)}
 }

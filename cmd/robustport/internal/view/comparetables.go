@@ -1,14 +1,10 @@
 package view
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/robustport/robustport/portfolio"
 )
 
 func allocations(levels []*Compared) []level {
@@ -17,91 +13,120 @@ func allocations(levels []*Compared) []level {
 
 // Figures has the returns and the concentration of each of the levels.
 func (c Comparison) Figures(levels ...*Compared) Table {
-	spreads := each(levels, func(l *Compared) Concentration { return ConcentrationOf(l.Weights) })
-	guards := !none(c.Levels, func(l *Compared) bool {
+	guardIsNotTheta := some(c.Levels, func(l *Compared) bool {
 		return twoDecimals(l.Deviations()) != twoDecimals(l.Theta) || l.asked().theta != l.Theta
 	})
-	returns := returnColumns(allocations(levels), c.Units, c.Runs...)
-	worst, expected, volatility, active := returns[0], returns[1], returns[3], returns[4:]
-	volatility.Hidden = false // It is the one measure of risk that all runs share.
-	t := tableOf("Returns "+c.Units.Span+", and concentration", slices.Concat([]Column{
-		{Label: "Level", Cells: each(levels, func(l *Compared) string {
-			if l.Status != portfolio.Optimal {
-				return fmt.Sprintf("%s (%s)", c.label(l), l.Status)
-			}
-			return c.label(l)
-		})},
-		{Label: "Guards against", Brief: "Guards", Hidden: !guards, Cells: each(levels, func(l *Compared) string { return twoDecimals(l.Deviations()) + " σ" })},
-		worst, expected, volatility,
-	}, active, []Column{
-		{Label: "Holdings", Cells: each(spreads, func(s Concentration) string { return strconv.Itoa(s.Holdings) })},
-		{Label: "Effective holdings", Brief: "Effective", Cells: each(spreads, func(s Concentration) string { return oneDecimal(s.Effective) })},
-		{Label: "Largest weight", Brief: "Largest", Cells: each(spreads, func(s Concentration) string { return Percent(s.Largest) })},
-		{Label: "Five largest", Brief: "Top five", Cells: each(spreads, func(s Concentration) string { return Percent(s.TopFive) })},
-	}))
-	t.Notes = []string{"Effective holdings is the number of equal holdings that would be as concentrated."}
-	if guards {
-		t.Notes[0] += " What a worst case guards against is its distance below the expected return, in standard deviations (σ)."
+	returns := newReturnColumns(allocations(levels), c.Units, c.Runs...)
+	columns := []Column{
+		words("Level", levels, c.labelWithStatus),
+		numbers("Guards against", decimals(2).in("σ"), levels, (*Compared).Deviations).
+			brief("Guards").when(guardIsNotTheta),
+		returns.worstCase,
+		returns.expected,
+		returns.volatility, // It is the one measure of risk that all runs share.
+		returns.activeReturn,
+		returns.trackingError,
+		returns.cash,
 	}
-	if !none(levels, func(l *Compared) bool { return l.Status != portfolio.Optimal }) {
-		t.Notes[0] += " Local weights are the best that were found, and are not proven the best."
+	columns = append(columns, concentrationColumns(allocations(levels))...)
+	t := tableOf("Returns "+c.Units.Span+", and concentration", columns...)
+
+	note := "Effective holdings is the number of equal holdings that would be as concentrated."
+	if guardIsNotTheta {
+		note += " What a worst case guards against is its distance below the expected return, " +
+			"in standard deviations (σ)."
 	}
+	if some(allocations(levels), unproven) {
+		note += " Local weights are the best that were found, and are not proven the best."
+	}
+	t.Notes = []string{note}
 	return t
+}
+
+func (c Comparison) labelWithStatus(l *Compared) string {
+	if unproven(l.Allocation) {
+		return fmt.Sprintf("%s (%s)", c.label(l), l.Status)
+	}
+	return c.label(l)
+}
+
+func concentrationColumns(levels []level) []Column {
+	all := each(levels, func(a level) Concentration { return ConcentrationOf(a.Weights) })
+	return []Column{
+		numbers("Holdings", asCount, all, func(c Concentration) float64 { return float64(c.Holdings) }),
+		numbers("Effective holdings", decimals(1), all, func(c Concentration) float64 { return c.Effective }).
+			brief("Effective"),
+		numbers("Largest weight", asPercent, all, func(c Concentration) float64 { return c.Largest }).brief("Largest"),
+		numbers("Five largest", asPercent, all, func(c Concentration) float64 { return c.TopFive }).brief("Top five"),
+	}
 }
 
 // Changes measures each of the levels that has a baseline against it.
 func (c Comparison) Changes(levels ...*Compared) Table {
-	levels = slices.DeleteFunc(slices.Clone(levels), func(l *Compared) bool { return l.Baseline == nil })
-	changes, caption := each(levels, (*Compared).Change), "Change from the level before"
-	if len(c.Matches) > 0 && c.Matches[0].exact() {
-		caption = fmt.Sprintf("Change from run %d at the same level", c.Runs[0].ID)
-	} else if len(c.Matches) > 0 {
-		caption = fmt.Sprintf("Change from run %d at %s", c.Runs[0].ID, c.Matches[0][0].asked().phrase())
-	}
+	levels = only(levels, func(l *Compared) bool { return l.Baseline != nil })
+	changes := each(levels, (*Compared).Change)
 	column := func(label string, of func(Change) *float64) Column {
-		return Column{Label: label, Hidden: none(changes, func(d Change) bool { return of(d) != nil }), Cells: each(changes, func(d Change) string {
-			return optional(of(d), func(v float64) string { return Signed(v, c.Units.Format) })
-		})}
+		return optionals(label, c.Units.returns().signed(), changes, of).unlessEmpty()
 	}
-	t := tableOf(caption, []Column{
-		{Label: "Level", Cells: each(levels, c.label)},
+	t := tableOf(c.changesCaption(),
+		words("Level", levels, c.label),
 		column(WorstCaseLabel(c.Runs...), func(d Change) *float64 { return d.WorstCase }),
 		column("Expected", func(d Change) *float64 { return d.Expected }),
 		column("Volatility", func(d Change) *float64 { return d.Volatility }),
-		{Label: "Turnover", Cells: each(changes, func(d Change) string { return Percent(d.Turnover) })},
-	})
-	t.Notes = []string{"Turnover is the buys plus the sells that lead from the one portfolio to the other."}
-	if !none(changes, func(d Change) bool { return d.WorstCase == nil }) {
-		t.Notes[0] += " No change is given between figures that are not comparable."
+		numbers("Turnover", asPercent, changes, func(d Change) float64 { return d.Turnover }),
+	)
+	note := "Turnover is the buys plus the sells that lead from the one portfolio to the other."
+	if some(changes, func(d Change) bool { return d.WorstCase == nil }) {
+		note += " No change is given between figures that are not comparable."
 	}
+	t.Notes = []string{note}
 	return t
+}
+
+func (c Comparison) changesCaption() string {
+	switch {
+	case len(c.Matches) == 0:
+		return "Change from the level before"
+	case c.Matches[0].exact():
+		return fmt.Sprintf("Change from run %d at the same level", c.Runs[0].ID)
+	}
+	return fmt.Sprintf("Change from run %d at %s", c.Runs[0].ID, c.Matches[0][0].asked().phrase())
 }
 
 // Records has the record of each of the levels that was asked for by its breach rate.
 func (c Comparison) Records(levels ...*Compared) Table {
+	levels = only(levels, func(l *Compared) bool { return hasRecord(l.Allocation) })
 	t := Of(c.Runs[0]).Record(allocations(levels)...)
-	levels = slices.DeleteFunc(slices.Clone(levels), func(l *Compared) bool { return l.Record == nil })
-	t.Columns[0] = Column{Label: "Level", Cells: each(levels, c.label)}
+	t.Columns[0] = words("Level", levels, c.label)
 	return t
 }
 
 // Weights is [Run.Weights] for levels of any run. Between two, it adds the change.
 func (c Comparison) Weights(mostRows int, levels ...*Compared) (t Table, complete bool) {
-	labels, columns := each(levels, c.label), each(levels, func(l *Compared) []float64 { return l.Weights })
+	columns := each(levels, func(l *Compared) assetColumn { return assetColumn{c.label(l), asWeight, l.Weights} })
 	if len(levels) == 2 {
-		labels, columns = append(labels, "Change"), append(columns, floats.SubTo(make([]float64, len(c.Assets)), columns[1], columns[0]))
+		change := floats.SubTo(make([]float64, len(c.Assets)), levels[1].Weights, levels[0].Weights)
+		columns = append(columns, assetColumn{"Change", asPercent.signed(), change})
 	}
-	return weightsTable(c.Assets, labels, columns, len(levels), weightScores(levels), mostRows)
+	return assetTable("Weights", c.Assets, columns, weightScores(levels), mostRows)
 }
 
 // Totals has every group and factor of any of the levels.
 func (c Comparison) Totals(levels ...*Compared) Table {
-	totals := each(levels, func(l *Compared) []Fact {
-		return each(l.Totals, func(t portfolio.Total) Fact { return Fact{t.Name, amount(t, t.Value)} })
-	})
-	t := NewTable("Totals of groups and factors", append([]string{"Name"}, each(levels, c.label)...)...)
-	for _, name := range distinct(each(slices.Concat(totals...), func(f Fact) string { return f.Label })) {
-		t.Add(append([]string{name}, each(totals, func(own []Fact) string { return cmp.Or(valueOf(own, name), Absent) })...)...)
+	var names []string
+	for _, l := range levels {
+		names = append(names, each(l.Totals, func(t total) string { return t.Name })...)
 	}
-	return t
+	names = distinct(names)
+	columns := []Column{cells("Name", names, word)}
+	for _, l := range levels {
+		columns = append(columns, cells(c.label(l), names, func(name string) Cell {
+			k := slices.IndexFunc(l.Totals, func(t total) bool { return t.Name == name })
+			if k < 0 {
+				return word(Absent)
+			}
+			return totalCell(l.Totals[k])
+		}))
+	}
+	return tableOf("Totals of groups and factors", columns...)
 }

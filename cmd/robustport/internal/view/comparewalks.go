@@ -13,7 +13,7 @@ import (
 type Walks struct {
 	Backtests []Backtest
 	Runs      []*portfolio.Run
-	// ByRun has each backtest's strategies from the boldest, named with its number.
+	// ByRun has each backtest's strategies from the boldest, each after the name of its run.
 	ByRun [][]Strategy
 	// Matches are the levels at which several backtests are set against the first.
 	Matches []Match[Strategy]
@@ -21,12 +21,14 @@ type Walks struct {
 
 // CompareWalks returns the view of some backtests together.
 func CompareWalks(results []*backtest.Result) (w Walks) {
-	for _, r := range results {
-		strategies := Backtest{r}.Rising()
+	w.Backtests = each(results, func(r *backtest.Result) Backtest { return Backtest{r} })
+	w.Runs = each(results, func(r *backtest.Result) *portfolio.Run { return &r.Run })
+	for k, name := range RunNames(w.Runs) {
+		strategies := w.Backtests[k].Rising()
 		for i := range strategies {
-			strategies[i].Name = fmt.Sprintf("#%d %s", r.ID, strategies[i].Name)
+			strategies[i].Name = name + " " + strategies[i].Name
 		}
-		w.Backtests, w.Runs, w.ByRun = append(w.Backtests, Backtest{r}), append(w.Runs, &r.Run), append(w.ByRun, strategies)
+		w.ByRun = append(w.ByRun, strategies)
 	}
 	if len(results) > 1 {
 		w.Matches = match(w.ByRun)
@@ -50,11 +52,12 @@ func (w Walks) Summary() (paragraphs []string) {
 	paragraphs = slices.Concat(paragraphs, undescribed(len(m)), []string{paragraph(SetMeanings(w.Runs...)...)})
 
 	var caveats []string
-	if !none(m, func(s Strategy) bool { return !s.Walk.sameDates(m[0].Walk) }) {
+	if !every(m, func(s Strategy) bool { return s.Walk.sameDates(m[0].Walk) }) {
 		caveats = append(caveats, "The walks cover different dates, so their figures are not like for like.")
 	}
-	if !none(m, func(s Strategy) bool { return !s.samePromise(m[0]) }) {
-		caveats = append(caveats, "The runs make different promises, so set each breach rate against its own promise, not against the others.")
+	if !every(m, func(s Strategy) bool { return s.samePromise(m[0]) }) {
+		caveats = append(caveats, "The runs make different promises, so set each breach rate against its own "+
+			"promise, not against the others.")
 	}
 	if caveats != nil {
 		paragraphs = append(paragraphs, paragraph(caveats...))
@@ -77,18 +80,21 @@ func (s Strategy) samePromise(other Strategy) bool {
 
 // tradeOff says what a strategy gained on the first backtest's, and at what price.
 func (s Strategy) tradeOff(first Strategy) string {
-	var l ledger
+	var l prosAndCons
 	l.enter(higherOrLower("annual return", true, Percent), s.AnnualReturn, first.AnnualReturn)
 	l.enter(higherOrLower("volatility", false, Percent), s.AnnualVolatility, first.AnnualVolatility)
-	l.enter(measure{"a deeper drawdown", "a shallower drawdown", "", false, Percent}, s.MaxDrawdown, first.MaxDrawdown)
-	l.enter(measure{"higher costs", "lower costs", " a year", false, basisPoints}, s.AnnualCost(), first.AnnualCost())
+	drawdown := measure{higher: "a deeper drawdown", lower: "a shallower drawdown", format: Percent}
+	l.enter(drawdown, s.MaxDrawdown, first.MaxDrawdown)
+	costs := measure{higher: "higher costs", lower: "lower costs", unit: " a year", format: basisPoints}
+	l.enter(costs, s.AnnualCost(), first.AnnualCost())
 	outcome := l.balance()
 	if !s.Walk.sameDates(first.Walk) {
 		outcome = l.list()
 	}
-	text := meeting(s, first, s.Walk.ID, first.Walk.ID) + " had " + cmp.Or(outcome, "the same returns") + "."
+	text := openingAt(s, first, s.Walk.ID, first.Walk.ID) + " had " + cmp.Or(outcome, "the same returns") + "."
 	if own, other := s.BreachRate(), first.BreachRate(); own != nil && other != nil {
-		text += fmt.Sprintf(" Its worst case was broken %s of the time, against %s.", roughPercent(*own), roughPercent(*other))
+		text += fmt.Sprintf(" Its worst case was broken %s of the time, against %s.",
+			roughPercent(*own), roughPercent(*other))
 	}
 	return text
 }

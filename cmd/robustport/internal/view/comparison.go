@@ -2,7 +2,6 @@ package view
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -27,6 +26,8 @@ type Comparison struct {
 // Compared is one level of a comparison.
 type Compared struct {
 	Run *portfolio.Run
+	// RunName tells the run from the others of the comparison.
+	RunName string
 	// Allocation has weights for the comparison's assets, 0 for those that the run lacks.
 	portfolio.Allocation
 	// Baseline is the matching level of the first run, or in a comparison of one
@@ -39,15 +40,16 @@ type Compared struct {
 
 func (l *Compared) theta() float64 { return l.Theta }
 
-func (l *Compared) asked() asked { return askedOf(l.Run, l.Allocation) }
+func (l *Compared) asked() askedLevel { return askedOf(l.Run, l.Allocation) }
 
-func askedOf(run *portfolio.Run, a level) asked {
-	if a.Record != nil {
-		return asked{target: a.Record.Target}
-	} else if run.Settings.MaxSharpe {
-		return asked{maxSharpe: true}
+func askedOf(run *portfolio.Run, a level) askedLevel {
+	switch {
+	case a.Record != nil:
+		return askedLevel{target: a.Record.Target}
+	case run.Settings.MaxSharpe:
+		return askedLevel{maxSharpe: true}
 	}
-	return asked{theta: a.Theta}
+	return askedLevel{theta: a.Theta}
 }
 
 // LevelName completes "At ...".
@@ -55,42 +57,50 @@ func (r Run) LevelName(a level) string { return askedOf(r.Run, a).phrase() }
 
 // Compare returns the view of some runs together. Each has at least one level.
 func Compare(runs []*portfolio.Run) Comparison {
-	c := Comparison{Runs: runs, Units: unitsOf(runs...)}
-	index := map[string]int{}
-	for _, run := range runs {
-		for _, asset := range run.Assets {
-			if _, ok := index[asset]; !ok {
-				index[asset] = len(c.Assets)
-				c.Assets = append(c.Assets, asset)
-			}
-		}
+	assets := each(runs, func(run *portfolio.Run) []string { return run.Assets })
+	c := Comparison{Runs: runs, Units: unitsOf(runs...), Assets: distinct(slices.Concat(assets...))}
+	place := make(map[string]int, len(c.Assets))
+	for i, asset := range c.Assets {
+		place[asset] = i
 	}
-	var previous *Compared
-	sameTheta := map[float64]*Compared{}
-	for _, run := range runs {
-		for _, a := range run.Allocations {
-			l := &Compared{Run: run, Allocation: a, Against: cmp.Or(sameTheta[a.Theta], previous)}
+	for k, name := range RunNames(runs) {
+		run := runs[k]
+		levels := each(run.Allocations, func(a level) *Compared {
+			l := &Compared{Run: run, RunName: name, Allocation: a}
 			l.Weights = make([]float64, len(c.Assets))
 			for i, asset := range run.Assets {
-				l.Weights[index[asset]] = a.Weights[i]
+				l.Weights[place[asset]] = a.Weights[i]
 			}
-			if len(runs) == 1 {
-				l.Baseline = previous
-			}
-			c.Levels = append(c.Levels, l)
-			previous, sameTheta[a.Theta] = l, l
+			return l
+		})
+		c.ByRun = append(c.ByRun, levels)
+	}
+	c.Levels = slices.Concat(c.ByRun...)
+	c.link()
+	return c
+}
+
+// link finds the matches, and the levels that each level is measured against.
+func (c *Comparison) link() {
+	var previous *Compared
+	sameTheta := map[float64]*Compared{}
+	for _, l := range c.Levels {
+		l.Against = cmp.Or(sameTheta[l.Theta], previous)
+		if len(c.Runs) == 1 {
+			l.Baseline = previous
 		}
-		c.ByRun = append(c.ByRun, slices.Clip(c.Levels[len(c.Levels)-len(run.Allocations):]))
+		previous = l
+		sameTheta[l.Theta] = l
 	}
-	if len(runs) > 1 {
-		c.Matches = match(c.ByRun)
+	if len(c.Runs) == 1 {
+		return
 	}
+	c.Matches = match(c.ByRun)
 	for _, m := range c.Matches {
 		for _, l := range m[1:] {
 			l.Baseline = m[0]
 		}
 	}
-	return c
 }
 
 // Turnover is the sum of the absolute changes in weight from another level.
@@ -101,7 +111,10 @@ func (l *Compared) Turnover(from *Compared) float64 {
 // sameYardstick reports whether the worst cases of two runs measure the same thing:
 // they are of one set at one θ, or else both are to be broken at the same rate.
 func (l *Compared) sameYardstick(other *Compared) bool {
-	return SameHorizon(l.Run, other.Run) && sameAim(l.Run, other.Run) && (sameSet(l.Run, other.Run) && l.Theta == other.Theta || l.sameTarget(other))
+	if !SameHorizon(l.Run, other.Run) || !sameAim(l.Run, other.Run) {
+		return false
+	}
+	return l.sameTarget(other) || l.Theta == other.Theta && sameSet(l.Run, other.Run)
 }
 
 func (l *Compared) sameTarget(other *Compared) bool {
@@ -110,7 +123,8 @@ func (l *Compared) sameTarget(other *Compared) bool {
 
 // OneYardstick reports whether θ stands for the same worst case in every run.
 func (c Comparison) OneYardstick() bool {
-	return SameHorizon(c.Runs...) && none(c.Runs, func(run *portfolio.Run) bool { return !sameAim(run, c.Runs[0]) || !sameSet(run, c.Runs[0]) })
+	likeFirst := func(run *portfolio.Run) bool { return sameAim(run, c.Runs[0]) && sameSet(run, c.Runs[0]) }
+	return SameHorizon(c.Runs...) && every(c.Runs, likeFirst)
 }
 
 // Change is a level's figures less those of its baseline. One that the two do not
@@ -125,7 +139,8 @@ func (l *Compared) Change() Change {
 	from := l.Baseline
 	change := Change{Turnover: l.Turnover(from)}
 	if SameHorizon(l.Run, from.Run) {
-		change.Expected, change.Volatility = new(l.Expected-from.Expected), new(l.Volatility-from.Volatility)
+		change.Expected = new(l.Expected - from.Expected)
+		change.Volatility = new(l.Volatility - from.Volatility)
 	}
 	if l.Run == from.Run || l.sameYardstick(from) {
 		change.WorstCase = new(l.WorstCase - from.WorstCase)
@@ -145,7 +160,7 @@ func (c Comparison) label(l *Compared) string {
 	if len(c.Runs) == 1 {
 		return l.asked().name()
 	}
-	return fmt.Sprintf("#%d %s", l.Run.ID, l.asked().name())
+	return l.RunName + " " + l.asked().name()
 }
 
 // Ranked returns the indices of the assets that any of the levels holds. The
@@ -153,10 +168,11 @@ func (c Comparison) label(l *Compared) string {
 func (c Comparison) Ranked(levels ...*Compared) []int { return Rank(weightScores(levels)) }
 
 func weightScores(levels []*Compared) []float64 {
-	scores := prominence(each(levels, func(l *Compared) []float64 { return l.Weights }))
+	scores := prominence(each(levels, func(l *Compared) assetColumn { return assetColumn{values: l.Weights} }))
 	for i, score := range scores {
 		if len(levels) == 2 && score > 0 {
-			scores[i] = 1 + math.Abs(levels[1].Weights[i]-levels[0].Weights[i]) // Adding 1 keeps a holding that did not move in the ranking.
+			// Adding 1 keeps a holding that did not move in the ranking.
+			scores[i] = 1 + math.Abs(levels[1].Weights[i]-levels[0].Weights[i])
 		}
 	}
 	return scores

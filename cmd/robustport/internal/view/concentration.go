@@ -16,14 +16,18 @@ type Concentration struct {
 	Largest, TopFive float64
 }
 
-// ConcentrationOf measures some weights, which are not all 0.
+// ConcentrationOf measures some weights. All in cash, they have no concentration.
 func ConcentrationOf(weights []float64) Concentration {
-	sizes := slices.DeleteFunc(each(weights, math.Abs), func(size float64) bool { return size == 0 })
+	sizes := only(each(weights, math.Abs), func(size float64) bool { return size > 0 })
+	if len(sizes) == 0 {
+		return Concentration{}
+	}
 	slices.Sort(sizes)
 	sum := floats.Sum(sizes)
-	return Concentration{len(sizes), sum * sum / floats.Dot(sizes, sizes), floats.Norm(sizes, math.Inf(1)), floats.Sum(sizes[max(len(sizes)-5, 0):])}
+	return Concentration{
+		Holdings:  len(sizes),
+		Effective: sum * sum / floats.Dot(sizes, sizes),
+		Largest:   sizes[len(sizes)-1],
+		TopFive:   floats.Sum(sizes[max(len(sizes)-5, 0):]),
+	}
 }
-
-func oneDecimal(v float64) string { return Fixed(v, 1) }
-
-func twoDecimals(v float64) string { return Fixed(v, 2) }

@@ -26,7 +26,8 @@ func SetName(s portfolio.Settings) string {
 	family, _ := uncertainty.Kind(s.Set).Family()
 	var parameters []string
 	for _, fact := range given(s) {
-		if k := slices.IndexFunc(family.Parameters, func(p uncertainty.Parameter) bool { return p.Name == fact.Label }); k >= 0 {
+		k := slices.IndexFunc(family.Parameters, func(p uncertainty.Parameter) bool { return p.Name == fact.Label })
+		if k >= 0 {
 			parameters = append(parameters, family.Parameters[k].Label+" "+fact.Value)
 		}
 	}
@@ -60,7 +61,7 @@ func Input(in portfolio.Input, assets int) string {
 	if !in.First.IsZero() {
 		dates = Date(in.First) + " to " + Date(in.Last)
 	}
-	return fmt.Sprintf("%s%s: %s, %s, %s, horizon %s", strings.ToUpper(kind[:1]), kind[1:],
+	return fmt.Sprintf("%s: %s, %s, %s, horizon %s", capital(kind),
 		suggest.Count(assets, "asset"), suggest.Count(in.Observations, "return"), dates, Period(in.Horizon, in))
 }
 

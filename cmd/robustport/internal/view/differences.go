@@ -30,7 +30,8 @@ func traits(run *portfolio.Run) []Fact {
 	in := run.Input
 	dates, horizon := "as of "+Date(run.AsOf), "the table's"
 	if !in.First.IsZero() {
-		if dates = Date(in.First) + " to " + Date(in.Last); !run.AsOf.Equal(in.Last) {
+		dates = Date(in.First) + " to " + Date(in.Last)
+		if !run.AsOf.Equal(in.Last) {
 			dates += " as of " + Date(run.AsOf)
 		}
 	}
@@ -42,18 +43,25 @@ func traits(run *portfolio.Run) []Fact {
 		// The dates of a backtest do not tell the length of its window.
 		return row.Compare == setting.CompareByOutcome && (name != "window" || run.Command != backtest.Command)
 	}
-	return append([]Fact{
-		{"set", run.Settings.Set}, {levelsTrait, askedLevels(run.Settings)}, {portfolioTrait, run.Portfolio}, {dataTrait, strings.Join(run.Settings.Data, ", ")},
-		{datesTrait, dates}, {assetsTrait, strconv.Itoa(len(run.Assets))}, {horizonTrait, horizon},
-	}, slices.DeleteFunc(Settings(run), func(f Fact) bool {
-		return replaced(f.Label) || f == Fact{"mean", option.MeanSample}
-	})...)
+	outcomes := []Fact{
+		{"set", run.Settings.Set},
+		{levelsTrait, askedLevels(run.Settings)},
+		{portfolioTrait, run.Portfolio},
+		{dataTrait, strings.Join(run.Settings.Data, ", ")},
+		{datesTrait, dates},
+		{assetsTrait, strconv.Itoa(len(run.Assets))},
+		{horizonTrait, horizon},
+	}
+	usualMean := Fact{"mean", option.MeanSample}
+	settings := only(Settings(run), func(f Fact) bool { return !replaced(f.Label) && f != usualMean })
+	return append(outcomes, settings...)
 }
 
 func askedLevels(s portfolio.Settings) string {
 	span := func(values []float64, format func(float64) string) string {
 		if len(values) > 3 {
-			return fmt.Sprintf("%s to %s in %d levels", format(slices.Min(values)), format(slices.Max(values)), len(values))
+			low, high := slices.Min(values), slices.Max(values)
+			return fmt.Sprintf("%s to %s in %d levels", format(low), format(high), len(values))
 		}
 		return strings.Join(each(values, format), ", ")
 	}
@@ -61,9 +69,9 @@ func askedLevels(s portfolio.Settings) string {
 	case s.MaxSharpe:
 		return "that of the highest Sharpe ratio"
 	case len(s.BreachRate) > 0:
-		return "a breach rate of " + span(s.BreachRate, target)
+		return "a breach rate of " + span(s.BreachRate, shortPercent)
 	case len(s.Confidence) > 0:
-		return "a confidence of " + span(s.Confidence, target)
+		return "a confidence of " + span(s.Confidence, shortPercent)
 	}
 	return "θ = " + span(s.Theta, Short)
 }
@@ -77,27 +85,30 @@ func differences(run, other *portfolio.Run) (found []difference) {
 	own, others := traits(run), traits(other)
 	for _, trait := range distinct(each(slices.Concat(own, others), func(f Fact) string { return f.Label })) {
 		d := difference{trait, valueOf(own, trait), valueOf(others, trait)}
-		implied := shapesSet(run.Settings, trait) != shapesSet(other.Settings, trait) ||
-			IsMoments(run.Input) != IsMoments(other.Input) && slices.Contains([]string{"missing", "covariance", "uncertainty"}, trait)
-		if d.own != d.other && !implied {
+		ofOneSet := shapesSet(run.Settings, trait) != shapesSet(other.Settings, trait)
+		ofHistories := slices.Contains([]string{"missing", "covariance", "uncertainty"}, trait)
+		ofOneInput := ofHistories && IsMoments(run.Input) != IsMoments(other.Input)
+		if d.own != d.other && !ofOneSet && !ofOneInput {
 			found = append(found, d)
 		}
 	}
 	return found
 }
 
-func (d difference) String() string {
+// describe completes "differs in ...", in the units of a run.
+func (d difference) describe(run *portfolio.Run) string {
 	row, _ := setting.Find(d.trait)
 	unset := row.Default
-	if unset == "" || unset == d.own || unset == d.other { // then it is unset because it does not apply
+	switch {
+	case d.own == "true" || d.other == "true":
+		unset = "no"
+	case unset == "" || unset == d.own || unset == d.other: // then it is unset because it does not apply
 		unset = "none"
 	}
-	own, other := cmp.Or(d.own, unset), cmp.Or(d.other, unset)
-	if d.own == "true" || d.other == "true" {
-		answers := strings.NewReplacer("true", "yes", "none", "no")
-		own, other = answers.Replace(own), answers.Replace(other)
-	}
-	if filepath.Base(own) != filepath.Base(other) && d.trait != portfolioTrait && !strings.Contains(own+other, ", ") {
+	own := settingValue(run, d.trait, cmp.Or(d.own, unset))
+	other := settingValue(run, d.trait, cmp.Or(d.other, unset))
+	mayBePaths := d.trait != portfolioTrait && !strings.Contains(own+other, ", ")
+	if mayBePaths && filepath.Base(own) != filepath.Base(other) {
 		own, other = filepath.Base(own), filepath.Base(other)
 	}
 	return fmt.Sprintf("its %s (%s instead of %s)", settingName(d.trait), own, other)
@@ -105,17 +116,19 @@ func (d difference) String() string {
 
 // departure says in one sentence how a run differs from the first.
 func departure(run, first *portfolio.Run) string {
-	switch found := differences(run, first); {
-	case found != nil:
-		return fmt.Sprintf("Run %d differs from run %d in %s.", run.ID, first.ID, series(each(found, difference.String)))
+	found := each(differences(run, first), func(d difference) string { return d.describe(run) })
+	switch {
+	case len(found) > 0:
+		return fmt.Sprintf("Run %d differs from run %d in %s.", run.ID, first.ID, series(found))
 	case run.Input.Hash != first.Input.Hash:
-		return fmt.Sprintf("Run %d has the settings of run %d, but the contents of its files differ.", run.ID, first.ID)
+		const sentence = "Run %d has the settings of run %d, but the contents of its files differ."
+		return fmt.Sprintf(sentence, run.ID, first.ID)
 	}
 	return fmt.Sprintf("Run %d has the same data and settings as run %d.", run.ID, first.ID)
 }
 
 func differIn(a, b *portfolio.Run, traits ...string) bool {
-	return slices.ContainsFunc(differences(a, b), func(d difference) bool { return slices.Contains(traits, d.trait) })
+	return some(differences(a, b), func(d difference) bool { return slices.Contains(traits, d.trait) })
 }
 
 // SameHorizon reports whether the returns of some runs are over the same time.
@@ -138,7 +151,10 @@ func sameEstimates(a, b *portfolio.Run) bool {
 
 // sameAim reports whether two runs' worst cases are both their own, or both against one benchmark.
 func sameAim(a, b *portfolio.Run) bool {
-	return a.Settings.Relative == b.Settings.Relative && (!a.Settings.Relative || a.Settings.Benchmark == b.Settings.Benchmark)
+	if isRelative(a) && isRelative(b) {
+		return a.Settings.Benchmark == b.Settings.Benchmark
+	}
+	return isRelative(a) == isRelative(b)
 }
 
 // sameSet reports whether θ stands for the same bad luck in two runs.
@@ -150,32 +166,9 @@ func sameSet(a, b *portfolio.Run) bool {
 func Unlike(runs []*portfolio.Run) (warnings []string) {
 	for _, run := range runs[1:] {
 		if !SameHorizon(runs[0], run) {
-			warnings = append(warnings, fmt.Sprintf(
-				"runs %d and %d differ in horizon or kind of data, so their returns may not be comparable", runs[0].ID, run.ID))
+			const text = "runs %d and %d differ in horizon or kind of data, so their returns may not be comparable"
+			warnings = append(warnings, fmt.Sprintf(text, runs[0].ID, run.ID))
 		}
 	}
 	return warnings
-}
-
-// Labels names each run by its number, its set and what else sets it apart.
-func Labels(runs []*portfolio.Run) []string {
-	const mostTraits = 3
-	all := each(runs, traits)
-	return each(runs, func(run *portfolio.Run) string {
-		words := []string{SetName(run.Settings)}
-		for _, f := range traits(run) {
-			switch {
-			case none(all, func(other []Fact) bool { return !slices.Contains(other, f) }), shapesSet(run.Settings, f.Label):
-			case f.Label == portfolioTrait, f.Label == datesTrait:
-				words = append(words, f.Value)
-			case f.Label == dataTrait:
-				words = append(words, filepath.Base(f.Value))
-			case f.Value == "true":
-				words = append(words, f.Label)
-			case f.Label != "set" && f.Label != levelsTrait && f.Label != assetsTrait:
-				words = append(words, f.Label+" "+filepath.Base(f.Value))
-			}
-		}
-		return fmt.Sprintf("Run %d: %s", run.ID, strings.Join(words[:min(len(words), 1+mostTraits)], ", "))
-	})
 }

@@ -28,11 +28,23 @@ func (r Run) Holdings(a level) (held []Holding, total Holding) {
 		return cmp.Or(cmp.Compare(math.Abs(b.Weight), math.Abs(a.Weight)), cmp.Compare(b.Loss, a.Loss))
 	})
 	total = sumHoldings("Portfolio", held)
-	total.expected, total.worst = &a.Expected, new(a.WorstCase+a.Cost)
+	total.Weight += a.Cash
+	total.expected = &a.Expected
+	total.worst = new(a.WorstCase + a.Cost)
 	if r.Settings.Relative { // The loss is then on the active weights, and no holding has a share of it.
-		*total.worst, total.Loss = a.Expected-total.Loss, 0
+		total.worst = new(a.Expected - total.Loss)
+		total.Loss = 0
 	}
 	return held, total
+}
+
+// WithCash returns some holdings, followed by the level's cash if it has any.
+func (r Run) WithCash(held []Holding, a level) []Holding {
+	if !holdsCash(a) {
+		return slices.Clip(held)
+	}
+	earns := r.Settings.RiskFree
+	return append(slices.Clip(held), Holding{Name: "(cash)", Weight: a.Cash, expected: &earns, worst: &earns})
 }
 
 // Share returns the holding's part of the total's loss, or nil if there is no loss.
@@ -45,15 +57,16 @@ func (h Holding) Share(total Holding) *float64 {
 
 // HoldingsTable has a row for each of the holdings.
 func (r Run) HoldingsTable(held []Holding, total Holding) Table {
-	u, relative := r.Units, r.Settings.Relative
-	return tableOf("Holdings, with returns "+u.Span+" before costs", []Column{
-		{Label: "Asset", Cells: each(held, func(h Holding) string { return h.Name })},
-		{Label: "Weight", Cells: each(held, func(h Holding) string { return Weight(h.Weight) })},
-		{Label: "Expected", Cells: each(held, func(h Holding) string { return optional(h.expected, u.Format) })},
-		{Label: "In the worst case", Cells: each(held, func(h Holding) string { return optional(h.worst, u.Format) })},
-		{Label: "Worst-case loss", Cells: each(held, func(h Holding) string { return u.Format(h.Loss) }), Detail: true, Hidden: relative},
-		{Label: "Share of loss", Cells: each(held, func(h Holding) string { return optional(h.Share(total), roughPercent) }), Detail: true, Hidden: relative},
-	})
+	format, ownLoss := r.Units.returns(), !r.Settings.Relative
+	share := func(h Holding) *float64 { return h.Share(total) }
+	return tableOf("Holdings, with returns "+r.Units.Span+" before costs",
+		words("Asset", held, func(h Holding) string { return h.Name }),
+		numbers("Weight", asWeight, held, func(h Holding) float64 { return h.Weight }),
+		optionals("Expected", format, held, func(h Holding) *float64 { return h.expected }),
+		optionals("In the worst case", format, held, func(h Holding) *float64 { return h.worst }),
+		numbers("Worst-case loss", format, held, func(h Holding) float64 { return h.Loss }).detail().when(ownLoss),
+		optionals("Share of loss", asRoughPercent, held, share).detail().when(ownLoss),
+	)
 }
 
 // Largest keeps the first n holdings and sums the rest, if that saves a row.
@@ -74,68 +87,54 @@ func sumHoldings(name string, held []Holding) Holding {
 	return sum
 }
 
-// split cuts a list after n items. It never leaves one on its own, which would
-// fit where its summary goes.
-func split[T any](items []T, n int) (top, rest []T) {
-	if len(items) <= n+1 {
-		return items, nil
-	}
-	return items[:n], items[n:]
-}
-
 func othersLabel(n int) string { return fmt.Sprintf("(%d others)", n) }
 
 // Weights has a column for each of the levels, and a row for each of the mostRows
 // largest holdings. It reports whether these are all of the holdings.
 func (r Run) Weights(mostRows int, levels ...level) (t Table, complete bool) {
-	columns := each(levels, func(a level) []float64 { return a.Weights })
-	return weightsTable(r.Assets, each(levels, levelLabel), columns, len(columns), prominence(columns), mostRows)
+	columns := each(levels, func(a level) assetColumn { return assetColumn{levelLabel(a), asWeight, a.Weights} })
+	return assetTable("Weights", r.Assets, columns, prominence(columns), mostRows)
 }
 
-// prominence scores each asset by its largest absolute weight in any column
+// assetColumn is a figure that each asset has, and that can be summed over assets.
+type assetColumn struct {
+	label  string
+	format Format
+	values []float64
+}
+
+func (c assetColumn) sum(assets []int) Cell {
+	sum := 0.0
+	for _, i := range assets {
+		sum += c.values[i]
+	}
+	return c.format.cell(sum)
+}
+
+// prominence scores each asset by its largest absolute value in any column
 // plus its average one, which tells apart the many that reach the same cap.
-func prominence(columns [][]float64) []float64 {
-	scores := make([]float64, len(columns[0]))
+func prominence(columns []assetColumn) []float64 {
+	scores := make([]float64, len(columns[0].values))
 	for i := range scores {
 		peak, sum := 0.0, 0.0
 		for _, column := range columns {
-			peak, sum = max(peak, math.Abs(column[i])), sum+math.Abs(column[i])
+			size := math.Abs(column.values[i])
+			peak = max(peak, size)
+			sum += size
 		}
 		scores[i] = peak + sum/float64(len(columns))
 	}
 	return scores
 }
 
-// Rank returns the indices of the positive scores, the highest first.
-func Rank(scores []float64) (ranked []int) {
-	for i, score := range scores {
-		if score > 0 {
-			ranked = append(ranked, i)
-		}
-	}
-	slices.SortStableFunc(ranked, func(i, j int) int { return cmp.Compare(scores[j], scores[i]) })
-	return ranked
-}
-
-// weightsTable gives a row to each asset with one of the highest positive scores,
-// and one to the rest together. It reports whether there was no rest. The columns from
-// firstSigned on are differences, and are written with their sign.
-func weightsTable(assets, labels []string, columns [][]float64, firstSigned int, scores []float64, mostRows int) (t Table, complete bool) {
-	t = NewTable("Weights", append([]string{"Asset"}, labels...)...)
+// assetTable gives a row to each asset with one of the highest positive scores,
+// and one to the rest together. It reports whether there was no rest.
+func assetTable(caption string, assets []string, columns []assetColumn, scores []float64, mostRows int) (Table, bool) {
+	labels := each(columns, func(c assetColumn) string { return c.label })
+	t := NewTable(caption, append([]string{"Asset"}, labels...)...)
 	add := func(name string, members ...int) {
-		row := []string{name}
-		for c, column := range columns {
-			sum := 0.0
-			for _, i := range members {
-				sum += column[i]
-			}
-			if c >= firstSigned {
-				row = append(row, Signed(sum, Percent))
-			} else {
-				row = append(row, Weight(sum))
-			}
-		}
-		t.Add(row...)
+		sums := each(columns, func(c assetColumn) Cell { return c.sum(members) })
+		t.addCells(append([]Cell{word(name)}, sums...)...)
 	}
 	top, rest := split(Rank(scores), mostRows)
 	for _, i := range top {

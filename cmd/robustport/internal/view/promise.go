@@ -2,15 +2,11 @@ package view
 
 import (
 	"fmt"
-	"slices"
-	"strconv"
-	"strings"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/robustport/robustport/internal/option"
-	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/backtest"
 	"github.com/robustport/robustport/uncertainty"
 )
@@ -47,19 +43,21 @@ func (s Strategy) PromisedRate() *float64 {
 	return new(stat.Mean(rates, nil))
 }
 
-// promised writes the promised rate, which for some sets is only a ceiling.
-func (s Strategy) promised() string {
-	return optional(s.PromisedRate(), func(rate float64) string {
-		switch set := uncertainty.Kind(s.Walk.Settings.Set); {
-		case s.Target > 0:
-			return target(rate)
-		case rate < 0.0005:
-			return "< 0.1%"
-		case set == uncertainty.Position || set == uncertainty.Box:
-			return "≤ " + roughPercent(rate)
-		}
-		return roughPercent(rate)
-	})
+// promised is the cell of the promised rate, which for some sets is only a ceiling.
+func (s Strategy) promised() Cell {
+	rate := s.PromisedRate()
+	cell := asRoughPercent.optional(rate)
+	set := uncertainty.Kind(s.Walk.Settings.Set)
+	switch {
+	case rate == nil:
+	case s.Target > 0:
+		cell.Text = shortPercent(*rate)
+	case *rate < 0.0005:
+		cell.Text = "< 0.1%"
+	case set == uncertainty.Position || set == uncertainty.Box:
+		cell.Text = "≤ " + cell.Text
+	}
+	return cell
 }
 
 // verdict is how a strategy's observed breach rate stands to the promised one.
@@ -78,7 +76,8 @@ func (s Strategy) verdict() verdict {
 	if promised == nil || observed == nil {
 		return unjudged
 	}
-	switch horizons, low, _ := s.Walk.BreachInterval(s.Strategy); {
+	horizons, low, _ := s.Walk.BreachInterval(s.Strategy)
+	switch {
 	case *observed > *promised && low > *promised:
 		return missed
 	case *observed > *promised:
@@ -91,26 +90,36 @@ func (s Strategy) verdict() verdict {
 
 // judged keeps the strategies with a promise whose horizon has ended.
 func judged(strategies []Strategy) []Strategy {
-	return slices.DeleteFunc(slices.Clone(strategies), func(s Strategy) bool { return s.Promises == 0 })
+	return only(strategies, func(s Strategy) bool { return s.Promises > 0 })
 }
 
 // Promises sets each strategy's observed breach rate beside the promised one, and says
 // how deep the breaches were. It has no rows if no promise could be judged.
 func Promises(strategies ...Strategy) Table {
-	t := NewTable("Promised and observed breach rates", "Strategy", "Last θ", "Promised", "Observed", "90% interval", "Independent", "Verdict", "Mean depth", "Deepest")
-	t.Words = []string{"Verdict"}
 	strategies = judged(strategies)
+	t := NewTable("Promised and observed breach rates",
+		"Strategy", "Last θ", "Promised", "Observed", "90% interval", "Independent", "Verdict", "Mean depth", "Deepest")
+	t.Words = []string{"Verdict"}
 	for _, s := range strategies {
 		horizons, low, high := s.Walk.BreachInterval(s.Strategy)
 		mean, deepest := s.BreachDepth()
-		u := s.Units()
-		t.Add(s.Name, twoDecimals(s.Theta), s.promised(), breaches(s.Figures), rateInterval(low, high), strconv.Itoa(horizons), string(s.verdict()),
-			optional(mean, u.Format), optional(deepest, u.Format))
+		returns := s.Units().returns()
+		t.addCells(
+			word(s.Name),
+			decimals(2).cell(s.Theta),
+			s.promised(),
+			observedRate(s.Figures),
+			word(rateInterval(low, high)),
+			asCount.cell(float64(horizons)),
+			word(string(s.verdict())),
+			returns.optional(mean),
+			returns.optional(deepest),
+		)
 	}
 	if none(strategies, func(s Strategy) bool { return s.Target > 0 || s.Walk.Settings.MaxSharpe }) {
 		t.Drop("Last θ")
 	}
-	if none(strategies, func(s Strategy) bool { return s.verdict() != unjudged }) {
+	if every(strategies, func(s Strategy) bool { return s.verdict() == unjudged }) {
 		t.Drop("Promised", "Verdict")
 	}
 	t.Notes = promiseNotes(strategies)
@@ -119,16 +128,18 @@ func Promises(strategies ...Strategy) Table {
 
 func promiseNotes(strategies []Strategy) []string {
 	horizon := "its horizon"
-	if horizons := distinct(each(strategies, func(s Strategy) string { return Period(s.Walk.Input.Horizon, s.Walk.Input) })); len(horizons) == 1 {
+	horizons := distinct(each(strategies, func(s Strategy) string { return Period(s.Walk.Input.Horizon, s.Walk.Input) }))
+	if len(horizons) == 1 {
 		horizon = "the next " + horizons[0]
 	}
-	breach := "A breach is a trade whose weights, left alone for " + horizon + ", earned less than their worst case, and its depth is the shortfall. " +
-		"Trades whose horizon runs past the data are not counted."
-	if !none(strategies, func(s Strategy) bool { return s.Walk.Settings.Relative }) {
+	breach := "A breach is a trade whose weights, left alone for " + horizon + ", earned less than their worst " +
+		"case, and its depth is the shortfall. Trades whose horizon runs past the data are not counted."
+	if some(strategies, func(s Strategy) bool { return s.Walk.Settings.Relative }) {
 		breach += " Under a relative mandate, promises and breaches are on the return above the benchmark's."
 	}
-	if !none(strategies, func(s Strategy) bool { return s.Target == 0 && s.PromisedRate() != nil }) {
-		breach += " The rate that a θ promises is the chance of such a fall if returns are normal and the estimates are right."
+	if some(strategies, func(s Strategy) bool { return s.Target == 0 && s.PromisedRate() != nil }) {
+		breach += " The rate that a θ promises is the chance of such a fall if returns are normal and the " +
+			"estimates are right."
 	}
 	overlaps := distinct(each(strategies, func(s Strategy) string { return s.Walk.OverlapNote() }))
 	if len(overlaps) > 1 {
@@ -137,83 +148,11 @@ func promiseNotes(strategies []Strategy) []string {
 	return []string{breach, paragraph(append(overlaps, intervalNote)...)}
 }
 
-func breaches(f backtest.Figures) string {
-	return optional(f.BreachRate(), func(rate float64) string {
-		return fmt.Sprintf("%s (%d/%d)", roughPercent(rate), f.Breaches, f.Promises)
-	})
-}
-
-// Finding says whether the worst cases held, and how the strategies fared against a benchmark.
-func (b Backtest) Finding() []string {
-	return slices.DeleteFunc([]string{b.promiseFinding(), b.activeFinding()}, func(p string) bool { return p == "" })
-}
-
-func (b Backtest) promiseFinding() string {
-	all := judged(b.Rising())
-	if len(all) == 0 {
-		return "No promise could be judged: no trade reached the end of its horizon."
+// observedRate is the cell of a breach rate, with the counts behind it.
+func observedRate(f backtest.Figures) Cell {
+	cell := asRoughPercent.optional(f.BreachRate())
+	if f.BreachRate() != nil {
+		cell.Text += fmt.Sprintf(" (%d/%d)", f.Breaches, f.Promises)
 	}
-	with := func(verdicts ...verdict) []Strategy {
-		return slices.DeleteFunc(slices.Clone(all), func(s Strategy) bool { return !slices.Contains(verdicts, s.verdict()) })
-	}
-	held, broken := with(kept, keptBriefly), with(missed, missedByLuck)
-	if len(held)+len(broken) == 0 {
-		s := all[Nearest(all, UsualTheta, Strategy.theta)]
-		return fmt.Sprintf("At %s the worst case was broken %s of the time. With these settings θ promises no particular rate; --breach-rate asks for one.",
-			s.asked().phrase(), roughPercent(*s.BreachRate()))
-	}
-
-	var lead string
-	switch {
-	case len(broken) == 0 && len(all) == 1:
-		lead = "The promise was kept."
-	case len(all) == 1:
-		lead = "The promise was missed."
-	case len(broken) == 0:
-		lead = "The promise was kept at every level."
-	case len(held) == 0:
-		lead = "The promise was missed at every level."
-	default:
-		lead = fmt.Sprintf("The promise was kept at %d of %d levels (%s), and missed at the rest.", len(held), len(all), suggest.ListUpTo(names(held), 5))
-	}
-	shown := slices.Concat(held, broken)
-	s := shown[Nearest(shown, UsualTheta, Strategy.theta)]
-	example := fmt.Sprintf("At %s the worst case was broken %s of the time", s.asked().phrase(), roughPercent(*s.BreachRate()))
-	if s.Target == 0 {
-		example += ", against a promised " + s.promised()
-	}
-	example += "."
-
-	var doubts []string
-	if chance := len(with(missedByLuck)); chance > 0 && len(broken) == 1 {
-		doubts = append(doubts, "the miss may be chance")
-	} else if chance > 1 && chance == len(broken) {
-		doubts = append(doubts, "each miss may be chance")
-	} else if chance > 0 {
-		doubts = append(doubts, fmt.Sprintf("%d of the %d misses may be chance", chance, len(broken)))
-	}
-	if brief := with(keptBriefly); len(brief) == len(all) {
-		doubts = append(doubts, "that may be luck")
-	} else if len(brief) > 0 {
-		doubts = append(doubts, "it cannot vouch for "+suggest.ListUpTo(names(brief), 5))
-	}
-	if doubts == nil {
-		return paragraph(lead, example)
-	}
-	horizons, _, _ := b.BreachInterval(s.Strategy)
-	return paragraph(lead, example, fmt.Sprintf("The walk has %s, so %s.", suggest.Count(horizons, "independent horizon"), strings.Join(doubts, ", and ")))
-}
-
-func (b Backtest) activeFinding() string {
-	all := b.Rising()
-	s := all[Nearest(all, UsualTheta, Strategy.theta)]
-	if !s.hasBenchmark() {
-		return ""
-	}
-	text := fmt.Sprintf("Against the benchmark, the active return at %s was %s a year, with a tracking error of %s",
-		s.asked().phrase(), Signed(*s.ActiveReturn, Percent), Percent(*s.TrackingError))
-	if s.InformationRatio != nil {
-		text += " and an information ratio of " + twoDecimals(*s.InformationRatio)
-	}
-	return text + "."
+	return cell
 }

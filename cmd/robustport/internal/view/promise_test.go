@@ -22,7 +22,9 @@ func walkOf(id int64, broken ...int) Backtest {
 	for theta, n := range broken {
 		s := backtest.Strategy{Theta: float64(theta), Figures: backtest.Figures{Promises: months, Breaches: n}}
 		for row := range months {
-			s.Trades = append(s.Trades, backtest.Trade{Row: row, Theta: s.Theta, Cost: 1e-4, Promised: new(0.0), Realised: new(float64(row - n))})
+			s.Trades = append(s.Trades, backtest.Trade{
+				Row: row, Theta: s.Theta, Cost: 1e-4, Promised: new(0.0), Realised: new(float64(row - n)),
+			})
 		}
 		r.Strategies = append(r.Strategies, s)
 	}
@@ -36,11 +38,14 @@ func TestPromisedRateIsThatOfNormalReturns(t *testing.T) {
 		returns[i] = random.NormFloat64()
 	}
 	slices.Sort(returns)
-	for set, worst := range map[string]float64{"ellipsoid": -stat.StdDev(returns, nil), "cvar": stat.Mean(returns[:len(returns)/10], nil)} {
+	worstTenth := returns[:len(returns)/10]
+	worstCases := map[string]float64{"ellipsoid": -stat.StdDev(returns, nil), "cvar": stat.Mean(worstTenth, nil)}
+	for set, worst := range worstCases {
 		b := walkOf(1, 0, 0)
 		b.Settings.Set, b.Settings.Tail = set, new(0.1)
 		below, _ := slices.BinarySearch(returns, worst)
-		if got, want := *b.Levels()[1].PromisedRate(), float64(below)/float64(len(returns)); math.Abs(got-want) > 0.002 {
+		got, want := *b.Levels()[1].PromisedRate(), float64(below)/float64(len(returns))
+		if math.Abs(got-want) > 0.002 {
 			t.Errorf("%s at θ = 1 promises %.4f, and is broken %.4f of the time", set, got, want)
 		}
 	}
@@ -48,12 +53,16 @@ func TestPromisedRateIsThatOfNormalReturns(t *testing.T) {
 
 func TestSomeSettingsPromiseACeilingOrNoRate(t *testing.T) {
 	for want, s := range map[string]portfolio.Settings{
-		"15.9%": {Set: "ellipsoid", Uncertainty: "both"}, "≤ 15.9%": {Set: "position"}, Absent: {Set: "budget"}, "": {Set: "ellipsoid", Uncertainty: "mean"},
+		"15.9%":   {Set: "ellipsoid", Uncertainty: "both"},
+		"≤ 15.9%": {Set: "position"},
+		Absent:    {Set: "budget"},
+		"":        {Set: "ellipsoid", Uncertainty: "mean"},
 	} {
 		b := walkOf(1, 0, 0)
-		if b.Settings = s; want == "" {
+		b.Settings = s
+		if want == "" {
 			wantText(t, b.Finding(), []string{"promises no particular rate"}, []string{"kept"})
-		} else if got := b.Levels()[1].promised(); got != want {
+		} else if got := b.Levels()[1].promised().Text; got != want {
 			t.Errorf("%s promises %s, want %s", s.Set, got, want)
 		}
 	}
@@ -62,12 +71,14 @@ func TestSomeSettingsPromiseACeilingOrNoRate(t *testing.T) {
 func TestFindingJudgesEachLevel(t *testing.T) {
 	// The promises are 50%, 15.9%, 2.3% and 0.13%.
 	b := walkOf(1, 40, 30, 3, 0)
-	if got, want := each(b.Levels(), Strategy.verdict), []verdict{kept, missed, missedByLuck, keptBriefly}; !slices.Equal(got, want) {
+	got, want := each(b.Levels(), Strategy.verdict), []verdict{kept, missed, missedByLuck, keptBriefly}
+	if !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 	wantText(t, b.Finding(), []string{
-		"The promise was kept at 2 of 4 levels (θ=0, θ=3), and missed at the rest. At θ = 1 the worst case was broken 30.0% of the time, " +
-			"against a promised 15.9%. The walk has 100 independent horizons, so 1 of the 2 misses may be chance, and it cannot vouch for θ=3.",
+		"The promise was kept at 2 of 4 levels (θ=0, θ=3), and missed at the rest. " +
+			"At θ = 1 the worst case was broken 30.0% of the time, against a promised 15.9%. " +
+			"The walk has 100 independent horizons, so 1 of the 2 misses may be chance, and it cannot vouch for θ=3.",
 	}, []string{"benchmark"})
 
 	wantText(t, walkOf(1, 52, 18).Finding(), []string{"missed at every level.", "so each miss may be chance."}, nil)
@@ -78,7 +89,8 @@ func TestFindingJudgesEachLevel(t *testing.T) {
 
 	b = walkOf(1, 8)
 	s := &b.Strategies[0]
-	b.Settings.Benchmark, s.Target, s.ActiveReturn, s.TrackingError, s.InformationRatio = "index.csv", 0.1, new(0.02), new(0.04), new(0.5)
+	b.Settings.Benchmark, s.Target = "index.csv", 0.1
+	s.ActiveReturn, s.TrackingError, s.InformationRatio = new(0.02), new(0.04), new(0.5)
 	wantText(t, b.Finding(), []string{
 		"The promise was kept. At a target breach rate of 10% the worst case was broken 8.0% of the time.",
 		"was +2.00% a year, with a tracking error of 4.00% and an information ratio of 0.50.",
@@ -91,11 +103,24 @@ func TestCostsAreInBasisPointsAYear(t *testing.T) {
 	}
 }
 
+func TestTrackingErrorAndItsCapAreBothAnnual(t *testing.T) {
+	b := walkOf(1, 0) // with a horizon of one month
+	b.Settings.Benchmark, b.Settings.MaxTrackingError = "index.csv", new(0.01)
+	b.Strategies[0].ActiveReturn, b.Strategies[0].TrackingError = new(0.0), new(0.03)
+	want := []string{"θ=0", "0.00%", "3.00%", "3.46%", Absent}
+	if got := Active(b.Levels()...).Rows()[0]; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 func TestWalksOfOtherDatesAreNotWeighed(t *testing.T) {
 	a, b := walkOf(1, 50), walkOf(2, 40)
 	b.Strategies[0].AnnualReturn, b.Strategies[0].MaxDrawdown = 0.01, 0.2
 	summary := func() []string { return CompareWalks([]*backtest.Result{a.Result, b.Result}).Summary() }
-	wantText(t, summary(), []string{"a higher annual return (1.00% against 0.00%), at the price of a deeper drawdown", "40.0% of the time, against 50.0%"}, []string{"different"})
+	wantText(t, summary(), []string{
+		"a higher annual return (1.00% against 0.00%), at the price of a deeper drawdown",
+		"40.0% of the time, against 50.0%",
+	}, []string{"different"})
 	b.Dates, b.Settings.Set = b.Dates[1:], "box"
 	wantText(t, summary(), []string{"different dates", "different promises"}, []string{"at the price"})
 }

@@ -38,32 +38,31 @@ func Turnover(plan rebalance.Plan) float64 {
 
 // Orders has a row for each order of a rebalance.
 func (r Run) Orders() Table {
-	t := NewTable("Orders", "Asset", "Order", "Before", "After", "Change", "Shares", "Price", "Amount")
+	type order = rebalance.Order
+	orders, inShares := r.Plan.Orders, r.Plan.Account != nil
+	t := tableOf("Orders",
+		words("Asset", orders, func(o order) string { return o.Asset }),
+		words("Order", orders, side),
+		numbers("Before", asWeight, orders, func(o order) float64 { return o.WeightBefore }),
+		numbers("After", asWeight, orders, func(o order) float64 { return o.WeightAfter }),
+		numbers("Change", asPercent.signed(), orders, func(o order) float64 { return o.WeightAfter - o.WeightBefore }),
+		numbers("Shares", asQuoted, orders, func(o order) float64 { return o.Shares }).when(inShares),
+		numbers("Price", asQuoted, orders, func(o order) float64 { return o.Price }).when(inShares),
+		numbers("Amount", asMoney, orders, orderAmount).when(inShares),
+	)
 	t.Words = []string{"Order"}
-	for _, order := range r.Plan.Orders {
-		change := order.WeightAfter - order.WeightBefore
-		t.Add(order.Asset, Side(order), Weight(order.WeightBefore), Weight(order.WeightAfter), Signed(change, Percent),
-			allDecimals(order.Shares), allDecimals(order.Price), twoDecimals(Amount(order)))
-	}
-	if r.Plan.Account == nil {
-		t.Drop("Shares", "Price", "Amount")
-	}
 	return t
 }
 
-// Side says whether an order buys or sells.
-func Side(order rebalance.Order) string {
+func side(order rebalance.Order) string {
 	if order.WeightAfter < order.WeightBefore {
 		return "sell"
 	}
 	return "buy"
 }
 
-// Amount is what an order pays, in the account's currency.
-func Amount(order rebalance.Order) float64 { return order.Shares * order.Price }
-
-// allDecimals writes a quantity or a price as it is.
-func allDecimals(v float64) string { return strconv.FormatFloat(v+0, 'f', -1, 64) }
+// orderAmount is what an order pays, in the account's currency.
+func orderAmount(order rebalance.Order) float64 { return order.Shares * order.Price }
 
 // OrderNotes says where a rebalance's orders leave the portfolio.
 func (r Run) OrderNotes() []string {

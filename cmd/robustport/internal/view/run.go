@@ -5,14 +5,14 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/rebalance"
+	"github.com/robustport/robustport/uncertainty"
 )
 
-// Run is the view of a solve, a sweep or a rebalance's target.
+// Run is the view of a solve, a sweep or a rebalance.
 type Run struct {
 	*portfolio.Run
 	Units Units
@@ -26,68 +26,75 @@ func Of(run *portfolio.Run) Run { return Run{Run: run, Units: unitsOf(run)} }
 type level = portfolio.Allocation
 
 // returnColumns are the figures that levels are compared by, within a run and between runs.
-func returnColumns(levels []level, u Units, runs ...*portfolio.Run) []Column {
-	return []Column{
-		{Label: WorstCaseLabel(runs...), Cells: each(levels, func(a level) string { return u.Format(a.WorstCase) })},
-		{Label: "Expected", Cells: each(levels, func(a level) string { return u.Format(a.Expected) })},
-		{Label: riskLabel(runs...), Cells: each(levels, func(a level) string { return u.Format(a.Risk) })},
-		{
-			Label: "Volatility", Cells: each(levels, func(a level) string { return u.Format(a.Volatility) }),
-			Hidden: none(runs, func(run *portfolio.Run) bool {
-				return run.Settings.Uncertainty == option.UncertainMean || run.Settings.Uncertainty == option.UncertainBoth ||
-					run.Settings.MaxVolatility != nil
-			}),
-		},
-		{
-			Label: "Active return", Brief: "Active", Cells: each(levels, func(a level) string { return optional(a.ActiveExpected, u.Format) }),
-			Hidden: none(levels, func(a level) bool { return a.ActiveExpected != nil }),
-		},
-		{
-			Label: "Tracking error", Cells: each(levels, func(a level) string { return optional(a.TrackingError, u.Format) }),
-			Hidden: none(levels, func(a level) bool { return a.TrackingError != nil }),
-		},
+type returnColumns struct{ worstCase, expected, risk, volatility, activeReturn, trackingError, cash Column }
+
+func newReturnColumns(levels []level, u Units, runs ...*portfolio.Run) returnColumns {
+	format := u.returns()
+	return returnColumns{
+		worstCase:  numbers(WorstCaseLabel(runs...), format, levels, func(a level) float64 { return a.WorstCase }),
+		expected:   numbers("Expected", format, levels, func(a level) float64 { return a.Expected }),
+		risk:       numbers(riskLabel(runs...), format, levels, func(a level) float64 { return a.Risk }),
+		volatility: numbers("Volatility", format, levels, func(a level) float64 { return a.Volatility }),
+		activeReturn: optionals("Active return", format, levels, func(a level) *float64 { return a.ActiveExpected }).
+			brief("Active").unlessEmpty(),
+		trackingError: optionals("Tracking error", format, levels, func(a level) *float64 { return a.TrackingError }).
+			unlessEmpty(),
+		cash: numbers("Cash", asPercent, levels, func(a level) float64 { return a.Cash }).when(some(levels, holdsCash)),
 	}
 }
 
+// holdsCash reports whether a level has more cash, or a larger loan, than rounding leaves.
+func holdsCash(a level) bool { return math.Abs(a.Cash) > 1e-8 }
+
+func unproven(a level) bool { return a.Status != portfolio.Optimal }
+
 // Figures has a row for each of the levels.
 func (r Run) Figures(levels ...level) Table {
-	u := r.Units
+	s, format := r.Settings, r.Units.returns()
 	boundLabel := "Upper bound"
-	if r.Settings.Floor != nil {
+	if s.Floor != nil {
 		boundLabel = "Bound on expected less cost"
 	}
-	theta := Column{Label: "θ", Cells: each(levels, func(a level) string { return Short(a.Theta) })}
-	asked := Column{Label: "Target breach rate", Brief: "Target", Hidden: len(r.Settings.BreachRate) == 0, Cells: each(levels, func(a level) string {
-		if a.Record == nil {
-			return Absent
+	riskIsNotVolatility := s.Uncertainty == option.UncertainMean || s.Uncertainty == option.UncertainBoth
+	hasCost := s.CostBps != 0 || some(levels, func(a level) bool { return a.Cost > 0 })
+	hasRadius := some(levels, func(a level) bool { return math.Abs(a.Radius-a.Theta) > 1e-9 })
+	returns := newReturnColumns(levels, r.Units, r.Run)
+	t := tableOf("Returns "+r.Units.Span,
+		numbers("θ", asShort, levels, func(a level) float64 { return a.Theta }),
+		optionals("Target breach rate", asShortPercent, levels, targetOf).brief("Target").when(len(s.BreachRate) > 0),
+		returns.worstCase,
+		returns.expected,
+		returns.risk,
+		returns.volatility.when(riskIsNotVolatility || s.MaxVolatility != nil),
+		returns.activeReturn,
+		returns.trackingError,
+		numbers("Cost", format, levels, func(a level) float64 { return a.Cost }).when(hasCost),
+		numbers("Radius", decimals(3), levels, func(a level) float64 { return a.Radius }).when(hasRadius),
+		returns.cash,
+		numbers("Holdings", asCount, levels, heldCount),
+		words("Status", levels, func(a level) string { return string(a.Status) }),
+		optionals(boundLabel, format, levels, func(a level) *float64 { return a.UpperBound }).
+			when(some(levels, unproven)),
+	)
+	if s.Uncertainty == option.UncertainMean {
+		t.Notes = []string{
+			"The standard error is that of the expected return. The return itself varies by the volatility.",
 		}
-		return target(a.Record.Target)
-	})}
-	t := tableOf("Returns "+u.Span, slices.Concat([]Column{theta, asked}, returnColumns(levels, u, r.Run), []Column{
-		{
-			Label: "Cost", Cells: each(levels, func(a level) string { return u.Format(a.Cost) }),
-			Hidden: r.Settings.CostBps == 0 && none(levels, func(a level) bool { return a.Cost > 0 }),
-		},
-		{
-			Label: "Radius", Cells: each(levels, func(a level) string { return Fixed(a.Radius, 3) }),
-			Hidden: none(levels, func(a level) bool { return math.Abs(a.Radius-a.Theta) > 1e-9 }),
-		},
-		{Label: "Holdings", Cells: each(levels, heldCount)},
-		{Label: "Status", Cells: each(levels, func(a level) string { return string(a.Status) })},
-		{
-			Label: boundLabel, Cells: each(levels, func(a level) string { return optional(a.UpperBound, u.Format) }),
-			Hidden: none(levels, func(a level) bool { return a.Status != portfolio.Optimal }),
-		},
-	}))
-	if r.Settings.Uncertainty == option.UncertainMean {
-		t.Notes = []string{"The standard error is that of the expected return. The return itself varies by the volatility."}
 	}
 	t.Notes = slices.Concat(t.Notes, r.aimNotes(), LuckNotes(r.Run))
 	return t
 }
 
-func heldCount(a level) string {
-	return strconv.Itoa(len(slices.DeleteFunc(slices.Clone(a.Weights), func(w float64) bool { return w == 0 })))
+// targetOf returns the breach rate that a level was asked for by, or nil.
+func targetOf(a level) *float64 {
+	if a.Record == nil {
+		return nil
+	}
+	return &a.Record.Target
+}
+
+func heldCount(a level) float64 {
+	return float64(len(only(a.Weights, func(w float64) bool { return w != 0 })))
 }
 
 // shortcomings end the sentence on a promise that its record does not bear out.
@@ -100,13 +107,14 @@ var shortcomings = map[portfolio.Verdict]string{
 // Reading says in plain words what a level's figures mean.
 func (r Run) Reading(a level) string {
 	u := r.Units
-	text := fmt.Sprintf("These weights have an expected return of %s %s, and a worst case of %s", u.Format(a.Expected), u.Span, u.Format(a.WorstCase))
+	text := fmt.Sprintf("These weights have an expected return of %s %s, and a worst case of %s",
+		u.Format(a.Expected), u.Span, u.Format(a.WorstCase))
 	if r.Settings.Relative {
 		text += " relative to the benchmark"
 	}
 	switch {
 	case a.Record != nil:
-		text += fmt.Sprintf(". That worst case is meant to be broken no more than %s of the time", target(a.Record.Target))
+		text += ". That worst case is meant to be broken no more than " + shortPercent(a.Record.Target) + " of the time"
 		text += cmp.Or(shortcomings[a.Record.Verdict], ".")
 	case r.Settings.Uncertainty == option.UncertainMean:
 		text += ". That worst case is of the mean return: a single period can fall far below it."
@@ -124,72 +132,111 @@ func (r Run) Proof(a level) string {
 	switch {
 	case a.UpperBound == nil:
 		return "A local optimum, without a proof: a portfolio with a better " + r.objective() + " may exist."
+	case a.Status == portfolio.Optimal && len(a.Broken) > 0:
+		return "Proven optimal: no portfolio that comes as close to the mandate has a better " + r.objective() + "."
 	case a.Status == portfolio.Optimal:
-		return "Proven optimal: no portfolio within the mandate beats this " + r.objective() + fmt.Sprintf(" by more than %.2g.", *r.Gap(a))
+		return "Proven optimal: no portfolio within the mandate has a better " + r.objective() + "."
 	}
-	return "A local optimum: a better portfolio may exist, but its " + r.objective() + " cannot be above " + r.Units.Format(*a.UpperBound) + "."
+	return fmt.Sprintf("A local optimum: a better portfolio may exist, but its %s cannot be above %s.",
+		r.objective(), r.Units.Format(*a.UpperBound))
 }
 
 // Details are the tables that follow the weights, for one level or for several
 // side by side. Each has a caption and about mostRows rows at most, and one
 // without rows is not drawn.
 func (r Run) Details(mostRows int, levels ...level) []Table {
-	return []Table{r.totals(levels), r.active(levels, mostRows), r.binding(levels, mostRows)}
+	return []Table{r.broken(levels), r.totals(levels), r.active(levels, mostRows), r.binding(levels, mostRows)}
 }
 
 // levelLabel heads a level's column.
 func levelLabel(a level) string { return "θ=" + Short(a.Theta) }
 
-// binding has the dearest limits that bind at any of the levels.
-func (r Run) binding(levels []level, mostRows int) Table {
-	type limit struct {
-		cells   []string
-		dearest float64
+// columnLabel heads a level's column, which needs its θ only beside others.
+func (r Run) columnLabel(alone string, levels []level, a level) string {
+	switch {
+	case len(levels) > 1:
+		return levelLabel(a)
+	case r.missesTarget():
+		return "Target"
 	}
-	var limits []*limit
-	named := map[string]*limit{}
-	for c, a := range levels {
-		for _, b := range a.Binding {
-			name := r.limitLabel(a, b)
-			if named[name] == nil {
-				named[name] = &limit{cells: append([]string{name}, slices.Repeat([]string{Absent}, len(levels))...)}
-				limits = append(limits, named[name])
-			}
-			l := named[name]
-			if b.Name == "max-holdings" { // its room is one holding
-				b.Price *= 100
-			}
-			l.cells[c+1], l.dearest = r.Units.fine(b.Price/100), max(l.dearest, b.Price)
-		}
-	}
-	slices.SortStableFunc(limits, func(a, b *limit) int { return cmp.Compare(b.dearest, a.dearest) })
-
-	labels := []string{"Gain"}
-	if len(levels) > 1 {
-		labels = each(levels, levelLabel)
-	}
-	t := NewTable("Gain in the "+r.objective()+", at the margin, per percentage point of extra room", append([]string{"Binding limit"}, labels...)...)
-	top, rest := split(limits, mostRows)
-	for _, l := range top {
-		t.Add(l.cells...)
-	}
-	if len(rest) > 0 {
-		t.Notes = []string{fmt.Sprintf("%d cheaper limits also bind; --format json lists them.", len(rest))}
-	}
-	return t
+	return alone
 }
 
-func (r Run) limitLabel(a level, b portfolio.Binding) string {
-	relation := "≤"
-	if b.Side == "min" {
-		relation = "≥"
+func isRelative(run *portfolio.Run) bool { return run.Settings.Relative }
+
+// WorstCaseLabel names the worst case of some runs, which may be relative to a benchmark.
+func WorstCaseLabel(runs ...*portfolio.Run) string {
+	switch {
+	case none(runs, isRelative):
+		return "Worst case"
+	case every(runs, isRelative):
+		return "Relative worst case"
 	}
-	if b.Name == "max-holdings" {
-		return fmt.Sprintf("%s %s %g (per holding)", b.Name, relation, b.Limit)
+	return "Worst case, own or relative"
+}
+
+// riskLabel names sqrt(w'Sw), which around the mean is not a risk of the returns.
+func riskLabel(runs ...*portfolio.Run) string {
+	aroundMean := func(run *portfolio.Run) bool { return run.Settings.Uncertainty == option.UncertainMean }
+	switch {
+	case none(runs, aroundMean):
+		return "Risk"
+	case every(runs, aroundMean):
+		return "Standard error"
 	}
-	isFactor := slices.ContainsFunc(a.Totals, func(t portfolio.Total) bool { return t.Name == b.Name && t.Kind == factorKind })
-	if isFactor || !r.Units.Percent && slices.Contains([]string{"floor", "max-volatility", "max-tracking-error"}, b.Name) {
-		return fmt.Sprintf("%s %s %s", b.Name, relation, Short(b.Limit))
+	return "Risk or standard error"
+}
+
+// objective names what the weights maximise, and so what a bound or a price is on.
+func (r Run) objective() string {
+	switch {
+	case r.Settings.Floor != nil:
+		return "expected return less costs"
+	case r.Settings.Relative:
+		return "relative worst case"
 	}
-	return fmt.Sprintf("%s %s %s%%", b.Name, relation, Short(100*b.Limit))
+	return "worst case"
+}
+
+// ThetaUnit says what θ counts in some runs, or nothing if they differ.
+func ThetaUnit(runs ...*portfolio.Run) string {
+	units := distinct(each(runs, func(run *portfolio.Run) string {
+		family, _ := uncertainty.Kind(run.Settings.Set).Family()
+		return cmp.Or(family.Unit, "standard deviations")
+	}))
+	if len(units) != 1 {
+		return ""
+	}
+	return units[0]
+}
+
+// aimNotes explains the figures of a run that does not simply maximise its own worst case at a given θ.
+func (r Run) aimNotes() []string {
+	var notes []string
+	s := r.Settings
+	if s.Relative {
+		notes = append(notes, "The worst case is that of the return above the benchmark's. "+
+			"Expected return and risk are the portfolio's own.")
+	}
+	if s.Floor != nil {
+		notes = append(notes, "These weights have the most expected return, less costs, of those whose "+
+			"worst case is at least "+r.Units.Format(*s.Floor)+".")
+	}
+	if s.MaxSharpe {
+		notes = append(notes, r.sharpeNote())
+	}
+	return notes
+}
+
+func (r Run) sharpeNote() string {
+	s := r.Settings
+	note := "θ is the largest at which the worst case is still " + r.Units.Format(s.RiskFree)
+	thetaIsRatio := s.Set == string(uncertainty.Ellipsoid) && s.Uncertainty == option.UncertainReturns
+	switch {
+	case thetaIsRatio && s.Relative:
+		note += ", and so the highest information ratio over the horizon"
+	case thetaIsRatio:
+		note += ", and so the highest Sharpe ratio over the horizon"
+	}
+	return note + "."
 }

@@ -2,9 +2,6 @@ package view
 
 import (
 	"math"
-	"strconv"
-	"strings"
-	"time"
 
 	"github.com/robustport/robustport/portfolio"
 )
@@ -43,76 +40,34 @@ func unitsOf(runs ...*portfolio.Run) Units {
 	u := NewUnits(runs[0].Input, scale)
 	for _, run := range runs {
 		if own := NewUnits(run.Input, scale); own != u {
-			u.Percent, u.Span = u.Percent && own.Percent, "in each run's own units"
+			u.Percent = u.Percent && own.Percent
+			u.Span = "in each run's own units"
 		}
 	}
 	return u
 }
 
 // Format writes a return.
-func (u Units) Format(v float64) string {
+func (u Units) Format(v float64) string { return u.returns().text(v) }
+
+// returns is the format of a return.
+func (u Units) returns() Format {
 	if u.Percent {
-		return Fixed(100*v, u.decimals-2) + "%"
+		return percentages(u.decimals - 2)
 	}
-	return Fixed(v, u.decimals)
+	return decimals(u.decimals)
 }
 
-// fine writes a small amount, such as a limit's price, with two more decimals.
-func (u Units) fine(v float64) string {
+// fine is the format of a small amount, such as a limit's price. It has two more decimals.
+func (u Units) fine() Format {
 	u.decimals += 2
-	return u.Format(v)
+	return u.returns()
 }
 
-// Fixed writes v to so many decimals, without the sign of a zero.
-func Fixed(v float64, decimals int) string {
-	s := strconv.FormatFloat(v, 'f', decimals, 64)
-	if strings.Trim(s, "-0.") == "" {
-		return strings.TrimPrefix(s, "-")
+// asked is the format of a return that was given as a setting, such as a floor.
+func (u Units) asked() Format {
+	if u.Percent {
+		return asShortPercent
 	}
-	return s
-}
-
-// Percent writes a fraction as a percentage with two decimals.
-func Percent(v float64) string { return Fixed(100*v, 2) + "%" }
-
-func roughPercent(v float64) string { return Fixed(100*v, 1) + "%" }
-
-// Weight writes a weight so that one not held differs from one too small to show.
-func Weight(w float64) string {
-	switch {
-	case w == 0:
-		return Absent
-	case math.Abs(w) < 0.00005:
-		return "~0%"
-	default:
-		return Percent(w)
-	}
-}
-
-// Short writes a θ or another setting, without trailing zeros or rounding noise.
-func Short(v float64) string { return strconv.FormatFloat(v, 'g', 6, 64) }
-
-// Signed puts a plus before a change that is visibly upward.
-func Signed(v float64, format func(float64) string) string {
-	text := format(v)
-	if v > 0 && text != format(0) {
-		return "+" + text
-	}
-	return text
-}
-
-// optional writes a value that may not exist.
-func optional(v *float64, format func(float64) string) string {
-	if v == nil {
-		return Absent
-	}
-	return format(*v)
-}
-
-// Date writes a day, or nothing for the zero time.
-func Date(t time.Time) string {
-	if t.IsZero() {
-		return ""
-	}
-	return t.Format(time.DateOnly)
+	return asShort
 }

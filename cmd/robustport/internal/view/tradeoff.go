@@ -2,7 +2,6 @@ package view
 
 import (
 	"fmt"
-	"strings"
 
 	"github.com/robustport/robustport/portfolio"
 )
@@ -10,8 +9,8 @@ import (
 // mostDescribed is how many runs the opening sentences set against the first.
 const mostDescribed = 3
 
-// ledger sorts the ways in which one result departs from another into gains and prices.
-type ledger struct{ gains, prices []string }
+// prosAndCons sorts the ways in which one result departs from another into gains and prices.
+type prosAndCons struct{ gains, prices []string }
 
 // measure is a figure that is better high or better low.
 type measure struct {
@@ -22,20 +21,20 @@ type measure struct {
 }
 
 func higherOrLower(noun string, highIsGood bool, format func(float64) string) measure {
-	return measure{"a higher " + noun, "a lower " + noun, "", highIsGood, format}
+	return measure{higher: "a higher " + noun, lower: "a lower " + noun, highIsGood: highIsGood, format: format}
 }
 
 // enter records a departure, unless it is too small to show.
-func (l *ledger) enter(m measure, own, other float64) {
+func (l *prosAndCons) enter(m measure, own, other float64) {
 	if m.format(own) == m.format(other) {
 		return
 	}
-	words := m.lower
+	direction := m.lower
 	if own > other {
-		words = m.higher
+		direction = m.higher
 	}
-	entry := fmt.Sprintf("%s (%s against %s%s)", words, m.format(own), m.format(other), m.unit)
-	if own > other == m.highIsGood {
+	entry := fmt.Sprintf("%s (%s against %s%s)", direction, m.format(own), m.format(other), m.unit)
+	if (own > other) == m.highIsGood {
 		l.gains = append(l.gains, entry)
 	} else {
 		l.prices = append(l.prices, entry)
@@ -43,33 +42,23 @@ func (l *ledger) enter(m measure, own, other float64) {
 }
 
 // list has every entry, for figures that must not be weighed against each other.
-func (l ledger) list() string { return series(append(l.gains, l.prices...)) }
+func (l prosAndCons) list() string { return series(append(l.gains, l.prices...)) }
 
 // balance sets the gains against the prices. It is empty without either.
-func (l ledger) balance() string {
+func (l prosAndCons) balance() string {
 	if l.gains == nil || l.prices == nil {
 		return l.list()
 	}
 	return series(l.gains) + ", at the price of " + series(l.prices)
 }
 
-// meeting opens a sentence on the level of a run that is set against the first's.
-func meeting[Level leveled](own, first Level, ownID, firstID int64) string {
+// openingAt opens a sentence on the level of a run that is set against the first's.
+func openingAt[Level riskLevel](own, first Level, ownID, firstID int64) string {
 	if own.asked() == first.asked() {
 		return fmt.Sprintf("At %s, run %d", own.asked().phrase(), ownID)
 	}
-	return fmt.Sprintf("Beside run %d at %s, run %d at %s", firstID, first.asked().phrase(), ownID, own.asked().phrase())
-}
-
-// paragraph joins sentences, passing over empty ones.
-func paragraph(sentences ...string) string {
-	var kept []string
-	for _, s := range sentences {
-		if s != "" {
-			kept = append(kept, s)
-		}
-	}
-	return strings.Join(kept, " ")
+	return fmt.Sprintf("Beside run %d at %s, run %d at %s",
+		firstID, first.asked().phrase(), ownID, own.asked().phrase())
 }
 
 // undescribed says that the opening sentences pass over some runs.
@@ -77,23 +66,19 @@ func undescribed(runs int) []string {
 	if runs <= 1+mostDescribed {
 		return nil
 	}
-	return []string{fmt.Sprintf("These are the first %d of the %d runs; the tables have them all.", 1+mostDescribed, runs)}
+	const sentence = "These are the first %d of the %d runs; the tables have them all."
+	return []string{fmt.Sprintf(sentence, 1+mostDescribed, runs)}
 }
 
 // RunsHave opens a sentence on the runs for which something holds, as in "Runs 1
 // and 3 have". It is empty if there are none.
 func RunsHave(runs []*portfolio.Run, holds func(*portfolio.Run) bool) string {
-	var numbers []string
-	for _, run := range runs {
-		if holds(run) {
-			numbers = append(numbers, fmt.Sprint(run.ID))
-		}
-	}
-	switch numbers = distinct(numbers); len(numbers) {
+	ids := distinct(each(only(runs, holds), func(run *portfolio.Run) string { return fmt.Sprint(run.ID) }))
+	switch len(ids) {
 	case 0:
 		return ""
 	case 1:
-		return "Run " + numbers[0] + " has"
+		return "Run " + ids[0] + " has"
 	}
-	return "Runs " + series(numbers) + " have"
+	return "Runs " + series(ids) + " have"
 }
