@@ -39,9 +39,9 @@ func TestLevelSharesOutTheLoss(t *testing.T) {
 	}
 	parts := levelParts(view.Of(run), a, palette{})
 	wantRows(t, parts[1].Totalled.Rows(),
-		"long|125.00%|10.00%|-10.00%|25.00%|83.3%",
-		"short|-25.00%|2.00%|22.00%|5.00%|16.7%",
-		"Portfolio|100.00%|12.00%|-18.00%|30.00%|100.0%")
+		"long|125.00%|10.00%|-10.00%|83.3%|25.00%",
+		"short|-25.00%|2.00%|22.00%|16.7%|5.00%",
+		"Portfolio|100.00%|12.00%|-18.00%|100.0%|30.00%")
 	wantRows(t, parts[2].Table.Rows(), "short ≥ -25%|0.5000%", "tech ≤ 30%|0.0200%")
 	if !slices.Contains(parts[0].Tiles, view.Fact{Label: "Upper bound", Value: "-10.00%"}) || !strings.Contains(parts[0].Notes[0], "above -10.00%") {
 		t.Errorf("an open gap reads %v: %s", parts[0].Tiles, parts[0].Notes[0])
@@ -52,7 +52,7 @@ func TestMomentsKeepTheirUnits(t *testing.T) {
 	run := sweepOf(1, []string{"A"}, 0)
 	run.Input = portfolio.Input{Kind: "moments"}
 	holdings := levelParts(view.Of(run), run.Allocations[0], palette{})[1]
-	wantRows(t, holdings.Totalled.Rows()[:1], "A|100.00%|0.2000|0.2000|0.0000|-")
+	wantRows(t, holdings.Totalled.Rows()[:1], "A|100.00%|0.2000|0.2000|0.0000")
 }
 
 func TestEveryHoldingIsListedOrSummed(t *testing.T) {

@@ -26,6 +26,8 @@ type byAsset struct {
 	values []float64
 	// optional leaves the field out if it has no values. Otherwise it is then null.
 	optional bool
+	// sparse leaves out the assets whose value is NaN.
+	sparse bool
 }
 
 // object returns the values by asset, or nil if there are none.
@@ -42,8 +44,12 @@ func (keys assetKeys) appendObject(b []byte, field byAsset) []byte {
 		return append(b, "null"...)
 	}
 	b = append(b, '{')
+	opened := len(b)
 	for i, v := range field.values {
-		if i > 0 {
+		if field.sparse && math.IsNaN(v) {
+			continue
+		}
+		if len(b) > opened {
 			b = append(b, ',')
 		}
 		b = append(b, keys[i]...)

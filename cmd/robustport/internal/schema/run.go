@@ -2,6 +2,8 @@ package schema
 
 import (
 	"io"
+	"math"
+	"slices"
 
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/portfolio"
@@ -79,6 +81,8 @@ type Level struct {
 	Radius         float64               `json:"radius"`
 	Cost           float64               `json:"cost"`
 	Cash           float64               `json:"cash"`
+	MaxDrawdown    *float64              `json:"max_drawdown"`
+	Stress         Stress                `json:"stress"`
 	Record         *portfolio.Record     `json:"record,omitempty"`
 	Totals         []portfolio.Total     `json:"totals,omitempty"`
 	Binding        []portfolio.Binding   `json:"binding"`
@@ -100,6 +104,8 @@ func newLevel(a portfolio.Allocation) Level {
 		Radius:         a.Radius,
 		Cost:           a.Cost,
 		Cash:           a.Cash,
+		MaxDrawdown:    a.MaxDrawdown,
+		Stress:         a.Stress,
 		Record:         a.Record,
 		Totals:         a.Totals,
 		Binding:        orEmpty(a.Binding),
@@ -114,7 +120,33 @@ func levelValues(run *portfolio.Run, a portfolio.Allocation) []byAsset {
 		{name: "weights", values: a.Weights},
 		{name: "active_weights", values: run.ActiveWeights(a.Weights), optional: true},
 		{name: "worst_case_returns", values: a.WorstCaseReturns},
+		{name: "loss_shares", values: view.Of(run).LossShares(a)},
+		{name: "entry_returns", values: entryReturns(run.Assets, a.EntryReturns), sparse: true},
 	}
+}
+
+// entryReturns has a value for each asset, which is NaN for one without an entry return.
+func entryReturns(assets []string, entries []portfolio.EntryReturn) []float64 {
+	values := slices.Repeat([]float64{math.NaN()}, len(assets))
+	for i, asset := range assets { // The entries are in the order of the assets.
+		if len(entries) > 0 && entries[0].Asset == asset {
+			values[i] = entries[0].Return
+			entries = entries[1:]
+		}
+	}
+	return values
+}
+
+// Stress is written as an object with the return in each scenario.
+type Stress []portfolio.StressResult
+
+// MarshalJSON keeps the scenarios in their order.
+func (s Stress) MarshalJSON() ([]byte, error) {
+	scenarios, returns := make([]string, len(s)), make([]float64, len(s))
+	for k, result := range s {
+		scenarios[k], returns[k] = result.Scenario, result.Return
+	}
+	return newAssetKeys(scenarios).object(returns), nil
 }
 
 // WriteRun writes a solve or a sweep.

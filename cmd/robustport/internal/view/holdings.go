@@ -49,7 +49,7 @@ func (r Run) WithCash(held []Holding, a level) []Holding {
 
 // Share returns the holding's part of the total's loss, or nil if there is no loss.
 func (h Holding) Share(total Holding) *float64 {
-	if total.Loss < 1e-12 {
+	if total.Loss < leastLoss {
 		return nil
 	}
 	return new(h.Loss / total.Loss)
@@ -64,8 +64,8 @@ func (r Run) HoldingsTable(held []Holding, total Holding) Table {
 		numbers("Weight", asWeight, held, func(h Holding) float64 { return h.Weight }),
 		optionals("Expected", format, held, func(h Holding) *float64 { return h.expected }),
 		optionals("In the worst case", format, held, func(h Holding) *float64 { return h.worst }),
+		optionals("Share of loss", asRoughPercent, held, share).brief("Of loss").unlessEmpty(),
 		numbers("Worst-case loss", format, held, func(h Holding) float64 { return h.Loss }).detail().when(ownLoss),
-		optionals("Share of loss", asRoughPercent, held, share).detail().when(ownLoss),
 	)
 }
 

@@ -70,6 +70,8 @@ func (r Run) Figures(levels ...level) Table {
 		returns.trackingError,
 		numbers("Cost", format, levels, func(a level) float64 { return a.Cost }).when(hasCost),
 		numbers("Radius", decimals(3), levels, func(a level) float64 { return a.Radius }).when(hasRadius),
+		optionals("Past drawdown", asPercent, levels, func(a level) *float64 { return a.MaxDrawdown }).
+			detail().unlessEmpty(),
 		returns.cash,
 		numbers("Holdings", asCount, levels, heldCount),
 		words("Status", levels, func(a level) string { return string(a.Status) }),
@@ -145,7 +147,19 @@ func (r Run) Proof(a level) string {
 // side by side. Each has a caption and about mostRows rows at most, and one
 // without rows is not drawn.
 func (r Run) Details(mostRows int, levels ...level) []Table {
-	return []Table{r.broken(levels), r.totals(levels), r.active(levels, mostRows), r.binding(levels, mostRows)}
+	tables := []Table{
+		r.broken(levels),
+		r.relativeLoss(levels, mostRows),
+		r.totals(levels),
+		r.active(levels, mostRows),
+		r.binding(levels, mostRows),
+		r.stress(levels),
+	}
+	// A night lists many portfolios, and what each does not hold would bury their orders.
+	if len(levels) == 1 && r.Plan == nil {
+		tables = append(tables, r.EntryReturns(mostRows, levels[0]))
+	}
+	return tables
 }
 
 // levelLabel heads a level's column.

@@ -54,6 +54,10 @@ func (r Run) totals(levels []level) Table {
 	if r.missesTarget() {
 		columns = append(columns, cells(afterLabel, r.Plan.Totals, totalCell))
 	}
+	if len(levels) == 1 {
+		share := func(t total) *float64 { return t.LossShare }
+		columns = append(columns, optionals("Share of loss", asRoughPercent, levels[0].Totals, share).unlessEmpty())
+	}
 	return totalsTable("Totals and their limits", levels[0].Totals, columns...)
 }
 
