@@ -16,22 +16,27 @@ func (t *transaction) insertBenchmark(ctx context.Context, id int64, run *portfo
 	return t.copyRows(ctx, "benchmark_weights", []string{"run_id", "asset", "weight"}, rows)
 }
 
-func (t *transaction) loadBenchmark(ctx context.Context, run *portfolio.Run) error {
-	type holding struct {
-		asset  string
-		weight float64
+// benchmarkWeight is a row of the table benchmark_weights.
+type benchmarkWeight struct {
+	asset  string
+	weight float64
+}
+
+func benchmarkRecord(b *benchmarkWeight) record {
+	return record{{"asset", &b.asset}, {"weight", &b.weight}}
+}
+
+// benchmarkOn returns the weights of a run's assets, or nil if it has no rows.
+func benchmarkOn(assets []string, rows []benchmarkWeight) (benchmark []float64) {
+	if len(rows) == 0 {
+		return nil
 	}
-	recordOf := func(h *holding) record { return record{{"asset", &h.asset}, {"weight", &h.weight}} }
-	holdings, err := selectAll(ctx, t, recordOf, "benchmark_weights WHERE run_id = $1", run.ID)
-	if len(holdings) == 0 {
-		return err
+	weights := make(map[string]float64, len(rows))
+	for _, row := range rows {
+		weights[row.asset] = row.weight
 	}
-	weights := make(map[string]float64, len(holdings))
-	for _, h := range holdings {
-		weights[h.asset] = h.weight
+	for _, asset := range assets {
+		benchmark = append(benchmark, weights[asset])
 	}
-	for _, asset := range run.Assets {
-		run.Benchmark = append(run.Benchmark, weights[asset])
-	}
-	return err
+	return benchmark
 }

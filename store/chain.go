@@ -3,6 +3,8 @@ package store
 import (
 	"context"
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/robustport/robustport/internal/fault"
@@ -24,50 +26,9 @@ func (s *Store) Timeline(ctx context.Context, name string, asOf time.Time) (Time
 // TimelineAt is [Store.Timeline] for a rebalance with the prices of a date. One of
 // the same as-of date on older prices, as when a night was caught up that morning,
 // is then Previous and not Current. A zero pricedOn makes no such distinction.
-func (s *Store) TimelineAt(ctx context.Context, name string, asOf, pricedOn time.Time) (line Timeline, err error) {
-	err = s.read(ctx, func(ctx context.Context, t *transaction) error {
-		line, err = t.timeline(ctx, name, asOf, pricedOn)
-		return err
-	})
-	if err != nil {
-		return Timeline{}, fmt.Errorf("reading %s: %w", s, err)
-	}
-	return line, nil
-}
-
-func (t *transaction) timeline(ctx context.Context, name string, asOf, pricedOn time.Time) (Timeline, error) {
-	if err := checkNames(name); err != nil {
-		return Timeline{}, err
-	}
-	if pricedOn.IsZero() {
-		latest := record{{"coalesce(max(priced_on), $2)", dayColumn{&pricedOn}}}
-		if err := t.selectOne(ctx, latest, standing+" AND as_of = $2", name, day(asOf)); err != nil {
-			return Timeline{}, err
-		}
-	}
-	const (
-		previous = standing + " AND (as_of, priced_on) < ($2, $3) ORDER BY as_of DESC, priced_on DESC LIMIT 1"
-		current  = standing + " AND as_of = $2 AND priced_on >= $3 ORDER BY priced_on LIMIT 1"
-		next     = standing + " AND (as_of, priced_on) > ($2, coalesce((SELECT priced_on FROM " + current + "), $3))" +
-			" ORDER BY as_of, priced_on LIMIT 1"
-		query = "SELECT (SELECT run_id FROM " + previous + "), (SELECT run_id FROM " + current + ")," +
-			" (SELECT run_id FROM " + next + ")"
-	)
-	var line Timeline
-	row := t.QueryRowContext(ctx, query, name, day(asOf), day(pricedOn))
-	err := row.Scan(zeroAsNull(&line.Previous), zeroAsNull(&line.Current), zeroAsNull(&line.Next))
-	return line, err
-}
-
-// confirm returns [ErrConflict] unless a timeline, of either kind, still holds.
-func (t *transaction) confirm(ctx context.Context, r *Rebalance, seen Timeline) error {
-	for _, pricedOn := range []time.Time{r.PricedOn, {}} {
-		now, err := t.timeline(ctx, r.Run.Portfolio, r.Run.AsOf, pricedOn)
-		if err != nil || now == seen {
-			return err
-		}
-	}
-	return ErrConflict
+func (s *Store) TimelineAt(ctx context.Context, name string, asOf, pricedOn time.Time) (Timeline, error) {
+	links, err := s.readLinks(ctx, name, asOf)
+	return links.timeline(asOf, pricedOn), err
 }
 
 // Link is a rebalance's place in the chain of its portfolio's nights.
@@ -81,33 +42,124 @@ type Link struct {
 	PreviousKept bool
 }
 
-func linkRecord(l *Link) record {
-	return record{
-		{"run_id", &l.ID},
-		{"as_of", dayColumn{&l.AsOf}},
-		{"priced_on", dayColumn{&l.PricedOn}},
-		{"previous_run_id", zeroAsNull(&l.PreviousID)},
-		{"unprinted", &l.Unprinted},
-		{"EXISTS (SELECT 1 FROM rebalances p WHERE p.run_id = rebalances.previous_run_id)", &l.PreviousKept},
+// links lists standing rebalances of one portfolio, by their as-of dates and then the dates of their prices.
+type links []Link
+
+// timeline is [Store.TimelineAt].
+func (ls links) timeline(asOf, pricedOn time.Time) (line Timeline) {
+	asOf, pricedOn = dateOf(asOf), dateOf(pricedOn)
+	if pricedOn.IsZero() {
+		for _, l := range ls {
+			if l.AsOf.Equal(asOf) {
+				pricedOn = l.PricedOn
+			}
+		}
 	}
+	for _, l := range ls {
+		onDate := l.AsOf.Equal(asOf)
+		switch {
+		case l.AsOf.Before(asOf) || onDate && l.PricedOn.Before(pricedOn):
+			line.Previous = l.ID
+		case onDate && line.Current == 0:
+			line.Current = l.ID
+		default:
+			line.Next = l.ID
+			return line
+		}
+	}
+	return line
+}
+
+// dateOf is a time's date as it would be stored and read back.
+func dateOf(t time.Time) time.Time {
+	return time.Date(t.Year(), t.Month(), t.Day(), 0, 0, 0, 0, time.UTC)
+}
+
+// chain is [Store.Chain].
+func (ls links) chain(through int64) []Link {
+	end := slices.IndexFunc(ls, func(l Link) bool { return l.ID == through }) + 1
+	for start := end - 1; start > 0; start-- {
+		if ls[start].PreviousID == 0 {
+			return ls[start:end]
+		}
+	}
+	return ls[:end]
+}
+
+// How far back [transaction.links] looks from a date, as a condition on the rebalance where it stops.
+const (
+	toPrevious     = "true"
+	toStartOfChain = "previous_run_id IS NULL"
+)
+
+// links returns the standing rebalances of some portfolios, from one before a date on.
+func (t *transaction) links(ctx context.Context, names []string, asOf time.Time, to string) (map[string]links, error) {
+	if err := checkNames(names...); err != nil {
+		return nil, err
+	}
+	type row struct {
+		portfolio string
+		Link
+	}
+	recordOf := func(r *row) record {
+		return record{
+			{"portfolio", &r.portfolio},
+			{"run_id", &r.ID},
+			{"as_of", dayColumn{&r.AsOf}},
+			{"priced_on", dayColumn{&r.PricedOn}},
+			{"previous_run_id", zeroAsNull(&r.PreviousID)},
+			{"unprinted", &r.Unprinted},
+			{"(SELECT count(*) > 0 FROM rebalances p WHERE p.run_id = b.previous_run_id)", &r.PreviousKept},
+		}
+	}
+	list, args := nameList(names, asOf)
+	starts := `WITH starts AS MATERIALIZED (
+		SELECT column1 AS name, coalesce((
+			SELECT as_of FROM rebalances
+			WHERE portfolio = column1 AND superseded_by IS NULL AND as_of < $1 AND ` + to + `
+			ORDER BY as_of DESC LIMIT 1
+		), '0001-01-01') AS since
+		FROM (VALUES (` + strings.ReplaceAll(list, ", ", "), (") + `)) AS names
+	) `
+	source := `starts CROSS JOIN rebalances b
+		WHERE portfolio = name AND portfolio IN (` + list + `) AND superseded_by IS NULL AND as_of >= since
+		ORDER BY as_of, priced_on`
+	rows, err := queryAll(ctx, t, recordOf, starts+recordOf(new(row)).selectFrom(source), args...)
+	byName := make(map[string]links, len(names))
+	for _, r := range rows {
+		byName[r.portfolio] = append(byName[r.portfolio], r.Link)
+	}
+	return byName, err
+}
+
+// nameList returns placeholders for some portfolios, each once, and the arguments of a statement
+// whose $1 is a date.
+func nameList(names []string, date time.Time) (list string, args []any) {
+	args = []any{day(date)}
+	for _, name := range slices.Compact(slices.Sorted(slices.Values(names))) {
+		args = append(args, name)
+	}
+	return placeholders(2, len(args)-1), args
+}
+
+// readLinks returns a portfolio's links from the start of the chain that leads up to a date.
+func (s *Store) readLinks(ctx context.Context, name string, asOf time.Time) (links, error) {
+	var byName map[string]links
+	err := s.read(ctx, func(ctx context.Context, t *transaction) (err error) {
+		byName, err = t.links(ctx, []string{name}, asOf, toStartOfChain)
+		return err
+	})
+	if err != nil {
+		return nil, fmt.Errorf("reading %s: %w", s, err)
+	}
+	return byName[name], nil
 }
 
 // Chain lists, in order, a portfolio's rebalances up to a run that are not
 // superseded. It starts at the last one that was carried from no other.
 func (s *Store) Chain(ctx context.Context, name string, through int64) ([]Link, error) {
-	const (
-		upTo  = standing + " AND (as_of, priced_on) <= (SELECT as_of, priced_on FROM rebalances WHERE run_id = $2)"
-		start = "(SELECT as_of FROM " + upTo + " AND previous_run_id IS NULL ORDER BY as_of DESC LIMIT 1)"
-		links = upTo + " AND as_of >= coalesce(" + start + ", '0001-01-01') ORDER BY as_of, priced_on"
-	)
-	chain, err := readAll(ctx, s, linkRecord, links, name, through)
-	if err != nil {
-		return nil, err
-	}
-	if len(chain) > 1 && chain[1].PreviousID == 0 {
-		chain = chain[1:] // an earlier one of the same date
-	}
-	return chain, nil
+	all, err := s.readLinks(ctx, name, time.Time{})
+	return all.chain(through), err
 }
 
 // Voided lists a portfolio's void rebalances up to a date that were stored after a run.
@@ -120,15 +172,6 @@ func (s *Store) Voided(ctx context.Context, name string, asOf time.Time, after i
 // Relink records that a rebalance is also what carrying from another run gives.
 func (s *Store) Relink(ctx context.Context, id, previous int64) error {
 	return s.update(ctx, "UPDATE rebalances SET previous_run_id = $2 WHERE run_id = $1", id, previous)
-}
-
-// MarkPrinted records that the orders of some rebalances have been printed.
-func (s *Store) MarkPrinted(ctx context.Context, ids ...int64) error {
-	list := []byte("0") // which no run has
-	for _, id := range ids {
-		list = fmt.Append(list, ",", id)
-	}
-	return s.update(ctx, "UPDATE rebalances SET unprinted = false WHERE run_id IN ("+string(list)+")")
 }
 
 func (s *Store) update(ctx context.Context, statement string, args ...any) error {
@@ -150,7 +193,7 @@ func (s *Store) Void(ctx context.Context, id int64) (next int64, err error) {
 		if err != nil {
 			return err
 		}
-		if err := t.dialect.lock(ctx, t, "portfolio "+r.Run.Portfolio); err != nil {
+		if err := t.dialect.lockPortfolios(ctx, t, r.Run.Portfolio); err != nil {
 			return err
 		}
 		var by int64

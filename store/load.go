@@ -31,19 +31,40 @@ func loadByID[T any](
 const supersededBy = "(SELECT superseded_by FROM rebalances WHERE run_id = r.id)"
 
 func (t *transaction) loadRun(ctx context.Context, id int64) (*portfolio.Run, error) {
-	run := &portfolio.Run{ID: id}
-	columns := append(runRecord(run),
-		column{"created_at", timeColumn{&run.CreatedAt}},
-		column{supersededBy, zeroAsNull(&run.SupersededBy)})
-	if err := t.selectOne(ctx, columns, "runs r WHERE id = $1", id); err != nil {
-		return nil, err
+	runs, err := t.loadRuns(ctx, []int64{id})
+	if err == nil && runs[id] == nil {
+		err = ErrNotFound
 	}
-	var err error
-	run.Allocations, err = selectAll(ctx, t, levelRecord, "levels WHERE run_id = $1 ORDER BY level", id)
+	return runs[id], err
+}
+
+// loadRuns returns those of some runs that exist, by their IDs.
+func (t *transaction) loadRuns(ctx context.Context, ids []int64) (map[int64]*portfolio.Run, error) {
+	recordOf := func(run *portfolio.Run) record {
+		return append(runRecord(run),
+			column{"id", &run.ID},
+			column{"created_at", timeColumn{&run.CreatedAt}},
+			column{supersededBy, zeroAsNull(&run.SupersededBy)})
+	}
+	runs, err := selectAll(ctx, t, recordOf, "runs r WHERE id IN "+idList(ids))
 	if err != nil {
 		return nil, err
 	}
-	return run, t.loadBenchmark(ctx, run)
+	levels, err := selectByRun(ctx, t, levelRecord, "levels", "level", ids)
+	if err != nil {
+		return nil, err
+	}
+	benchmarks, err := selectByRun(ctx, t, benchmarkRecord, "benchmark_weights", "asset", ids)
+	if err != nil {
+		return nil, err
+	}
+	byID := make(map[int64]*portfolio.Run, len(runs))
+	for _, run := range runs {
+		run.Allocations = levels[run.ID]
+		run.Benchmark = benchmarkOn(run.Assets, benchmarks[run.ID])
+		byID[run.ID] = &run
+	}
+	return byID, nil
 }
 
 // Summary is a run's line in a list.

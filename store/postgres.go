@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"slices"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -101,10 +102,12 @@ func (postgresDialect) skipIDs(ctx context.Context, t *transaction, of table, la
 	return err
 }
 
-func (postgresDialect) lock(ctx context.Context, t *transaction, name string) error {
-	// The server ends the transaction of a holder whose machine has gone silent.
+func (postgresDialect) lockPortfolios(ctx context.Context, t *transaction, names ...string) error {
+	// The server ends the transaction of a holder whose machine has gone silent. All take their
+	// locks in one order, so none can deadlock.
 	_, err := t.ExecContext(ctx, `SELECT set_config('idle_in_transaction_session_timeout', '30s', true),
-		pg_advisory_xact_lock(hashtextextended($1, 0))`, "robustport "+name)
+		pg_advisory_xact_lock(hashtextextended('robustport portfolio ' || name, 0))
+		FROM unnest($1::text[]) AS name`, slices.Sorted(slices.Values(names)))
 	return err
 }
 

@@ -16,30 +16,6 @@ var ErrConflict = errors.New("the portfolio was rebalanced meanwhile")
 // portfolio has at most one for each as-of date and date of prices.
 type Rebalance = rebalance.Record
 
-// SaveRebalance stores a rebalance that was made in view of a timeline, and
-// supersedes that timeline's current run, if it has one. If the timeline has
-// changed since, it stores nothing and returns [ErrConflict].
-func (s *Store) SaveRebalance(ctx context.Context, r *Rebalance, seen Timeline) error {
-	return s.saveRun(ctx, r.Run, 0, func(ctx context.Context, t *transaction, id int64) error {
-		if err := t.dialect.lock(ctx, t, "portfolio "+r.Run.Portfolio); err != nil {
-			return err
-		}
-		if err := t.confirm(ctx, r, seen); err != nil {
-			return err
-		}
-		if seen.Current != 0 {
-			const supersede = "UPDATE rebalances SET superseded_by = $1 WHERE run_id = $2"
-			if _, err := t.ExecContext(ctx, supersede, id, seen.Current); err != nil {
-				return err
-			}
-		}
-		if err := t.insertRebalance(ctx, id, r); err != nil {
-			return err
-		}
-		return t.insertTrades(ctx, id, r.Plan)
-	})
-}
-
 // rebalanceRecord has the columns of the table rebalances that are read back.
 // The account is empty if the orders are in weights.
 func rebalanceRecord(r *Rebalance, account *rebalance.Account) record {
@@ -58,6 +34,7 @@ func rebalanceRecord(r *Rebalance, account *rebalance.Account) record {
 		{"fills", &r.Fills},
 		{"open_run_id", &r.OpenID},
 		{"unprinted", &r.Unprinted},
+		{"unclaimed", &r.Unclaimed},
 		{"totals", asList(&r.Plan.Totals)},
 		{"tracking_error", &r.Plan.TrackingError},
 	}
@@ -74,7 +51,10 @@ func (t *transaction) insertRebalance(ctx context.Context, id int64, r *Rebalanc
 
 // orderRecord has the columns of the table trades that every order fills.
 func orderRecord(o *rebalance.Order) record {
-	return record{{"asset", &o.Asset}, {"weight_before", &o.WeightBefore}, {"weight_after", &o.WeightAfter}}
+	return record{
+		{"asset", &o.Asset}, {"weight_before", &o.WeightBefore}, {"weight_after", &o.WeightAfter},
+		{"unit_value", zeroAsNull(&o.UnitValue)},
+	}
 }
 
 func (t *transaction) insertTrades(ctx context.Context, id int64, plan rebalance.Plan) error {
@@ -103,24 +83,47 @@ func (s *Store) LoadRebalance(ctx context.Context, id int64) (*Rebalance, error)
 }
 
 func (t *transaction) loadRebalance(ctx context.Context, id int64) (*Rebalance, error) {
-	var r Rebalance
-	var account rebalance.Account
-	err := t.selectOne(ctx, rebalanceRecord(&r, &account), "rebalances WHERE run_id = $1", id)
+	rebalances, err := t.loadRebalances(ctx, []int64{id})
+	if err == nil && rebalances[id] == nil {
+		err = ErrNotFound
+	}
+	return rebalances[id], err
+}
+
+// loadRebalances returns those of some runs that are rebalances, by their IDs.
+func (t *transaction) loadRebalances(ctx context.Context, ids []int64) (map[int64]*Rebalance, error) {
+	if len(ids) == 0 {
+		return map[int64]*Rebalance{}, nil
+	}
+	withAccount := func(r *Rebalance) record {
+		r.Plan.Account = new(rebalance.Account)
+		return rebalanceRecord(r, r.Plan.Account)
+	}
+	rows, err := selectByRun(ctx, t, withAccount, "rebalances", "as_of", ids)
 	if err != nil {
 		return nil, err
 	}
-	if account.Shares != nil {
-		r.Plan.Account = &account
-	}
-	r.Run, err = t.loadRun(ctx, id)
+	runs, err := t.loadRuns(ctx, ids)
 	if err != nil {
 		return nil, err
 	}
-	recordOf := func(o *rebalance.Order) record {
+	withShares := func(o *rebalance.Order) record {
 		return append(orderRecord(o),
 			column{"coalesce(fractional_shares, shares)", zeroAsNull(&o.Shares)},
 			column{"price", zeroAsNull(&o.Price)})
 	}
-	r.Plan.Orders, err = selectAll(ctx, t, recordOf, "trades WHERE run_id = $1 ORDER BY position", id)
-	return &r, err
+	orders, err := selectByRun(ctx, t, withShares, "trades", "position", ids)
+	if err != nil {
+		return nil, err
+	}
+	byID := make(map[int64]*Rebalance, len(rows))
+	for id, row := range rows {
+		r := &row[0]
+		r.Run, r.Plan.Orders = runs[id], orders[id]
+		if r.Plan.Account.Shares == nil {
+			r.Plan.Account = nil
+		}
+		byID[id] = r
+	}
+	return byID, nil
 }

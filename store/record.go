@@ -6,6 +6,7 @@ import (
 	"database/sql/driver"
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 )
 
@@ -54,21 +55,45 @@ func (r record) selectFrom(source string) string {
 	return "SELECT " + strings.Join(r.names(), ", ") + " FROM " + source
 }
 
-// insertInto returns a statement that inserts the record, and its arguments.
-func (r record) insertInto(table string) (statement string, args []any, err error) {
-	placeholders := make([]string, len(r))
-	for i := range r {
-		placeholders[i] = fmt.Sprint("$", i+1)
+// insertInto returns a statement that inserts some records with the same columns, and its arguments.
+func insertInto(table string, records []record) (statement string, args []any, err error) {
+	rows := make([]string, len(records))
+	for i, r := range records {
+		values, err := r.values()
+		if err != nil {
+			return "", nil, err
+		}
+		rows[i] = "(" + placeholders(len(args)+1, len(values)) + ")"
+		args = append(args, values...)
 	}
-	columns := strings.Join(r.names(), ", ")
-	statement = fmt.Sprintf("INSERT INTO %s (%s) VALUES (%s)", table, columns, strings.Join(placeholders, ", "))
-	args, err = r.values()
-	return statement, args, err
+	columns := strings.Join(records[0].names(), ", ")
+	return fmt.Sprintf("INSERT INTO %s (%s) VALUES %s", table, columns, strings.Join(rows, ", ")), args, nil
+}
+
+// placeholders lists so many from the first, as in "$2, $3, $4".
+func placeholders(first, count int) string {
+	list := make([]string, count)
+	for i := range list {
+		list[i] = "$" + strconv.Itoa(first+i)
+	}
+	return strings.Join(list, ", ")
+}
+
+// idList writes IDs for an IN condition, which may not be empty. No run has the ID 0.
+func idList(ids []int64) string {
+	list := []byte("(0")
+	for _, id := range ids {
+		list = strconv.AppendInt(append(list, ','), id, 10)
+	}
+	return string(list) + ")"
 }
 
 // insert adds one row to a table.
 func (t *transaction) insert(ctx context.Context, table string, r record) error {
-	statement, args, err := r.insertInto(table)
+	if t.gathered != nil {
+		return t.insertMany(ctx, table, 1, func(int) record { return r })
+	}
+	statement, args, err := insertInto(table, []record{r})
 	if err != nil {
 		return err
 	}
@@ -105,7 +130,31 @@ func (t *transaction) selectOne(ctx context.Context, r record, source string, ar
 func selectAll[T any](
 	ctx context.Context, t *transaction, recordOf func(*T) record, source string, args ...any,
 ) ([]T, error) {
-	rows, err := t.QueryContext(ctx, recordOf(new(T)).selectFrom(source), args...)
+	return queryAll(ctx, t, recordOf, recordOf(new(T)).selectFrom(source), args...)
+}
+
+// selectByRun reads the rows of some runs from a table, each run's in an order.
+func selectByRun[T any](
+	ctx context.Context, t *transaction, recordOf func(*T) record, table, order string, ids []int64,
+) (map[int64][]T, error) {
+	type row struct {
+		runID int64
+		value T
+	}
+	withKey := func(r *row) record { return append(recordOf(&r.value), column{"run_id", &r.runID}) }
+	rows, err := selectAll(ctx, t, withKey, table+" WHERE run_id IN "+idList(ids)+" ORDER BY run_id, "+order)
+	byRun := make(map[int64][]T, len(ids))
+	for _, r := range rows {
+		byRun[r.runID] = append(byRun[r.runID], r.value)
+	}
+	return byRun, err
+}
+
+// queryAll reads each row that a statement returns into a new T.
+func queryAll[T any](
+	ctx context.Context, t *transaction, recordOf func(*T) record, statement string, args ...any,
+) ([]T, error) {
+	rows, err := t.QueryContext(ctx, statement, args...)
 	if err != nil {
 		return nil, err
 	}

@@ -27,10 +27,13 @@ type insertFunc func(ctx context.Context, t *transaction, id int64) error
 func (s *Store) saveRun(ctx context.Context, run *portfolio.Run, size int, more insertFunc) error {
 	var id int64
 	now := time.Now().UTC().Truncate(time.Microsecond)
-	size += 2 * len(run.Assets) * len(run.Allocations)
-	err := s.write(ctx, size, func(ctx context.Context, t *transaction) (err error) {
-		id, err = t.insertRun(ctx, run, now)
-		if err != nil || more == nil {
+	err := s.write(ctx, size+sizeOf(run), func(ctx context.Context, t *transaction) error {
+		ids, err := t.insertRuns(ctx, now, run)
+		if err != nil {
+			return err
+		}
+		id = ids[run.Portfolio]
+		if err := t.insertParts(ctx, id, run); err != nil || more == nil {
 			return err
 		}
 		return more(ctx, t, id)
@@ -42,27 +45,45 @@ func (s *Store) saveRun(ctx context.Context, run *portfolio.Run, size int, more 
 	return nil
 }
 
-func (t *transaction) insertRun(ctx context.Context, run *portfolio.Run, now time.Time) (id int64, err error) {
-	if err := checkRun(run); err != nil {
-		return 0, err
+// sizeOf is about the number of figures in a run.
+func sizeOf(run *portfolio.Run) int { return 2 * len(run.Assets) * len(run.Allocations) }
+
+// insertRuns adds runs of different portfolios to the table runs, and returns their IDs by portfolio.
+func (t *transaction) insertRuns(ctx context.Context, now time.Time, runs ...*portfolio.Run) (map[string]int64, error) {
+	records := make([]record, len(runs))
+	for i, run := range runs {
+		if err := checkRun(run); err != nil {
+			return nil, err
+		}
+		records[i] = append(runRecord(run),
+			column{"created_at", instant(now)},
+			column{"set_kind", run.Settings.Set},
+			column{"asset_count", len(run.Assets)})
 	}
-	derived := record{{"created_at", instant(now)}, {"set_kind", run.Settings.Set}, {"asset_count", len(run.Assets)}}
-	statement, args, err := append(derived, runRecord(run)...).insertInto("runs")
+	statement, args, err := insertInto("runs", records)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
-	if err := t.QueryRowContext(ctx, statement+" RETURNING id", args...).Scan(&id); err != nil {
-		return 0, err
+	keyOf := func(run *Summary) record { return record{{"id", &run.ID}, {"portfolio", &run.Portfolio}} }
+	inserted, err := queryAll(ctx, t, keyOf, statement+" RETURNING id, portfolio", args...)
+	ids := make(map[string]int64, len(runs))
+	for _, run := range inserted {
+		ids[run.Portfolio] = run.ID
 	}
+	return ids, err
+}
+
+// insertParts adds what a run has in the other tables.
+func (t *transaction) insertParts(ctx context.Context, id int64, run *portfolio.Run) error {
 	parts := []func(context.Context, int64, *portfolio.Run) error{
 		t.insertLevels, t.insertPositions, t.insertBenchmark, t.insertForecasts, t.insertOpenPromise,
 	}
 	for _, insert := range parts {
 		if err := insert(ctx, id, run); err != nil {
-			return 0, err
+			return err
 		}
 	}
-	return id, nil
+	return nil
 }
 
 func (t *transaction) insertLevels(ctx context.Context, id int64, run *portfolio.Run) error {

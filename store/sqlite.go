@@ -90,9 +90,9 @@ func isBusy(err error) bool {
 }
 
 // The locks have nothing to do: a writer has the whole file.
-func (sqliteDialect) lock(context.Context, *transaction, string) error { return nil }
-func (sqliteDialect) lockSchema(context.Context, *transaction) error   { return nil }
-func (sqliteDialect) lockRuns(context.Context, *transaction) error     { return nil }
+func (sqliteDialect) lockPortfolios(context.Context, *transaction, ...string) error { return nil }
+func (sqliteDialect) lockSchema(context.Context, *transaction) error                { return nil }
+func (sqliteDialect) lockRuns(context.Context, *transaction) error                  { return nil }
 
 func (sqliteDialect) lastID(ctx context.Context, t *transaction, of table) (last int64, err error) {
 	err = t.selectOne(ctx, record{{"max(seq)", zeroAsNull(&last)}}, "sqlite_sequence WHERE name = $1", of.name)

@@ -57,8 +57,8 @@ type dialect interface {
 	lockRuns(ctx context.Context, t *transaction) error
 	// elsewhere advises how to keep our tables apart from others.
 	elsewhere() string
-	// lock keeps others from taking the same lock until the transaction ends.
-	lock(ctx context.Context, t *transaction, name string) error
+	// lockPortfolios keeps others from locking any of the same until the transaction ends.
+	lockPortfolios(ctx context.Context, t *transaction, names ...string) error
 	// copyRows inserts many rows at once.
 	copyRows(ctx context.Context, t *transaction, table string, columns []string, rows [][]any) error
 	// positionColumns and positionRows give the layout of level_positions.

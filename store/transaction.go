@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"slices"
 	"time"
 
 	"github.com/robustport/robustport/internal/postgres"
@@ -13,6 +14,8 @@ type transaction struct {
 	*sql.Tx
 	conn    *sql.Conn
 	dialect dialect
+	// gathered, unless nil, holds back the rows that are inserted; see [transaction.gather].
+	gathered *[]*batch
 }
 
 // transactionFunc is work to be done in a transaction.
@@ -81,7 +84,36 @@ func (t *transaction) copyRows(ctx context.Context, table string, columns []stri
 	if len(rows) == 0 {
 		return nil
 	}
-	return t.dialect.copyRows(ctx, t, table, columns, rows)
+	if t.gathered == nil {
+		return t.dialect.copyRows(ctx, t, table, columns, rows)
+	}
+	k := slices.IndexFunc(*t.gathered, func(b *batch) bool { return b.table == table })
+	if k < 0 {
+		k = len(*t.gathered)
+		*t.gathered = append(*t.gathered, &batch{to: t.direct(), table: table, columns: columns})
+	}
+	return (*t.gathered)[k].add(ctx, rows...)
+}
+
+// gather calls insert with a transaction that collects the rows of each table, and then sends
+// them together. They may arrive in any order, so none may refer to another of them.
+func (t *transaction) gather(ctx context.Context, insert func(*transaction) error) error {
+	gathering := t.direct()
+	gathering.gathered = new([]*batch)
+	if err := insert(gathering); err != nil {
+		return err
+	}
+	for _, b := range *gathering.gathered {
+		if err := b.flush(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// direct returns the same transaction, without gathering.
+func (t *transaction) direct() *transaction {
+	return &transaction{Tx: t.Tx, conn: t.conn, dialect: t.dialect}
 }
 
 // batch inserts any number of rows, with few of them in memory at a time.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/robustport/robustport/cmd/robustport/internal/nightly"
+	"github.com/robustport/robustport/cmd/robustport/internal/queue"
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/store"
 )
@@ -24,7 +24,7 @@ to prepare a database for roles that may not create tables, and after each upgra
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return a.using(cmd.Context(), store.Migrate, func(db *store.Store) error {
-				if err := nightly.MigrateQueue(cmd.Context(), a.db); err != nil {
+				if err := queue.Migrate(cmd.Context(), a.db); err != nil {
 					return err
 				}
 				return a.printer().Database(db.String(), store.SchemaVersion())

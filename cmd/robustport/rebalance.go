@@ -5,22 +5,28 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"os/signal"
+	"path/filepath"
 	"slices"
 	"sync/atomic"
+	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/robustport/robustport/cmd/robustport/internal/nightly"
+	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
+	"github.com/robustport/robustport/cmd/robustport/internal/queue"
 	"github.com/robustport/robustport/cmd/robustport/internal/render"
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/option"
+	"github.com/robustport/robustport/internal/postgres"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/portfolio/setting"
-	"github.com/robustport/robustport/store"
 )
 
 const rebalanceHelp = `Turn the portfolios of the config file into orders, each at its one θ and on data
@@ -57,7 +63,7 @@ func newRebalanceCommand(a *app) *cobra.Command {
 	}
 	set := cmd.Flags()
 	set.BoolVar(&flags.dryRun, "dry-run", false, "show the orders, and store nothing")
-	set.BoolVar(&flags.force, "force", false, "supersede a stored rebalance of the same date if the inputs have changed")
+	set.BoolVar(&flags.force, "force", false, "supersede a stored rebalance of the same date if the inputs changed")
 	set.BoolVar(&flags.queue, "queue", false, "leave the work to \"robustport worker\" processes; needs Postgres")
 	set.BoolVar(&flags.wait, "wait", false, "with --queue, wait for the workers and print their results")
 	flags.declare(set)
@@ -72,45 +78,32 @@ func (j *jobFlags) declareRebalance(flags *pflag.FlagSet) {
 	j.declare(flags, option.DefaultTheta, setting.Rebalancing)
 }
 
-func (a *app) rebalance(ctx context.Context, flags rebalanceFlags, names []string) error {
-	options := a.unattended(flags.unattendedFlags)
-	options.Force, options.DryRun = flags.force, flags.dryRun
+func (f rebalanceFlags) validate() error {
 	switch {
-	case flags.wait && !flags.queue:
-		return fault.Input(errors.New("--wait needs --queue"))
-	case flags.queue && flags.dryRun:
-		return fault.Input(errors.New("--dry-run stores nothing, so it cannot use --queue"))
+	case f.wait && !f.queue:
+		return errors.New("--wait needs --queue")
+	case f.queue && f.dryRun:
+		return errors.New("--dry-run stores nothing, so it cannot use --queue")
+	}
+	return nil
+}
+
+func (a *app) rebalance(ctx context.Context, flags rebalanceFlags, names []string) error {
+	if err := flags.validate(); err != nil {
+		return fault.Input(err)
 	}
 	entries, err := a.chooseEntries(names)
 	if err != nil {
 		return fault.Input(err)
 	}
-	bar := a.startProgress("rebalancing", len(entries))
-	var finished atomic.Int64
-	options.Done = func(result nightly.Result) {
-		bar.set(int(finished.Add(1)))
-		if flags.logsJSON() {
-			result.Log(options.Log)
-		}
-	}
-	results, err := a.runEntries(ctx, entries, flags, options, bar)
-	bar.stop()
+	options := a.unattended(flags.unattendedFlags)
+	options.Force, options.DryRun = flags.force, flags.dryRun
+	options.Portfolios, options.OtherDatabase = a.portfolioNames(), a.databaseBesideConfig()
+	results, err := a.runEntries(ctx, entries, flags, options)
 	if err != nil {
 		return err
 	}
-	for i, result := range results {
-		if result.Err != nil { // its text is part of the JSON
-			results[i].Err = reworded{hidePasswords(result.Err.Error()), result.Err}
-		}
-	}
-	// Even after an interruption, what was stored must reach the trader.
-	printErr := a.printer().Rebalances(results)
-	if !flags.logsJSON() {
-		a.explain(results)
-	}
-	if printErr == nil && !flags.dryRun {
-		a.markPrinted(ctx, results)
-	}
+	printErr := a.deliver(ctx, results, flags, options)
 	if err := cmp.Or(printErr, failure(results)); err != nil {
 		return err
 	}
@@ -122,50 +115,66 @@ func (a *app) rebalance(ctx context.Context, flags rebalanceFlags, names []strin
 	return nil
 }
 
-// markPrinted records which runs have reached standard output, so that the next
-// night can name the others.
-func (a *app) markPrinted(ctx context.Context, results []nightly.Result) {
-	var ids []int64
-	for _, result := range results {
-		if r := result.Rebalance; r != nil && r.Unprinted && r.Run.ID != 0 {
-			ids = append(ids, r.Run.ID)
-			if result.Status == nightly.Unchanged && len(r.Plan.Orders) > 0 {
-				a.notef("warning: %s: run %d is not known to have been printed before, so its orders may not have been sent", result.Portfolio, r.Run.ID)
+// deliver prints the results, and then their warnings and errors.
+func (a *app) deliver(ctx context.Context, results []outcome.Result, flags rebalanceFlags, o nightly.Options) error {
+	// A closed pipe must be an error and not the end of the process, so that the claims are released.
+	closedPipe := make(chan os.Signal, 1)
+	signal.Notify(closedPipe, syscall.SIGPIPE)
+	defer signal.Stop(closedPipe)
+
+	logged := slices.Clone(results)
+	err := nightly.Deliver(ctx, results, o, func() error {
+		for i, result := range results {
+			if result.Err != nil { // its text is part of the JSON
+				results[i].Err = reworded{hidePasswords(result.Err.Error()), result.Err}
 			}
 		}
+		return a.printer().Rebalances(results)
+	})
+	if !flags.logsJSON() {
+		a.explain(results)
+		return err
 	}
-	if ids == nil {
-		return
+	for i, result := range results {
+		if result.Status != logged[i].Status || len(result.Notes) != len(logged[i].Notes) {
+			result.Log(o.Log)
+		}
 	}
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 10*time.Second)
-	defer cancel()
-	if err := a.withStore(ctx, func(db *store.Store) error { return db.MarkPrinted(ctx, ids...) }); err != nil {
-		a.notef("warning: the next night will take these orders as never printed: %v", err)
-	}
+	return err
 }
 
 // runEntries returns a result for each entry, in the same order.
-func (a *app) runEntries(ctx context.Context, entries []entry, flags rebalanceFlags, options nightly.Options, bar *progress) ([]nightly.Result, error) {
-	results := make([]nightly.Result, len(entries))
+func (a *app) runEntries(
+	ctx context.Context, entries []entry, flags rebalanceFlags, options nightly.Options,
+) ([]outcome.Result, error) {
+	bar := a.startProgress("rebalancing", len(entries))
+	defer bar.stop()
+	var finished atomic.Int64
+	options.Done = func(result outcome.Result) {
+		bar.set(int(finished.Add(1)))
+		if flags.logsJSON() {
+			result.Log(options.Log)
+		}
+	}
+	results := make([]outcome.Result, len(entries))
 	var jobs []job.Spec
 	var places []int
 	today := option.Today()
 	for i, e := range entries {
-		f, err := a.entryFlags(e)
-		f.asOf = cmp.Or(f.asOf, today.Format(time.DateOnly))
-		j := a.spec(f, e.data)
+		spec, err := a.entrySpec(e, today)
 		if err != nil {
-			results[i] = nightly.Failure(e.name, j.AsOf, err)
-			options.Done(results[i])
+			results[i] = options.Report(outcome.Failure(e.name, spec.AsOf, err))
 			continue
 		}
-		j.Searching = func(state portfolio.SearchState) { bar.describe(render.Text(e.name) + ", " + searchLabel(state)) }
-		jobs, places = append(jobs, j), append(places, i)
+		spec.Searching = func(state portfolio.SearchState) {
+			bar.describe(render.Text(e.name) + ", " + searchLabel(state))
+		}
+		jobs, places = append(jobs, spec), append(places, i)
 	}
-	var done []nightly.Result
+	var done []outcome.Result
 	var err error
 	if flags.queue {
-		done, err = nightly.Enqueue(ctx, jobs, options, flags.wait)
+		done, err = queue.Enqueue(ctx, jobs, options, flags.wait)
 	} else {
 		done, err = nightly.Run(ctx, jobs, options)
 	}
@@ -173,6 +182,13 @@ func (a *app) runEntries(ctx context.Context, entries []entry, flags rebalanceFl
 		results[places[k]] = result
 	}
 	return results, err
+}
+
+// entrySpec returns one portfolio's job. It has its date even with an error.
+func (a *app) entrySpec(e entry, today time.Time) (job.Spec, error) {
+	f, err := a.entryFlags(e)
+	f.asOf = cmp.Or(f.asOf, today.Format(time.DateOnly))
+	return a.spec(f, e.data), err
 }
 
 // entryFlags returns the flags as they stand for one portfolio.
@@ -190,20 +206,43 @@ func (a *app) chooseEntries(names []string) ([]entry, error) {
 	all := a.config.portfolios
 	switch {
 	case a.config.path == "":
-		return nil, fmt.Errorf("rebalance runs the portfolios: of a config file, and there is no %s here; name one with --config", defaultConfigPath)
+		return nil, fmt.Errorf("rebalance runs the portfolios: of a config file, and there is no %s here; "+
+			"name one with --config", defaultConfigPath)
 	case len(all) == 0:
 		return nil, fmt.Errorf("%s lists no portfolios:, each with its name and data", a.config.path)
 	case len(names) == 0:
 		return all, nil
 	}
-	known := make([]string, len(all))
-	for i, e := range all {
-		known[i] = e.name
-	}
+	known := a.portfolioNames()
 	for _, name := range names {
 		if !slices.Contains(known, name) {
 			return nil, fmt.Errorf("%s has no portfolio named %q%s", a.config.path, name, suggest.Hint(name, known))
 		}
 	}
 	return slices.DeleteFunc(slices.Clone(all), func(e entry) bool { return !slices.Contains(names, e.name) }), nil
+}
+
+func (a *app) portfolioNames() []string {
+	names := make([]string, len(a.config.portfolios))
+	for i, e := range a.config.portfolios {
+		names[i] = e.name
+	}
+	return names
+}
+
+// databaseBesideConfig returns the SQLite file that --db would name if the command were run in
+// the config file's folder, provided that it exists and is another file.
+func (a *app) databaseBesideConfig() string {
+	if postgres.IsURL(a.db) || filepath.IsAbs(a.db) {
+		return ""
+	}
+	path := filepath.Join(filepath.Dir(a.config.path), a.db)
+	beside, err := os.Stat(path)
+	if err != nil {
+		return ""
+	}
+	if inUse, err := os.Stat(a.db); err == nil && os.SameFile(beside, inUse) {
+		return ""
+	}
+	return path
 }

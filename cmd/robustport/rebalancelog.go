@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/robustport/robustport/cmd/robustport/internal/nightly"
+	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
 	"github.com/robustport/robustport/cmd/robustport/internal/render"
 	"github.com/robustport/robustport/internal/suggest"
 )
@@ -30,8 +31,10 @@ type unattendedFlags struct {
 }
 
 func (f *unattendedFlags) declare(flags *pflag.FlagSet) {
-	choiceFlag(flags, &f.logFormat, logFormatFlag, textLog, []string{textLog, jsonLog}, "how to write to standard error")
-	countFlag(flags, &f.retrySeconds, "retry-seconds", 30, "wait up to `N` seconds for a database that is not available")
+	formats := []string{textLog, jsonLog}
+	choiceFlag(flags, &f.logFormat, logFormatFlag, textLog, formats, "how to write to standard error")
+	countFlag(flags, &f.retrySeconds, "retry-seconds", 30,
+		"wait up to `N` seconds for a database that is not available")
 }
 
 func (f unattendedFlags) logsJSON() bool { return f.logFormat == jsonLog }
@@ -90,7 +93,7 @@ func (w jsonLines) Write(line []byte) (int, error) {
 
 // explain writes the warnings and then the errors. A warning about shared data
 // is written once, and an interruption is left to the caller.
-func (a *app) explain(results []nightly.Result) {
+func (a *app) explain(results []outcome.Result) {
 	var warnings []string
 	concerns := map[string][]string{}
 	for _, result := range results {
@@ -122,7 +125,7 @@ func (e reworded) Unwrap() error { return e.cause }
 
 // failure returns nil if no portfolio failed. Otherwise the lowest exit code
 // wins, so that 1 always tells a scheduler that another try may help.
-func failure(results []nightly.Result) error {
+func failure(results []outcome.Result) error {
 	var cause error
 	for _, result := range results {
 		if result.Err != nil && (cause == nil || exitCode(result.Err) < exitCode(cause)) {

@@ -64,7 +64,8 @@ func (a *app) void(ctx context.Context, db *store.Store, run *portfolio.Run) err
 	}
 	a.notef("run %d (%s, %s) is void", run.ID, run.Portfolio, run.AsOf.Format(time.DateOnly))
 	if next != 0 {
-		a.notef("warning: run %d started from its holdings; void that too, or run it and each later date again with --force", next)
+		a.notef("warning: run %d started from its holdings; "+
+			"void that too, or run it and each later date again with --force", next)
 	}
 	return nil
 }

@@ -6,7 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/robustport/robustport/cmd/robustport/internal/nightly"
+	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
+	"github.com/robustport/robustport/cmd/robustport/internal/queue"
 	"github.com/robustport/robustport/portfolio"
 )
 
@@ -35,8 +36,9 @@ func newWorkerCommand(a *app) *cobra.Command {
 }
 
 func (a *app) work(ctx context.Context, flags unattendedFlags) error {
-	worker := nightly.Worker{Options: a.unattended(flags), Lease: nightly.DefaultLease, Local: map[string]portfolio.Settings{}}
-	worker.Done = func(result nightly.Result) { result.Log(worker.Log) }
+	worker := queue.Worker{Options: a.unattended(flags), Lease: queue.DefaultLease}
+	worker.Local = map[string]portfolio.Settings{}
+	worker.Done = func(result outcome.Result) { result.Log(worker.Log) }
 	for _, e := range a.config.portfolios {
 		f, err := a.entryFlags(e)
 		if err != nil {

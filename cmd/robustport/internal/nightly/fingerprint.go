@@ -27,11 +27,11 @@ func (f fingerprint) String() string { return f.data + ":" + f.settings + ":" + 
 
 // changes names the parts that differ from those of another fingerprint.
 func (f fingerprint) changes(other string) string {
-	parts := append(strings.Split(other, ":"), "", "")
+	ours, theirs := []string{f.data, f.settings, f.holdings}, strings.Split(other, ":")
 	var changed []string
-	for i, part := range []struct{ name, digest string }{{"data", f.data}, {"settings", f.settings}, {"holdings", f.holdings}} {
-		if part.digest != parts[i] {
-			changed = append(changed, part.name)
+	for i, name := range []string{"data", "settings", "holdings"} {
+		if i >= len(theirs) || ours[i] != theirs[i] {
+			changed = append(changed, name)
 		}
 	}
 	return strings.Join(changed, " and ")
@@ -90,7 +90,8 @@ func digestReturns(returns *history.Returns, prices []float64) string {
 func digestHistory(data *history.Data, window history.Window) string {
 	first, end := 0, data.Rows()
 	if data.Dates != nil {
-		first, end = max(data.RowsThrough(window.From.AddDate(0, 0, -1))-history.RecentRows, 0), data.RowsThrough(window.To)
+		rowsBefore := data.RowsThrough(window.From.AddDate(0, 0, -1))
+		first, end = max(rowsBefore-history.RecentRows, 0), data.RowsThrough(window.To)
 	}
 	var records []string
 	var buffer []byte
@@ -98,7 +99,8 @@ func digestHistory(data *history.Data, window history.Window) string {
 		buffer = buffer[:0]
 		for row := first; row < end; row++ {
 			if v := data.Value(row, i); !math.IsNaN(v) {
-				buffer = binary.LittleEndian.AppendUint64(binary.AppendUvarint(buffer, uint64(end-row)), math.Float64bits(v))
+				buffer = binary.AppendUvarint(buffer, uint64(end-row))
+				buffer = binary.LittleEndian.AppendUint64(buffer, math.Float64bits(v))
 			}
 		}
 		if len(buffer) > 0 {

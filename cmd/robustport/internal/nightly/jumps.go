@@ -34,61 +34,67 @@ type jump struct {
 
 // findJumps lists those of the window.
 func (m *market) findJumps() (jumps []jump) {
-	const (
-		// σ is √(π/2) times the mean size of the other moves, each counted up to mostCounted.
-		sigmaPerSize, mostCounted = 1.2533, 0.25
-		// No move smaller than least is out of line, even raised to the power near.
-		least, near  = 0.07, 1.25
-		spike, cliff = 5, 20
-	)
 	rows, _ := m.returns.Values.Dims()
 	before := m.row - rows
 	if m.returns.Dates != nil {
 		before = m.rowOn(m.returns.Dates[0]) - 1
 	}
-	size := func(step move) float64 { return min(math.Abs(step.gross-1), mostCounted) }
 	for i, column := range m.columns {
-		var total, count float64
-		var large []move
-		for step := range m.moves(column, before) {
-			if total, count = total+size(step), count+1; size(step) > least {
-				large = append(large, step)
-			}
-		}
-		for k, step := range large {
-			sigma := sigmaPerSize * (total - size(step)) / max(count-1, 1) * math.Sqrt(float64(step.to-step.from))
-			if outOfLine(math.Pow(step.gross, near), sigma) {
-				last := large[max(k-1, 0)]
-				undoes := last.to == step.from && min(last.gross, step.gross) < 1.0/spike && max(last.gross, step.gross) > spike
-				jumps = append(jumps, jump{step, i, outOfLine(step.gross, sigma), undoes || times(step.gross) >= cliff})
-			}
-		}
+		jumps = append(jumps, jumpsAmong(slices.Collect(m.moves(column, before)), i)...)
 	}
 	return jumps
 }
 
-// times is the size of a ratio, up or down.
-func times(ratio float64) float64 { return max(ratio, 1/ratio) }
+// jumpsAmong finds the jumps among the moves of one asset.
+func jumpsAmong(moves []move, asset int) (jumps []jump) {
+	const (
+		// σ is √(π/2) times the mean size of the other moves, each counted up to mostCounted.
+		sigmaPerSize, mostCounted = 1.2533, 0.25
+		// A move is near to being out of line if it is so when raised to the power near.
+		// None of a size up to least is.
+		near, least  = 1.25, 0.07
+		spike, cliff = 5, 20
+	)
+	size := func(step move) float64 { return min(math.Abs(step.gross-1), mostCounted) }
+	total := 0.0
+	for _, step := range moves {
+		total += size(step)
+	}
+	others := float64(max(len(moves)-1, 1))
+	for k, step := range moves {
+		sigma := sigmaPerSize * (total - size(step)) / others * math.Sqrt(float64(step.to-step.from))
+		if size(step) <= least || !outOfLine(math.Pow(step.gross, near), sigma) {
+			continue
+		}
+		last := moves[max(k-1, 0)]
+		isSpike := min(last.gross, step.gross) < 1.0/spike && max(last.gross, step.gross) > spike
+		flagrant := isSpike && last.to == step.from || magnitude(step.gross) >= cliff
+		jumps = append(jumps, jump{step, asset, outOfLine(step.gross, sigma), flagrant})
+	}
+	return jumps
+}
 
 // checkJumps doubts those that no earlier night has let through.
 func (n *night) checkJumps() {
 	m := n.market
-	var wild []string
+	var assets, texts []string
 	for _, j := range m.jumps() {
+		asset, column := m.assets[j.asset], m.columns[j.asset]
 		if m.data.Dates != nil {
-			n.seen.Jumps = append(n.seen.Jumps, rebalance.Jump{Asset: m.assets[j.asset], Date: m.data.Dates[j.to], Gross: j.gross})
+			n.seen.Jumps = append(n.seen.Jumps, rebalance.Jump{Asset: asset, Date: m.data.Dates[j.to], Gross: j.gross})
 		}
 		if !j.outOfLine || !n.isNews(j) {
 			continue
 		}
-		text := fmt.Sprintf("%s %+.0f%% on %s", m.assets[j.asset], 100*(j.gross-1), m.label(j.to))
-		if column := m.columns[j.asset]; m.prices != nil {
-			text += fmt.Sprintf(" (%g after %g)", m.data.Value(j.to, column), m.data.Value(j.from, column))
+		text := fmt.Sprintf("%s %+.0f%% on %s", asset, 100*(j.gross-1), m.label(j.to))
+		if m.prices != nil {
+			text += fmt.Sprintf(" (%.10g after %.10g)", m.data.Value(j.to, column), m.data.Value(j.from, column))
 		}
-		wild = append(wild, text)
+		assets, texts = append(assets, asset), append(texts, text)
 	}
-	if wild != nil {
-		n.doubtf("out of line with the asset's past, as from a bad tick, another unit or an unadjusted split: %s", suggest.List(wild))
+	if texts != nil {
+		n.doubtAbout(slices.Compact(assets), "out of line with the asset's past, as from a bad tick, "+
+			"another unit or an unadjusted split: %s", suggest.List(texts))
 	}
 }
 

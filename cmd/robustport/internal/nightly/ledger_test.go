@@ -1,4 +1,4 @@
-package nightly
+package nightly_test
 
 import (
 	"errors"
@@ -11,6 +11,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/robustport/robustport/cmd/robustport/internal/nighttest"
+	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
 	"github.com/robustport/robustport/portfolio/job"
 )
 
@@ -18,6 +20,8 @@ const (
 	ledgerWindow, ledgerNights, ledgerCostBps = 30, 60, 10
 	// The history starts so many days before the first night.
 	ledgerLead = 45
+	// A night compares prices up to ten rows old, and a gap or a missed night adds to that.
+	crashRecalled = 12
 )
 
 // stock is an asset as it truly is, with the quotes that the vendor has published.
@@ -36,7 +40,7 @@ type stock struct {
 // broker runs a market, a feed with faults and a ledger, none of which knows how a
 // rebalance works.
 type broker struct {
-	*office
+	*nighttest.Office
 	*rand.Rand
 	stocks []*stock
 	cash   float64
@@ -53,7 +57,7 @@ func (b *broker) happens(event string, odds float64) bool {
 	if b.Float64() >= odds {
 		return false
 	}
-	b.T.Log("day", b.today, event)
+	b.TB.Log("day", b.today, event)
 	b.seen[event]++
 	return true
 }
@@ -80,13 +84,13 @@ func (b *broker) publish(last int) {
 	}
 	lines := []string{text}
 	for n := range last + 1 {
-		line := day(dayN(n))
+		line := date(n)
 		for _, s := range stocks {
 			line += "," + strings.TrimPrefix(fmt.Sprint(s.quotes[n]), "NaN")
 		}
 		lines = append(lines, line)
 	}
-	b.write("prices.csv", strings.Join(lines, "\n")+"\n")
+	b.Write("prices.csv", strings.Join(lines, "\n")+"\n")
 }
 
 func (s *stock) restate(divisor float64) {
@@ -121,7 +125,7 @@ func (b *broker) play(s settings, first bool) {
 	}
 	if b.happens("stuck feed", 0.05) {
 		b.publish(b.today - 1)
-		b.settle(b.expect(b.run(b.today, b.withFills(s)), Stored), b.today-1)
+		b.settle(b.Expect(b.Night(b.today, b.withFills(s)), stored), b.today-1)
 	}
 	if k := b.anyStock(); b.happens("split", 0.08) {
 		ratio := []float64{2, 3, 1.5, 0.5, 0.125}[b.IntN(5)]
@@ -155,16 +159,16 @@ func (b *broker) play(s settings, first bool) {
 func (b *broker) expectStop(s settings, k *stock) {
 	b.publish(b.today)
 	b.DryRun = true
-	result := b.run(b.today, b.withFills(s))
+	result := b.Night(b.today, b.withFills(s))
 	b.DryRun = false
 	if result.Err != nil || s.Missing == "" || k.held != 0 || slices.Contains(result.Rebalance.Run.Assets, k.name) {
-		b.expectRefusal(result, k.name)
+		b.ExpectRefusal(result, k.name)
 	}
 }
 
 func (b *broker) withFills(s settings) settings {
 	if b.fills != "" {
-		s.Fills = b.write("fills.csv", "asset,shares,price\n"+b.fills)
+		s.Fills = b.Write("fills.csv", "asset,shares,price\n"+b.fills)
 	}
 	return s
 }
@@ -172,26 +176,26 @@ func (b *broker) withFills(s settings) settings {
 func (b *broker) night(s settings) {
 	b.publish(b.today)
 	s = b.withFills(s)
-	result := b.run(b.today, s)
+	result := b.Night(b.today, s)
 	// A real crash is asked about again if its stock has come back.
 	if result.Err != nil && slices.ContainsFunc(b.stocks, func(k *stock) bool {
-		return b.today-k.crashed <= witnessRows+2 && strings.Contains(result.Err.Error(), "split: "+k.name+" -5")
+		return b.today-k.crashed <= crashRecalled && strings.Contains(result.Err.Error(), "split: "+k.name+" -5")
 	}) {
 		s.AcceptData = true
-		result = b.run(b.today, s)
+		result = b.Night(b.today, s)
 	}
 	if b.cash < 0 && errors.Is(result.Err, job.ErrInfeasible) && strings.Contains(result.Err.Error(), "frozen") {
 		return // only a frozen stock could repay the withdrawal
 	}
-	b.expect(result, Stored)
+	b.Expect(result, stored)
 	if b.happens("void", 0.05) {
-		b.void(result.Rebalance)
+		b.Void(result.Rebalance)
 		s.MaxWeight = new(0.4)
-		result = b.expect(b.run(b.today, s), Stored)
+		result = b.Expect(b.Night(b.today, s), stored)
 	}
 	if b.happens("rerun", 0.15) {
 		s.AcceptData = false
-		if again := b.expect(b.run(b.today, s), Unchanged); again.Rebalance.Run.ID != result.Rebalance.Run.ID {
+		if again := b.Expect(b.Night(b.today, s), unchanged); again.Rebalance.Run.ID != result.Rebalance.Run.ID {
 			b.Fatalf("run %d was rerun as %d", result.Rebalance.Run.ID, again.Rebalance.Run.ID)
 		}
 	}
@@ -203,7 +207,7 @@ func (b *broker) stock(name string) *stock {
 }
 
 // settle checks a night that had the prices of a day, and fills its orders.
-func (b *broker) settle(result Result, priced int) {
+func (b *broker) settle(result outcome.Result, priced int) {
 	r := result.Rebalance
 	want, cash := map[string]float64{}, b.cash
 	for _, s := range b.stocks {
@@ -249,8 +253,8 @@ func TestNightsAgainstALedger(t *testing.T) {
 	seen := map[string]int{}
 	for seed := range *ledgerSeeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			b := &broker{office: newOffice(t, ""), Rand: rand.New(rand.NewPCG(uint64(seed), 1)), cash: 1e6, today: -1, seen: seen}
-			b.silent = true
+			b := &broker{Office: newOffice(t, ""), Rand: rand.New(rand.NewPCG(uint64(seed), 1)), cash: 1e6, today: -1, seen: seen}
+			b.Silent = true
 			for range 7 {
 				b.list()
 			}

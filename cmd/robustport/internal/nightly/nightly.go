@@ -1,9 +1,11 @@
-// Package nightly rebalances many portfolios unattended, in this process or
-// through a queue in Postgres.
+// Package nightly rebalances many portfolios unattended. Each portfolio's night reads
+// its files, recalls its earlier nights, finds what it holds, checks the data, solves,
+// rounds the target to orders and stores them.
 //
 // Rebalancing is idempotent, and everything else leans on that: a save that may
 // or may not have been committed is tried again, and a job whose worker may or
-// may not be alive is given to another.
+// may not be alive is given to another. [Deliver] then sees to it that only one
+// process reports a night's orders as new.
 package nightly
 
 import (
@@ -13,6 +15,7 @@ import (
 	"log/slog"
 	"time"
 
+	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
 	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/store"
 )
@@ -26,72 +29,84 @@ type Options struct {
 	DryRun bool
 	// Force lets a rebalance supersede one that had other inputs.
 	Force bool
+	// Portfolios names all those of the config file, and OtherDatabase is a SQLite file beside it
+	// that is not the Database. They tell a new portfolio from one that has been mislaid.
+	Portfolios    []string
+	OtherDatabase string
 	// Patience is how long a database outage is waited out.
 	Patience time.Duration
 	// Log takes what happens along the way. It must not be nil.
 	Log *slog.Logger
 	// Done, if not nil, is called with each final result as it comes, perhaps
 	// from several goroutines at once.
-	Done func(Result)
+	Done func(outcome.Result)
 }
 
-func (o Options) done(result Result) Result {
+// Report passes a final result to Done, and returns it.
+func (o Options) Report(result outcome.Result) outcome.Result {
 	if o.Done != nil {
 		o.Done(result)
 	}
 	return result
 }
 
+// stores reports whether results are written to the database.
+func (o Options) stores() bool { return !o.DryRun && !o.NoStore }
+
 // Run rebalances portfolios on all cores, and returns their results in the same
 // order. Each job needs its AsOf. The error is for failing to begin at all.
-func Run(ctx context.Context, jobs []job.Spec, options Options) ([]Result, error) {
-	r := runner{Options: options, retrier: newRetrier(options)}
-	if err := r.open(ctx); err != nil {
+func Run(ctx context.Context, jobs []job.Spec, options Options) ([]outcome.Result, error) {
+	r, err := Open(ctx, options)
+	if err != nil {
 		return nil, err
 	}
-	if r.store != nil {
-		defer r.store.Close()
-	}
-	results := make([]Result, len(jobs))
-	each(jobs, func(i int, cache *shared) {
-		results[i] = options.done(r.rebalance(ctx, jobs[i], cache, ""))
-	})
-	return results, nil
+	defer r.Close()
+	return r.rebalanceAll(ctx, jobs, new(Cache)), nil
 }
 
-// runner rebalances one portfolio at a time, for each goroutine that calls it.
-type runner struct {
+// Runner rebalances one portfolio at a time, for each goroutine that calls it.
+type Runner struct {
 	Options
-	// store is nil if there is no database.
-	store *store.Store
-	*retrier
+	// Store is nil if there is no database.
+	Store *store.Store
+	outage
 }
 
-func (r *runner) open(ctx context.Context) error {
+// Open returns a runner on the database of the options, once that is available.
+func Open(ctx context.Context, options Options) (*Runner, error) {
+	r := &Runner{Options: options}
 	if r.NoStore {
-		return nil
+		return r, nil
 	}
 	open := store.Open
 	if r.DryRun {
 		open = store.OpenReadOnly
 	}
-	err := r.retry(ctx, func() (err error) {
-		r.store, err = open(ctx, r.Database)
+	err := r.Retry(ctx, func() (err error) {
+		r.Store, err = open(ctx, r.Database)
 		return err
 	})
 	if errors.Is(err, store.ErrNoDatabase) {
-		return nil
-	} else if err != nil {
-		return err
+		return r, nil
 	}
-	for _, warning := range r.store.Warnings() {
-		r.Log.Warn("warning", "warning", warning)
+	if err != nil {
+		return nil, err
 	}
-	return nil
+	for _, text := range r.Store.Warnings() {
+		r.Log.Warn("warning", "warning", text)
+	}
+	return r, nil
+}
+
+// Close releases the database. What was saved is committed by then.
+func (r *Runner) Close() {
+	if r.Store != nil {
+		_ = r.Store.Close()
+	}
 }
 
 // contain turns a panic into an error, so that one portfolio cannot stop the others.
-func contain(work func() error) (err error) {
+func contain[T any](work func() (T, error)) (_ T, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("internal error: %v", cause)

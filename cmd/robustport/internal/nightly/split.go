@@ -1,163 +1,222 @@
 package nightly
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/rebalance"
-	"github.com/robustport/robustport/store"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 const (
-	// witnessRows is how far before its price an asset's oldest stored quote lies.
-	witnessRows = 10
-	// A price that is restated by less than leastSplit is taken to be adjusted for a
-	// dividend. Ratios agree if they are within splitTolerance, which leaves room for one.
-	leastSplit     = 1.2
-	splitTolerance = 0.02
+	// Prices that fall by less than leastSplit when they are restated are adjusted for a dividend.
+	leastSplit = 1.2
+	// Ratios are alike within evenTolerance, which leaves room for a dividend between their dates.
+	evenTolerance = 0.02
+	// leastRise is the least by which restated prices must rise to be doubted. Vendors revise
+	// their dividends by less.
+	leastRise = 0.002
 )
 
-// quotes returns what [rebalance.Record] keeps of the assets held before the orders or
-// after, as a sale may not be filled.
-func (n *night) quotes(before, after []float64) []rebalance.Quote {
-	m, quotes := n.market, []rebalance.Quote{}
-	for i, w := range after {
-		if w == 0 && (before == nil || before[i] == 0) || m.date.IsZero() {
-			continue
-		}
-		if kept := n.vanished[m.assets[i]]; kept != nil {
-			quotes = append(quotes, kept...)
-			continue
-		}
-		column := m.columns[i]
-		last := m.lastRow(column, m.row)
-		for _, row := range slices.Compact([]int{last, m.lastRow(column, last-1), m.lastRow(column, last-witnessRows)}) {
-			if row >= 0 {
-				quotes = append(quotes, rebalance.Quote{Asset: m.assets[i], Date: m.data.Dates[row], Price: m.data.Value(row, column)})
-			}
-		}
-	}
-	return quotes
-}
-
-// quotesOf returns an asset's stored quotes, the newest first.
-func quotesOf(r *store.Rebalance, asset string) (quotes []rebalance.Quote) {
-	for _, q := range r.Quotes {
-		if q.Asset == asset {
-			quotes = append(quotes, q)
-		}
-	}
-	return quotes
+// restatement is what the data now say about an asset's prices of the previous night.
+type restatement struct {
+	// split is the number of shares that each has become, and changed says that any price differs.
+	split   float64
+	changed bool
+	// doubt, unless empty, is why the shares carried may be wrong.
+	doubt string
+	// inexact, unless nil, says that the prices changed by nearly the split's ratio, but not by it.
+	inexact error
 }
 
 // applySplits multiplies the shares of the assets that have split since the previous night.
-func (n *night) applySplits(b *book, columns []int) error {
+func (n *night) applySplits(b *book) error {
 	var restated []string
 	splits := 0
 	for k, asset := range b.assets {
-		ratio, changed, err := n.restatement(asset, columns[k])
-		switch {
-		case err != nil:
+		r, err := n.restatement(asset)
+		if err != nil {
 			return err
-		case ratio != 1:
-			shares := math.Trunc(b.amounts[k] * ratio * (1 + 1e-12))
-			n.warnf("the history of %s was divided by %.4g: taken as a split, so %g shares became %g", asset, ratio, b.amounts[k], shares)
-			b.amounts[k], splits, n.open = shares, splits+1, 0
-		case changed:
+		}
+		n.refusal = cmp.Or(n.refusal, r.inexact)
+		if r.doubt != "" {
+			n.doubtAbout([]string{asset}, "%s", r.doubt)
+		}
+		if r.split != 1 {
+			b.amounts[k] = n.splitShares(asset, b.amounts[k], r.split)
+			n.awaitingFills = 0 // later fills could not be told from those in the old shares
+			splits++
+		} else if r.changed {
 			restated = append(restated, asset)
 		}
 	}
 	if splits > 2 && splits == len(b.assets) {
-		return fault.Inputf("the history of every asset held was rescaled, as for another currency (%s); give a holdings file", suggest.List(b.assets))
+		return fault.Inputf("the history of every asset held was rescaled, as for another currency (%s); "+
+			"give a holdings file", suggest.List(b.assets))
 	}
 	if restated != nil {
-		n.warnf("earlier prices were restated, as for a dividend or a correction; shares and cash are carried over as they were: %s", suggest.List(restated))
+		const text = "earlier prices were restated, as for a dividend or a correction; " +
+			"shares and cash are carried over as they were: %s"
+		n.warn(warning.New(warning.PricesRestated, text, suggest.List(restated)).About(restated...))
 	}
 	return nil
+}
+
+// splitShares returns the shares after a split, without the fraction that cannot be held.
+func (n *night) splitShares(asset string, shares, split float64) float64 {
+	stepsPerShare := 1 / min(n.lot(asset), 1)
+	after := math.Trunc(shares*split*stepsPerShare*(1+1e-12)) / stepsPerShare
+	const text = "the history of %s was divided by %.4g: taken as a split, so %.12g shares became %.12g"
+	n.warn(warning.New(warning.SplitApplied, text, asset, split, shares, after).About(asset))
+	return after
 }
 
 // restatement compares an asset's stored quotes with the prices that the data now
 // give for the same dates. A history is adjusted backward for a split, so all
 // have then changed by one ratio: the number of shares that each has become.
 // A correction, or a price that came late, leaves the older ones as they were.
-func (n *night) restatement(asset string, column int) (shares float64, changed bool, err error) {
-	quotes := quotesOf(n.previous, asset)
+func (n *night) restatement(asset string) (restatement, error) {
 	if n.previous.Quotes == nil {
-		return n.releasedRestatement(asset, column)
+		return n.unquotedRestatement(asset)
 	}
-	ratios := n.offer.restatedBy(quotes, column)
-	changed = slices.ContainsFunc(ratios, func(ratio float64) bool { return math.Abs(ratio-1) > 1e-6 })
+	quotes := quotesOf(n.previous, asset)
+	ratios, precision := n.universe.restatedBy(quotes)
 	if len(ratios) == 0 {
-		n.checkWithoutEvidence(asset, column)
-		return 1, false, nil
+		return restatement{split: 1, doubt: n.doubtWithoutQuotes(asset)}, nil
 	}
-	newest, older := ratios[0], ratios[1:]
+	differs := func(ratio float64) bool { return math.Abs(ratio-1) > 1e-6 }
+	r := restatement{split: 1, changed: slices.ContainsFunc(ratios, differs)}
+	newest, older, oldest := ratios[0], ratios[1:], ratios[len(ratios)-1]
+	var err error
 	switch {
-	case len(older) > 0 && isLarge(newest) && agree(ratios):
-		shares, err = splitOf(asset, newest)
-		return shares, true, err
-	case isLarge(newest) && (len(older) == 0 || isLarge(older[len(older)-1])):
-		return 1, true, fault.Inputf("the history of %s was restated unevenly, by %.4g, so a split cannot be told from a correction; give a holdings file", asset, ratios)
-	case !isLarge(newest) && len(older) > 1 && isLarge(older[0]) && agree(older) && n.previous.PreviousID != 0 && n.previous.Fills == "":
-		n.doubtf("the history of %s before %s was divided by %.4g, as for a split that the shares carried may lack", asset, day(quotes[0].Date), older[0])
+	case len(older) > 0 && isLarge(newest) && areAlike(ratios):
+		r, err = asSplit(asset, newest, precision)
+	case isLarge(newest) && isLarge(oldest):
+		err = fault.Inputf("the history of %s was restated unevenly, by %.4g, "+
+			"so a split cannot be told from a correction; give a holdings file", asset, ratios)
+	case !isLarge(newest) && n.mayHaveMissedSplit(older):
+		r.doubt = fmt.Sprintf("the history of %s before %s was divided by %.4g, "+
+			"as for a split that the shares carried may lack", asset, day(quotes[0].Date), older[0])
+	case len(older) > 0 && slices.Max(ratios) < 1-max(leastRise, precision):
+		r.doubt = fmt.Sprintf("the past prices of %s have risen by %.4g%%, which no dividend does; "+
+			"if its shares were consolidated, give a holdings file", asset, 100*(1/newest-1))
 	}
-	return 1, changed, nil
+	return r, err
 }
 
-// checkWithoutEvidence doubts a price far from the previous night's, where no stored
+// mayHaveMissedSplit reports whether the older quotes show a split that the vendor adjusted a
+// night late, so that the previous night carried its shares past it with no fills to correct them.
+func (n *night) mayHaveMissedSplit(older []float64) bool {
+	wasCarried := n.previous.PreviousID != 0 && n.previous.Fills == ""
+	return wasCarried && len(older) > 1 && isLarge(older[0]) && areAlike(older)
+}
+
+// doubtWithoutQuotes doubts a price far from the previous night's, where no stored
 // quote can show whether the asset has split.
-func (n *night) checkWithoutEvidence(asset string, column int) {
-	k := slices.Index(n.previous.Run.Assets, asset)
-	now, _, known := n.Data.PriceOn(column, n.offer.date)
-	if k >= 0 && known && isLarge(n.previous.Plan.Account.Prices[k]/now) {
-		n.doubtf("%s was at %g and is now at %g, and no earlier price can tell whether it has split", asset, n.previous.Plan.Account.Prices[k], now)
+func (n *night) doubtWithoutQuotes(asset string) string {
+	then, wasKnown := priceIn(n.previous, asset)
+	now, _, isKnown := n.Data.PriceOn(n.universe.columnOf[asset], n.universe.date)
+	if !wasKnown || !isKnown || !isLarge(then/now) {
+		return ""
 	}
+	return fmt.Sprintf("%s was at %.10g and is now at %.10g, and no earlier price can tell whether it has split",
+		asset, then, now)
 }
 
-// restatedBy divides each quote by the data's price for its date, where there is one.
-func (o *offer) restatedBy(quotes []rebalance.Quote, column int) (ratios []float64) {
+// restatedBy divides each of an asset's quotes by the data's price for its date, where there
+// is one. Rounding of the prices may put the first ratio out by the fraction precision.
+func (u *universe) restatedBy(quotes []rebalance.Quote) (ratios []float64, precision float64) {
+	var then, now []float64
 	for _, q := range quotes {
-		if now, dated, _ := o.data.PriceOn(column, q.Date); dated.Equal(q.Date) {
-			ratios = append(ratios, q.Price/now)
+		row, column := u.rowOn(q.Date), u.columnOf[q.Asset]
+		if row < 0 || !u.data.Dates[row].Equal(q.Date) || math.IsNaN(u.data.Value(row, column)) {
+			continue
 		}
+		price := u.quoted(row, column)
+		then, now, ratios = append(then, q.Price), append(now, price), append(ratios, q.Price/price)
 	}
-	return ratios
+	if ratios == nil {
+		return nil, 0
+	}
+	return ratios, precisionOf(then) + precisionOf(now)
 }
 
-func isLarge(ratio float64) bool { return times(ratio) >= leastSplit }
+// precisionOf is the fraction by which the first of some prices may be out, if it was rounded or cut
+// to as many decimals as any of them shows. Many vendors keep only single precision.
+func precisionOf(prices []float64) float64 {
+	const singlePrecision = 5e-6
+	decimals := 0
+	for _, price := range prices {
+		_, fraction, _ := strings.Cut(strconv.FormatFloat(price, 'f', -1, 64), ".")
+		decimals = max(decimals, len(fraction))
+	}
+	return max(singlePrecision, math.Pow10(-decimals)/prices[0])
+}
 
-func agree(ratios []float64) bool { return slices.Max(ratios)/slices.Min(ratios) < 1+splitTolerance }
+// magnitude is the size of a ratio, up or down.
+func magnitude(ratio float64) float64 { return max(ratio, 1/ratio) }
 
-// splitOf returns the split, such as 2, 3/2 or 1/10, that divided a history by
-// about a ratio. One of 100 is refused: more often that is pence for pounds.
-func splitOf(asset string, ratio float64) (float64, error) {
-	const mostInFraction, unit = 7, 100
-	change := times(ratio)
-	for fewer := 1.0; fewer <= 4; fewer++ {
+func isLarge(ratio float64) bool { return magnitude(ratio) >= leastSplit }
+
+func areAlike(ratios []float64) bool { return slices.Max(ratios)/slices.Min(ratios) < 1+evenTolerance }
+
+// asSplit takes a history that was divided by a ratio for a split. The ratio must be the split's
+// to the precision of the prices, as a spin-off or a rights issue may come near any of them.
+func asSplit(asset string, ratio, precision float64) (restatement, error) {
+	refusal := fault.Inputf("the history of %s was divided by %.6g, which is no usual split; give a holdings file",
+		asset, ratio)
+	split, found := nearestSplit(ratio)
+	r := restatement{split: split, changed: true}
+	if !found {
+		return r, refusal
+	}
+	if math.Abs(ratio/split-1) > precision {
+		r.inexact = refusal
+	}
+	return r, nil
+}
+
+// nearestSplit returns the usual split, such as 2, 3/2 or 1/10, that is near a ratio.
+// There is none of 100: more often that is pence for pounds.
+func nearestSplit(ratio float64) (split float64, found bool) {
+	const mostFewer, mostInFraction, pencePerPound = 4, 7, 100
+	change := magnitude(ratio)
+	if math.Abs(change/pencePerPound-1) < evenTolerance {
+		return 1, false
+	}
+	for fewer := 1.0; fewer <= mostFewer; fewer++ {
 		more := math.Round(change * fewer)
-		switch {
-		case math.Abs(more/fewer/change-1) > splitTolerance/min(fewer, 2), fewer > 1 && more > mostInFraction, math.Abs(change/unit-1) < splitTolerance:
-		case ratio > 1:
-			return more / fewer, nil
-		default:
-			return fewer / more, nil
+		isUsual := fewer == 1 || more <= mostInFraction
+		isNear := math.Abs(more/fewer/change-1) <= evenTolerance/min(fewer, 2)
+		if !isUsual || !isNear {
+			continue
 		}
+		if ratio > 1 {
+			return more / fewer, true
+		}
+		return fewer / more, true
 	}
-	return 1, fault.Inputf("the history of %s was divided by %.4g, which is no usual split; give a holdings file", asset, ratio)
+	return 1, false
 }
 
-// rescaling divides the price that the previous night had for an asset of the market
-// by the data's for that date. It is 1 where either is unknown.
-func (n *night) rescaling(i int) float64 {
-	if quotes := n.lastQuotes(n.market.assets[i]); quotes != nil {
-		if now, _, known := n.Data.PriceOn(n.market.columns[i], quotes[0].Date); known {
-			return quotes[0].Price / now
-		}
+// rescaling divides the price that the previous night had for an asset by the data's
+// for that date. It is 1 where either is unknown.
+func (n *night) rescaling(asset string) float64 {
+	quotes := n.lastQuotes(asset)
+	if quotes == nil {
+		return 1
 	}
-	return 1
+	now, _, known := n.Data.PriceOn(n.universe.columnOf[asset], quotes[0].Date)
+	if !known {
+		return 1
+	}
+	return quotes[0].Price / now
 }
 
 // checkUnits doubts a history that has changed to another unit as a whole, which
@@ -168,16 +227,18 @@ func (n *night) checkUnits() {
 	if n.previous == nil || n.previous.Plan.Account == nil {
 		return
 	}
-	var rescaled []string
+	var assets, texts []string
 	for i, asset := range n.market.assets {
 		if n.position.Shares != nil && n.position.Shares[i] != 0 {
 			continue
 		}
-		if ratio := n.rescaling(i); times(ratio) > beyondSplits {
-			rescaled = append(rescaled, fmt.Sprintf("%s (divided by %.4g)", asset, ratio))
+		if ratio := n.rescaling(asset); magnitude(ratio) > beyondSplits {
+			assets = append(assets, asset)
+			texts = append(texts, fmt.Sprintf("%s (divided by %.4g)", asset, ratio))
 		}
 	}
-	if rescaled != nil {
-		n.doubtf("the prices that run %d had are now in another unit, as pence for pounds: %s", n.previous.Run.ID, suggest.List(rescaled))
+	if assets != nil {
+		n.doubtAbout(assets, "the prices that run %d had are now in another unit, as pence for pounds: %s",
+			n.previous.Run.ID, suggest.List(texts))
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/robustport/robustport/portfolio/rebalance"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // Status is what became of one portfolio.
@@ -36,7 +37,7 @@ type Result struct {
 	// JobID is the job on the queue, or 0.
 	JobID int64
 	// Notes are warnings about this attempt, which are not stored with the run.
-	Notes []string
+	Notes warning.List
 	// Err is set if the status is Failed, or if a wait for a Queued job was cut short.
 	Err error
 }
@@ -46,12 +47,15 @@ func Failure(portfolio string, asOf time.Time, err error) Result {
 	return Result{Portfolio: portfolio, AsOf: asOf, Status: Failed, Err: err}
 }
 
-// Warnings returns the run's warnings and then the notes.
-func (r Result) Warnings() []string {
+// Warnings returns the texts of [Result.AllWarnings].
+func (r Result) Warnings() []string { return r.AllWarnings().Texts() }
+
+// AllWarnings returns the run's warnings and then the notes.
+func (r Result) AllWarnings() warning.List {
 	if r.Rebalance == nil {
 		return r.Notes
 	}
-	return slices.Concat(r.Rebalance.Run.Warnings, r.Notes)
+	return slices.Concat(r.Rebalance.Run.AllWarnings(), r.Notes)
 }
 
 // Log writes a record for each warning, and one for the outcome.
@@ -60,8 +64,8 @@ func (r Result) Log(log *slog.Logger) {
 	if r.JobID != 0 {
 		log = log.With("job_id", r.JobID)
 	}
-	for _, warning := range r.Warnings() {
-		log.Warn("warning", "warning", warning)
+	for _, w := range r.AllWarnings() {
+		log.Warn("warning", "warning", w.Text, "code", string(w.Code))
 	}
 	switch {
 	case r.Err != nil:
@@ -73,3 +77,6 @@ func (r Result) Log(log *slog.Logger) {
 			"orders", len(r.Rebalance.Plan.Orders), "worst_case", r.Rebalance.Plan.WorstCase)
 	}
 }
+
+// IsNew reports whether the result has orders that were stored just now, and so are to be sent.
+func (r Result) IsNew() bool { return r.Status == Stored || r.Status == Replaced }

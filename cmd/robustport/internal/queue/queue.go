@@ -1,4 +1,7 @@
-package nightly
+// Package queue spreads the portfolios of a night over several machines, through a River
+// queue in the Postgres database that stores the results. [Enqueue] adds a job for each
+// portfolio, and a [Worker] does it with package nightly.
+package queue
 
 import (
 	"context"
@@ -13,7 +16,10 @@ import (
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 	"github.com/riverqueue/river/rivertype"
+	"golang.org/x/sync/errgroup"
 
+	"github.com/robustport/robustport/cmd/robustport/internal/nightly"
+	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/postgres"
 	"github.com/robustport/robustport/portfolio"
@@ -38,6 +44,8 @@ type task struct {
 	Pin string `json:"pin" river:"unique"`
 	// Batch is common to the tasks that were queued together.
 	Batch string `json:"batch"`
+	// Namesakes are the portfolios of the config file whose names differ from this one's only in case.
+	Namesakes []string `json:"namesakes,omitempty"`
 	// Settings has absolute paths.
 	Settings portfolio.Settings `json:"settings"`
 }
@@ -54,24 +62,25 @@ func (task) InsertOpts() river.InsertOpts {
 
 // queue is a runner with River's tables beside its store.
 type queue struct {
-	runner
+	*nightly.Runner
 	pool *pgxpool.Pool
 }
 
-func openQueue(ctx context.Context, options Options) (*queue, error) {
+func open(ctx context.Context, options nightly.Options) (*queue, error) {
 	if !postgres.IsURL(options.Database) || options.NoStore {
 		return nil, fault.Inputf("the queue needs Postgres: give --db postgres://..., without --no-store")
 	}
-	q := &queue{runner: runner{Options: options, retrier: newRetrier(options)}}
-	if err := q.open(ctx); err != nil {
+	runner, err := nightly.Open(ctx, options)
+	if err != nil {
 		return nil, err
 	}
-	err := q.retry(ctx, func() (err error) {
+	q := &queue{Runner: runner}
+	err = q.Retry(ctx, func() (err error) {
 		q.pool, err = postgres.Connect(ctx, options.Database)
 		return err
 	})
 	if err == nil {
-		err = q.retry(ctx, func() error { return migrateQueue(ctx, q.pool, q.Log) })
+		err = q.Retry(ctx, func() error { return migrate(ctx, q.pool, q.Log) })
 	}
 	if err != nil {
 		q.close()
@@ -81,7 +90,7 @@ func openQueue(ctx context.Context, options Options) (*queue, error) {
 }
 
 func (q *queue) close() {
-	_ = q.store.Close()
+	q.Runner.Close()
 	if q.pool != nil {
 		q.pool.Close()
 	}
@@ -90,26 +99,15 @@ func (q *queue) close() {
 // Enqueue reads each portfolio's files, and puts a job pinned to them on the
 // queue. With wait it returns what the workers made of the jobs, and without it
 // results of status Queued. A portfolio whose files are bad fails at once.
-func Enqueue(ctx context.Context, jobs []job.Spec, options Options, wait bool) ([]Result, error) {
-	q, err := openQueue(ctx, options)
+func Enqueue(ctx context.Context, jobs []job.Spec, options nightly.Options, wait bool) ([]outcome.Result, error) {
+	q, err := open(ctx, options)
 	if err != nil {
 		return nil, err
 	}
 	defer q.close()
-	results, tasks := make([]Result, len(jobs)), make([]task, len(jobs))
-	batch := rand.Text()
-	each(jobs, func(i int, cache *shared) {
-		j := jobs[i]
-		results[i] = Result{Portfolio: j.Portfolio, AsOf: j.AsOf, Status: Queued}
-		err := contain(func() (err error) {
-			tasks[i], err = q.newTask(ctx, j, cache, batch)
-			return err
-		})
-		if err != nil {
-			results[i] = q.done(Failure(j.Portfolio, j.AsOf, err))
-		}
-	})
-	order := slices.DeleteFunc(sharingOrder(jobs), func(i int) bool { return results[i].Status == Failed })
+	order := nightly.SharingOrder(jobs)
+	tasks, results := q.prepare(ctx, jobs, order)
+	order = slices.DeleteFunc(order, func(i int) bool { return results[i].Status == outcome.Failed })
 	if err := q.insert(ctx, order, tasks, results); err != nil {
 		return nil, fmt.Errorf("queueing the jobs: %w", postgres.Advise(err))
 	}
@@ -118,14 +116,38 @@ func Enqueue(ctx context.Context, jobs []job.Spec, options Options, wait bool) (
 		return results, nil
 	}
 	for _, i := range order {
-		q.done(results[i])
+		q.Report(results[i])
 	}
 	return results, nil
 }
 
-func (q *queue) newTask(ctx context.Context, j job.Spec, cache *shared, batch string) (t task, err error) {
-	t = task{Portfolio: j.Portfolio, AsOf: day(j.AsOf), Force: q.Force, Batch: batch, Settings: j.Settings}
-	if slices.Contains(setting.Files(j.Settings, setting.Trading), setting.Stdin) {
+// prepare makes a task for each job, side by side and in an order. Its result is Queued or Failed.
+func (q *queue) prepare(ctx context.Context, jobs []job.Spec, order []int) ([]task, []outcome.Result) {
+	tasks, results := make([]task, len(jobs)), make([]outcome.Result, len(jobs))
+	batch, namesakes, cache := rand.Text(), nightly.Namesakes(q.Portfolios), new(nightly.Cache)
+	var group errgroup.Group
+	group.SetLimit(nightly.Concurrency())
+	for _, i := range order {
+		group.Go(func() error {
+			spec := jobs[i]
+			t, err := newTask(ctx, spec, cache)
+			t.Force, t.Batch, t.Namesakes = q.Force, batch, namesakes[spec.Portfolio]
+			tasks[i] = t
+			results[i] = outcome.Result{Portfolio: spec.Portfolio, AsOf: spec.AsOf, Status: outcome.Queued}
+			if err != nil {
+				q.RememberFills(ctx, spec)
+				results[i] = q.Report(outcome.Failure(spec.Portfolio, spec.AsOf, err))
+			}
+			return nil
+		})
+	}
+	_ = group.Wait()
+	return tasks, results
+}
+
+func newTask(ctx context.Context, spec job.Spec, cache *nightly.Cache) (task, error) {
+	t := task{Portfolio: spec.Portfolio, AsOf: spec.AsOf.Format(time.DateOnly), Settings: spec.Settings}
+	if slices.Contains(setting.Files(spec.Settings, setting.Trading), setting.Stdin) {
 		return t, fault.Inputf("a worker cannot read this standard input (-); name a file")
 	}
 	folder, err := os.Getwd()
@@ -138,17 +160,12 @@ func (q *queue) newTask(ctx context.Context, j job.Spec, cache *shared, batch st
 		}
 		return filepath.Join(folder, path)
 	})
-	in, err := readInputs(ctx, cache, j)
-	if err != nil {
-		return t, err
-	}
-	pin, err := in.pin(ctx)
-	t.Pin = pin.String()
+	t.Pin, err = nightly.Pin(ctx, spec, cache)
 	return t, err
 }
 
 // insert queues the tasks at some indices, all or none, and notes their IDs in the results.
-func (q *queue) insert(ctx context.Context, indices []int, tasks []task, results []Result) error {
+func (q *queue) insert(ctx context.Context, indices []int, tasks []task, results []outcome.Result) error {
 	if len(indices) == 0 {
 		return nil
 	}
@@ -160,7 +177,7 @@ func (q *queue) insert(ctx context.Context, indices []int, tasks []task, results
 	for k, i := range indices {
 		params[k].Args = tasks[i]
 	}
-	return q.retry(ctx, func() error {
+	return q.Retry(ctx, func() error {
 		ctx, cancel := context.WithTimeout(ctx, queryTimeout)
 		defer cancel()
 		inserted, err := client.InsertMany(ctx, params)

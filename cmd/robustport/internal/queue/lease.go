@@ -1,4 +1,4 @@
-package nightly
+package queue
 
 import (
 	"context"
@@ -64,9 +64,10 @@ func (l *leases) renewAndRescue(ctx context.Context) error {
 	held := slices.Clone(l.held)
 	l.mu.Unlock()
 	// Locked rows are skipped, so that this never deadlocks with River's own updates.
-	_, err := l.pool.Exec(ctx, `
+	const renew = `
 		UPDATE river_job SET attempted_at = now()
-		WHERE id IN (SELECT id FROM river_job WHERE id = ANY($1) AND state = 'running' FOR UPDATE SKIP LOCKED)`, held)
+		WHERE id IN (SELECT id FROM river_job WHERE id = ANY($1) AND state = 'running' FOR UPDATE SKIP LOCKED)`
+	_, err := l.pool.Exec(ctx, renew, held)
 	if err != nil {
 		return err
 	}

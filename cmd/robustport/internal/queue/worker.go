@@ -1,4 +1,4 @@
-package nightly
+package queue
 
 import (
 	"context"
@@ -13,6 +13,8 @@ import (
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 
+	"github.com/robustport/robustport/cmd/robustport/internal/nightly"
+	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
 	"github.com/robustport/robustport/internal/memo"
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/postgres"
@@ -34,7 +36,7 @@ const (
 // Worker takes jobs from the queue.
 type Worker struct {
 	// Options has the database, the patience and the log. Force comes with each job.
-	Options
+	nightly.Options
 	Lease time.Duration
 	// Local has the settings of the portfolios that this machine knows, by name.
 	// Their paths stand in for those of a job that do not exist here.
@@ -44,7 +46,7 @@ type Worker struct {
 // Work runs jobs until ctx is done. It then takes no more, and returns nil once
 // those under way have finished or have been handed back.
 func (w Worker) Work(ctx context.Context) error {
-	q, err := openQueue(ctx, w.Options)
+	q, err := open(ctx, w.Options)
 	if err != nil {
 		return err
 	}
@@ -53,7 +55,7 @@ func (w Worker) Work(ctx context.Context) error {
 	workers := river.NewWorkers()
 	river.AddWorker(workers, &taskWorker{queue: q, leases: leases, local: w.Local})
 	client, err := river.NewClient(riverpgxv5.New(q.pool), &river.Config{
-		Queues: map[string]river.QueueConfig{queueName: {MaxWorkers: concurrency()}}, Workers: workers,
+		Queues: map[string]river.QueueConfig{queueName: {MaxWorkers: nightly.Concurrency()}}, Workers: workers,
 		// The default would leave a worker idle between batches of short jobs.
 		FetchCooldown: 5 * time.Millisecond,
 		// A pooler in transaction mode cannot carry LISTEN.
@@ -66,13 +68,13 @@ func (w Worker) Work(ctx context.Context) error {
 		return err
 	}
 	// River would start without the right to take jobs, and only log that it cannot.
-	if err := q.retry(ctx, func() error { return leases.renewAndRescue(ctx) }); err != nil {
+	if err := q.Retry(ctx, func() error { return leases.renewAndRescue(ctx) }); err != nil {
 		return fmt.Errorf("opening the queue: %w", postgres.Advise(err))
 	}
-	if err := q.retry(ctx, func() error { return client.Start(ctx) }); err != nil {
+	if err := q.Retry(ctx, func() error { return client.Start(ctx) }); err != nil {
 		return err
 	}
-	w.Log.Info("worker started", "database", q.store.String(), "version", version.String())
+	w.Log.Info("worker started", "database", q.Store.String(), "version", version.String())
 	leases.keep(context.WithoutCancel(ctx), client.Stopped())
 	w.Log.Info("worker stopped")
 	return nil
@@ -83,7 +85,7 @@ type taskWorker struct {
 	queue  *queue
 	leases *leases
 	// Nothing is shared between batches, so that each night's files are read afresh.
-	batches memo.Recent[string, *shared]
+	batches memo.Recent[string, *nightly.Cache]
 	local   map[string]portfolio.Settings
 }
 
@@ -91,35 +93,35 @@ type taskWorker struct {
 func (*taskWorker) NextRetry(*river.Job[task]) time.Time { return time.Now().Add(2 * time.Second) }
 
 func (w *taskWorker) Work(ctx context.Context, row *river.Job[task]) error {
-	defer w.leases.hold(row.ID)()
+	release := w.leases.hold(row.ID)
+	defer release()
 	t, q := row.Args, w.queue
-	r := runner{Options: q.Options, store: q.store, retrier: newRetrier(q.Options)}
-	r.Force = t.Force
+	// Each job has a runner of its own, as one that has given up on the database stays so.
+	r := &nightly.Runner{Options: q.Options, Store: q.Store}
+	r.Force, r.Portfolios = t.Force, t.Namesakes
 
-	var blocked bool
-	err := r.retry(ctx, func() (err error) {
-		blocked, err = q.hasEarlier(ctx, row)
+	var mustWait bool
+	err := r.Retry(ctx, func() (err error) {
+		mustWait, err = q.hasEarlier(ctx, row)
 		return err
 	})
 	if err != nil {
 		return err
 	}
-	if blocked {
+	if mustWait {
 		return river.JobSnooze(time.Second)
 	}
 
-	result := w.run(ctx, &r, t)
+	result := w.run(ctx, r, t)
 	result.JobID = row.ID
-	// An earlier attempt stored this and was cut off before saying so: the orders are new.
-	if result.Status == Unchanged && row.Attempt > 1 && result.Rebalance.Run.CreatedAt.After(row.CreatedAt) {
-		result.Status = Stored
-	}
 	// Another attempt, perhaps by another worker, may do better after these.
-	if err := result.Err; err != nil && (ctx.Err() != nil || store.IsOutage(err) || errors.Is(err, store.ErrNewerSchema)) {
-		r.Log.Warn("job handed back", "portfolio", t.Portfolio, "job_id", row.ID, "error", err.Error())
-		return err
+	mayPass := ctx.Err() != nil || store.IsOutage(result.Err) || errors.Is(result.Err, store.ErrNewerSchema)
+	if result.Err != nil && mayPass {
+		r.Log.Warn("job handed back", "portfolio", t.Portfolio, "job_id", row.ID, "error", result.Err.Error())
+		return result.Err
 	}
-	if err := river.RecordOutput(ctx, newOutcome(r.done(result))); err != nil {
+	r.Report(result)
+	if err := r.Retry(ctx, func() error { return q.record(ctx, row.ID, newOutput(result)) }); err != nil {
 		return err
 	}
 	if result.Err != nil {
@@ -128,16 +130,19 @@ func (w *taskWorker) Work(ctx context.Context, row *river.Job[task]) error {
 	return nil
 }
 
-func (w *taskWorker) run(ctx context.Context, r *runner, t task) Result {
+func (w *taskWorker) run(ctx context.Context, r *nightly.Runner, t task) outcome.Result {
 	asOf, err := option.ParseDate(t.AsOf)
 	if err != nil {
-		return Failure(t.Portfolio, asOf, err)
+		return outcome.Failure(t.Portfolio, asOf, err)
 	}
 	if local, ok := w.local[t.Portfolio]; ok {
 		relocate(&t.Settings, local)
 	}
-	cache, _ := w.batches.Get(ctx, t.Batch, func() (*shared, error) { return new(shared), nil })
-	return r.rebalance(ctx, job.Spec{Settings: t.Settings, Portfolio: t.Portfolio, AsOf: asOf}, cache, t.Pin)
+	cache, err := w.batches.Get(ctx, t.Batch, func() (*nightly.Cache, error) { return new(nightly.Cache), nil })
+	if err != nil {
+		return outcome.Failure(t.Portfolio, asOf, err)
+	}
+	return r.Rebalance(ctx, job.Spec{Settings: t.Settings, Portfolio: t.Portfolio, AsOf: asOf}, cache, t.Pin)
 }
 
 // relocate replaces the paths that do not exist here with their local counterparts.

@@ -1,7 +1,6 @@
-package nightly
+package nightly_test
 
 import (
-	"database/sql"
 	"fmt"
 	"math"
 	"os"
@@ -15,17 +14,16 @@ import (
 // eachReleased runs a test on what the release left in each database.
 func eachReleased(t *testing.T, test func(*office)) {
 	eachDatabase(t, func(o *office) {
-		driver, file := "sqlite", "testdata/schema3-sqlite.sql"
+		file := "testdata/schema3-sqlite.sql"
 		if postgres.IsURL(o.Database) {
-			driver, file = "pgx", "testdata/schema3-postgres.sql"
+			file = "testdata/schema3-postgres.sql"
 		}
 		dump, err := os.ReadFile(file)
-		o.check(err)
-		db, err := sql.Open(driver, o.Database)
-		o.check(err)
+		o.Check(err)
+		db := o.SQL()
 		defer db.Close()
 		_, err = db.ExecContext(o.Context(), string(dump))
-		o.check(err)
+		o.Check(err)
 		test(o)
 	})
 }
@@ -33,7 +31,7 @@ func eachReleased(t *testing.T, test func(*office)) {
 func TestReleasedRunsRerunAndCarry(t *testing.T) { eachReleased(t, rerunAndCarry) }
 
 func rerunAndCarry(o *office) {
-	t, whole := o.T, only(0, 0, 0, 1)
+	t, whole := o.TB, product()
 	for name, c := range map[string]struct {
 		settings
 		// then is the feed that the runs were made from, and now is the next night's.
@@ -41,21 +39,21 @@ func rerunAndCarry(o *office) {
 	}{
 		"shares":  {settings{Capital: 1e6}, whole, whole},
 		"weights": {settings{}, whole, whole},
-		"filed":   {settings{Holdings: o.write("held.csv", "asset,shares\nAAA,100\nBBB,50\nCASH,10\n")}, whole, whole},
+		"filed":   {settings{Holdings: o.Write("held.csv", "asset,shares\nAAA,100\nBBB,50\nCASH,10\n")}, whole, whole},
 		"late":    {settings{Capital: 1e6}, only(0, 90, 90, math.NaN()), only(0, 90, 100, 1/1.5)},
 		"listed":  {settings{Capital: 1e6}, only(2, 0, 75, math.NaN()), only(2, 0, 75, math.NaN())},
 	} {
 		t.Log(name)
 		c.LotSize = 1
-		o.feed(100, c.then)
-		o.expect(o.runJob(o.job(name, 80, c.settings)), Unchanged)
-		last := o.expect(o.runJob(o.job(name, 90, c.settings)), Unchanged).Rebalance
+		o.Feed(100, c.then)
+		o.Expect(o.RunJob(o.Job(name, 80, c.settings)), unchanged)
+		last := o.Expect(o.RunJob(o.Job(name, 90, c.settings)), unchanged).Rebalance
 		c.CostBps = 1
-		o.expectRefusal(o.runJob(o.job(name, 90, c.settings)), "--force")
+		o.ExpectRefusal(o.RunJob(o.Job(name, 90, c.settings)), "--force")
 
-		o.feed(100, c.now)
+		o.Feed(100, c.now)
 		c.MinTrade, c.AcceptData = 1e9, true
-		next := o.expect(o.runJob(o.job(name, 91, c.settings)), Stored)
+		next := o.Expect(o.RunJob(o.Job(name, 91, c.settings)), stored)
 		if strings.Contains(fmt.Sprint(next.Warnings()), "printed") {
 			t.Errorf("warnings %q", next.Warnings())
 		}
@@ -68,8 +66,8 @@ func rerunAndCarry(o *office) {
 func TestReleasedRunsTellASplitFromACorrection(t *testing.T) {
 	eachReleased(t, func(o *office) {
 		s := settings{Capital: 1e6, MinTrade: 1e9}
-		o.expectRefusal(o.runJob(o.job("tick", 91, s)), "no evidence of a split")
-		o.feed(100, only(0, 0, 100, 1/1.5))
-		o.expectWarning(o.expect(o.runJob(o.job("shares", 91, s)), Stored), "AAA was divided by 1.5: taken as a split")
+		o.ExpectRefusal(o.RunJob(o.Job("tick", 91, s)), "no evidence of a split")
+		o.Feed(100, only(0, 0, 100, 1/1.5))
+		o.ExpectWarning(o.Expect(o.RunJob(o.Job("shares", 91, s)), stored), "AAA was divided by 1.5: taken as a split")
 	})
 }

@@ -1,0 +1,127 @@
+package nightly
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/portfolio/rebalance"
+	"github.com/robustport/robustport/portfolio/warning"
+)
+
+// plan makes the orders toward a target, and adds their warnings to its run.
+func (n *night) plan(t target) (plan rebalance.Plan, err error) {
+	t.run.Warn(n.unusedSettings()...)
+	allocation, account := t.run.Allocations[0], n.account()
+	switch {
+	case n.hasNoNewPrices():
+		previous := n.previous.Run
+		t.run.Warn(warning.New(warning.NoNewPrices, "no orders, as there are no new prices since run %d of %s",
+			previous.ID, day(previous.AsOf)))
+		plan = n.planWithoutOrders()
+	case t.blocked:
+		t.run.Warn(warning.New(warning.FrozenPastLimit, "no orders, as the mandate cannot be met around "+
+			"the frozen assets; the target is that with none frozen"))
+		plan = n.planWithoutOrders()
+	case account == nil:
+		plan = rebalance.InWeights(t.model, allocation)
+	default:
+		plan, err = n.planInShares(t, *account)
+		if err != nil {
+			return plan, err
+		}
+	}
+	err = plan.Measure(t.model, allocation.Theta)
+	return plan, err
+}
+
+func (n *night) planWithoutOrders() rebalance.Plan {
+	plan := rebalance.Plan{Weights: make([]float64, len(n.market.assets)), Account: n.account()}
+	copy(plan.Weights, n.position.Weights)
+	return plan
+}
+
+func (n *night) planInShares(t target, account rebalance.Account) (rebalance.Plan, error) {
+	allocation := t.run.Allocations[0]
+	plan, err := rebalance.InShares(t.model, allocation, account, n.rules())
+	if err != nil {
+		return plan, err
+	}
+	warnings, err := rebalance.MaterialWarnings(t.model, allocation, plan)
+	t.run.Warn(warnings...)
+	return plan, err
+}
+
+// rules says which orders in shares may be placed.
+func (n *night) rules() rebalance.Rules {
+	rules := rebalance.Rules{MinTrade: n.Settings.MinTrade, Lots: make([]float64, len(n.market.assets))}
+	// Shares that were worked out from weights and --capital have fractions that nobody holds. Those
+	// are carried along, and are not put in an order.
+	invented := false
+	for i, asset := range n.market.assets {
+		rules.Lots[i] = n.lot(asset)
+		if shares := n.position.Shares; shares != nil && rules.Lots[i] >= 1 && shares[i] != math.Trunc(shares[i]) {
+			invented = !n.hasHoldingsFile()
+		}
+	}
+	rules.CloseWhole = n.position.Shares != nil && !invented
+	return rules
+}
+
+// lot is the number of shares that an asset's orders are a multiple of.
+func (n *night) lot(string) float64 { return float64(max(1, n.Settings.LotSize)) }
+
+// account returns the holdings in shares, or nil unless the prices and the size of the
+// portfolio are known.
+func (n *night) account() *rebalance.Account {
+	prices, capital := n.market.prices, n.Settings.Capital
+	switch {
+	case n.position.Shares != nil:
+		return &rebalance.Account{Shares: n.position.Shares, Prices: prices, Cash: n.position.Cash}
+	case prices != nil && capital > 0:
+		return new(rebalance.NewAccount(capital, n.position.Weights, prices))
+	}
+	return nil
+}
+
+// unusedSettings warns of the settings for orders that are of no use tonight.
+func (n *night) unusedSettings() warning.List {
+	s := n.Settings
+	switch {
+	case n.position.Shares != nil && n.hasHoldingsFile() && s.Capital > 0:
+		const text = "capital is ignored, as the holdings are in shares; a CASH row there adds cash"
+		return warning.List{{Code: warning.CapitalIgnored, Text: text}}
+	case n.account() == nil && (s.Capital > 0 || s.LotSize > 1 || s.MinTrade > 0):
+		const text = "the orders are in weights, and capital, lot-size and min-trade are ignored: " +
+			"orders in shares need data of prices, and capital or holdings in shares"
+		return warning.List{{Code: warning.OrdersInWeights, Text: text}}
+	}
+	return nil
+}
+
+func checkMaxOrder(limit *float64) error {
+	if limit != nil && *limit >= 2 {
+		return fault.Inputf("--max-order is %g, but is a share of the portfolio; for %[1]g%%, write %.6g",
+			*limit, *limit/100)
+	}
+	return nil
+}
+
+// checkOrders stops a night with an order for more than a share of the portfolio.
+func checkOrders(orders []rebalance.Order, limit *float64) error {
+	if limit == nil {
+		return nil
+	}
+	var large []string
+	for _, o := range orders {
+		if change := o.WeightAfter - o.WeightBefore; math.Abs(change) > *limit {
+			large = append(large, fmt.Sprintf("%s %+.4g", o.Asset, change))
+		}
+	}
+	if large == nil {
+		return nil
+	}
+	return fault.Inputf("--max-order is %g, and these orders are for more of the portfolio: %s; "+
+		"check the data and the holdings, and raise it if they are right", *limit, suggest.List(large))
+}
