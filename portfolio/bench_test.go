@@ -105,6 +105,15 @@ func BenchmarkSweep(b *testing.B) {
 	dense("leverage", levels(10), func(n int) portfolio.Mandate {
 		return portfolio.Mandate{MinWeight: -0.2, MaxWeight: new(10 / float64(n)), MaxLeverage: new(3.0)}
 	})
+	at("frictions", []int{43, 432}, func(b *testing.B, n int) {
+		m := simulated(b, n, uncertainty.Options{})
+		m.Set.CovarianceError = 0.02
+		m.Mandate = portfolio.Mandate{
+			MinWeight: -0.02, Holdings: equalWeights(n), CostBps: 10,
+			Impact: slices.Repeat([]float64{0.05}, n), BorrowBps: slices.Repeat([]float64{100}, n),
+		}
+		benchmarkSweep(b, m, levels(50)...)
+	})
 	dense("costs", levels(10), func(n int) portfolio.Mandate {
 		return portfolio.Mandate{Holdings: randomWeights(rand.New(rand.NewPCG(2, 2)), n), CostBps: 20, MaxTurnover: new(0.5)}
 	})

@@ -2,6 +2,7 @@ package portfolio
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -16,83 +17,132 @@ const (
 	pricingRoom = 1e-5
 )
 
-// binding lists the limits that an answer rests on, dearest first. The ban on short
-// positions is the norm, and is left out.
-func binding(limits []limit.Limit, a answer, scale float64) []Binding {
-	d, w := a.dual, a.Weights
-	var found []Binding
-	report := func(l limit.Limit, price float64) {
-		found = append(found, Binding{Name: l.Name, Side: l.Side(), Limit: l.Bound, Price: price * scale})
+// binding lists the limits that a solution rests on, dearest first.
+func (s *sweep) binding(ctx context.Context, o *objective, found solution) []Binding {
+	d := found.dual
+	if d.degenerate() {
+		d = s.dualWithRoom(ctx, o, found)
 	}
-	for _, l := range limits {
-		if ban := l.Flag && !l.IsMax && l.Bound == 0; !ban && l.Form != limit.Pin {
-			price := boundPrice(l, d, w)
-			if l.Form == limit.Count {
-				price = a.oneMore / scale
-			}
-			if price > leastPrice {
-				report(l, price)
-			}
+	var binding []Binding
+	report := func(l limit.Limit, price float64) {
+		binding = append(binding, Binding{Name: l.Name, Side: l.Side(), Limit: l.Bound, Price: price * o.scale})
+	}
+	for _, l := range s.limits {
+		price := d.boundPrice(l, found.Weights)
+		if l.Form == limit.Count {
+			price = found.oneMore / o.scale
+		}
+		if price > leastPrice {
+			report(l, price)
 		}
 	}
 	for k, row := range d.region.rows {
-		for _, l := range row.Limits {
-			if price := d.price(k); l.IsMax == (price > 0) && math.Abs(d.multipliers[k]) > leastPrice && math.Abs(row.Value(w)-l.Bound) < 10*pricingRoom*row.Unit {
-				report(l, math.Abs(price))
-			}
+		price := d.price(k)
+		if k == budgetRow {
+			price += s.returnLevel / o.scale
+		}
+		// Being fully invested is the norm, and is not reported.
+		if l, binds := bindingSide(row, price, found.Weights); binds && (k != budgetRow || s.model.Mandate.HasCash()) {
+			report(l, math.Abs(price))
 		}
 	}
-	slices.SortStableFunc(found, func(a, b Binding) int { return cmp.Compare(b.Price, a.Price) })
-	return found
+	slices.SortStableFunc(binding, func(a, b Binding) int { return cmp.Compare(b.Price, a.Price) })
+	return binding
 }
 
-// boundPrice returns the gain from loosening a bound on single weights. What one
-// asset takes, the cheapest other must give; that one is free to move, unless
-// every weight is at a corner.
-func boundPrice(l limit.Limit, d *dual, w []float64) float64 {
-	if !slices.ContainsFunc(l.Assets, func(i int) bool { low, high := l.Edges(i); return w[i] == low || w[i] == high }) {
+// bindingSide returns the limit of a row that a price is for, if the weights rest on it.
+func bindingSide(row limit.Row, price float64, w []float64) (limit.Limit, bool) {
+	if math.Abs(price)*row.Unit <= leastPrice {
+		return limit.Limit{}, false
+	}
+	for _, l := range row.Limits {
+		if l.BoundsAbove() == (price > 0) && math.Abs(l.Value(w)-l.Bound) < 10*pricingRoom*row.Unit {
+			return l, true
+		}
+	}
+	return limit.Limit{}, false
+}
+
+// boundPrice returns the gain from loosening a limit on single weights. The ban on short
+// positions is the norm, and has no price.
+func (d *dual) boundPrice(l limit.Limit, w []float64) float64 {
+	if l.Form == limit.Pin || l.Form == limit.OnWeights && l.Flag && !l.IsMax && l.Bound == 0 {
 		return 0
 	}
-	// The least that a fall loses, and the most that a rise gains, within the ranges.
-	cheapest, dearest := math.Inf(1), math.Inf(-1)
-	for i, v := range w {
-		below, above := d.slopes(i, v)
-		if v > d.region.lower[i] {
-			cheapest = min(cheapest, below)
-		}
-		if v < d.region.upper[i] {
-			dearest = max(dearest, above)
+	var atHigh, atLow []int
+	for _, i := range l.Assets {
+		low, high := l.Edges(i)
+		nothingToSell := l.Form == limit.OneWay && w[i] == 0
+		if w[i] == high {
+			atHigh = append(atHigh, i)
+		} else if w[i] == low && !nothingToSell {
+			atLow = append(atLow, i)
 		}
 	}
+	if atHigh == nil && atLow == nil {
+		return 0
+	}
+	cheapest, dearest := d.bestCounterparts(w)
 	price := 0.0
-	for _, i := range l.Assets {
-		below, above := d.slopes(i, w[i])
-		if low, high := l.Edges(i); w[i] == high {
-			price += max(above-cheapest, 0)
-		} else if w[i] == low {
-			price += max(dearest-below, 0)
-		}
+	for _, i := range atHigh {
+		price += max(d.SlopeAbove(i, w[i])-cheapest, 0)
+	}
+	for _, i := range atLow {
+		price += max(dearest-d.SlopeBelow(i, w[i]), 0)
 	}
 	return price
+}
+
+// bestCounterparts returns the least that a fall in some weight loses, and the most that a rise
+// gains. What one asset takes, another must give, or else the cash.
+func (d *dual) bestCounterparts(w []float64) (cheapest, dearest float64) {
+	r := d.region
+	cheapest, dearest = math.Inf(1), math.Inf(-1)
+	for i, v := range w {
+		if v > r.lower[i] {
+			cheapest = min(cheapest, d.SlopeBelow(i, v))
+		}
+		if v < r.upper[i] {
+			dearest = max(dearest, d.SlopeAbove(i, v))
+		}
+	}
+	invested, cashSlope := limit.Sum(w), -d.price(budgetRow)
+	if invested < r.budget.Max-restingDistance {
+		cheapest = min(cheapest, cashSlope)
+	}
+	if invested > r.budget.Min+restingDistance {
+		dearest = max(dearest, cashSlope)
+	}
+	return cheapest, dearest
 }
 
 // degenerate reports whether the rows leave so little room that their multipliers
 // are arbitrary, as does a cap of 0.
 func (d *dual) degenerate() bool {
-	for k, row := range d.region.rows[1:] {
-		if row.Curve == nil && math.Abs(d.multipliers[k+1]) > largestPrice*d.magnification() || row.Curve != nil && row.Max == 0 {
+	largest := largestPrice * d.magnification()
+	for k := budgetRow + 1; k < len(d.region.rows); k++ {
+		row := d.region.rows[k]
+		if isFlat(row) && math.Abs(d.multipliers[k]) > largest || !isFlat(row) && row.Max == 0 {
 			return true
 		}
 	}
 	return false
 }
 
-// loosened returns the region with a little room in every row but the first.
-func (r region) loosened() *region {
-	r.rows = slices.Clone(r.rows)
-	for k := 1; k < len(r.rows); k++ {
-		r.rows[k].Min -= pricingRoom * r.rows[k].Unit
-		r.rows[k].Max += pricingRoom * r.rows[k].Unit
+// dualWithRoom solves again with a little room in every row but the budget. If that fails, it returns
+// the solution's own dual, whose prices are valid but may overstate.
+func (s *sweep) dualWithRoom(ctx context.Context, o *objective, found solution) *dual {
+	roomy := *found.dual.region
+	roomy.rows = slices.Clone(roomy.rows)
+	for k := budgetRow + 1; k < len(roomy.rows); k++ {
+		roomy.rows[k].Min -= pricingRoom * roomy.rows[k].Unit
+		roomy.rows[k].Max += pricingRoom * roomy.rows[k].Unit
 	}
-	return &r
+	pricer := newOptimiser(&roomy, s.optimiser.selective)
+	roomy.fill(pricer.x, func(i int) float64 { return found.Weights[i] })
+	pricer.dual = found.dual
+	if err := pricer.solve(ctx, o, usualTolerance); err != nil {
+		return found.dual
+	}
+	return pricer.dual
 }

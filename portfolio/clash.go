@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/robustport/robustport/portfolio/internal/limit"
-	"github.com/robustport/robustport/uncertainty"
 )
 
 const (
@@ -21,62 +20,97 @@ const (
 	maxListed = 5
 )
 
-func isFloor(l limit.Limit) bool { return l.Measure != nil && l.Measure.Concave }
-
-func isCap(l limit.Limit) bool { return l.Measure != nil && l.Measure.Curve != nil && !isFloor(l) }
-
-// diagnose returns an InfeasibleError if the limits are proven to allow no weights at
-// θ, and otherwise the failure that made the caller ask.
-func (s *sweep) diagnose(ctx context.Context, theta float64, failure error) error {
+// diagnose returns an InfeasibleError if the limits are proven to allow no weights at θ, and
+// otherwise the failure that made the caller ask. The highest θ wanted is the hardest for a floor.
+func (s *sweep) diagnose(ctx context.Context, theta, highestTheta float64, failure error) error {
 	proven := errors.Is(failure, errEmpty)
 	failure = fmt.Errorf("solving for theta %g: %w", theta, failure)
-	if s.floored && ctx.Err() == nil {
-		return s.blameFloor(ctx, theta, proven, failure)
-	}
-	// The search drops later limits first, so those on single assets go in front.
-	singles := slices.DeleteFunc(slices.Clone(s.limits), func(l limit.Limit) bool { return !l.Single() })
-	c := clashFinder{model: s.model, limits: slices.Concat(singles, slices.DeleteFunc(slices.Clone(s.limits), limit.Limit.Single))}
-	c.model.Search = Search{TimeLimit: cmp.Or(s.model.Search.TimeLimit, DefaultTimeLimit) / clashTestShare}
-	c.deadline = time.Now().Add(c.model.Search.TimeLimit * clashTestShare)
-	all := limit.Every(len(c.limits))
-	if ctx.Err() != nil || s.last != nil {
+	switch {
+	case ctx.Err() != nil:
+		return failure
+	case s.floored:
+		return s.blameFloor(ctx, highestTheta, proven, failure)
+	case s.last != nil: // so the limits allow some weights
 		return failure
 	}
-	if !proven && !c.clashes(ctx, nil, all) {
-		if nearest := c.nearest(ctx, c.limits); nearest != nil { // a cap that leaves no room is the likely cause
-			return &TightCapError{Err: failure, Nearest: nearest}
-		}
-		return failure
+	finder := newClashFinder(s.model, s.limits)
+	if proven || finder.clashes(ctx, finder.all()) {
+		return finder.explain(ctx)
 	}
-	clash := c.pick(c.shrink(ctx, nil, all))
-	infeasible := &InfeasibleError{Nearest: c.nearest(ctx, clash), Clash: describe(clash)}
-	if err := ctx.Err(); err != nil {
-		return err
+	if nearest := finder.nearest(ctx, finder.suspects); nearest != nil { // a cap without room is the likely cause
+		return &TightCapError{Err: failure, Nearest: nearest}
 	}
-	return infeasible
+	return failure
 }
 
 // blameFloor finds the best worst case without the floor.
 func (s *sweep) blameFloor(ctx context.Context, theta float64, proven bool, failure error) error {
-	free := newSweep(s.model, slices.DeleteFunc(slices.Clone(s.limits), isFloor))
+	floor := s.limits[slices.IndexFunc(s.limits, limit.Limit.IsFloor)]
+	free := newSweep(s.model, limit.Without(s.limits, limit.Limit.IsFloor))
 	best, err := free.level(ctx, theta)
 	if err != nil {
-		return free.diagnose(ctx, theta, err)
+		err = free.diagnose(ctx, theta, theta, err)
+		s.checkAgainstFloor(ctx, theta, floor, nearestOf(err))
+		return err
 	}
-	floor := s.limits[slices.IndexFunc(s.limits, isFloor)]
 	if best.WorstCase >= floor.Bound || !proven && *best.UpperBound >= floor.Bound {
 		return fmt.Errorf("%w; the best worst case is %.10g, and a floor a little lower may help", failure, best.WorstCase)
 	}
-	return &InfeasibleError{Clash: []string{floor.String()}, Nearest: &Nearest{
-		Measure: fmt.Sprintf("worst case at θ = %.6g", theta), Highest: true, Value: best.WorstCase, Proven: best.Status == Optimal,
-	}}
+	nearest := &Nearest{
+		Limit:   floor.Name,
+		Measure: fmt.Sprintf("worst case at θ = %.6g", theta),
+		Highest: true,
+		Value:   best.WorstCase,
+		Proven:  best.Status == Optimal,
+	}
+	return &InfeasibleError{Clash: []string{floor.String()}, Nearest: nearest, Invested: invested(s.limits)}
 }
 
+// checkAgainstFloor marks the nearest value of a cap, found without the floor, if the floor rules it out.
+func (s *sweep) checkAgainstFloor(ctx context.Context, theta float64, floor limit.Limit, nearest *Nearest) {
+	if nearest == nil || nearest.Insufficient {
+		return
+	}
+	eased := limit.Without(s.limits, limit.Limit.IsFloor)
+	isOffered := func(l limit.Limit) bool { return l.IsCap() && l.Name == nearest.Limit }
+	eased[slices.IndexFunc(eased, isOffered)].Bound = nearest.rounded()
+	best, err := newSweep(s.model, eased).level(ctx, theta)
+	nearest.Insufficient = err != nil || best.WorstCase < floor.Bound
+}
+
+// clashFinder finds few limits that cannot hold together. A floor is not for it.
 type clashFinder struct {
-	model    Model
-	limits   []limit.Limit
-	tests    int
-	deadline time.Time // for the tests with discrete limits
+	model Model
+	// budget holds in every test, and each test has some of the suspects.
+	budget, suspects []limit.Limit
+	tests            int
+	deadline         time.Time // for the tests with discrete limits
+}
+
+func newClashFinder(m Model, limits []limit.Limit) *clashFinder {
+	allowed := cmp.Or(m.Search.TimeLimit, DefaultTimeLimit)
+	m.Search = Search{TimeLimit: allowed / clashTestShare}
+	onCash := func(l limit.Limit) bool { return l.Form == limit.OnCash }
+	others := limit.Without(limits, onCash)
+	return &clashFinder{
+		model:  m,
+		budget: limit.Only(limits, onCash),
+		// The search drops later limits first, so those on single assets go in front.
+		suspects: append(limit.Only(others, limit.Limit.Single), limit.Without(others, limit.Limit.Single)...),
+		deadline: time.Now().Add(allowed),
+	}
+}
+
+func (c *clashFinder) all() []int { return limit.Every(len(c.suspects)) }
+
+// explain returns the error for suspects that are known to clash.
+func (c *clashFinder) explain(ctx context.Context) error {
+	clash := c.pick(c.shrink(ctx, nil, c.all()))
+	infeasible := &InfeasibleError{Clash: describe(clash), Nearest: c.nearest(ctx, clash), Invested: invested(c.budget)}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	return infeasible
 }
 
 // shrink returns a least part of suspects that is infeasible together with kept,
@@ -87,84 +121,100 @@ func (c *clashFinder) shrink(ctx context.Context, kept, suspects []int) []int {
 		return suspects
 	}
 	first, second := suspects[:len(suspects)/2], suspects[len(suspects)/2:]
-	if c.clashes(ctx, kept, first) {
+	withFirst := slices.Concat(kept, first)
+	if c.clashes(ctx, withFirst) {
 		return c.shrink(ctx, kept, first)
 	}
-	second = c.shrink(ctx, slices.Concat(kept, first), second)
-	if c.clashes(ctx, kept, second) {
+	second = c.shrink(ctx, withFirst, second)
+	withSecond := slices.Concat(kept, second)
+	if c.clashes(ctx, withSecond) {
 		return second
 	}
-	return slices.Concat(c.shrink(ctx, slices.Concat(kept, second), first), second)
+	return slices.Concat(c.shrink(ctx, withSecond, first), second)
 }
 
-func (c *clashFinder) pick(at []int) []limit.Limit {
+func (c *clashFinder) pick(indices []int) []limit.Limit {
 	var limits []limit.Limit
-	for _, k := range slices.Sorted(slices.Values(at)) {
-		limits = append(limits, c.limits[k])
+	for _, k := range slices.Sorted(slices.Values(indices)) {
+		limits = append(limits, c.suspects[k])
 	}
 	return limits
 }
 
-// clashes reports whether some limits are proven to allow no weights.
-func (c *clashFinder) clashes(ctx context.Context, some, more []int) bool {
+// clashes reports whether some of the suspects are proven to allow no weights.
+func (c *clashFinder) clashes(ctx context.Context, indices []int) bool {
 	c.tests++
-	limits, m := c.pick(slices.Concat(some, more)), c.model.aiming(c.model.Estimate, nil)
-	r := newRegion(limits, &m.Mandate, len(m.Assets))
+	limits := append(c.pick(indices), c.budget...)
+	m := c.model.onlyRisk(c.model.Estimate, nil)
+	r := newRegion(limits, &m.Mandate, len(m.Assets), nil)
 	if r == nil {
 		return true
 	}
-	if len(r.rows) > 1 && errors.Is(newOptimiser(r, false).solve(ctx, &objective{scale: 1, smooth: exactly}, finestTolerance), errEmpty) {
-		return true
+	if len(r.rows) > 1 { // presolve settles the budget alone
+		nothing := newObjective(&limit.Measure{Unit: 1})
+		if err := newOptimiser(r, false).solve(ctx, &nothing, finestTolerance); errors.Is(err, errEmpty) {
+			return true
+		}
 	}
 	if !slices.ContainsFunc(limits, limit.Limit.Discrete) || time.Now().After(c.deadline) {
 		return false
 	}
 	s := newSweep(m, limits)
-	s.anyWill = true
+	s.firstFeasible, s.unpriced = true, true
 	_, err := s.level(ctx, 0)
 	return errors.Is(err, errEmpty)
 }
 
-// aiming returns the model with another objective: the worst case of an ellipsoid,
-// without costs, relative to the centre if there is one.
-func (m Model) aiming(e *uncertainty.Estimate, centre []float64) Model {
-	m.Estimate, m.Set = e, uncertainty.Set{}
-	m.Mandate.Costs, m.Mandate.CostBps, m.Mandate.Relative = nil, 0, centre != nil
-	return m
-}
-
-// nearest finds the least value of the last cap in a clash: under all the other
-// limits if they allow any weights, and otherwise under the rest of the clash.
+// nearest finds the least value of a cap in a clash, the last first, under all the other limits.
+// If those allow no weights either, it finds it under the rest of the clash.
 func (c *clashFinder) nearest(ctx context.Context, clash []limit.Limit) *Nearest {
-	for _, l := range slices.Backward(clash) {
-		if !isCap(l) {
-			continue
-		}
-		for _, limits := range [][]limit.Limit{c.limits, clash} {
-			if a, err := c.model.least(l, limits, c.model.Search.TimeLimit*clashTestShare).level(ctx, 1); err == nil {
-				return &Nearest{Limit: l.Name, Measure: l.Measure.Name, Value: -a.WorstCase, Proven: a.Status == Optimal}
+	caps := limit.Only(clash, limit.Limit.IsCap)
+	allowed := c.model.Search.TimeLimit * clashTestShare
+	for pass, others := range [][]limit.Limit{c.suspects, clash} {
+		for _, capped := range slices.Backward(caps) {
+			least, err := c.model.leastRisk(capped, slices.Concat(others, c.budget), allowed).level(ctx, 1)
+			if err != nil {
+				continue
+			}
+			return &Nearest{
+				Limit:        capped.Name,
+				Measure:      capped.Measure.Name,
+				Value:        -least.WorstCase,
+				Proven:       least.Status == Optimal,
+				Insufficient: pass > 0,
 			}
 		}
 	}
 	return nil
 }
 
+// invested words the budget of some limits, unless the weights are to sum to 1.
+func invested(limits []limit.Limit) string {
+	switch budget := limit.Budget(limits); {
+	case budget.Min != budget.Max:
+		return fmt.Sprintf("between %.10g and %.10g (the rest is cash)", budget.Min, budget.Max)
+	case budget.Max != 1:
+		return fmt.Sprintf("%.10g (the rest is cash)", budget.Max)
+	}
+	return ""
+}
+
 // describe names the limits, but sums up a crowd of limits on single assets.
 func describe(clash []limit.Limit) []string {
 	var names []string
 	for _, isMax := range []bool{false, true} {
-		single := func(l limit.Limit) bool { return l.Single() && l.IsMax == isMax }
-		var bounds []float64
-		for _, l := range clash {
-			if single(l) {
-				bounds = append(bounds, l.Bound)
-			}
+		onThisSide := func(l limit.Limit) bool { return l.Single() && l.IsMax == isMax }
+		crowd := limit.Only(clash, onThisSide)
+		if len(crowd) <= maxListed {
+			continue
 		}
-		if len(bounds) > maxListed {
-			first := clash[slices.IndexFunc(clash, single)]
-			names = append(names, fmt.Sprintf("the %s of %s and %d more assets (%.10g in all)", first.Side(), first.Name, len(bounds)-1, limit.Sum(bounds)))
-			clash = slices.DeleteFunc(clash, single)
+		bounds := make([]float64, len(crowd))
+		for k, l := range crowd {
+			bounds[k] = l.Bound
 		}
+		names = append(names, fmt.Sprintf("the %s of %s and %d more assets (%.10g in all)",
+			crowd[0].Side(), crowd[0].Name, len(crowd)-1, limit.Sum(bounds)))
+		clash = limit.Without(clash, onThisSide)
 	}
 	for _, l := range clash {
 		names = append(names, l.String())

@@ -18,15 +18,20 @@ const (
 	undecided side = iota
 	out            // its weight is 0
 	long           // it counts as held, with at least the least position
-	short
-	either // it counts as held, where there is no least position
+	short          // likewise, below 0
+	either         // it counts as held, where there is no least position
 )
 
-// choice is a decision, and those made before it.
+// choice is a decision, and those made before it. Nil is none.
 type choice struct {
 	asset   int
 	side    side
 	earlier *choice
+}
+
+// and returns the choices with one more. If an asset is decided twice, the later choice counts.
+func (c *choice) and(asset int, side side) *choice {
+	return &choice{asset: asset, side: side, earlier: c}
 }
 
 // counts are the discrete limits: the most holdings, and the least size of each.
@@ -47,8 +52,8 @@ func newCounts(limits []limit.Limit, r *region) *counts {
 	if !slices.ContainsFunc(limits, limit.Limit.Discrete) {
 		return nil
 	}
-	n := len(r.held)
-	c := &counts{region: r, most: n, least: make([]float64, n), lower: slices.Clone(r.lower), upper: slices.Clone(r.upper), forced: make([]side, n)}
+	n := r.assets()
+	c := &counts{region: r, most: n, least: make([]float64, n)}
 	for _, l := range limits {
 		switch l.Form {
 		case limit.Count:
@@ -59,6 +64,16 @@ func newCounts(limits []limit.Limit, r *region) *counts {
 			}
 		}
 	}
+	c.findForced()
+	c.most = min(c.most, c.mostThatFit())
+	c.findNeeds()
+	return c
+}
+
+// findForced closes each side of 0 that has no room for a position, and notes what that decides.
+func (c *counts) findForced() {
+	c.lower, c.upper = slices.Clone(c.region.lower), slices.Clone(c.region.upper)
+	c.forced = make([]side, len(c.least))
 	for i, least := range c.least {
 		if c.upper[i] < least {
 			c.upper[i] = min(c.upper[i], 0)
@@ -75,25 +90,37 @@ func newCounts(limits []limit.Limit, r *region) *counts {
 			c.forced[i] = out
 		}
 	}
-	if least := slices.Max(c.least); least > 0 && slices.Min(c.lower) >= 0 { // only so many fit into 1
-		exempt := len(slices.DeleteFunc(slices.Clone(c.least), func(v float64) bool { return v > 0 }))
-		c.most = min(c.most, exempt+int(min(1/least+1e-9, float64(n))))
+}
+
+// mostThatFit returns how many least positions the budget has room for. With shorts, all fit.
+func (c *counts) mostThatFit() int {
+	if slices.Min(c.lower) < 0 {
+		return len(c.least)
 	}
-	c.findNeeds()
-	return c
+	left := c.region.budget.Max + restingDistance
+	for fitted, least := range slices.Sorted(slices.Values(c.least)) {
+		left -= least
+		if left < 0 {
+			return fitted
+		}
+	}
+	return len(c.least)
 }
 
 // findNeeds picks groups with a minimum that share no asset, the smallest first.
 func (c *counts) findNeeds() {
-	rows := slices.DeleteFunc(slices.Clone(c.region.rows[1:]), func(row limit.Row) bool { return !row.IsTotal || row.Min <= 0 })
-	slices.SortStableFunc(rows, func(a, b limit.Row) int { return cmp.Compare(len(a.Assets), len(b.Assets)) })
+	groups := slices.DeleteFunc(slices.Clone(c.region.rows[budgetRow+1:]), func(row limit.Row) bool {
+		return row.Kind != limit.GroupWeight || row.Min <= 0
+	})
+	slices.SortStableFunc(groups, func(a, b limit.Row) int { return cmp.Compare(len(a.Assets), len(b.Assets)) })
 	taken := make([]bool, len(c.least))
-	for _, row := range rows {
-		if !slices.ContainsFunc(row.Assets, func(i int) bool { return taken[i] }) {
-			c.needs = append(c.needs, row)
-			for _, i := range row.Assets {
-				taken[i] = true
-			}
+	for _, group := range groups {
+		if slices.ContainsFunc(group.Assets, func(i int) bool { return taken[i] }) {
+			continue
+		}
+		c.needs = append(c.needs, group)
+		for _, i := range group.Assets {
+			taken[i] = true
 		}
 	}
 }
@@ -127,7 +154,7 @@ func (c *counts) pattern(choices *choice) *pattern {
 		}
 	}
 	for _, s := range p.sides {
-		if s > out {
+		if s != undecided && s != out {
 			p.spare--
 		}
 	}
@@ -142,7 +169,8 @@ func (c *counts) pattern(choices *choice) *pattern {
 // narrow returns the part of the region that some choices leave, or nil if that is
 // plainly empty.
 func (c *counts) narrow(choices *choice) (*region, *pattern) {
-	p, lower, upper := c.pattern(choices), slices.Clone(c.lower), slices.Clone(c.upper)
+	p := c.pattern(choices)
+	lower, upper := slices.Clone(c.lower), slices.Clone(c.upper)
 	for i, s := range p.sides {
 		switch s {
 		case out:
@@ -156,11 +184,12 @@ func (c *counts) narrow(choices *choice) (*region, *pattern) {
 			return nil, nil
 		}
 	}
-	needed := 0.0
+	forGroups := 0.0
 	for _, row := range c.needs {
-		needed += p.needed(row, upper)
+		forGroups += p.needed(row, upper)
 	}
-	if max(needed, p.needed(c.region.rows[0], upper)) > float64(p.spare) || limit.Sum(lower) > 1+decimalRounding {
+	forBudget := p.needed(c.region.rows[budgetRow], upper)
+	if max(forGroups, forBudget) > float64(p.spare) || limit.Sum(lower) > c.region.budget.Max+decimalRounding {
 		return nil, nil
 	}
 	return c.region.within(lower, upper), p
@@ -168,10 +197,12 @@ func (c *counts) narrow(choices *choice) (*region, *pattern) {
 
 // needed returns the least number of undecided assets that a total needs to reach its minimum.
 func (p *pattern) needed(row limit.Row, upper []float64) float64 {
-	missing, largest, all := row.Min-decimalRounding*float64(len(row.Assets)), 0.0, 0.0
+	missing := row.Min - decimalRounding*float64(len(row.Assets))
+	largest, all := 0.0, 0.0 // of what the undecided assets can add
 	for _, i := range row.Assets {
 		if p.sides[i] == undecided {
-			largest, all = max(largest, upper[i]), all+upper[i]
+			largest = max(largest, upper[i])
+			all += upper[i]
 		} else {
 			missing -= upper[i]
 		}
@@ -185,9 +216,9 @@ func (p *pattern) needed(row limit.Row, upper []float64) float64 {
 	return max(math.Ceil(missing/largest), 1)
 }
 
-// doubtful lists the undecided assets whose size in w is above a threshold, the
+// undecidedAbove lists the undecided assets whose size in w is above a threshold, the
 // largest first, and says how many more that is than may be held.
-func (c *counts) doubtful(choices *choice, w []float64, threshold float64) (assets []int, excess int) {
+func (c *counts) undecidedAbove(choices *choice, w []float64, threshold float64) (assets []int, excess int) {
 	p := c.pattern(choices)
 	for i, s := range p.sides {
 		if s == undecided && math.Abs(w[i]) > threshold {
@@ -201,47 +232,48 @@ func (c *counts) doubtful(choices *choice, w []float64, threshold float64) (asse
 // tooSmall reports whether a weight falls short of its least size.
 func (c *counts) tooSmall(w []float64, i int) bool { return math.Abs(w[i]) < c.least[i]-heldWeight }
 
-// violator returns the asset to decide next, or -1 if w meets the limits. With too
+// violator returns the asset to decide next, or noAsset if w meets the limits. With too
 // many holdings, deciding the largest moves the bound most.
 func (c *counts) violator(choices *choice, w []float64) int {
-	assets, excess := c.doubtful(choices, w, heldWeight)
+	assets, excess := c.undecidedAbove(choices, w, heldWeight)
 	if excess > 0 {
 		return assets[0]
 	}
-	worst, distance := -1, 0.0
+	worst, distance := noAsset, 0.0
 	for _, i := range assets {
-		if away := min(math.Abs(w[i]), c.least[i]-math.Abs(w[i])); c.tooSmall(w, i) && away > distance {
+		away := min(math.Abs(w[i]), c.least[i]-math.Abs(w[i]))
+		if c.tooSmall(w, i) && away > distance {
 			worst, distance = i, away
 		}
 	}
 	return worst
 }
 
-// anyUndecided returns the largest undecided asset, or -1. It serves where w seems to
+// largestUndecided returns that asset, or noAsset. It serves where w seems to
 // meet the limits, and yet its bound has not been attained.
-func (c *counts) anyUndecided(choices *choice, w []float64) int {
-	if assets, _ := c.doubtful(choices, w, -1); assets != nil {
+func (c *counts) largestUndecided(choices *choice, w []float64) int {
+	if assets, _ := c.undecidedAbove(choices, w, math.Inf(-1)); assets != nil {
 		return assets[0]
 	}
-	return -1
+	return noAsset
 }
 
-// fixing decides every other asset by whether w holds it.
-func (c *counts) fixing(choices *choice, w []float64) *choice {
+// decideAll decides every other asset by whether w holds it.
+func (c *counts) decideAll(choices *choice, w []float64) *choice {
 	for i, side := range c.pattern(choices).sides {
-		if side != undecided {
-			continue
+		switch {
+		case side != undecided:
+		case math.Abs(w[i]) > heldWeight:
+			choices = choices.and(i, c.holdingSide(i, w[i]))
+		default:
+			choices = choices.and(i, out)
 		}
-		if side = out; math.Abs(w[i]) > heldWeight {
-			side = c.holding(i, w[i])
-		}
-		choices = &choice{i, side, choices}
 	}
 	return choices
 }
 
-// holding returns the side that keeps a weight.
-func (c *counts) holding(i int, w float64) side {
+// holdingSide returns the side that keeps a weight.
+func (c *counts) holdingSide(i int, w float64) side {
 	switch {
 	case c.least[i] == 0:
 		return either

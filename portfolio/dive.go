@@ -9,6 +9,8 @@ import (
 	"github.com/robustport/robustport/portfolio/internal/limit"
 )
 
+// The heuristics here find good weights early. They never touch a bound.
+
 const (
 	// diveEvery is the number of nodes from one dive to the next.
 	diveEvery = 100
@@ -18,129 +20,186 @@ const (
 	additionsTried = 3
 )
 
-// dives is the state of the heuristics, which find good weights early. They never
-// touch a bound.
-type dives struct {
-	due int // the count of nodes at which to dive again
-	// from is a node with the solution of the best weights.
-	from *node
-}
-
-func (g *search) diveIfDue(ctx context.Context, n *node, w []float64) {
-	if g.count >= g.dives.due {
-		g.dives.due = g.count + diveEvery
-		if g.dive(ctx, *n, w) {
-			g.swap()
-		}
+// improve solves the true problem from a node's solution w, if that meets the discrete limits
+// and is the best so far. If it does not meet them, it dives from time to time.
+func (s *search) improve(ctx context.Context, n *node, w []float64) {
+	improved := false
+	switch {
+	case n.branch == noAsset && s.score(w) > s.best.score+s.gap/10:
+		improved = s.solveWithHoldings(ctx, n, w)
+	case n.branch != noAsset && s.solved >= s.nextDive:
+		s.nextDive = s.solved + diveEvery
+		improved = s.dive(ctx, *n, w)
+	}
+	if improved {
+		s.swapWhileGaining()
 	}
 }
 
-// probe solves a node that is no part of the tree.
-func (g *search) probe(ctx context.Context, n *node) {
-	n.probe, n.accuracy, n.shortfall = true, g.gap/20, nodeShortfall*g.objective.scale
-	g.relax(ctx, g.workers[0], n)
+func (s *search) score(w []float64) float64 {
+	_, score := s.evaluate(w, s.theta)
+	return score
+}
+
+// tryOtherStarts tries the assets of the level before. If there are still no weights, a cap may be why:
+// a dive keeps the largest holdings, and not those that hedge. It then tries those of the least risk.
+func (s *search) tryOtherStarts(ctx context.Context, root *node) {
+	try := func(w []float64) {
+		improved := s.solveWithHoldings(ctx, root, w)
+		if improved {
+			s.swapWhileGaining()
+		}
+	}
+	if s.last != nil && root.bound > s.cutoff() {
+		try(s.last.Weights)
+	}
+	caps := limit.Only(s.limits, limit.Limit.IsCap)
+	if s.best.Weights != nil || s.floored || len(caps) == 0 {
+		return
+	}
+	capped := caps[len(caps)-1]
+	safest, err := s.model.leastRisk(capped, s.limits, time.Nanosecond).level(ctx, 1)
+	if err == nil && -safest.WorstCase <= capped.Bound {
+		try(safest.Weights)
+	}
+}
+
+// probe solves a node that is no part of the tree: n with other choices.
+func (s *search) probe(ctx context.Context, n node, choices *choice) node {
+	n.choices, n.probe = choices, true
+	n.accuracy, n.shortfall = s.finestAccuracy(), nodeShortfall*s.objective.scale
+	s.relax(ctx, s.workers[0], &n)
+	return n
 }
 
 // dive rounds a node's solution w: it decides the smallest holdings a few at a time,
 // and solves again, until the discrete limits are met. It reports whether that gave
 // the best weights so far.
-func (g *search) dive(ctx context.Context, n node, w []float64) bool {
-	// try makes more choices, and reports whether they leave any weights.
-	try := func(choices *choice) bool {
-		next := n
-		next.choices = choices
-		if g.probe(ctx, &next); next.err != nil {
+func (s *search) dive(ctx context.Context, n node, w []float64) bool {
+	for n.bound > s.cutoff() {
+		roundings := s.counts.roundings(n.choices, w)
+		if roundings == nil {
+			return s.solveWithHoldings(ctx, &n, w)
+		}
+		var next node
+		for _, choices := range roundings {
+			next = s.probe(ctx, n, choices)
+			if next.err == nil {
+				break
+			}
+		}
+		if next.err != nil {
 			return false
 		}
 		n, w = next, next.weights
-		return true
 	}
-	for n.bound > g.cutoff() {
-		assets, excess := g.counts.doubtful(n.choices, w, heldWeight)
-		var small []int // the smallest first
-		for k := len(assets) - 1; k >= 0 && (len(small) < excess || g.counts.tooSmall(w, assets[k])); k-- {
-			small = append(small, assets[k])
+	return false
+}
+
+// roundings returns the next steps of a dive to try, the boldest first, or nil if w meets the limits.
+func (c *counts) roundings(choices *choice, w []float64) []*choice {
+	assets, excess := c.undecidedAbove(choices, w, heldWeight)
+	var small []int // the smallest first
+	for _, i := range slices.Backward(assets) {
+		if len(small) >= excess && !c.tooSmall(w, i) {
+			break
 		}
-		if small == nil {
-			return g.settle(ctx, &n, w)
+		small = append(small, i)
+	}
+	if small == nil { // a larger holding may be short of a least size of its own
+		small = slices.DeleteFunc(assets, func(i int) bool { return !c.tooSmall(w, i) })
+	}
+	if len(small) == 0 {
+		return nil
+	}
+	several := choices
+	for _, i := range small[:1+len(small)/4] {
+		side := out
+		if excess <= 0 && math.Abs(w[i]) > c.least[i]/2 {
+			side = c.holdingSide(i, w[i])
 		}
-		first, several := small[0], n.choices
-		for _, i := range small[:1+len(small)/4] {
-			side := out
-			if excess <= 0 && math.Abs(w[i]) > g.counts.least[i]/2 {
-				side = g.counts.holding(i, w[i])
-			}
-			several = &choice{i, side, several}
+		several = several.and(i, side)
+	}
+	if excess > 0 {
+		several = several.andOut(func(i int) bool { return math.Abs(w[i]) <= heldWeight }, len(w))
+	}
+	first := small[0]
+	return []*choice{several, choices.and(first, out), choices.and(first, c.holdingSide(first, w[first]))}
+}
+
+// andOut returns the choices with each of n assets out that matches.
+func (c *choice) andOut(matches func(asset int) bool, n int) *choice {
+	for i := range n {
+		if matches(i) {
+			c = c.and(i, out)
 		}
-		for i, v := range w {
-			if math.Abs(v) <= heldWeight && excess > 0 {
-				several = &choice{i, out, several}
-			}
+	}
+	return c
+}
+
+// swapWhileGaining improves the best portfolio by exchanges, for as long as they gain.
+func (s *search) swapWhileGaining() {
+	gained := s.counts != nil && !s.firstFeasible
+	for gained {
+		gained = s.swapOnce()
+	}
+}
+
+// swapOnce forces in each of the outsiders that the dual prices highest, and then out each holding
+// in favour of those, and dives from there. It stops at the first gain, and reports whether there was one.
+func (s *search) swapOnce() bool {
+	outsiders := s.outsiders()
+	for _, outsider := range outsiders {
+		gained := s.exchange(outsider.index, s.enteringSide(outsider.index), nil)
+		if gained {
+			return true
 		}
-		if !try(several) && !try(&choice{first, out, n.choices}) && !try(&choice{first, g.counts.holding(first, w[first]), n.choices}) {
-			return false
+	}
+	for i, weight := range s.best.Weights {
+		if weight == 0 || s.counts.forced[i] != undecided {
+			continue
+		}
+		gained := s.exchange(i, out, outsiders)
+		if gained {
+			return true
 		}
 	}
 	return false
 }
 
-// diveUnderCap is for a cap that the objective's own dive could not meet, as that keeps
-// the largest holdings and not those that hedge. It takes the assets of a dive for
-// the least risk instead.
-func (g *search) diveUnderCap(ctx context.Context, root *node) {
-	for _, l := range slices.Backward(g.limits) {
-		if isCap(l) {
-			if a, err := g.model.least(l, g.limits, time.Nanosecond).level(ctx, 1); err == nil && -a.WorstCase <= l.Bound && g.settle(ctx, root, a.Weights) {
-				g.swap()
-			}
-			return
-		}
-	}
-}
+// enteringSide is the side on which the best portfolio would hold an outsider.
+func (s *search) enteringSide(i int) side { return s.counts.holdingSide(i, s.best.dual.Weight[i]) }
 
-// swap improves the best portfolio by exchanges, for as long as they gain. It forces in
-// each of the outsiders that the dual prices highest, and then out each holding in
-// favour of those, and dives from there.
-func (g *search) swap() {
-	for gained := g.counts != nil && !g.anyWill; gained; {
-		outsiders, w := g.outsiders(), g.best.Weights
-		gained = slices.ContainsFunc(outsiders, func(c candidate) bool {
-			return g.exchange(choice{asset: c.index, side: g.counts.holding(c.index, g.best.dual.Weight[c.index])}, nil)
-		}) || slices.ContainsFunc(limit.Every(len(w)), func(i int) bool {
-			return w[i] != 0 && g.counts.forced[i] == undecided && g.exchange(choice{asset: i, side: out}, outsiders)
-		})
-	}
-}
-
-// exchange dives among the best portfolio's holdings and some others, under one more choice.
-func (g *search) exchange(first choice, others []candidate) bool {
-	if g.timed.Err() != nil {
+// exchange dives among the best portfolio's holdings and some others, with one asset on a given side.
+func (s *search) exchange(asset int, side side, others []candidate) bool {
+	if s.timed.Err() != nil {
 		return false
 	}
-	n := *g.dives.from
-	for i, v := range g.best.Weights {
-		if v == 0 && i != first.asset && !slices.ContainsFunc(others, func(c candidate) bool { return c.index == i }) {
-			n.choices = &choice{i, out, n.choices}
-		}
+	staysOut := func(i int) bool {
+		offered := func(c candidate) bool { return c.index == i }
+		return s.best.Weights[i] == 0 && i != asset && !slices.ContainsFunc(others, offered)
 	}
-	n.choices = &choice{first.asset, first.side, n.choices}
-	g.probe(g.timed, &n)
-	return n.err == nil && g.dive(g.timed, n, n.weights)
+	choices := s.bestNode.choices.andOut(staysOut, len(s.best.Weights)).and(asset, side)
+	n := s.probe(s.timed, *s.bestNode, choices)
+	if n.err != nil {
+		return false
+	}
+	return s.dive(s.timed, n, n.weights)
 }
 
 // outsiders returns the assets that the best portfolio lacks and would gain most by.
-func (g *search) outsiders() []candidate {
+func (s *search) outsiders() []candidate {
 	var all []candidate
-	for i, w := range g.best.Weights {
-		if w != 0 || g.counts.forced[i] != undecided {
+	for i, w := range s.best.Weights {
+		if w != 0 || s.counts.forced[i] != undecided {
 			continue
 		}
-		below, gain := g.best.dual.slopes(i, 0)
-		if g.counts.lower[i] < 0 {
-			gain = max(gain, -below)
+		gain := s.best.dual.SlopeAbove(i, 0)
+		if s.counts.lower[i] < 0 {
+			gain = max(gain, -s.best.dual.SlopeBelow(i, 0))
 		}
 		if gain > 0 {
-			all = append(all, candidate{i, gain})
+			all = append(all, candidate{index: i, gain: gain})
 		}
 	}
 	return highest(all, swapsTried)
@@ -148,55 +207,57 @@ func (g *search) outsiders() []candidate {
 
 // oneMore returns what the best portfolio gains by one more holding, if it has as many
 // as it may. It tries the likeliest few outsiders, so the true gain may be larger.
-func (g *search) oneMore(ctx context.Context) (gain float64) {
-	if g.counts == nil || g.anyWill || g.best.Weights == nil || g.counts.pattern(g.counts.fixing(nil, g.best.Weights)).spare > 0 {
+func (s *search) oneMore(ctx context.Context) (gain float64) {
+	if s.counts == nil || s.unpriced || s.best.Weights == nil {
 		return 0
 	}
-	more, o, outsiders := *g.counts, g.objective, g.outsiders()
+	if holdings := s.counts.decideAll(nil, s.best.Weights); s.counts.pattern(holdings).spare > 0 {
+		return 0
+	}
+	more := *s.counts
 	more.most++
+	o := s.objective
 	o.shortfall = nodeShortfall
-	for _, c := range outsiders[:min(len(outsiders), additionsTried)] {
-		added := &choice{asset: c.index, side: more.holding(c.index, g.best.dual.Weight[c.index])}
-		if region, _ := more.narrow(more.fixing(added, g.best.Weights)); region != nil {
-			g.optimiser.resume(region, g.dives.from.start)
-			if peak, err := g.climb(ctx, &o, g.theta); err == nil {
-				gain = max(gain, peak.score-g.best.score)
-			}
+	outsiders := s.outsiders()
+	for _, outsider := range outsiders[:min(len(outsiders), additionsTried)] {
+		added := &choice{asset: outsider.index, side: s.enteringSide(outsider.index)}
+		region, _ := more.narrow(more.decideAll(added, s.best.Weights))
+		if region == nil {
+			continue
+		}
+		s.optimiser.resume(region, s.bestNode.start)
+		if found, err := s.solveLocally(ctx, &o, s.theta); err == nil {
+			gain = max(gain, found.score-s.best.score)
 		}
 	}
 	return gain
 }
 
-// improve climbs from a node's solution if it meets the discrete limits and is the
-// best so far, and otherwise rounds it from time to time.
-func (g *search) improve(ctx context.Context, n *node, w []float64) {
-	if n.branch >= 0 {
-		g.diveIfDue(ctx, n, w)
-	} else if g.score(g.model.value(w, g.theta)) > g.best.score+g.gap/10 && g.settle(ctx, n, w) {
-		g.swap()
-	}
-}
-
-// settle solves the true problem from a node's solution w, with the same assets held.
+// solveWithHoldings solves the true problem from a node's solution w, with the same assets held.
 // It reports whether that gave the best weights so far.
-func (g *search) settle(ctx context.Context, n *node, w []float64) bool {
-	region := g.region
-	if g.counts != nil {
-		if region, _ = g.counts.narrow(g.counts.fixing(n.choices, w)); region == nil {
-			return false
-		}
+func (s *search) solveWithHoldings(ctx context.Context, n *node, w []float64) bool {
+	region := s.region
+	if s.counts != nil {
+		region, _ = s.counts.narrow(s.counts.decideAll(n.choices, w))
 	}
-	return g.climbFrom(ctx, region, n, min((n.bound-g.score(g.model.value(w, g.theta)))/g.objective.scale, coldGap/10))
-}
-
-func (g *search) climbFrom(ctx context.Context, r *region, n *node, shortfall float64) bool {
-	o := g.objective
-	o.shortfall = shortfall
-	g.optimiser.resume(r, n.start)
-	peak, err := g.climb(ctx, &o, g.theta)
-	if g.failure = err; err != nil || peak.score <= g.best.score {
+	if region == nil {
 		return false
 	}
-	g.best, g.dives.from = peak, &node{interval: n.interval, bound: math.Inf(1), start: g.optimiser.snapshot()}
+	shortfall := (n.bound - s.score(w)) / s.objective.scale
+	return s.solveFrom(ctx, region, n, min(shortfall, coldGap/10))
+}
+
+// solveFrom solves the true problem locally from a node's start, and reports whether that is the new incumbent.
+func (s *search) solveFrom(ctx context.Context, r *region, n *node, shortfall float64) bool {
+	o := s.objective
+	o.shortfall = shortfall
+	s.optimiser.resume(r, n.start)
+	found, err := s.solveLocally(ctx, &o, s.theta)
+	s.failure = err
+	if err != nil || found.score <= s.best.score {
+		return false
+	}
+	s.best = found
+	s.bestNode = &node{interval: n.interval, bound: math.Inf(1), start: s.optimiser.save()}
 	return true
 }

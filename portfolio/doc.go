@@ -1,7 +1,7 @@
 // Package portfolio finds the allocation with the best worst case: the weights w,
-// summing to 1 and within a [Mandate], that maximise
+// summing to 1 less any cash, and within a [Mandate], that maximise
 //
-//	min { y·w : y in Y(w) } - cost(w)
+//	min { y·w : y in Y(w) } - cost(w) + R × cash
 //
 // for a set Y(w) from package uncertainty, at one or more risk levels θ.
 //

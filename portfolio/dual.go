@@ -8,8 +8,8 @@ import (
 	"github.com/robustport/robustport/uncertainty"
 )
 
-// dual is the Lagrangian of an objective, with each loss replaced by its tangent.
-// If the losses are convex, this is at least the objective throughout the region, and
+// dual is the Lagrangian of an objective, with each curved term replaced by its tangent.
+// If those terms are convex, this is at least the objective throughout the region, and
 // its maximum, taken asset by asset, is a bound that owes nothing to convergence.
 type dual struct {
 	region *region
@@ -22,10 +22,9 @@ type dual struct {
 // a bound below 0 proves that the region is empty.
 func newDual(r *region, o *objective, p *program, multipliers []float64) *dual {
 	d := &dual{region: r, multipliers: multipliers}
-	if d.Weight = make([]float64, len(r.held)); o != nil && o.curve != nil {
-		d.addTangent(1, o.curve, p.loss)
-	}
+	d.Weight = make([]float64, r.assets())
 	if o != nil {
+		d.subtractTangents(1, p.objectiveTerms)
 		d.Add(1, &o.Piecewise)
 	}
 	for k, multiplier := range multipliers {
@@ -38,8 +37,9 @@ func newDual(r *region, o *objective, p *program, multipliers []float64) *dual {
 			continue
 		}
 		d.constant += price * (bound - row.Constant)
-		if d.Add(-price, &row.Piecewise); row.Curve != nil {
-			d.addTangent(multiplier, row.Curve, p.terms[k-len(p.Linear)].Loss)
+		d.Add(-price, &row.Piecewise)
+		if !isFlat(*row) {
+			d.subtractTangents(multiplier, p.rowTerms[k-len(p.Linear)])
 		}
 	}
 	return d
@@ -56,24 +56,29 @@ func (d *dual) price(k int) float64 {
 func (d *dual) magnification() float64 {
 	total := 1.0
 	for k, row := range d.region.rows {
-		if row.Curve != nil {
+		if !isFlat(row) {
 			total += d.multipliers[k]
 		}
 	}
 	return total
 }
 
-// addTangent subtracts a multiple of a loss's tangent plane.
-func (d *dual) addTangent(times float64, c *limit.Curve, loss uncertainty.Loss) {
-	slope := make([]float64, len(d.Weight))
-	d.constant -= times * (loss.Tangent(slope) - kernel.Dot(c.Centre, slope))
-	kernel.Axpy(-times, slope, d.Weight)
-}
-
-// slopes returns the Lagrangian's slopes in asset i just below and above w.
-func (d *dual) slopes(i int, w float64) (below, above float64) {
-	held := d.region.held[i]
-	return d.Slope(i, -slopeAbove(-w, 0), -slopeAbove(-w, -held)), d.Slope(i, slopeAbove(w, 0), slopeAbove(w, held))
+// subtractTangents subtracts a multiple of the tangent of each term, where the solve ended.
+func (d *dual) subtractTangents(times float64, terms []smoothedTerm) {
+	for _, t := range terms {
+		origin := t.term.Origin()
+		tangent := limit.Piecewise{Weight: make([]float64, len(d.Weight))}
+		var intercept float64
+		if t.term.KinkedAtOrigin() {
+			kink := limit.Kink{At: origin, Rate: make([]float64, len(d.Weight))}
+			intercept = t.loss.(uncertainty.Kinked).KinkedTangent(tangent.Weight, kink.Rate)
+			tangent.Kinks = []limit.Kink{kink}
+		} else {
+			intercept = t.loss.Tangent(tangent.Weight)
+		}
+		d.constant -= times * (intercept - kernel.Dot(origin, tangent.Weight))
+		d.Add(-times, &tangent)
+	}
 }
 
 // bound returns the Lagrangian's maximum over the weights' ranges.
@@ -82,20 +87,29 @@ func (d *dual) bound() float64 {
 	// Raise the price of the budget until no uncapped weight gains without end.
 	raise := 0.0
 	for i, upper := range r.upper {
-		if slope := d.Slope(i, 1, 1); math.IsInf(upper, 1) && slope > raise {
-			raise = slope
+		if math.IsInf(upper, 1) {
+			raise = max(raise, d.SlopeAbove(i, upper))
 		}
 	}
-	var room [4]float64
 	total := 0.0
 	for i := range r.upper {
-		best := math.Inf(-1)
-		for _, w := range r.corners(room[:0], i) {
-			if w < math.MaxFloat64 {
-				best = max(best, d.Term(i, w)-raise*w)
-			}
-		}
-		total += best
+		total += d.maximum(i, raise)
 	}
-	return d.constant + raise + total
+	return d.constant + raise*r.budget.Max + total
+}
+
+// maximum returns the most that asset i adds, if each unit of its weight pays a further price.
+// That is at an end of its range or at a kink.
+func (d *dual) maximum(i int, price float64) float64 {
+	lower, upper := d.region.lower[i], d.region.upper[i]
+	best := d.Term(i, lower) - price*lower
+	if !math.IsInf(upper, 1) {
+		best = max(best, d.Term(i, upper)-price*upper)
+	}
+	for k := range d.Kinks {
+		if w := d.Kinks[k].At.Of(i); w > lower && w < upper {
+			best = max(best, d.Term(i, w)-price*w)
+		}
+	}
+	return best
 }

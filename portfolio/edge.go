@@ -7,44 +7,67 @@ import (
 	"time"
 
 	"github.com/robustport/robustport/portfolio/internal/limit"
+	"github.com/robustport/robustport/uncertainty"
 )
 
-// least returns a sweep that minimises what a cap measures, under the other limits.
-// Its worst case at θ = 1 is minus that value.
-func (m Model) least(capped limit.Limit, limits []limit.Limit, allowed time.Duration) *sweep {
-	m = m.aiming(capped.Measure.Curve.Estimate, capped.Measure.Curve.Centre)
-	m.Search = Search{TimeLimit: allowed}
-	return newSweep(m, slices.DeleteFunc(slices.Clone(limits), func(l limit.Limit) bool { return l.Measure == capped.Measure }))
+// onlyRisk returns the model with another objective: the worst case of an ellipsoid,
+// without costs or income, relative to the centre if there is one.
+func (m Model) onlyRisk(e *uncertainty.Estimate, centre []float64) Model {
+	m.Estimate, m.Set = e, uncertainty.Set{}
+	m.Mandate = Mandate{Holdings: m.Mandate.Holdings, Benchmark: m.Mandate.Benchmark, Relative: centre != nil}
+	return m
 }
 
-// atEdge finds weights for a bound that has none. A cap at its least value, or a floor
+// leastRisk returns a sweep that minimises what a cap measures, under the other limits but a floor.
+// Its worst case at θ = 1 is minus that value.
+func (m Model) leastRisk(capped limit.Limit, limits []limit.Limit, allowed time.Duration) *sweep {
+	curve := capped.Measure.Curve()
+	m = m.onlyRisk(curve.Estimate, curve.Centre)
+	m.Search = Search{TimeLimit: allowed}
+	others := limit.Without(limits, func(l limit.Limit) bool { return l.Measure == capped.Measure || l.IsFloor() })
+	s := newSweep(m, others)
+	s.unpriced = true
+	return s
+}
+
+// solveAtEdge finds weights for a bound that has none. A cap at its least value, or a floor
 // at the best worst case, leaves one portfolio, which smoothing only comes near. It is
 // the solution of the problem that has that limit for its objective.
-func (s *sweep) atEdge(ctx context.Context, theta float64, found answer) (answer, error) {
-	r := s.optimiser.region
-	others := slices.DeleteFunc(slices.Clone(s.limits), func(l limit.Limit) bool { return l.Discrete() || isFloor(l) })
-	for i := range r.lower { // a search has narrowed these
-		if r.lower[i] != s.region.lower[i] || r.upper[i] != s.region.upper[i] {
-			others = append(others, limit.Limit{Assets: []int{i}, Bound: r.lower[i]}, limit.Limit{Assets: []int{i}, IsMax: true, Bound: r.upper[i]})
-		}
-	}
+func (s *sweep) solveAtEdge(ctx context.Context, theta float64, found solution) (solution, error) {
+	others := limit.Without(s.limits, func(l limit.Limit) bool { return l.Discrete() || l.IsFloor() })
+	others = append(others, s.narrowedBounds()...)
 	for _, l := range slices.Backward(s.limits) {
-		var nearest *sweep
-		at := theta
+		var edge *sweep
+		edgeTheta := theta
 		switch {
-		case isFloor(l):
-			nearest = newSweep(s.model, others)
-		case isCap(l):
-			nearest, at = s.model.least(l, others, 0), 1
+		case l.IsFloor():
+			edge = newSweep(s.model, others)
+		case l.IsCap():
+			edge, edgeTheta = s.model.leastRisk(l, others, 0), 1
 		default:
 			continue
 		}
-		nearest.finest = true
-		if a, err := nearest.level(ctx, at); err == nil && r.violation(a.Weights) <= rowTolerance*gross(a.Weights) {
-			v := s.model.value(a.Weights, theta)
-			found.Allocation, found.score, found.stationary = Allocation{Theta: theta, Weights: a.Weights, Valuation: v}, s.score(v), true
+		edge.finest = true
+		a, err := edge.level(ctx, edgeTheta)
+		if err == nil && s.optimiser.region.meetsRows(a.Weights) {
+			found.Allocation, found.score = s.evaluate(a.Weights, theta)
+			found.stationary = true
 			return found, nil
 		}
 	}
 	return found, errors.New("the solver's weights do not meet the mandate")
+}
+
+// narrowedBounds states as limits the bounds that a search has narrowed for the optimiser.
+func (s *sweep) narrowedBounds() []limit.Limit {
+	var limits []limit.Limit
+	r := s.optimiser.region
+	for i := range r.lower {
+		if r.lower[i] != s.region.lower[i] || r.upper[i] != s.region.upper[i] {
+			limits = append(limits,
+				limit.Limit{Assets: []int{i}, Bound: r.lower[i]},
+				limit.Limit{Assets: []int{i}, Bound: r.upper[i], IsMax: true})
+		}
+	}
+	return limits
 }

@@ -99,7 +99,7 @@ func TestLanesChangeNoAnswerAndNoneDependsOnTheCores(t *testing.T) {
 	}
 }
 
-func TestTheLowestLevelThatFailsIsTheOneReported(t *testing.T) {
+func TestAFloorFailsAtTheLowestLevelAndOffersWhatTheHighestCanMeet(t *testing.T) {
 	m := denseMarket(t, 100)
 	m.Mandate = industries(m.Assets, 50, 0.03)
 	best := provenSweep(t, m, levels(12)...)
@@ -107,8 +107,9 @@ func TestTheLowestLevelThatFailsIsTheOneReported(t *testing.T) {
 		m.Mandate.Floor = new((best[reached-1].WorstCase + best[reached].WorstCase) / 2)
 		done := 0
 		_, err := m.Sweep(t.Context(), levels(12), func(count int) { done = count })
-		if got, ok := errors.AsType[*portfolio.InfeasibleError](err); !ok || done != reached || math.Abs(got.Nearest.Value-best[reached].WorstCase) > 1e-8 {
-			t.Errorf("got %v after %d levels, want %v after %d", err, done, best[reached].WorstCase, reached)
+		got, ok := errors.AsType[*portfolio.InfeasibleError](err)
+		if !ok || done != reached || math.Abs(got.Nearest.Value-best[11].WorstCase) > 1e-8 {
+			t.Errorf("got %v after %d levels, want %v after %d", err, done, best[11].WorstCase, reached)
 		}
 	}
 }

@@ -1,11 +1,18 @@
 package portfolio
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"strings"
 
 	"github.com/robustport/robustport/internal/fault"
+)
+
+const (
+	// A nearest value is shown to nearestDigits, rounded outward from nearestRoom of the last one beyond it.
+	nearestDigits, nearestRoom = 5, 0.01
 )
 
 // InfeasibleError reports a mandate that no portfolio meets.
@@ -15,11 +22,25 @@ type InfeasibleError struct {
 	Clash []string
 	// Nearest is nil unless a cap or a floor is among them.
 	Nearest *Nearest
+	// Invested words what the weights must sum to, if that is not 1.
+	Invested string
+}
+
+// Is makes the error match job.ErrInfeasible.
+func (*InfeasibleError) Is(target error) bool { return target == fault.ErrInfeasible }
+
+func (e *InfeasibleError) Error() string {
+	text := fmt.Sprintf("the mandate is infeasible: no weights that sum to %s meet %s",
+		cmp.Or(e.Invested, "1"), strings.Join(e.Clash, " and "))
+	if e.Nearest != nil {
+		text += "; " + e.Nearest.String()
+	}
+	return text
 }
 
 // Nearest is how close the other limits let a measure come to its own.
 type Nearest struct {
-	// Limit is the name of a cap's flag, such as max-volatility, and is empty for the Highest.
+	// Limit is the name of its flag: max-volatility, max-tracking-error, floor or risk-free.
 	Limit string
 	// Measure is in words, such as "tracking error".
 	Measure string
@@ -28,33 +49,47 @@ type Nearest struct {
 	Highest bool
 	// Proven is false if a search ran out of time, so that better may exist.
 	Proven bool
+	// Insufficient is set if the mandate is infeasible even with this limit at Value.
+	// Value then holds for only some of the other limits.
+	Insufficient bool
 }
 
-// String rounds the value so that it can be had, with some room.
+// String offers a value that can be had, or else says that none is enough.
 func (n Nearest) String() string {
-	most, how, round, room := "least", "that the other limits allow", math.Ceil, 0.01
+	if n.Insufficient {
+		return fmt.Sprintf("raising %s to the least %s would not be enough, as other limits clash too", n.Limit, n.Measure)
+	}
+	most, how := "least", "that the other limits allow"
 	if n.Highest {
-		most, round, room = "best", math.Floor, -room
+		most = "best"
 	}
 	if !n.Proven {
 		how = "found within the other limits"
 	}
-	shown := n.Value + 0 // not -0
-	if digit := math.Pow(10, math.Floor(math.Log10(math.Abs(shown)))-4); digit > 0 {
-		shown = round(shown/digit+room) * digit
-	}
-	return fmt.Sprintf("the %s %s %s is %.5g", most, n.Measure, how, shown)
+	return fmt.Sprintf("the %s %s %s is %.*g", most, n.Measure, how, nearestDigits, n.rounded())
 }
 
-// Is makes the error match job.ErrInfeasible.
-func (*InfeasibleError) Is(target error) bool { return target == fault.ErrInfeasible }
-
-func (e *InfeasibleError) Error() string {
-	text := "the mandate is infeasible: no weights that sum to 1 meet " + strings.Join(e.Clash, " and ")
-	if e.Nearest != nil {
-		text += "; " + e.Nearest.String()
+// rounded returns the value with a little room, in the digits that are shown.
+func (n Nearest) rounded() float64 {
+	if n.Value == 0 {
+		return 0 // and not -0
 	}
-	return text
+	lastDigit := math.Pow(10, math.Floor(math.Log10(math.Abs(n.Value)))-(nearestDigits-1))
+	if n.Highest {
+		return math.Floor(n.Value/lastDigit-nearestRoom) * lastDigit
+	}
+	return math.Ceil(n.Value/lastDigit+nearestRoom) * lastDigit
+}
+
+// nearestOf returns the nearest value that an error offers, or nil.
+func nearestOf(err error) *Nearest {
+	if infeasible, ok := errors.AsType[*InfeasibleError](err); ok {
+		return infeasible.Nearest
+	}
+	if tight, ok := errors.AsType[*TightCapError](err); ok {
+		return tight.Nearest
+	}
+	return nil
 }
 
 // TightCapError reports a solve that found no weights under a cap on risk, and no

@@ -7,13 +7,15 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/kernel"
 	"github.com/robustport/robustport/portfolio/internal/limit"
 	"github.com/robustport/robustport/uncertainty"
 )
 
-// Evaluate values any weights, within the mandate or not, at one θ.
+// breachTolerance is by how much weights may pass a limit, in its unit, without breaking it.
+const breachTolerance = 1e-9
+
+// Evaluate values any weights, within the mandate or not, at one θ. What they lack of 1 is cash.
 func (m Model) Evaluate(weights []float64, theta float64) (Valuation, error) {
 	if err := m.validate(theta); err != nil {
 		return Valuation{}, err
@@ -30,89 +32,110 @@ func (m Model) market(theta float64) limit.Curve {
 }
 
 func (m Model) value(w []float64, theta float64) Valuation {
-	curve, b := limit.Judged(&m.Mandate, m.market(theta)), m.Mandate.Benchmark
+	mean := m.Estimate.Mean
+	curve := limit.Judged(&m.Mandate, m.market(theta))
 	worst := curve.Worst(w)
-	v := Valuation{Expected: kernel.Dot(w, m.Estimate.Mean), Risk: worst.Risk, Radius: worst.Radius, WorstCaseReturns: worst.Returns}
-	if m.Mandate.Relative {
-		v.ActiveRisk, v.Risk = &worst.Risk, uncertainty.Set{}.Worst(m.Estimate, w, 1).Risk
+	v := Valuation{
+		Cash:             limit.Cash(&m.Mandate, w),
+		Cost:             limit.Cost(&m.Mandate, len(w)).Value(w),
+		Risk:             worst.Risk,
+		Radius:           worst.Radius,
+		WorstCaseReturns: worst.Returns,
 	}
-	if v.Volatility = v.Risk; m.Estimate.ReturnsCovariance() != m.Estimate.Covariance {
+	income := m.Mandate.RiskFree * v.Cash
+	v.Expected = kernel.Dot(w, mean) + income
+	v.WorstCase = kernel.Dot(curve.Shift(w), mean) - worst.Loss - v.Cost + income
+	if m.Mandate.Relative {
+		v.ActiveRisk = &worst.Risk
+		v.Risk = uncertainty.Set{}.Worst(m.Estimate, w, 1).Risk
+	}
+	v.Volatility = v.Risk
+	if m.Estimate.ReturnsCovariance() != m.Estimate.Covariance {
 		v.Volatility = m.Estimate.Volatility(w)
 	}
-	if b != nil {
-		v.TrackingError = new(limit.Deviation(m.Estimate, b).Worst(w).Loss)
-		v.ActiveExpected = new(v.Expected - kernel.Dot(b, m.Estimate.Mean))
+	if benchmark := m.Mandate.Benchmark; benchmark != nil {
+		v.TrackingError = new(limit.Deviation(m.Estimate, benchmark).Value(w))
+		v.ActiveExpected = new(v.Expected - kernel.Dot(benchmark, mean))
 	}
-	if m.Mandate.HasCosts() {
-		for i, held := range limit.Held(&m.Mandate, len(w)) {
-			v.Cost += m.Mandate.CostRate(i) * math.Abs(w[i]-held)
-		}
-	}
-	v.WorstCase = kernel.Dot(curve.Shift(w), m.Estimate.Mean) - worst.Loss - v.Cost
 	return v
 }
 
-// validate checks all but the mandate's limits.
-func (m Model) validate(thetas ...float64) error {
-	if len(m.Assets) == 0 {
-		return fault.Inputf("there are no assets")
+// Broken lists the limits that some weights do not meet, the largest excess first. An asset has at
+// most one entry, under its own name, for the limit that its weight is furthest from. θ is that of a floor.
+func (m Model) Broken(weights []float64, theta float64) ([]Breach, error) {
+	if err := m.validate(theta); err != nil {
+		return nil, err
 	}
-	if m.Estimate == nil || m.Estimate.Covariance == nil || m.Estimate.Covariance.Len() != len(m.Assets) {
-		return fault.Inputf("the estimate does not cover the %d assets", len(m.Assets))
+	if err := m.checkVector("weights", weights); err != nil {
+		return nil, err
 	}
-	if err := m.checkVector("means", m.Estimate.Mean); err != nil {
-		return err
+	limits, err := limit.Compile(&m.Mandate, m.Assets, m.market(theta))
+	if err != nil {
+		return nil, err
 	}
-	if err := m.validateMandate(); err != nil {
-		return err
-	}
-	for _, theta := range thetas {
-		if !(theta >= 0 && theta <= maxTheta) {
-			return fault.Inputf("theta must be between 0 and %g, not %g", maxTheta, theta)
+	broken := m.brokenByAssets(limits, weights)
+	for _, l := range limits {
+		value, unit := 0.0, 1.0
+		switch {
+		case l.Measure != nil:
+			value, unit = l.Value(weights), l.Measure.Unit
+		case l.Form == limit.Count:
+			value = float64(floats.Count(func(w float64) bool { return w != 0 }, weights))
+		default:
+			continue
+		}
+		if l.Excess(value) > breachTolerance*unit {
+			broken = append(broken, Breach{Name: l.Name, Value: value, Limit: l.Bound})
 		}
 	}
-	return m.Set.Fits(m.Estimate)
+	slices.SortStableFunc(broken, func(a, b Breach) int { return cmp.Compare(b.excess(), a.excess()) })
+	return broken, nil
 }
 
-func (m Model) validateMandate() error {
-	md := &m.Mandate
-	optional := func(name string, values []float64) error {
-		if values == nil {
-			return nil
+// brokenByAssets returns the worst breach of each asset that has any.
+func (m Model) brokenByAssets(limits []limit.Limit, weights []float64) []Breach {
+	worst := make([]Breach, len(weights))
+	for _, l := range limits {
+		for _, i := range l.Assets {
+			low, high := l.Edges(i)
+			nearest := clamp(weights[i], low, high)
+			if l.Form == limit.LeastSize {
+				nearest = nearestPosition(weights[i], l.Bound)
+			}
+			breach := Breach{Name: m.Assets[i], Value: weights[i], Limit: nearest}
+			if breach.excess() > worst[i].excess() {
+				worst[i] = breach
+			}
 		}
-		return m.checkVector(name, values)
 	}
-	err := cmp.Or(optional("holdings", md.Holdings), optional("costs", md.Costs), optional("benchmark's weights", md.Benchmark))
-	for _, f := range md.Factors {
-		err = cmp.Or(err, m.checkVector("exposures to "+f.Name, f.Exposures))
-	}
-	switch {
-	case err != nil:
-		return err
-	case !isFinite(md.CostBps) || md.CostBps < 0:
-		return fault.Inputf("cost-bps must be a finite number, 0 or more, not %g", md.CostBps)
-	case md.Costs != nil && slices.Min(md.Costs) < 0:
-		return fault.Inputf("the cost of trading %q is negative", m.Assets[slices.Index(md.Costs, slices.Min(md.Costs))])
-	case md.Benchmark == nil && (md.Relative || md.MaxActive != nil || md.MaxTrackingError != nil):
-		return fault.Inputf("relative, max-active and max-tracking-error need a benchmark")
-	}
-	return nil
+	return slices.DeleteFunc(worst, func(b Breach) bool { return b.excess() <= breachTolerance })
 }
 
-// maxTheta keeps squares of the loss far from overflow.
-const maxTheta = 1e12
-
-func (m Model) checkVector(name string, values []float64) error {
-	if len(values) != len(m.Assets) {
-		return fault.Inputf("there are %d %s for %d assets", len(values), name, len(m.Assets))
+// nearestPosition raises a weight that is held to the least size.
+func nearestPosition(weight, least float64) float64 {
+	if math.Abs(weight) <= breachTolerance {
+		return weight
 	}
-	if i := slices.IndexFunc(values, func(v float64) bool { return !isFinite(v) }); i >= 0 {
-		return fault.Inputf("the %s must be finite, and that of %q is %g", name, m.Assets[i], values[i])
-	}
-	return nil
+	return math.Copysign(max(math.Abs(weight), least), weight)
 }
 
-func isFinite(v float64) bool { return v-v == 0 }
+func (b Breach) excess() float64 { return math.Abs(b.Value - b.Limit) }
+
+// Yielding lists the assets whose own weight limits give way to their holdings, because
+// NoSell or NoBuy forbids the trade that would meet them.
+func (m Model) Yielding() ([]string, error) {
+	if len(m.Mandate.NoSell)+len(m.Mandate.NoBuy) == 0 {
+		return nil, nil
+	}
+	limits, err := m.compile()
+	var assets []string
+	for _, l := range limits {
+		if l.Yielded && !slices.Contains(assets, l.Name) {
+			assets = append(assets, l.Name)
+		}
+	}
+	return assets, err
+}
 
 // gross returns Σ|w|.
 func gross(w []float64) float64 { return floats.Norm(w, 1) }

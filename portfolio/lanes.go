@@ -1,8 +1,12 @@
 package portfolio
 
 import (
+	"cmp"
 	"context"
+	"slices"
 	"sync"
+
+	"github.com/robustport/robustport/portfolio/internal/limit"
 )
 
 const (
@@ -17,81 +21,94 @@ const (
 // the problem, and so the answers do not depend on the number of cores.
 type levels struct {
 	thetas   []float64
-	order    []int // by rising θ
+	order    []int // by rising θ; a level's place in it is its rank
 	progress func(done int)
 
 	mu    sync.Mutex
 	found []Allocation
-	done  int // of order, without a gap
-	// The first to fail, by its place in order.
-	failed   int
-	failure  error
-	failedIn *sweep
+	done  int // the ranks below it are solved
+	// failedRank is that of the lowest level that has failed, or the number of levels.
+	failedRank  int
+	failure     error
+	failedSweep *sweep
 }
 
-func (l *levels) solve(ctx context.Context, s *sweep) error {
-	l.failed = len(l.order)
+func newLevels(thetas []float64, progress func(done int)) *levels {
+	l := &levels{thetas: thetas, progress: progress, found: make([]Allocation, len(thetas)), failedRank: len(thetas)}
+	l.order = limit.Every(len(thetas))
+	slices.SortStableFunc(l.order, func(a, b int) int { return cmp.Compare(thetas[a], thetas[b]) })
+	return l
+}
+
+func (l *levels) theta(rank int) float64 { return l.thetas[l.order[rank]] }
+
+func (l *levels) solve(ctx context.Context, s *sweep) ([]Allocation, error) {
 	next := 0
-	for next < l.failed && (!s.heavy() || len(l.order)-next < leastForked) {
-		l.take(ctx, s, next)
+	for l.wanted(next) && (!s.heavy() || len(l.order)-next < leastForked) {
+		l.solveLevel(ctx, s, next)
 		next++
 	}
-	if next < l.failed {
+	if l.wanted(next) {
 		var other sync.WaitGroup
-		lane := func(s *sweep, k int) {
-			for l.take(ctx, s, k) {
-				k += 2
-			}
-		}
 		twin := s.fork()
-		other.Go(func() { lane(twin, next+1) })
-		lane(s, next)
+		other.Go(func() { l.solveLane(ctx, twin, next+1) })
+		l.solveLane(ctx, s, next)
 		other.Wait()
 	}
 	if l.failure != nil {
-		return l.failedIn.diagnose(ctx, l.thetas[l.order[l.failed]], l.failure)
+		return nil, l.failedSweep.diagnose(ctx, l.theta(l.failedRank), slices.Max(l.thetas), l.failure)
 	}
-	return nil
+	return l.found, nil
 }
 
-// take solves the k-th lowest level, unless a lower one has failed, and reports whether it did.
-func (l *levels) take(ctx context.Context, s *sweep, k int) bool {
-	l.mu.Lock()
-	wanted := k < l.failed
-	l.mu.Unlock()
-	if !wanted {
-		return false
+// solveLane solves every other level, from the given rank up.
+func (l *levels) solveLane(ctx context.Context, s *sweep, first int) {
+	for rank := first; l.wanted(rank); rank += 2 {
+		l.solveLevel(ctx, s, rank)
 	}
-	a, err := s.level(ctx, l.thetas[l.order[k]])
+}
+
+// wanted reports whether there is a level of some rank, with no failure below it.
+func (l *levels) wanted(rank int) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return rank < l.failedRank
+}
+
+func (l *levels) solveLevel(ctx context.Context, s *sweep, rank int) {
+	a, err := s.level(ctx, l.theta(rank))
 
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if err != nil {
-		if k < l.failed {
-			l.failed, l.failure, l.failedIn = k, err, s
+		if rank < l.failedRank {
+			l.failedRank, l.failure, l.failedSweep = rank, err, s
 		}
-		return false
+		return
 	}
-	l.found[l.order[k]] = a
+	l.found[l.order[rank]] = a
 	for l.done < len(l.order) && l.found[l.order[l.done]].Weights != nil {
-		if l.done++; l.progress != nil {
+		l.done++
+		if l.progress != nil {
 			l.progress(l.done)
 		}
 	}
-	return true
 }
 
 // heavy reports whether levels are worth a second lane. A search for discrete limits
 // already uses every core.
 func (s *sweep) heavy() bool {
-	return s.last != nil && s.counts == nil && !s.model.Search.Serial && s.last.Diagnostics.Iterations*s.last.Diagnostics.WorkingSet >= heavyWork
+	if s.last == nil || s.counts != nil || s.model.Search.Serial {
+		return false
+	}
+	return s.last.Diagnostics.Iterations*s.last.Diagnostics.WorkingSet >= heavyWork
 }
 
 // fork returns a sweep that goes on from the same level, and shares nothing that changes.
 func (s *sweep) fork() *sweep {
-	limits, _ := s.model.compile() // as before
-	twin := newSweep(s.model, limits)
-	twin.optimiser.resume(twin.region, s.optimiser.snapshot())
+	twin := newSweep(s.model, s.limits)
+	twin.optimiser.resume(twin.region, s.optimiser.save())
 	twin.last, twin.lastButOne = s.last, s.lastButOne
+	twin.unpriced = s.unpriced
 	return twin
 }

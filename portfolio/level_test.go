@@ -45,8 +45,8 @@ func faultySweep(t *testing.T, unit float64) *sweep {
 // solveFaulty solves at θ = 1, where the optimum is -0.14 units, with each loss changed by spoil.
 func solveFaulty(t *testing.T, s *sweep, spoil func(*faulty)) (Allocation, error) {
 	o := s.objective(1)
-	o.smooth = func(c *limit.Curve, theta float64, on uncertainty.Subspace) uncertainty.Loss {
-		f := faulty{Loss: exactly(c, theta, on)}
+	o.smooth = func(term limit.CurvedTerm, unit float64, on uncertainty.Subspace) uncertainty.Loss {
+		f := faulty{Loss: term.Smoothed(unit, on)}
 		spoil(&f)
 		return f
 	}

@@ -24,11 +24,7 @@ func randomModel(t *testing.T, rng *rand.Rand, n int) (m portfolio.Model, witnes
 func TestRandomCapsAndFloorsAreMetAndProven(t *testing.T) {
 	forSeeds(t, 0.75, func(t *testing.T, rng *rand.Rand) {
 		m, witness, theta := randomModel(t, rng, pick(rng, 1, 2, 3, 5, 10, 20, 50, 90))
-		for _, a := range provenSweep(t, m, 0, theta/2, theta) {
-			if rival := objective(m, witness, a.Theta); rival > *a.UpperBound+1e-9 {
-				t.Errorf("θ = %v: a feasible portfolio gets %v, above the bound %v", a.Theta, rival, *a.UpperBound)
-			}
-		}
+		boundsWitness(t, m, witness, provenSweep(t, m, 0, theta/2, theta))
 	})
 }
 
@@ -45,30 +41,50 @@ func TestBruteForceDoesNoBetterUnderCapsAndFloors(t *testing.T) {
 	})
 }
 
-// enumerated is the best over every choice of the assets that are long, short or not held.
-func enumerated(t *testing.T, m portfolio.Model, theta float64) float64 {
-	n, md, best := len(m.Assets), m.Mandate, math.Inf(-1)
-	m.Mandate.MaxHoldings, m.Mandate.MinPosition = 0, 0
-	for code := range int(math.Pow(3, float64(n))) {
-		m.Mandate.Groups, m.Mandate.Limits = slices.Clone(md.Groups), slices.Clone(md.Limits)
-		held, possible := 0, true
-		for _, asset := range m.Assets {
-			l := [...]portfolio.Limit{{Min: new(0.0), Max: new(0.0)}, {Min: &md.MinPosition}, {Max: new(-md.MinPosition)}}[code%3]
-			own := slices.ContainsFunc(md.Limits, func(l portfolio.Limit) bool { return l.Name == asset })
-			possible = possible && (code%3 < 2 || md.MinWeight < 0 || own)
-			l.Name, held, code = "only "+asset, held+min(code%3, 1), code/3
-			m.Mandate.Groups, m.Mandate.Limits = append(m.Mandate.Groups, portfolio.Group{Name: l.Name, Assets: []string{asset}}), append(m.Mandate.Limits, l)
+// withSides returns the model without its discrete limits, in which the digits of a code in base 3 say
+// whether each asset is not held, long or short. It reports false if that is not allowed.
+func withSides(m portfolio.Model, code int) (portfolio.Model, bool) {
+	sided := m
+	md := &sided.Mandate
+	md.MaxHoldings, md.MinPosition = 0, 0
+	md.Groups, md.Limits = slices.Clone(md.Groups), slices.Clone(md.Limits)
+	for k := range md.Limits {
+		md.Limits[k].MinPosition = nil
+	}
+	held := 0
+	for i, asset := range m.Assets {
+		lower, _, least := allowedWeights(m, i)
+		side := code % 3
+		code /= 3
+		if side == 2 && lower >= 0 {
+			return m, false
 		}
-		if !possible || md.MaxHoldings > 0 && held > md.MaxHoldings {
+		held += min(side, 1)
+		l := [...]portfolio.Limit{{Min: new(0.0), Max: new(0.0)}, {Min: &least}, {Max: new(-least)}}[side]
+		l.Name = "only " + asset
+		md.Groups = append(md.Groups, portfolio.Group{Name: l.Name, Assets: []string{asset}})
+		md.Limits = append(md.Limits, l)
+	}
+	return sided, m.Mandate.MaxHoldings == 0 || held <= m.Mandate.MaxHoldings
+}
+
+// matchesEnumeration sets the search against every choice of the assets that are long, short or not held.
+func matchesEnumeration(t *testing.T, m portfolio.Model, theta float64) {
+	a, best := provenSweep(t, m, theta)[0], math.Inf(-1)
+	for code := range int(math.Pow(3, float64(len(m.Assets)))) {
+		sided, allowed := withSides(m, code)
+		if !allowed {
 			continue
 		}
-		if levels, err := m.Sweep(t.Context(), []float64{theta}, nil); err == nil {
+		if levels, err := sided.Sweep(t.Context(), []float64{theta}, nil); err == nil {
 			best = max(best, score(m, levels[0]))
 		} else if _, infeasible := errors.AsType[*portfolio.InfeasibleError](err); !infeasible {
 			t.Log(err)
 		}
 	}
-	return best
+	if math.Abs(score(m, a)-best) > 2*allowedGap(m) || best > *a.UpperBound+1e-9 {
+		t.Errorf("the search gives %v with the bound %v, and enumeration %v", score(m, a), *a.UpperBound, best)
+	}
 }
 
 func TestRandomCountsMatchEnumeration(t *testing.T) {
@@ -76,10 +92,7 @@ func TestRandomCountsMatchEnumeration(t *testing.T) {
 		m, witness, theta := randomModel(t, rng, pick(rng, 2, 3, 4, 4))
 		addCounts(rng, &m, witness)
 		m.Search.TimeLimit = time.Minute
-		a := provenSweep(t, m, theta)[0]
-		if want := enumerated(t, m, theta); math.Abs(score(m, a)-want) > 2*allowedGap(m) || want > *a.UpperBound+1e-9 {
-			t.Errorf("the search gives %v with the bound %v, and enumeration %v", score(m, a), *a.UpperBound, want)
-		}
+		matchesEnumeration(t, m, theta)
 	})
 }
 
@@ -88,10 +101,6 @@ func TestRandomCountsAreMetAndProven(t *testing.T) {
 		m, witness, theta := randomModel(t, rng, pick(rng, 1, 5, 8, 10))
 		addCounts(rng, &m, witness)
 		m.Search.TimeLimit = time.Minute
-		for _, a := range provenSweep(t, m, theta/2, theta) {
-			if rival := objective(m, witness, a.Theta); rival > *a.UpperBound+1e-9 {
-				t.Errorf("θ = %v: a feasible portfolio gets %v, above the bound %v", a.Theta, rival, *a.UpperBound)
-			}
-		}
+		boundsWitness(t, m, witness, provenSweep(t, m, theta/2, theta))
 	})
 }

@@ -9,7 +9,6 @@ import (
 	"sync"
 	"testing"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/robustport/robustport/portfolio"
@@ -46,7 +45,8 @@ func thesisModel(t testing.TB, n int) portfolio.Model {
 // dailyReturns simulates a market with four common factors.
 func dailyReturns(rng *rand.Rand, days, n int) *mat.Dense {
 	const factors = 4
-	loadings, shocks, noise := mat.NewDense(factors, n, nil), mat.NewDense(days, factors, nil), make([]float64, n)
+	loadings, shocks := mat.NewDense(factors, n, nil), mat.NewDense(days, factors, nil)
+	noise := make([]float64, n)
 	loadings.Apply(func(k, _ int, _ float64) float64 { return 0.3*rng.NormFloat64() + max(1-float64(k), 0) }, loadings)
 	shocks.Apply(func(_, _ int, _ float64) float64 { return 0.01 * rng.NormFloat64() }, shocks)
 	for i := range noise {
@@ -127,7 +127,8 @@ func randomWeights(rng *rand.Rand, n int) []float64 {
 }
 
 func randomSet(rng *rand.Rand, n int) uncertainty.Set {
-	set := uncertainty.Set{Kind: pick(rng, uncertainty.Ellipsoid, uncertainty.Ellipsoid, uncertainty.Position, uncertainty.Box, uncertainty.Budget, uncertainty.CVaR)}
+	set := uncertainty.Set{Kind: pick(rng, uncertainty.Ellipsoid, uncertainty.Ellipsoid,
+		uncertainty.Position, uncertainty.Box, uncertainty.Budget, uncertainty.CVaR)}
 	set.Tail = pick(rng, 0.001, 0.05, 0.05, 0.25, 0.9, 1)
 	set.Kappa, set.Gamma = pick(rng, 0.2, 1, 10, 50), pick(rng, 0, 0.5, 1, 2.5, 3, float64(n)/2, float64(n))
 	if rng.IntN(2) == 0 {
@@ -144,126 +145,4 @@ func distance(a, b []float64) float64 {
 	return sum
 }
 
-// randomMandate returns a mandate that the witness meets, often with no room to spare.
-func randomMandate(rng *rand.Rand, assets []string) (m portfolio.Mandate, witness []float64) {
-	n := len(assets)
-	witness = randomWeights(rng, n)
-	room := func() float64 { return pick(rng, 0, 0.01, 0.1, 0.5) }
-	sometimes := func() bool { return rng.IntN(3) == 0 }
-	if sometimes() {
-		for i := range witness {
-			witness[i] = 1 / float64(n)
-		}
-		m.MaxWeight = new(witness[0] * pick(rng, 1, 1.25, 2, 5))
-		m.MinWeight = witness[0] * pick(rng, 0, 0, 0.3)
-	}
-	if sometimes() {
-		m.MinWeight = -pick(rng, 0.01, 0.1, 1)
-		if !sometimes() {
-			m.MaxLeverage = new(pick(rng, 1, 1.2, 2, 50))
-		}
-	}
-	if !sometimes() {
-		m.Holdings, m.CostBps = randomWeights(rng, n), pick(rng, 0.0, 5, 100)
-		if rng.IntN(2) == 0 {
-			if rng.IntN(2) == 0 {
-				copy(m.Holdings, witness)
-			}
-			m.MaxTurnover = new(distance(witness, m.Holdings) + room())
-		}
-	}
-	limit := func(name string, at float64) {
-		l := portfolio.Limit{Name: name}
-		if !sometimes() {
-			l.Min = new(at - room())
-		}
-		if !sometimes() {
-			l.Max = new(at + room())
-		}
-		m.Limits = append(m.Limits, l)
-	}
-	for g := range pick(rng, 0, 0, 2, 6) {
-		group, total := portfolio.Group{Name: fmt.Sprint("G", g)}, 0.0
-		for i, name := range assets {
-			if sometimes() {
-				group.Assets, total = append(group.Assets, name), total+witness[i]
-			}
-		}
-		m.Groups = append(m.Groups, group)
-		limit(group.Name, total)
-	}
-	if n >= 20 && rng.IntN(4) == 0 { // sectors, and industries within them or across them
-		for _, count := range []int{4, pick(rng, 12, 17, n/2+5)} {
-			for g := range count {
-				group, total := portfolio.Group{Name: fmt.Sprint("G", count, "-", g)}, 0.0
-				for i := g; i < n; i += count {
-					group.Assets, total = append(group.Assets, assets[i]), total+witness[i]
-				}
-				m.Groups = append(m.Groups, group)
-				limit(group.Name, total)
-			}
-		}
-	}
-	for _, i := range rng.Perm(n)[:min(n, pick(rng, 0, 0, 1, 3))] {
-		if limit(assets[i], witness[i]); m.MaxLeverage == nil && m.MinWeight >= 0 {
-			if l := &m.Limits[len(m.Limits)-1]; l.Min != nil {
-				*l.Min = max(*l.Min, 0)
-			}
-		}
-	}
-	return m, witness
-}
-
-// addCaps gives a mandate that the witness meets a benchmark, caps, factors and costs by asset.
-func addCaps(rng *rand.Rand, m *portfolio.Model, witness []float64) {
-	md, n := &m.Mandate, len(witness)
-	sometimes := func() bool { return rng.IntN(3) == 0 }
-	room := func() float64 { return pick(rng, 1e-6, 1e-3, 0.01, 0.1) }
-	if !sometimes() {
-		if md.Benchmark, md.Relative = randomWeights(rng, n), sometimes(); sometimes() {
-			copy(md.Benchmark, witness)
-		}
-		if sometimes() {
-			md.MaxActive = new(floats.Distance(witness, md.Benchmark, math.Inf(1)) + room())
-		}
-		if !sometimes() {
-			md.MaxTrackingError = new(deviation(*m, active(*m, witness)) + room())
-		}
-	}
-	if sometimes() {
-		md.MaxVolatility = new(deviation(*m, witness) + room())
-	}
-	for k := range pick(rng, 0, 0, 1, 3) {
-		f, unit := portfolio.Factor{Name: fmt.Sprint("F", k)}, pick(rng, 1e-3, 1, 1e6)
-		for range n {
-			f.Exposures = append(f.Exposures, unit*(1+rng.NormFloat64()))
-		}
-		at := floats.Dot(f.Exposures, witness)
-		md.Factors = append(md.Factors, f)
-		md.Limits = append(md.Limits, portfolio.Limit{Name: f.Name, Min: new(at - unit*pick(rng, 0, 0.1)), Max: new(at + unit*pick(rng, 0, 0.1))})
-	}
-	if md.Holdings != nil && sometimes() {
-		for range n {
-			md.Costs = append(md.Costs, pick(rng, 0.0, 5, 300))
-		}
-	}
-}
-
-// addFloor sometimes gives a mandate a floor that the witness meets at θ.
-func addFloor(rng *rand.Rand, m *portfolio.Model, witness []float64, theta float64) {
-	if rng.IntN(3) == 0 {
-		m.Mandate.Floor = new(worstCase(*m, witness, theta) - pick(rng, 1e-4, 0.01))
-	}
-}
-
-// addCounts gives a mandate discrete limits that the witness meets.
-func addCounts(rng *rand.Rand, m *portfolio.Model, witness []float64) {
-	held := slices.DeleteFunc(slices.Clone(witness), func(w float64) bool { return w == 0 })
-	which := rng.IntN(3)
-	if which != 0 {
-		m.Mandate.MaxHoldings = len(held) + pick(rng, 0, 0, 1)
-	}
-	if which != 1 {
-		m.Mandate.MinPosition = slices.Min(held) * pick(rng, 0.5, 1)
-	}
-}
+func equalWeights(n int) []float64 { return slices.Repeat([]float64{1 / float64(n)}, n) }

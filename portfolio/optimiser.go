@@ -35,7 +35,7 @@ type optimiser struct {
 	dual *dual
 
 	program program
-	outside []candidate
+	outside []candidate // room for [optimiser.candidates]
 	work    Diagnostics
 }
 
@@ -43,14 +43,17 @@ type optimiser struct {
 var errEmpty = errors.New("the mandate allows no weights")
 
 func newOptimiser(r *region, selective bool) *optimiser {
-	s := &optimiser{region: r, selective: selective, x: make([]float64, len(r.pieces)), free: make([]bool, len(r.pieces))}
+	s := &optimiser{region: r, selective: selective}
+	s.x = make([]float64, len(r.pieces))
+	s.free = make([]bool, len(r.pieces))
 	s.restart()
 	return s
 }
 
 // restart forgets the last solution, and frees every piece that can move.
 func (s *optimiser) restart() {
-	equal := 1 / float64(len(s.region.base))
+	invested := (s.region.budget.Min + s.region.budget.Max) / 2
+	equal := invested / float64(s.region.assets())
 	s.region.fill(s.x, func(int) float64 { return equal })
 	for k, p := range s.region.pieces {
 		s.free[k] = p.low < p.high
@@ -64,92 +67,148 @@ func (s *optimiser) solve(ctx context.Context, o *objective, tolerance float64) 
 	s.trim()
 	for {
 		cold := s.prices == nil
-		excess, err := s.solveFree(ctx, o, tolerance, gap)
-		switch {
-		case ctx.Err() != nil:
+		result, err := s.solveFree(ctx, o, tolerance, gap)
+		if ctx.Err() != nil {
 			return ctx.Err()
-		case err == nil:
-			if !s.selective || o.cutoff != nil && o.bound(s.dual) <= *o.cutoff || !s.grow(s.dual, tolerance/10) {
+		}
+		if err == nil {
+			s.adopt(o, result)
+			freed := s.freeForGain(o, tolerance)
+			if freed == 0 {
 				return nil
 			}
-		case excess != nil && excess.bound() < -finestTolerance:
+			continue
+		}
+		violation := s.violation(result)
+		if violation != nil && violation.bound() < -finestTolerance {
 			return errEmpty
-		case errors.Is(err, gsipcore.Infeasible) && excess != nil && s.grow(excess, 0):
-			gap = coldGap
+		}
+		freed := s.freeForFeasibility(violation, err)
+		switch {
+		case freed > 0:
 		case cold:
-			return err
-		case gap < coldGap:
-			gap = coldGap
-		default:
+			return s.salvage(o, result, err)
+		case gap >= coldGap:
 			s.restart()
 		}
+		gap = coldGap
 	}
 }
 
-// solveFree solves for the free pieces. If that fails, the multipliers may still
-// price what the rows are broken by, and it returns that dual.
-func (s *optimiser) solveFree(ctx context.Context, o *objective, tolerance, gap float64) (excess *dual, err error) {
+// freeForGain frees the pieces that would improve a solution, and returns their number.
+func (s *optimiser) freeForGain(o *objective, tolerance float64) int {
+	if !s.selective || o.cutoff != nil && o.bound(s.dual) <= *o.cutoff {
+		return 0
+	}
+	return s.grow(s.dual, tolerance/10)
+}
+
+// freeForFeasibility does so for those that would lessen the violation at which a solve failed.
+func (s *optimiser) freeForFeasibility(violation *dual, failure error) int {
+	if violation == nil || !errors.Is(failure, gsipcore.Infeasible) {
+		return 0
+	}
+	return s.grow(violation, 0)
+}
+
+// solveFree solves for the free pieces.
+func (s *optimiser) solveFree(ctx context.Context, o *objective, tolerance, gap float64) (*gsipcore.Result, error) {
 	p := &s.program
 	p.set(s.region, o, s.x, s.free)
-	settings := gsipcore.Settings{Tolerance: tolerance}
-	if s.prices != nil {
-		settings.InitialTau = math.Sqrt(max(gap, tolerance) / p.size())
-		if gap < coldGap {
-			settings.MaxIterations = warmIterations
-		}
-		warm := make([]float64, len(s.region.rows))
-		copy(warm, s.prices)
-		kernel.Scale(warm, 1/o.scale)
-		settings.WarmStart = &gsipcore.Multipliers{Linear: warm[:len(p.Linear)], Structured: warm[len(p.Linear):]}
+	result, err := gsipcore.Solve(ctx, p.Problem, p.start, s.settings(o, tolerance, gap))
+	if result != nil {
+		s.work.add(Diagnostics{Solves: 1, Stages: len(result.Stages), Iterations: result.Iterations})
 	}
-	result, err := gsipcore.Solve(ctx, p.Problem, p.start, &settings)
-	if result == nil {
-		return nil, err
-	}
-	s.work.add(Diagnostics{Solves: 1, Stages: len(result.Stages), Iterations: result.Iterations})
-	multipliers := append(result.Multipliers.Linear, result.Multipliers.Structured...) //nolint:gocritic // the result is not used again
-	if err != nil {
-		if largest := kernel.MaxAbs(multipliers); result.Iterations > 1 && largest > 0 && isFinite(largest) {
-			kernel.Scale(multipliers, 1/largest)
-			excess = newDual(s.region, nil, p, multipliers)
-		}
-		return excess, err
-	}
-	s.work.Tau, s.work.WorkingSet = result.Stages[len(result.Stages)-1].Tau, len(p.on.Free)
+	return result, err
+}
+
+// rowMultipliers lists those of a result in the order of the region's rows.
+func rowMultipliers(result *gsipcore.Result) []float64 {
+	return slices.Concat(result.Multipliers.Linear, result.Multipliers.Structured)
+}
+
+// adopt makes the engine's result the solution.
+func (s *optimiser) adopt(o *objective, result *gsipcore.Result) {
+	p := &s.program
+	s.work.Tau = result.Stages[len(result.Stages)-1].Tau
+	s.work.WorkingSet = len(p.on.Free)
 	for v, k := range p.free {
 		s.x[k] = result.X[v]
 	}
-	s.dual, s.prices = newDual(s.region, o, p, multipliers), slices.Clone(multipliers)
+	s.dual = newDual(s.region, o, p, rowMultipliers(result))
+	s.prices = rowMultipliers(result)
 	kernel.Scale(s.prices, o.scale)
-	return nil, nil
 }
 
-// start is a solution to begin from: the pieces that are free or not 0, and the prices.
-type start struct {
-	pieces []startPiece
+// violation returns the dual that prices what the rows are broken by where a solve failed, or nil.
+func (s *optimiser) violation(result *gsipcore.Result) *dual {
+	if result == nil || result.Iterations <= 1 {
+		return nil
+	}
+	multipliers := rowMultipliers(result)
+	largest := kernel.MaxAbs(multipliers)
+	if largest == 0 || !isFinite(largest) {
+		return nil
+	}
+	kernel.Scale(multipliers, 1/largest)
+	return newDual(s.region, nil, &s.program, multipliers)
+}
+
+// salvage adopts a solve that ran out of iterations, as one can while it drifts among equally good
+// solutions. Its bound will show what it is worth. Any other failure is returned.
+func (s *optimiser) salvage(o *objective, result *gsipcore.Result, failure error) error {
+	if !errors.Is(failure, gsipcore.IterationLimit) || len(result.Stages) == 0 {
+		return failure
+	}
+	s.adopt(o, result)
+	return nil
+}
+
+// settings start the program's solve from the last prices, if there are any, at the given duality gap.
+func (s *optimiser) settings(o *objective, tolerance, gap float64) *gsipcore.Settings {
+	settings := &gsipcore.Settings{Tolerance: tolerance}
+	if s.prices == nil {
+		return settings
+	}
+	settings.InitialTau = math.Sqrt(max(gap, tolerance) / s.program.size())
+	if gap < coldGap {
+		settings.MaxIterations = warmIterations
+	}
+	warm := make([]float64, len(s.region.rows))
+	copy(warm, s.prices)
+	kernel.Scale(warm, 1/o.scale)
+	linear := len(s.program.Linear)
+	settings.WarmStart = &gsipcore.Multipliers{Linear: warm[:linear], Structured: warm[linear:]}
+	return settings
+}
+
+// snapshot is a solution to begin from: the pieces that are free or not 0, and the prices.
+type snapshot struct {
+	pieces []savedPiece
 	prices []float64
 }
 
-type startPiece struct {
+type savedPiece struct {
 	index int32
 	free  bool
 	x     float64
 }
 
-// snapshot trims the working set, and saves it.
-func (s *optimiser) snapshot() *start {
+// save trims the working set, and returns the solution.
+func (s *optimiser) save() *snapshot {
 	s.trim()
-	saved := &start{prices: s.prices, pieces: make([]startPiece, 0, min(len(s.x), len(s.program.free)+2*spareFree))}
+	room := min(len(s.x), len(s.program.free)+2*spareFree)
+	saved := &snapshot{prices: s.prices, pieces: make([]savedPiece, 0, room)}
 	for k, x := range s.x {
 		if x != 0 || s.free[k] {
-			saved.pieces = append(saved.pieces, startPiece{int32(k), s.free[k], x})
+			saved.pieces = append(saved.pieces, savedPiece{index: int32(k), free: s.free[k], x: x})
 		}
 	}
 	return saved
 }
 
 // resume takes up a saved solution in a region with the same pieces.
-func (s *optimiser) resume(r *region, from *start) {
+func (s *optimiser) resume(r *region, from *snapshot) {
 	s.region, s.prices, s.dual = r, from.prices, nil
 	clear(s.x)
 	clear(s.free)
@@ -158,8 +217,10 @@ func (s *optimiser) resume(r *region, from *start) {
 	}
 	for k := range r.pieces {
 		p := &r.pieces[k]
+		// A fixed piece must be at an end of its range, and this region's ends may be others.
 		atEnd := s.x[k] == p.low || s.x[k] == p.high
-		s.x[k], s.free[k] = clamp(s.x[k], p.low, p.high), p.low < p.high && (s.free[k] || !atEnd || !s.selective)
+		s.free[k] = p.low < p.high && (s.free[k] || !atEnd || !s.selective)
+		s.x[k] = clamp(s.x[k], p.low, p.high)
 	}
 }
 

@@ -9,59 +9,70 @@ import (
 )
 
 const (
-	// rowTolerance is the rounding allowed in Σw = 1 and the other rows, per unit of leverage.
+	// rowTolerance is the rounding allowed in the budget and the other rows, per unit of leverage.
 	rowTolerance = 1e-12
 	// The solution rests on a row that is within restingDistance of its limit.
 	restingDistance = 1e-9
-	// widestReach is the furthest that a weight is moved to a corner.
+	// widestReach is the furthest that a weight is moved to a bound or a landmark.
 	widestReach = 1e-6
 	// repairReach is that distance once the first repair has been made.
 	repairReach = 1e-13
-	lastBit     = 0x1p-52
+	// A repair can break a curved row, or take a weight past a bound, and so is repeated.
+	maxRepairs = 6
+	// A row whose slopes have a shorter part than this outside the span of the earlier rows'
+	// depends on those. It is a squared length.
+	leastIndependence = 1e-9
+	lastBit           = 0x1p-52
 )
 
 // polish turns the interior point w into weights to publish: any within reach of
 // a bound, zero, its holding or the benchmark is set to exactly that, and the others make
 // up the difference. It returns nil if they cannot.
 func (r *region) polish(w []float64, reach float64) []float64 {
-	// A row that the solution rests on keeps its value; others, once they are broken.
-	targets := make([]float64, len(r.rows))
-	for k := range r.rows {
-		if targets[k] = math.NaN(); r.rows[k].Curve == nil {
-			targets[k] = restingValue(&r.rows[k], w, restingDistance*r.rows[k].Unit)
+	// A flat row that the solution rests on keeps its value. Other rows get a target once they are broken.
+	targets := slices.Repeat([]float64{math.NaN()}, len(r.rows))
+	for k, row := range r.rows {
+		if isFlat(row) {
+			targets[k] = restingValue(&row, w, restingDistance*row.Unit)
 		}
 	}
 	w = slices.Clone(w)
 	movable := limit.Every(len(w))
-	for pass := range 6 {
-		movable = slices.DeleteFunc(movable, func(i int) bool { return r.snap(w, i, reach) })
+	for pass := range maxRepairs {
+		movable = r.snap(w, movable, reach)
 		if pass > 0 && r.violation(w) < lastBit {
 			break
 		}
-		for k, target := range targets {
-			if math.IsNaN(target) {
-				targets[k] = restingValue(&r.rows[k], w, 0)
-			}
-		}
+		r.targetBrokenRows(w, targets)
 		r.repair(w, movable, targets)
 		reach = min(reach, repairReach)
 	}
 	for _, i := range movable {
 		w[i] = clamp(w[i], r.lower[i], r.upper[i])
 	}
-	if !(r.violation(w) <= rowTolerance*gross(w)) {
+	if !r.meetsRows(w) {
 		return nil
 	}
 	return w
 }
 
+// targetBrokenRows gives each row that has no target the limit that it is beyond, if any.
+func (r *region) targetBrokenRows(w, targets []float64) {
+	for k, target := range targets {
+		if math.IsNaN(target) {
+			targets[k] = restingValue(&r.rows[k], w, 0)
+		}
+	}
+}
+
 // restingValue returns the limit that the row is near or beyond, or NaN.
 func restingValue(row *limit.Row, w []float64, near float64) float64 {
 	inside := 0.0
-	if row.Curve != nil { // so that the figure printed is not beyond its limit
+	if !isFlat(*row) { // so that the figure printed is not beyond its limit
 		inside = 8 * lastBit * max(row.Unit, math.Abs(row.Constant))
 	}
-	switch value := row.Value(w); {
+	value := row.Value(w)
+	switch {
 	case value >= row.Max-near:
 		return row.Max - inside
 	case value <= row.Min+near:
@@ -70,19 +81,36 @@ func restingValue(row *limit.Row, w []float64, near float64) float64 {
 	return math.NaN()
 }
 
-// snap moves w[i] to the nearest notable weight, if that is within reach.
-func (r *region) snap(w []float64, i int, reach float64) bool {
-	v, snapped := clamp(w[i], r.lower[i], r.upper[i]), false
-	corners := [...]float64{r.lower[i], r.upper[i], 0, r.held[i], 0}
-	if r.benchmark != nil {
-		corners[4] = r.benchmark[i]
-	}
-	for _, corner := range corners {
-		if away := math.Abs(v - corner); away <= reach && corner >= r.lower[i] && corner <= r.upper[i] {
-			w[i], reach, snapped = corner, away, true
+// snap moves each of the movable weights to the nearest bound or landmark, if that is within
+// reach. It returns the assets that it has not moved.
+func (r *region) snap(w []float64, movable []int, reach float64) []int {
+	left := movable[:0]
+	for _, i := range movable {
+		weight := clamp(w[i], r.lower[i], r.upper[i])
+		nearest := r.nearestLandmark(i, weight)
+		if math.Abs(weight-nearest) <= reach {
+			w[i] = nearest
+		} else {
+			left = append(left, i)
 		}
 	}
-	return snapped
+	return left
+}
+
+// nearestLandmark returns the bound, or the landmark within the bounds, that is nearest to a weight of asset i.
+func (r *region) nearestLandmark(i int, weight float64) float64 {
+	nearest := r.lower[i]
+	if r.upper[i]-weight <= weight-nearest {
+		nearest = r.upper[i]
+	}
+	for _, point := range r.landmarks {
+		landmark := point.Of(i)
+		allowed := landmark >= r.lower[i] && landmark <= r.upper[i]
+		if allowed && math.Abs(weight-landmark) <= math.Abs(weight-nearest) {
+			nearest = landmark
+		}
+	}
+	return nearest
 }
 
 // repair makes the least change to the movable weights that brings each row to
@@ -94,15 +122,16 @@ func (r *region) repair(w []float64, movable []int, targets []float64) {
 		if math.IsNaN(target) {
 			continue
 		}
-		row, slopes := r.rows[k].Tangent(w), make([]float64, len(movable))
+		row := r.rows[k].Tangent(w)
+		slopes := make([]float64, len(movable))
 		for v, i := range movable {
-			slopes[v] = row.Slope(i, slopeAbove(w[i], 0), slopeAbove(w[i], r.held[i])) / row.Unit
+			slopes[v] = row.SlopeAbove(i, w[i]) / row.Unit
 		}
 		missing := (target-row.Value(w))/row.Unit - kernel.Dot(slopes, change)
 		for _, b := range basis {
 			kernel.Axpy(-kernel.Dot(b, slopes)/kernel.Dot(b, b), b, slopes)
 		}
-		if square := kernel.Dot(slopes, slopes); square > 1e-9 {
+		if square := kernel.Dot(slopes, slopes); square > leastIndependence {
 			kernel.Axpy(missing/square, slopes, change)
 			basis = append(basis, slopes)
 		}

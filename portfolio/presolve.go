@@ -7,16 +7,56 @@ import (
 	"github.com/robustport/robustport/portfolio/internal/limit"
 )
 
-// decimalRounding is how far limits that meet in decimals can miss in binary.
-const decimalRounding = 4e-15
+const (
+	// decimalRounding is how far limits that meet in decimals can miss in binary.
+	decimalRounding = 4e-15
+	// wideWeight stands for a minimum weight that has been waived.
+	wideWeight = 100
+)
 
-// presolve tests each row against the bounds and Σw = 1 alone, and reports false if
+// presolve tests each row against the bounds and the budget alone, and reports false if
 // one cannot hold. It drops the limits that they imply, which would otherwise take
 // a share of the prices.
 func (r *region) presolve() bool {
+	r.boundBelow()
+	for i, lower := range r.lower {
+		if lower > r.upper[i] {
+			return false
+		}
+	}
+	least, most := limit.Sum(r.lower), limit.Sum(r.upper)
+	if least > r.budget.Max+decimalRounding || most < r.budget.Min-decimalRounding {
+		return false
+	}
+	for k := budgetRow + 1; k < len(r.rows); k++ {
+		row := &r.rows[k]
+		span := limit.Unbounded()
+		if row.Span != nil {
+			span = row.Span(r.lower, r.upper, r.budget)
+		}
+		if max(row.Min, span.Min) > min(row.Max, span.Max)+decimalRounding || row.Min > row.Max {
+			return false
+		}
+		row.Range = withoutImplied(row.Range, span)
+	}
+	r.rows = slices.DeleteFunc(r.rows, func(row limit.Row) bool { return row.Range == limit.Unbounded() })
+	if r.budget.Min < r.budget.Max && r.budget.Min <= least {
+		r.rows[budgetRow].Min = math.Inf(-1)
+	}
+	// The budget leaves a weight at most what the others' lower bounds do. A cap well above that is idle.
+	for i, upper := range r.upper {
+		if upper > 1+r.budget.Max-(least-r.lower[i]) {
+			r.upper[i] = math.Inf(1)
+		}
+	}
+	return true
+}
+
+// boundBelow gives every weight a finite lower bound, which a proof needs.
+func (r *region) boundBelow() {
 	deepest := math.Inf(-1)
 	for _, row := range r.rows {
-		if row.Size != 0 { // no short can be larger than the leverage
+		if row.Kind == limit.Leverage { // no short can be larger than that
 			deepest = -1 - row.Max
 		}
 	}
@@ -24,35 +64,17 @@ func (r *region) presolve() bool {
 		if math.IsInf(lower, -1) {
 			lower = -wideWeight
 		}
-		if r.lower[i] = max(lower, deepest); r.lower[i] > r.upper[i] {
-			return false
-		}
+		r.lower[i] = max(lower, deepest)
 	}
-	least := limit.Sum(r.lower)
-	if least > 1+decimalRounding || limit.Sum(r.upper) < 1-decimalRounding {
-		return false
+}
+
+// withoutImplied opens each end of a range that a measure's span cannot pass.
+func withoutImplied(allowed, span limit.Range) limit.Range {
+	if allowed.Min <= span.Min {
+		allowed.Min = math.Inf(-1)
 	}
-	for k := 1; k < len(r.rows); k++ {
-		row := &r.rows[k]
-		low, high := math.Inf(-1), math.Inf(1)
-		if row.Span != nil {
-			low, high = row.Span(r.lower, r.upper)
-		}
-		if max(row.Min, low) > min(row.Max, high)+decimalRounding || row.Min > row.Max {
-			return false
-		}
-		if row.Min <= low {
-			row.Min = math.Inf(-1)
-		}
-		if row.Max >= high {
-			row.Max = math.Inf(1)
-		}
+	if allowed.Max >= span.Max {
+		allowed.Max = math.Inf(1)
 	}
-	r.rows = slices.DeleteFunc(r.rows, func(row limit.Row) bool { return math.IsInf(row.Min, -1) && math.IsInf(row.Max, 1) })
-	for i, upper := range r.upper {
-		if upper > 2-(least-r.lower[i]) {
-			r.upper[i] = math.Inf(1)
-		}
-	}
-	return true
+	return allowed
 }

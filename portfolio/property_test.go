@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/robustport/robustport/portfolio"
@@ -31,10 +32,8 @@ func TestRandomMandatesAreMetAndProven(t *testing.T) {
 		var witness []float64
 		m.Mandate, witness = randomMandate(rng, m.Assets)
 		levels := provenSweep(t, m, pick(rng, 0, 0.05, 0.3), 0.5, pick(rng, 0.6, 1.5), pick(rng, 3.0, 20))
+		boundsWitness(t, m, witness, levels)
 		for k, a := range levels {
-			if rival := worstCase(m, witness, a.Theta); rival > *a.UpperBound+1e-9 {
-				t.Errorf("θ = %v: a feasible portfolio gets %v, above the bound %v", a.Theta, rival, *a.UpperBound)
-			}
 			if k > 0 && a.WorstCase > *levels[k-1].UpperBound+1e-9 {
 				t.Errorf("the worst case rises from %v to %v at θ = %v", levels[k-1].WorstCase, a.WorstCase, a.Theta)
 			}
@@ -42,32 +41,48 @@ func TestRandomMandatesAreMetAndProven(t *testing.T) {
 	})
 }
 
-// gridBest searches a coarse grid of weights, and then ever finer
-// grids around the best of them.
+// gridBest searches a coarse grid of weights, and then ever finer grids around the best of them.
 func gridBest(m portfolio.Model, theta float64, from []float64) float64 {
-	n := len(m.Assets)
+	md, last := &m.Mandate, len(from)-1
 	centre, best := from, objective(m, from, theta)
-	for reach, steps := 2.0, 24; reach > 1e-4; reach, steps = reach/float64(steps)*2, 6 {
-		around, w := centre, make([]float64, n)
-		var visit func(i int, left float64)
-		visit = func(i int, left float64) {
-			if i < n-1 {
-				for k := -steps; k <= steps; k++ {
-					if w[i] = around[i] + reach*float64(k)/float64(steps); w[i] >= min(m.Mandate.MinWeight, 0)-0.5 {
-						visit(i+1, left-w[i])
-					}
-				}
-				return
-			}
-			if w[i] = left; breach(m, w, 1e-13) == "" && (m.Mandate.Floor == nil || worstCase(m, w, theta) >= *m.Mandate.Floor) {
-				if value := objective(m, w, theta); value > best {
-					centre, best = slices.Clone(w), value
-				}
-			}
+	consider := func(w []float64) {
+		if breach(m, w, 1e-13) != "" || md.Floor != nil && worstCase(m, w, theta) < *md.Floor {
+			return
 		}
-		visit(0, 1)
+		if value := objective(m, w, theta); value > best {
+			centre, best = slices.Clone(w), value
+		}
+	}
+	varied := last // the last weight follows from the others, unless the cash is free
+	if md.MinCash < md.MaxCash {
+		varied++
+	}
+	for reach, steps := 2.0, 24; reach > 1e-4; reach, steps = reach/float64(steps)*2, 6 {
+		w := slices.Clone(centre)
+		visitGrid(w[:varied], reach, steps, min(md.MinWeight, 0)-0.5, func() {
+			if varied == last {
+				w[last] = 1 - md.MinCash - floats.Sum(w[:last])
+			}
+			consider(w)
+		})
 	}
 	return best
+}
+
+// visitGrid moves w over a grid around where it is, with no entry below lowest, and then back.
+func visitGrid(w []float64, reach float64, steps int, lowest float64, visit func()) {
+	if len(w) == 0 {
+		visit()
+		return
+	}
+	middle := w[0]
+	for k := -steps; k <= steps; k++ {
+		w[0] = middle + reach*float64(k)/float64(steps)
+		if w[0] >= lowest {
+			visitGrid(w[1:], reach, steps, lowest, visit)
+		}
+	}
+	w[0] = middle
 }
 
 func TestNoPortfolioFoundByBruteForceDoesBetter(t *testing.T) {
@@ -80,7 +95,8 @@ func TestNoPortfolioFoundByBruteForceDoesBetter(t *testing.T) {
 		}
 		mean[0], sigma[0] = 0.04, pick(rng, 0, 0.01) // a second peak
 		m := momentsModel(t, mean, sigma)
-		if m.Set = randomSet(rng, n); rng.IntN(4) > 0 || m.Set.Kind == uncertainty.CVaR {
+		m.Set = randomSet(rng, n)
+		if rng.IntN(4) > 0 || m.Set.Kind == uncertainty.CVaR {
 			m.Set.Kind = uncertainty.Position
 		}
 		start := randomWeights(rng, n)
@@ -99,7 +115,8 @@ func TestOrderAndUnitsChangeNothing(t *testing.T) {
 		n := pick(rng, 3, 12, 60)
 		returns, order, unit := dailyReturns(rng, 200, n), rng.Perm(n), pick(rng, 1e-4, 1, 100)
 		m := historyModel(t, returns, uncertainty.Options{})
-		m.Set = uncertainty.Set{Kind: pick(rng, uncertainty.Ellipsoid, uncertainty.Position, uncertainty.Budget), Kappa: 2, Gamma: 1.5}
+		kind := pick(rng, uncertainty.Ellipsoid, uncertainty.Position, uncertainty.Budget)
+		m.Set = uncertainty.Set{Kind: kind, Kappa: 2, Gamma: 1.5}
 		m.Mandate.MaxWeight = new(0.4)
 
 		var changed mat.Dense

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/kernel"
 	"github.com/robustport/robustport/portfolio/internal/limit"
 	"github.com/robustport/robustport/uncertainty"
@@ -27,12 +28,13 @@ const (
 
 	// fewPieces is the size up to which a working set saves nothing.
 	fewPieces = 40
+	// widestSlopeRatio is the most by which the steepest slope of a loss may exceed the objective's unit.
+	widestSlopeRatio = 100
 )
 
 // Sweep returns the best allocation at each θ, in the order given. If progress
 // is not nil, it is called with the number of levels done, counted from the lowest θ.
-// A mandate that no
-// portfolio meets gives an [*InfeasibleError].
+// A mandate that no portfolio meets gives an [*InfeasibleError], unless it is to be approached.
 //
 // Sweeps may run side by side, on the same model too.
 func (m Model) Sweep(ctx context.Context, thetas []float64, progress func(done int)) ([]Allocation, error) {
@@ -40,12 +42,11 @@ func (m Model) Sweep(ctx context.Context, thetas []float64, progress func(done i
 	if err != nil {
 		return nil, err
 	}
-	l := &levels{thetas: thetas, order: limit.Every(len(thetas)), found: make([]Allocation, len(thetas)), progress: progress}
-	slices.SortStableFunc(l.order, func(a, b int) int { return cmp.Compare(thetas[a], thetas[b]) })
-	if err := l.solve(ctx, newSweep(m, limits)); err != nil {
-		return nil, err
+	found, err := newLevels(thetas, progress).solve(ctx, newSweep(m, limits))
+	if m.Mandate.Approach && errors.Is(err, fault.ErrInfeasible) {
+		return m.sweepNearest(ctx, limits, thetas, progress)
 	}
-	return l.found, nil
+	return found, err
 }
 
 // compile checks the model, and lists its limits.
@@ -53,13 +54,11 @@ func (m Model) compile(thetas ...float64) ([]limit.Limit, error) {
 	if err := m.validate(thetas...); err != nil {
 		return nil, err
 	}
-	md := &m.Mandate
-	if md.HasCash() || md.Impact != nil || md.BorrowBps != nil || md.NoSell != nil || md.NoBuy != nil || md.Approach ||
-		m.Set.CovarianceError != 0 || m.Set.Ambiguity != 0 {
-		return nil, errors.New("cash, restrictions, frictions and doubt about the estimate cannot be solved for")
-	}
 	limits, err := limit.Compile(&m.Mandate, m.Assets, m.market(0))
-	return limits, cmp.Or(err, limit.Provable(limits))
+	if err != nil {
+		return nil, err
+	}
+	return limits, limit.Provable(limits)
 }
 
 // sweep is what the levels of one model share.
@@ -67,72 +66,140 @@ type sweep struct {
 	model  Model
 	family uncertainty.Family
 	limits []limit.Limit
-	// worstCase is the objective, or else what the floor limits. Each level sets its θ and unit.
+	// worstCase is the objective, or else what the floor limits, and loss is its set's term.
+	// Each level sets the θ of the loss and the unit of the worst case.
 	worstCase *limit.Measure
+	loss      *limit.Curve
 	floored   bool
+	// returnLevel has been taken from each return of the worst case, and so from the price of the budget.
+	returnLevel float64
+	// goal, unless nil, is a concave measure to maximise in place of the model's objective.
+	goal *limit.Measure
+
 	region    *region // nil if it is plainly empty
 	counts    *counts // nil without discrete limits
 	optimiser *optimiser
-	// anyWill ends a search at the first weights that meet the limits.
-	anyWill bool
-	// enough, unless nil, ends a search under discrete limits at the first weights that score more.
-	enough *float64
+
+	// firstFeasible ends a search at the first weights that meet the limits.
+	firstFeasible bool
+	// goodEnough, unless nil, ends a search under discrete limits at the first weights that score more.
+	goodEnough *float64
 	// finest solves as closely as rounding allows, rather than as a proof needs.
 	finest bool
+	// unpriced leaves out the prices of the limits.
+	unpriced bool
 
-	// fall is how far each return falls, per unit of θ, when the weights are equal.
-	fall                []float64
-	slope, largestSigma float64     // the worst case's steepest, apart from the loss; the largest σ
-	last, lastButOne    *Allocation // the levels solved before
+	// downside is how far each return falls, per unit of θ, when the weights are equal.
+	downside []float64
+	// steepest is the largest slope of the worst case, apart from the loss.
+	steepest     float64
+	largestSigma float64
+
+	last, lastButOne *Allocation // the levels solved before
 }
 
-func newSweep(m Model, limits []limit.Limit) *sweep {
-	n := len(m.Assets)
-	s := &sweep{model: m, limits: limits, worstCase: limit.WorstCase(&m.Mandate, m.market(0))}
+func newSweep(m Model, limits []limit.Limit) *sweep { return newSweepToward(nil, m, limits) }
+
+// newSweepToward returns a sweep that maximises a goal, unless that is nil. With a goal, θ matters
+// only to a floor, and must otherwise be 0.
+func newSweepToward(goal *limit.Measure, m Model, limits []limit.Limit) *sweep {
+	s := &sweep{model: m, limits: slices.Clone(limits), goal: goal, unpriced: goal != nil}
 	s.family, _ = m.Set.Kind.Family() // the model is valid
-	for _, l := range limits {
-		if isFloor(l) {
-			s.worstCase, s.floored = l.Measure, true
-		}
+	s.stateWorstCase()
+
+	kinks := s.worstCase.KinkPoints()
+	if goal != nil {
+		kinks = goal.KinkPoints()
 	}
-	// The weights sum to 1, so the level of the returns can move into the constant.
-	w := s.worstCase
-	centre := (slices.Min(w.Weight) + slices.Max(w.Weight)) / 2
-	floats.AddConst(-centre, w.Weight)
-	w.Constant, s.slope = w.Constant+centre, max(kernel.MaxAbs(w.Weight), kernel.MaxAbs(w.Trade))
-	if s.region = newRegion(limits, &m.Mandate, n); s.region == nil {
+	s.region = newRegion(s.limits, &m.Mandate, len(m.Assets), kinks)
+	if s.region == nil {
 		return s
 	}
-	s.counts = newCounts(limits, s.region)
-	// Where a Newton step costs O(N), so does pricing, and a working set gains nothing.
-	diagonal := m.Estimate.Covariance.IsDiagonal()
-	linearSteps := m.Set.Kind == uncertainty.Box && (diagonal || !s.region.curved()) || diagonal && !s.family.Polyhedral
-	s.optimiser = newOptimiser(s.region, (!linearSteps || s.counts != nil) && len(s.region.pieces) > fewPieces)
-	s.fall = m.Set.Worst(m.Estimate, slices.Repeat([]float64{1 / float64(n)}, n), 1).Returns
-	for i, mean := range m.Estimate.Mean {
-		s.fall[i] = mean - s.fall[i]
-		s.largestSigma = max(s.largestSigma, m.Estimate.Covariance.At(i, i))
-	}
-	s.largestSigma = math.Sqrt(s.largestSigma)
+	s.counts = newCounts(s.limits, s.region)
+	s.optimiser = newOptimiser(s.region, s.needsWorkingSet())
+	s.measureCurvedTerms()
 	return s
+}
+
+// stateWorstCase gives the sweep, and its floor, a measure of their own, since levels change it.
+func (s *sweep) stateWorstCase() {
+	worst := limit.WorstCase(&s.model.Mandate, s.model.market(0))
+	s.worstCase, s.loss = worst, worst.Curve()
+	if k := slices.IndexFunc(s.limits, limit.Limit.IsFloor); k >= 0 {
+		s.limits[k].Measure, s.floored = worst, true
+	}
+	// If the weights have a fixed sum, the level of the returns can move into the constant.
+	if budget := limit.Budget(s.limits); budget.Min == budget.Max {
+		s.returnLevel = (slices.Min(worst.Weight) + slices.Max(worst.Weight)) / 2
+		floats.AddConst(-s.returnLevel, worst.Weight)
+		worst.Constant += s.returnLevel * budget.Max
+	}
+	s.steepest = worst.Steepest()
+}
+
+// needsWorkingSet is false where a Newton step costs O(N), since pricing costs as much.
+func (s *sweep) needsWorkingSet() bool {
+	diagonal := s.model.Estimate.Covariance.IsDiagonal()
+	linearSteps := diagonal && !s.family.Polyhedral
+	if s.model.Set.Kind == uncertainty.Box {
+		linearSteps = diagonal || !s.region.curved()
+	}
+	return (!linearSteps || s.counts != nil) && len(s.region.pieces) > fewPieces
+}
+
+// measureCurvedTerms finds how steep those of the worst case are, which gives them their scale.
+func (s *sweep) measureCurvedTerms() {
+	estimate, set := s.model.Estimate, s.model.Set
+	n := len(estimate.Mean)
+	set.Ambiguity = 0 // which is not in proportion to θ
+	equal := slices.Repeat([]float64{1 / float64(n)}, n)
+	worst := set.Worst(estimate, equal, 1).Returns
+	s.downside = floats.SubTo(worst, estimate.Mean, worst)
+	variance := 0.0
+	for i := range n {
+		variance = max(variance, estimate.Covariance.At(i, i))
+	}
+	s.largestSigma = math.Sqrt(variance)
+	for _, term := range s.worstCase.Curved {
+		if term != s.loss {
+			_, slope := term.Gradient(equal)
+			s.steepest = max(s.steepest, kernel.MaxAbs(slope)/widestSlopeRatio)
+		}
+	}
 }
 
 // objective moves the worst case to θ, and returns what to maximise, scaled so that
 // the units of the returns do not matter.
 func (s *sweep) objective(theta float64) objective {
-	w := s.worstCase
-	w.Curve.Theta, w.Unit = theta, cmp.Or(max(s.slope, theta*slices.Max(s.fall), theta*s.largestSigma/100), 1)
-	o := objective{centre: w.Constant, scale: w.Unit, curve: w.Curve, smooth: exactly}
-	if o.Add(1/o.scale, &w.Piecewise); s.floored {
-		o.curve, o.centre = nil, o.centre+kernel.Dot(w.Curve.Centre, s.model.Estimate.Mean)
+	s.loss.Theta = theta
+	s.worstCase.Unit = s.unit(theta)
+	if s.goal != nil {
+		return newObjective(s.goal)
+	}
+	o := newObjective(s.worstCase)
+	if s.floored { // the objective is then the expected return of w, and not of w - b
+		o.dropUncertainty()
+		o.centre += kernel.Dot(s.loss.Centre, s.model.Estimate.Mean)
 	}
 	return o
 }
 
-// score is the objective, in true units.
-func (s *sweep) score(v Valuation) float64 {
-	if s.floored {
-		return v.Expected - v.Cost
+// unit returns the typical slope of the worst case at θ.
+func (s *sweep) unit(theta float64) float64 {
+	ball := s.model.Set.AmbiguityRadius(theta)
+	atEqualWeights := theta*slices.Max(s.downside) + ball/math.Sqrt(float64(len(s.downside)))
+	atOneAsset := theta*s.largestSigma + ball
+	return cmp.Or(max(s.steepest, atEqualWeights, atOneAsset/widestSlopeRatio), 1)
+}
+
+// evaluate values some weights, and scores them by the objective, in true units.
+func (s *sweep) evaluate(w []float64, theta float64) (a Allocation, score float64) {
+	a = Allocation{Theta: theta, Weights: w, Valuation: s.model.value(w, theta)}
+	switch {
+	case s.goal != nil:
+		return a, s.goal.Value(w)
+	case s.floored:
+		return a, a.Expected - a.Cost
 	}
-	return v.WorstCase
+	return a, a.WorstCase
 }

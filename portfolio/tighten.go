@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/robustport/robustport/portfolio/internal/limit"
 	"github.com/robustport/robustport/uncertainty"
 )
@@ -14,90 +16,110 @@ const (
 	leastContenders, mostContenders = 60, 500
 )
 
-// tighten gives the ellipsoids of the objective, the floor and the caps a
+// addPerspectives gives the ellipsoids of the objective, the floor and the caps a
 // perspective on the assets that are likeliest to be held, as the root's solution w
-// and dual d tell them. It reports whether there is any.
-func (g *search) tighten(w []float64, d *dual) bool {
-	var long []candidate
-	held := 0
+// and dual d tell them. That tightens the bounds where w holds too many assets.
+func (s *search) addPerspectives(w []float64, d *dual) {
+	held := floats.Count(func(v float64) bool { return math.Abs(v) > heldWeight }, w)
+	if held <= s.counts.most {
+		return
+	}
+	var longOnly []candidate
 	for i, v := range w {
-		if g.counts.lower[i] >= 0 && g.counts.forced[i] == undecided {
-			_, gain := d.slopes(i, v)
-			long = append(long, candidate{i, gain + v})
-		}
-		if math.Abs(v) > heldWeight {
-			held++
+		if s.counts.lower[i] >= 0 && s.counts.forced[i] == undecided {
+			longOnly = append(longOnly, candidate{index: i, gain: d.SlopeAbove(i, v) + v})
 		}
 	}
-	if held <= g.counts.most {
-		return false
-	}
-	curves := []*limit.Curve{g.worstCase.Curve}
-	for _, row := range g.region.rows {
-		if row.Curve != nil && !row.Concave && row.Max > 0 {
-			curves = append(curves, row.Curve)
+	s.perspectives = map[*limit.Curve]*uncertainty.Perspective{}
+	byCovariance := map[*uncertainty.Covariance]*uncertainty.Perspective{}
+	for _, curve := range s.curvesToTighten() {
+		covariance := curve.Estimate.Covariance
+		if byCovariance[covariance] == nil {
+			byCovariance[covariance] = newPerspective(covariance, longOnly, held)
+		}
+		if perspective := byCovariance[covariance]; perspective != nil {
+			s.perspectives[curve] = perspective
 		}
 	}
-	if g.floored && g.model.Mandate.Relative {
-		curves = curves[1:]
-	}
-	g.perspectives = map[*limit.Curve]*uncertainty.Perspective{}
-	made := map[*uncertainty.Covariance]*uncertainty.Perspective{}
-	for _, c := range slices.DeleteFunc(curves, func(c *limit.Curve) bool { return !takesPerspective(c) }) {
-		contenders := long
-		if c.Estimate.Covariance.IsDense() {
-			contenders = highest(long, min(max(2*held, leastContenders), mostContenders))
-		}
-		assets := make([]int, len(contenders))
-		for k, contender := range contenders {
-			assets[k] = contender.index
-		}
-		s := c.Estimate.Covariance
-		if made[s] == nil {
-			made[s] = uncertainty.NewPerspective(s, assets)
-		}
-		if made[s] != nil {
-			g.perspectives[c] = made[s]
-		}
-	}
-	return len(g.perspectives) > 0
 }
 
-// takesPerspective reports whether a curve is that of a fixed ellipsoid.
-func takesPerspective(c *limit.Curve) bool {
+func newPerspective(c *uncertainty.Covariance, contenders []candidate, held int) *uncertainty.Perspective {
+	if c.IsDense() {
+		contenders = highest(contenders, min(max(2*held, leastContenders), mostContenders))
+	}
+	assets := make([]int, len(contenders))
+	for k, contender := range contenders {
+		assets[k] = contender.index
+	}
+	return uncertainty.NewPerspective(c, assets)
+}
+
+// curvesToTighten lists the losses that can take a perspective.
+func (s *search) curvesToTighten() []*limit.Curve {
+	var curves []*limit.Curve
+	if relativeFloor := s.floored && s.model.Mandate.Relative; !relativeFloor && (s.floored || s.goal == nil) {
+		curves = append(curves, s.loss)
+	}
+	for _, row := range s.region.rows {
+		if row.Kind == limit.Risk && row.Max > 0 {
+			curves = append(curves, row.Curve())
+		}
+	}
+	return slices.DeleteFunc(curves, func(c *limit.Curve) bool { return !isPlainEllipsoid(c) })
+}
+
+// isPlainEllipsoid reports whether a curve's loss is θ sqrt(w'Sw), with θ above 0.
+func isPlainEllipsoid(c *limit.Curve) bool {
 	family, _ := c.Set.Kind.Family()
-	return c.Theta > 0 && c.Set.Convex() && !family.Polyhedral
+	enlarged := c.Set.CovarianceError > 0 || c.Set.Ambiguity > 0
+	return c.Theta > 0 && c.Set.Convex() && !family.Polyhedral && !enlarged
 }
 
 // perspective returns that of a curve under a pattern, or nil.
-func (g *search) perspective(c *limit.Curve, p *pattern) *uncertainty.Perspective {
-	if g.perspectives[c] == nil || p.spare <= 0 {
+func (s *search) perspective(c *limit.Curve, p *pattern) *uncertainty.Perspective {
+	if s.perspectives[c] == nil || p.spare <= 0 {
 		return nil
 	}
-	return g.perspectives[c].Within(func(i int) bool { return p.sides[i] == undecided }, p.spare)
+	return s.perspectives[c].Within(func(i int) bool { return p.sides[i] == undecided }, p.spare)
 }
 
-// tracking reports whether the objective is relative and has a perspective. Like a
+// splitsActiveRisk reports whether the objective is relative and has a perspective. Like a
 // position-dependent set, it is then bounded on intervals of its risk.
-func (g *search) tracking() bool {
-	return g.model.Mandate.Relative && g.perspectives[g.worstCase.Curve] != nil
+func (s *search) splitsActiveRisk() bool {
+	return s.model.Mandate.Relative && s.perspectives[s.loss] != nil
 }
 
 // relaxation returns the convex losses that bound a node. Without a pattern, they
 // ignore the number of holdings.
-func (g *search) relaxation(n *node, p *pattern) smoother {
-	return func(c *limit.Curve, theta float64, on uncertainty.Subspace) uncertainty.Loss {
-		switch tighter := g.perspective(c, p); {
-		case !c.Set.Convex() && g.bent(g.theta):
-			return c.Set.Underestimate(c.Estimate.Covariance, theta, n.low, n.high, on)
-		case tighter == nil:
-		case c.Centre == nil:
-			return tighter.Loss(theta, on)
-		case c != g.worstCase.Curve:
-			return tighter.Secant(theta, *g.model.Mandate.MaxTrackingError, *g.model.Mandate.MaxTrackingError, c.Centre, on)
-		case !n.probe:
-			return tighter.Secant(theta, n.low, n.high, c.Centre, on)
+func (s *search) relaxation(n *node, p *pattern) smoother {
+	return func(term limit.CurvedTerm, unit float64, on uncertainty.Subspace) uncertainty.Loss {
+		if curve, ok := term.(*limit.Curve); ok {
+			if relaxed := s.relaxedLoss(n, p, curve, curve.Theta/unit, on); relaxed != nil {
+				return relaxed
+			}
 		}
-		return g.objective.smooth(c, theta, on)
+		return s.objective.smooth(term, unit, on)
 	}
+}
+
+// relaxedLoss returns what stands for a curve within a node, or nil if the curve itself does.
+func (s *search) relaxedLoss(
+	n *node, p *pattern, c *limit.Curve, theta float64, on uncertainty.Subspace,
+) uncertainty.Loss {
+	if !c.Set.Convex() && s.nonconvex(s.theta) {
+		return c.Set.Underestimate(c.Estimate.Covariance, theta, n.low, n.high, on)
+	}
+	perspective := s.perspective(c, p)
+	switch {
+	case perspective == nil:
+		return nil
+	case c.Centre == nil:
+		return perspective.Loss(theta, on)
+	case c != s.loss: // a cap on the tracking error
+		row := s.region.rows[slices.IndexFunc(s.region.rows, func(row limit.Row) bool { return row.Curve() == c })]
+		return perspective.Secant(theta, row.Max, row.Max, c.Centre, on)
+	case n.probe:
+		return nil
+	}
+	return perspective.Secant(theta, n.low, n.high, c.Centre, on)
 }

@@ -6,8 +6,13 @@ import (
 	"slices"
 )
 
-// spareFree is the least number of pieces, beyond those in use, that a working set holds.
-const spareFree = 8
+const (
+	// spareFree is the least number of pieces, beyond those in use, that a working set holds.
+	spareFree = 8
+	// A piece is pressed against an end if it is within pressedDistance of it, and within
+	// pressedRatio times the slope that holds it there.
+	pressedDistance, pressedRatio = 1e-6, 1e-3
+)
 
 // candidate is a piece or an asset that is left out, and the rate at which it would
 // gain by moving.
@@ -17,7 +22,8 @@ type candidate struct {
 }
 
 // grow frees the pieces that would gain most, if any gains more than the tolerance.
-func (s *optimiser) grow(d *dual, tolerance float64) bool {
+// It returns how many it has freed.
+func (s *optimiser) grow(d *dual, tolerance float64) int {
 	outside, inside := s.candidates(d)
 	gaining := 0
 	for _, c := range outside {
@@ -26,10 +32,9 @@ func (s *optimiser) grow(d *dual, tolerance float64) bool {
 		}
 	}
 	if gaining == 0 {
-		return false
+		return 0
 	}
-	s.admit(outside, min(gaining+spareFree, max(inside, 2*spareFree)))
-	return true
+	return s.admit(outside, min(gaining+spareFree, max(inside, 2*spareFree)))
 }
 
 // trim fixes the pieces that the last solve pressed against an end, but for those
@@ -39,12 +44,16 @@ func (s *optimiser) trim() {
 		return
 	}
 	for k := range s.region.pieces {
+		if !s.free[k] {
+			continue
+		}
 		p := &s.region.pieces[k]
 		slope, end := p.slope(&s.dual.Piecewise), p.low
 		if slope > 0 {
 			end = p.high
 		}
-		if away := math.Abs(s.x[k] - end); s.free[k] && away < 1e-6 && away < 1e-3*math.Abs(slope) {
+		away := math.Abs(s.x[k] - end)
+		if away < pressedDistance && away < pressedRatio*math.Abs(slope) {
 			s.x[k], s.free[k] = end, false
 		}
 	}
@@ -53,6 +62,7 @@ func (s *optimiser) trim() {
 	s.dual = nil
 }
 
+// candidates lists the fixed pieces that could move, and counts the free ones.
 func (s *optimiser) candidates(d *dual) (outside []candidate, inside int) {
 	outside = slices.Grow(s.outside[:0], len(s.free))
 	for k, free := range s.free {
@@ -68,27 +78,30 @@ func (s *optimiser) candidates(d *dual) (outside []candidate, inside int) {
 		if s.x[k] == p.high {
 			gain = -gain
 		}
-		outside = append(outside, candidate{k, gain})
+		outside = append(outside, candidate{index: k, gain: gain})
 	}
 	s.outside = outside
 	return outside, inside
 }
 
-// admit frees the best count of the candidates.
-func (s *optimiser) admit(outside []candidate, count int) {
-	for _, c := range highest(outside, count) {
+// admit frees the best count of the candidates, and returns how many there were.
+func (s *optimiser) admit(outside []candidate, count int) int {
+	best := highest(outside, count)
+	for _, c := range best {
 		s.free[c.index] = true
 	}
+	return len(best)
 }
 
 // highest returns the count candidates that gain most, the best first.
 func highest(all []candidate, count int) []candidate {
+	byFallingGain := func(a, b candidate) int { return cmp.Compare(b.gain, a.gain) }
 	best := make([]candidate, 0, count+1)
 	for _, c := range all {
 		if len(best) == count && c.gain <= best[count-1].gain {
 			continue
 		}
-		at, _ := slices.BinarySearchFunc(best, c, func(a, b candidate) int { return cmp.Compare(b.gain, a.gain) })
+		at, _ := slices.BinarySearchFunc(best, c, byFallingGain)
 		best = slices.Insert(best, at, c)
 		best = best[:min(len(best), count)]
 	}

@@ -104,7 +104,8 @@ func (b budget) loss(s Set, e *Estimate, theta float64, on Subspace) Loss {
 
 // expose sets the items of the k-th asset for the weight w.
 func (l *budgetLoss) expose(items []float64, k int, w float64) {
-	if items[k] = l.fall[k] * w; l.on.Signed {
+	items[k] = l.fall[k] * w
+	if l.on.Signed {
 		items[len(l.fall)+k] = -items[k]
 	}
 }
@@ -147,7 +148,8 @@ func (l *budgetLoss) Step(dz []float64, alpha float64) (clipped float64) {
 
 // Tangent gives no share of a budget to an asset that is not held.
 func (l *budgetLoss) Tangent(slope []float64) float64 {
-	if clear(slope); l.box && !l.on.Signed {
+	clear(slope)
+	if l.box && !l.on.Signed {
 		kernel.Axpy(l.theta, l.sigma, slope)
 		return 0
 	}

@@ -3,7 +3,6 @@ package uncertainty
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/robustport/robustport/gsipcore"
 	"github.com/robustport/robustport/internal/fault"
@@ -59,7 +58,8 @@ func (d scenarios) inTail(s Set) float64 { return max(s.Tail*float64(d.Rows), 1)
 
 func (cvar) validate(s Set, _ int) error {
 	if !(s.Tail > 0 && s.Tail <= 1) {
-		return fault.Inputf("tail must be above 0 and at most 1, such as 0.05 for the worst 5%% of the rows, not %g", s.Tail)
+		return fault.Inputf("tail must be above 0 and at most 1, "+
+			"such as 0.05 for the worst 5%% of the rows, not %g", s.Tail)
 	}
 	return nil
 }
@@ -113,10 +113,17 @@ func (cvar) loss(s Set, e *Estimate, theta float64, on Subspace) Loss {
 	if inTail >= float64(d.Rows) { // the set is the point ȳ
 		return budget{}.loss(Set{}, e, 0, on)
 	}
+	weight := theta / inTail
 	l := &cvarLoss{
-		knapsack: newKnapsack(0, inTail, true), d: d, weight: theta / inTail, near: min(2*int(inTail)+spareScenarios, d.Rows),
-		block: d.gather(on.Free, -theta/inTail), base: d.losses(on.Base, theta/inTail),
-		isItem: make([]bool, d.Rows), all: make([]float64, d.Rows), centre: make([]float64, len(on.Free)),
+		knapsack: newKnapsack(0, inTail, true),
+		d:        d,
+		weight:   weight,
+		near:     min(2*int(inTail)+spareScenarios, d.Rows),
+		block:    d.gather(on.Free, -weight),
+		base:     d.losses(on.Base, weight),
+		isItem:   make([]bool, d.Rows),
+		all:      make([]float64, d.Rows),
+		centre:   make([]float64, len(on.Free)),
 	}
 	l.steepest = kernel.MaxAbs(l.block)
 	return l
@@ -126,7 +133,8 @@ func (l *cvarLoss) Size() int { return 2 * l.near }
 
 func (l *cvarLoss) Value(z []float64, tau float64) (float64, error) {
 	kernel.MulVec(l.all, l.block, len(z), z)
-	if kernel.Axpy(1, l.base, l.all); l.items == nil {
+	kernel.Axpy(1, l.base, l.all)
+	if l.items == nil {
 		l.admit()
 	}
 	for k, t := range l.items {
@@ -147,7 +155,9 @@ func (l *cvarLoss) admit() {
 	n := len(l.centre)
 	fillKnapsack(l.all, float64(l.near), func(t int, _ float64) {
 		if !l.isItem[t] {
-			l.isItem[t], l.items, l.c = true, append(l.items, t), append(l.c, l.all[t])
+			l.isItem[t] = true
+			l.items = append(l.items, t)
+			l.c = append(l.c, l.all[t])
 			l.slopes = append(l.slopes, l.block[t*n:][:n]...)
 		}
 	})
@@ -169,14 +179,14 @@ func (l *cvarLoss) Derivatives(grad []float64, h *gsipcore.Hessian, weight float
 	kernel.AddRows(grad, 1, l.slopes, n, l.share)
 	clear(l.centre)
 	kernel.AddRows(l.centre, 1/l.totalRate, l.slopes, n, l.rate)
-	l.root = slices.Grow(l.root[:0], rows*n)[:rows*n]
+	l.root = resized(l.root, rows*n)
 	for t, rate := range l.rate {
 		row, from, root := l.root[t*n:][:n], l.slopes[t*n:][:n], math.Sqrt(rate)
 		for k, centre := range l.centre[:n] {
 			row[k] = root * (from[k] - centre)
 		}
 	}
-	l.gram = slices.Grow(l.gram[:0], n*n)[:n*n]
+	l.gram = resized(l.gram, n*n)
 	clear(l.gram)
 	kernel.AddGram(l.gram, l.root, rows, n)
 	h.AddShared(weight, l.gram)
@@ -184,7 +194,7 @@ func (l *cvarLoss) Derivatives(grad []float64, h *gsipcore.Hessian, weight float
 }
 
 func (l *cvarLoss) Step(dz []float64, alpha float64) (clipped float64) {
-	l.moved = slices.Grow(l.moved[:0], len(l.items))[:len(l.items)]
+	l.moved = resized(l.moved, len(l.items))
 	kernel.MulVec(l.moved, l.slopes, len(dz), dz)
 	return l.step(l.moved, alpha)*l.steepest + l.missed
 }

@@ -12,6 +12,8 @@
 //
 // where the d_t are the T rows of a history, less their mean and scaled as S is.
 //
+// A [Set]'s CovarianceError and Ambiguity enlarge these, for doubt about the estimate itself.
+//
 // A portfolio's loss is ȳ·w less the least y·w over the set. Each set offers it
 // exactly, through [Set.Worst], and smoothed for gsipcore, through [Set.Smoothed].
 package uncertainty

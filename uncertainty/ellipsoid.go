@@ -17,13 +17,17 @@ func (ellipsoid) validate(Set, int) error { return nil }
 func (ellipsoid) convex(Set) bool { return true }
 
 func (ellipsoid) worst(s Set, e *Estimate, w []float64, theta float64) Outcome {
+	if s.CovarianceError > 0 {
+		return worstUnderError(s.CovarianceError, e, w, theta)
+	}
 	o := Outcome{Returns: make([]float64, len(w)), Radius: theta * s.stretchAt(w)}
 	o.Risk = estimate.Risk(e.Covariance, o.Returns, w)
 	o.Loss = o.Radius * o.Risk
 	// If the risk is only rounding, so is its direction, and ȳ is as bad as any return.
 	risky := o.Risk > 1e-15*estimate.GrossRisk(estimate.Sigmas(e.Covariance), w) || o.Loss > 1e-12
 	for i, sw := range o.Returns {
-		if o.Returns[i] = e.Mean[i]; risky {
+		o.Returns[i] = e.Mean[i]
+		if risky {
 			o.Returns[i] -= o.Radius * (sw / o.Risk)
 		}
 	}
@@ -52,18 +56,28 @@ type ellipsoidLoss struct {
 	}
 	radiusSlope []float64
 
-	direction []float64 // p; nil before the first derivative
-	moved     []float64
-	outer     [4][]float64
+	direction []float64    // p; nil before the first derivative
+	moved     []float64    // the image of a step
+	outer     [4][]float64 // room for the Hessian's terms of rank one
 }
 
 func (ellipsoid) loss(s Set, e *Estimate, theta float64, on Subspace) Loss {
-	c, st, n := e.Covariance, s.stretch(on), len(on.Free)
-	l := &ellipsoidLoss{holding: newHolding(c, on), theta: theta, largestSigma: slices.Max(estimate.Sigmas(c)), stretch: st}
-	l.outer[0], l.outer[1] = make([]float64, n), make([]float64, n)
-	if st != nil {
+	if s.CovarianceError > 0 {
+		return newErrorLoss(s.CovarianceError, e.Covariance, theta, on)
+	}
+	l := newEllipsoidLoss(e.Covariance, theta, on)
+	if !s.Convex() {
+		n := len(on.Free)
+		l.stretch = s.stretch(on)
 		l.radiusSlope, l.outer[2], l.outer[3] = make([]float64, n), make([]float64, n), make([]float64, n)
 	}
+	return l
+}
+
+// newEllipsoidLoss returns the loss for a fixed radius.
+func newEllipsoidLoss(c *Covariance, radius float64, on Subspace) *ellipsoidLoss {
+	l := &ellipsoidLoss{holding: newHolding(c, on), theta: radius, largestSigma: slices.Max(estimate.Sigmas(c))}
+	l.outer[0], l.outer[1] = make([]float64, len(on.Free)), make([]float64, len(on.Free))
 	return l
 }
 
@@ -80,8 +94,10 @@ func (l *ellipsoidLoss) Value(z []float64, tau float64) (float64, error) {
 }
 
 func (l *ellipsoidLoss) Derivatives(grad []float64, h *gsipcore.Hessian, weight float64) error {
-	if l.refocus() {
-		l.direction, l.smoothed = nil, max(l.smoothed, l.radius*l.risk())
+	if l.hedged() {
+		l.useFactor()
+		l.direction = nil
+		l.smoothed = max(l.smoothed, l.radius*l.risk())
 	}
 	ratio := l.radius / l.smoothed // q / R is ratio × image
 	if l.direction == nil {

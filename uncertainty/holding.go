@@ -40,16 +40,14 @@ func (h *holding) moveTo(z []float64) {
 
 func (h *holding) risk() float64 { return math.Sqrt(max(h.view.dot(h.image, h.image), 0)) }
 
-// refocus changes to a factor of S once the portfolio is hedged, and reports
-// whether it did so now. Images of the old view are then void.
-func (h *holding) refocus() bool {
-	if !h.view.hedged(h.image) {
-		return false
-	}
+// hedged reports whether the portfolio's risk is too small for its view to measure.
+func (h *holding) hedged() bool { return h.view.hedged(h.image) }
+
+// useFactor changes to the view of a factor of S, which can. Images of the old view are then void.
+func (h *holding) useFactor() {
 	h.view = newView(estimate.Factored(h.c), h.free, h.basket)
 	h.image = h.view.newImage()
 	h.view.lift(h.image, h.w, 1)
-	return true
 }
 
 // weights returns the whole portfolio, which the caller must not change.

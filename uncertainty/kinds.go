@@ -54,18 +54,33 @@ type shape interface {
 }
 
 var families = []Family{
-	{Kind: Ellipsoid, shape: ellipsoid{}, Help: "θ standard deviations of the portfolio's return"},
-	{Kind: Position, shape: position{}, Help: "the same, and more the further the weights are from an anchor", Parameters: []Parameter{
-		{"kappa", "κ =", "the radius is θ (1 + `K` × squared distance from the anchor)"},
-		{"anchor", "anchor", "equal, holdings, or a `FILE` of asset,weight"},
-	}},
-	{Kind: Box, shape: budget{unlimited: true}, Polyhedral: true, Help: "every asset falls by θ standard deviations at once"},
-	{Kind: Budget, shape: budget{}, Polyhedral: true, Help: "only Γ assets do", Parameters: []Parameter{
-		{"gamma", "Γ =", "how many assets, `G`, may take their worst return at once"},
-	}},
-	{Kind: CVaR, shape: cvar{}, Polyhedral: true, NeedsHistory: true, Unit: "mean shortfalls of the worst rows", Help: "θ times the mean shortfall of the history's worst rows", Parameters: []Parameter{
-		{"tail", "α =", "the worst rows are the share `A` of all"},
-	}},
+	{
+		Kind: Ellipsoid, shape: ellipsoid{},
+		Help: "θ standard deviations of the portfolio's return",
+	},
+	{
+		Kind: Position, shape: position{},
+		Help: "the same, and more the further the weights are from an anchor",
+		Parameters: []Parameter{
+			{"kappa", "κ =", "the radius is θ (1 + `K` × squared distance from the anchor)"},
+			{"anchor", "anchor", "equal, holdings, or a `FILE` of asset,weight"},
+		},
+	},
+	{
+		Kind: Box, shape: budget{unlimited: true}, Polyhedral: true,
+		Help: "every asset falls by θ standard deviations at once",
+	},
+	{
+		Kind: Budget, shape: budget{}, Polyhedral: true,
+		Help:       "only Γ assets do",
+		Parameters: []Parameter{{"gamma", "Γ =", "how many assets, `G`, may take their worst return at once"}},
+	},
+	{
+		Kind: CVaR, shape: cvar{}, Polyhedral: true, NeedsHistory: true,
+		Unit:       "mean shortfalls of the worst rows",
+		Help:       "θ times the mean shortfall of the history's worst rows",
+		Parameters: []Parameter{{"tail", "α =", "the worst rows are the share `A` of all"}},
+	},
 }
 
 // Families lists every kind of set, the default first.

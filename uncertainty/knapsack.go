@@ -80,7 +80,8 @@ func smoothedShare(d, mu float64) (share, r float64) {
 // value solves the smoothed problem for the c that its owner has set.
 func (k *knapsack) value(tau float64) float64 {
 	mu, value := tau*tau, 0.0
-	if k.mu = mu; k.limited() {
+	k.mu = mu
+	if k.limited() {
 		k.findPrice()
 		value = k.price * k.capacity
 	}
@@ -91,7 +92,8 @@ func (k *knapsack) value(tau float64) float64 {
 	for _, c := range k.c {
 		share, r := smoothedShare(c-k.price, mu)
 		value += share * (c - k.price)
-		if product *= 2 + r/mu; product > 1e200 {
+		product *= 2 + r/mu
+		if product > 1e200 {
 			logs, product = logs+math.Log(product), 1
 		}
 	}
@@ -103,7 +105,7 @@ func (k *knapsack) value(tau float64) float64 {
 // diag(rate) less, if Γ is finite, rate rate' / totalRate.
 func (k *knapsack) linearise() {
 	mu, first := k.mu, len(k.newtonShare) == 0
-	k.share, k.rate = slices.Grow(k.share[:0], len(k.c))[:len(k.c)], slices.Grow(k.rate[:0], len(k.c))[:len(k.c)]
+	k.share, k.rate = resized(k.share, len(k.c)), resized(k.rate, len(k.c))
 	excess := -k.capacity
 	k.totalRate = 0
 	for i, c := range k.c {
@@ -117,12 +119,14 @@ func (k *knapsack) linearise() {
 		if d > 0 {
 			toGo = 1 - toGo
 		}
-		k.share[i], k.rate[i] = share, (2*mu*mu/(r+math.Abs(d))+toGo*math.Abs(d))/(r*(2*mu+r))
+		k.share[i] = share
+		k.rate[i] = (2*mu*mu/(r+math.Abs(d)) + toGo*math.Abs(d)) / (r * (2*mu + r))
 		excess += share
 		k.totalRate += k.rate[i]
 	}
 	if k.hasSlack() {
-		if k.slack = mu / k.price; first {
+		k.slack = mu / k.price
+		if first {
 			k.newtonSlack = k.slack
 		}
 		k.slackRate = k.newtonSlack / k.price

@@ -71,7 +71,8 @@ func (p *Perspective) Excess(w []float64) float64 {
 
 // Loss returns θ times the root of the raised variance.
 func (p *Perspective) Loss(theta float64, on Subspace) Loss {
-	return &perspectiveLoss{raised: p.raise(make([]float64, p.c.Len()), on), theta: theta, slope: make([]float64, len(on.Free))}
+	noCentre := make([]float64, p.c.Len())
+	return &perspectiveLoss{raised: p.raise(noCentre, on), theta: theta, slope: make([]float64, len(on.Free))}
 }
 
 // Secant is for the variance f of w - centre, on a subspace that the centre has shifted.
@@ -82,7 +83,11 @@ func (p *Perspective) Loss(theta float64, on Subspace) Loss {
 // which is at most θ sqrt(f) wherever sqrt(f) is within [low, high]. If low = high,
 // it is at most θ high exactly where θ sqrt(f) is.
 func (p *Perspective) Secant(theta, low, high float64, centre []float64, on Subspace) Loss {
-	return &secantLoss{raised: p.raise(centre, on), constant: theta * low * high / (low + high), factor: theta / (low + high)}
+	return &secantLoss{
+		raised:   p.raise(centre, on),
+		constant: theta * low * high / (low + high),
+		factor:   theta / (low + high),
+	}
 }
 
 // sharing is the best z for the sizes c_i = sqrt(D_ii) w_i. It is min(1, c_i / ρ) for
@@ -102,7 +107,8 @@ func share(sizes []float64, spare int) (s sharing) {
 		if first < 0 || k > first && c >= s.level {
 			break
 		}
-		if sum += c; k >= first {
+		sum += c
+		if k >= first {
 			s.pool++
 			s.level = sum / s.pool
 		}
@@ -126,7 +132,8 @@ type raised struct {
 
 func (p *Perspective) raise(centre []float64, on Subspace) raised {
 	n := len(on.Free)
-	r := raised{holding: newHolding(p.c, on), p: p, centre: centre, pooled: make([]float64, n), diagonal: make([]float64, n)}
+	r := raised{holding: newHolding(p.c, on), p: p, centre: centre}
+	r.pooled, r.diagonal = make([]float64, n), make([]float64, n)
 	for i, w := range r.basket {
 		if _, free := slices.BinarySearch(on.Free, i); !free && r.size(i, w) > 0 {
 			r.fixed = append(r.fixed, r.size(i, w))
@@ -152,7 +159,9 @@ func (r *raised) variance(z []float64) float64 {
 
 // derivatives sets grad to those of factor × half the variance, and adds weight × its Hessian.
 func (r *raised) derivatives(factor float64, grad []float64, h *gsipcore.Hessian, weight float64) {
-	r.refocus()
+	if r.hedged() {
+		r.useFactor()
+	}
 	r.view.pull(grad, r.image)
 	for k, i := range r.free {
 		r.pooled[k], r.diagonal[k] = 0, 0

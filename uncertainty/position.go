@@ -136,7 +136,9 @@ func (u *underestimate) Value(z []float64, _ float64) (float64, error) {
 }
 
 func (u *underestimate) Derivatives(grad []float64, h *gsipcore.Hessian, weight float64) error {
-	u.refocus()
+	if u.hedged() {
+		u.useFactor()
+	}
 	u.touch = append(u.touch[:0], u.image...)
 	u.stretch.gradient(u.slope, u.w, 1)
 	u.view.pull(grad, u.image)
@@ -162,5 +164,6 @@ func (u *underestimate) Step(dz []float64, alpha float64) float64 {
 func (u *underestimate) Tangent(slope []float64) float64 {
 	risk := u.view.pullAll(slope, u.touch)
 	kernel.Scale(slope, 2*u.onRisk)
-	return u.onStretch*u.p*u.p - u.onRisk*risk*risk + u.stretch.addTangent(slope, u.weights(), 2*u.onStretch*u.p)
+	fromStretch := u.stretch.addTangent(slope, u.weights(), 2*u.onStretch*u.p)
+	return u.onStretch*u.p*u.p - u.onRisk*risk*risk + fromStretch
 }

@@ -1,6 +1,9 @@
 package uncertainty
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/robustport/robustport/gsipcore"
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/uncertainty/internal/estimate"
@@ -43,6 +46,9 @@ type Subspace struct {
 	Base []float64
 	// Signed lets a loss that is [Set.OnMagnitudes] take weights of either sign.
 	Signed bool
+	// Signs, if not nil, is 1 for each of Free that is nowhere negative, -1 for one that is nowhere
+	// positive, and otherwise 0. A [Kinked] loss need not smooth the kinks of the first two.
+	Signs []float64
 }
 
 // Loss is a smoothed loss as a function of the z of a [Subspace]. It serves one solve.
@@ -54,13 +60,20 @@ type Loss interface {
 	Tangent(slope []float64) (intercept float64)
 }
 
+// Kinked is a [Loss] with a kink wherever one weight is 0, as that of a set with a CovarianceError.
+// A plane has to choose a side of each kink, and so proves less than a function that shares them.
+type Kinked interface {
+	// KinkedTangent is Tangent for the function intercept + slope·w + size·|w|. It adds to size.
+	KinkedTangent(slope, size []float64) (intercept float64)
+}
+
 // Validate reports whether the set is well formed for so many assets.
 func (s Set) Validate(assets int) error {
 	f, err := s.Kind.Family()
 	if err != nil {
 		return err
 	}
-	return f.shape.validate(s, assets)
+	return cmp.Or(f.shape.validate(s, assets), s.validateCovarianceError(f), s.validateAmbiguity(f))
 }
 
 // Fits is [Set.Validate], and also reports whether the set can be built around e.
@@ -92,15 +105,31 @@ func (s Set) OnMagnitudes() bool {
 
 // Worst solves the inner problem at w exactly.
 func (s Set) Worst(e *Estimate, w []float64, theta float64) Outcome {
-	return s.shape().worst(s, e, w, theta)
+	worst := s.shape().worst(s, e, w, theta)
+	if s.Ambiguity > 0 {
+		worst.addBall(w, s.AmbiguityRadius(theta))
+	}
+	return worst
 }
 
 // Smoothed returns the smoothed loss on a subspace.
 func (s Set) Smoothed(e *Estimate, theta float64, on Subspace) Loss {
-	return s.shape().loss(s, e, theta, on)
+	return s.SmoothedIn(1, e, theta, on)
+}
+
+// SmoothedIn is [Set.Smoothed] for the loss divided by a unit. Under ambiguity that is not the loss at θ / unit.
+func (s Set) SmoothedIn(unit float64, e *Estimate, theta float64, on Subspace) Loss {
+	loss := s.shape().loss(s, e, theta/unit, on)
+	if s.Ambiguity > 0 {
+		return Sum(loss, ballLoss(s.AmbiguityRadius(theta)/unit, on))
+	}
+	return loss
 }
 
 // Loss is [Set.Smoothed] for a set that needs no more of the estimate than S.
 func (s Set) Loss(c *Covariance, theta float64, on Subspace) Loss {
 	return s.Smoothed(&Estimate{Covariance: c}, theta, on)
 }
+
+// resized returns a slice of n values, in the old one's memory if that is large enough.
+func resized(values []float64, n int) []float64 { return slices.Grow(values[:0], n)[:n] }

@@ -8,30 +8,68 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/robustport/robustport/internal/kernel"
+	"github.com/robustport/robustport/uncertainty"
 )
 
-// Measure is a quantity that can be limited: a constant, plus a Piecewise, plus or
-// minus a Curve. Those give its value, its terms for the engine and its part of a
-// dual bound.
+// Measure is a quantity that can be limited or maximised: a constant, plus a Piecewise,
+// plus or minus some curved terms. Those give its value, its statement for the engine
+// and its part of a dual bound.
 type Measure struct {
+	// Name is in words, such as "tracking error".
 	Name     string
+	Kind     Kind
 	Constant float64
 	Piecewise
 	// Assets are those that the Piecewise depends on.
 	Assets []int
-	// Curve may be nil. If the measure is Concave it is subtracted, and only a
-	// minimum may be set; otherwise only a maximum.
-	Curve   *Curve
+	// Curved terms are subtracted if the measure is Concave, and only a minimum may then be
+	// set. Otherwise they are added, and only a maximum may.
+	Curved  []CurvedTerm
 	Concave bool
-	// IsTotal is set for the weight of a group.
-	IsTotal bool
 	// Unit is the size of its slopes.
 	Unit float64
-	// Span, unless nil, bounds its value over the weights within [lower, upper] that sum to 1.
-	Span func(lower, upper []float64) (low, high float64)
+	// Span, unless nil, bounds its value over the weights within [lower, upper] whose sum is within total.
+	Span func(lower, upper []float64, total Range) Range
 }
 
-// Sign is the factor on the curve.
+// Kind marks the measures that some step of a solve must tell from the others.
+type Kind int
+
+// The kinds. Most measures need none.
+const (
+	Plain Kind = iota
+	// GroupWeight is the total weight of some assets.
+	GroupWeight
+	Leverage
+	Turnover
+	// Risk is a volatility or a tracking error. A limit on it is a cap.
+	Risk
+	// WorstReturn is the worst case. A limit on it is a floor.
+	WorstReturn
+)
+
+// Range is an interval. An infinite end is open.
+type Range struct{ Min, Max float64 }
+
+// Unbounded is the range of all numbers.
+func Unbounded() Range { return Range{Min: math.Inf(-1), Max: math.Inf(1)} }
+
+// CurvedTerm is a function of the weights that is not piecewise linear. Proofs need it to be
+// convex; a search puts convex underestimates in the place of one that is not.
+type CurvedTerm interface {
+	// Value is exact, and so is the slope that Gradient returns with it.
+	Value(w []float64) float64
+	Gradient(w []float64) (value float64, slope []float64)
+	// Origin is the point that the term measures the weights from.
+	Origin() Point
+	// Smoothed states the term, divided by a unit, to the engine. The subspace is that of w - Origin.
+	Smoothed(unit float64, on uncertainty.Subspace) uncertainty.Loss
+	// KinkedAtOrigin reports whether the term has a kink wherever one weight is at its origin.
+	// Its smoothed form is then an [uncertainty.Kinked].
+	KinkedAtOrigin() bool
+}
+
+// Sign is the factor on the curved terms.
 func (m *Measure) Sign() float64 {
 	if m.Concave {
 		return -1
@@ -39,7 +77,32 @@ func (m *Measure) Sign() float64 {
 	return 1
 }
 
-// Flat is the measure at w, without its curve.
+// Add adds a multiple of another measure. Its curved terms are shared and not scaled, so if
+// it has any, times must be the ratio of the two signs.
+func (m *Measure) Add(times float64, other *Measure) {
+	m.Constant += times * other.Constant
+	m.Piecewise.Add(times, &other.Piecewise)
+	m.Curved = append(m.Curved, other.Curved...)
+}
+
+// Negated returns minus the measure.
+func (m *Measure) Negated() *Measure {
+	negated := &Measure{Name: m.Name, Assets: m.Assets, Concave: !m.Concave, Unit: m.Unit}
+	negated.Add(-1, m)
+	return negated
+}
+
+// Curve returns the loss of an uncertainty set among the curved terms, or nil.
+func (m *Measure) Curve() *Curve {
+	for _, term := range m.Curved {
+		if curve, ok := term.(*Curve); ok {
+			return curve
+		}
+	}
+	return nil
+}
+
+// Flat is the measure at w, without its curved terms.
 func (m *Measure) Flat(w []float64) float64 {
 	a := adder{total: m.Constant}
 	for _, i := range m.Assets {
@@ -50,24 +113,37 @@ func (m *Measure) Flat(w []float64) float64 {
 
 // Value measures the weights w.
 func (m *Measure) Value(w []float64) float64 {
-	if m.Curve == nil {
-		return m.Flat(w)
+	value := m.Flat(w)
+	for _, term := range m.Curved {
+		value += m.Sign() * term.Value(w)
 	}
-	return m.Flat(w) + m.Sign()*m.Curve.Worst(w).Loss
+	return value
 }
 
-// Tangent returns the measure with its curve replaced by a plane that touches it
-// at w, where the worst returns there stay as they are.
+// Tangent returns the measure with each curved term replaced by a plane that touches it at w.
 func (m *Measure) Tangent(w []float64) *Measure {
-	if m.Curve == nil {
+	if m.Curved == nil {
 		return m
 	}
-	worst := m.Curve.Worst(w)
-	slope := floats.SubTo(worst.Returns, m.Curve.Estimate.Mean, worst.Returns)
-	t := &Measure{Name: m.Name, Constant: m.Constant + m.Sign()*(worst.Loss-floats.Dot(slope, w)), Assets: Every(len(w)), Unit: m.Unit}
-	t.Add(1, &m.Piecewise)
-	t.Add(m.Sign(), &Piecewise{Weight: slope})
-	return t
+	flat := &Measure{Name: m.Name, Constant: m.Constant, Assets: Every(len(w)), Unit: m.Unit}
+	flat.Piecewise.Add(1, &m.Piecewise)
+	for _, term := range m.Curved {
+		value, slope := term.Gradient(w)
+		flat.Constant += m.Sign() * (value - floats.Dot(slope, w))
+		flat.Piecewise.Add(m.Sign(), &Piecewise{Weight: slope})
+	}
+	return flat
+}
+
+// KinkPoints returns where the measure has kinks, those of its curved terms included.
+func (m *Measure) KinkPoints() []Point {
+	points := m.Piecewise.KinkPoints()
+	for _, term := range m.Curved {
+		if term.KinkedAtOrigin() {
+			points = append(points, term.Origin())
+		}
+	}
+	return points
 }
 
 // Every lists all of n assets.
@@ -81,51 +157,70 @@ func Every(n int) []int {
 
 // Total measures the weight of some of n assets.
 func Total(name string, members []int, n int) *Measure {
-	m := &Measure{Name: name, Piecewise: Piecewise{Weight: make([]float64, n)}, Assets: members, IsTotal: true, Unit: 1}
+	m := &Measure{Name: name, Kind: GroupWeight, Assets: members, Unit: 1}
+	m.Weight = make([]float64, n)
 	for _, i := range members {
 		m.Weight[i] = 1
 	}
-	m.Span = func(lower, upper []float64) (low, high float64) {
-		var least, most [2]adder // of the other assets, and of the members
+	m.Span = func(lower, upper []float64, total Range) Range {
+		var leastInside, mostInside, leastOutside, mostOutside adder
 		for i, member := range m.Weight {
-			least[int(member)].add(lower[i])
-			most[int(member)].add(upper[i])
+			if member != 0 {
+				leastInside.add(lower[i])
+				mostInside.add(upper[i])
+			} else {
+				leastOutside.add(lower[i])
+				mostOutside.add(upper[i])
+			}
 		}
-		return max(least[1].sum(), 1-most[0].sum()), min(most[1].sum(), 1-least[0].sum())
+		return Range{
+			Min: max(leastInside.sum(), total.Min-mostOutside.sum()),
+			Max: min(mostInside.sum(), total.Max-leastOutside.sum()),
+		}
 	}
 	return m
 }
 
 // Exposure measures Σ w_i exposures_i.
 func Exposure(name string, exposures []float64) *Measure {
-	return &Measure{Name: name, Piecewise: Piecewise{Weight: exposures}, Assets: Every(len(exposures)), Unit: cmp.Or(kernel.MaxAbs(exposures), 1)}
-}
-
-// leverage measures Σ|w|.
-func leverage(n int) *Measure {
-	return &Measure{Name: "leverage", Piecewise: Piecewise{Size: 1}, Assets: Every(n), Unit: 1, Span: func(lower, upper []float64) (low, high float64) {
-		if slices.Min(lower) >= 0 {
-			return 1, 1
-		}
-		return leastDistance(make([]float64, n), lower, upper), math.Inf(1)
-	}}
-}
-
-// turnover measures Σ|w - held|.
-func turnover(held []float64) *Measure {
-	trades := Piecewise{Trade: slices.Repeat([]float64{1}, len(held)), Held: held}
-	return &Measure{Name: "turnover", Piecewise: trades, Assets: Every(len(held)), Unit: 1, Span: func(lower, upper []float64) (low, high float64) {
-		return leastDistance(held, lower, upper), math.Inf(1)
-	}}
-}
-
-// leastDistance reaches each range first, and then moves as much again as the sum is off.
-func leastDistance(from, lower, upper []float64) float64 {
-	var moves, total adder
-	for i, w := range from {
-		nearest := min(max(w, lower[i]), upper[i])
-		moves.add(math.Abs(nearest - w))
-		total.add(nearest)
+	return &Measure{
+		Name:      name,
+		Piecewise: Piecewise{Weight: exposures},
+		Assets:    Every(len(exposures)),
+		Unit:      cmp.Or(kernel.MaxAbs(exposures), 1),
 	}
-	return moves.sum() + math.Abs(1-total.sum())
+}
+
+// distance measures Σ|w - from| over n assets.
+func distance(name string, kind Kind, from Point, n int) *Measure {
+	m := &Measure{Name: name, Kind: kind, Assets: Every(n), Unit: 1}
+	m.Kinks = []Kink{{At: from, Rate: slices.Repeat([]float64{1}, n)}}
+	m.Span = func(lower, upper []float64, total Range) Range {
+		return Range{Min: leastDistance(from, lower, upper, total), Max: math.Inf(1)}
+	}
+	return m
+}
+
+// leverage measures Σ|w|, which without shorts is the sum of the weights.
+func leverage(n int) *Measure {
+	m := distance("leverage", Leverage, nil, n)
+	withShorts := m.Span
+	m.Span = func(lower, upper []float64, total Range) Range {
+		if slices.Min(lower) >= 0 {
+			return total
+		}
+		return withShorts(lower, upper, total)
+	}
+	return m
+}
+
+// leastDistance moves each weight into its range, and then adds what their sum is still off by.
+func leastDistance(from Point, lower, upper []float64, total Range) float64 {
+	var moves, sum adder
+	for i := range lower {
+		nearest := min(max(from.Of(i), lower[i]), upper[i])
+		moves.add(math.Abs(nearest - from.Of(i)))
+		sum.add(nearest)
+	}
+	return moves.sum() + max(total.Min-sum.sum(), sum.sum()-total.Max, 0)
 }

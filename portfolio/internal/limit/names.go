@@ -6,96 +6,140 @@ import (
 	"github.com/robustport/robustport/portfolio/mandate"
 )
 
-// namedLimits resolves the limits on single assets, groups and factors.
-func namedLimits(m *mandate.Mandate, assets []string, index map[string]int) ([]Limit, error) {
-	members, err := membersOf(m, assets, index)
-	if err != nil {
-		return nil, err
-	}
-	factors := make(map[string][]float64, len(m.Factors))
-	for _, f := range m.Factors {
-		factors[f.Name] = f.Exposures
-	}
-	var limits []Limit
-	seen := make(map[string]bool, len(m.Limits))
-	for _, own := range m.Limits {
-		asset, isAsset := index[own.Name]
-		group, isGroup := members[own.Name]
-		exposures, isFactor := factors[own.Name]
-		l := Limit{Name: own.Name, Form: OnMeasure}
-		switch {
-		case seen[own.Name]:
-			return nil, fault.Inputf("the limits name %q twice", own.Name)
-		case isAsset && isGroup && (len(group) != 1 || group[0] != asset):
-			return nil, fault.Inputf("the limit on %q is ambiguous: an asset and a group both have that name", own.Name)
-		case isFactor && (isAsset || isGroup):
-			return nil, fault.Inputf("the limit on %q is ambiguous: a factor has that name, and so does an asset or a group", own.Name)
-		case isAsset:
-			l.Form, l.Assets = OnWeights, []int{asset}
-		case isGroup:
-			l.Measure = Total(own.Name, group, len(assets))
-		case isFactor:
-			l.Measure = Exposure(own.Name, exposures)
-		default:
-			return nil, fault.Inputf("the limits name %q, which is neither an asset nor a group%s", own.Name, suggest.Hint(own.Name, namesOf(m, assets)))
-		}
-		seen[own.Name] = true
-		for side, value := range []*float64{own.Min, own.Max} {
-			if value != nil {
-				l.IsMax, l.Bound = side == 1, *value
-				limits = append(limits, l)
-			}
-		}
-	}
-	return limits, nil
+// directory finds the assets, groups and factors of a mandate by name.
+type directory struct {
+	mandate *mandate.Mandate
+	assets  []string
+	index   map[string]int // nil if the mandate names nothing
+	groups  map[string][]int
+	factors map[string][]float64
 }
 
-// indexOf finds each asset by its name, if the mandate names any.
-func indexOf(m *mandate.Mandate, assets []string) map[string]int {
-	if len(m.Limits)+len(m.Groups)+len(m.Pins) == 0 {
-		return nil
+func newDirectory(m *mandate.Mandate, assets []string) (*directory, error) {
+	d := &directory{mandate: m, assets: assets}
+	if len(m.Limits)+len(m.Groups)+len(m.Pins)+len(m.NoSell)+len(m.NoBuy) == 0 {
+		return d, nil
 	}
-	index := make(map[string]int, len(assets))
+	d.index = make(map[string]int, len(assets))
 	for i, name := range assets {
-		index[name] = i
+		d.index[name] = i
 	}
-	return index
+	d.factors = make(map[string][]float64, len(m.Factors))
+	for _, f := range m.Factors {
+		d.factors[f.Name] = f.Exposures
+	}
+	return d, d.findMembers()
 }
 
 // Members returns the assets of each group, once each.
 func Members(m *mandate.Mandate, assets []string) (map[string][]int, error) {
-	return membersOf(m, assets, indexOf(m, assets))
+	d, err := newDirectory(m, assets)
+	return d.groups, err
 }
 
-func membersOf(m *mandate.Mandate, assets []string, index map[string]int) (map[string][]int, error) {
+func (d *directory) findMembers() error {
 	type membership struct {
 		group string
 		asset int
 	}
-	members, seen := make(map[string][]int, len(m.Groups)), map[membership]bool{}
-	for _, group := range m.Groups {
-		list := members[group.Name]
+	seen := map[membership]bool{}
+	d.groups = make(map[string][]int, len(d.mandate.Groups))
+	for _, group := range d.mandate.Groups {
+		members := d.groups[group.Name]
 		for _, name := range group.Assets {
-			i, ok := index[name]
+			i, ok := d.index[name]
 			if !ok {
-				return nil, fault.Inputf("group %q lists %q, which is not an asset%s", group.Name, name, suggest.Hint(name, assets))
+				hint := suggest.Hint(name, d.assets)
+				return fault.Inputf("group %q lists %q, which is not an asset%s", group.Name, name, hint)
 			}
-			if key := (membership{group.Name, i}); !seen[key] {
-				seen[key], list = true, append(list, i)
+			if !seen[membership{group.Name, i}] {
+				seen[membership{group.Name, i}] = true
+				members = append(members, i)
 			}
 		}
-		members[group.Name] = list
+		d.groups[group.Name] = members
 	}
-	return members, nil
+	return nil
 }
 
-func namesOf(m *mandate.Mandate, assets []string) []string {
-	names := make([]string, 0, len(m.Groups)+len(assets))
-	for _, group := range m.Groups {
-		names = append(names, group.Name)
+// limits resolves the limits on single assets, groups and factors.
+func (d *directory) limits(named []mandate.Limit) ([]Limit, error) {
+	var limits []Limit
+	seen := make(map[string]bool, len(named))
+	for _, own := range named {
+		if seen[own.Name] {
+			return nil, fault.Inputf("the limits name %q twice", own.Name)
+		}
+		seen[own.Name] = true
+		sides, err := d.sides(own)
+		if err != nil {
+			return nil, err
+		}
+		limits = append(limits, sides...)
 	}
-	for _, factor := range m.Factors {
-		names = append(names, factor.Name)
+	return limits, nil
+}
+
+// sides returns a limit for each bound that is given for one name.
+func (d *directory) sides(own mandate.Limit) ([]Limit, error) {
+	l, err := d.subject(own.Name)
+	if err != nil {
+		return nil, err
 	}
-	return append(names, assets...)
+	var sides []Limit
+	if own.Min != nil {
+		l.Bound = *own.Min
+		sides = append(sides, l)
+	}
+	if own.Max != nil {
+		l.IsMax, l.Bound = true, *own.Max
+		sides = append(sides, l)
+	}
+	if own.MinPosition == nil {
+		return sides, nil
+	}
+	if l.Form != OnWeights {
+		return nil, fault.Inputf("%q has a least position, but is not an asset: give one to each of its assets", l.Name)
+	}
+	return append(sides, Limit{Name: l.Name, Form: LeastSize, Bound: *own.MinPosition, Assets: l.Assets}), nil
+}
+
+// subject returns a limit, without its bound, on what a name stands for.
+func (d *directory) subject(name string) (Limit, error) {
+	asset, isAsset := d.index[name]
+	group, isGroup := d.groups[name]
+	exposures, isFactor := d.factors[name]
+	switch {
+	case d.ambiguous(name):
+		return Limit{}, fault.Inputf("the limit on %q is ambiguous: an asset and a group both have that name", name)
+	case isFactor && (isAsset || isGroup):
+		return Limit{}, fault.Inputf(
+			"the limit on %q is ambiguous: a factor has that name, and so does an asset or a group", name)
+	case isAsset:
+		return Limit{Name: name, Form: OnWeights, Assets: []int{asset}}, nil
+	case isGroup:
+		return Limit{Name: name, Form: OnMeasure, Measure: Total(name, group, len(d.assets))}, nil
+	case isFactor:
+		return Limit{Name: name, Form: OnMeasure, Measure: Exposure(name, exposures)}, nil
+	}
+	return Limit{}, fault.Inputf("the limits name %q, which is neither an asset nor a group%s", name, d.hint(name))
+}
+
+// ambiguous reports whether a name is an asset's, and also a group's that is not just that asset.
+func (d *directory) ambiguous(name string) bool {
+	asset, isAsset := d.index[name]
+	group, isGroup := d.groups[name]
+	return isAsset && isGroup && (len(group) != 1 || group[0] != asset)
+}
+
+// hint suggests the known name that is nearest to an unknown one.
+func (d *directory) hint(name string) string {
+	var known []string
+	for _, group := range d.mandate.Groups {
+		known = append(known, group.Name)
+	}
+	for _, factor := range d.mandate.Factors {
+		known = append(known, factor.Name)
+	}
+	return suggest.Hint(name, append(known, d.assets...))
 }

@@ -2,87 +2,109 @@ package limit
 
 import (
 	"math"
+	"slices"
 
 	"github.com/robustport/robustport/internal/kernel"
 )
 
-// Piecewise is a sum of terms, one for each asset, that are linear between the
-// kinks where a weight is zero or is what is held:
+// Piecewise is a piecewise linear function of the weights, with a term for each asset:
 //
-//	Σ Weight_i w_i + Size |w_i| + Trade_i |w_i - Held_i|.
+//	Σ_i (Weight_i w_i + Σ_k Kinks[k].Rate_i |w_i - Kinks[k].At_i|).
 //
-// A nil Weight or Trade is zero. Limits, objectives and their Lagrangians all
-// have this form.
+// A nil Weight is zero. The flat parts of limits, objectives and their Lagrangians all have this form.
 type Piecewise struct {
-	Weight      []float64
-	Size        float64
-	Trade, Held []float64
+	Weight []float64
+	Kinks  []Kink
+}
+
+// Kink is the function Σ Rate_i |w_i - At_i|.
+type Kink struct {
+	At   Point
+	Rate []float64
+}
+
+// Point is a weight for each asset, such as the holdings. Nil is all zeros.
+type Point []float64
+
+// Of returns the weight of asset i.
+func (p Point) Of(i int) float64 {
+	if p == nil {
+		return 0
+	}
+	return p[i]
+}
+
+// Same reports whether two points are one slice. That finds the kinks at the holdings
+// without comparing every weight.
+func (p Point) Same(other Point) bool {
+	return len(p) == len(other) && (len(p) == 0 || &p[0] == &other[0])
 }
 
 // Term is what asset i adds at the weight w.
 func (p *Piecewise) Term(i int, w float64) float64 {
-	term := p.Size * math.Abs(w)
+	term := 0.0
 	if p.Weight != nil {
-		term += p.Weight[i] * w
+		term = p.Weight[i] * w
 	}
-	if p.Trade != nil {
-		term += p.Trade[i] * math.Abs(w-p.Held[i])
+	for k := range p.Kinks {
+		kink := &p.Kinks[k]
+		term += kink.Rate[i] * math.Abs(w-kink.At.Of(i))
 	}
 	return term
 }
 
-// Slope is that of asset i's term, given the slopes of |w| and |w - Held|.
-func (p *Piecewise) Slope(i int, size, trade float64) float64 {
-	slope := p.Size * size
+// SlopeAbove is the slope of asset i's term just above the weight w.
+func (p *Piecewise) SlopeAbove(i int, w float64) float64 {
+	slope := 0.0
 	if p.Weight != nil {
-		slope += p.Weight[i]
+		slope = p.Weight[i]
 	}
-	if p.Trade != nil {
-		slope += p.Trade[i] * trade
+	for k := range p.Kinks {
+		kink := &p.Kinks[k]
+		if w >= kink.At.Of(i) {
+			slope += kink.Rate[i]
+		} else {
+			slope -= kink.Rate[i]
+		}
 	}
 	return slope
 }
 
-// Add adds a multiple of another function of the same holdings.
+// SlopeBelow is the slope just below w.
+func (p *Piecewise) SlopeBelow(i int, w float64) float64 {
+	return p.SlopeAbove(i, math.Nextafter(w, math.Inf(-1)))
+}
+
+// Steepest returns the largest coefficient, in size.
+func (p *Piecewise) Steepest() float64 {
+	steepest := kernel.MaxAbs(p.Weight)
+	for _, kink := range p.Kinks {
+		steepest = max(steepest, kernel.MaxAbs(kink.Rate))
+	}
+	return steepest
+}
+
+// Add adds a multiple of another function.
 func (p *Piecewise) Add(times float64, other *Piecewise) {
-	add := func(to *[]float64, from []float64) {
-		if from != nil && *to == nil {
-			*to = make([]float64, len(from))
+	if other.Weight != nil && p.Weight == nil {
+		p.Weight = make([]float64, len(other.Weight))
+	}
+	kernel.Axpy(times, other.Weight, p.Weight)
+	for _, kink := range other.Kinks {
+		k := slices.IndexFunc(p.Kinks, func(own Kink) bool { return own.At.Same(kink.At) })
+		if k < 0 {
+			k = len(p.Kinks)
+			p.Kinks = append(p.Kinks, Kink{At: kink.At, Rate: make([]float64, len(kink.Rate))})
 		}
-		kernel.Axpy(times, from, *to)
-	}
-	add(&p.Weight, other.Weight)
-	add(&p.Trade, other.Trade)
-	if p.Size += times * other.Size; other.Trade != nil {
-		p.Held = other.Held
+		kernel.Axpy(times, kink.Rate, p.Kinks[k].Rate)
 	}
 }
 
-// adder adds with Neumaier's compensation, so that 100,000 weights add up as exactly as 10.
-type adder struct{ total, lost float64 }
-
-func (a *adder) add(v float64) {
-	next := a.total + v
-	if math.Abs(a.total) >= math.Abs(v) {
-		a.lost += a.total - next + v
-	} else {
-		a.lost += v - next + a.total
+// KinkPoints returns where the function has kinks.
+func (p *Piecewise) KinkPoints() []Point {
+	var points []Point
+	for _, kink := range p.Kinks {
+		points = append(points, kink.At)
 	}
-	a.total = next
-}
-
-func (a *adder) sum() float64 {
-	if math.IsInf(a.total, 0) {
-		return a.total
-	}
-	return a.total + a.lost
-}
-
-// Sum adds values without losing digits.
-func Sum(values []float64) float64 {
-	var a adder
-	for _, v := range values {
-		a.add(v)
-	}
-	return a.sum()
+	return points
 }

@@ -1,0 +1,64 @@
+package portfolio_test
+
+import (
+	"errors"
+	"math/rand/v2"
+	"regexp"
+	"strconv"
+	"testing"
+
+	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/portfolio"
+)
+
+var offeredValue = regexp.MustCompile(` is (\S+)$`)
+
+// Whatever else is wrong with a mandate, a value that an error offers can be put in its place.
+func TestTheNearestValueThatIsOfferedCanBeMet(t *testing.T) {
+	forSeeds(t, 0.4, func(t *testing.T, rng *rand.Rand) {
+		m, witness, theta := randomModel(t, rng, pick(rng, 2, 5, 8, 20))
+		md := &m.Mandate
+		if len(witness) <= 5 && sometimes(rng) {
+			addCounts(rng, &m, witness)
+		}
+		if md.Benchmark != nil && !sometimes(rng) {
+			md.MaxTrackingError = new(pick(rng, 0.1, 0.5) * deviation(m, active(m, witness)))
+		}
+		if rng.IntN(2) == 0 {
+			md.MaxVolatility = new(pick(rng, 0.1, 0.7) * deviation(m, witness))
+		}
+		if sometimes(rng) {
+			md.Floor = new(worstCase(m, witness, theta) + pick(rng, 0.01, 1))
+		}
+		thetas := []float64{theta / 2, theta}
+		_, err := m.Sweep(t.Context(), thetas, nil)
+		infeasible, ok := errors.AsType[*portfolio.InfeasibleError](err)
+		if !ok || !offeredValue.MatchString(err.Error()) {
+			return
+		}
+		value, _ := strconv.ParseFloat(offeredValue.FindStringSubmatch(err.Error())[1], 64)
+		limits := map[string]*float64{
+			"floor": md.Floor, "max-volatility": md.MaxVolatility, "max-tracking-error": md.MaxTrackingError,
+		}
+		*limits[infeasible.Nearest.Limit] = value
+		if _, again := m.Sweep(t.Context(), thetas, nil); again != nil {
+			t.Errorf("after %q: %v", err, again)
+		}
+	})
+}
+
+func TestNoValueIsOfferedWhereOtherLimitsClashToo(t *testing.T) {
+	for name, md := range map[string]portfolio.Mandate{
+		"both caps": {
+			MaxVolatility: new(0.2), Benchmark: []float64{0.9, 0.1}, MaxWeight: new(0.7), MaxTrackingError: new(0.05),
+		},
+		"a cap and a floor": {MaxVolatility: new(0.2), Floor: new(0.5)},
+	} {
+		m := twoAssets(t)
+		m.Mandate = md
+		_, err := m.Sweep(t.Context(), []float64{1}, nil)
+		if !errors.Is(err, fault.ErrInfeasible) || offeredValue.MatchString(err.Error()) {
+			t.Errorf("%s: got %v, want an infeasible mandate without an offer", name, err)
+		}
+	}
+}
