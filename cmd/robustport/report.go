@@ -18,8 +18,8 @@ import (
 	"github.com/robustport/robustport/store"
 )
 
-const reportHelp = `Write stored runs as one HTML page, which needs no network and prints well.
-RUN is a number from "robustport runs", or latest.
+const reportHelp = `Write stored runs as one HTML page, which needs no network and prints well, or
+as a workbook if the file ends in .xlsx. RUN is a number from "robustport runs", or latest.
 
 Several runs are also compared, each against the first. A portfolio with a name of
 its own is also charted over its earlier stored dates. To skip the database, give
@@ -28,14 +28,15 @@ its own is also charted over its earlier stored dates. To skip the database, giv
 func newReportCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "report RUN [RUN...] --out FILE.html",
-		Short: "Write stored runs as a page of charts and tables",
+		Short: "Write stored runs as a page of charts and tables, or as a workbook",
 		Long:  reportHelp,
 		Example: `  robustport report latest --out report.html
+  robustport report latest --out report.xlsx
   robustport report 7 9 --out fixed-against-position.html`,
 		Args: needRuns(cobra.ArbitraryArgs),
 	}
 	var page string
-	pathFlag(cmd.Flags(), &page, "out", "the HTML `FILE` to write")
+	pathFlag(cmd.Flags(), &page, "out", "the `FILE` to write: a page, or with .xlsx a workbook")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if page == "" {
 			return fault.Input(errors.New("report needs --out FILE.html"))
@@ -57,7 +58,7 @@ func newReportCommand(a *app) *cobra.Command {
 // declareReport adds --report to a command that makes a run.
 func declareReport(cmd *cobra.Command) *string {
 	page := new(string)
-	pathFlag(cmd.Flags(), page, "report", "also write the result as an HTML page to this `FILE`")
+	pathFlag(cmd.Flags(), page, "report", "also write the result to this `FILE`: a page, or with .xlsx a workbook")
 	return page
 }
 
@@ -75,23 +76,36 @@ func checkReportPath(flag, path string) error {
 		return refuse("its folder does not exist")
 	}
 	isHTML := slices.Contains([]string{".html", ".htm"}, strings.ToLower(filepath.Ext(path)))
-	if existing, err := os.Stat(path); err == nil && existing.IsDir() {
+	existing, err := os.Stat(path)
+	exists := err == nil
+	switch {
+	case exists && existing.IsDir():
 		return refuse("it is a folder")
-	} else if err == nil && existing.Size() > 0 && !isHTML {
+	case !exists || existing.Size() == 0 || isHTML:
+		return nil
+	case !namesWorkbook(path):
 		return refuse("it exists and its name does not end in .html, so it is not overwritten")
+	case !report.IsOwnWorkbook(path):
+		return refuse("it exists and robustport did not write it, so it is not overwritten")
 	}
 	return nil
 }
 
-// writeReport writes the page, unless path is empty.
+func namesWorkbook(path string) bool { return strings.EqualFold(filepath.Ext(path), ".xlsx") }
+
+// writeReport writes the page or the workbook, unless path is empty.
 func (a *app) writeReport(path string, content report.Content) error {
 	if path == "" {
 		return nil
 	}
 	content.Version = version.String()
-	page, err := report.Render(content)
+	render := report.Render
+	if namesWorkbook(path) {
+		render = report.Workbook
+	}
+	data, err := render(content)
 	if err == nil {
-		err = os.WriteFile(path, page, 0o666)
+		err = replaceFile(path, data)
 	}
 	if err != nil {
 		return fmt.Errorf("the report was not written: %w", err)

@@ -18,7 +18,8 @@ import (
 const mostEarlierDates = 260
 
 // Report returns the content of a page about some stored runs: each of them
-// once, a backtest with its curves, and the earlier dates of their portfolios.
+// once, a backtest with its curves, a rebalance with its orders, and the earlier
+// dates of their portfolios.
 func Report(ctx context.Context, db *store.Store, runs []*portfolio.Run) (content report.Content, err error) {
 	seen := map[int64]bool{}
 	runs = slices.DeleteFunc(slices.Clone(runs), func(run *portfolio.Run) bool {
@@ -29,12 +30,33 @@ func Report(ctx context.Context, db *store.Store, runs []*portfolio.Run) (conten
 	if content.Runs, content.Backtests, err = Split(ctx, db, runs); err != nil {
 		return content, err
 	}
+	if content.Plans, err = loadPlans(ctx, db, content.Runs); err != nil {
+		return content, err
+	}
 	content.Earlier, err = loadEarlier(ctx, db, content.Runs)
 	return content, err
 }
 
+// loadPlans loads the orders of the rebalances among some runs.
+func loadPlans(ctx context.Context, db *store.Store, runs []*portfolio.Run) (map[int64]rebalance.Plan, error) {
+	plans := map[int64]rebalance.Plan{}
+	for _, run := range runs {
+		if run.Command != rebalance.Command {
+			continue
+		}
+		record, err := db.LoadRebalance(ctx, run.ID)
+		if err != nil {
+			return nil, err
+		}
+		plans[run.ID] = record.Plan
+	}
+	return plans, nil
+}
+
 // Split sets the backtests among some stored runs apart, and loads their curves.
-func Split(ctx context.Context, db *store.Store, runs []*portfolio.Run) (others []*portfolio.Run, backtests []*backtest.Result, err error) {
+func Split(ctx context.Context, db *store.Store, runs []*portfolio.Run) ([]*portfolio.Run, []*backtest.Result, error) {
+	var others []*portfolio.Run
+	var backtests []*backtest.Result
 	for _, run := range runs {
 		if run.Command != backtest.Command {
 			others = append(others, run)
@@ -82,9 +104,9 @@ func loadEarlier(ctx context.Context, db *store.Store, runs []*portfolio.Run) ([
 func earlierDates(stored []store.Summary, named []*portfolio.Run) []store.Summary {
 	newest := slices.MaxFunc(named, func(a, b *portfolio.Run) int { return a.AsOf.Compare(b.AsOf) })
 	stored = slices.DeleteFunc(stored, func(s store.Summary) bool {
-		return s.Command == backtest.Command || s.SupersededBy != 0 || s.AsOf.After(newest.AsOf) ||
-			newest.Command == rebalance.Command && s.Command != rebalance.Command ||
-			slices.ContainsFunc(named, func(run *portfolio.Run) bool { return run.AsOf.Equal(s.AsOf) })
+		isTrial := newest.Command == rebalance.Command && s.Command != rebalance.Command
+		isNamed := slices.ContainsFunc(named, func(run *portfolio.Run) bool { return run.AsOf.Equal(s.AsOf) })
+		return s.Command == backtest.Command || s.SupersededBy != 0 || s.AsOf.After(newest.AsOf) || isTrial || isNamed
 	})
 	slices.SortStableFunc(stored, func(a, b store.Summary) int { return b.AsOf.Compare(a.AsOf) })
 	stored = slices.CompactFunc(stored, func(a, b store.Summary) bool { return a.AsOf.Equal(b.AsOf) })

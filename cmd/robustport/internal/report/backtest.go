@@ -21,17 +21,21 @@ type walk struct{ view.Backtest }
 func (w walk) parts(warnings []string) []part {
 	all := w.Rising()
 	strategies := view.Spread(all, maxLevels)
-	panels, chosen := make([]panel, len(strategies)), view.Nearest(strategies, view.UsualTheta, func(s view.Strategy) float64 { return s.Theta })
+	panels := make([]panel, len(strategies))
+	chosen := view.Nearest(strategies, view.UsualTheta, func(s view.Strategy) float64 { return s.Theta })
 	for i, s := range strategies {
 		detail := part{Figure: w.promiseChart(s).figure(fullWidth, tallHeight), Table: s.Years()}
 		if len(all) > 1 {
-			detail.Pair = []*figure{w.wealthChart(s).figure(halfWidth, lowHeight), w.drawdownChart(s).figure(halfWidth, lowHeight)}
+			detail.Pair = []*figure{
+				w.wealthChart(s).figure(halfWidth, lowHeight),
+				w.drawdownChart(s).figure(halfWidth, lowHeight),
+			}
 		}
 		panels[i] = panel{s.LevelName(), i == chosen, []part{detail, {Table: view.WalkTotals(s)}}}
 	}
 	last := part{Panels: panels}
 	if len(strategies) < len(all) {
-		last.Notes = []string{fmt.Sprintf("The selector has %d of the %d levels, evenly spaced.", len(strategies), len(all))}
+		last.Notes = []string{fmt.Sprintf("The menu has %d of the %d levels, evenly spaced.", len(strategies), len(all))}
 	}
 	return []part{
 		{Lead: w.Finding(), Figure: ratesChart(all), Table: view.Promises(all...)},
@@ -164,8 +168,10 @@ func (w walk) promiseChart(s view.Strategy) *chart {
 		title += ", above the benchmark's"
 	}
 	c := newChart(title, x, returnAxis(s.Units()))
-	c.series("Promised worst case", thin(promised, maxPoints), stroke{colour: inkColour, width: 1.1, shape: draw.BoxGlyph{}})
-	c.series("Realised by the same weights", thin(realised, maxPoints), stroke{colour: mainColour, width: 1.3, shape: draw.RingGlyph{}})
+	promisedStroke := stroke{colour: inkColour, width: 1.1, shape: draw.BoxGlyph{}}
+	realisedStroke := stroke{colour: mainColour, width: 1.3, shape: draw.RingGlyph{}}
+	c.series("Promised worst case", thin(promised, maxPoints), promisedStroke)
+	c.series("Realised by the same weights", thin(realised, maxPoints), realisedStroke)
 	c.series("Breach", view.Spread(breaches, maxPoints), stroke{colour: accentColour, shape: draw.CircleGlyph{}})
 	c.X.Max = w.x(len(w.Dates) - 1)
 	c.markZero()

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
@@ -31,6 +32,17 @@ type figure struct {
 	Title, Note string
 	SVG         template.HTML
 	Legend      []key
+	// Spots are buttons that lie over the chart.
+	Spots []spot
+}
+
+// spot is a point of a chart that can be chosen.
+type spot struct {
+	Label string
+	// Left and Top are in percent of the chart's size.
+	Left, Top float64
+	Level     int
+	Chosen    bool
 }
 
 // key is one entry of a legend. Legends are HTML, which wraps long names and
@@ -87,13 +99,27 @@ func (c *chart) series(label string, points plotter.XYs, s stroke) {
 		samples = append(samples, line)
 	}
 	if s.shape != nil && (s.width == 0 || len(points) <= maxMarkers) {
-		marks := &plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: s.colour, Radius: cmp.Or(s.radius, 2.4), Shape: s.shape}}
+		glyph := draw.GlyphStyle{Color: s.colour, Radius: cmp.Or(s.radius, 2.4), Shape: s.shape}
+		marks := &plotter.Scatter{XYs: points, GlyphStyle: glyph}
 		c.Add(marks)
 		samples = append(samples, marks)
 	}
 	if label != "" {
 		c.legend = append(c.legend, key{label, thumbnail(samples...)})
 	}
+}
+
+// textStyle is that of a label within the chart.
+func (c *chart) textStyle(colour color.Color) text.Style {
+	return text.Style{Color: colour, Font: sans, XAlign: text.XCenter, YAlign: text.YCenter, Handler: c.TextHandler}
+}
+
+// label writes a few words above a point.
+func (c *chart) label(point plotter.XY, words string) {
+	c.Add(&plotter.Labels{
+		XYs: plotter.XYs{point}, Labels: []string{words},
+		TextStyle: []text.Style{c.textStyle(inkColour)}, Offset: vg.Point{X: -6, Y: 11},
+	})
 }
 
 // encircle picks out one point.
@@ -104,7 +130,8 @@ func (c *chart) encircle(point plotter.XY, colour color.Color) {
 // scatter finishes a chart of half the page's width. Its axes start from zero, so that
 // a small difference does not look large; the vertical one only if zero means something.
 func (c *chart) scatter(fromZero bool) *figure {
-	if c.X.Min = 0; fromZero {
+	c.X.Min = 0
+	if fromZero {
 		c.Y.Min, c.Y.Max = min(c.Y.Min, 0), max(c.Y.Max, 0)
 	}
 	roundOut(&c.X)
@@ -135,8 +162,21 @@ func roundOut(a *plot.Axis) {
 }
 
 func (c *chart) figure(width, height vg.Length) *figure {
-	svg := inline(width, height, func(canvas draw.Canvas) { c.Draw(draw.Crop(canvas, 2, -6, 3, -6)) })
+	svg := inline(width, height, func(canvas draw.Canvas) { c.Draw(withinMargins(canvas)) })
 	return &figure{Title: c.title, Note: c.note, SVG: svg, Legend: c.legend}
+}
+
+func withinMargins(canvas draw.Canvas) draw.Canvas { return draw.Crop(canvas, 2, -6, 3, -6) }
+
+// spots returns where some points lie in the chart's figure of a size.
+func (c *chart) spots(points plotter.XYs, width, height vg.Length) []spot {
+	data := c.DataCanvas(withinMargins(draw.New(vgsvg.New(width, height))))
+	toX, toY := c.Transforms(&data)
+	spots := make([]spot, len(points))
+	for i, point := range points {
+		spots[i] = spot{Left: float64(100 * toX(point.X) / width), Top: float64(100 - 100*toY(point.Y)/height)}
+	}
+	return spots
 }
 
 func thumbnail(samples ...plot.Thumbnailer) template.HTML {

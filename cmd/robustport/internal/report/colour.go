@@ -78,10 +78,12 @@ func (p palette) assign(asset string) color.RGBA {
 		return c
 	}
 	// Every colour of one shade is used before any of the next.
-	shade, slot := len(p)/len(assetColours), int(crc32.ChecksumIEEE([]byte(asset))>>1)
+	shade := len(p) / len(assetColours)
+	slot := int(crc32.ChecksumIEEE([]byte(asset))>>1) % len(assetColours)
 	taken := slices.Collect(maps.Values(p))
 	for k := range assetColours {
-		if p[asset] = shaded(assetColours[(slot%len(assetColours)+k)%len(assetColours)], shade); !slices.Contains(taken, p[asset]) {
+		p[asset] = shaded(assetColours[(slot+k)%len(assetColours)], shade)
+		if !slices.Contains(taken, p[asset]) {
 			break
 		}
 	}

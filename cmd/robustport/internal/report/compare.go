@@ -21,7 +21,8 @@ func compareRuns(runs []*portfolio.Run) section {
 	for i, m := range matches {
 		panels[i] = panel{m.Name(), i == chosen, matchParts(c, m)}
 	}
-	parts := []part{{Lead: c.Summary(), Key: runKeys(labels), Pair: comparisonCharts(c, matches[chosen]), Panels: panels}}
+	charts := comparisonCharts(c, matches[chosen])
+	parts := []part{{Lead: c.Summary(), Key: runKeys(labels), Pair: charts, Panels: panels}}
 	if len(c.Levels) > len(runs) {
 		all := c.Figures(view.Spread(c.SideBySide(), maxLevels*len(runs))...)
 		all.Caption, all.Notes = "All levels of the runs", nil
@@ -33,8 +34,12 @@ func compareRuns(runs []*portfolio.Run) section {
 // comparison says which run the others are measured against, and which have warnings further down.
 func comparison(title string, runs []*portfolio.Run, parts []part) section {
 	first := runs[0]
-	summary := []string{fmt.Sprintf("Measured against run %d: %s", first.ID, view.Subject(first)), view.Input(first.Input, len(first.Assets))}
-	if whose := view.RunsHave(runs, func(run *portfolio.Run) bool { return len(warningsOf(run)) > 0 }); whose != "" {
+	summary := []string{
+		fmt.Sprintf("Measured against run %d: %s", first.ID, view.Subject(first)),
+		view.Input(first.Input, len(first.Assets)),
+	}
+	whose := view.RunsHave(runs, func(run *portfolio.Run) bool { return len(warningsOf(run)) > 0 })
+	if whose != "" {
 		summary = append(summary, whose+" warnings, which stand further down")
 	}
 	return section{Title: title, Summary: summary, Parts: parts}
@@ -58,74 +63,89 @@ func runKeys(labels []string) []key {
 	return c.legend
 }
 
+// dimension is a figure of a level, and the axis that shows it.
+type dimension struct {
+	axis
+	of func(compared) float64
+}
+
 // comparisonCharts draws only what all the runs measure alike.
-func comparisonCharts(c view.Comparison, usual view.Match[compared]) (figures []*figure) {
-	draw := func(title, note string, x, y axis, point func(compared) plotter.XY) {
-		chart := newChart(title, x, y)
-		for i, levels := range c.ByRun {
-			var points plotter.XYs
-			for _, l := range view.Spread(slices.SortedFunc(slices.Values(levels), func(a, b compared) int { return byTheta(a.Allocation, b.Allocation) }), maxLevels) {
-				points = append(points, point(l))
-			}
-			chart.series("", points, runStroke(i, points))
-		}
-		if chart.note = note; len(c.Levels) > len(c.Runs) {
-			for i, l := range usual {
-				chart.encircle(point(l), seriesStroke(i).colour)
-			}
-		}
-		figures = append(figures, chart.scatter(c.Units.Percent))
+func comparisonCharts(c view.Comparison, usual view.Match[compared]) []*figure {
+	u := c.Units
+	theta := dimension{thetaAxis(c.Runs...), func(l compared) float64 { return l.Theta }}
+	expected := dimension{unitAxis("Expected return", u), func(l compared) float64 { return l.Expected }}
+	volatility := dimension{unitAxis("Volatility", u), func(l compared) float64 { return l.Volatility }}
+	effective := dimension{
+		axis{"Effective number of holdings", numberTicks},
+		func(l compared) float64 { return view.ConcentrationOf(l.Weights).Effective },
 	}
-	effective, effectiveAxis := func(l compared) float64 { return view.ConcentrationOf(l.Weights).Effective }, axis{"Effective number of holdings", numberTicks}
+	hasSweep := len(c.Levels) > len(c.Runs)
+	draw := func(title, note string, x, y dimension) *figure {
+		chart := runsChart(c, title, x, y)
+		chart.note = note
+		for i, l := range usual {
+			if hasSweep {
+				chart.encircle(plotter.XY{X: x.of(l), Y: y.of(l)}, seriesStroke(i).colour)
+			}
+		}
+		return chart.scatter(u.Percent)
+	}
 	circled := ""
-	if len(c.Levels) > len(c.Runs) {
+	if hasSweep {
 		circled = fmt.Sprintf("Each point is a risk level. The circled ones are at %s.", usual.Name())
 	}
 	if !view.SameHorizon(c.Runs...) {
-		draw("Diversification", circled, thetaAxis(c.Runs...), effectiveAxis, func(l compared) plotter.XY { return plotter.XY{X: l.Theta, Y: effective(l)} })
-		return figures
+		return []*figure{draw("Diversification", circled, theta, effective)}
 	}
 
-	u := c.Units
-	expected := unitAxis("Expected return", u)
-	draw("Expected return against volatility", circled, unitAxis("Volatility", u), expected,
-		func(l compared) plotter.XY { return plotter.XY{X: l.Volatility, Y: l.Expected} })
-	draw("Expected return against diversification", "Further right, the result rests less on the estimate of any one holding.", effectiveAxis, expected,
-		func(l compared) plotter.XY { return plotter.XY{X: effective(l), Y: l.Expected} })
-	if !slices.ContainsFunc(c.Levels, func(l compared) bool { return l.TrackingError == nil || l.ActiveExpected == nil }) {
-		draw("Active return against tracking error", "", unitAxis("Tracking error", u), unitAxis("Expected active return", u),
-			func(l compared) plotter.XY { return plotter.XY{X: *l.TrackingError, Y: *l.ActiveExpected} })
+	const diversified = "Further right, the result rests less on the estimate of any one holding."
+	figures := []*figure{
+		draw("Expected return against volatility", circled, volatility, expected),
+		draw("Expected return against diversification", diversified, effective, expected),
 	}
-	if c.OneYardstick() && len(c.Levels) > len(c.Runs) {
-		draw(worstCaseName(c.Runs...), "", thetaAxis(c.Runs...), returnAxis(u), func(l compared) plotter.XY { return plotter.XY{X: l.Theta, Y: l.WorstCase} })
+	lacksBenchmark := func(l compared) bool { return l.TrackingError == nil || l.ActiveExpected == nil }
+	if !slices.ContainsFunc(c.Levels, lacksBenchmark) {
+		tracking := dimension{unitAxis("Tracking error", u), func(l compared) float64 { return *l.TrackingError }}
+		active := dimension{unitAxis("Expected active return", u), func(l compared) float64 { return *l.ActiveExpected }}
+		figures = append(figures, draw("Active return against tracking error", "", tracking, active))
+	}
+	if c.OneYardstick() && hasSweep {
+		worstCase := dimension{returnAxis(u), func(l compared) float64 { return l.WorstCase }}
+		figures = append(figures, draw(worstCaseName(c.Runs...), "", theta, worstCase))
 	}
 	return figures
+}
+
+// runsChart has a line for each run, through its levels.
+func runsChart(c view.Comparison, title string, x, y dimension) *chart {
+	chart := newChart(title, x.axis, y.axis)
+	rising := func(a, b compared) int { return byTheta(a.Allocation, b.Allocation) }
+	for i, levels := range c.ByRun {
+		var points plotter.XYs
+		for _, l := range view.Spread(slices.SortedFunc(slices.Values(levels), rising), maxLevels) {
+			points = append(points, plotter.XY{X: x.of(l), Y: y.of(l)})
+		}
+		chart.series("", points, runStroke(i, points))
+	}
+	return chart
 }
 
 // matchParts sets one level of each run side by side.
 func matchParts(c view.Comparison, levels []compared) []part {
 	// More runs than this leave no room for a chart beside their weights.
 	const mostBeside = 3
-	weights := part{}
+	var weights part
 	weights.Table, _ = c.Weights(mainHoldings, levels...)
-	if len(levels) <= mostBeside {
-		ranked := c.Ranked(levels...)
+	ranked := c.Ranked(levels...)
+	if len(levels) <= mostBeside && len(ranked) > 0 {
 		ranked = ranked[:min(len(ranked), mainHoldings)]
-		var names []string
-		for _, i := range ranked {
-			names = append(names, c.Assets[i])
-		}
-		chart := newRowChart("Weights side by side", axis{"% of portfolio", percentTicks}, names)
+		chart := newRowChart("Weights side by side", axis{"% of portfolio", percentTicks}, namesOf(c.Assets, ranked))
 		for k, l := range levels {
-			chart.bars(fmt.Sprint("Run ", l.Run.ID), k, len(levels), func(row int) float64 { return l.Weights[ranked[row]] })
+			chart.bars(l.RunName, k, len(levels), func(row int) float64 { return l.Weights[ranked[row]] })
 		}
-		weights.Figure, weights.Beside = chart.figure(halfWidth, rowsHeight(len(names), 18)), true
+		weights.Figure = chart.figure(halfWidth, rowsHeight(len(ranked), 18))
+		weights.Beside = true
 	}
-	return []part{{Table: c.Figures(levels...)}, {Table: c.Changes(levels...)}, {Table: c.Records(levels...)}, weights, {Table: c.Totals(levels...)}}
-}
-
-// withLevels returns a copy of a run that has only some of its levels.
-func withLevels(run portfolio.Run, levels ...portfolio.Allocation) *portfolio.Run {
-	run.Allocations = levels
-	return &run
+	figures := tableParts(c.Figures(levels...), c.Changes(levels...), c.Records(levels...))
+	return append(figures, weights, part{Table: c.Totals(levels...)})
 }

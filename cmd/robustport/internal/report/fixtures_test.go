@@ -17,7 +17,10 @@ func sweepOf(id int64, assets []string, thetas ...float64) *portfolio.Run {
 	run := &portfolio.Run{
 		ID: id, Command: "sweep", Portfolio: "fund", AsOf: start, Version: "v1.2.3", Assets: assets,
 		Settings: portfolio.Settings{Data: []string{"prices.csv"}, Set: "ellipsoid", Kappa: 1, Theta: thetas},
-		Input:    portfolio.Input{Kind: "prices", Frequency: "daily", First: start.AddDate(-2, 0, 0), Last: start, Observations: 504, Horizon: 252, Hash: "c0ffee"},
+		Input: portfolio.Input{
+			Kind: "prices", Frequency: "daily", First: start.AddDate(-2, 0, 0), Last: start,
+			Observations: 504, Horizon: 252, Hash: "c0ffee",
+		},
 	}
 	for i := range assets {
 		run.Mean = append(run.Mean, 0.2/float64(i+1))
@@ -47,6 +50,16 @@ func relativeTo(run *portfolio.Run, benchmark ...float64) *portfolio.Run {
 	return run
 }
 
+// allInCash makes up a sweep that holds nothing.
+func allInCash(id int64) *portfolio.Run {
+	run := sweepOf(id, numbered(2), 1, 2)
+	for i := range run.Allocations {
+		clear(run.Allocations[i].Weights)
+		run.Allocations[i].Cash = 1
+	}
+	return run
+}
+
 func numbered(n int) []string {
 	assets := make([]string, n)
 	for i := range assets {
@@ -68,7 +81,8 @@ func backtestOf(id int64, rows int, thetas ...float64) *backtest.Result {
 		for row := range rows {
 			wave := 0.2 * math.Sin(float64(row)/20)
 			s.Wealth = append(s.Wealth, math.Exp(wave+0.001*theta*float64(row)))
-			s.Trades = append(s.Trades, backtest.Trade{Row: row, Theta: theta, Promised: new(-0.1 * theta), Realised: &wave})
+			trade := backtest.Trade{Row: row, Theta: theta, Promised: new(-0.1 * theta), Realised: &wave}
+			s.Trades = append(s.Trades, trade)
 		}
 		r.Strategies = append(r.Strategies, s)
 	}

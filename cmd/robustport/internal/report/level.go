@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/plot/plotter"
+
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/portfolio"
 )
@@ -20,69 +22,119 @@ const (
 
 // levelParts shows the allocation at one θ.
 func levelParts(r view.Run, a portfolio.Allocation, colours palette) []part {
+	holdings := holdingsPart(r, a, maxHoldings)
+	holdings.Pair = levelCharts(r, a, colours, nil)
+	return slices.Concat([]part{figuresPart(r, a), holdings}, detailParts(r, a, maxDetails))
+}
+
+// figuresPart gives a level's figures, and says what they mean.
+func figuresPart(r view.Run, a portfolio.Allocation) part {
+	figures := r.Figures(a)
+	return part{
+		Lead:  []string{r.Reading(a)},
+		Tiles: figures.Facts(0),
+		Table: r.Record(a),
+		Notes: append(figures.Notes, r.Proof(a)),
+	}
+}
+
+// holdingsPart lists the main holdings, and under a fold the others up to mostListed.
+func holdingsPart(r view.Run, a portfolio.Allocation, mostListed int) part {
 	all, total := r.Holdings(a)
-	if len(r.Allocations) == 1 {
-		for _, h := range all[:min(len(all), len(assetColours))] {
-			colours.assign(h.Name)
-		}
-	}
 	main := view.Largest(all, mainHoldings)
-	holdings := part{Totalled: r.HoldingsTable(append(slices.Clip(main), total), total), Notes: []string{
-		"A holding's worst-case loss is its weight times the fall from its expected to its worst-case return. " +
-			"At an optimum, holdings that no limit restrains tend to share one worst-case return.",
-	}}
+	note := "A holding's worst-case loss is its weight times the fall from its expected to its worst-case return. " +
+		"At an optimum, holdings that no limit restrains tend to share one worst-case return."
 	if r.Settings.Relative {
-		holdings.Notes = []string{"The worst case is the one in which the portfolio falls furthest behind its benchmark, so its own return there may be good."}
+		note = "The worst case is the one in which the portfolio falls furthest behind its benchmark, " +
+			"so its own return there may be good."
 	}
-	title := "Weight"
+	holdings := part{Totalled: r.HoldingsTable(append(r.WithCash(main, a), total), total), Notes: []string{note}}
 	if len(main) < len(all) {
-		main, title = main[:mainHoldings], fmt.Sprintf("Weight of the %d largest holdings", mainHoldings)
-		holdings.Folded = r.HoldingsTable(view.Largest(all, maxHoldings)[mainHoldings:], total)
+		holdings.Folded = r.HoldingsTable(view.Largest(all, mostListed)[mainHoldings:], total)
 		holdings.Folded.Caption = fmt.Sprintf("The %d others", len(all)-mainHoldings)
 	}
-	holdings.Pair = []*figure{bars(title, "% of portfolio", main, colours, func(h view.Holding) float64 { return h.Weight })}
-	if total.Share(total) != nil {
-		holdings.Pair = append(holdings.Pair,
-			bars("Share of the worst-case loss", "% of loss", main, colours, func(h view.Holding) float64 { return *h.Share(total) }))
-	} else if r.Settings.Relative {
-		holdings.Pair = append(holdings.Pair, activeBars(r, a, colours))
-	}
+	return holdings
+}
 
-	figures := r.Figures(a)
-	parts := []part{{Lead: []string{r.Reading(a)}, Tiles: figures.Facts(0), Notes: append(figures.Notes, r.Proof(a)), Table: r.Record(a)}, holdings}
-	for _, t := range r.Details(maxDetails, a) {
-		if len(t.Rows()) > 0 {
-			parts = append(parts, part{Table: t})
-		}
-	}
-	if len(a.Binding) == 0 {
+func detailParts(r view.Run, a portfolio.Allocation, mostRows int) []part {
+	parts := tableParts(r.Details(mostRows, a)...)
+	if len(a.Binding) == 0 && len(a.Broken) == 0 {
 		parts = append(parts, part{Text: "No limit of the mandate binds at this level."})
 	}
 	return parts
 }
 
-// activeBars charts the largest differences from the benchmark, held or not.
-func activeBars(r view.Run, a portfolio.Allocation, colours palette) *figure {
-	var active []view.Holding
-	for i, w := range r.ActiveWeights(a.Weights) {
-		if w != 0 || r.Benchmark[i] != 0 {
-			active = append(active, view.Holding{Name: r.Assets[i], Weight: w})
+// levelCharts draws the largest weights, with those of some marks, and where the loss comes from.
+func levelCharts(r view.Run, a portfolio.Allocation, colours palette, marks []Mark) []*figure {
+	held := largest(a.Weights)
+	if len(held) == 0 {
+		return nil
+	}
+	if len(r.Allocations) == 1 { // In a sweep, the chart across levels has given out the colours.
+		for _, i := range held[:min(len(held), len(assetColours))] {
+			colours.assign(r.Assets[i])
 		}
 	}
-	slices.SortStableFunc(active, func(a, b view.Holding) int { return cmp.Compare(math.Abs(b.Weight), math.Abs(a.Weight)) })
-	return bars("Largest active weights", "% of portfolio, less the benchmark's", active[:min(len(active), mainHoldings)], colours,
-		func(h view.Holding) float64 { return h.Weight })
+	title := "Weight"
+	if len(held) > mainHoldings+1 {
+		held = held[:mainHoldings]
+		title = fmt.Sprintf("Weight of the %d largest holdings", mainHoldings)
+	}
+	weights := assetBars(title, "% of portfolio", r.Assets, held, a.Weights, colours)
+	for k, mark := range marks {
+		points := make(plotter.XYs, len(held))
+		for row, i := range held {
+			points[row] = plotter.XY{X: mark.Weights[i], Y: float64(-row)}
+		}
+		weights.series(mark.Name, points, markStroke(k, 3))
+	}
+	charts := []rowChart{weights}
+
+	if r.Settings.Relative {
+		active := r.ActiveWeights(a.Weights)
+		held = largest(active)
+		held = held[:min(len(held), mainHoldings)]
+		const label = "% of portfolio, less the benchmark's"
+		charts = append(charts, assetBars("Largest active weights", label, r.Assets, held, active, colours))
+	}
+	if shares := r.LossShares(a); shares != nil {
+		charts = append(charts, assetBars("Share of the worst-case loss", "% of loss", r.Assets, held, shares, colours))
+	}
+
+	var figures []*figure
+	for _, c := range charts {
+		if c.rows > 0 {
+			figures = append(figures, c.figure(halfWidth, rowsHeight(c.rows, barWidth+4)))
+		}
+	}
+	return figures
 }
 
-// bars charts one value of each holding, the first at the top.
-func bars(title, label string, holdings []view.Holding, colours palette, value func(view.Holding) float64) *figure {
-	names := make([]string, len(holdings))
-	for i, h := range holdings {
-		names[i] = h.Name
+// largest returns the assets whose values are not 0, the largest in size first.
+func largest(values []float64) []int {
+	var assets []int
+	for i, v := range values {
+		if v != 0 {
+			assets = append(assets, i)
+		}
 	}
-	c := newRowChart(title, axis{label, percentTicks}, names)
-	for i, h := range holdings {
-		c.bar(i, value(h), barWidth, 0, colours.of(h.Name))
+	slices.SortStableFunc(assets, func(i, j int) int { return cmp.Compare(math.Abs(values[j]), math.Abs(values[i])) })
+	return assets
+}
+
+// assetBars charts the values of the assets that are shown, the first at the top.
+func assetBars(title, label string, assets []string, shown []int, values []float64, colours palette) rowChart {
+	c := newRowChart(title, axis{label, percentTicks}, namesOf(assets, shown))
+	for row, i := range shown {
+		c.bar(row, values[i], barWidth, 0, colours.of(assets[i]))
 	}
-	return c.figure(halfWidth, rowsHeight(len(holdings), barWidth+4))
+	return c
+}
+
+func namesOf(assets []string, shown []int) []string {
+	names := make([]string, len(shown))
+	for row, i := range shown {
+		names[row] = assets[i]
+	}
+	return names
 }

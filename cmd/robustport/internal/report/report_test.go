@@ -34,8 +34,13 @@ func TestLevelSharesOutTheLoss(t *testing.T) {
 	run.Mean = []float64{0.02, 0.5, 0.1}
 	a := portfolio.Allocation{
 		Theta: 1, Status: portfolio.Local, Weights: []float64{-0.25, 0, 1.25}, UpperBound: new(-0.1),
-		Valuation: portfolio.Valuation{Expected: 0.12, WorstCase: -0.181, Cost: 0.001, Radius: 1, WorstCaseReturns: []float64{0.22, 0, -0.1}},
-		Binding:   []portfolio.Binding{{Name: "tech", Side: "max", Limit: 0.3, Price: 0.02}, {Name: "short", Side: "min", Limit: -0.25, Price: 0.5}},
+		Valuation: portfolio.Valuation{
+			Expected: 0.12, WorstCase: -0.181, Cost: 0.001, Radius: 1, WorstCaseReturns: []float64{0.22, 0, -0.1},
+		},
+		Binding: []portfolio.Binding{
+			{Name: "tech", Side: "max", Limit: 0.3, Price: 0.02},
+			{Name: "short", Side: "min", Limit: -0.25, Price: 0.5},
+		},
 	}
 	parts := levelParts(view.Of(run), a, palette{})
 	wantRows(t, parts[1].Totalled.Rows(),
@@ -43,7 +48,8 @@ func TestLevelSharesOutTheLoss(t *testing.T) {
 		"short|-25.00%|2.00%|22.00%|16.7%|5.00%",
 		"Portfolio|100.00%|12.00%|-18.00%|100.0%|30.00%")
 	wantRows(t, parts[2].Table.Rows(), "short ≥ -25%|0.5000%", "tech ≤ 30%|0.0200%")
-	if !slices.Contains(parts[0].Tiles, view.Fact{Label: "Upper bound", Value: "-10.00%"}) || !strings.Contains(parts[0].Notes[0], "above -10.00%") {
+	bound := view.Fact{Label: "Upper bound", Value: "-10.00%"}
+	if !slices.Contains(parts[0].Tiles, bound) || !strings.Contains(parts[0].Notes[0], "above -10.00%") {
 		t.Errorf("an open gap reads %v: %s", parts[0].Tiles, parts[0].Notes[0])
 	}
 }
@@ -72,7 +78,8 @@ func TestStackGroupsSmallHoldingsAndLosesNoWeight(t *testing.T) {
 	last := slices.Concat(big, make([]float64, 4), []float64{-0.02}, slices.Repeat([]float64{0.02}, 6), []float64{0})
 	s := newStack(assets, []snapshot{{0, nil, first}, {1, nil, last}}, palette{})
 	values := s.table(2)
-	wantRows(t, [][]string{{values.Columns[8].Label, values.Columns[9].Label, values.Columns[10].Label}, values.Rows()[0][8:], values.Rows()[1][8:]},
+	labels := []string{values.Columns[8].Label, values.Columns[9].Label, values.Columns[10].Label}
+	wantRows(t, [][]string{labels, values.Rows()[0][8:], values.Rows()[1][8:]},
 		"S8|6 others, rising|5 others, falling", "10.00%|-|10.00%", "10.00%|12.00%|-2.00%")
 }
 
@@ -122,7 +129,8 @@ func TestTimelineTakesTheNewestRunOfEachDate(t *testing.T) {
 	if len(views) != 1 {
 		t.Fatalf("%d timelines, want one for the portfolio with several dates", len(views))
 	}
-	wantRows(t, views[0].Parts[0].Table.Rows(), "2021-12-30|1|1|75.00%|25.00%", "2021-12-31|3|3|62.50%|37.50%", "2022-01-08|6|1|75.00%|25.00%")
+	wantRows(t, views[0].Parts[0].Table.Rows(),
+		"2021-12-30|1|1|75.00%|25.00%", "2021-12-31|3|3|62.50%|37.50%", "2022-01-08|6|1|75.00%|25.00%")
 }
 
 func TestTimelineMatchesAssetsByName(t *testing.T) {
@@ -189,13 +197,33 @@ func TestCommandReproducesTheSettings(t *testing.T) {
 	run.Portfolio, run.Settings.Data = "Ann's fund", []string{"my prices.csv"}
 	run.Settings.Set, run.Settings.Kappa, run.Settings.Anchor = "position", 0, "equal"
 	run.Settings.MinWeight, run.Settings.MaxTurnover = -0.1, new(0.0)
-	if s := (&portfolio.Run{Settings: portfolio.Settings{Capital: 2.5e6}}); !slices.Equal(view.Settings(s), []view.Fact{{Label: "capital", Value: "2500000"}}) {
+	s := &portfolio.Run{Settings: portfolio.Settings{Capital: 2.5e6}}
+	if !slices.Equal(view.Settings(s), []view.Fact{{Label: "capital", Value: "2500000"}}) {
 		t.Errorf("the capital reads %v", view.Settings(s))
 	}
-	const want = `robustport sweep 'my prices.csv' --set=position --theta=0.5,1 --kappa=0 --anchor=equal --min-weight=-0.1 --max-turnover=0 ` +
-		`--portfolio='Ann'\''s fund' --as-of=2021-12-30`
-	if got := strings.Join(command(run), " "); got != want {
+	const want = `robustport sweep 'my prices.csv' --set=position --theta=0.5,1 --kappa=0 --anchor=equal ` +
+		`--min-weight=-0.1 --max-turnover=0 --portfolio='Ann'\''s fund' --as-of=2021-12-30`
+	if got := strings.Join(view.Command(run), " "); got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
+	}
+}
+
+func TestPageSpeaksInWordsAndOneUnit(t *testing.T) {
+	run := relativeTo(sweepOf(1, numbered(2), 1), 0.5, 0.5)
+	run.Luck, run.Settings.MaxTrackingError = new(0.5), new(0.04)
+	run.Allocations[0].Binding = []portfolio.Binding{{Name: "max-tracking-error", Side: "max", Limit: 0.04, Price: 1}}
+	page := mustRender(t, Content{Runs: []*portfolio.Run{run}})
+	_, body, _ := strings.Cut(page, "<body>")
+	prose, _, _ := strings.Cut(body, "<pre>") // The command that reproduces the run has its flags.
+	for _, want := range []string{"Tracking error ≤ 4%", "<dt>Cap on tracking error</dt><dd>4%</dd>", "looks like luck"} {
+		if !strings.Contains(prose, want) {
+			t.Errorf("the page lacks %q", want)
+		}
+	}
+	for _, unwanted := range []string{"--", "max-tracking-error", "e-09"} {
+		if strings.Contains(tag.ReplaceAllString(prose, ""), unwanted) {
+			t.Errorf("the page has %q", unwanted)
+		}
 	}
 }
 
@@ -217,6 +245,7 @@ func TestAwkwardResultsAreDrawn(t *testing.T) {
 		"ruin and no dates":   {Backtests: []*backtest.Result{ruined, undated}},
 		"nothing to judge":    {Backtests: []*backtest.Result{unjudged, unjudged}},
 		"the benchmark held":  {Runs: []*portfolio.Run{indexed, indexed}},
+		"all in cash":         {Runs: []*portfolio.Run{allInCash(1), allInCash(2)}},
 		"vast growth":         {Backtests: []*backtest.Result{backtestOf(1, 3000, 20)}},
 	} {
 		page := mustRender(t, content)
@@ -244,9 +273,11 @@ func TestTicksAreRound(t *testing.T) {
 	after := func(days int) []string {
 		return labels(dateTicks(day(start), day(start.Add(time.Duration(days)*24*time.Hour))))
 	}
-	wantRows(t, [][]string{labels(percentTicks(-0.21, 0.3)), labels(logTicks(0.4, 60)), after(2), after(100), after(5000)},
+	percent, logarithmic := labels(percentTicks(-0.21, 0.3)), labels(logTicks(0.4, 60))
+	wantRows(t, [][]string{percent, logarithmic, after(2), after(100), after(5000)},
 		"−20%|−10%|0%|10%|20%|30%", "0.5|1|2|5|10|20|50",
-		"2021-12-30|2021-12-31|2022-01-01", "Jan 2022|Feb 2022|Mar 2022|Apr 2022", "2022|2024|2026|2028|2030|2032|2034")
+		"2021-12-30|2021-12-31|2022-01-01", "Jan 2022|Feb 2022|Mar 2022|Apr 2022",
+		"2022|2024|2026|2028|2030|2032|2034")
 }
 
 func TestThinningKeepsEndsAndExtremes(t *testing.T) {
@@ -256,8 +287,11 @@ func TestThinningKeepsEndsAndExtremes(t *testing.T) {
 	}
 	points[1234].Y, points[8765].Y = -5, 5
 	kept := thin(points, maxPoints)
-	landmarks := slices.DeleteFunc(slices.Clone(kept), func(p plotter.XY) bool { return math.Abs(p.Y) < 5 && p.X != 0 && p.X != 9999 })
-	if want := (plotter.XYs{points[0], points[1234], points[8765], points[9999]}); len(kept) > maxPoints+2 || !reflect.DeepEqual(landmarks, want) {
+	landmarks := slices.DeleteFunc(slices.Clone(kept), func(p plotter.XY) bool {
+		return math.Abs(p.Y) < 5 && p.X != 0 && p.X != 9999
+	})
+	want := plotter.XYs{points[0], points[1234], points[8765], points[9999]}
+	if len(kept) > maxPoints+2 || !reflect.DeepEqual(landmarks, want) {
 		t.Errorf("%d points are kept, with the landmarks %v", len(kept), landmarks)
 	}
 }

@@ -28,7 +28,10 @@ const barWidth = 11
 func rowsHeight(rows, pitch int) vg.Length { return vg.Length(pitch*max(rows, 2) + 48) }
 
 func (c rowChart) bar(row int, value float64, width, offset vg.Length, colour color.Color) {
-	c.Add(&plotter.BarChart{Values: plotter.Values{value}, XMin: float64(-row), Horizontal: true, Width: width, Offset: offset, Color: colour})
+	c.Add(&plotter.BarChart{
+		Values: plotter.Values{value}, XMin: float64(-row), Horizontal: true,
+		Width: width, Offset: offset, Color: colour,
+	})
 }
 
 // bars draws the k-th of n bars in every row.

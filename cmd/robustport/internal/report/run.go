@@ -2,19 +2,21 @@ package report
 
 import (
 	"fmt"
-	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
 	"github.com/robustport/robustport/portfolio/rebalance"
+	"github.com/robustport/robustport/portfolio/setting"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // runSection is one run, with what it takes to reproduce it.
 type runSection struct {
 	section
-	portfolio, Subject string
+	Subject string
 	// Doubts are a backtest's warnings about single values of the data.
 	Doubts []string
 	// Warned says that the run has warnings, wherever they stand.
@@ -25,20 +27,35 @@ type runSection struct {
 }
 
 func newRunSection(run *portfolio.Run, parts []part) runSection {
-	s := runSection{
-		section:   section{title(run), []string{"For " + view.Subject(run), view.Input(run.Input, len(run.Assets))}, warningsOf(run), parts},
-		portfolio: run.Portfolio, Subject: view.Subject(run),
-		Warned: len(run.Warnings) > 0, Settings: view.SettingsInWords(run), Command: command(run),
-		Data: []view.Fact{
-			{Label: "Files", Value: strings.Join(run.Settings.Data, ", ")},
-			{Label: "SHA-256", Value: run.Input.Hash},
-			{Label: "Version", Value: "robustport " + run.Version},
-		},
+	return runSection{
+		section:  section{Title: title(run), Summary: summary(run), Warnings: warningsOf(run), Parts: parts},
+		Subject:  view.Subject(run),
+		Warned:   len(run.Warnings) > 0,
+		Data:     provenance(run),
+		Settings: view.SettingsInWords(run),
+		Command:  view.Command(run),
+	}
+}
+
+func summary(run *portfolio.Run) []string {
+	return []string{"For " + view.Subject(run), view.Input(run.Input, len(run.Assets))}
+}
+
+// provenance says which data and which program a run came from.
+func provenance(run *portfolio.Run) []view.Fact {
+	var files []string
+	for _, file := range run.Settings.Data {
+		files = append(files, setting.Label(file))
+	}
+	facts := []view.Fact{
+		{Label: "Files", Value: strings.Join(files, ", ")},
+		{Label: "SHA-256", Value: run.Input.Hash},
+		{Label: "Version", Value: "robustport " + run.Version},
 	}
 	if !run.CreatedAt.IsZero() {
-		s.Data = append(s.Data, view.Fact{Label: "Stored", Value: run.CreatedAt.UTC().Format("2006-01-02 15:04 UTC")})
+		facts = append(facts, view.Fact{Label: "Stored", Value: run.CreatedAt.UTC().Format("2006-01-02 15:04 UTC")})
 	}
-	return s
+	return facts
 }
 
 // warningsOf starts with the news that a rebalance no longer stands.
@@ -46,29 +63,36 @@ func warningsOf(run *portfolio.Run) []string {
 	if run.SupersededBy == 0 {
 		return run.Warnings
 	}
-	news := fmt.Sprintf("this run was superseded by run %d", run.SupersededBy)
+	news := fmt.Sprintf("this run was superseded by run %d; do not trade its orders", run.SupersededBy)
 	if run.SupersededBy == run.ID {
-		news = "this run is void"
+		news = "this run is void; do not trade its orders"
 	}
 	return append([]string{news}, run.Warnings...)
 }
 
-// newBacktestSection keeps the warnings from standing before the finding. Every long
-// history has moves that might be faults, so those go with the data.
+// doubtfulValues are the codes of the warnings that every long history gives, as it has
+// real crashes and halts that look like faults.
+var doubtfulValues = []warning.Code{warning.PossibleSplit, warning.StalePrice}
+
+// newBacktestSection keeps the warnings from standing before the finding, and puts
+// those about doubtful values with the data.
 func newBacktestSection(result *backtest.Result) runSection {
-	w, s := walk{view.Backtest{Result: result}}, newRunSection(&result.Run, nil)
+	s := newRunSection(&result.Run, nil)
 	var warnings []string
-	for _, warning := range s.Warnings {
-		if strings.Contains(warning, "possible unadjusted split") || strings.Contains(warning, "possible stale price, unchanged:") {
-			s.Doubts = append(s.Doubts, warning)
+	for _, w := range result.AllWarnings() {
+		if slices.Contains(doubtfulValues, w.Code) {
+			s.Doubts = append(s.Doubts, w.Text)
 		} else {
-			warnings = append(warnings, warning)
+			warnings = append(warnings, w.Text)
 		}
 	}
 	if s.Doubts != nil {
 		warnings = append(warnings, "some values of the data are worth a check; they are listed under “Data and settings”")
 	}
-	s.Summary, s.Warnings, s.Parts = append(s.Summary, w.Schedule()), nil, w.parts(warnings)
+	w := walk{view.Backtest{Result: result}}
+	s.Summary = append(s.Summary, w.Schedule())
+	s.Warnings = nil
+	s.Parts = w.parts(warnings)
 	return s
 }
 
@@ -86,27 +110,4 @@ func title(run *portfolio.Run) string {
 		kind = fmt.Sprintf("Run %d: %s", run.ID, strings.ToLower(kind))
 	}
 	return kind
-}
-
-func command(run *portfolio.Run) []string {
-	words, asOf := []string{"robustport", run.Command}, "--as-of="+view.Date(run.AsOf)
-	if run.Command == rebalance.Command {
-		// Its settings come from the portfolio's entry in the config file.
-		return append(words, quote(run.Portfolio), asOf)
-	}
-	for _, path := range run.Settings.Data {
-		words = append(words, quote(path))
-	}
-	for _, s := range view.Settings(run) {
-		words = append(words, "--"+s.Label+"="+quote(s.Value))
-	}
-	return append(words, "--portfolio="+quote(run.Portfolio), asOf)
-}
-
-// quote makes text one word for a POSIX shell.
-func quote(text string) string {
-	if plain, _ := regexp.MatchString(`^[\w.,:/+-]+$`, text); plain {
-		return text
-	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }

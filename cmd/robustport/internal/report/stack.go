@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
@@ -53,7 +54,8 @@ func newStack(assets []string, snapshots []snapshot, colours palette) stack {
 			sizes[i] += math.Abs(w)
 		}
 	}
-	s, ranked := stack{snapshots: snapshots}, view.Rank(sizes)
+	s := stack{snapshots: snapshots}
+	ranked := view.Rank(sizes)
 	named := min(len(ranked), len(assetColours))
 	for _, i := range ranked[:named] {
 		s.bands = append(s.bands, band{assets[i], colours.assign(assets[i]), []int{i}})
@@ -67,9 +69,10 @@ func newStack(assets []string, snapshots []snapshot, colours palette) stack {
 func groupSmall(small []int, first, last snapshot) []band {
 	const noticeable = 1e-4
 	groups := []band{{"", otherColour, nil}, {", rising", risingColour, nil}, {", falling", fallingColour, nil}}
+	many := len(small) > len(assetColours)
 	for _, i := range small {
 		g := &groups[0]
-		switch many, change := len(small) > len(assetColours), last.weights[i]-first.weights[i]; {
+		switch change := last.weights[i] - first.weights[i]; {
 		case many && change > noticeable:
 			g = &groups[1]
 		case many && change < -noticeable:
@@ -84,7 +87,7 @@ func groupSmall(small []int, first, last snapshot) []band {
 }
 
 // figure stacks long positions upward from zero and short ones downward.
-func (s stack) figure(title string, x axis) *figure {
+func (s stack) figure(title string, x axis, width vg.Length) *figure {
 	c := newChart(title, x, axis{"Weight (% of portfolio)", percentTicks})
 	above, below := make([]float64, len(s.snapshots)), make([]float64, len(s.snapshots))
 	var areas []area
@@ -92,7 +95,8 @@ func (s stack) figure(title string, x axis) *figure {
 		up, down := area{band: b}, area{band: b}
 		for k, snap := range s.snapshots {
 			long, short := b.sides(snap)
-			above[k], below[k] = up.pile(snap.x, above[k], long), down.pile(snap.x, below[k], short)
+			above[k] = up.pile(snap.x, above[k], long)
+			below[k] = down.pile(snap.x, below[k], short)
 		}
 		areas = append(areas, up, down)
 		c.legend = append(c.legend, key{b.label, thumbnail(&plotter.Polygon{Color: b.colour})})
@@ -101,13 +105,13 @@ func (s stack) figure(title string, x axis) *figure {
 		a.fill(c)
 	}
 	for _, a := range areas {
-		a.name(c)
+		a.name(c, width)
 	}
 	c.markZero()
 	if c.Y.Min < 0 {
 		c.note = "Short positions are stacked below zero."
 	}
-	return c.figure(fullWidth, tallHeight)
+	return c.figure(width, tallHeight)
 }
 
 // table gives the chart's values, for at most mostRows snapshots. Head labels their names.
@@ -138,7 +142,8 @@ type area struct {
 
 // pile extends the area to x, where it lays a weight on top of an edge. It returns the new edge.
 func (a *area) pile(x, edge, weight float64) float64 {
-	a.from, a.to = append(a.from, plotter.XY{X: x, Y: edge}), append(a.to, plotter.XY{X: x, Y: edge + weight})
+	a.from = append(a.from, plotter.XY{X: x, Y: edge})
+	a.to = append(a.to, plotter.XY{X: x, Y: edge + weight})
 	return edge + weight
 }
 
@@ -156,11 +161,11 @@ func (a *area) fill(c *chart) {
 
 // name writes the label where the area has most room for it, if it has enough,
 // so that the chart can be read without telling colours apart.
-func (a *area) name(c *chart) {
-	style := text.Style{Color: inkOn(a.colour), Font: sans, XAlign: text.XCenter, YAlign: text.YCenter, Handler: c.TextHandler}
+func (a *area) name(c *chart, width vg.Length) {
+	style := c.textStyle(inkOn(a.colour))
 	label := shorten(a.label)
 	// The axes take about an eighth of the chart's width and a sixth of its height.
-	reach := float64(style.Width(label)/2+4) / (fullWidth * 7 / 8) * (c.X.Max - c.X.Min)
+	reach := float64(style.Width(label)/2+4) / (float64(width) * 7 / 8) * (c.X.Max - c.X.Min)
 	room := float64(sans.Size) / (tallHeight * 5 / 6) * (c.Y.Max - c.Y.Min)
 
 	const places = 100

@@ -15,16 +15,22 @@ import (
 const maxLevels = 101
 
 // sweepParts shows a solve, a sweep or a rebalance.
-func sweepParts(r view.Run, colours palette) (parts []part) {
+func sweepParts(r view.Run, colours palette) []part {
+	var parts []part
+	if r.Plan != nil {
+		parts = append(parts, part{Table: r.Orders(), Notes: r.OrderNotes()})
+	}
 	all := levelsOf(r.Run)
 	levels := view.Spread(all, maxLevels)
 	if len(levels) < len(all) {
-		parts = []part{{Notes: []string{fmt.Sprintf("This page shows %d of the run's %d levels, evenly spaced.", len(levels), len(all))}}}
+		note := fmt.Sprintf("This page shows %d of the run's %d levels, evenly spaced.", len(levels), len(all))
+		parts = append(parts, part{Notes: []string{note}})
 	}
 	if len(levels) > 1 {
 		parts = append(parts, acrossParts(r, levels, colours)...)
 	}
-	panels, chosen := make([]panel, len(levels)), view.Nearest(levels, view.UsualTheta, thetaOf)
+	panels := make([]panel, len(levels))
+	chosen := view.Nearest(levels, view.UsualTheta, thetaOf)
 	for i, a := range levels {
 		panels[i] = panel{r.LevelName(a), i == chosen, levelParts(r, a, colours)}
 	}
@@ -33,31 +39,41 @@ func sweepParts(r view.Run, colours palette) (parts []part) {
 
 // acrossParts shows how the answer moves with θ.
 func acrossParts(r view.Run, levels []portfolio.Allocation, colours palette) []part {
+	s := levelStack(r, levels, colours)
+	return []part{
+		{Pair: []*figure{frontierFigure(r, levels), returnsFigure(r, levels)}, Table: r.Figures(levels...)},
+		{Table: r.Record(levels...)},
+		{Figure: s.figure(allocationTitle, thetaAxis(r.Run), fullWidth), Table: s.table(maxLevels, "θ")},
+	}
+}
+
+const allocationTitle = "Allocation across risk levels"
+
+func levelStack(r view.Run, levels []portfolio.Allocation, colours palette) stack {
+	var snapshots []snapshot
+	for _, a := range levels {
+		snapshots = append(snapshots, snapshot{a.Theta, []string{view.Short(a.Theta)}, a.Weights})
+	}
+	return newStack(r.Assets, snapshots, colours)
+}
+
+func returnsFigure(r view.Run, levels []portfolio.Allocation) *figure {
 	c := newChart("Worst-case and expected return", thetaAxis(r.Run), returnAxis(r.Units))
 	c.note = "A higher θ faces a harsher worst case, and gives up expected return to soften it."
 	c.series(worstCaseName(r.Run), curve(levels, worstCaseOf), seriesStroke(0))
 	if r.Settings.Relative {
-		c.series("Expected active return", curve(levels, func(a portfolio.Allocation) float64 { return *a.ActiveExpected }), seriesStroke(1))
+		c.series("Expected active return", curve(levels, activeExpectedOf), seriesStroke(1))
 	} else {
 		c.series("Expected", curve(levels, expectedOf), seriesStroke(1))
 	}
 	c.markZero()
 	c.roundOut()
-
-	var snapshots []snapshot
-	for _, a := range levels {
-		snapshots = append(snapshots, snapshot{a.Theta, []string{view.Short(a.Theta)}, a.Weights})
-	}
-	s := newStack(r.Assets, snapshots, colours)
-	return []part{
-		{Figure: c.figure(fullWidth, tallHeight), Table: r.Figures(levels...)},
-		{Table: r.Record(levels...)},
-		{Figure: s.figure("Allocation across risk levels", thetaAxis(r.Run)), Table: s.table(maxLevels, "θ")},
-	}
+	return c.figure(halfWidth, tallHeight)
 }
 
 func worstCaseName(runs ...*portfolio.Run) string {
-	if slices.ContainsFunc(runs, func(run *portfolio.Run) bool { return run.Settings.CostBps > 0 || run.Settings.Costs != "" }) {
+	paysCosts := func(run *portfolio.Run) bool { return run.Settings.CostBps > 0 || run.Settings.Costs != "" }
+	if slices.ContainsFunc(runs, paysCosts) {
 		return view.WorstCaseLabel(runs...) + ", after costs"
 	}
 	return view.WorstCaseLabel(runs...)
@@ -75,6 +91,8 @@ func byTheta(a, b portfolio.Allocation) int { return cmp.Compare(a.Theta, b.Thet
 func thetaOf(a portfolio.Allocation) float64     { return a.Theta }
 func worstCaseOf(a portfolio.Allocation) float64 { return a.WorstCase }
 func expectedOf(a portfolio.Allocation) float64  { return a.Expected }
+
+func activeExpectedOf(a portfolio.Allocation) float64 { return *a.ActiveExpected }
 
 func curve(levels []portfolio.Allocation, value func(portfolio.Allocation) float64) plotter.XYs {
 	points := make(plotter.XYs, len(levels))

@@ -45,7 +45,8 @@ func wantSameRows(t *testing.T, content Content, skip int, write func(render.Pri
 	}
 	for k, table := range tables {
 		for line := range strings.Lines(table[1]) {
-			if k != skip && !slices.ContainsFunc(rows, func(row string) bool { return strings.HasPrefix(row, words(line)) }) {
+			startsAlike := func(row string) bool { return strings.HasPrefix(row, words(line)) }
+			if k != skip && !slices.ContainsFunc(rows, startsAlike) {
 				t.Errorf("the terminal's row %q is not among the page's:\n%s", words(line), strings.Join(rows, "\n"))
 			}
 		}
@@ -53,9 +54,24 @@ func wantSameRows(t *testing.T, content Content, skip int, write func(render.Pri
 	return terminal.String()
 }
 
+// scaledRun makes up a run of some kind of input, whose returns have a scale.
+func scaledRun(id int64, kind string, scale float64, thetas ...float64) *portfolio.Run {
+	run := sweepOf(id, numbered(4), thetas...)
+	run.Input.Kind = kind
+	floats.Scale(scale, run.Mean)
+	for i := range run.Allocations {
+		a := &run.Allocations[i]
+		a.WorstCase, a.Expected, a.Risk, a.Cost = -0.32*a.Theta*scale, a.Expected*scale, a.Risk*scale, 0.01*scale
+		a.Radius, a.Status = 2*a.Theta, portfolio.Local
+		a.Stress = []portfolio.StressResult{{Scenario: "crash", Return: -0.3 * scale, Min: new(-0.4 * scale)}}
+		floats.Scale(scale, a.WorstCaseReturns)
+	}
+	return run
+}
+
 func TestTerminalAndPageShowTheSameFigures(t *testing.T) {
-	// The page has the weights across levels as the bands of its chart, not asset by asset.
-	const weightsAcrossLevels = 1
+	// The page has the weights across levels as the bands of its chart, and the rest a level at a time.
+	const weightsAcrossLevels, weightsOfAllLevels = 1, 2
 	for name, c := range map[string]struct {
 		kind  string
 		scale float64
@@ -66,46 +82,41 @@ func TestTerminalAndPageShowTheSameFigures(t *testing.T) {
 		"a moments table": {"moments", 0.01, " -0.00032 "},
 	} {
 		t.Run(name, func(t *testing.T) {
-			run := func(id int64, thetas ...float64) *portfolio.Run {
-				r := sweepOf(id, numbered(4), thetas...)
-				r.Input.Kind = c.kind
-				floats.Scale(c.scale, r.Mean)
-				for i := range r.Allocations {
-					a := &r.Allocations[i]
-					a.WorstCase, a.Expected, a.Risk, a.Cost = -0.32*a.Theta*c.scale, a.Expected*c.scale, a.Risk*c.scale, 0.01*c.scale
-					a.Radius, a.Status = 2*a.Theta, portfolio.Local
-					floats.Scale(c.scale, a.WorstCaseReturns)
-				}
-				return r
+			solve, sweep := scaledRun(1, c.kind, c.scale, 0.1), scaledRun(2, c.kind, c.scale, 0.1, 1, 3)
+			level := &solve.Allocations[0]
+			level.Binding = []portfolio.Binding{{Name: "S0", Side: "min", Limit: -0.25, Price: 0.37 * c.scale}}
+			level.EntryReturns = []portfolio.EntryReturn{{Asset: "S3", Return: 0.25 * c.scale}}
+			for i := range sweep.Allocations {
+				sweep.Allocations[i].Stress = nil
 			}
-			solve, sweep := run(1, 0.1), run(2, 0.1, 1, 3)
-			solve.Allocations[0].Binding = []portfolio.Binding{{Name: "S0", Side: "min", Limit: -0.25, Price: 0.37 * c.scale}}
-			text := wantSameRows(t, Content{Runs: []*portfolio.Run{solve}}, -1, func(p render.Printer) error { return p.Run(solve) })
+			both := []*portfolio.Run{solve, sweep}
+			text := wantSameRows(t, Content{Runs: both[:1]}, -1, func(p render.Printer) error { return p.Run(solve) })
 			if !strings.Contains(text, c.want) {
 				t.Errorf("no worst case of %q in\n%s", c.want, text)
 			}
-			wantSameRows(t, Content{Runs: []*portfolio.Run{sweep}}, weightsAcrossLevels, func(p render.Printer) error { return p.Run(sweep) })
-			both := []*portfolio.Run{solve, sweep}
-			const weightsOfAllLevels = 2 // The page has them a level at a time.
-			wantSameRows(t, Content{Runs: both}, weightsOfAllLevels, func(p render.Printer) error { return p.Compare(both) })
+			printSweep := func(p render.Printer) error { return p.Run(sweep) }
+			wantSameRows(t, Content{Runs: both[1:]}, weightsAcrossLevels, printSweep)
+			printBoth := func(p render.Printer) error { return p.Compare(both) }
+			wantSameRows(t, Content{Runs: both}, weightsOfAllLevels, printBoth)
 		})
 	}
+}
 
-	t.Run("a backtest", func(t *testing.T) {
-		r := backtestOf(1, 40, 1, 2)
-		r.Strategies[0].Figures = backtest.Figures{
-			FinalWealth: 0.98765, AnnualReturn: -0.012345, AnnualVolatility: 0.23456, Sharpe: new(-0.0526), MaxDrawdown: 0.34567,
-			Turnover: 1.234, Costs: 0.00123, Promises: 7, Breaches: 3, Skipped: 2,
-		}
-		wantSameRows(t, Content{Backtests: []*backtest.Result{r}}, -1, func(p render.Printer) error { return p.Backtest(r) })
-		both := []*backtest.Result{r, backtestOf(2, 40, 1, 2)}
-		both[1].Strategies[1].Skipped = 1 // A level of the page has that column only if it needs it.
-		wantSameRows(t, Content{Backtests: both}, -1, func(p render.Printer) error { return p.Compare(nil, both...) })
-	})
+func TestTerminalAndPageShowTheSameBacktests(t *testing.T) {
+	r := backtestOf(1, 40, 1, 2)
+	r.Strategies[0].Figures = backtest.Figures{
+		FinalWealth: 0.98765, AnnualReturn: -0.012345, AnnualVolatility: 0.23456, Sharpe: new(-0.0526),
+		MaxDrawdown: 0.34567, Turnover: 1.234, Costs: 0.00123, Promises: 7, Breaches: 3, Skipped: 2,
+	}
+	both := []*backtest.Result{r, backtestOf(2, 40, 1, 2)}
+	wantSameRows(t, Content{Backtests: both[:1]}, -1, func(p render.Printer) error { return p.Backtest(r) })
+	both[1].Strategies[1].Skipped = 1 // A level of the page has that column only if it needs it.
+	wantSameRows(t, Content{Backtests: both}, -1, func(p render.Printer) error { return p.Compare(nil, both...) })
 }
 
 func TestDailyPromisesKeepTheirDigits(t *testing.T) {
-	r := backtestOf(1, 2, 1)
-	s := backtest.Strategy{Wealth: []float64{1, 1}, Trades: []backtest.Trade{{Promised: new(-0.000321), Realised: new(0.000123)}}}
-	wantRows(t, view.Strategy{Strategy: s, Walk: view.Backtest{Result: r}}.Years().Rows(), "2021|1.000|0.00%|0.10%|0.00%|-0.0321%|0.0123%|0.0% (0/1)")
+	trade := backtest.Trade{Promised: new(-0.000321), Realised: new(0.000123)}
+	s := backtest.Strategy{Wealth: []float64{1, 1}, Trades: []backtest.Trade{trade}}
+	years := view.Strategy{Strategy: s, Walk: view.Backtest{Result: backtestOf(1, 2, 1)}}.Years()
+	wantRows(t, years.Rows(), "2021|1.000|0.00%|0.10%|0.00%|-0.0321%|0.0123%|0.0% (0/1)")
 }

@@ -30,7 +30,7 @@ func timelines(runs, earlier []*portfolio.Run, colours palette) (sections []sect
 			}
 			s := newStack(c.Assets, snapshots, colours)
 			sections = append(sections, section{Title: "Portfolio " + run.Portfolio + " over time", Parts: []part{{
-				Figure: s.figure("Weights on each stored date", axis{"As-of date", dateTicks}),
+				Figure: s.figure("Weights on each stored date", axis{"As-of date", dateTicks}, fullWidth),
 				Table:  s.table(maxDates, "As of", "Run", "θ"),
 			}}})
 		}
@@ -41,15 +41,26 @@ func timelines(runs, earlier []*portfolio.Run, colours palette) (sections []sect
 // timeline takes the newest run of each date. A run of one level gives that
 // level; a sweep gives the level at which the newest date opens, if it has it.
 func timeline(name string, runs []*portfolio.Run) (dates []*portfolio.Run) {
-	runs = slices.DeleteFunc(runs, func(r *portfolio.Run) bool { return r.Portfolio != name || len(r.Allocations) == 0 })
-	slices.SortFunc(runs, func(a, b *portfolio.Run) int { return cmp.Or(b.AsOf.Compare(a.AsOf), cmp.Compare(b.ID, a.ID)) })
+	runs = slices.DeleteFunc(runs, func(r *portfolio.Run) bool {
+		return r.Portfolio != name || len(r.Allocations) == 0
+	})
+	slices.SortFunc(runs, func(a, b *portfolio.Run) int {
+		return cmp.Or(b.AsOf.Compare(a.AsOf), cmp.Compare(b.ID, a.ID))
+	})
 	theta := runs[0].Allocations[view.Nearest(runs[0].Allocations, view.UsualTheta, thetaOf)].Theta
 	for _, run := range runs {
-		if a := run.Allocations[view.Nearest(run.Allocations, theta, thetaOf)]; math.Abs(a.Theta-theta) < 1e-9 || len(run.Allocations) == 1 {
+		a := run.Allocations[view.Nearest(run.Allocations, theta, thetaOf)]
+		if math.Abs(a.Theta-theta) < 1e-9 || len(run.Allocations) == 1 {
 			dates = append(dates, withLevels(*run, a))
 		}
 	}
 	dates = slices.CompactFunc(dates, func(a, b *portfolio.Run) bool { return a.AsOf.Equal(b.AsOf) })
 	slices.Reverse(dates)
 	return dates
+}
+
+// withLevels returns a copy of a run that has only some of its levels.
+func withLevels(run portfolio.Run, levels ...portfolio.Allocation) *portfolio.Run {
+	run.Allocations = levels
+	return &run
 }

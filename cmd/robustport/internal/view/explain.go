@@ -102,3 +102,32 @@ func (r Run) EntryReturns(mostRows int, a level) Table {
 	}
 	return t
 }
+
+// WorstCaseReturns has every asset's expected return, and its return in the worst case of each of the levels.
+func (r Run) WorstCaseReturns(levels ...level) Table {
+	format := r.Units.returns()
+	columns := []Column{cells("Asset", r.Assets, word), cells("Expected", r.Mean, format.cell)}
+	for _, a := range levels {
+		columns = append(columns, cells(levelLabel(a), a.WorstCaseReturns, format.cell))
+	}
+	return tableOf("Returns in the worst case", columns...)
+}
+
+// AllEntryReturns has the return above which each asset would be held, at each of the levels.
+// It has no rows if no level has any.
+func (r Run) AllEntryReturns(levels ...level) Table {
+	if none(levels, func(a level) bool { return len(a.EntryReturns) > 0 }) {
+		return Table{}
+	}
+	format := r.Units.returns()
+	columns := []Column{cells("Asset", r.Assets, word), cells("Expected", r.Mean, format.cell)}
+	for _, a := range levels {
+		entries := make(map[string]*float64, len(a.EntryReturns))
+		for _, entry := range a.EntryReturns {
+			entries[entry.Asset] = &entry.Return
+		}
+		entryOf := func(asset string) *float64 { return entries[asset] }
+		columns = append(columns, optionals("Held above, at "+levelLabel(a), format, r.Assets, entryOf))
+	}
+	return tableOf("Entry returns", columns...)
+}
