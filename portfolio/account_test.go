@@ -3,8 +3,12 @@ package portfolio_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
+	"strings"
 	"testing"
 	"time"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/uncertainty"
@@ -66,5 +70,121 @@ func TestRandomAccountsWithCountsMatchEnumeration(t *testing.T) {
 		}
 		m.Search.TimeLimit = time.Minute
 		matchesEnumeration(t, m, theta)
+	})
+}
+
+// oneAsset expects 10%, with a σ of 20%.
+func oneAsset(t *testing.T) portfolio.Model { return momentsModel(t, []float64{0.1}, []float64{0.2}) }
+
+func TestCashAndFrictionsMatchClosedForms(t *testing.T) {
+	impact := []float64{0.1}
+	for name, c := range map[string]struct {
+		mandate           portfolio.Mandate
+		theta             float64
+		weight, worstCase float64
+	}{
+		"a buffer":        {portfolio.Mandate{MinCash: 0.25, MaxCash: 0.25, RiskFree: 0.04}, 1, 0.75, -0.075 + 0.01},
+		"a loan pays":     {portfolio.Mandate{MinCash: -0.5, MaxCash: 0.5, RiskFree: 0.04}, 0.2, 1.5, 0.09 - 0.02},
+		"a loan does not": {portfolio.Mandate{MinCash: -0.5, MaxCash: 0.5, RiskFree: 0.04}, 0.4, 0.5, 0.01 + 0.02},
+		"all cash":        {portfolio.Mandate{MaxCash: 1, RiskFree: 0.04}, 1, 0, 0.04},
+		// The gain of 0.06 meets the impact's slope, 0.15 sqrt(w), at 0.16.
+		"impact": {portfolio.Mandate{MaxCash: 1, Impact: impact}, 0.2, 0.16, 0.06*0.16 - 0.1*0.064},
+		"a short that pays its fee": {
+			portfolio.Mandate{MinWeight: -1, MaxCash: 2, RiskFree: 0.2, BorrowBps: []float64{500}}, 0.2, -1, 0.21,
+		},
+		"a short that cannot": {
+			portfolio.Mandate{MinWeight: -1, MaxCash: 2, RiskFree: 0.2, BorrowBps: []float64{700}}, 0.2, 0, 0.2,
+		},
+	} {
+		m := oneAsset(t)
+		m.Mandate = c.mandate
+		a := provenSweep(t, m, c.theta)[0]
+		if math.Abs(a.Weights[0]-c.weight) > 1e-8 || math.Abs(a.WorstCase-c.worstCase) > 1e-10 {
+			t.Errorf("%s: got %v at %v, want %v at %v", name, a.WorstCase, a.Weights, c.worstCase, c.weight)
+		}
+	}
+}
+
+func TestACautiousNeutralBookHoldsExactlyNothing(t *testing.T) {
+	for _, set := range []uncertainty.Set{
+		{}, {CovarianceError: 0.02, Ambiguity: 0.01}, {Kind: uncertainty.Position, Kappa: 1},
+		{Kind: uncertainty.Box}, {Kind: uncertainty.CVaR, Tail: 0.05},
+	} {
+		m := denseMarket(t, 30)
+		m.Set, m.Mandate = set, portfolio.Mandate{MinWeight: -0.2, MinCash: 1, MaxCash: 1, RiskFree: 0.03}
+		a := provenSweep(t, m, 20)[0]
+		if floats.Norm(a.Weights, 1) != 0 || a.Cash != 1 || a.WorstCase != 0.03 {
+			t.Errorf("%+v: got %v at %v", set, a.WorstCase, a.Weights)
+		}
+	}
+}
+
+func TestPricesOfCashAndRestrictionsMatchFiniteDifferences(t *testing.T) {
+	type mandate = portfolio.Mandate
+	held := func(first float64) []float64 { return []float64{first, 0.1, 0.1} }
+	for _, c := range []struct {
+		name, side string
+		loosened   func(room float64) mandate
+	}{
+		{"cash", "min", func(room float64) mandate { return mandate{MinCash: 0.1 - room, MaxCash: 0.1} }},
+		{"cash", "max", func(room float64) mandate { return mandate{MinCash: 0.1, MaxCash: 0.1 + room, RiskFree: 0.2} }},
+		{"cash", "min", func(room float64) mandate { return mandate{MinCash: -0.2 - room, MaxCash: 0.5} }},
+		{"max-weight", "max", func(room float64) mandate { return mandate{MaxWeight: new(0.2 + room), MaxCash: 1} }},
+		{"no-sell", "min", func(room float64) mandate { return mandate{Holdings: held(0.8 - room), NoSell: []string{"A0"}} }},
+		{"no-buy", "max", func(room float64) mandate { return mandate{Holdings: held(0.1 + room), NoBuy: []string{"A0"}} }},
+	} {
+		m := threeAssets(t)
+		solve := func(room float64) portfolio.Allocation {
+			m.Mandate = c.loosened(room)
+			return provenSweep(t, m, 0.3)[0]
+		}
+		a := solve(0)
+		want := (solve(1e-5).WorstCase - a.WorstCase) / 1e-5
+		if !onlyBinding(a, c.name, want) || a.Binding[0].Side != c.side {
+			t.Errorf("binding %+v, want %s %s at %v", a.Binding, c.name, c.side, want)
+		}
+	}
+}
+
+func TestAClashSaysWhatTheWeightsMustSumTo(t *testing.T) {
+	held := []float64{0.5, 0.25, 0.25}
+	for want, md := range map[string]portfolio.Mandate{
+		"sum to 0.9 (the rest is cash) meet no-sell":                       {Holdings: held, MinCash: 0.1, MaxCash: 0.1, NoSell: []string{"all"}},
+		"sum to between 0.8 and 1 (the rest is cash) meet max-weight 0.25": {MaxCash: 0.2, MaxWeight: new(0.25)},
+	} {
+		m := threeAssets(t)
+		m.Mandate = md
+		if _, err := m.Sweep(t.Context(), []float64{1}, nil); err == nil || !strings.HasSuffix(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestBrokenLimitsAreListedOnceEachAndTheLargestFirst(t *testing.T) {
+	m := threeAssets(t)
+	m.Mandate = portfolio.Mandate{
+		MaxWeight: new(0.5), Benchmark: []float64{0.25, 0.25, 0.5}, MaxActive: new(0.375), MinPosition: 0.125,
+		MaxHoldings: 2, MaxLeverage: new(1.0), Holdings: []float64{0, 0, 1},
+	}
+	got, err := m.Broken([]float64{0.75, 0.0625, 0.25}, 1)
+	want := []portfolio.Breach{
+		{Name: "max-holdings", Value: 3, Limit: 2},
+		{Name: "A0", Value: 0.75, Limit: 0.5},
+		{Name: "A1", Value: 0.0625, Limit: 0.125},
+		{Name: "max-leverage", Value: 1.0625, Limit: 1},
+		{Name: "cash", Value: -0.0625, Limit: 0},
+	}
+	if err != nil || !slices.Equal(got, want) {
+		t.Errorf("got %+v, %v; want %+v", got, err, want)
+	}
+}
+
+func TestTheHighestSharpeRatioUnderDoubtAndFrictions(t *testing.T) {
+	forSeeds(t, 0.05, func(t *testing.T, rng *rand.Rand) {
+		m := historyModel(t, dailyReturns(rng, 300, 6), uncertainty.Options{})
+		m.Set = uncertainty.Set{Kind: pick(rng, uncertainty.Ellipsoid, uncertainty.CVaR), Tail: 0.1}
+		m.Mandate = portfolio.Mandate{Holdings: equalWeights(6), MinWeight: -0.1, MaxCash: 0.1}
+		addFrictions(rng, &m)
+		checkMaxSharpe(t, m, worstCase(m, m.Mandate.Holdings, 0.5))
 	})
 }

@@ -115,7 +115,7 @@ func TestPricesOfCapsMatchFiniteDifferences(t *testing.T) {
 		}
 		a := solve(0)
 		want := (score(m, solve(step)) - score(m, a)) / step
-		if len(a.Binding) != 1 || a.Binding[0].Name != name || math.Abs(a.Binding[0].Price/want-1) > 0.02 {
+		if !onlyBinding(a, name, want) {
 			t.Errorf("binding %+v, want %s at %v", a.Binding, name, want)
 		}
 	}
@@ -235,18 +235,26 @@ func TestMaxSharpeIsTheLastLevelThatMeetsTheRate(t *testing.T) {
 		m.Set.Gamma, m.Set.Tail = 1.5, 0.1
 		m.Mandate, witness = randomMandate(rng, m.Assets)
 		addCaps(rng, &m, witness)
-		if m.Mandate.Relative = false; rng.IntN(3) == 0 {
+		m.Mandate.Relative = false
+		if rng.IntN(3) == 0 {
 			addCounts(rng, &m, witness)
 		}
-		rate := worstCase(m, witness, 0.5)
-		a, err := m.MaxSharpe(t.Context(), rate)
-		if err != nil || a.Status != portfolio.Optimal || breach(m, a.Weights, 1e-10) != "" || math.Abs(worstCase(m, a.Weights, a.Theta)-rate) > 1e-9 {
-			t.Fatalf("got %+v, %v", a, err)
-		}
-		if beyond := provenSweep(t, m, a.Theta+1e-4)[0]; *beyond.UpperBound >= rate {
-			t.Errorf("θ = %v, but %v may still give %v", a.Theta, beyond.Theta, rate)
-		}
+		checkMaxSharpe(t, m, worstCase(m, witness, 0.5))
 	})
+}
+
+// checkMaxSharpe checks that the highest θ is found at which the worst case is still the rate.
+func checkMaxSharpe(t *testing.T, m portfolio.Model, rate float64) {
+	a, err := m.MaxSharpe(t.Context(), rate)
+	if err != nil || a.Status != portfolio.Optimal || breach(m, a.Weights, 1e-10) != "" {
+		t.Fatalf("got %+v, %v", a, err)
+	}
+	if got := worstCase(m, a.Weights, a.Theta); math.Abs(got-rate) > 1e-9 {
+		t.Errorf("the worst case is %v, want %v", got, rate)
+	}
+	if beyond := provenSweep(t, m, a.Theta+1e-4)[0]; *beyond.UpperBound >= rate {
+		t.Errorf("θ = %v, but %v may still give %v", a.Theta, beyond.Theta, rate)
+	}
 }
 
 func TestAPinnedAssetIsExemptFromLimitsOnSingleWeights(t *testing.T) {

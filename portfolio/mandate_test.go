@@ -113,7 +113,7 @@ func TestPricesMatchFiniteDifferences(t *testing.T) {
 		}
 		a := solve(0)
 		want := (solve(1e-5).WorstCase - a.WorstCase) / 1e-5
-		if len(a.Binding) != 1 || a.Binding[0].Name != c.name || a.Binding[0].Side != c.side || math.Abs(a.Binding[0].Price/want-1) > 0.01 {
+		if !onlyBinding(a, c.name, want) || a.Binding[0].Side != c.side {
 			t.Errorf("binding %+v, want %s %s at %v", a.Binding, c.name, c.side, want)
 		}
 	}
@@ -155,4 +155,9 @@ func TestABudgetSetLeavesNoTinyPositionsOrTrades(t *testing.T) {
 			}
 		}
 	}
+}
+
+// onlyBinding reports whether one limit binds, with a given name and about a given price.
+func onlyBinding(a portfolio.Allocation, name string, price float64) bool {
+	return len(a.Binding) == 1 && a.Binding[0].Name == name && math.Abs(a.Binding[0].Price/price-1) <= 0.01
 }
