@@ -12,9 +12,9 @@ type Explanation struct {
 	MaxDrawdown *float64
 	// Stress has the return in each scenario that applies.
 	Stress []StressResult
-	// EntryReturns has one for each asset that is not held but could be bought, in the order of the
-	// assets. It is nil for weights that were not optimised, and under a limit on the number or the
-	// least size of holdings.
+	// EntryReturns are of the assets that are not held but could be bought, in the order of the assets.
+	// A sweep gives those that its proof settles, and [Model.ProbeEntryReturns] the others. There are
+	// none under a limit on the number or the least size of holdings.
 	EntryReturns []EntryReturn
 }
 

@@ -66,6 +66,9 @@ func (s *sweep) prove(ctx context.Context, o objective, theta float64) (Allocati
 	a := found.Allocation
 	a.UpperBound = new(max(found.bound, found.score))
 	a.Binding = binding
+	if !s.unpriced {
+		a.EntryReturns = s.entryReturns(&o, found, theta)
+	}
 	a.Diagnostics = s.optimiser.work
 	switch {
 	case found.gap() <= s.allowedGap(theta):

@@ -165,7 +165,7 @@ func (s *sharpeSearch) breakEven(w []float64) float64 {
 
 // revalued values some weights at the θ of a solved level, whose bound then holds for them.
 func (s *sweep) revalued(weights, level Allocation) Allocation {
-	level.Weights, level.Binding = weights.Weights, weights.Binding
+	level.Weights, level.Binding, level.Explanation = weights.Weights, weights.Binding, weights.Explanation
 	level.Valuation = s.model.value(weights.Weights, level.Theta)
 	level.UpperBound = new(max(*level.UpperBound, level.WorstCase))
 	level.Status = Local
