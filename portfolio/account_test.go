@@ -83,17 +83,17 @@ func TestCashAndFrictionsMatchClosedForms(t *testing.T) {
 		theta             float64
 		weight, worstCase float64
 	}{
-		"a buffer":        {portfolio.Mandate{MinCash: 0.25, MaxCash: 0.25, RiskFree: 0.04}, 1, 0.75, -0.075 + 0.01},
-		"a loan pays":     {portfolio.Mandate{MinCash: -0.5, MaxCash: 0.5, RiskFree: 0.04}, 0.2, 1.5, 0.09 - 0.02},
-		"a loan does not": {portfolio.Mandate{MinCash: -0.5, MaxCash: 0.5, RiskFree: 0.04}, 0.4, 0.5, 0.01 + 0.02},
-		"all cash":        {portfolio.Mandate{MaxCash: 1, RiskFree: 0.04}, 1, 0, 0.04},
+		"a buffer":        {terms{MinCash: 0.25, MaxCash: 0.25, RiskFree: 0.04}, 1, 0.75, -0.075 + 0.01},
+		"a loan pays":     {terms{MinCash: -0.5, MaxCash: 0.5, RiskFree: 0.04}, 0.2, 1.5, 0.09 - 0.02},
+		"a loan does not": {terms{MinCash: -0.5, MaxCash: 0.5, RiskFree: 0.04}, 0.4, 0.5, 0.01 + 0.02},
+		"all cash":        {terms{MaxCash: 1, RiskFree: 0.04}, 1, 0, 0.04},
 		// The gain of 0.06 meets the impact's slope, 0.15 sqrt(w), at 0.16.
-		"impact": {portfolio.Mandate{MaxCash: 1, Impact: impact}, 0.2, 0.16, 0.06*0.16 - 0.1*0.064},
+		"impact": {terms{MaxCash: 1, Impact: impact}, 0.2, 0.16, 0.06*0.16 - 0.1*0.064},
 		"a short that pays its fee": {
-			portfolio.Mandate{MinWeight: -1, MaxCash: 2, RiskFree: 0.2, BorrowBps: []float64{500}}, 0.2, -1, 0.21,
+			terms{MinWeight: -1, MaxCash: 2, RiskFree: 0.2, BorrowBps: []float64{500}}, 0.2, -1, 0.21,
 		},
 		"a short that cannot": {
-			portfolio.Mandate{MinWeight: -1, MaxCash: 2, RiskFree: 0.2, BorrowBps: []float64{700}}, 0.2, 0, 0.2,
+			terms{MinWeight: -1, MaxCash: 2, RiskFree: 0.2, BorrowBps: []float64{700}}, 0.2, 0, 0.2,
 		},
 	} {
 		m := oneAsset(t)
@@ -111,7 +111,7 @@ func TestACautiousNeutralBookHoldsExactlyNothing(t *testing.T) {
 		{Kind: uncertainty.Box}, {Kind: uncertainty.CVaR, Tail: 0.05},
 	} {
 		m := denseMarket(t, 30)
-		m.Set, m.Mandate = set, portfolio.Mandate{MinWeight: -0.2, MinCash: 1, MaxCash: 1, RiskFree: 0.03}
+		m.Set, m.Mandate = set, terms{MinWeight: -0.2, MinCash: 1, MaxCash: 1, RiskFree: 0.03}
 		a := provenSweep(t, m, 20)[0]
 		if floats.Norm(a.Weights, 1) != 0 || a.Cash != 1 || a.WorstCase != 0.03 {
 			t.Errorf("%+v: got %v at %v", set, a.WorstCase, a.Weights)
@@ -120,18 +120,17 @@ func TestACautiousNeutralBookHoldsExactlyNothing(t *testing.T) {
 }
 
 func TestPricesOfCashAndRestrictionsMatchFiniteDifferences(t *testing.T) {
-	type mandate = portfolio.Mandate
-	held := func(first float64) []float64 { return []float64{first, 0.1, 0.1} }
+	held, first := func(first float64) []float64 { return []float64{first, 0.1, 0.1} }, []string{"A0"}
 	for _, c := range []struct {
 		name, side string
-		loosened   func(room float64) mandate
+		loosened   func(room float64) terms
 	}{
-		{"cash", "min", func(room float64) mandate { return mandate{MinCash: 0.1 - room, MaxCash: 0.1} }},
-		{"cash", "max", func(room float64) mandate { return mandate{MinCash: 0.1, MaxCash: 0.1 + room, RiskFree: 0.2} }},
-		{"cash", "min", func(room float64) mandate { return mandate{MinCash: -0.2 - room, MaxCash: 0.5} }},
-		{"max-weight", "max", func(room float64) mandate { return mandate{MaxWeight: new(0.2 + room), MaxCash: 1} }},
-		{"no-sell", "min", func(room float64) mandate { return mandate{Holdings: held(0.8 - room), NoSell: []string{"A0"}} }},
-		{"no-buy", "max", func(room float64) mandate { return mandate{Holdings: held(0.1 + room), NoBuy: []string{"A0"}} }},
+		{"cash", "min", func(room float64) terms { return terms{MinCash: 0.1 - room, MaxCash: 0.1} }},
+		{"cash", "max", func(room float64) terms { return terms{MinCash: 0.1, MaxCash: 0.1 + room, RiskFree: 0.2} }},
+		{"cash", "min", func(room float64) terms { return terms{MinCash: -0.2 - room, MaxCash: 0.5} }},
+		{"max-weight", "max", func(room float64) terms { return terms{MaxWeight: new(0.2 + room), MaxCash: 1} }},
+		{"no-sell", "min", func(room float64) terms { return terms{Holdings: held(0.8 - room), NoSell: first} }},
+		{"no-buy", "max", func(room float64) terms { return terms{Holdings: held(0.1 + room), NoBuy: first} }},
 	} {
 		m := threeAssets(t)
 		solve := func(room float64) portfolio.Allocation {
@@ -148,8 +147,9 @@ func TestPricesOfCashAndRestrictionsMatchFiniteDifferences(t *testing.T) {
 
 func TestAClashSaysWhatTheWeightsMustSumTo(t *testing.T) {
 	held := []float64{0.5, 0.25, 0.25}
-	for want, md := range map[string]portfolio.Mandate{
-		"sum to 0.9 (the rest is cash) meet no-sell":                       {Holdings: held, MinCash: 0.1, MaxCash: 0.1, NoSell: []string{"all"}},
+	unsold := terms{Holdings: held, MinCash: 0.1, MaxCash: 0.1, NoSell: []string{"all"}}
+	for want, md := range map[string]terms{
+		"sum to 0.9 (the rest is cash) meet no-sell":                       unsold,
 		"sum to between 0.8 and 1 (the rest is cash) meet max-weight 0.25": {MaxCash: 0.2, MaxWeight: new(0.25)},
 	} {
 		m := threeAssets(t)
@@ -162,7 +162,7 @@ func TestAClashSaysWhatTheWeightsMustSumTo(t *testing.T) {
 
 func TestBrokenLimitsAreListedOnceEachAndTheLargestFirst(t *testing.T) {
 	m := threeAssets(t)
-	m.Mandate = portfolio.Mandate{
+	m.Mandate = terms{
 		MaxWeight: new(0.5), Benchmark: []float64{0.25, 0.25, 0.5}, MaxActive: new(0.375), MinPosition: 0.125,
 		MaxHoldings: 2, MaxLeverage: new(1.0), Holdings: []float64{0, 0, 1},
 	}
@@ -183,7 +183,7 @@ func TestTheHighestSharpeRatioUnderDoubtAndFrictions(t *testing.T) {
 	forSeeds(t, 0.05, func(t *testing.T, rng *rand.Rand) {
 		m := historyModel(t, dailyReturns(rng, 300, 6), uncertainty.Options{})
 		m.Set = uncertainty.Set{Kind: pick(rng, uncertainty.Ellipsoid, uncertainty.CVaR), Tail: 0.1}
-		m.Mandate = portfolio.Mandate{Holdings: equalWeights(6), MinWeight: -0.1, MaxCash: 0.1}
+		m.Mandate = terms{Holdings: equalWeights(6), MinWeight: -0.1, MaxCash: 0.1}
 		addFrictions(rng, &m)
 		checkMaxSharpe(t, m, worstCase(m, m.Mandate.Holdings, 0.5))
 	})

@@ -186,8 +186,7 @@ func (a *approach) sweepToward(k int) *sweep {
 // their excess.
 func (a *approach) restoreBounds() {
 	a.eased[0].Bound = a.excess.Value(limit.Held(&a.model.Mandate, len(a.model.Assets))) + 1
-	bounds := limit.Only(a.wanted, func(l limit.Limit) bool { return l.Form == limit.OnWeights || l.Form == limit.Band })
-	a.eased = append(a.eased, bounds...)
+	a.eased = append(a.eased, limit.Only(a.wanted, limit.Limit.BoundsWeights)...)
 }
 
 // blameKept words why eased limits allow no weights. The holdings meet all but those that are never eased.

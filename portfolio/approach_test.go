@@ -30,33 +30,33 @@ func TestAnApproachComesAsCloseAsTheTurnoverAndTheRestrictionsAllow(t *testing.T
 		broken  breaches
 	}{
 		"one weight": {
-			portfolio.Mandate{Holdings: []float64{1, 0, 0}, MaxWeight: new(0.5), MaxTurnover: new(0.2)},
+			terms{Holdings: []float64{1, 0, 0}, MaxWeight: new(0.5), MaxTurnover: new(0.2)},
 			[]float64{0.9, 0.1, 0}, breaches{{Name: "A0", Value: 0.9, Limit: 0.5}},
 		},
 		"one trade serves a weight and a group": {
-			portfolio.Mandate{
+			terms{
 				Holdings: []float64{0.6, 0.4, 0}, MaxTurnover: new(0.3),
-				Groups: firstTwo, Limits: []portfolio.Limit{atMost("Shares", 0.6), atMost("A1", 0.3)},
+				Groups: firstTwo, Limits: limits{atMost("Shares", 0.6), atMost("A1", 0.3)},
 			},
 			[]float64{0.6, 0.25, 0.15}, breaches{{Name: "Shares", Value: 0.85, Limit: 0.6}},
 		},
 		"cash is invested first": {
-			portfolio.Mandate{Holdings: []float64{0, 0, 0.5}, MaxTurnover: new(0.2)},
+			terms{Holdings: []float64{0, 0, 0.5}, MaxTurnover: new(0.2)},
 			[]float64{0.2, 0, 0.5}, breaches{{Name: "cash", Value: 0.3, Limit: 0}},
 		},
 		"a buffer that takes a sale": {
-			portfolio.Mandate{Holdings: []float64{0.5, 0.25, 0.25}, MinCash: 0.1, MaxCash: 0.1, NoSell: []string{mandate.All}},
+			terms{Holdings: []float64{0.5, 0.25, 0.25}, MinCash: 0.1, MaxCash: 0.1, NoSell: []string{mandate.All}},
 			[]float64{0.5, 0.25, 0.25}, breaches{{Name: "cash", Value: 0, Limit: 0.1}},
 		},
 		"a group that may not be sold": {
-			portfolio.Mandate{
+			terms{
 				Holdings: []float64{0.4, 0.4, 0.2}, NoSell: []string{"Shares"},
-				Groups: firstTwo, Limits: []portfolio.Limit{atMost("Shares", 0.5)},
+				Groups: firstTwo, Limits: limits{atMost("Shares", 0.5)},
 			},
 			[]float64{0.4, 0.4, 0.2}, breaches{{Name: "Shares", Value: 0.8, Limit: 0.5}},
 		},
 		"a cap": {
-			portfolio.Mandate{Holdings: []float64{1, 0, 0}, MaxVolatility: new(0.1), MaxTurnover: new(0.4)},
+			terms{Holdings: []float64{1, 0, 0}, MaxVolatility: new(0.1), MaxTurnover: new(0.4)},
 			nil, breaches{{Name: "max-volatility", Value: math.Sqrt(0.05792), Limit: 0.1}}, // at 0.8, 0.04 and 0.16
 		},
 	} {
@@ -75,7 +75,8 @@ func TestAnApproachComesAsCloseAsTheTurnoverAndTheRestrictionsAllow(t *testing.T
 			return a.Name == b.Name && a.Limit == b.Limit && math.Abs(a.Value-b.Value) < 1e-5
 		}
 		a := levels[0]
-		if c.want != nil && !floats.EqualApprox(a.Weights, c.want, 1e-10) || !slices.EqualFunc(a.Broken, c.broken, same) {
+		wrongWeights := c.want != nil && !floats.EqualApprox(a.Weights, c.want, 1e-10)
+		if wrongWeights || !slices.EqualFunc(a.Broken, c.broken, same) {
 			t.Errorf("%s: got %v breaking %+v, want %v breaking %+v", name, a.Weights, a.Broken, c.want, c.broken)
 		}
 	}
@@ -83,7 +84,7 @@ func TestAnApproachComesAsCloseAsTheTurnoverAndTheRestrictionsAllow(t *testing.T
 
 func TestLimitsThatNoTradesCouldMeetAreNotApproached(t *testing.T) {
 	held := []float64{0.5, 0.3, 0.2}
-	for want, md := range map[string]portfolio.Mandate{
+	for want, md := range map[string]terms{
 		"meet max-weight 0.3; no trades": {Holdings: held, MaxWeight: new(0.3), MaxTurnover: new(0.1)},
 		"does not ease":                  {Holdings: held, MaxHoldings: 1, MaxTurnover: new(0.1)},
 	} {
@@ -99,7 +100,7 @@ func TestLimitsThatNoTradesCouldMeetAreNotApproached(t *testing.T) {
 
 func TestTheHighestSharpeRatioIsFoundAmongTheNearestWeights(t *testing.T) {
 	m := threeAssets(t)
-	m.Mandate = portfolio.Mandate{Holdings: []float64{1, 0, 0}, MaxWeight: new(0.5), MaxTurnover: new(0.2), Approach: true}
+	m.Mandate = terms{Holdings: []float64{1, 0, 0}, MaxWeight: new(0.5), MaxTurnover: new(0.2), Approach: true}
 	a, err := m.MaxSharpe(t.Context(), 0)
 	if err != nil || !floats.EqualApprox(a.Weights, []float64{0.9, 0.1, 0}, 1e-9) || len(a.Broken) != 1 {
 		t.Errorf("got %+v, %v", a, err)
@@ -139,21 +140,27 @@ func TestRandomAccountsApproachTheirMandates(t *testing.T) {
 		if turnover := distance(a.Weights, md.Holdings); turnover > *md.MaxTurnover+1e-10 {
 			t.Errorf("the turnover is %v, for %v", turnover, *md.MaxTurnover)
 		}
-		after := excesses(t, m, a.Weights, theta)
-		for name, excess := range after {
-			if was, known := before[name]; !known || excess > was*(1+1e-9)+1e-4 {
-				t.Errorf("%s is off by %v, and was by %v", name, excess, was)
-			}
-		}
-		if len(after) != len(a.Broken) || (len(after) == 0) != (breach(m, a.Weights, 1e-9) == "") && md.Floor == nil {
-			t.Errorf("%+v are said to be broken, and by definition %q", a.Broken, breach(m, a.Weights, 1e-9))
-		}
+		checkNoWorse(t, m, a, before)
 	})
+}
+
+// checkNoWorse checks that an allocation breaks only limits that were broken, and by no more.
+func checkNoWorse(t *testing.T, m portfolio.Model, a portfolio.Allocation, before map[string]float64) {
+	after := excesses(t, m, a.Weights, a.Theta)
+	for name, excess := range after {
+		if was, known := before[name]; !known || excess > was*(1+1e-9)+1e-4 {
+			t.Errorf("%s is off by %v, and was by %v", name, excess, was)
+		}
+	}
+	meets := breach(m, a.Weights, 1e-9) == "" && a.WorstCase >= or(m.Mandate.Floor, a.WorstCase)-1e-9
+	if len(after) != len(a.Broken) || meets != (len(after) == 0) {
+		t.Errorf("%+v are said to be broken, and by definition %q", a.Broken, breach(m, a.Weights, 1e-9))
+	}
 }
 
 func TestAnApproachMeetsTheMandateInTheFewestNights(t *testing.T) {
 	m := denseMarket(t, 30)
-	m.Mandate = portfolio.Mandate{Holdings: make([]float64, 30), MaxWeight: new(0.1), MaxTurnover: new(0.25), Approach: true}
+	m.Mandate = terms{Holdings: make([]float64, 30), MaxWeight: new(0.1), MaxTurnover: new(0.25), Approach: true}
 	m.Mandate.Holdings[0], m.Mandate.Holdings[1] = 0.6, 0.4
 	// 0.8 has to be sold, and each night sells 0.125.
 	for night := 1; night <= 7; night++ {

@@ -74,7 +74,8 @@ func BenchmarkSweep(b *testing.B) {
 		benchmarkSweep(b, m, levels(50)...)
 	})
 	at("factor", []int{1000, 10_000}, func(b *testing.B, n int) {
-		benchmarkSweep(b, simulated(b, n, uncertainty.Options{Estimator: uncertainty.Factor, Factors: 50}), levels(10)...)
+		m := simulated(b, n, uncertainty.Options{Estimator: uncertainty.Factor, Factors: 50})
+		benchmarkSweep(b, m, levels(10)...)
 	})
 	at("factor-long-short", []int{1000, 10_000}, func(b *testing.B, n int) {
 		m := simulated(b, n, uncertainty.Options{Estimator: uncertainty.Factor, Factors: 50})
@@ -91,30 +92,30 @@ func BenchmarkSweep(b *testing.B) {
 			benchmarkSweep(b, m, thetas...)
 		})
 	}
-	dense("tracking", levels(50), func(n int) portfolio.Mandate {
-		return portfolio.Mandate{Benchmark: slices.Repeat([]float64{1 / float64(n)}, n), MaxTrackingError: new(0.03)}
+	dense("tracking", levels(50), func(n int) terms {
+		return terms{Benchmark: slices.Repeat([]float64{1 / float64(n)}, n), MaxTrackingError: new(0.03)}
 	})
-	dense("holdings", []float64{3}, func(int) portfolio.Mandate { return portfolio.Mandate{MaxHoldings: 12, MaxWeight: new(0.1)} })
+	dense("holdings", []float64{3}, func(int) terms { return terms{MaxHoldings: 12, MaxWeight: new(0.1)} })
 	at("groups", []int{40, 400}, func(b *testing.B, groups int) {
 		m := simulated(b, 2000, uncertainty.Options{Estimator: uncertainty.Factor, Factors: 10})
 		m.Mandate = industries(m.Assets, groups, 0.05)
 		benchmarkSweep(b, m, levels(10)...)
 	})
-	dense("capped", levels(50), func(n int) portfolio.Mandate { return portfolio.Mandate{MaxWeight: new(4.32 / float64(n))} })
-	dense("long-short", []float64{4, 6, 8, 10, 12}, func(int) portfolio.Mandate { return portfolio.Mandate{MinWeight: -0.2} })
-	dense("leverage", levels(10), func(n int) portfolio.Mandate {
-		return portfolio.Mandate{MinWeight: -0.2, MaxWeight: new(10 / float64(n)), MaxLeverage: new(3.0)}
+	dense("capped", levels(50), func(n int) terms { return terms{MaxWeight: new(4.32 / float64(n))} })
+	dense("long-short", []float64{4, 6, 8, 10, 12}, func(int) terms { return terms{MinWeight: -0.2} })
+	dense("leverage", levels(10), func(n int) terms {
+		return terms{MinWeight: -0.2, MaxWeight: new(10 / float64(n)), MaxLeverage: new(3.0)}
 	})
 	at("frictions", []int{43, 432}, func(b *testing.B, n int) {
 		m := simulated(b, n, uncertainty.Options{})
 		m.Set.CovarianceError = 0.02
-		m.Mandate = portfolio.Mandate{
+		m.Mandate = terms{
 			MinWeight: -0.02, Holdings: equalWeights(n), CostBps: 10,
 			Impact: slices.Repeat([]float64{0.05}, n), BorrowBps: slices.Repeat([]float64{100}, n),
 		}
 		benchmarkSweep(b, m, levels(50)...)
 	})
-	dense("costs", levels(10), func(n int) portfolio.Mandate {
-		return portfolio.Mandate{Holdings: randomWeights(rand.New(rand.NewPCG(2, 2)), n), CostBps: 20, MaxTurnover: new(0.5)}
+	dense("costs", levels(10), func(n int) terms {
+		return terms{Holdings: randomWeights(rand.New(rand.NewPCG(2, 2)), n), CostBps: 20, MaxTurnover: new(0.5)}
 	})
 }

@@ -5,7 +5,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -23,22 +22,23 @@ func twoAssets(t *testing.T) portfolio.Model {
 
 func TestCapsAndFloorsMatchClosedForms(t *testing.T) {
 	half := []float64{0.5, 0.5}
+	beta := []portfolio.Factor{{Name: "Beta", Exposures: []float64{0.5, 1.5}}}
 	for name, c := range map[string]struct {
 		mandate portfolio.Mandate
 		theta   float64
 		want    float64 // in the second asset
 	}{
-		"volatility":     {portfolio.Mandate{MaxVolatility: new(0.25)}, 0, 0.5},
-		"tracking error": {portfolio.Mandate{Benchmark: half, MaxTrackingError: new(0.05)}, 0, 0.6},
-		"no tracking":    {portfolio.Mandate{Benchmark: half, MaxTrackingError: new(0.0)}, 1, 0.5},
-		"active":         {portfolio.Mandate{Benchmark: half, MaxActive: new(0.2)}, 0, 0.7},
-		"floor":          {portfolio.Mandate{Floor: new(-0.4)}, 2, 0.5},
-		"relative, bold": {portfolio.Mandate{Benchmark: half, Relative: true}, 0.19, 1},
-		"relative, shy":  {portfolio.Mandate{Benchmark: half, Relative: true}, 0.21, 0.5},
-		"relative floor": {portfolio.Mandate{Benchmark: half, Relative: true, Floor: new(-0.1)}, 1, 0.75},
-		"factor":         {portfolio.Mandate{Factors: []portfolio.Factor{{Name: "Beta", Exposures: []float64{0.5, 1.5}}}, Limits: []portfolio.Limit{atMost("Beta", 0.8)}}, 0, 0.3},
-		"free cash":      {portfolio.Mandate{Holdings: []float64{1, 0}, Costs: []float64{0, 900}, CostBps: 900}, 0, 1},
-		"dear sale":      {portfolio.Mandate{Holdings: []float64{1, 0}, Costs: []float64{200, 900}}, 0, 0},
+		"volatility":     {terms{MaxVolatility: new(0.25)}, 0, 0.5},
+		"tracking error": {terms{Benchmark: half, MaxTrackingError: new(0.05)}, 0, 0.6},
+		"no tracking":    {terms{Benchmark: half, MaxTrackingError: new(0.0)}, 1, 0.5},
+		"active":         {terms{Benchmark: half, MaxActive: new(0.2)}, 0, 0.7},
+		"floor":          {terms{Floor: new(-0.4)}, 2, 0.5},
+		"relative, bold": {terms{Benchmark: half, Relative: true}, 0.19, 1},
+		"relative, shy":  {terms{Benchmark: half, Relative: true}, 0.21, 0.5},
+		"relative floor": {terms{Benchmark: half, Relative: true, Floor: new(-0.1)}, 1, 0.75},
+		"factor":         {terms{Factors: beta, Limits: limits{atMost("Beta", 0.8)}}, 0, 0.3},
+		"free cash":      {terms{Holdings: []float64{1, 0}, Costs: []float64{0, 900}, CostBps: 900}, 0, 1},
+		"dear sale":      {terms{Holdings: []float64{1, 0}, Costs: []float64{200, 900}}, 0, 0},
 	} {
 		m := twoAssets(t)
 		m.Mandate = c.mandate
@@ -50,7 +50,7 @@ func TestCapsAndFloorsMatchClosedForms(t *testing.T) {
 
 func TestWeightsThatStayWithTheBenchmarkAreExactlyIts(t *testing.T) {
 	m := denseMarket(t, 4)
-	m.Mandate = portfolio.Mandate{Benchmark: []float64{0.125, 0.5, 0.25, 0.125}, Relative: true}
+	m.Mandate = terms{Benchmark: []float64{0.125, 0.5, 0.25, 0.125}, Relative: true}
 	if a := provenSweep(t, m, 25)[0]; !slices.Equal(a.Weights, m.Mandate.Benchmark) || a.WorstCase != 0 {
 		t.Errorf("got %v at %v, want 0 at %v", a.WorstCase, a.Weights, m.Mandate.Benchmark)
 	}
@@ -59,7 +59,7 @@ func TestWeightsThatStayWithTheBenchmarkAreExactlyIts(t *testing.T) {
 // From no tracking error at all, each unit of it buys 0.1 / 0.5 of return.
 func TestACapOfZeroHasThePriceOfLooseningIt(t *testing.T) {
 	m := twoAssets(t)
-	m.Mandate = portfolio.Mandate{Benchmark: []float64{0.5, 0.5}, MaxTrackingError: new(0.0)}
+	m.Mandate = terms{Benchmark: []float64{0.5, 0.5}, MaxTrackingError: new(0.0)}
 	if a := provenSweep(t, m, 0)[0]; len(a.Binding) != 1 || math.Abs(a.Binding[0].Price-0.2) > 1e-4 {
 		t.Errorf("binding %+v, want a price of 0.2", a.Binding)
 	}
@@ -78,14 +78,16 @@ func TestACapWithAlmostNoRoomStillGivesWeights(t *testing.T) {
 
 func TestCapsMeasureTheReturnsWhateverTheSetGuardsAgainst(t *testing.T) {
 	returns := dailyReturns(rand.New(rand.NewPCG(1, 1)), 500, 8)
-	plain, ofMean := historyModel(t, returns, uncertainty.Options{}), historyModel(t, returns, uncertainty.Options{OfMean: true})
-	ofMean.Mandate = portfolio.Mandate{MaxVolatility: new(0.19), Benchmark: slices.Repeat([]float64{0.125}, 8)}
+	plain := historyModel(t, returns, uncertainty.Options{})
+	ofMean := historyModel(t, returns, uncertainty.Options{OfMean: true})
+	ofMean.Mandate = terms{MaxVolatility: new(0.19), Benchmark: slices.Repeat([]float64{0.125}, 8)}
 	levels, err := ofMean.Sweep(t.Context(), []float64{0}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
 	a := levels[0]
-	if got := deviation(plain, a.Weights); math.Abs(got-0.19) > 1e-10 || a.Volatility > 0.19 || math.Abs(*a.TrackingError-deviation(plain, active(ofMean, a.Weights))) > 1e-12 {
+	got, tracking := deviation(plain, a.Weights), deviation(plain, active(ofMean, a.Weights))
+	if math.Abs(got-0.19) > 1e-10 || a.Volatility > 0.19 || math.Abs(*a.TrackingError-tracking) > 1e-12 {
 		t.Errorf("the volatility is %v, in %+v", got, a.Valuation)
 	}
 }
@@ -93,16 +95,17 @@ func TestCapsMeasureTheReturnsWhateverTheSetGuardsAgainst(t *testing.T) {
 func TestPricesOfCapsMatchFiniteDifferences(t *testing.T) {
 	equal := slices.Repeat([]float64{0.1}, 10)
 	size := []portfolio.Factor{{Name: "Size", Exposures: floats.Span(make([]float64, 10), 1000, 10_000)}}
-	type mandate = portfolio.Mandate
-	for name, loosened := range map[string]func(room float64) mandate{
-		"max-volatility":     func(room float64) mandate { return mandate{MaxVolatility: new(0.02 + room)} },
-		"max-tracking-error": func(room float64) mandate { return mandate{Benchmark: equal, MaxTrackingError: new(0.005 + room)} },
-		"max-active":         func(room float64) mandate { return mandate{Benchmark: equal, MaxActive: new(0.03 + room)} },
-		"floor":              func(room float64) mandate { return mandate{Floor: new(1.173 - room)} },
-		"Size": func(room float64) mandate {
-			return mandate{Factors: size, Limits: []portfolio.Limit{atMost("Size", 4000+room)}}
+	for name, loosened := range map[string]func(room float64) terms{
+		"max-volatility": func(room float64) terms { return terms{MaxVolatility: new(0.02 + room)} },
+		"max-tracking-error": func(room float64) terms {
+			return terms{Benchmark: equal, MaxTrackingError: new(0.005 + room)}
 		},
-		"min-position": func(room float64) mandate { return mandate{MinPosition: 0.3 - room} },
+		"max-active": func(room float64) terms { return terms{Benchmark: equal, MaxActive: new(0.03 + room)} },
+		"floor":      func(room float64) terms { return terms{Floor: new(1.173 - room)} },
+		"Size": func(room float64) terms {
+			return terms{Factors: size, Limits: limits{atMost("Size", 4000+room)}}
+		},
+		"min-position": func(room float64) terms { return terms{MinPosition: 0.3 - room} },
 	} {
 		m := thesisModel(t, 10)
 		solve := func(room float64) portfolio.Allocation {
@@ -122,37 +125,25 @@ func TestPricesOfCapsMatchFiniteDifferences(t *testing.T) {
 }
 
 func TestAnInfeasibleCapOrFloorSaysWhatCanBeHad(t *testing.T) {
+	tracking := terms{Benchmark: []float64{0.9, 0.1}, MaxWeight: new(0.7), MaxTrackingError: new(0.05)}
 	for _, c := range []struct {
 		mandate portfolio.Mandate
 		clash   []string
 		nearest float64
-		limit   func(*portfolio.Mandate) *float64
 	}{
-		{portfolio.Mandate{MaxVolatility: new(0.2)}, []string{"max-volatility 0.2"}, 0.24, func(m *portfolio.Mandate) *float64 { return m.MaxVolatility }},
-		{
-			portfolio.Mandate{MaxVolatility: new(0.26), MaxHoldings: 1}, []string{"max-volatility 0.26", "max-holdings 1"}, 0.3,
-			func(m *portfolio.Mandate) *float64 { return m.MaxVolatility },
-		},
-		{
-			portfolio.Mandate{Benchmark: []float64{0.9, 0.1}, MaxWeight: new(0.7), MaxTrackingError: new(0.05)}, []string{"max-weight 0.7", "max-tracking-error 0.05"}, 0.1,
-			func(m *portfolio.Mandate) *float64 { return m.MaxTrackingError },
-		},
-		{portfolio.Mandate{Floor: new(0.0)}, []string{"floor 0"}, 0.086 - 0.24*math.Sqrt(0.96), func(m *portfolio.Mandate) *float64 { return m.Floor }},
+		{terms{MaxVolatility: new(0.2)}, []string{"max-volatility 0.2"}, 0.24},
+		{terms{MaxVolatility: new(0.26), MaxHoldings: 1}, []string{"max-volatility 0.26", "max-holdings 1"}, 0.3},
+		{tracking, []string{"max-weight 0.7", "max-tracking-error 0.05"}, 0.1},
+		{terms{Floor: new(0.0)}, []string{"floor 0"}, 0.086 - 0.24*math.Sqrt(0.96)},
 	} {
 		m := twoAssets(t)
 		m.Mandate = c.mandate
-		_, err := m.Sweep(t.Context(), []float64{1}, nil)
-		got, ok := errors.AsType[*portfolio.InfeasibleError](err)
-		if !ok || !slices.Equal(got.Clash, c.clash) || got.Nearest == nil || math.Abs(got.Nearest.Value-c.nearest) > 1e-8 {
-			t.Errorf("got %v, want a clash of %q that comes to %v", err, c.clash, c.nearest)
+		got := clashOf(t, m, 1)
+		if !slices.Equal(got.Clash, c.clash) || got.Nearest == nil || math.Abs(got.Nearest.Value-c.nearest) > 1e-8 {
+			t.Errorf("got %v, want a clash of %q that comes to %v", got, c.clash, c.nearest)
 			continue
 		}
-		// The figure in the message can be used as it stands.
-		words := strings.Fields(err.Error())
-		*c.limit(&m.Mandate), _ = strconv.ParseFloat(words[len(words)-1], 64)
-		if _, err := m.Sweep(t.Context(), []float64{1}, nil); err != nil {
-			t.Errorf("with %s: %v", words[len(words)-1], err)
-		}
+		takeOffer(t, m, got, 1)
 	}
 }
 
@@ -160,7 +151,7 @@ func TestAnInfeasibleCapOrFloorSaysWhatCanBeHad(t *testing.T) {
 func TestACapOrFloorThatLeavesNoRoomIsMet(t *testing.T) {
 	forSeeds(t, 0.04, func(t *testing.T, rng *rand.Rand) {
 		m := historyModel(t, dailyReturns(rng, 300, 6), uncertainty.Options{})
-		m.Mandate = portfolio.Mandate{MinWeight: pick(rng, 0, -0.2), MaxHoldings: pick(rng, 0, 3)}
+		m.Mandate = terms{MinWeight: pick(rng, 0, -0.2), MaxHoldings: pick(rng, 0, 3)}
 		calm, estimate := m, *m.Estimate
 		calm.Estimate, estimate.Mean = &estimate, make([]float64, 6)
 		safest, best := provenSweep(t, calm, 2)[0], provenSweep(t, m, 2)[0]
@@ -190,9 +181,8 @@ func TestRandomCapsBelowTheLeastAreRecognised(t *testing.T) {
 		least := provenSweep(t, calm, 1)[0].Risk
 
 		m.Set, m.Mandate.MaxVolatility = randomSet(rng, n), new(least-pick(rng, 1e-7, 1e-3, 0.05))
-		_, err := m.Sweep(t.Context(), []float64{1}, nil)
-		if got, ok := errors.AsType[*portfolio.InfeasibleError](err); !ok || got.Nearest == nil || math.Abs(got.Nearest.Value-least) > 1e-8 {
-			t.Errorf("got %v, want the least volatility %v", err, least)
+		if got := clashOf(t, m, 1); got.Nearest == nil || math.Abs(got.Nearest.Value-least) > 1e-8 {
+			t.Errorf("got %v, want the least volatility %v", got, least)
 		}
 		*m.Mandate.MaxVolatility = least + 1e-6
 		provenSweep(t, m, 1)
@@ -213,7 +203,8 @@ func TestMaxSharpeMatchesTheClosedForm(t *testing.T) {
 		m := momentsModel(t, c.mean, c.sigma)
 		m.Mandate.MaxHoldings = c.holdings
 		a, err := m.MaxSharpe(t.Context(), 0.02)
-		if err != nil || a.Status != portfolio.Optimal || math.Abs(a.Theta-c.want) > 1e-8 || math.Abs(a.WorstCase-0.02) > 1e-12 || a.Risk < 0.01 {
+		atRate := math.Abs(a.Theta-c.want) <= 1e-8 && math.Abs(a.WorstCase-0.02) <= 1e-12
+		if err != nil || a.Status != portfolio.Optimal || !atRate || a.Risk < 0.01 {
 			t.Errorf("%s: got %+v, %v; want θ = %v", name, a, err, c.want)
 		}
 	}
@@ -259,8 +250,8 @@ func checkMaxSharpe(t *testing.T, m portfolio.Model, rate float64) {
 
 func TestAPinnedAssetIsExemptFromLimitsOnSingleWeights(t *testing.T) {
 	m := thesisModel(t, 4)
-	m.Mandate = portfolio.Mandate{
-		MaxWeight: new(0.5), MinPosition: 0.2, MaxHoldings: 3, Limits: []portfolio.Limit{atLeast("A1", 0.3)},
+	m.Mandate = terms{
+		MaxWeight: new(0.5), MinPosition: 0.2, MaxHoldings: 3, Limits: limits{atLeast("A1", 0.3)},
 		Pins: []portfolio.Pin{{Asset: "A0", Weight: 0.01}, {Asset: "A1"}},
 	}
 	levels, err := m.Sweep(t.Context(), []float64{0}, nil)
@@ -271,12 +262,15 @@ func TestAPinnedAssetIsExemptFromLimitsOnSingleWeights(t *testing.T) {
 
 func TestTotalsStandBesideTheirLimits(t *testing.T) {
 	m := twoAssets(t)
-	m.Mandate = portfolio.Mandate{
+	m.Mandate = terms{
 		Groups:  []portfolio.Group{{Name: "Both", Assets: m.Assets[:1]}, {Name: "Both", Assets: m.Assets}},
-		Factors: []portfolio.Factor{{Name: "Beta", Exposures: []float64{2, -1}}}, Limits: []portfolio.Limit{atMost("Beta", 1)},
+		Factors: []portfolio.Factor{{Name: "Beta", Exposures: []float64{2, -1}}}, Limits: limits{atMost("Beta", 1)},
 	}
 	got, err := m.Totals([]float64{0.25, 0.75})
-	want := []portfolio.Total{{Name: "Both", Kind: "group", Value: 1}, {Name: "Beta", Kind: "factor", Value: -0.25, Max: m.Mandate.Limits[0].Max}}
+	want := []portfolio.Total{
+		{Name: "Both", Kind: "group", Value: 1},
+		{Name: "Beta", Kind: "factor", Value: -0.25, Max: m.Mandate.Limits[0].Max},
+	}
 	if err != nil || !slices.Equal(got, want) {
 		t.Errorf("got %+v, %v; want %+v", got, err, want)
 	}

@@ -54,7 +54,8 @@ func (s *sweep) blameFloor(ctx context.Context, theta float64, proven bool, fail
 		return err
 	}
 	if best.WorstCase >= floor.Bound || !proven && *best.UpperBound >= floor.Bound {
-		return fmt.Errorf("%w; the best worst case is %.10g, and a floor a little lower may help", failure, best.WorstCase)
+		const format = "%w; the best worst case is %.10g, and a floor a little lower may help"
+		return fmt.Errorf(format, failure, best.WorstCase)
 	}
 	nearest := &Nearest{
 		Limit:   floor.Name,

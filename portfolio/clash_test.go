@@ -36,19 +36,26 @@ func TestTheNearestValueThatIsOfferedCanBeMet(t *testing.T) {
 		if !ok || !offeredValue.MatchString(err.Error()) {
 			return
 		}
-		value, _ := strconv.ParseFloat(offeredValue.FindStringSubmatch(err.Error())[1], 64)
-		limits := map[string]*float64{
-			"floor": md.Floor, "max-volatility": md.MaxVolatility, "max-tracking-error": md.MaxTrackingError,
-		}
-		*limits[infeasible.Nearest.Limit] = value
-		if _, again := m.Sweep(t.Context(), thetas, nil); again != nil {
-			t.Errorf("after %q: %v", err, again)
-		}
+		takeOffer(t, m, infeasible, thetas...)
 	})
 }
 
+// takeOffer puts the value that an error's text offers in place of its limit, and solves again.
+func takeOffer(t *testing.T, m portfolio.Model, infeasible *portfolio.InfeasibleError, thetas ...float64) {
+	t.Helper()
+	md := &m.Mandate
+	byFlag := map[string]**float64{
+		"floor": &md.Floor, "max-volatility": &md.MaxVolatility, "max-tracking-error": &md.MaxTrackingError,
+	}
+	value, _ := strconv.ParseFloat(offeredValue.FindStringSubmatch(infeasible.Error())[1], 64)
+	*byFlag[infeasible.Nearest.Limit] = &value
+	if _, err := m.Sweep(t.Context(), thetas, nil); err != nil {
+		t.Errorf("after %q: %v", infeasible, err)
+	}
+}
+
 func TestNoValueIsOfferedWhereOtherLimitsClashToo(t *testing.T) {
-	for name, md := range map[string]portfolio.Mandate{
+	for name, md := range map[string]terms{
 		"both caps": {
 			MaxVolatility: new(0.2), Benchmark: []float64{0.9, 0.1}, MaxWeight: new(0.7), MaxTrackingError: new(0.05),
 		},

@@ -21,7 +21,8 @@ func industries(assets []string, count int, most float64) (m portfolio.Mandate) 
 			for i := g; i < len(assets); i += count {
 				group.Assets = append(group.Assets, assets[i])
 			}
-			m.Groups, m.Limits = append(m.Groups, group), append(m.Limits, atMost(group.Name, []float64{most, 0.15}[level]))
+			m.Groups = append(m.Groups, group)
+			m.Limits = append(m.Limits, atMost(group.Name, []float64{most, 0.15}[level]))
 		}
 	}
 	return m
@@ -70,7 +71,7 @@ func TestABudgetSetMovesFewOfManyAssets(t *testing.T) {
 
 func TestACapGrowsTheWorkingSetOnlyAsFarAsItMust(t *testing.T) {
 	m := denseMarket(t, 200)
-	m.Mandate = portfolio.Mandate{Benchmark: slices.Repeat([]float64{1.0 / 200}, 200), MaxTrackingError: new(0.06)}
+	m.Mandate = terms{Benchmark: slices.Repeat([]float64{1.0 / 200}, 200), MaxTrackingError: new(0.06)}
 	if work := provenSweep(t, m, 0)[0].Diagnostics; work.WorkingSet > 120 {
 		t.Errorf("it took %+v", work)
 	}
@@ -91,7 +92,8 @@ func TestLanesChangeNoAnswerAndNoneDependsOnTheCores(t *testing.T) {
 	serial := provenSweep(t, m, levels(12)...)
 	for k, a := range one {
 		if !slices.Equal(a.Weights, many[k].Weights) || math.Abs(a.WorstCase-serial[k].WorstCase) > 1e-9 {
-			t.Errorf("θ = %v: %v on one core, %v on four, %v in one lane", a.Theta, a.WorstCase, many[k].WorstCase, serial[k].WorstCase)
+			t.Errorf("θ = %v: %v on one core, %v on four, %v in one lane",
+				a.Theta, a.WorstCase, many[k].WorstCase, serial[k].WorstCase)
 		}
 	}
 	if effort(one) == effort(serial) {

@@ -57,7 +57,8 @@ type Nearest struct {
 // String offers a value that can be had, or else says that none is enough.
 func (n Nearest) String() string {
 	if n.Insufficient {
-		return fmt.Sprintf("raising %s to the least %s would not be enough, as other limits clash too", n.Limit, n.Measure)
+		const format = "raising %s to the least %s would not be enough, as other limits clash too"
+		return fmt.Sprintf(format, n.Limit, n.Measure)
 	}
 	most, how := "least", "that the other limits allow"
 	if n.Highest {

@@ -15,6 +15,12 @@ import (
 	"github.com/robustport/robustport/uncertainty"
 )
 
+// These keep tables of cases short.
+type (
+	terms  = portfolio.Mandate
+	limits = []portfolio.Limit
+)
+
 func names(n int) []string {
 	assets := make([]string, n)
 	for i := range assets {

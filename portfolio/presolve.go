@@ -30,10 +30,7 @@ func (r *region) presolve() bool {
 	}
 	for k := budgetRow + 1; k < len(r.rows); k++ {
 		row := &r.rows[k]
-		span := limit.Unbounded()
-		if row.Span != nil {
-			span = row.Span(r.lower, r.upper, r.budget)
-		}
+		span := r.span(row)
 		if max(row.Min, span.Min) > min(row.Max, span.Max)+decimalRounding || row.Min > row.Max {
 			return false
 		}
@@ -50,6 +47,14 @@ func (r *region) presolve() bool {
 		}
 	}
 	return true
+}
+
+// span returns the values that a row's measure can take within the bounds and the budget, or more.
+func (r *region) span(row *limit.Row) limit.Range {
+	if row.Span == nil {
+		return limit.Unbounded()
+	}
+	return row.Span(r.lower, r.upper, r.budget)
 }
 
 // boundBelow gives every weight a finite lower bound, which a proof needs.

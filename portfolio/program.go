@@ -136,7 +136,8 @@ func (p *program) setVariables(r *region, o *objective, x []float64, isFree []bo
 
 // setSubspace finds the portfolios that the free pieces can reach.
 func (p *program) setSubspace(r *region, x []float64, isFree []bool) {
-	base := append(p.on.Base[:0], r.base...)
+	base := resized(p.on.Base, r.assets())
+	copy(base, r.base)
 	assets := slices.Grow(p.on.Free[:0], len(p.free))
 	for k := range r.pieces {
 		asset := r.pieces[k].asset

@@ -85,9 +85,9 @@ func (r *region) curved() bool { return !isFlat(r.rows[len(r.rows)-1]) }
 func (r *region) assets() int { return len(r.lower) }
 
 // corners returns the ends of asset i's range and the kinks between them, in rising
-// order. It reuses the memory of room.
-func (r *region) corners(room []float64, i int) []float64 {
-	corners := append(room[:0], r.lower[i])
+// order. It overwrites the corners given.
+func (r *region) corners(corners []float64, i int) []float64 {
+	corners = append(corners[:0], r.lower[i])
 	for _, point := range r.kinks {
 		kink := point.Of(i)
 		if kink <= r.lower[i] || kink >= r.upper[i] {

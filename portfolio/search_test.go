@@ -14,6 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/uncertainty"
@@ -30,11 +31,11 @@ func scattered(t *testing.T, n int, options uncertainty.Options) portfolio.Model
 
 // Without the perspective, none of these is proven in ten times as many solves.
 func TestThePerspectiveProvesTenOfAHundred(t *testing.T) {
-	for _, options := range []uncertainty.Options{{}, {Estimator: uncertainty.Diagonal}, {Estimator: uncertainty.Factor, Factors: 2}} {
-		m := scattered(t, 100, options)
+	for _, estimator := range []uncertainty.Estimator{"", uncertainty.Diagonal, uncertainty.Factor} {
+		m := scattered(t, 100, uncertainty.Options{Estimator: estimator, Factors: 2})
 		m.Mandate.MaxHoldings, m.Search.TimeLimit = 10, time.Minute
 		if a := provenSweep(t, m, 5)[0]; a.Diagnostics.Solves > 1000 {
-			t.Errorf("%q: %d solves", options.Estimator, a.Diagnostics.Solves)
+			t.Errorf("%q: %d solves", estimator, a.Diagnostics.Solves)
 		}
 	}
 }
@@ -42,12 +43,14 @@ func TestThePerspectiveProvesTenOfAHundred(t *testing.T) {
 // Without the perspective, each takes tens of thousands of solves.
 func TestThePerspectiveProvesFewHoldingsThatTrackABenchmark(t *testing.T) {
 	m := scattered(t, 22, uncertainty.Options{})
-	m.Mandate, m.Search.TimeLimit = portfolio.Mandate{MaxHoldings: 8, Benchmark: slices.Repeat([]float64{1.0 / 22}, 22), Relative: true}, time.Minute
+	m.Mandate = terms{MaxHoldings: 8, Benchmark: equalWeights(22), Relative: true}
+	m.Search.TimeLimit = time.Minute
 	if a := provenSweep(t, m, 8)[0]; a.Diagnostics.Solves > 500 {
 		t.Errorf("%d solves", a.Diagnostics.Solves)
 	}
 	nodes := 0
-	m.Mandate.Relative, m.Mandate.MaxTrackingError, m.Search.Progress = false, new(0.065), func(s portfolio.SearchState) { nodes = s.Nodes }
+	m.Mandate.Relative, m.Mandate.MaxTrackingError = false, new(0.065)
+	m.Search.Progress = func(s portfolio.SearchState) { nodes = s.Nodes }
 	_, err := m.Sweep(t.Context(), []float64{8}, nil)
 	if _, ok := errors.AsType[*portfolio.InfeasibleError](err); !ok || nodes > 500 {
 		t.Errorf("got %v after %d nodes, want a cap that is too low", err, nodes)
@@ -56,7 +59,8 @@ func TestThePerspectiveProvesFewHoldingsThatTrackABenchmark(t *testing.T) {
 
 func TestALevelCutShortIsNoWorseThanTheWeightsOfTheLevelBefore(t *testing.T) {
 	m := historyModel(t, dailyReturns(rand.New(rand.NewPCG(3, 2)), 500, 24), uncertainty.Options{})
-	m.Mandate, m.Search.TimeLimit = portfolio.Mandate{MaxHoldings: 4, Benchmark: slices.Repeat([]float64{1.0 / 24}, 24), Relative: true}, time.Nanosecond
+	m.Mandate = terms{MaxHoldings: 4, Benchmark: equalWeights(24), Relative: true}
+	m.Search.TimeLimit = time.Nanosecond
 	levels, err := m.Sweep(t.Context(), floats.Span(make([]float64, 12), 1, 12), nil)
 	if err != nil {
 		t.Fatal(err)
@@ -70,7 +74,7 @@ func TestALevelCutShortIsNoWorseThanTheWeightsOfTheLevelBefore(t *testing.T) {
 
 func TestMaxSharpeProvesOnlyItsLastSearch(t *testing.T) {
 	m := scattered(t, 22, uncertainty.Options{})
-	m.Mandate, m.Search.TimeLimit = portfolio.Mandate{MaxHoldings: 4, MinWeight: -0.1}, time.Minute
+	m.Mandate, m.Search.TimeLimit = terms{MaxHoldings: 4, MinWeight: -0.1}, time.Minute
 	const rate = -0.5
 	var astray []portfolio.SearchState
 	m.Search.Progress = func(s portfolio.SearchState) {
@@ -86,17 +90,19 @@ func TestMaxSharpeProvesOnlyItsLastSearch(t *testing.T) {
 // On the test's own clock, only a round of the search takes time.
 func TestTheStepsOfMaxSharpeShareTheTimeLimitAndTheirBounds(t *testing.T) {
 	m := historyModel(t, dailyReturns(rand.New(rand.NewPCG(4, 2)), 500, 24), uncertainty.Options{})
-	m.Mandate = portfolio.Mandate{MaxHoldings: 5, Benchmark: slices.Repeat([]float64{1.0 / 24}, 24), Relative: true}
+	m.Mandate = terms{MaxHoldings: 5, Benchmark: slices.Repeat([]float64{1.0 / 24}, 24), Relative: true}
 	for rounds := time.Duration(10); rounds < 20; rounds++ {
 		synctest.Test(t, func(t *testing.T) {
 			start, lowest := time.Now(), math.Inf(1)
-			m.Search = portfolio.Search{TimeLimit: rounds*time.Second - time.Millisecond, Progress: func(s portfolio.SearchState) {
+			m.Search.TimeLimit = rounds*time.Second - time.Millisecond
+			m.Search.Progress = func(s portfolio.SearchState) {
 				lowest = min(lowest, s.Bound)
 				time.Sleep(time.Second)
-			}}
+			}
 			a, err := m.MaxSharpe(t.Context(), -0.3)
 			if err != nil || *a.UpperBound > max(lowest, a.WorstCase) || time.Since(start) > (rounds+1)*time.Second {
-				t.Errorf("%d rounds: got %+v, %v after %v; the lowest bound was %v", rounds, a, err, time.Since(start), lowest)
+				t.Errorf("%d rounds: got %+v, %v after %v; the lowest bound was %v",
+					rounds, a, err, time.Since(start), lowest)
 			}
 		})
 	}
@@ -111,15 +117,32 @@ func TestALimitOnHoldingsIsPricedByOneMore(t *testing.T) {
 	if len(two.Binding) != 1 || two.Binding[0].Name != "max-holdings" || math.Abs(two.Binding[0].Price-gain) > 1e-8 {
 		t.Errorf("binding %+v, want max-holdings at %v", two.Binding, gain)
 	}
-	if m.Mandate.MaxHoldings = 1; provenSweep(t, m, 0)[0].Binding != nil {
+	m.Mandate.MaxHoldings = 1
+	if provenSweep(t, m, 0)[0].Binding != nil {
 		t.Error("the limit binds where one holding is best anyway")
 	}
+}
+
+// bestSubset returns the best worst case over every choice of so many assets.
+func bestSubset(t *testing.T, m portfolio.Model, size int, theta float64) float64 {
+	n, best := len(m.Assets), math.Inf(-1)
+	for _, omitted := range combin.Combinations(n, n-size) {
+		one := m
+		for _, i := range omitted {
+			one.Mandate.Pins = append(one.Mandate.Pins, portfolio.Pin{Asset: m.Assets[i]})
+		}
+		if levels, err := one.Sweep(t.Context(), []float64{theta}, nil); err == nil {
+			best = max(best, levels[0].WorstCase)
+		}
+	}
+	return best
 }
 
 func TestTheSearchMatchesEverySubset(t *testing.T) {
 	forSeeds(t, 0.06, func(t *testing.T, rng *rand.Rand) {
 		const n, most = 9, 3
-		m := scattered(t, n, uncertainty.Options{Estimator: pick(rng, uncertainty.Sample, uncertainty.Diagonal, uncertainty.Factor), Factors: 1})
+		estimator := pick(rng, uncertainty.Sample, uncertainty.Diagonal, uncertainty.Factor)
+		m := scattered(t, n, uncertainty.Options{Estimator: estimator, Factors: 1})
 		m.Mandate.MaxWeight, m.Mandate.MinWeight = new(pick(rng, 0.35, 1)), pick(rng, 0, 0, -0.2)
 		if rng.IntN(2) == 0 {
 			m.Mandate.MaxVolatility = new(0.145)
@@ -128,21 +151,8 @@ func TestTheSearchMatchesEverySubset(t *testing.T) {
 		if rng.IntN(2) == 0 {
 			m.Mandate.MaxTrackingError = new(0.112)
 		}
-		theta, best := pick(rng, 0.5, 2, 6), math.Inf(-1)
-		for subset := range 1 << n {
-			one := m
-			for i, asset := range m.Assets {
-				if subset>>i&1 == 0 {
-					one.Mandate.Pins = append(one.Mandate.Pins, portfolio.Pin{Asset: asset})
-				}
-			}
-			if len(one.Mandate.Pins) != n-most {
-				continue
-			}
-			if levels, err := one.Sweep(t.Context(), []float64{theta}, nil); err == nil {
-				best = max(best, levels[0].WorstCase)
-			}
-		}
+		theta := pick(rng, 0.5, 2, 6)
+		best := bestSubset(t, m, most, theta)
 		m.Mandate.MaxHoldings = most
 		if a := provenSweep(t, m, theta)[0]; math.Abs(a.WorstCase-best) > 1e-8 {
 			t.Errorf("the search gives %v, and the best subset %v", a.WorstCase, best)
@@ -154,11 +164,13 @@ func TestTheSearchMatchesEverySubset(t *testing.T) {
 // short the time, a dive finds some.
 func TestAtTheTimeLimitTheBestWeightsComeWithATrueBound(t *testing.T) {
 	m := historyModel(t, dailyReturns(rand.New(rand.NewPCG(3, 2)), 500, 24), uncertainty.Options{})
-	m.Mandate, m.Search.TimeLimit = portfolio.Mandate{MaxHoldings: 4, MinWeight: -0.01, Benchmark: slices.Repeat([]float64{1.0 / 24}, 24), Relative: true}, time.Minute
+	m.Mandate = terms{MaxHoldings: 4, MinWeight: -0.01, Benchmark: equalWeights(24), Relative: true}
+	m.Search.TimeLimit = time.Minute
 	var states []portfolio.SearchState
 	m.Search.Progress = func(s portfolio.SearchState) { states = append(states, s) }
 	best := provenSweep(t, m, 8)[0]
-	if first, last := states[0], states[len(states)-1]; first.Best < best.WorstCase-1e-8 || last.Nodes < 100 || last.Theta != 8 || last.Bound < last.Best {
+	first, last := states[0], states[len(states)-1]
+	if first.Best < best.WorstCase-1e-8 || last.Nodes < 100 || last.Theta != 8 || last.Bound < last.Best {
 		t.Errorf("the progress went from %+v to %+v", first, last)
 	}
 	m.Search.TimeLimit = time.Nanosecond
@@ -167,14 +179,15 @@ func TestAtTheTimeLimitTheBestWeightsComeWithATrueBound(t *testing.T) {
 		t.Fatal(err)
 	}
 	a := levels[0]
-	if a.Status != portfolio.Local || breach(m, a.Weights, 1e-10) != "" || *a.UpperBound < best.WorstCase+0.01 || a.WorstCase > best.WorstCase-1e-3 {
+	bracketsBest := *a.UpperBound >= best.WorstCase+0.01 && a.WorstCase <= best.WorstCase-1e-3
+	if a.Status != portfolio.Local || breach(m, a.Weights, 1e-10) != "" || !bracketsBest {
 		t.Errorf("got %s %v within %v; the best is %v", a.Status, a.WorstCase, *a.UpperBound, best.WorstCase)
 	}
 }
 
 func TestTheSearchGivesOneAnswerOnAnyNumberOfCores(t *testing.T) {
 	m := scattered(t, 50, uncertainty.Options{})
-	m.Mandate, m.Search.TimeLimit = portfolio.Mandate{MaxHoldings: 12, MinPosition: 0.07}, time.Minute
+	m.Mandate, m.Search.TimeLimit = terms{MaxHoldings: 12, MinPosition: 0.07}, time.Minute
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	want := provenSweep(t, m, 3)[0]
 	runtime.GOMAXPROCS(4)
@@ -185,7 +198,8 @@ func TestTheSearchGivesOneAnswerOnAnyNumberOfCores(t *testing.T) {
 
 func TestAHoldingTooSmallToSeeStillCounts(t *testing.T) {
 	m := momentsModel(t, []float64{0.01, 0.02, 0.1, 0.11}, []float64{0.2, 0.2, 0.2, 0.2})
-	m.Mandate = portfolio.Mandate{MaxHoldings: 2, Groups: []portfolio.Group{{Name: "Dull", Assets: m.Assets[:2]}}, Limits: []portfolio.Limit{atLeast("Dull", 5e-8)}}
+	dull := []portfolio.Group{{Name: "Dull", Assets: m.Assets[:2]}}
+	m.Mandate = terms{MaxHoldings: 2, Groups: dull, Limits: limits{atLeast("Dull", 5e-8)}}
 	if a := provenSweep(t, m, 0.2)[0]; a.Weights[2] != 0 || a.Weights[0]+a.Weights[1] == 0 {
 		t.Errorf("weights %v, want the last and one of the first two", a.Weights)
 	}
@@ -195,10 +209,11 @@ func TestDiscreteLimitsThatClashAreNamed(t *testing.T) {
 	var sectors portfolio.Mandate
 	for k := range 11 { // far too many ways to try
 		name := fmt.Sprint("G", k)
-		sectors.Groups, sectors.Limits = append(sectors.Groups, portfolio.Group{Name: name, Assets: names(60)[5*k : 5*k+5]}), append(sectors.Limits, atLeast(name, 0.01))
+		sectors.Groups = append(sectors.Groups, portfolio.Group{Name: name, Assets: names(60)[5*k : 5*k+5]})
+		sectors.Limits = append(sectors.Limits, atLeast(name, 0.01))
 	}
 	sectors.MaxHoldings = 10
-	for want, mandate := range map[string]portfolio.Mandate{
+	for want, mandate := range map[string]terms{
 		"meet max-weight 0.2 and max-holdings 4":                      {MaxWeight: new(0.2), MaxHoldings: 4},
 		"meet max-weight 0.2 and min-position 0.3":                    {MaxWeight: new(0.2), MinPosition: 0.3},
 		"meet min-weight 0.001 and max-holdings 5":                    {MinWeight: 0.001, MaxHoldings: 5},

@@ -43,7 +43,8 @@ func TestThesisProblems(t *testing.T) {
 // With only Σw = 1, the optimum λ is the smaller root of (ȳ - λ)' S⁻¹ (ȳ - λ) = θ².
 func TestLongShortMatchesTheClosedForm(t *testing.T) {
 	const n, theta = 60, 12.0
-	m := historyModel(t, dailyReturns(rand.New(rand.NewPCG(3, 3)), 500, n), uncertainty.Options{Estimator: uncertainty.Sample})
+	returns := dailyReturns(rand.New(rand.NewPCG(3, 3)), 500, n)
+	m := historyModel(t, returns, uncertainty.Options{Estimator: uncertainty.Sample})
 	m.Mandate.MinWeight = -10
 	s := mat.NewDense(n, n, nil)
 	s.Apply(func(i, j int, _ float64) float64 { return m.Estimate.Covariance.At(i, j) }, s)
@@ -60,6 +61,7 @@ func TestLongShortMatchesTheClosedForm(t *testing.T) {
 }
 
 func TestEdgeCasesHaveExactWeights(t *testing.T) {
+	kinds := []uncertainty.Kind{uncertainty.Ellipsoid, uncertainty.Position, uncertainty.Box, uncertainty.Budget}
 	three, risks := []float64{0.1, 0.2, 0.15}, []float64{0.1, 0.3, 0.2}
 	for name, c := range map[string]struct {
 		mean, sigma []float64
@@ -67,24 +69,24 @@ func TestEdgeCasesHaveExactWeights(t *testing.T) {
 		theta       float64
 		want        []float64
 	}{
-		"theta 0":         {three, risks, portfolio.Mandate{}, 0, []float64{0, 1, 0}},
-		"theta 0, capped": {three, risks, portfolio.Mandate{MaxWeight: new(0.5)}, 0, []float64{0, 0.5, 0.5}},
-		"one asset":       {[]float64{0.1}, []float64{0.2}, portfolio.Mandate{}, 2, []float64{1}},
-		"cash wins":       {[]float64{0.02, 0.1, 0.12}, []float64{0, 0.2, 0.3}, portfolio.Mandate{}, 3, []float64{1, 0, 0}},
+		"theta 0":         {three, risks, terms{}, 0, []float64{0, 1, 0}},
+		"theta 0, capped": {three, risks, terms{MaxWeight: new(0.5)}, 0, []float64{0, 0.5, 0.5}},
+		"one asset":       {[]float64{0.1}, []float64{0.2}, terms{}, 2, []float64{1}},
+		"cash wins":       {[]float64{0.02, 0.1, 0.12}, []float64{0, 0.2, 0.3}, terms{}, 3, []float64{1, 0, 0}},
 		"cash wins over shorts": {
-			[]float64{0.02, 0.1, -0.05}, []float64{0, 0.2, 0.3}, portfolio.Mandate{MinWeight: -1}, 3, []float64{1, 0, 0},
+			[]float64{0.02, 0.1, -0.05}, []float64{0, 0.2, 0.3}, terms{MinWeight: -1}, 3, []float64{1, 0, 0},
 		},
-		"all riskless":   {three, []float64{0, 0, 0}, portfolio.Mandate{}, 5, []float64{0, 1, 0}},
-		"caps leave one": {three[:2], risks[:2], portfolio.Mandate{MaxWeight: new(0.5)}, 1, []float64{0.5, 0.5}},
-		"all pinned":     {three[:2], risks[:2], portfolio.Mandate{MinWeight: 0.5, MaxWeight: new(0.5)}, 1, []float64{0.5, 0.5}},
+		"all riskless":   {three, []float64{0, 0, 0}, terms{}, 5, []float64{0, 1, 0}},
+		"caps leave one": {three[:2], risks[:2], terms{MaxWeight: new(0.5)}, 1, []float64{0.5, 0.5}},
+		"all pinned":     {three[:2], risks[:2], terms{MinWeight: 0.5, MaxWeight: new(0.5)}, 1, []float64{0.5, 0.5}},
 		"no turnover": {
-			three, risks, portfolio.Mandate{Holdings: []float64{0.3, 0.6, 0.1}, MaxTurnover: new(0.0)}, 1, []float64{0.3, 0.6, 0.1},
+			three, risks, terms{Holdings: []float64{0.3, 0.6, 0.1}, MaxTurnover: new(0.0)}, 1, []float64{0.3, 0.6, 0.1},
 		},
 		"not worth trading": {
-			three, risks, portfolio.Mandate{Holdings: []float64{0.3, 0.6, 0.1}, CostBps: 3000}, 1, []float64{0.3, 0.6, 0.1},
+			three, risks, terms{Holdings: []float64{0.3, 0.6, 0.1}, CostBps: 3000}, 1, []float64{0.3, 0.6, 0.1},
 		},
 	} {
-		for _, kind := range []uncertainty.Kind{uncertainty.Ellipsoid, uncertainty.Position, uncertainty.Box, uncertainty.Budget} {
+		for _, kind := range kinds {
 			t.Run(name+"/"+string(kind), func(t *testing.T) {
 				m := momentsModel(t, c.mean, c.sigma)
 				m.Set, m.Mandate = uncertainty.Set{Kind: kind, Kappa: 1, Gamma: 1.5}, c.mandate
@@ -101,7 +103,8 @@ func TestTwinsAreWorthOneAsset(t *testing.T) {
 	returns := dailyReturns(rand.New(rand.NewPCG(4, 4)), 100, 5)
 	var twice mat.Dense
 	twice.Augment(returns, returns)
-	want, got := provenSweep(t, historyModel(t, returns, options), 2)[0], provenSweep(t, historyModel(t, &twice, options), 2)[0]
+	want := provenSweep(t, historyModel(t, returns, options), 2)[0]
+	got := provenSweep(t, historyModel(t, &twice, options), 2)[0]
 	if math.Abs(got.WorstCase-want.WorstCase) > 1e-9 {
 		t.Errorf("worst case %v, want %v", got.WorstCase, want.WorstCase)
 	}
@@ -141,30 +144,38 @@ func TestTheHigherOfTwoPeaksIsFound(t *testing.T) {
 }
 
 func TestBadModelsAreRefused(t *testing.T) {
-	for want, change := range map[string]func(*portfolio.Model, *float64){
-		"theta":                 func(_ *portfolio.Model, theta *float64) { *theta = -1 },
-		"not NaN":               func(_ *portfolio.Model, theta *float64) { *theta = math.NaN() },
-		"kappa":                 func(m *portfolio.Model, _ *float64) { m.Set = uncertainty.Set{Kind: uncertainty.Position, Kappa: -1} },
-		"gamma":                 func(m *portfolio.Model, _ *float64) { m.Set = uncertainty.Set{Kind: uncertainty.Budget, Gamma: -1} },
-		`unknown set "ball"`:    func(m *portfolio.Model, _ *float64) { m.Set.Kind = "ball" },
-		"cost-bps":              func(m *portfolio.Model, _ *float64) { m.Mandate.CostBps = -1 },
-		"max-turnover":          func(m *portfolio.Model, _ *float64) { m.Mandate.MaxTurnover = new(-1.0) },
-		"min-weight":            func(m *portfolio.Model, _ *float64) { m.Mandate.MinWeight = math.Inf(-1) },
-		"set max-leverage":      func(m *portfolio.Model, _ *float64) { m.Mandate.MinWeight = -1e6 },
-		"1 holdings for 3":      func(m *portfolio.Model, _ *float64) { m.Mandate.Holdings = []float64{1} },
-		`did you mean "Growth"`: func(m *portfolio.Model, _ *float64) { m.Mandate.Limits = []portfolio.Limit{{Name: "Grwoth"}} },
-		`"A1" twice`:            func(m *portfolio.Model, _ *float64) { m.Mandate.Limits = []portfolio.Limit{{Name: "A1"}, {Name: "A1"}} },
-		`lists "B7"`:            func(m *portfolio.Model, _ *float64) { m.Mandate.Groups[0].Assets = []string{"B7"} },
-		"ambiguous": func(m *portfolio.Model, _ *float64) {
-			m.Mandate.Groups[0].Name, m.Mandate.Limits = "A2", []portfolio.Limit{{Name: "A2"}}
-		},
-	} {
-		m, theta := thesisModel(t, 3), 1.0
-		m.Mandate.Groups = []portfolio.Group{{Name: "Growth", Assets: []string{"A0", "A1"}}}
-		change(&m, &theta)
-		if _, err := m.Sweep(context.Background(), []float64{theta}, nil); !fault.IsInput(err) || !strings.Contains(err.Error(), want) {
+	type model = portfolio.Model
+	refused := func(m model, theta float64, want string) {
+		_, err := m.Sweep(t.Context(), []float64{theta}, nil)
+		if !fault.IsInput(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an input error with %q", err, want)
 		}
+	}
+	refused(thesisModel(t, 3), -1, "theta")
+	refused(thesisModel(t, 3), math.NaN(), "not NaN")
+	for want, change := range map[string]func(*model){
+		"kappa":                 func(m *model) { m.Set = uncertainty.Set{Kind: uncertainty.Position, Kappa: -1} },
+		"gamma":                 func(m *model) { m.Set = uncertainty.Set{Kind: uncertainty.Budget, Gamma: -1} },
+		`unknown set "ball"`:    func(m *model) { m.Set.Kind = "ball" },
+		"cost-bps":              func(m *model) { m.Mandate.CostBps = -1 },
+		"max-turnover":          func(m *model) { m.Mandate.MaxTurnover = new(-1.0) },
+		"min-weight":            func(m *model) { m.Mandate.MinWeight = math.Inf(-1) },
+		"set max-leverage":      func(m *model) { m.Mandate.MinWeight = -1e6 },
+		"1 holdings for 3":      func(m *model) { m.Mandate.Holdings = []float64{1} },
+		`impact of "A1" is neg`: func(m *model) { m.Mandate.Impact = []float64{0, -1, 0} },
+		"2 borrow fees for 3":   func(m *model) { m.Mandate.BorrowBps = []float64{1, 1} },
+		"is above the most":     func(m *model) { m.Mandate.MinCash = 0.1 },
+		`did you mean "Growth"`: func(m *model) { m.Mandate.Limits = limits{{Name: "Grwoth"}} },
+		`"A1" twice`:            func(m *model) { m.Mandate.Limits = limits{{Name: "A1"}, {Name: "A1"}} },
+		`lists "B7"`:            func(m *model) { m.Mandate.Groups[0].Assets = []string{"B7"} },
+		"ambiguous": func(m *model) {
+			m.Mandate.Groups[0].Name, m.Mandate.Limits = "A2", limits{{Name: "A2"}}
+		},
+	} {
+		m := thesisModel(t, 3)
+		m.Mandate.Groups = []portfolio.Group{{Name: "Growth", Assets: []string{"A0", "A1"}}}
+		change(&m)
+		refused(m, 1, want)
 	}
 }
 
@@ -183,7 +194,8 @@ func TestSweepReportsProgressAndStopsWithItsContext(t *testing.T) {
 }
 
 func TestSweepsShareAModel(t *testing.T) {
-	m := historyModel(t, dailyReturns(rand.New(rand.NewPCG(6, 6)), 6, 100), uncertainty.Options{Estimator: uncertainty.Sample})
+	returns := dailyReturns(rand.New(rand.NewPCG(6, 6)), 6, 100)
+	m := historyModel(t, returns, uncertainty.Options{Estimator: uncertainty.Sample})
 	results := make([][]portfolio.Allocation, 4)
 	var group sync.WaitGroup
 	for k := range results {

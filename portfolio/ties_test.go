@@ -15,13 +15,13 @@ func TestWithoutRiskTiesGoToTheBenchmark(t *testing.T) {
 		mandate portfolio.Mandate
 		want    []float64
 	}{
-		"all tie":                  {zero, portfolio.Mandate{}, benchmark},
-		"all tie, relative":        {zero, portfolio.Mandate{Relative: true}, benchmark},
-		"under a loose cap":        {zero, portfolio.Mandate{MaxTrackingError: new(0.5)}, benchmark},
-		"a member is capped":       {zero, portfolio.Mandate{MaxWeight: new(0.5)}, []float64{0.5, 0.5, 0, 0}},
-		"one holding":              {zero, portfolio.Mandate{MaxHoldings: 1}, []float64{1, 0, 0, 0}},
-		"a member and an outsider": {[]float64{0, 0.1, 0.1, 0}, portfolio.Mandate{}, []float64{0, 1, 0, 0}},
-		"an outsider is better":    {[]float64{0, 0.1, 0.10001, 0}, portfolio.Mandate{}, []float64{0, 0, 1, 0}},
+		"all tie":                  {zero, terms{}, benchmark},
+		"all tie, relative":        {zero, terms{Relative: true}, benchmark},
+		"under a loose cap":        {zero, terms{MaxTrackingError: new(0.5)}, benchmark},
+		"a member is capped":       {zero, terms{MaxWeight: new(0.5)}, []float64{0.5, 0.5, 0, 0}},
+		"one holding":              {zero, terms{MaxHoldings: 1}, []float64{1, 0, 0, 0}},
+		"a member and an outsider": {[]float64{0, 0.1, 0.1, 0}, terms{}, []float64{0, 1, 0, 0}},
+		"an outsider is better":    {[]float64{0, 0.1, 0.10001, 0}, terms{}, []float64{0, 0, 1, 0}},
 	} {
 		m := momentsModel(t, c.mean, []float64{0.1, 0.2, 0.15, 0.3})
 		m.Mandate = c.mandate

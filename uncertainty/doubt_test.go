@@ -89,7 +89,7 @@ func checkTangentWithShorts(t *testing.T, set uncertainty.Set, e *uncertainty.Es
 		t.Errorf("%+v: the tangent misses the loss by %g", set, short(at))
 	}
 	for range 500 {
-		w := floats.AddScaledTo(make([]float64, setAssets), at, math.Pow(10, -3*rng.Float64()), normalVector(rng))
+		w := nearby(rng, at)
 		if short(w) < -1e-12 {
 			t.Fatalf("%+v: the tangent is %g above the loss at %v", set, -short(w), w)
 		}

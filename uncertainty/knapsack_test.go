@@ -129,29 +129,33 @@ func (s *gradientSpy) Derivatives(grad []float64, h *gsipcore.Hessian, weight fl
 // the engine finds from ψ_τ = 0 for the set stated in plain functions.
 func TestPolyhedralLossesHaveTheInnerSolutionsOfTheirPlainStatements(t *testing.T) {
 	m, rng := newMarket(t, uncertainty.Options{Estimator: uncertainty.Sample}), rand.New(rand.NewPCG(1, 1))
-	settings := &gsipcore.Settings{InitialTau: 0.3, TauRatio: 0.2, Tolerance: 1e-8}
 	for _, set := range everySet {
 		if family, _ := set.Kind.Family(); !family.Polyhedral {
 			continue
 		}
 		for _, signed := range []bool{false, true} {
 			t.Run(fmt.Sprint(set.Kind, " ", signed), func(t *testing.T) {
-				w := normalVector(rng)
-				plain, err := gsipcore.Solve(t.Context(), polytopeOf(m, set, w, 2, signed).plainly(), []float64{0}, settings)
-				if err != nil {
-					t.Fatal(err)
-				}
-				on := uncertainty.Subspace{Free: []int{0, 1, 2, 3, 4, 5}, Base: make([]float64, setAssets), Signed: signed}
-				spy := &gradientSpy{Loss: set.Smoothed(m.Estimate, 2, on), gradient: map[float64][]float64{}}
-				if _, err := gsipcore.Solve(t.Context(), gsipcore.Problem{Minimax: spy, Lower: w, Upper: w}, w, settings); err != nil {
-					t.Fatal(err)
-				}
-				for _, stage := range plain.Stages[:5] {
-					if got := floats.Dot(spy.gradient[stage.Tau], w); math.Abs(got-stage.F) > 1e-7 {
-						t.Errorf("τ = %g: the loss has g = %v, and plain functions %v", stage.Tau, got, stage.F)
-					}
-				}
+				checkInnerSolutions(t, m, set, normalVector(rng), signed)
 			})
+		}
+	}
+}
+
+func checkInnerSolutions(t *testing.T, m market, set uncertainty.Set, w []float64, signed bool) {
+	settings := &gsipcore.Settings{InitialTau: 0.3, TauRatio: 0.2, Tolerance: 1e-8}
+	plain, err := gsipcore.Solve(t.Context(), polytopeOf(m, set, w, 2, signed).plainly(), []float64{0}, settings)
+	if err != nil {
+		t.Fatal(err)
+	}
+	on := uncertainty.Subspace{Free: allAssets, Base: make([]float64, setAssets), Signed: signed}
+	spy := &gradientSpy{Loss: set.Smoothed(m.Estimate, 2, on), gradient: map[float64][]float64{}}
+	atWeights := gsipcore.Problem{Minimax: spy, Lower: w, Upper: w}
+	if _, err := gsipcore.Solve(t.Context(), atWeights, w, settings); err != nil {
+		t.Fatal(err)
+	}
+	for _, stage := range plain.Stages[:5] {
+		if got := floats.Dot(spy.gradient[stage.Tau], w); math.Abs(got-stage.F) > 1e-7 {
+			t.Errorf("τ = %g: the loss has g = %v, and plain functions %v", stage.Tau, got, stage.F)
 		}
 	}
 }

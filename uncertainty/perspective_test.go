@@ -15,13 +15,14 @@ func TestTheSecantsTangentTouchesItAndStaysBelowIt(t *testing.T) {
 	const low, high = 0.05, 0.15
 	centre := []float64{0.3, 0.05, 0.1, 0.15, 0.3, 0.1}
 	shift := func(w []float64) []float64 { return floats.SubTo(make([]float64, setAssets), w, centre) }
-	for _, options := range []uncertainty.Options{{Estimator: uncertainty.Sample}, {Estimator: uncertainty.Factor, Factors: 2}} {
+	for _, options := range []uncertainty.Options{denseOptions, factorOptions} {
 		rng, e := rand.New(rand.NewPCG(7, 8)), newMarket(t, options).Estimate
-		perspective := uncertainty.NewPerspective(e.Covariance, []int{0, 1, 2, 3, 4, 5}).Within(func(i int) bool { return i != 3 }, 2)
+		perspective := uncertainty.NewPerspective(e.Covariance, allAssets).Within(func(i int) bool { return i != 3 }, 2)
 		exact := func(w []float64) float64 {
 			return 2 * (low*high + math.Pow(e.Volatility(shift(w)), 2) + perspective.Excess(w)) / (low + high)
 		}
-		loss := perspective.Secant(2, low, high, centre, uncertainty.Subspace{Free: someFree.Free, Base: shift(someFree.Base)})
+		shifted := uncertainty.Subspace{Free: someFree.Free, Base: shift(someFree.Base)}
+		loss := perspective.Secant(2, low, high, centre, shifted)
 		p, start := longOnly(e, loss, someFree)
 		result, err := gsipcore.Solve(t.Context(), p, start, nil)
 		if err != nil {
@@ -29,11 +30,12 @@ func TestTheSecantsTangentTouchesItAndStaysBelowIt(t *testing.T) {
 		}
 		slope := make([]float64, setAssets)
 		intercept, at := loss.Tangent(slope), whole(someFree, result.X)
-		if short := exact(at) - intercept - floats.Dot(slope, shift(at)); math.Abs(short) > 1e-8 || perspective.Excess(at) == 0 {
+		short := exact(at) - intercept - floats.Dot(slope, shift(at))
+		if math.Abs(short) > 1e-8 || perspective.Excess(at) == 0 {
 			t.Errorf("the tangent misses the loss by %g, with an excess of %g", short, perspective.Excess(at))
 		}
 		for range 500 {
-			w := floats.AddScaledTo(make([]float64, setAssets), at, math.Pow(10, -3*rng.Float64()), normalVector(rng))
+			w := nearby(rng, at)
 			for i, v := range w {
 				w[i] = max(v, 0)
 			}

@@ -18,6 +18,12 @@ import (
 
 const setAssets, setDays, setHorizon = 6, 20, 100
 
+var (
+	allAssets     = []int{0, 1, 2, 3, 4, 5}
+	denseOptions  = uncertainty.Options{Estimator: uncertainty.Sample}
+	factorOptions = uncertainty.Options{Estimator: uncertainty.Factor, Factors: 2}
+)
+
 var everySet = []uncertainty.Set{
 	{Kind: uncertainty.Ellipsoid},
 	{Kind: uncertainty.Position, Kappa: 3},
@@ -34,7 +40,8 @@ type market struct {
 
 func newMarket(t *testing.T, options uncertainty.Options) market {
 	rng, returns := rand.New(rand.NewPCG(7, 7)), mat.NewDense(setDays, setAssets, nil)
-	returns.Apply(func(day, _ int, _ float64) float64 { return 0.01*math.Sin(float64(day)) + 0.02*rng.NormFloat64() }, returns)
+	draw := func(day, _ int, _ float64) float64 { return 0.01*math.Sin(float64(day)) + 0.02*rng.NormFloat64() }
+	returns.Apply(draw, returns)
 	options.Horizon = setHorizon
 	estimate, err := uncertainty.FromReturns(t.Context(), returns, options)
 	if err != nil {
@@ -45,7 +52,7 @@ func newMarket(t *testing.T, options uncertainty.Options) market {
 
 // forSets runs a check on every set around a dense, a diagonal and a factor estimate.
 func forSets(t *testing.T, check func(*testing.T, *rand.Rand, uncertainty.Set, market)) {
-	for _, options := range []uncertainty.Options{{Estimator: uncertainty.Sample}, {Estimator: uncertainty.Diagonal}, {Estimator: uncertainty.Factor, Factors: 2}} {
+	for _, options := range []uncertainty.Options{denseOptions, {Estimator: uncertainty.Diagonal}, factorOptions} {
 		rng, m := rand.New(rand.NewPCG(7, 8)), newMarket(t, options)
 		for _, set := range everySet {
 			t.Run(fmt.Sprint(options.Estimator, "/", set.Kind), func(t *testing.T) { check(t, rng, set, m) })
@@ -142,16 +149,19 @@ func TestWorstIsInTheSetAndNoSampleIsWorse(t *testing.T) {
 			t.Fatalf("radius %v, want %v", worst.Radius, want)
 		}
 		var at, y mat.VecDense
-		if err := at.SolveVec(l, mat.NewVecDense(setAssets, floats.SubTo(make([]float64, setAssets), worst.Returns, e.Mean))); err != nil {
+		shift := floats.SubTo(make([]float64, setAssets), worst.Returns, e.Mean)
+		if err := at.SolveVec(l, mat.NewVecDense(setAssets, shift)); err != nil {
 			t.Fatal(err)
 		}
 		at.ScaleVec(1/worst.Radius, &at)
 		least := floats.Dot(e.Mean, w) - worst.Loss
-		if g := gauge(set, at.RawVector().Data); math.Abs(g-1) > 1e-10 || math.Abs(floats.Dot(worst.Returns, w)-least) > 1e-10 {
+		g := gauge(set, at.RawVector().Data)
+		if math.Abs(g-1) > 1e-10 || math.Abs(floats.Dot(worst.Returns, w)-least) > 1e-10 {
 			t.Errorf("the worst returns have gauge %v and give %v, not %v", g, floats.Dot(worst.Returns, w), least)
 		}
 		for range 2000 { // on the boundary, near the worst and far from it
-			u := floats.AddScaledTo(make([]float64, setAssets), at.RawVector().Data, math.Pow(10, 1-4*rng.Float64()), normalVector(rng))
+			distance := math.Pow(10, 1-4*rng.Float64())
+			u := floats.AddScaledTo(make([]float64, setAssets), at.RawVector().Data, distance, normalVector(rng))
 			floats.Scale(worst.Radius/gauge(set, u), u)
 			y.MulVec(l, mat.NewVecDense(setAssets, u))
 			if value := floats.Dot(e.Mean, w) + floats.Dot(y.RawVector().Data, w); value < least-1e-12 {
@@ -189,51 +199,63 @@ func whole(on uncertainty.Subspace, z []float64) []float64 {
 // weight between two assets may improve it.
 func TestEachStageSolvesTheClosedFormOfPTau(t *testing.T) {
 	forSets(t, func(t *testing.T, _ *rand.Rand, set uncertainty.Set, m market) {
-		e := m.Estimate
-		family, _ := set.Kind.Family()
-		p, start := longOnly(e, set.Smoothed(e, 2, someFree), someFree)
-		result, err := gsipcore.Solve(context.Background(), p, start, &gsipcore.Settings{InitialTau: 10, TauRatio: 0.2, Tolerance: 1e-11})
+		p, start := longOnly(m.Estimate, set.Smoothed(m.Estimate, 2, someFree), someFree)
+		settings := &gsipcore.Settings{InitialTau: 10, TauRatio: 0.2, Tolerance: 1e-11}
+		result, err := gsipcore.Solve(context.Background(), p, start, settings)
 		if err != nil || len(result.Stages) < 8 {
 			t.Fatal(err, result)
 		}
 		for _, stage := range result.Stages {
-			closedForm := func(z []float64) float64 {
-				mu := stage.Tau * stage.Tau
-				if family.Polyhedral {
-					return floats.Dot(p.Cost, z) + polytopeOf(m, set, whole(someFree, z), 2, false).barrierMaximum(mu)
-				}
-				return floats.Dot(p.Cost, z) - mu + math.Hypot(mu, set.Worst(e, whole(someFree, z), 2).Loss)
-			}
-			gain := 0.0
-			if !family.Polyhedral || stage.Tau > 0.1 { // differences cannot see a sharper kink
-				slope := fd.Gradient(nil, closedForm, stage.X, &fd.Settings{Formula: fd.Central, Step: 1e-5})
-				gain = floats.Dot(slope, stage.X) - floats.Min(slope)*floats.Sum(stage.X)
-			}
-			if math.Abs(stage.F-closedForm(stage.X)) > 1e-11 || gain > 1e-7 {
-				t.Errorf("τ = %g: value %v, closed form %v, which could fall by %g", stage.Tau, stage.F, closedForm(stage.X), gain)
-			}
+			checkStage(t, set, m, p.Cost, stage)
 		}
 	})
 }
 
+func checkStage(t *testing.T, set uncertainty.Set, m market, cost []float64, stage gsipcore.Stage) {
+	family, _ := set.Kind.Family()
+	closedForm := func(z []float64) float64 {
+		mu, w := stage.Tau*stage.Tau, whole(someFree, z)
+		if family.Polyhedral {
+			return floats.Dot(cost, z) + polytopeOf(m, set, w, 2, false).barrierMaximum(mu)
+		}
+		return floats.Dot(cost, z) - mu + math.Hypot(mu, set.Worst(m.Estimate, w, 2).Loss)
+	}
+	gain := 0.0
+	if !family.Polyhedral || stage.Tau > 0.1 { // differences cannot see a sharper kink
+		slope := fd.Gradient(nil, closedForm, stage.X, &fd.Settings{Formula: fd.Central, Step: 1e-5})
+		gain = floats.Dot(slope, stage.X) - floats.Min(slope)*floats.Sum(stage.X)
+	}
+	if want := closedForm(stage.X); math.Abs(stage.F-want) > 1e-11 || gain > 1e-7 {
+		t.Errorf("τ = %g: value %v, closed form %v, which could fall by %g", stage.Tau, stage.F, want, gain)
+	}
+}
+
+// convexLoss returns a set's loss at θ = 2, smoothed and exact, or else a convex underestimate of it.
+func convexLoss(t *testing.T, set uncertainty.Set, m market) (uncertainty.Loss, func(w []float64) float64) {
+	e := m.Estimate
+	if set.Convex() {
+		return set.Smoothed(e, 2, someFree), func(w []float64) float64 { return set.Worst(e, w, 2).Loss }
+	}
+	const low, high = 0.05, 0.15
+	return set.Underestimate(e.Covariance, 2, low, high, someFree), func(w []float64) float64 {
+		o := set.Worst(e, w, 1)
+		value := 2 * (low*high*o.Radius*o.Radius + o.Risk*o.Risk) / (low + high)
+		if ratio := o.Risk / o.Radius; ratio >= low && ratio <= high && value > 2*o.Loss+1e-12 {
+			t.Errorf("the underestimate %v exceeds the loss %v", value, 2*o.Loss)
+		}
+		return value
+	}
+}
+
+// nearby returns a point at a distance of about 0.001 to 1.
+func nearby(rng *rand.Rand, at []float64) []float64 {
+	return floats.AddScaledTo(make([]float64, setAssets), at, math.Pow(10, -3*rng.Float64()), normalVector(rng))
+}
+
 func TestTangentTouchesTheLossAndStaysBelowIt(t *testing.T) {
 	forSets(t, func(t *testing.T, rng *rand.Rand, set uncertainty.Set, m market) {
-		e := m.Estimate
-		loss := set.Smoothed(e, 2, someFree)
-		exact := func(w []float64) float64 { return set.Worst(e, w, 2).Loss }
-		if !set.Convex() {
-			const low, high = 0.05, 0.15
-			loss = set.Underestimate(e.Covariance, 2, low, high, someFree)
-			exact = func(w []float64) float64 {
-				o := set.Worst(e, w, 1)
-				value := 2 * (low*high*o.Radius*o.Radius + o.Risk*o.Risk) / (low + high)
-				if ratio := o.Risk / o.Radius; ratio >= low && ratio <= high && value > 2*o.Loss+1e-12 {
-					t.Errorf("the underestimate %v exceeds the loss %v", value, 2*o.Loss)
-				}
-				return value
-			}
-		}
-		p, start := longOnly(e, loss, someFree)
+		loss, exact := convexLoss(t, set, m)
+		p, start := longOnly(m.Estimate, loss, someFree)
 		result, err := gsipcore.Solve(context.Background(), p, start, nil)
 		if err != nil {
 			t.Fatal(err)
@@ -244,11 +266,9 @@ func TestTangentTouchesTheLossAndStaysBelowIt(t *testing.T) {
 			t.Errorf("the tangent misses the loss by %g", short)
 		}
 		for range 500 {
-			w := floats.AddScaledTo(make([]float64, setAssets), at, math.Pow(10, -3*rng.Float64()), normalVector(rng))
-			for i, v := range w {
-				if set.OnMagnitudes() {
-					w[i] = math.Abs(v)
-				}
+			w := nearby(rng, at)
+			for i := 0; set.OnMagnitudes() && i < len(w); i++ {
+				w[i] = math.Abs(w[i])
 			}
 			if over := intercept + floats.Dot(slope, w) - exact(w); over > 1e-12 {
 				t.Fatalf("the tangent is %g above the loss at %v", over, w)

@@ -50,6 +50,9 @@ type Limit struct {
 // Single reports whether the limit is a bound of one asset's own.
 func (l Limit) Single() bool { return l.Form == OnWeights && !l.Flag }
 
+// BoundsWeights reports whether the limit is a range for single weights that can give way to their holdings.
+func (l Limit) BoundsWeights() bool { return l.Form == OnWeights || l.Form == Band }
+
 // Discrete reports whether the limit needs branching.
 func (l Limit) Discrete() bool { return l.Form == Count || l.Form == LeastSize }
 

@@ -154,6 +154,7 @@ func TestLimitsAreWordedAsTheyWereGiven(t *testing.T) {
 
 func TestAMandateThatCannotBeCompiledOrProvenIsTheInputsFault(t *testing.T) {
 	sameName := []mandate.Group{{Name: "A", Assets: []string{"A", "B"}}}
+	leastOfGroup := []mandate.Limit{{Name: "Shares", MinPosition: new(0.1)}}
 	factor := []mandate.Factor{{Name: "A", Exposures: make([]float64, 3)}}
 	for want, m := range map[string]mandate.Mandate{
 		`did you mean "Shares"`:      {Groups: firstTwo, Limits: []mandate.Limit{{Name: "Shars"}}},
@@ -164,7 +165,7 @@ func TestAMandateThatCannotBeCompiledOrProvenIsTheInputsFault(t *testing.T) {
 		`"D" is pinned`:              {Pins: []mandate.Pin{{Asset: "D"}}},
 		`no-buy names "D"`:           {NoBuy: []string{"D"}},
 		`no-sell "A" is ambiguous`:   {Groups: sameName, NoSell: []string{"A"}},
-		"has a least position":       {Groups: firstTwo, Limits: []mandate.Limit{{Name: "Shares", MinPosition: new(0.1)}}},
+		"has a least position":       {Groups: firstTwo, Limits: leastOfGroup},
 		"must be a finite number":    {MaxWeight: &inf},
 		"set max-leverage":           {MinWeight: -2000},
 		"cash is a fraction":         {MaxCash: 50_000},

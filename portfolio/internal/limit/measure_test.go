@@ -100,7 +100,7 @@ func TestTheEngineFindsTheTradesThatImpactAllowsAndItsTangentProvesThem(t *testi
 	if err != nil || !floats.EqualApprox(result.X, []float64{0.16, -0.04, 0}, 1e-7) {
 		t.Fatalf("got %v, %v", result.X, err)
 	}
-	slope, trades := make([]float64, 4), append(result.X, 0.36)
+	slope, trades := make([]float64, 4), append(slices.Clone(result.X), 0.36)
 	intercept := loss.Tangent(slope)
 	if short := term.Value(trades) - intercept - floats.Dot(slope, trades); short < -1e-15 || short > 1e-10 {
 		t.Errorf("the tangent is %g below the impact", short)

@@ -69,7 +69,7 @@ func listed(marks []bool) []int {
 func yieldBounds(limits []Limit, held Point, assets []string, mayStayAbove, mayStayBelow []bool) []Limit {
 	var yielded []Limit
 	limits = exempting(limits, func(l Limit, i int) bool {
-		if l.Form != OnWeights && l.Form != Band {
+		if !l.BoundsWeights() {
 			return false
 		}
 		low, high := l.Edges(i)
@@ -110,8 +110,7 @@ func yieldLeastSizes(limits []Limit, held Point, assets []string, restricted fun
 // measures by how much, in all, weights within the new bounds break the old; that is nil if none is moved.
 func YieldToHoldings(limits []Limit, held Point, assets []string) ([]Limit, *Measure) {
 	n := len(assets)
-	bounds := Only(limits, func(l Limit) bool { return l.Form == OnWeights || l.Form == Band })
-	lower, upper, _ := Gather(bounds, n)
+	lower, upper, _ := Gather(Only(limits, Limit.BoundsWeights), n)
 
 	// Beyond its edge by d on the holding's side, a weight adds max(d, 0) = (|d| + d) / 2.
 	excess := &Measure{Name: "excess weight", Unit: 1}
