@@ -128,9 +128,9 @@ func (s *Store) readThroughCopy(ctx context.Context, version int64) (err error) 
 	if err != nil {
 		return err
 	}
-	original := &Store{db: s.db, dialect: s.dialect}
+	original := &Store{db: s.db, dialect: s.dialect, encoding: s.encoding}
 	defer original.Close()
-	s.db, s.dialect = duplicate.db, duplicate.dialect
+	s.db, s.dialect, s.encoding = duplicate.db, duplicate.dialect, nil
 	if err := s.migrate(ctx, version); err != nil {
 		return err
 	}

@@ -25,11 +25,17 @@ func openPostgres(ctx context.Context, url string, may access) (*Store, error) {
 		return nil, err
 	}
 	d := postgresDialect{pool: pool}
-	if err := d.locate(ctx, may); err != nil {
+	s := &Store{}
+	err = d.locate(ctx, may)
+	if err == nil {
+		s.encoding, s.warning, err = d.findEncoding(ctx, url)
+	}
+	if err != nil {
 		pool.Close()
 		return nil, fmt.Errorf("%s: %w", d, err)
 	}
-	return &Store{db: stdlib.OpenDBFromPool(pool), dialect: d}, nil
+	s.db, s.dialect = stdlib.OpenDBFromPool(pool), d
+	return s, nil
 }
 
 // locate finds the schema. It does not let new tables hide rebalances unasked:

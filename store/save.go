@@ -59,6 +59,9 @@ func (t *transaction) insertRuns(ctx context.Context, now time.Time, runs ...*po
 			column{"created_at", instant(now)},
 			column{"set_kind", run.Settings.Set},
 			column{"asset_count", len(run.Assets)})
+		if err := t.escapeWarnings(ctx, records[i]); err != nil {
+			return nil, err
+		}
 	}
 	statement, args, err := insertInto("runs", records)
 	if err != nil {

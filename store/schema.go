@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"database/sql/driver"
@@ -66,7 +67,13 @@ func (s *Store) migrate(ctx context.Context, version int64) error {
 		if err := s.dialect.lockSchema(ctx, t); err != nil {
 			return err
 		}
+		if err := t.prepareTextForUpgrade(ctx); err != nil {
+			return err
+		}
 		if err := t.applyMigrations(ctx, version); err != nil || version < forecastsVersion {
+			return err
+		}
+		if err := t.chooseClientEncoding(ctx, version); err != nil {
 			return err
 		}
 		return t.restateEarlierForecasts(ctx)
@@ -87,7 +94,9 @@ func (t *transaction) applyMigrations(ctx context.Context, version int64) error 
 	if err != nil {
 		return err
 	}
-	return t.conn.Raw(func(raw any) error {
+	// Were Raw told of a broken connection, it would wait forever for this transaction to end.
+	var failure error
+	err = t.conn.Raw(func(raw any) error {
 		conn, ok := raw.(driverConn)
 		if !ok {
 			return fmt.Errorf("a %T cannot migrate", raw)
@@ -99,9 +108,10 @@ func (t *transaction) applyMigrations(ctx context.Context, version int64) error 
 		if err != nil {
 			return err
 		}
-		_, err = provider.UpTo(ctx, version)
-		return err
+		_, failure = provider.UpTo(ctx, version)
+		return nil
 	})
+	return cmp.Or(failure, err)
 }
 
 type driverConn interface {

@@ -38,8 +38,9 @@ type Store struct {
 	// refusal, if not nil, is why nothing can be saved.
 	refusal error
 	// scratch is the folder of the temporary copy that db stands for, if it does.
-	scratch string
-	warning string
+	scratch  string
+	warning  string
+	encoding *textEncoding
 }
 
 // dialect is what differs between the two databases. All other SQL is shared.

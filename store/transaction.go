@@ -16,6 +16,9 @@ type transaction struct {
 	dialect dialect
 	// gathered, unless nil, holds back the rows that are inserted; see [transaction.gather].
 	gathered *[]*batch
+	// encoding is the store's, and verbatim says that the server converts no text in this transaction.
+	encoding *textEncoding
+	verbatim bool
 }
 
 // transactionFunc is work to be done in a transaction.
@@ -49,7 +52,11 @@ func (s *Store) read(ctx context.Context, work transactionFunc) error {
 func (s *Store) transact(ctx context.Context, options *sql.TxOptions, work transactionFunc) error {
 	return postgres.Advise(s.begin(ctx, options, func(ctx context.Context, t *transaction) error {
 		// A process may outlive an upgrade, so the check at opening is not enough.
-		if _, err := schemaVersion(ctx, t); err != nil {
+		version, err := schemaVersion(ctx, t)
+		if err != nil {
+			return err
+		}
+		if err := t.chooseClientEncoding(ctx, version); err != nil {
 			return err
 		}
 		return work(ctx, t)
@@ -73,7 +80,7 @@ func (s *Store) begin(ctx context.Context, options *sql.TxOptions, work transact
 		return err
 	}
 	defer func() { _ = tx.Rollback() }()
-	if err := work(ctx, &transaction{Tx: tx, conn: conn, dialect: s.dialect}); err != nil {
+	if err := work(ctx, &transaction{Tx: tx, conn: conn, dialect: s.dialect, encoding: s.encoding}); err != nil {
 		return err
 	}
 	return tx.Commit()

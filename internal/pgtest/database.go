@@ -35,13 +35,21 @@ var createRoles sync.Once
 // NewDatabase is for tests of roles, schemas and poolers, which [URL] is too small for.
 func NewDatabase(tb testing.TB) Database {
 	tb.Helper()
+	return NewDatabaseIn(tb, "UTF8")
+}
+
+// NewDatabaseIn is [NewDatabase] with an encoding, such as LATIN1.
+func NewDatabaseIn(tb testing.TB, encoding string) Database {
+	tb.Helper()
 	server, err := sharedServer()
 	requireOwn(tb, err)
 	createRoles.Do(func() {
-		Exec(tb, server.URL(), fmt.Sprintf("CREATE ROLE %s LOGIN; CREATE ROLE %s LOGIN; CREATE ROLE %s LOGIN", Owner, Nightly, Analyst))
+		for _, role := range []string{Owner, Nightly, Analyst} {
+			Exec(tb, server.URL(), "CREATE ROLE "+role+" LOGIN")
+		}
 	})
 	d := Database{server, "test_" + strings.ToLower(rand.Text())}
-	Exec(tb, server.URL(), "CREATE DATABASE "+d.name+" OWNER "+Owner)
+	Exec(tb, server.URL(), "CREATE DATABASE "+d.name+" OWNER "+Owner+" TEMPLATE template0 ENCODING "+encoding)
 	// This is how Postgres 15 and later have it.
 	Exec(tb, d.URL("postgres"), "REVOKE CREATE ON SCHEMA public FROM PUBLIC; ALTER SCHEMA public OWNER TO "+Owner)
 	return d
@@ -80,7 +88,7 @@ server_round_robin = 1
 logfile = %[4]s/log
 `, d.name, d.server.dir, role, dir, size)
 	file := filepath.Join(dir, "pgbouncer.ini")
-	require(tb, errors.Join(os.WriteFile(file, []byte(settings), 0o644), d.server.account.own(dir)), "") //nolint:gosec // the server's account reads it
+	require(tb, errors.Join(os.WriteFile(file, []byte(settings), 0o644), d.server.account.own(dir)), "")
 
 	// As for the cluster, the end of a shell's input stops it, even if this process is killed.
 	keeper := d.server.command("/bin/sh", "-c", `"$0" --quiet "$1" & read _; kill $!; wait`, program, file)

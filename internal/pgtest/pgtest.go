@@ -20,7 +20,8 @@ import (
 	"github.com/robustport/robustport/internal/needed"
 )
 
-var errNotInstalled = errors.New("no Postgres server binaries found: install postgresql (apt-get install postgresql, brew install postgresql)")
+var errNotInstalled = errors.New("no Postgres server binaries found: " +
+	"install postgresql (apt-get install postgresql, brew install postgresql)")
 
 var sharedServer = sync.OnceValues(newServer)
 

@@ -49,14 +49,17 @@ func findBinaries() (string, error) {
 
 func newServer() (s *Server, err error) {
 	s = &Server{}
-	if s.bin, err = findBinaries(); err != nil {
+	s.bin, err = findBinaries()
+	if err != nil {
 		return nil, err
 	}
-	if s.account, err = serverAccount(); err != nil {
+	s.account, err = serverAccount()
+	if err != nil {
 		return nil, err
 	}
 	// TMPDIR may be too long for a socket's path, or closed to the account.
-	if s.dir, err = os.MkdirTemp("/tmp", "robustport-pg-"); err != nil {
+	s.dir, err = os.MkdirTemp("/tmp", "robustport-pg-")
+	if err != nil {
 		return nil, err
 	}
 	if err := s.hireJanitor(); err != nil {
@@ -81,7 +84,8 @@ func (s *Server) hireJanitor() (err error) {
 		return err
 	}
 	s.janitor = s.command("/bin/sh", "-c", `read _; "$0/pg_ctl" stop --mode=immediate; rm -rf "$1"`, s.bin, s.dir)
-	if s.lifeline, err = s.janitor.StdinPipe(); err != nil {
+	s.lifeline, err = s.janitor.StdinPipe()
+	if err != nil {
 		return err
 	}
 	return s.janitor.Start()

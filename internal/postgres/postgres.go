@@ -27,25 +27,45 @@ func IsURL(address string) bool {
 	return strings.HasPrefix(address, "postgres://") || strings.HasPrefix(address, "postgresql://")
 }
 
-// Connect returns a pool of connections to a server that has answered.
+// Connect returns a pool of connections to a server that has answered. The server
+// converts text between UTF-8 and the encoding of the database.
 func Connect(ctx context.Context, url string) (*pgxpool.Pool, error) {
+	return connect(ctx, url, nil)
+}
+
+// ConnectVerbatim is [Connect] for tables that no other program reads, such as the
+// queue's. Text is stored as its bytes, so it may have characters that the encoding
+// of the database lacks.
+func ConnectVerbatim(ctx context.Context, url string) (*pgxpool.Pool, error) {
+	return connect(ctx, url, stopConversion)
+}
+
+func configure(url string) (*pgxpool.Config, error) {
 	config, err := parse(url)
 	if err != nil {
-		return nil, fault.Inputf("the Postgres URL is not valid: %w", err)
+		return nil, err
 	}
 	conn := config.ConnConfig
-	if conn.ConnectTimeout == 0 {
-		conn.ConnectTimeout = connectTimeout
-	}
-	if conn.RuntimeParams["application_name"] == "" {
-		conn.RuntimeParams["application_name"] = "robustport"
-	}
+	conn.ConnectTimeout = cmp.Or(conn.ConnectTimeout, connectTimeout)
+	conn.RuntimeParams["application_name"] = cmp.Or(conn.RuntimeParams["application_name"], "robustport")
+	conn.RuntimeParams["client_encoding"] = "UTF8"
 	// A pooler in transaction mode hands each transaction another session, which
 	// lacks the statements prepared in the last. This mode names none, and unlike
 	// exec it keeps numbers binary, so that no setting of the server can round them.
 	if !strings.Contains(url, "default_query_exec_mode=") {
 		conn.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
 	}
+	leaveReadOnlyServers(&conn.Config)
+	return config, takeLibpqOptions(&conn.Config)
+}
+
+func connect(ctx context.Context, url string, prepare func(context.Context, *pgx.Conn) error) (*pgxpool.Pool, error) {
+	config, err := configure(url)
+	if err != nil {
+		return nil, fault.Inputf("the Postgres URL is not valid: %w", err)
+	}
+	config.AfterConnect = prepare
+	conn := config.ConnConfig
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
 		return nil, err
@@ -54,12 +74,13 @@ func Connect(ctx context.Context, url string) (*pgxpool.Pool, error) {
 	defer cancel()
 	if err := pool.Ping(ctx); err != nil {
 		pool.Close()
+		failure := connectError{Name(pool), err}
 		if strings.Contains(err.Error(), "unsupported startup parameter") {
 			// PgBouncer gives this the code of a broken connection, but waiting will not help.
-			return nil, fault.Inputf("%v; a pooler does not pass that on, so take it out of the URL and set it for the role, "+
-				"as in ALTER ROLE NAME SET search_path = SCHEMA", connectError{Name(pool), err})
+			return nil, fault.Inputf("%v; a pooler does not pass that on, so take it out of the URL "+
+				"and set it for the role, as in ALTER ROLE NAME SET search_path = SCHEMA", failure)
 		}
-		return nil, connectError{Name(pool), err}
+		return nil, failure
 	}
 	return pool, nil
 }
@@ -122,10 +143,17 @@ func IsDenied(err error) bool { return hasCode(err, insufficientPrivilege, readO
 // IsNameTaken reports whether err says that a table, view, index or type already exists.
 func IsNameTaken(err error) bool { return hasCode(err, duplicateTable, duplicateObject) }
 
-// Advise adds the way out to an error that comes of a missing grant.
+// IsUntranslatable reports whether err says that the encoding of the database lacks a character.
+func IsUntranslatable(err error) bool { return hasCode(err, untranslatableCharacter) }
+
+// Advise adds the way out to an error that comes of a missing grant, or of the database's encoding.
 func Advise(err error) error {
-	if hasCode(err, insufficientPrivilege) {
-		return fmt.Errorf("%w; docs/sql.md lists the grants that a role needs, which new tables need too after an upgrade", err)
+	switch {
+	case hasCode(err, insufficientPrivilege):
+		return fmt.Errorf("%w; docs/sql.md lists the grants that a role needs, "+
+			"which new tables need too after an upgrade", err)
+	case IsUntranslatable(err):
+		return fmt.Errorf(`%w; use a database whose encoding is UTF8, to which "robustport copy" moves the runs`, err)
 	}
 	return err
 }
@@ -140,7 +168,8 @@ func hasCode(err error, codes ...string) bool {
 func IsOutage(err error) bool {
 	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
 		// Classes: connection, rollback by conflict, lack of resources, operator's intervention.
-		for _, code := range []string{"08", "40", "53", "57", lockNotAvailable, idleTimeout} {
+		// A server is read-only for a while during a failover.
+		for _, code := range []string{"08", "40", "53", "57", lockNotAvailable, idleTimeout, readOnlyTransaction} {
 			if strings.HasPrefix(refusal.Code, code) {
 				return true
 			}
@@ -154,10 +183,11 @@ func IsOutage(err error) bool {
 }
 
 const (
-	lockNotAvailable      = "55P03"
-	idleTimeout           = "25P03"
-	readOnlyTransaction   = "25006"
-	insufficientPrivilege = "42501"
-	duplicateTable        = "42P07"
-	duplicateObject       = "42710"
+	lockNotAvailable        = "55P03"
+	idleTimeout             = "25P03"
+	readOnlyTransaction     = "25006"
+	insufficientPrivilege   = "42501"
+	untranslatableCharacter = "22P05"
+	duplicateTable          = "42P07"
+	duplicateObject         = "42710"
 )

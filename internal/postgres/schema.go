@@ -31,8 +31,10 @@ func Locate(ctx context.Context, pool *pgxpool.Pool) (Home, error) {
 	var path, role string
 	err := pool.QueryRow(ctx, `
 		SELECT current_setting('search_path'), current_user,
-			coalesce((SELECT name FROM unnest(current_schemas(false)) AS name WHERE NOT starts_with(name, 'pg_') LIMIT 1), ''),
-			coalesce((SELECT nspname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE c.oid = to_regclass($1)), '')`,
+			coalesce((SELECT name FROM unnest(current_schemas(false)) AS name
+				WHERE NOT starts_with(name, 'pg_') LIMIT 1), ''),
+			coalesce((SELECT nspname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+				WHERE c.oid = to_regclass($1)), '')`,
 		VersionTable).Scan(&path, &role, &home.Schema, &home.Found)
 	if err != nil {
 		return Home{}, err
@@ -43,7 +45,8 @@ func Locate(ctx context.Context, pool *pgxpool.Pool) (Home, error) {
 		home.Schema = named
 	case !own && (home.Schema != named || named == ""):
 		// Postgres skips such a schema without a word.
-		return Home{}, fmt.Errorf("the search path (%s) starts with a schema that does not exist, or that role %s may not use; create it, or grant USAGE on it", path, role)
+		return Home{}, fmt.Errorf("the search path (%s) starts with a schema that does not exist, "+
+			"or that role %s may not use; create it, or grant USAGE on it", path, role)
 	}
 	return home, nil
 }

@@ -22,10 +22,12 @@ func TestNearest(t *testing.T) {
 
 func TestSlip(t *testing.T) {
 	for pair, want := range map[[2]string]bool{
-		{"Growth", "Growth."}: true, {"Growth", "Grwoth"}: true, {"Growth", "Growht"}: true, {"Utilities", "utilites"}: true,
+		{"Growth", "Growth."}: true, {"Growth", "Grwoth"}: true, {"Growth", "Growht"}: true,
+		{"Utilities", "utilites"}:      true,
 		{"Real Estate", "Real-estate"}: true, {"Health Care", "Healthcare"}: true, {"US Bonds", "US Bond"}: true,
-		{"G1", "G2"}: false, {"Sector1", "Sector2"}: false, {"Class A", "Class B"}: false, {"Tier II", "Tier III"}: false,
-		{"BBB", "BBB+"}: false, {"BBB", "BBB-"}: false, {"Due 2030", "Due 2031"}: false, {"1-3y", "13y"}: false,
+		{"G1", "G2"}: false, {"Sector1", "Sector2"}: false, {"Class A", "Class B"}: false,
+		{"Tier II", "Tier III"}: false,
+		{"BBB", "BBB+"}:         false, {"BBB", "BBB-"}: false, {"Due 2030", "Due 2031"}: false, {"1-3y", "13y"}: false,
 		{"US Bonds", "UK Bonds"}: false, {"Growth", "Income"}: false, {"Austria", "Australia"}: false,
 	} {
 		if Slip(pair[0], pair[1]) != want || Slip(pair[1], pair[0]) != want {

@@ -174,14 +174,22 @@ JOIN outcomes o ON o.run_id = r.id
 LEFT JOIN rebalances b ON b.run_id = r.id
 WHERE b.superseded_by IS NULL;
 
+-- A character that the database's encoding lacks is stored as an escape, and is shown as one.
 CREATE OR REPLACE VIEW run_warnings AS
 SELECT r.id AS run_id, r.portfolio, r.as_of, item.place::integer AS place, item.warning, r.command, b.superseded_by,
        coalesce(detail.code, 'other') AS code, detail.assets::jsonb::text AS assets
 FROM runs r
 LEFT JOIN rebalances b ON b.run_id = r.id
-CROSS JOIN LATERAL json_array_elements_text(nullif(r.warnings::text, 'null')::json) WITH ORDINALITY AS item (warning, place)
+CROSS JOIN (
+    SELECT '(?<!\\)((?:\\\\)*)\\u(?!00[0-7])' AS pattern,
+           CASE WHEN current_setting('server_encoding') = 'UTF8' THEN '\&' ELSE '\1\\\\u' END AS shown
+) AS escapes
+CROSS JOIN LATERAL json_array_elements_text(regexp_replace(nullif(r.warnings::text, 'null'), pattern, shown, 'g')::json)
+    WITH ORDINALITY AS item (warning, place)
 LEFT JOIN LATERAL (
-    SELECT d.code, d.assets FROM json_to_recordset(r.warning_details) AS d (code text, assets json, text text)
+    SELECT d.code, d.assets
+    FROM json_to_recordset(regexp_replace(r.warning_details::text, pattern, shown, 'g')::json)
+        AS d (code text, assets json, text text)
     WHERE d.text = item.warning LIMIT 1
 ) AS detail ON true;
 

@@ -76,7 +76,7 @@ func open(ctx context.Context, options nightly.Options) (*queue, error) {
 	}
 	q := &queue{Runner: runner}
 	err = q.Retry(ctx, func() (err error) {
-		q.pool, err = postgres.Connect(ctx, options.Database)
+		q.pool, err = postgres.ConnectVerbatim(ctx, options.Database)
 		return err
 	})
 	if err == nil {
