@@ -15,10 +15,11 @@ import (
 	"github.com/robustport/robustport/portfolio/history/internal/side"
 )
 
+
 // Instrument says how an asset is quoted and traded. Currency is that of its prices:
 // an ISO code, or a subunit such as GBp. A position is worth shares × price × Multiplier.
 // LotSize is the step in which its shares are traded. A field that is not given is zero.
-type Instrument = side.Instrument
+type Instrument = money.Instrument
 
 // ReadInstruments reads asset,currency,multiplier,lot_size, of which any but the asset
 // may be absent or empty. Names are spelled as in [ReadHoldings].
@@ -27,15 +28,6 @@ func ReadInstruments(
 ) (map[string]Instrument, Source, error) {
 	parse := func(f *sheet.File) (map[string]Instrument, error) { return side.Instruments(f, known) }
 	return readSide(ctx, path, opts, parse)
-}
-
-// ParseCurrency returns the code that a text stands for: an ISO code in capitals, or a subunit such as GBp.
-func ParseCurrency(text string) (string, error) {
-	code, ok := money.Parse(text)
-	if !ok {
-		return "", fault.Inputf("%q is not a currency; write a code such as USD", text)
-	}
-	return code, nil
 }
 
 // Rates are dated exchange rates. The zero value has none.
@@ -55,37 +47,6 @@ func (r *Rates) Read(ctx context.Context, path string, opts Options) (Source, er
 		return source, fault.Inputf("%s: with the earlier files, %w", path, err)
 	}
 	return source, nil
-}
-
-// Account says in which currency assets are valued, and how they are quoted.
-type Account struct {
-	// Currency may be empty if no rate is needed.
-	Currency string
-	// Instruments describes assets by name. Any other is in the account's currency.
-	Instruments map[string]Instrument
-	Rates       Rates
-	// MaxAge is for how many days after its date a rate holds.
-	MaxAge int
-}
-
-// Rate returns what one unit of a currency is worth in the account's on a date.
-func (a Account) Rate(currency string, date time.Time) (float64, error) {
-	converter, day := a.converter(currency), table.DayOf(sheet.Midnight(date))
-	rate := converter.On(day)
-	switch {
-	case !math.IsNaN(rate):
-		return rate, nil
-	case converter.IsKnown():
-		return rate, fault.Inputf("there is no rate from %s to %s on %s: %s",
-			currency, a.Currency, day, converter.Lack(day))
-	}
-	major, _ := money.Major(currency)
-	return rate, fault.Inputf("there is no rate from %s to %s; give --fx a file with dates and a column %s%s",
-		currency, a.Currency, major, a.Currency)
-}
-
-func (a Account) converter(currency string) money.Converter {
-	return a.Rates.pairs.Converter(cmp.Or(currency, a.Currency), a.Currency, a.MaxAge)
 }
 
 // valuation is how a history was converted.
@@ -115,25 +76,18 @@ func (d *Data) Valued(account Account) (*Data, error) {
 			v.converters[in.Currency] = account.converter(in.Currency)
 			rates[in.Currency] = d.ratesByRow(v.converters[in.Currency])
 		}
-		if v.isForeign(asset) && d.Dates == nil {
+		if v.IsForeign(asset) && d.Dates == nil {
 			return nil, fault.Inputf("%s is in %s, but the data have no dates at which to convert it to %s",
 				sheet.Printable(asset), in.Currency, account.Currency)
 		}
 		if d.Kind == Prices {
 			valued.convertPrices(j, cmp.Or(in.Multiplier, 1), rates[in.Currency])
-		} else if v.isForeign(asset) {
+		} else if v.IsForeign(asset) {
 			valued.convertReturns(j, rates[in.Currency])
 		}
 	}
 	valued.setValues(valued.values)
 	return &valued, nil
-}
-
-// isForeign reports whether an asset needs a rate.
-func (v *valuation) isForeign(asset string) bool {
-	own, _ := money.Major(cmp.Or(v.Instruments[asset].Currency, v.Currency))
-	account, _ := money.Major(v.Currency)
-	return own != account
 }
 
 func (d *Data) ratesByRow(converter money.Converter) []float64 {
@@ -209,7 +163,7 @@ func (d *Data) valuesUsed(w Window, everyAsset bool) (first, end int, columns []
 func (v *valuation) checkAsset(column, first, end int) error {
 	d := v.quoted
 	asset := d.Assets[column]
-	if !v.isForeign(asset) {
+	if !v.IsForeign(asset) {
 		return nil
 	}
 	currency := v.Instruments[asset].Currency

@@ -119,7 +119,7 @@ func TestBrokersExports(t *testing.T) {
 		{name: "a payment of cash", text: "Symbol,Quantity\nAAA,10\n\nDate,Action,Symbol,Sum\n2024-01-02,Deposit,CASH,70\n", want: "[AAA] [10] 0", warning: "transactions"},
 		{name: "two figures for cash", text: "Cash,70\nUnsettled cash,5\n\nSymbol,Quantity\nAAA,10\n", want: "[AAA] [10] 0", warning: "no cash is counted"},
 		{name: "cash without a name", text: "Symbol,Quantity,Value,Note\nAAA,5,9,\n,,70,Tili\n", says: "--holdings-cash", flags: layout{HoldingsCash: "Tili"}, want: "[AAA] [5] 70", warning: "(70)"},
-		{name: "a row is missing", text: "Symbol,Quantity,Value\nAAA,5,9\nFutures,,0\nAccount Total,,90\n", want: "[AAA] [5] 0", warning: "is a position missing?"},
+		{name: "a row is missing", text: "Symbol,Quantity,Value\nAAA,5,9\nFutures,,0\nAccount Total,,90\n", says: "is a position missing"},
 		{name: "a shifted total", text: "Symbol,Quantity,Gain,Value\nAAA,5,1,9\nTOTAL,8,9,\n", want: "[AAA] [5] 0", warning: "totals: line 3"},
 		{name: "a fund called Total", text: "Symbol,Quantity,Value\nAAA,5,9\nTotal Bond Trust,,900\n", says: "Total Bond Trust"},
 		{name: "an account's number as a title", text: "Symbol,Quantity,Value\nAAA,5,9\nXX-12\nSymbol,Quantity,Value\nAAA,5,9\n", want: "[AAA] [10] 0", warning: "added up"},
@@ -140,8 +140,8 @@ func TestBrokersExports(t *testing.T) {
 		{name: "CASH as money", text: "asset,shares\nCASH,5\n", known: []string{"CASH"}, says: "--holdings-cash CASH", flags: layout{HoldingsCash: "CASH"}, want: "[] [] 5"},
 		{name: "CASH as a stock", text: "asset,shares\nCASH,5\n", known: []string{"CASH"}, says: "--holdings-cash none", flags: layout{HoldingsCash: "none"}, want: "[CASH] [5] 0"},
 		{
-			name: "an unknown language", text: "Salkku\nNimi,Tunnus,Kpl,Arvo\nAcme,AAA,5,50\nTili,Käteinen,,70\n", says: "--holdings-shares-column",
-			flags: layout{HoldingsSharesColumn: "Kpl", HoldingsValueColumn: "4", HoldingsCash: "Käteinen"}, want: "[AAA] [5] 70", warning: "Käteinen",
+			name: "an unknown language", text: "Salkku\nNimi,Tunnus,Kpl,Arvo\nAcme,AAA,5,50\nTili,Raha,,70\n", says: "--holdings-cash",
+			flags: layout{HoldingsSharesColumn: "Kpl", HoldingsValueColumn: "4", HoldingsCash: "Raha"}, want: "[AAA] [5] 70", warning: "Raha",
 		},
 		{
 			name: "no header", text: "AAA,0.75\nNA,0.25\n", says: "--holdings-header-row",

@@ -7,15 +7,8 @@ import (
 
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 	"github.com/robustport/robustport/portfolio/history/internal/side"
-	"github.com/robustport/robustport/portfolio/history/internal/statement"
 	"github.com/robustport/robustport/portfolio/mandate"
 )
-
-// Holdings is what a portfolio holds now. Amounts has a weight for each of Assets, or
-// with InShares a number of shares. Cash is the sum of the rows of cash: currency with
-// InShares, and a weight otherwise. Among weights, CASH is an ordinary asset if the
-// data have one of that name.
-type Holdings = statement.Holdings
 
 // Fill is a trade of Shares of an Asset at a Price. Shares is negative for a sale, and
 // 0 for an order that was not filled. Without an Asset it is cash paid in, at a Price of 1.
@@ -48,14 +41,6 @@ func readSide[T any](
 		return result, Source{}, blameInput(ctx, err)
 	}
 	return result, f.Report(), nil
-}
-
-// ReadHoldings reads asset,weight or asset,shares, or a broker's export; a file
-// with both is read by its shares. A name that differs from one of known only in
-// case takes its spelling, and other names are kept as written. Every row with
-// an amount is a position, cash or a total, or else an error.
-func ReadHoldings(ctx context.Context, path string, known []string, opts Options) (*Holdings, Source, error) {
-	return readSide(ctx, path, opts, func(f *sheet.File) (*Holdings, error) { return statement.Read(f, known) })
 }
 
 // ReadWeights reads asset,weight into the order of assets. An asset that the

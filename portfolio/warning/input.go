@@ -20,10 +20,13 @@ const (
 
 // Codes of warnings about a statement of holdings.
 const (
-	TakenAsCash    Code = "taken-as-cash"   // rows that are money and not positions
-	TakenAsShort   Code = "taken-as-short"  // amounts without a sign that are owed
-	PositionsAdded Code = "positions-added" // an asset is in several accounts or lots
-	CashNotFound   Code = "cash-not-found"  // the statement's cash is absent or unclear
+	TakenAsCash       Code = "taken-as-cash"      // rows that are money and not positions
+	TakenAsShort      Code = "taken-as-short"     // amounts without a sign that are owed
+	PositionsAdded    Code = "positions-added"    // an asset is in several accounts or lots
+	CashNotFound      Code = "cash-not-found"     // the statement's cash is absent or unclear
+	PositionsScaled   Code = "positions-scaled"   // a multiplier or further shares make a row add up
+	StatementAccepted Code = "statement-accepted" // it does not add up, and --accept-data lets it pass
+	CurrencyAssumed   Code = "currency-assumed"   // assets that it does not describe are taken as ordinary
 )
 
 // Codes of warnings about the window of returns.

@@ -52,3 +52,14 @@ func Major(code string) (major string, size float64) {
 
 // Same reports whether two codes are one unit, as GBp and GBX are.
 func Same(a, b string) bool { return a == b || subunits[a] != "" && subunits[a] == subunits[b] }
+
+// Instrument says how an asset is quoted and traded. A field that is not given is zero.
+type Instrument struct {
+	// Currency is that of its prices: an ISO code, or a subunit such as GBp.
+	Currency string
+	// Multiplier is what one share is worth for each unit of its price, such as 0.01
+	// for a bond that is priced per 100.
+	Multiplier float64
+	// LotSize is the step in which its shares are traded.
+	LotSize float64
+}

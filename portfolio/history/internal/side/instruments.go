@@ -8,22 +8,11 @@ import (
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 )
 
-// Instrument says how an asset is quoted and traded. A field that is not given is zero.
-type Instrument struct {
-	// Currency is that of its prices: an ISO code, or a subunit such as GBp.
-	Currency string
-	// Multiplier is what one share is worth for each unit of its price, such as 0.01
-	// for a bond that is priced per 100.
-	Multiplier float64
-	// LotSize is the step in which its shares are traded.
-	LotSize float64
-}
-
 var instrumentsSchema = newSchema("asset,currency,multiplier,lot_size", 1,
 	lexicon.Ranked("contract size"), lexicon.Ranked("lot size"), lexicon.Currencies)
 
 // Instruments reads asset,currency,multiplier,lot_size, of which any but the asset may be absent or empty.
-func Instruments(f *sheet.File, known []string) (map[string]Instrument, error) {
+func Instruments(f *sheet.File, known []string) (map[string]money.Instrument, error) {
 	r, err := instrumentsSchema.read(f, sheet.NewSpelling(known))
 	if err != nil {
 		return nil, err
@@ -35,7 +24,7 @@ func Instruments(f *sheet.File, known []string) (map[string]Instrument, error) {
 	if err != nil {
 		return nil, err
 	}
-	instruments := make(map[string]Instrument, len(r.names))
+	instruments := make(map[string]money.Instrument, len(r.names))
 	for i, name := range r.names {
 		instruments[name], err = r.instrument(i, sizes)
 		if err != nil {
@@ -45,9 +34,9 @@ func Instruments(f *sheet.File, known []string) (map[string]Instrument, error) {
 	return instruments, nil
 }
 
-func (r *records) instrument(i int, sizes [][]float64) (Instrument, error) {
+func (r *records) instrument(i int, sizes [][]float64) (money.Instrument, error) {
 	const least, most = 1e-12, 1e12
-	var in Instrument
+	var in money.Instrument
 	for k, field := range []*float64{&in.Multiplier, &in.LotSize} {
 		switch v := sizes[k][i]; {
 		case v < least || v > most:

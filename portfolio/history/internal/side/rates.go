@@ -15,7 +15,6 @@ import (
 	"github.com/robustport/robustport/portfolio/warning"
 )
 
-
 // Rates reads dated exchange rates: a column for each pair, a row for each date and
 // pair, or one pair's history in a file that bears its name.
 func Rates(f *sheet.File) (money.Rates, error) {

@@ -1,6 +1,7 @@
 package statement
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -8,52 +9,75 @@ import (
 	"unicode"
 
 	"github.com/robustport/robustport/internal/lexicon"
-	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/history/internal/money"
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
-	"github.com/robustport/robustport/portfolio/warning"
 )
+
 
 // isCash reports whether a row is cash, a money-market fund or money on its way.
 // An asset of the data is only cash on the user's word.
 func (b *book) isCash(e entry, name string) (bool, error) {
-	listed := b.Options.HoldingsCash
-	isListed := func(cell string) bool {
-		return sheet.IsNamed(cell, listed) || slices.ContainsFunc(strings.Split(listed, ","), func(typed string) bool { return sheet.IsNamed(cell, typed) })
-	}
-	if isListed(name) || name == "" && slices.ContainsFunc(e.cells, isListed) {
+	if b.isListedAsCash(name) || name == "" && slices.ContainsFunc(e.cells, b.isListedAsCash) {
 		return true, nil
+	}
+	if b.known.Has(name) {
+		return b.isKnownAsCash(e, name)
 	}
 	shares, worth, price := b.number(e, e.amount), b.number(e, e.worth), b.number(e, e.price)
 	atPar := math.IsNaN(shares) || math.Abs(worth-shares) <= 0.005*math.Abs(worth) || math.IsNaN(worth) && price == 1
-	priced := b.inShares && !atPar && (price > 0 || worth > 0) // as a stock is
-	if b.known.Has(name) {
-		if b.inShares && strings.EqualFold(name, "cash") && listed == "" {
-			if math.IsNaN(shares) && !math.IsNaN(worth) {
-				return true, nil
-			}
-			return false, b.Errorf(e.row, "%s is an asset of the data, so %s may be its shares or a sum of money; "+
-				"set --holdings-cash %[1]s if it is money, or --holdings-cash none if they are shares", name, table.Quote(e.cell(e.amount)))
-		}
-		return false, nil
-	}
-	if cashWords.Has(name) {
-		return !priced || lexicon.Key(name) != "cash", nil
-	}
-	described := describesCash(name) && !sheet.IsTickerLike(name) || strings.HasSuffix(name, "**") || isMoneyFundTicker(name)
-	for c, cell := range e.cells {
-		describes := descriptionWords.Has(table.At(e.Header, c)) || c == 0 && name == "" && math.IsNaN(shares)
-		described = described || describes && (describesCash(cell) || cashWords.Has(cell))
-	}
 	switch {
-	case !described:
+	case cashWords.Has(name):
+		isStock := b.inShares && !atPar && (price > 0 || worth > 0) // CASH is a ticker too
+		return !isStock || lexicon.Key(name) != "cash" || b.isConvertedCash(e), nil
+	case !isMarkedAsMoneyFund(name) && !b.isDescribedAsCash(e, name):
 		return false, nil
-	case isCurrencyCode(name): // which may be a foreign one
+	case money.IsCode(name): // which may be a foreign one
 		return true, nil
 	case b.inShares:
-		return atPar, nil
+		return atPar || b.isConvertedCash(e), nil
 	}
-	return price == 1 || strings.HasSuffix(name, "**") || isMoneyFundTicker(name), nil
+	return price == 1 || isMarkedAsMoneyFund(name), nil
+}
+
+// isConvertedCash reports whether a row is an amount of another currency with its worth: it has no price but 1.
+func (b *book) isConvertedCash(e entry) bool {
+	price := b.number(e, e.price)
+	return e.cashUnit() != "" && e.price >= 0 && (price == 1 || math.IsNaN(price))
+}
+
+func (b *book) isListedAsCash(cell string) bool {
+	listed := b.Options.HoldingsCash
+	isCell := func(typed string) bool { return sheet.IsNamed(cell, typed) }
+	return isCell(listed) || slices.ContainsFunc(strings.Split(listed, ","), isCell)
+}
+
+// isKnownAsCash decides a row whose name is an asset of the data. Only CASH may be either.
+func (b *book) isKnownAsCash(e entry, name string) (bool, error) {
+	if !b.inShares || !strings.EqualFold(name, "cash") || b.Options.HoldingsCash != "" {
+		return false, nil
+	}
+	if math.IsNaN(b.number(e, e.amount)) && !math.IsNaN(b.number(e, e.worth)) {
+		return true, nil
+	}
+	return false, b.Errorf(e.row, "%s is an asset of the data, so %s may be its shares or a sum of money; "+
+		"set --holdings-cash %[1]s if it is money, or --holdings-cash none if they are shares",
+		name, table.Quote(e.cell(e.amount)))
+}
+
+// isDescribedAsCash reports whether a row's name, or a cell that says what it is, means cash.
+func (b *book) isDescribedAsCash(e entry, name string) bool {
+	if describesCash(name) && (!sheet.IsTickerLike(name) || unitIn(name) != "") {
+		return true
+	}
+	for c, cell := range e.cells {
+		standsForName := c == 0 && name == "" && math.IsNaN(b.number(e, e.amount))
+		describes := standsForName || descriptionWords.HasKey(table.At(e.keys, c))
+		if describes && (describesCash(cell) || cashWords.Has(cell)) {
+			return true
+		}
+	}
+	return false
 }
 
 // describesCash reports whether a text has a word, or two in a row, that mean cash.
@@ -67,72 +91,66 @@ func describesCash(text string) bool {
 	return false
 }
 
-// isMoneyFundTicker reports whether a name is of the form that Nasdaq keeps for money-market funds.
-func isMoneyFundTicker(name string) bool { return len(name) == 5 && strings.HasSuffix(name, "XX") }
+// isMarkedAsMoneyFund reports whether a name has Fidelity's mark for the fund that holds an
+// account's cash, or the form that Nasdaq keeps for money-market funds.
+func isMarkedAsMoneyFund(name string) bool {
+	return strings.HasSuffix(name, "**") || len(name) == 5 && strings.HasSuffix(name, "XX")
+}
 
 func (b *book) addCash(e entry, name string) (err error) {
-	if e.row == b.Len()-1 && !b.EndsLine() || len(e.cells) > len(e.Header) && e.amount >= 0 {
+	if e.row == b.Len()-1 && !b.EndsLine() || len(e.cells) > len(e.Header) {
 		if err := e.Check(b.File, e.row, e.cells); err != nil {
 			return err
 		}
 	}
-	amount := b.number(e, e.worth)
-	if numbers := slices.DeleteFunc(slices.Clone(e.cells[min(e.name+1, len(e.cells)):]), func(c string) bool { return !table.IsNumber(c) }); math.IsNaN(amount) &&
-		e.worth >= 0 && e.cell(e.worth) == "" && len(numbers) == 1 {
-		amount, _ = table.ParseNumber(numbers[0], b.Style) // Fidelity shifts its pending activity by a column
+	amount, currency := b.cashWorth(e), ""
+	if b.inShares {
+		currency = b.cashCurrency(e, amount)
 	}
 	if math.IsNaN(amount) || !b.inShares {
-		if amount, err = b.amount(e, name); err != nil {
+		amount, err = b.amount(e, name)
+		if err != nil {
 			return err
 		}
 	}
-	if e.amount >= 0 {
-		if err := b.checkRepeat(e, name); err != nil {
-			return err
-		}
-	}
-	b.Cash += amount
-	if name == "" {
-		name = fmt.Sprintf("line %d", b.Line(e.row))
-	}
-	b.cash = append(b.cash, fmt.Sprintf("%s (%.12g)", sheet.Printable(name), amount))
+	b.checkRepeat(e, name)
+	b.sums.add(amount, currency, true)
+	b.credit(balance{label: cmp.Or(name, fmt.Sprintf("line %d", b.Line(e.row))), amount: amount, currency: currency})
 	return nil
 }
 
-// addCashOutside looks above and below the positions for the cash, if no row of
-// theirs was any. It takes a balance only if the file gives just one.
-func (b *book) addCashOutside(entries []entry) {
-	if b.cash != nil || !b.inShares || b.isTagged() {
-		return
+// cashWorth returns the worth of a row of cash, or NaN. It may have slipped by a
+// column, as Fidelity's pending activity does.
+func (b *book) cashWorth(e entry) float64 {
+	numbers := sheet.Filter(e.cells[min(e.name+1, len(e.cells)):], table.IsNumber)
+	if e.worth >= 0 && e.cell(e.worth) == "" && len(numbers) == 1 {
+		return b.Number(numbers[0])
 	}
-	var found []string
-	balance := 0.0
-	for row := range b.Len() {
-		if len(entries) > 0 && entries[0].row == row {
-			entries = entries[1:]
-			continue
-		}
-		cells := b.Cells(row, nil)
-		if label, figure, ok := strings.Cut(cells[0], ": "); ok && table.Filled(cells) == 1 {
-			cells = []string{label, figure}
-		}
-		if slices.ContainsFunc(cells, isFullDate) || transactionWords.Find(lexicon.Keys(cells)) >= 0 {
-			continue // a payment
-		}
-		for c, label := range cells {
-			figure := table.At(cells, c+1)
-			if !table.IsNumber(figure) && row+1 < b.Len() && (len(entries) == 0 || entries[0].row != row+1) &&
-				(row+2 == b.Len() || !table.IsNumber(b.Cell(row+2, c))) { // the header of a single row
-				figure = b.Cell(row+1, c)
-			}
-			if v, form := table.ParseNumber(figure, b.Style); cashWords.Has(label) && form.IsNumber() && form != table.PercentSign && v != 0 {
-				found, balance = append(found, fmt.Sprintf("%s on line %d (%.12g)", sheet.Printable(label), b.Line(row), v)), v
-			}
-		}
+	return b.number(e, e.worth)
+}
+
+// cashCurrency returns the currency of a row of cash, and notes its rate if its worth is converted.
+func (b *book) cashCurrency(e entry, worth float64) string {
+	own, held := b.units.resolve(e.cashUnit()), b.number(e, e.amount)
+	rate := worth / held
+	switch written := b.units.resolve(e.worthUnit()); {
+	case math.IsNaN(worth), rate == 1 && written == "" && !e.inBase:
+		return own
+	case rate > 0 && held != 0 && math.Abs(rate-1) > exact && own != "":
+		b.Rates[own] = cmp.Or(b.Rates[own], rate)
+		b.Rates[cmp.Or(written, b.Base)] = 1
+		return cmp.Or(written, b.Base)
 	}
-	if len(found) == 1 {
-		b.Cash, b.cash = balance, found
-	} else if found != nil {
-		b.Warnf(warning.CashNotFound, 0, "no cash is counted, as there are several figures for it outside the table: %s; add a row CASH", suggest.ListUpTo(found, sheet.FewNames))
+	return b.worthCurrency(e, own)
+}
+
+// credit adds a balance to the cash.
+func (b *book) credit(found balance) {
+	major, size := money.Major(found.currency)
+	b.Cash[major] += found.amount * size
+	figure := strings.TrimSpace(fmt.Sprintf("%.12g %s", found.amount, found.currency))
+	if len(b.units) <= 1 && len(b.Cash) == 1 {
+		figure = fmt.Sprintf("%.12g", found.amount)
 	}
+	b.cashRows = append(b.cashRows, fmt.Sprintf("%s (%s)", sheet.Printable(found.label), figure))
 }

@@ -1,9 +1,9 @@
 package statement
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/robustport/robustport/internal/lexicon"
 	"github.com/robustport/robustport/internal/table"
@@ -11,259 +11,203 @@ import (
 	"github.com/robustport/robustport/portfolio/warning"
 )
 
-var (
-	worthWords       = lexicon.Ranked("worth")
-	sharePriceWords  = lexicon.Ranked("share price")
-	descriptionWords = lexicon.Ranked("description")
-	looseSharesWords = lexicon.Ranked("shares beside a price and a worth")
-	tradeWords       = lexicon.Ranked("trade")
-	transactionWords = lexicon.Ranked("transaction")
-)
 
-const sampleLength = 64
+const holdingsAdvice = "set --holdings-asset-column and --holdings-shares-column or --holdings-weight-column, " +
+	"and --holdings-header-row if need be"
 
-const holdingsAdvice = "set --holdings-asset-column and --holdings-shares-column or --holdings-weight-column, and --holdings-header-row if need be"
-
-// section is one table of a broker's file.
-type section struct {
-	sheet.Shape
-	row int // of its header
-	// The columns of the names, of the shares or weights, and of each position's
-	// worth and price. The last two are -1 if absent.
-	name, amount, worth, price int
-	title                      string // the latest line of text above it, which may name an account
-	// passed says why the section is not read, if it is not.
-	passed string
+// entries returns the rows of every table of positions.
+func (r *reader) entries() ([]entry, error) {
+	sec, err := r.findFirstSection()
+	if err != nil {
+		return nil, err
+	}
+	if sec == nil {
+		return nil, fmt.Errorf("%w; %s", r.NoHeader("the columns asset,weight or asset,shares"), holdingsAdvice)
+	}
+	if sec.passed != "" && r.Options.HoldingsSharesColumn == "" && r.isTrade(sec.row+1) {
+		return nil, r.Errorf(sec.row+1, "this is a trade, not a position; export the positions, "+
+			"or if these are what is held, set --holdings-shares-column %d", sec.amount+1)
+	}
+	sec.passed = ""
+	if sec.row >= 0 {
+		r.Source.HeaderLine = r.Line(sec.row)
+	}
+	if other := slices.Index(sec.keys[sec.amount+1:], sec.keys[sec.amount]); other >= 0 && r.givenAmounts() == "" {
+		return nil, r.Errorf(sec.row, "both columns %d and %d are named %s; %s",
+			sec.amount+1, sec.amount+other+2, table.Quote(sec.Header[sec.amount]), holdingsAdvice)
+	}
+	if r.isTagged() {
+		return r.taggedEntries(sec)
+	}
+	scan := sectionScan{reader: r, first: sec, current: sec, notes: -1}
+	return scan.run()
 }
 
-// entry is a row of a section.
-type entry struct {
-	*section
-	row   int
-	cells []string
+// givenAmounts is the column of shares or of weights that the user typed, or "".
+func (r *reader) givenAmounts() string {
+	return r.Options.HoldingsSharesColumn + r.Options.HoldingsWeightColumn
 }
 
-func (e entry) cell(column int) string { return table.At(e.cells, column) }
-
-// statement is a file of holdings being read.
-type statement struct {
-	*sheet.File
-	known    *sheet.Spelling
-	inShares bool
-}
-
-// sectionAt returns the section that a row heads, or nil.
-func (s *statement) sectionAt(row int, header []string) *section {
-	o, keys := s.Options, lexicon.Keys(header)
-	given := func(typed string, otherwise int) int {
-		if typed == "" {
-			return otherwise
+// findFirstSection looks for shares by their header, then for weights, and then for shares by arithmetic.
+func (r *reader) findFirstSection() (*section, error) {
+	o := r.Options
+	for _, way := range []struct {
+		applies, inShares bool
+		sectionAt         func(row int, header []string) *section
+	}{
+		{o.HoldingsWeightColumn == "", true, r.sectionAt},
+		{o.HoldingsSharesColumn == "", false, r.sectionAt},
+		{r.givenAmounts() == "", true, r.sectionByArithmetic},
+	} {
+		if !way.applies {
+			continue
 		}
-		c, err := s.FindColumn("", typed, row, header)
-		if err != nil {
-			return -1
-		}
-		return c
-	}
-	sec := &section{Shape: sheet.ShapeOf(header), row: row, price: sharePriceWords.Find(keys)}
-	if sec.amount = given(o.HoldingsWeightColumn, lexicon.Weights.Find(keys)); s.inShares {
-		sec.amount = given(o.HoldingsSharesColumn, findShares(header, keys))
-	}
-	if sec.amount < 0 || o.HoldingsHeaderRow == "" && (table.IsNumber(header[sec.amount]) || table.IsMissing(header[sec.amount])) {
-		return nil
-	}
-	sec.worth = given(o.HoldingsValueColumn, findWorth(header, sec.amount))
-	if sec.name = given(o.HoldingsAssetColumn, s.knownNames(sec, s.NameColumn(header, row, []int{sec.amount}))); sec.name < 0 || sec.name == sec.amount {
-		return nil
-	}
-	if transactionWords.Find(keys) >= 0 {
-		sec.passed = "transactions"
-	}
-	return sec
-}
-
-// findShares returns the column of shares, or -1. Amount may head them, where another column has the worth.
-func findShares(header, keys []string) int {
-	c := lexicon.Shares.Find(keys)
-	if loose := looseSharesWords.Find(keys); c < 0 && loose >= 0 && sharePriceWords.Find(keys) >= 0 && lexicon.Weights.Find(keys) < 0 && findWorth(header, loose) >= 0 {
-		return loose
-	}
-	return c
-}
-
-// findWorth returns the column of each row's worth, or -1. One in a named
-// currency, as Value in EUR, wins over one in each row's own.
-func findWorth(header []string, shares int) int {
-	keys, inCurrency := lexicon.Keys(header), make([]string, len(header))
-	for c, name := range header {
-		if words := strings.Fields(name); len(words) > 1 && isCurrencyCode(words[len(words)-1]) {
-			if inCurrency[c] = lexicon.Key(strings.Join(words[:len(words)-1], "")); len(words) == 3 && len(words[1]) <= len("in") {
-				inCurrency[c] = lexicon.Key(words[0])
-			}
+		r.inShares = way.inShares
+		if sec, err := r.firstSection(way.sectionAt); sec != nil || err != nil {
+			return sec, err
 		}
 	}
-	keys[shares], inCurrency[shares] = "", ""
-	if c := worthWords.Find(inCurrency); c >= 0 {
-		return c
-	}
-	return worthWords.Find(keys)
-}
-
-func isCurrencyCode(word string) bool {
-	return len(word) == 3 && sheet.IsTickerLike(word) && table.IsNumber("1 "+word)
-}
-
-// knownNames returns the column that has the data's names, such as the ISINs
-// beside the tickers. It keeps the column that the header suggests if that has any.
-func (s *statement) knownNames(sec *section, suggested int) int {
-	counts := make([]int, len(sec.Header))
-	for row := sec.row + 1; row < min(s.Len(), sec.row+sampleLength); row++ {
-		for c, cell := range s.Leading(row, len(counts), nil) {
-			if c != sec.amount && s.known.Has(cell) {
-				counts[c]++
-			}
-		}
-	}
-	if most := slices.Max(counts); most > 0 && (suggested < 0 || counts[suggested] == 0 && !table.IsNumber(s.Cell(sec.row+1, slices.Index(counts, most)))) {
-		return slices.Index(counts, most)
-	}
-	return suggested
+	return nil, nil
 }
 
 // firstSection finds the first table of positions. One of transactions counts
 // only if there is no other, as a list of holdings may have a column Action.
-func (s *statement) firstSection() (first *section, _ error) {
-	switch line := s.Options.HoldingsHeaderRow; {
-	case sheet.SaysNoHeader(line):
-		cells := s.Cells(0, nil)
-		first = s.sectionAt(0, sheet.Numbered(cells))
-		if first != nil {
-			first.row = -1
-		}
-		return first, nil
-	case line != "":
-		row, err := s.RowOnLine("holdings-header-row", line)
-		if err != nil {
-			return nil, err
-		}
-		return s.sectionAt(row, sheet.TrimEnd(s.Cells(row, nil))), nil
+func (r *reader) firstSection(sectionAt func(row int, header []string) *section) (first *section, _ error) {
+	if r.Options.HoldingsHeaderRow != "" {
+		return r.givenSection(sectionAt)
 	}
-	tagged := s.isTagged()
-	for row := range s.Len() {
-		cells := sheet.TrimEnd(s.Cells(row, nil))
+	tagged := r.isTagged()
+	for row := range r.Len() {
+		cells := sheet.TrimEnd(r.Cells(row, nil))
 		if tagged && !positionSections.Has(cells[0]) || slices.ContainsFunc(cells, sheet.IsFraction) {
 			continue
 		}
-		if sec := s.sectionAt(row, cells); sec != nil && sec.passed == "" {
+		sec := sectionAt(row, cells)
+		if sec != nil && sec.passed == "" {
 			return sec, nil
-		} else if first == nil {
-			first = sec
 		}
+		first = cmp.Or(first, sec)
 	}
 	return first, nil
 }
 
-// entries returns the rows of every table of positions.
-func (s *statement) entries() ([]entry, error) {
-	var sec *section
-	for _, s.inShares = range []bool{s.Options.HoldingsWeightColumn == "", false} {
-		var err error
-		if sec, err = s.firstSection(); err != nil {
-			return nil, err
+// givenSection follows --holdings-header-row.
+func (r *reader) givenSection(sectionAt func(row int, header []string) *section) (*section, error) {
+	line := r.Options.HoldingsHeaderRow
+	if sheet.SaysNoHeader(line) {
+		sec := sectionAt(0, sheet.Numbered(r.Cells(0, nil)))
+		if sec != nil {
+			sec.row = -1
 		}
-		if sec != nil || s.Options.HoldingsSharesColumn != "" {
-			break
-		}
+		return sec, nil
 	}
-	if sec == nil {
-		return nil, fmt.Errorf("%s: found no header with the columns asset,weight or asset,shares; the file starts %s; %s", s.Name, table.Quote(s.Text(0)), holdingsAdvice)
+	row, err := r.RowOnLine("holdings-header-row", line)
+	if err != nil {
+		return nil, err
 	}
-	if sec.passed != "" && s.Options.HoldingsSharesColumn == "" && s.isTrade(sec.row+1) {
-		return nil, s.Errorf(sec.row+1, "this is a trade, not a position; export the positions, or if these are what is held, set --holdings-shares-column %d", sec.amount+1)
-	}
-	if sec.passed = ""; sec.row >= 0 {
-		s.Source.HeaderLine = s.Line(sec.row)
-	}
-	keys := lexicon.Keys(sec.Header)
-	if other := slices.Index(keys[sec.amount+1:], keys[sec.amount]); other >= 0 && s.Options.HoldingsSharesColumn+s.Options.HoldingsWeightColumn == "" {
-		return nil, s.Errorf(sec.row, "both columns %d and %d are named %s; %s", sec.amount+1, sec.amount+other+2, table.Quote(sec.Header[sec.amount]), holdingsAdvice)
-	}
-	if s.isTagged() {
-		return s.taggedEntries(sec)
-	}
-	return s.plainEntries(sec)
+	return sectionAt(row, sheet.TrimEnd(r.Cells(row, nil))), nil
 }
 
 // isTrade reports whether a row, or one soon after it, has a date and says that something was bought or sold.
-func (s *statement) isTrade(from int) bool {
-	for row := from; row < min(s.Len(), from+sampleLength); row++ {
-		if cells := s.Cells(row, nil); slices.ContainsFunc(cells, tradeWords.Has) && slices.ContainsFunc(cells, isFullDate) {
+func (r *reader) isTrade(from int) bool {
+	for row := from; row < min(r.Len(), from+sampleLength); row++ {
+		cells := r.Cells(row, nil)
+		if slices.ContainsFunc(cells, tradeWords.Has) && slices.ContainsFunc(cells, isFullDate) {
 			return true
 		}
 	}
 	return false
 }
 
-func (s *statement) plainEntries(sec *section) (entries []entry, _ error) {
-	first, title, notes := sec, "", -1
-	if sec.row > 0 {
-		sec.title = s.Text(sec.row - 1)
-	}
-	for row := sec.row + 1; row < s.Len(); row++ {
-		cells := s.Cells(row, nil)
-		numbers, held := slices.ContainsFunc(cells, table.IsNumber), slices.ContainsFunc(cells, s.known.Has)
-		var next *section
-		if !numbers && !held && table.Filled(cells) > 1 || slices.Equal(sheet.TrimEnd(cells), first.Header) {
-			next = s.nextSection(first, row, sheet.TrimEnd(cells))
-		}
-		switch {
-		case sheet.IsComment(cells):
-		case next != nil:
-			if next.title, sec, notes = title, next, -1; sec.passed != "" {
-				s.Warnf(warning.TablePassedOver, row, "passed over the table of %s that starts on this line", sec.passed)
-			}
-		case !held && s.isText(sec, row, cells):
-			if title = s.Text(row); notes < 0 {
-				notes = row
-			}
-		case sec.passed == "":
-			entries, notes = append(entries, entry{sec, row, cells}), -1
-		case held && sec.passed != "transactions":
-			return nil, s.Errorf(sec.row, "the table under this header names an asset on line %d, but has no column that is known to hold its amount; %s", s.Line(row), holdingsAdvice)
-		}
-	}
-	if notes >= 0 {
-		s.Warnf(warning.RowsPassedOver, notes, "passed over the rows from %s on, as a footer", table.Quote(s.Text(notes)))
-	}
-	return entries, nil
+// sectionScan goes down a file from its first table of positions.
+type sectionScan struct {
+	*reader
+	first, current *section
+	entries        []entry
+	title          string // the latest line of text
+	notes          int    // the row from which there has been only text, or -1
 }
 
-// nextSection returns the section that a row of words starts, or nil.
-func (s *statement) nextSection(first *section, row int, header []string) *section {
-	if slices.Equal(header, first.Header) {
-		next := *first
+func (s *sectionScan) run() ([]entry, error) {
+	if s.first.row > 0 {
+		s.first.title = s.Text(s.first.row - 1)
+	}
+	for row := s.first.row + 1; row < s.Len(); row++ {
+		if err := s.take(row, s.Cells(row, nil)); err != nil {
+			return nil, err
+		}
+	}
+	if s.notes >= 0 {
+		s.WarnOfFooter(s.notes)
+	}
+	return s.entries, nil
+}
+
+// take sorts a row as a header, a line of text or an entry.
+func (s *sectionScan) take(row int, cells []string) error {
+	if sheet.IsComment(cells) {
+		return nil
+	}
+	held := slices.ContainsFunc(cells, s.isKnown)
+	switch next := s.nextSection(row, sheet.TrimEnd(cells), held); {
+	case next != nil:
+		next.title = s.title
+		s.current, s.notes = next, -1
+		if next.passed != "" {
+			s.Warnf(warning.TablePassedOver, row, "passed over the table of %s that starts on this line", next.passed)
+		}
+	case !held && s.isText(row, cells):
+		s.title = s.Text(row)
+		if s.notes < 0 {
+			s.notes = row
+		}
+	case s.current.passed == "":
+		s.entries, s.notes = append(s.entries, entry{s.current, row, cells}), -1
+	case held && s.current.passed != transactions:
+		return s.Errorf(s.current.row, "the table under this header names an asset on line %d, "+
+			"but has no column that is known to hold its amount; %s", s.Line(row), holdingsAdvice)
+	}
+	return nil
+}
+
+// nextSection returns the section that a row starts, or nil. held says that the row names an asset.
+func (s *sectionScan) nextSection(row int, header []string, held bool) *section {
+	if slices.Equal(header, s.first.Header) {
+		next := *s.first
 		next.row = row
 		return &next
 	}
-	byNumber := table.IsNumber(s.Options.HoldingsSharesColumn + s.Options.HoldingsWeightColumn)
-	if next := s.sectionAt(row, header); next != nil && !byNumber {
-		return next
-	}
-	if row == 0 || s.Line(row) == s.Line(row-1)+1 || row+1 == s.Len() || !slices.ContainsFunc(s.Cells(row+1, nil), table.IsNumber) && transactionWords.Find(lexicon.Keys(header)) < 0 {
+	if held || table.Filled(header) < 2 || slices.ContainsFunc(header, table.IsNumber) {
 		return nil
 	}
-	if transactionWords.Find(lexicon.Keys(header)) >= 0 {
-		return &section{row: row, passed: "transactions"}
+	if next := s.sectionAt(row, header); next != nil && !table.IsNumber(s.givenAmounts()) {
+		return next
 	}
-	return &section{row: row, passed: "other figures"}
+	if row == 0 || row+1 == s.Len() {
+		return nil
+	}
+	keys, setApart := lexicon.Keys(header), s.Line(row) > s.Line(row-1)+1
+	cash := cashWords.Find(keys)
+	switch {
+	case setApart && transactionWords.Find(keys) >= 0:
+		return &section{row: row, passed: transactions}
+	case setApart && slices.ContainsFunc(s.Cells(row+1, nil), table.IsNumber),
+		cash >= 0 && cash != s.current.name && table.IsNumber(s.Cell(row+1, cash)):
+		return &section{row: row, passed: otherFigures}
+	}
+	return nil
 }
 
 // isText reports whether a row is a title or a note, and not a position that lacks its amount.
-func (s *statement) isText(sec *section, row int, cells []string) bool {
-	first := sheet.FirstFilled(cells)
-	if sheet.IsProse(cells) || sec.passed == "" && table.At(cells, sec.name) == "" && !slices.ContainsFunc(cells, sheet.HasDigit) { // or a row of units
+func (s *sectionScan) isText(row int, cells []string) bool {
+	sec := s.current
+	isUnits := sec.passed == "" && table.At(cells, sec.name) == "" && !slices.ContainsFunc(cells, sheet.HasDigit)
+	if isUnits || sheet.IsProse(cells) {
 		return true
 	}
+	if table.Filled(cells) != 1 || row+1 == s.Len() || len(sec.Header) <= 2 {
+		return false
+	}
 	// A word alone heads the rows of one kind, if it cannot be an asset.
-	return table.Filled(cells) == 1 && row+1 < s.Len() && len(sec.Header) > 2 && (!sheet.IsTickerLike(first) || slices.Equal(sheet.TrimEnd(s.Cells(row+1, nil)), sec.Header))
+	return !sheet.IsTickerLike(sheet.FirstFilled(cells)) || slices.Equal(sheet.TrimEnd(s.Cells(row+1, nil)), sec.Header)
 }

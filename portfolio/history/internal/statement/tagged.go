@@ -1,77 +1,85 @@
 package statement
 
 import (
+	"math"
 	"slices"
 
 	"github.com/robustport/robustport/internal/lexicon"
 	"github.com/robustport/robustport/internal/table"
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
-	"github.com/robustport/robustport/portfolio/warning"
 )
+
 
 var (
 	headerTags       = lexicon.Ranked("header tag")
 	dataTags         = lexicon.Ranked("data tag")
-	totalTags        = lexicon.Ranked("total")
 	positionSections = lexicon.Ranked("positions section")
 	lotTags          = lexicon.Ranked("lot tag")
 	closingCash      = lexicon.Ranked("closing cash")
-	baseCurrency     = lexicon.Ranked("base currency")
 	netAssetSections = lexicon.Ranked("net assets section")
 	closingTotals    = lexicon.Ranked("closing total")
 )
 
 // isTagged reports whether each row starts with its section and its kind, as Interactive Brokers' do.
-func (s *statement) isTagged() bool {
-	for row := range min(s.Len()-1, sheet.SampleRows) {
-		if headerTags.Has(s.Cell(row, 1)) && dataTags.Has(s.Cell(row+1, 1)) {
-			return !sheet.SaysNoHeader(s.Options.HoldingsHeaderRow)
+func (r *reader) isTagged() bool {
+	for row := range min(r.Len()-1, sheet.SampleRows) {
+		if headerTags.Has(r.Cell(row, 1)) && dataTags.Has(r.Cell(row+1, 1)) {
+			return !sheet.SaysNoHeader(r.Options.HoldingsHeaderRow)
 		}
 	}
 	return false
 }
 
-// taggedEntries takes the open positions without their lots, and the closing
-// cash. first is the first section of positions.
-func (s *statement) taggedEntries(first *section) (entries []entry, _ error) {
-	var header []string
+// taggedEntries takes the open positions without their lots. first is the first section of positions.
+func (r *reader) taggedEntries(first *section) (entries []entry, _ error) {
 	var positions *section // nil within other sections
-	var inBase, inNetAssets, byCurrency []entry
-	for row := range s.Len() {
-		cells := s.Cells(row, nil)
+	for row := range r.Len() {
+		cells := r.Cells(row, nil)
 		switch tag, label := table.At(cells, 1), table.At(cells, 2); {
+		case headerTags.Has(tag) && (cells[0] == first.Header[0] || positionSections.Has(cells[0])):
+			positions = r.sectionAt(row, sheet.TrimEnd(cells))
+			if positions == nil {
+				return nil, r.Errorf(row, "these positions have no column of names or of amounts; %s", holdingsAdvice)
+			}
 		case headerTags.Has(tag):
-			if header, positions = sheet.TrimEnd(cells), nil; cells[0] == first.Header[0] || positionSections.Has(cells[0]) {
-				if positions = s.sectionAt(row, header); positions == nil {
-					return nil, s.Errorf(row, "these positions have no column of names or of amounts; %s", holdingsAdvice)
-				}
-			}
-		case positions != nil:
-			if !totalTags.Has(tag) && !lotTags.Has(label) && len(cells) > 2 {
-				entries = append(entries, entry{positions, row, cells})
-			}
-		case closingCash.Has(label) && baseCurrency.Has(table.At(cells, 3)):
-			inBase = append(inBase, cashEntry(header, row, cells))
-		case closingCash.Has(label):
-			byCurrency = append(byCurrency, cashEntry(header, row, cells))
-		case netAssetSections.Has(cells[0]) && cashWords.Has(label):
-			inNetAssets = append(inNetAssets, cashEntry(header, row, cells))
+			positions = nil
+		case positions != nil && !lexicon.Totals.Has(tag) && !lotTags.Has(label) && len(cells) > 2:
+			entries = append(entries, entry{positions, row, cells})
 		}
 	}
-	switch {
-	case inBase != nil:
-		return append(entries, inBase...), nil
-	case inNetAssets != nil:
-		return append(entries, inNetAssets...), nil
-	case slices.ContainsFunc(byCurrency, func(e entry) bool { return e.cell(3) != byCurrency[0].cell(3) }):
-		return nil, s.Errorf(byCurrency[0].row, "the cash is in several currencies, with no sum in the base currency; export the statement with its net asset value")
-	case byCurrency == nil:
-		s.Warnf(warning.CashNotFound, first.row, "the statement gives no closing cash, so there is taken to be none")
-	}
-	return append(entries, byCurrency...), nil
+	return entries, nil
 }
 
-// cashEntry is a row of a statement that has a balance under a total.
-func cashEntry(header []string, row int, cells []string) entry {
-	return entry{&section{Shape: sheet.Shape{Header: header}, name: 2, amount: -1, price: -1, worth: closingTotals.Find(lexicon.Keys(header))}, row, cells}
+// taggedCash returns the closing cash: in sum, from the cash report or else the net assets, and by currency.
+func (r *reader) taggedCash() (_ []balance, err error) {
+	var header []string
+	var reported, inNetAssets []balance
+	for row := range r.Len() {
+		cells := r.Cells(row, nil)
+		label, unit := table.At(cells, 2), table.At(cells, 3)
+		isReported := closingCash.Has(label)
+		if headerTags.Has(table.At(cells, 1)) {
+			header = cells
+			continue
+		}
+		if !isReported && (!netAssetSections.Has(cells[0]) || !cashWords.Has(label)) {
+			continue
+		}
+		column := closingTotals.Find(lexicon.Keys(header))
+		found := balance{row: row, label: label, amount: r.Number(table.At(cells, column))}
+		if math.IsNaN(found.amount) {
+			return nil, r.NotANumber(row, sheet.ColumnLabel(header, column), table.At(cells, column))
+		}
+		found.inBase = !isReported || baseSummaryWords.Has(unit)
+		if isReported {
+			found.currency = unitIn(unit)
+			reported = append(reported, found)
+		} else {
+			inNetAssets = append(inNetAssets, found)
+		}
+	}
+	if slices.ContainsFunc(reported, balance.isInBase) {
+		return reported, nil
+	}
+	return append(reported, inNetAssets...), nil
 }

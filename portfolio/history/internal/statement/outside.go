@@ -1,0 +1,185 @@
+package statement
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/robustport/robustport/internal/lexicon"
+	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/history/internal/money"
+	"github.com/robustport/robustport/portfolio/history/internal/sheet"
+	"github.com/robustport/robustport/portfolio/warning"
+)
+
+
+// balance is a labelled sum of money outside the tables of positions.
+type balance struct {
+	row      int
+	label    string
+	amount   float64
+	currency string
+	// inBase says that it sums all currencies in the statement's own.
+	inBase bool
+	// header is the row of the label, if the figure is one of a column under it, and otherwise -1.
+	header int
+}
+
+func (f balance) isInBase() bool { return f.inBase }
+
+// labelled splits a note such as "Cash: 70" into its label and its figure.
+func labelled(cells []string) []string {
+	if label, figure, ok := strings.Cut(cells[0], ": "); ok && table.Filled(cells) == 1 {
+		return []string{label, figure}
+	}
+	return cells
+}
+
+// labelledFigures returns the sums, outside the rows that were read, that stand
+// after or under one of some labels.
+func (b *book) labelledFigures(labels lexicon.Vocabulary) (found []balance) {
+	for row := range b.Len() {
+		cells := labelled(b.Cells(row, nil))
+		if b.read[row] || slices.ContainsFunc(cells, isFullDate) || transactionWords.Find(lexicon.Keys(cells)) >= 0 {
+			continue // a payment
+		}
+		for c, label := range cells {
+			if key, _ := keyAndUnit(label); labels.HasKey(key) || labels.Has(label) {
+				found = append(found, b.figuresOf(row, cells, c)...)
+			}
+		}
+	}
+	return sheet.Filter(found, func(f balance) bool { return math.Abs(f.amount) > 0 })
+}
+
+// figuresOf returns the figure that follows a label, or else those under it.
+func (b *book) figuresOf(row int, cells []string, column int) (found []balance) {
+	label, next := cells[column], column+1
+	if money.IsCode(table.At(cells, next)) {
+		next++
+	}
+	if table.IsNumber(table.At(cells, next)) {
+		return []balance{b.balanceIn(row, label, cells, next, -1)}
+	}
+	for below := row + 1; below < b.Len() && !b.read[below] && table.IsNumber(b.Cell(below, column)); below++ {
+		found = append(found, b.balanceIn(below, label, b.Cells(below, nil), column, row))
+	}
+	return found
+}
+
+func (b *book) balanceIn(row int, label string, cells []string, column, header int) balance {
+	amount, form := table.ParseNumber(cells[column], b.Style)
+	if form == table.PercentSign {
+		amount = math.NaN()
+	}
+	written := unitIn(cells[column])
+	unit := cmp.Or(unitIn(label), table.At(cells, slices.IndexFunc(cells, money.IsCode)), written)
+	b.units.note(unit)
+	inBase := slices.ContainsFunc(cells, baseSummaryWords.Has) || header >= 0 && lexicon.Totals.Has(cells[0])
+	return balance{row: row, label: label, amount: amount, currency: b.units.resolve(unit), inBase: inBase, header: header}
+}
+
+// addCashOutside looks above and below the positions for the cash, if no row of theirs was any.
+func (b *book) addCashOutside() error {
+	if b.cashRows != nil {
+		return nil
+	}
+	if b.isTagged() {
+		return b.addTaggedCash()
+	}
+	found := b.labelledFigures(cashWords)
+	var places []string
+	for i, f := range found {
+		b.read[f.row] = true
+		labelRow := f.row
+		if f.header >= 0 {
+			labelRow = f.header
+		}
+		found[i].label = fmt.Sprintf("%s on line %d", f.label, b.Line(labelRow))
+		places = append(places, fmt.Sprintf("%s (%.12g)", sheet.Printable(found[i].label), f.amount))
+	}
+	balances, ok := b.distinctBalances(b.inSumOrByCurrency(found))
+	if !ok {
+		b.Warnf(warning.CashNotFound, 0, "no cash is counted, as there are several figures for it outside the table: "+
+			"%s; add a row CASH", suggest.ListUpTo(places, sheet.FewNames))
+	}
+	b.creditOutside(balances)
+	return nil
+}
+
+func (b *book) addTaggedCash() error {
+	found, err := b.taggedCash()
+	if err == nil && found == nil {
+		b.Warnf(warning.CashNotFound, 0, "the statement gives no closing cash, so there is taken to be none")
+	}
+	b.creditOutside(b.inSumOrByCurrency(found))
+	return err
+}
+
+func (b *book) creditOutside(balances []balance) {
+	for _, f := range balances {
+		b.credit(f)
+		b.sums.outside += f.amount
+		if b.sums.currencies != nil {
+			b.sums.currencies.note(f.currency)
+		}
+	}
+}
+
+// inSumOrByCurrency chooses between cash in sum and the same cash by currency. The parts
+// need no rate if they are all in the currency of the positions, and the sum otherwise.
+func (b *book) inSumOrByCurrency(found []balance) []balance {
+	sums := sheet.Filter(found, balance.isInBase)
+	parts := sheet.Filter(found, func(f balance) bool { return !f.inBase })
+	needsNoRate := func(f balance) bool {
+		return f.currency != "" && len(b.sums.currencies) == 1 && b.sums.currencies[f.currency]
+	}
+	if sums == nil || parts != nil && sheet.All(parts, needsNoRate) {
+		return parts
+	}
+	for i := range sums {
+		sums[i].currency = cmp.Or(sums[i].currency, b.Base)
+	}
+	return sums
+}
+
+// distinctBalances drops the figures that only repeat another. It reports false
+// if two differ, and neither a currency nor an account tells them apart.
+func (b *book) distinctBalances(found []balance) (kept []balance, ok bool) {
+	const most = 1000
+	for _, f := range found {
+		i := slices.IndexFunc(kept, func(other balance) bool { return !b.areApart(f, other) })
+		if i >= 0 && kept[i].amount != f.amount || len(kept) == most {
+			return nil, false
+		}
+		if i < 0 {
+			kept = append(kept, f)
+		}
+	}
+	return kept, true
+}
+
+// areApart reports whether two balances are in different currencies, or in different accounts on one date.
+func (b *book) areApart(f, other balance) bool {
+	if f.currency != other.currency && f.currency != "" && other.currency != "" {
+		return true
+	}
+	if f.header < 0 || f.header != other.header {
+		return false
+	}
+	apart, others := false, b.Cells(other.row, nil)
+	header := b.Cells(f.header, nil)
+	for c, cell := range b.Cells(f.row, nil) {
+		switch key, twin := lexicon.Key(table.At(header, c)), table.At(others, c); {
+		case cell == twin:
+		case !accountWords.HasKey(key) && areDates(key, cell, twin):
+			return false
+		case accountWords.HasKey(key), !table.IsNumber(cell):
+			apart = true
+		}
+	}
+	return apart
+}

@@ -1,0 +1,66 @@
+package statement
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/robustport/robustport/internal/lexicon"
+	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/history/internal/sheet"
+)
+
+
+// checkUnread doubts a statement that has a position in a row that was not read:
+// above the first table, or in one that was taken for something else.
+func (b *book) checkUnread() {
+	tagged, ofTransactions := b.isTagged(), false
+	for row := range b.Len() {
+		if b.read[row] {
+			continue
+		}
+		cells := b.Cells(row, nil)
+		if table.Filled(cells) > 1 && !slices.ContainsFunc(cells, table.IsNumber) {
+			ofTransactions = transactionWords.Find(lexicon.Keys(cells)) >= 0
+		} else if b.looksLikePosition(row, cells, tagged || ofTransactions) {
+			b.doubtf(row, "%s looks like a position, but is in no table whose shares can be read; "+
+				"give it the header of the others, or remove it", table.Quote(b.Text(row)))
+			return
+		}
+	}
+}
+
+// looksLikePosition reports whether a row, which is no trade, has shares times a price among its
+// numbers, or figures for an asset that is not held otherwise. wary asks for both.
+func (b *book) looksLikePosition(row int, cells []string, wary bool) bool {
+	numbers := sheet.Count(cells, table.IsNumber)
+	isEvent := slices.ContainsFunc(cells, tradeWords.Has) || wary && slices.ContainsFunc(cells, hasDate)
+	if numbers == 0 || isEvent || sheet.IsComment(cells) {
+		return false
+	}
+	c := slices.IndexFunc(cells, func(cell string) bool {
+		_, held := b.position[b.nameIn(cell)]
+		return !held && b.isKnown(cell) && !cashWords.Has(cell)
+	})
+	// A label before the name, with one figure after it, is a note such as "Benchmark,SPY,450".
+	namesOther := c >= 0 && (numbers > 1 || cells[c] == sheet.FirstFilled(cells))
+	multiplies := numbers >= 3 && b.readFigures([]int{row}, len(cells)).products() != nil
+	if wary {
+		return namesOther && multiplies
+	}
+	return namesOther || multiplies && !slices.ContainsFunc(cells, hasDate)
+}
+
+func hasDate(cell string) bool { return isFullDate(cell) || dateIn(cell) != "" }
+
+// checkSecondName doubts a row that has a second asset with a figure after it, as
+// tables do that stand side by side.
+func (b *book) checkSecondName(e entry, name string) {
+	for c := max(e.name, e.amount) + 1; c+1 < len(e.cells); c++ {
+		headsNames := lexicon.Tickers.HasKey(strings.TrimRight(table.At(e.keys, c), "0123456789"))
+		if headsNames && b.isKnown(e.cells[c]) && b.nameIn(e.cells[c]) != name && table.IsNumber(e.cells[c+1]) {
+			b.doubtf(e.row, "column %s has a second position, of %s; put the tables one under the other",
+				e.Label(c), sheet.Printable(e.cells[c]))
+			return
+		}
+	}
+}
