@@ -15,7 +15,6 @@ import (
 	"github.com/robustport/robustport/portfolio/history/internal/side"
 )
 
-
 // Instrument says how an asset is quoted and traded. Currency is that of its prices:
 // an ISO code, or a subunit such as GBp. A position is worth shares × price × Multiplier.
 // LotSize is the step in which its shares are traded. A field that is not given is zero.

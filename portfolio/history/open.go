@@ -52,7 +52,7 @@ func expand(paths []string) (files, passed []string, _ error) {
 		return nil, nil, errors.New("standard input is named twice")
 	}
 	for _, path := range paths {
-		if info, err := os.Stat(path); path == "-" || err != nil || !info.IsDir() {
+		if info, err := os.Stat(path); path == "-" || err != nil || !info.IsDir() || table.IsPartitioned(path) {
 			files = append(files, path) // opening it reports any error
 			continue
 		}

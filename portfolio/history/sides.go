@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 	"github.com/robustport/robustport/portfolio/history/internal/side"
 	"github.com/robustport/robustport/portfolio/mandate"
@@ -71,9 +72,28 @@ func ReadViews(ctx context.Context, path string, known []string, opts Options) (
 }
 
 // ReadGroups reads asset,group. Names are spelled as in [ReadHoldings], and
-// groups whose names differ only in case are one.
+// groups whose names differ only in case are one. A file that splits an asset
+// among groups is an error here; [ReadClassification] reads it.
 func ReadGroups(ctx context.Context, path string, known []string, opts Options) ([]mandate.Group, Source, error) {
-	return readSide(ctx, path, opts, func(f *sheet.File) ([]mandate.Group, error) { return side.Groups(f, known) })
+	all, source, err := ReadClassification(ctx, path, known, opts)
+	if err != nil {
+		return nil, source, err
+	}
+	if all.Shares != nil {
+		return nil, Source{}, fault.Inputf("%s: the group %q holds only shares of its assets", path, all.Shares[0].Name)
+	}
+	return all.Groups, source, nil
+}
+
+// Classification has the Groups of a file that hold their assets in full, and in Shares
+// the others: each with its Name, and the Shares by which assets belong to it.
+type Classification = side.Classification
+
+// ReadClassification is [ReadGroups] for asset,group,weight, where each asset's weights sum to 1.
+func ReadClassification(
+	ctx context.Context, path string, known []string, opts Options,
+) (*Classification, Source, error) {
+	return readSide(ctx, path, opts, func(f *sheet.File) (*Classification, error) { return side.Groups(f, known) })
 }
 
 // ReadLimits reads name,min,max,min_position, of which any but the name may be absent.

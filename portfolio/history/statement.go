@@ -16,7 +16,6 @@ import (
 	"github.com/robustport/robustport/portfolio/history/internal/statement"
 )
 
-
 // Holdings is what a portfolio holds now. Amounts has a weight for each of Assets, or
 // with InShares a number of shares. Cash is the sum of the rows of cash: currency with
 // InShares, and a weight otherwise. Among weights, CASH is an ordinary asset if the
@@ -39,7 +38,7 @@ func ReadHoldings(ctx context.Context, path string, known []string, opts Options
 	if doubts := s.Doubts(); doubts != nil {
 		return nil, Source{}, doubts[0]
 	}
-	h, err := s.Holdings(Account{Currency: s.currency()}, time.Time{})
+	h, err := s.Holdings(Account{Currency: cmp.Or(s.read.Base, s.currency())}, time.Time{})
 	if err != nil {
 		return nil, Source{}, err
 	}
@@ -108,6 +107,9 @@ func (s *Statement) Doubts() (doubts []error) {
 	}
 	return doubts
 }
+
+// SumsCurrency returns the currency in which the statement says that it gives its sums, or "".
+func (s *Statement) SumsCurrency() string { return s.read.Base }
 
 // HasCashBeside reports whether the statement names cash in another currency than a given one.
 func (s *Statement) HasCashBeside(currency string) bool {

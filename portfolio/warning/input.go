@@ -12,6 +12,7 @@ const (
 	RowsPassedOver   Code = "rows-passed-over"   // a footer, totals, or faults outside the dates used
 	ColumnPassedOver Code = "column-passed-over" // a column that is not read
 	TablePassedOver  Code = "table-passed-over"  // a table, sheet or file that is not read
+	RowsRepeated     Code = "rows-repeated"      // many rows only repeat others, and count once
 	NoRows           Code = "no-rows"            // a header with nothing under it
 	SheetIgnored     Code = "sheet-ignored"      // --sheet without a workbook
 	MonthsMerged     Code = "months-merged"      // month ends on different days became one row

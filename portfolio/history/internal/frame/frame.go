@@ -2,10 +2,13 @@ package frame
 
 import (
 	"fmt"
+	"strings"
 
+	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
 	"github.com/robustport/robustport/portfolio/history/internal/layout"
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // frame is the history in one table, with a row per date and a column per asset.
@@ -53,11 +56,34 @@ func (f *frame) cellError(row, k int, problem string) error {
 	return f.file.CellError(row, f.layout.Labels[k], f.cell(row, k), problem)
 }
 
-// clash reports two records that give an asset different values on one date.
-func (f *frame) clash(later, earlier, k int) error {
-	row, first := f.layout.Rows[later], f.layout.Rows[earlier]
-	return f.cellError(row, k, fmt.Sprintf("differs from %s on line %d, which is also dated %s; "+
-		"a date may have only one value for each asset "+
-		"(--date-column and --asset-column say which columns have the dates and the names)",
-		table.Quote(f.cell(first, k)), f.file.Line(first), f.layout.Days[later]))
+// setAsideClash reports two records that give an asset different values on one date.
+func (f *frame) setAsideClash(later, earlier, k int) error {
+	row, first, day := f.layout.Rows[later], f.layout.Rows[earlier], f.layout.Days[later]
+	advice := "a date may have only one value for each asset " +
+		"(--date-column and --asset-column say which columns have the dates and the names)"
+	if f.atOtherTimes(later, earlier) {
+		advice = "intraday prices are not read, so keep only the last row of each day"
+	}
+	return f.file.SetAside(day, day, f.cellError(row, k, fmt.Sprintf("differs from %s on line %d, which is also dated %s; %s",
+		table.Quote(f.cell(first, k)), f.file.Line(first), day, advice)))
+}
+
+// atOtherTimes reports whether two records of one date are at different times of day.
+func (f *frame) atOtherTimes(a, b int) bool {
+	first, second := f.file.Cell(f.layout.Rows[a], f.layout.Date), f.file.Cell(f.layout.Rows[b], f.layout.Date)
+	const unixDigits = 9
+	return first != second && (strings.Contains(first+second, ":") || len(first) >= unixDigits && table.IsNumber(first))
+}
+
+// reportCopies says how many records only repeated another. A few are where downloads overlap.
+func (f *frame) reportCopies(copies int, advice string) {
+	const few, oneIn = 4, 20
+	all := len(f.layout.Rows)
+	switch {
+	case copies > few && oneIn*copies > all:
+		f.file.WarnOfFile(warning.RowsRepeated, nil,
+			"%d of the %d rows repeat a date and its values, and are not counted again; %s", copies, all, advice)
+	case copies > 0:
+		f.file.Notef("%s repeated, and counted once", suggest.Count(copies, "row"))
+	}
 }

@@ -48,18 +48,22 @@ func (f *frame) spread(values []float64) error {
 		return fmt.Errorf("%s: %w", f.file.Name, err)
 	}
 	f.days, f.values = days, matrix
+	copies := 0
 	for i, v := range values {
 		at := rowOf(f.layout.Days[i])
-		slot := &f.row(at)[f.owners[i]]
-		if math.IsNaN(*slot) {
+		switch slot := &f.row(at)[f.owners[i]]; {
+		case math.IsNaN(*slot):
 			*slot = v
-		} else if v != *slot && !math.IsNaN(v) {
-			if err := f.file.SetAside(days[at], days[at], f.clash(i, f.record(at, f.owners[i]), 0)); err != nil {
+		case v == *slot:
+			copies++
+		case !math.IsNaN(v):
+			if err := f.setAsideClash(i, f.record(at, f.owners[i]), 0); err != nil {
 				return err
 			}
 			*slot = math.NaN()
 		}
 	}
+	f.reportCopies(copies, "a resampled history needs a column for each asset, and --date-column none")
 	return nil
 }
 

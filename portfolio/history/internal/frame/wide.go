@@ -3,6 +3,7 @@ package frame
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 	"strings"
 
@@ -83,6 +84,7 @@ func (f *frame) dropRemarks(isRemark []bool) {
 
 // mergeRepeats keeps one row of each date. order has the record that each row of the values came from.
 func (f *frame) mergeRepeats(order []int) error {
+	copies := 0
 	for at, i := range order {
 		day, kept := f.layout.Days[i], len(f.days)
 		if kept == 0 || f.days[kept-1] != day {
@@ -90,15 +92,33 @@ func (f *frame) mergeRepeats(order []int) error {
 			copy(f.row(kept), f.row(at))
 			continue
 		}
+		if f.atOtherTimes(i, order[at-1]) {
+			fillEachOther(f.row(kept-1), f.row(at))
+		} else {
+			copies++
+		}
 		if k := firstDifference(f.row(kept-1), f.row(at)); k >= 0 {
-			if err := f.file.SetAside(day, day, f.clash(i, order[at-1], k)); err != nil {
+			if err := f.setAsideClash(i, order[at-1], k); err != nil {
 				return err
 			}
 			sheet.FillGaps(f.row(kept - 1))
 		}
 	}
 	f.values = f.values[:len(f.days)*len(f.assets)]
+	f.reportCopies(copies, "--date-column none keeps every row, as a resampled history needs")
 	return nil
+}
+
+// fillEachOther gives each of two rows the values that only the other has. Markets
+// in different time zones get a row each for one date when their tables are joined.
+func fillEachOther(a, b []float64) {
+	for k := range a {
+		if math.IsNaN(a[k]) {
+			a[k] = b[k]
+		} else if math.IsNaN(b[k]) {
+			b[k] = a[k]
+		}
+	}
 }
 
 func firstDifference(a, b []float64) int {

@@ -1,6 +1,8 @@
 package layout
 
 import (
+	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -31,7 +33,48 @@ func (d *draft) findBody() error {
 		return err
 	}
 	d.Days, d.file.Source.DateOrder = resolved.Days, resolved.Order
-	return scan.setAsideBroken(d.Days)
+	return cmp.Or(scan.setAsideBroken(d.Days), scan.checkLaterTables())
+}
+
+// checkLaterTables refuses a file whose next table has further dates for the same columns.
+// One that has other figures for the same dates, or for longer periods, is only passed over.
+func (s *bodyScan) checkLaterTables() error {
+	l := s.layout
+	if s.nextHeader == 0 {
+		return nil
+	}
+	names := sheet.Pick(l.Cells, l.Columns)
+	if !slices.ContainsFunc(s.Cells(s.nextHeader, nil), func(cell string) bool { return slices.Contains(names, cell) }) {
+		return nil
+	}
+	first, last := s.nextHeader+1, s.nextHeader+1
+	for s.IsDate(last+1, l.Date) {
+		last++
+	}
+	for _, row := range []int{first, last} {
+		if s.isFurtherDate(row) {
+			return s.Errorf(s.nextHeader, "the table under this header goes on from the first, with the date %s; "+
+				"remove the lines between them, or put each in a file of its own", s.Cell(row, l.Date))
+		}
+	}
+	return nil
+}
+
+// isFurtherDate reports whether a row has a date that is written like the table's, and lies outside them.
+func (s *bodyScan) isFurtherDate(row int) bool {
+	l := s.layout
+	cell, own := s.Cell(row, l.Date), s.Cell(l.Rows[0], l.Date)
+	stamp, _ := table.ParseDate(cell)
+	ownStamp, _ := table.ParseDate(own)
+	if stamp.Bare != ownStamp.Bare || stamp.Bare && len(cell) != len(own) {
+		return false // as years are under months
+	}
+	for day, last := slices.Min(l.Days), slices.Max(l.Days); day <= last; day++ {
+		if stamp.MayBe(day) {
+			return false
+		}
+	}
+	return true
 }
 
 // bodyScan goes down the rows under a header.
@@ -40,6 +83,8 @@ type bodyScan struct {
 	layout *Layout
 	dates  table.DateColumn
 	broken []brokenDate
+	// nextHeader is the row that heads the next table, or 0.
+	nextHeader int
 }
 
 // brokenDate is a row whose date is unreadable, after so many rows that have one.
@@ -131,6 +176,7 @@ func (s *bodyScan) checkEnd(end int) error {
 		hasNumbers := slices.ContainsFunc(sheet.Pick(cells, s.layout.Columns), table.IsNumber)
 		switch {
 		case s.startsTable(row, cells):
+			s.nextHeader = row
 			s.Warnf(warning.TablePassedOver, end, "only the first table is read, and others follow from this line")
 			return nil
 		case resumes && (hasNumbers || row == end+1 && table.Filled(cells) > 2):
@@ -148,12 +194,15 @@ func (s *bodyScan) checkEnd(end int) error {
 	return nil
 }
 
+// spanOfYears labels an average under a history.
+var spanOfYears = regexp.MustCompile(`^(1[89]|20)\d\d ?(-|–|—|to) ?(1[89]|20)\d\d$`)
+
 // hasBrokenDate reports whether a row after the end of the table is a record with a faulty date.
 func (s *bodyScan) hasBrokenDate(end int, cells []string, hasNumbers bool) bool {
 	label := table.At(cells, s.layout.Date)
 	underTitle := end > 0 && s.Line(end) > s.Line(end-1)+1 && !sheet.HasDigit(s.Text(end)) // as other figures are
 	isTotal := label == "" && slices.ContainsFunc(cells, lexicon.Totals.Has)
-	if s.layout.Date < 0 || isTotal || underTitle && len(label) <= len("2024") {
+	if s.layout.Date < 0 || isTotal || spanOfYears.MatchString(label) || underTitle && len(label) <= len("2024") {
 		return false
 	}
 	return isBrokenDate(label, hasNumbers)

@@ -25,6 +25,8 @@ func (d *draft) namedColumns() (named []int) {
 			}
 		case d.file.IsCounter(d.Cells, d.Body, d.Date, c):
 			d.file.Notef("column %s holds row numbers", sheet.ColumnLabel(d.Cells, c))
+		case d.file.Options.DateColumn == sheet.None && sheet.IsTextDate(table.At(first, c)):
+			d.file.Notef("the dates in column %s are not used", sheet.ColumnLabel(d.Cells, c))
 		case d.isCalendarPart(c):
 			d.warnf(warning.ColumnPassedOver, "passed over the column %s, as a part of the date "+
 				"(--date-column can list the year, month and day)", sheet.ColumnLabel(d.Cells, c))

@@ -15,6 +15,9 @@ import (
 func (j judge) checkFields() error {
 	chosen, last := lexicon.Key(j.Field), len(j.Rows)-1
 	isUnknown := func(c int) bool { return !isField(j.Cells[c]) && table.IsNumber(j.file.Cell(j.Rows[last], c)) }
+	if err := j.checkFundNames(); err != nil {
+		return err
+	}
 	switch {
 	case j.undecided:
 	case accumulatedWords.HasKey(chosen):
@@ -25,6 +28,38 @@ func (j judge) checkFields() error {
 		return nil
 	}
 	return j.chooseField(j.sample(j.Fields, last))
+}
+
+// checkFundNames refuses a few columns that are headed as fields but move as separate
+// prices do, such as funds named Dividend and Value. A close or bars leave no such doubt.
+func (j judge) checkFundNames() error {
+	keys := j.keysOf(j.Fields)
+	inDoubt := lexicon.Values.Has(j.Field) || payoutWords.Find(keys) >= 0 && lexicon.Prices.Has(j.Field)
+	if !inDoubt || j.Ticker >= 0 || len(keys) > fundFields || namesBars(keys) {
+		return nil
+	}
+	prices := j.sample(j.Fields, 0).with(priceRole)
+	i := slices.Index(indices(prices), j.Columns[0])
+	if i < 0 {
+		return nil
+	}
+	isOwnAsset := func(c *column) bool { return c != prices[i] && isSeparatePrice(c, prices[i]) }
+	if !slices.ContainsFunc(prices, isOwnAsset) {
+		return nil
+	}
+	return j.errorf("the columns %s are headed as one asset's fields, but move as separate prices do; "+
+		"set --value-column %s if they are assets, or else to the one to read",
+		j.list(indices(prices)...), columnRanges(indices(prices)))
+}
+
+// isSeparatePrice reports whether a column has a value in nearly every row, and moves
+// about as much as a price but apart from it. A sum of dividends moves far less.
+func isSeparatePrice(c, price *column) bool {
+	const leastRows = 5
+	steps := c.changes(1)
+	ratio := sheet.Median(steps) / sheet.Median(price.changes(1))
+	full := len(steps) >= leastRows && 10*len(steps) >= 8*len(c.values)
+	return full && ratio > 1.0/3 && ratio < 3 && !movesWith(price, c) && !c.isWhole()
 }
 
 // checkAccumulated refuses a price to which a fund's past payouts are added, as

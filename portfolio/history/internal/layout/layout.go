@@ -9,6 +9,7 @@ package layout
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/robustport/robustport/internal/table"
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
@@ -91,7 +92,7 @@ func HeadsDates(f *sheet.File, row int) bool {
 
 // HoldsHistory reports whether a sheet has a history, sound or not, rather than notes or a list of the assets.
 func HoldsHistory(f *sheet.File) bool {
-	if datesAcross(f) >= 0 || findBlocks(f) != nil {
+	if datesAcross(f) >= 0 || findBlocks(f) != nil || hasRowsOfNumbers(f) {
 		return true
 	}
 	h, err := headerSearch{File: f}.find()
@@ -105,12 +106,28 @@ func HoldsHistory(f *sheet.File) bool {
 		if table.IsNumber(table.At(cells, h.Date)) {
 			numbers--
 		}
-		if numbers > 0 && (h.Date < 0 || f.IsDate(row, h.Date)) {
+		if numbers > 0 && (h.Date < 0 || f.IsDate(row, h.Date) || sheet.HasDigit(table.At(cells, h.Date))) {
 			records = append(records, cells)
 		}
 	}
 	short := h.Body+sampleLength > f.Len()
 	return len(records) >= 2 && (!short || !isList(h, records))
+}
+
+// hasRowsOfNumbers reports whether a sheet has several rows of fractional numbers after
+// what may be a date. If no header fits them, that is a fault to report.
+func hasRowsOfNumbers(f *sheet.File) bool {
+	isFigure := func(cell string) bool { return sheet.HasDigit(cell) || table.IsMissing(cell) }
+	rows := 0
+	for row := 0; row < min(f.Len(), sheet.HeaderRows) && rows < sheet.SampleRows; row++ {
+		cells := f.Leading(row, mostFields, nil)
+		first := sheet.FirstFilled(cells)
+		mayBeDate := sheet.StartsWithDigit(first) && !table.IsNumber(first)
+		if mayBeDate && sheet.All(cells, isFigure) && slices.ContainsFunc(cells, sheet.IsFraction) {
+			rows++
+		}
+	}
+	return rows == sheet.SampleRows
 }
 
 // isList reports whether some column has another name in each record.

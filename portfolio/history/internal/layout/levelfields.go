@@ -27,6 +27,7 @@ func splitNames(header []string, named []int) (levels, bool) {
 			adjusted[tickers[c]] = true
 		}
 	}
+	alignFields(header, named, tickers, fields)
 	for _, c := range named {
 		if fields[c] == "" && !adjusted[header[c]] {
 			return levels{}, false
@@ -35,6 +36,20 @@ func splitNames(header []string, named []int) (levels, bool) {
 	}
 	keys := lexicon.Keys(sheet.Pick(fields, named))
 	return levels{tickers, fields}, slices.ContainsFunc(keys, lexicon.IsPriceField) && len(slices.Compact(keys)) > 1
+}
+
+// alignFields puts every field on the side of its header where most have theirs. A ticker
+// may be a field's name too, as in OPEN_Low.
+func alignFields(header []string, named []int, tickers, fields []string) {
+	isLast := func(c int) bool {
+		return strings.Index(header[c], tickers[c]) < strings.LastIndex(header[c], fields[c])
+	}
+	mostAreLast := 2*sheet.Count(named, isLast) > len(named)
+	for _, c := range named {
+		if isField(tickers[c]) && isLast(c) != mostAreLast {
+			tickers[c], fields[c] = fields[c], tickers[c]
+		}
+	}
 }
 
 // splitName cuts a header where that leaves the longest field at one end.

@@ -21,6 +21,7 @@ var (
 
 	amountWords      = lexicon.Ranked("amount")
 	millionWords     = lexicon.Ranked("in millions")
+	payoutWords      = lexicon.Ranked("payout")
 	quoteWords       = lexicon.Ranked("quote")
 	multiplierWords  = lexicon.Ranked("multiplier")
 	divisorWords     = lexicon.Ranked("divisor")

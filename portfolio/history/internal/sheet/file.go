@@ -179,7 +179,7 @@ func (f *File) ResolveDates(dates *table.DateColumn) (table.Dates, error) {
 	}
 	if resolved.Eastern {
 		f.Warnf(warning.DatesGuessed, first,
-			"the Unix times are read as midnights east of Greenwich, since in UTC they run from Sunday to Thursday")
+			"the times in UTC are read as midnights east of Greenwich, since they run from Sunday to Thursday")
 	}
 	return resolved, err
 }

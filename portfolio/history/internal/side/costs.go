@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/robustport/robustport/internal/lexicon"
-	"github.com/robustport/robustport/internal/table"
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 	"github.com/robustport/robustport/portfolio/warning"
 )
@@ -108,8 +107,11 @@ func (r *records) costsIn(field int, values []float64, kept []int) (map[string]f
 	return costs, nil
 }
 
-// isPercentage reports whether a cell, or its header, is in percent.
+// isPercentage reports whether a cell is written, shown or headed in percent.
 func (r *records) isPercentage(i, field int) bool {
 	row, c := r.rows[i], r.columns[field]
-	return lexicon.SaysPercent(table.At(r.Header, c)) || strings.ContainsAny(r.Cell(row, c), "%％")
+	if c < 0 {
+		return false
+	}
+	return lexicon.SaysPercent(r.Header[c]) || strings.ContainsAny(r.Cell(row, c), "%％") || r.ShownAsPercent(row, c)
 }

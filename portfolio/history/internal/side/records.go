@@ -184,7 +184,7 @@ func (r *records) number(i, field int, cell string, headedPercent bool) (float64
 		return 0, r.NotANumber(r.rows[i], r.Label(r.columns[field]), cell)
 	case form == table.PercentSign, headedPercent && !r.Stored():
 		return v / 100, nil
-	case headedPercent && form.IsNumber():
+	case headedPercent && form.IsNumber() && !r.ShownAsPercent(r.rows[i], r.columns[field]):
 		return 0, r.errorAt(i, field, sheet.StoredPercent)
 	}
 	return v, nil

@@ -9,7 +9,6 @@ import (
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 )
 
-
 // mostNumbers bounds the columns among which a product is looked for.
 const mostNumbers = 24
 

@@ -14,7 +14,6 @@ import (
 	"github.com/robustport/robustport/portfolio/warning"
 )
 
-
 // book adds up the rows of a statement.
 type book struct {
 	*reader
@@ -64,6 +63,9 @@ func (b *book) addAll(entries []entry) error {
 	b.checkTotals()
 	b.checkUnread()
 	b.report(len(entries))
+	if len(entries) > 0 {
+		b.warnOfUnreadColumns(entries[0].section)
+	}
 	return nil
 }
 
@@ -140,7 +142,7 @@ func (b *book) amount(e entry, name string) (float64, error) {
 			"write it without a separator", v, b.Style))
 	case form == table.PercentSign, inPercent && !b.Stored():
 		return v / 100, nil
-	case inPercent:
+	case inPercent && !b.ShownAsPercent(e.row, e.amount):
 		return 0, problem("for " + sheet.Printable(name) + " " + sheet.StoredPercent)
 	}
 	return v, nil

@@ -14,7 +14,6 @@ import (
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 )
 
-
 // isCash reports whether a row is cash, a money-market fund or money on its way.
 // An asset of the data is only cash on the user's word.
 func (b *book) isCash(e entry, name string) (bool, error) {
@@ -149,7 +148,7 @@ func (b *book) credit(found balance) {
 	major, size := money.Major(found.currency)
 	b.Cash[major] += found.amount * size
 	figure := strings.TrimSpace(fmt.Sprintf("%.12g %s", found.amount, found.currency))
-	if len(b.units) <= 1 && len(b.Cash) == 1 {
+	if found.currency == b.Base || len(b.units) <= 1 && len(b.Cash) == 1 {
 		figure = fmt.Sprintf("%.12g", found.amount)
 	}
 	b.cashRows = append(b.cashRows, fmt.Sprintf("%s (%s)", sheet.Printable(found.label), figure))

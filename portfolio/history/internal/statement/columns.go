@@ -10,7 +10,6 @@ import (
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 )
 
-
 // sampleLength is how many rows are looked at to tell what a table or a column holds.
 const sampleLength = 64
 

@@ -13,7 +13,6 @@ import (
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 )
 
-
 // signs are the currency signs that are told apart. Several currencies share $ and ¥.
 var signs = map[string]string{
 	"€": "EUR", "£": "GBP", "₹": "INR", "₩": "KRW", "₪": "ILS", "₺": "TRY", "₽": "RUB", "円": "JPY", "원": "KRW",

@@ -15,7 +15,6 @@ import (
 	"github.com/robustport/robustport/portfolio/warning"
 )
 
-
 // balance is a labelled sum of money outside the tables of positions.
 type balance struct {
 	row      int

@@ -14,7 +14,6 @@ import (
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 )
 
-
 const (
 	// exact is how near shares times price come to the worth where both are of one moment.
 	exact = 0.001

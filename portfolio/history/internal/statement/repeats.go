@@ -11,7 +11,6 @@ import (
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 )
 
-
 // detail is how finely a row divides the shares of one stock.
 type detail uint8
 

@@ -11,7 +11,6 @@ import (
 	"github.com/robustport/robustport/portfolio/warning"
 )
 
-
 const holdingsAdvice = "set --holdings-asset-column and --holdings-shares-column or --holdings-weight-column, " +
 	"and --holdings-header-row if need be"
 

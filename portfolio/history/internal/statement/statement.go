@@ -18,7 +18,6 @@ import (
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 )
 
-
 // Holdings is what a portfolio holds now.
 type Holdings struct {
 	Assets []string

@@ -9,7 +9,6 @@ import (
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 )
 
-
 var (
 	headerTags       = lexicon.Ranked("header tag")
 	dataTags         = lexicon.Ranked("data tag")

@@ -14,7 +14,6 @@ import (
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 )
 
-
 // totalSlack is how far a total may be from its rows, for rounding and accrued income.
 const totalSlack = 0.005
 

@@ -7,8 +7,8 @@ import (
 	"github.com/robustport/robustport/internal/lexicon"
 	"github.com/robustport/robustport/internal/table"
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
+	"github.com/robustport/robustport/portfolio/warning"
 )
-
 
 // checkUnread doubts a statement that has a position in a row that was not read:
 // above the first table, or in one that was taken for something else.
@@ -62,5 +62,25 @@ func (b *book) checkSecondName(e entry, name string) {
 				e.Label(c), sheet.Printable(e.cells[c]))
 			return
 		}
+	}
+}
+
+// warnOfUnreadColumns names the further columns of a list in our own layout, as the user
+// may think that they count. A broker's export is expected to have many.
+func (b *book) warnOfUnreadColumns(sec *section) {
+	if sec.keys[sec.name] != "asset" {
+		return
+	}
+	used := []int{sec.name, sec.amount, sec.worth, sec.price, sec.currency, sec.multiplier, sec.rate}
+	known := []lexicon.Vocabulary{
+		lexicon.Tickers, lexicon.Weights, lexicon.Dates, lexicon.RowNumbers,
+		descriptionWords, accountWords, lotWords, sideWords,
+	}
+	unread := sheet.Filter(sheet.Sequence(len(sec.keys)), func(c int) bool {
+		isKnown := func(words lexicon.Vocabulary) bool { return words.HasKey(sec.keys[c]) }
+		return sec.keys[c] != "" && !slices.Contains(used, c) && !slices.ContainsFunc(known, isKnown)
+	})
+	if unread != nil {
+		b.Warnf(warning.ColumnPassedOver, sec.row, "passed over the columns %s", sheet.ListColumns(sec.Header, unread))
 	}
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 )
 
-
 var (
 	worthWords       = lexicon.Ranked("worth")
 	sharePriceWords  = lexicon.Ranked("share price")
