@@ -19,9 +19,10 @@ out:                    # for report: the HTML file to write
 # Risk level and uncertainty set
 theta:                  # 1.5, [0.5, 1, 2] or 0:3:0.25; unset is 1.5 for one level, 0:3:0.25 for many
 breach-rate:            # in place of theta: the probability that the worst case is broken, such as 0.1
+breach-rule: adaptive   # for breach-rate: adaptive tempers the mean and follows today's volatility; steady does neither
 confidence:             # in place of theta: the probability that the ellipsoid holds the returns
 max-sharpe: false       # in place of theta: true takes the largest theta whose worst case is still risk-free
-risk-free: 0            # for max-sharpe: the riskless return over the horizon
+risk-free: 0            # the riskless return over the horizon: for max-sharpe, and under an equilibrium or tempered mean
 set: ellipsoid          # ellipsoid, position, box, budget or cvar
 kappa: 1                # for position: how fast the radius grows away from the anchor
 anchor: equal           # for position: equal, holdings, or a file of asset,weight
@@ -51,7 +52,7 @@ min-position:           # hold each asset at this size or more, or not at all
 time-limit:             # for those two: how long to search each level; unset is 10s
 
 # Estimate
-mean:                   # sample, shrunk, zero, equilibrium, or a file of forecasts; unset is sample, or shrunk with breach-rate
+mean:                   # sample, shrunk, tempered, zero, equilibrium, or a file of forecasts; unset is sample, or tempered with breach-rate
 market-aversion:        # for equilibrium: the risk aversion of the benchmark's holders; unset is 2.5
 views:                  # a file of view,return,confidence: Black-Litterman views on top of mean
 covariance:             # shrunk, sample, diagonal, ledoit-wolf, ewma, factor, or a file with a matrix; unset is shrunk

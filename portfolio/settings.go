@@ -32,6 +32,7 @@ type Settings struct {
 	Theta      []float64 `json:"theta,omitempty"`
 	Confidence []float64 `json:"confidence,omitempty"`
 	BreachRate []float64 `json:"breach-rate,omitempty"`
+	BreachRule string    `json:"breach-rule,omitempty"`
 	MaxSharpe  bool      `json:"max-sharpe,omitempty"`
 	RiskFree   float64   `json:"risk-free,omitempty"`
 	Kappa      float64   `json:"kappa"`

@@ -35,8 +35,12 @@ const (
 
 	MeanSample      = "sample"
 	MeanShrunk      = "shrunk"
+	MeanTempered    = "tempered"
 	MeanZero        = "zero"
 	MeanEquilibrium = "equilibrium"
+
+	RuleAdaptive = "adaptive"
+	RuleSteady   = "steady"
 
 	BenchmarkEqual  = "equal"
 	DefaultAversion = 2.5
@@ -52,7 +56,8 @@ type Choice []string
 var (
 	Covariances   = Choice{"shrunk", "sample", "diagonal", "ledoit-wolf", "ewma", "factor"}
 	Uncertainties = Choice{UncertainReturns, UncertainMean, UncertainBoth}
-	Means         = Choice{MeanSample, MeanShrunk, MeanZero, MeanEquilibrium}
+	Means         = Choice{MeanSample, MeanShrunk, MeanTempered, MeanZero, MeanEquilibrium}
+	BreachRules   = Choice{RuleAdaptive, RuleSteady}
 	Benchmarks    = Choice{BenchmarkEqual}
 	Missing       = Choice{MissingDropDates, MissingDropAssets}
 )

@@ -162,7 +162,7 @@ func (a *account) follow(d *decision, allocation portfolio.Allocation) {
 		t.Realised = new(d.realised(allocation))
 		a.judge(d, allocation, t.Breached())
 	}
-	t.Positions = positionsOf(d.Model.Assets, allocation.Weights)
+	t.Positions = Positions(d.Model.Assets, allocation.Weights)
 	a.Theta = t.Theta
 	a.Trades = append(a.Trades, t)
 }

@@ -76,7 +76,7 @@ func HeldBack(ctx context.Context, model portfolio.Model) []Position {
 	if weights == nil {
 		return nil
 	}
-	return append([]Position{}, positionsOf(model.Assets, weights)...)
+	return append([]Position{}, Positions(model.Assets, weights)...)
 }
 
 // heldBack is [HeldBack], given the weights that are bought from cash.

@@ -77,8 +77,8 @@ type Position struct {
 	Weight float64 `json:"weight"`
 }
 
-// positionsOf lists the weights that are not 0.
-func positionsOf(assets []string, weights []float64) []Position {
+// Positions lists the weights that are not 0.
+func Positions(assets []string, weights []float64) []Position {
 	var positions []Position
 	for k, w := range weights {
 		if w != 0 {

@@ -156,7 +156,7 @@ func (r *Result) shortfallWarnings(s Strategy) warning.List {
 	if s.Target == 0 || shortfall == "" {
 		return nil
 	}
-	return warning.List{warning.New(warning.TargetMissed, "--breach-rate %g was missed: %s", s.Target, shortfall)}
+	return warning.List{warning.New(warning.RateMissed, "--breach-rate %g was missed: %s", s.Target, shortfall)}
 }
 
 // targetWarnings counts the trades whose record did not support their target.
@@ -182,7 +182,7 @@ func targetWarnings(s Strategy) warning.List {
 		return nil
 	}
 	text := strings.Join(parts, "; ")
-	return warning.List{warning.New(warning.TargetUnsupported, "--breach-rate %g: %s", s.Target, text)}
+	return warning.List{warning.New(warning.RecordShort, "--breach-rate %g: %s", s.Target, text)}
 }
 
 // ruinWarnings names the strategies and rivals that lost everything.

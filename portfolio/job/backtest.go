@@ -142,7 +142,7 @@ func (j *Job) latestReturns() (*history.Returns, error) {
 
 // luck measures that of a window's sample mean, if ȳ comes from it.
 func (j *Job) luck(ctx context.Context, risk *riskModel, returns *history.Returns) (*float64, error) {
-	if !j.sampleMean() && j.Settings.Mean != option.MeanShrunk {
+	if !j.sampleMean() && j.Settings.Mean != option.MeanShrunk && j.Settings.Mean != option.MeanTempered {
 		return nil, nil //nolint:nilnil // nil is the luck of a forecast
 	}
 	b, err := j.estimate(ctx, returns, risk, true)
@@ -197,8 +197,8 @@ func (j *Job) trade(
 		return backtest.Problem{}, err
 	}
 	model, warnings, err := p.State(nil)
-	warnings = append(warnings, b.notes...)
-	problem := backtest.Problem{Model: model, Thetas: thetas, Horizon: b.input.Horizon, Warnings: warnings.Texts()}
+	problem := backtest.Problem{Model: model, Thetas: thetas, Horizon: b.input.Horizon}
+	problem.Warn(append(warnings, b.notes...)...)
 	if j.Settings.MaxSharpe {
 		problem.RiskFree = &j.Settings.RiskFree
 	}

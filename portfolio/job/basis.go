@@ -146,7 +146,10 @@ func (j *Job) estimateOptions(horizon, rowsPerYear int) uncertainty.Options {
 	o := uncertainty.Options{
 		Horizon: float64(horizon), RowsPerYear: float64(rowsPerYear), HalfLife: s.HalfLife, Factors: s.Factors,
 		OfMean: s.Uncertainty == option.UncertainMean, Both: s.Uncertainty == option.UncertainBoth,
-		ShrinkMean: s.Mean == option.MeanShrunk, MeasureLuck: j.sampleMean(),
+		ShrinkMean: j.shrinksMean(), TemperMean: j.baseMean() == option.MeanTempered, MeasureLuck: j.sampleMean(),
+	}
+	if o.TemperMean {
+		o.RiskFree = s.RiskFree
 	}
 	o.Persistent = o.ShrinkMean || len(s.BreachRate) > 0
 	if !j.ownRisk() {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"time"
 
@@ -68,6 +67,27 @@ func spellWord(name string, text *string) error {
 // sampleMean reports whether ȳ starts from the plain mean of the returns.
 func (j *Job) sampleMean() bool { return j.Settings.Mean == "" || j.Settings.Mean == option.MeanSample }
 
+// baseMean is the word of --mean, or its file. Where a breach rate is to imply one, it is that.
+func (j *Job) baseMean() string {
+	switch s := &j.Settings; {
+	case s.Mean != "" || len(s.BreachRate) == 0:
+		return s.Mean
+	case s.BreachRule == option.RuleSteady:
+		return option.MeanShrunk
+	}
+	return option.MeanTempered
+}
+
+// shrinksMean reports whether the estimator takes the luck out of the sample mean.
+func (j *Job) shrinksMean() bool {
+	return j.baseMean() == option.MeanShrunk || j.baseMean() == option.MeanTempered
+}
+
+// usesRiskFree reports whether any setting draws on the riskless return.
+func (j *Job) usesRiskFree() bool {
+	return j.Settings.MaxSharpe || j.baseMean() == option.MeanEquilibrium || j.baseMean() == option.MeanTempered
+}
+
 // forecastFile is a file of forecasts, which is worth keeping as dated ones can be long.
 type forecastFile struct {
 	forecasts *history.Forecasts
@@ -89,16 +109,6 @@ func (r sideReader) readForecasts(ctx context.Context, in input) (history.Source
 	return file.source, err
 }
 
-func (r sideReader) readViews(ctx context.Context, in input) (source history.Source, err error) {
-	r.views, source, err = history.ReadViews(ctx, in.name, r.known, in.options)
-	returns := make([]float64, len(r.views))
-	for k, v := range r.views {
-		returns[k] = v.Return
-	}
-	r.warnings = append(r.warnings, percentWarnings(in.name, returns)...)
-	return source, err
-}
-
 func lookLikePercent(forecasts []float64) bool {
 	return floats.Norm(forecasts, 1)/float64(len(forecasts)) > largestForecast
 }
@@ -111,25 +121,6 @@ func percentWarnings(table string, forecasts []float64) warning.List {
 		"write 0.08 or 8%% for eight percent", table)
 }
 
-// grossWarnings names the views that look like net returns, where the means look like gross ones.
-func grossWarnings(views []uncertainty.Opinion, mean []float64) warning.List {
-	const leastGross = 0.5
-	if slices.Min(mean) < leastGross || slices.Max(mean) > largestForecast {
-		return nil
-	}
-	var net []string
-	for _, v := range views {
-		if floats.Sum(v.Weights) != 0 && v.Return < leastGross { // a difference is the same in both
-			net = append(net, v.Name)
-		}
-	}
-	if net == nil {
-		return nil
-	}
-	return oneWarning(warning.UnitsDiffer, "the means look like gross returns, such as 1.05 for five percent, "+
-		"and these views do not; give both in the same units: %s", suggest.List(net))
-}
-
 // forecast returns the basis's estimate, with the ȳ of --mean and --views.
 func (p *Problem) forecast() (*uncertainty.Estimate, warning.List, error) {
 	estimate := p.basis.estimate
@@ -140,7 +131,10 @@ func (p *Problem) forecast() (*uncertainty.Estimate, warning.List, error) {
 	if mean != nil {
 		estimate = estimate.WithMean(mean)
 	}
-	views, viewWarnings := p.sides.viewsFor(p.basis.assets)
+	views, viewWarnings, err := p.opinions()
+	if err != nil {
+		return nil, nil, err
+	}
 	if p.job.Data.Kind == history.Moments {
 		viewWarnings = append(viewWarnings, grossWarnings(views, estimate.Mean)...)
 	}
@@ -164,7 +158,9 @@ func (p *Problem) givenMean() ([]float64, warning.List, error) {
 		if err != nil {
 			return nil, nil, err
 		}
-		return p.basis.estimate.Equilibrium(benchmark, *s.MarketAversion), nil, nil
+		mean := p.basis.estimate.Equilibrium(benchmark, *s.MarketAversion)
+		floats.AddConst(s.RiskFree, mean)
+		return mean, nil, nil
 	case p.sides.forecasts != nil:
 		mean, warnings, err := p.newestForecasts()
 		if err != nil {
@@ -240,32 +236,4 @@ func (b *basis) horizonDays() float64 {
 		return math.Ceil(366 * float64(in.Horizon) / float64(b.rowsPerYear))
 	}
 	return in.Last.Sub(in.First).Hours() / 24 * float64(in.Horizon) / float64(in.Observations-1)
-}
-
-// viewsFor states the views on assets, and drops those on any that were left out.
-func (s *sides) viewsFor(assets []string) (views []uncertainty.Opinion, warnings warning.List) {
-	if s.views == nil {
-		return nil, nil
-	}
-	index := indexOf(assets)
-	var dropped []string
-	for _, v := range s.views {
-		long, hasLong := index[v.Long]
-		short, hasShort := index[v.Short]
-		if !hasLong || !hasShort && v.Short != "" {
-			dropped = append(dropped, v.String())
-			continue
-		}
-		weights := make([]float64, len(assets))
-		weights[long] = 1
-		if hasShort {
-			weights[short] = -1
-		}
-		view := uncertainty.Opinion{Name: v.String(), Weights: weights, Return: v.Return, Confidence: v.Confidence}
-		views = append(views, view)
-	}
-	if dropped != nil {
-		warnings = oneWarning(warning.LeftOut, "views on assets that were left out are ignored: %s", suggest.List(dropped))
-	}
-	return views, warnings
 }

@@ -81,7 +81,7 @@ func (j *Job) prepareLightly(ctx context.Context) (*Problem, error) {
 	s := &j.Settings
 	keepVariances := []uncertainty.Estimator{uncertainty.Shrunk, uncertainty.Sample, uncertainty.Factor}
 	// These means draw on the correlations.
-	correlated := s.Mean == option.MeanShrunk || s.Mean == option.MeanEquilibrium || s.Views != "" || j.column != ""
+	correlated := j.shrinksMean() || s.Mean == option.MeanEquilibrium || s.Views != "" || j.column != ""
 	if !correlated && slices.Contains(keepVariances, uncertainty.Estimator(s.Covariance)) {
 		s.Covariance = string(uncertainty.Diagonal)
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/setting"
 	"github.com/robustport/robustport/portfolio/warning"
+	"github.com/robustport/robustport/uncertainty"
 )
 
 // weeksPerYear sets the least interval between the promises of a record.
@@ -25,11 +26,11 @@ func (j *Job) implyByBreachRate() {
 	if len(s.BreachRate) == 0 || j.Data.Kind == history.Moments {
 		return
 	}
-	s.Mean = cmp.Or(s.Mean, option.MeanShrunk)
+	s.Mean = j.baseMean()
 	if j.unsetUncertainty {
 		s.Uncertainty = option.UncertainBoth
 	}
-	if s.Uncertainty != option.UncertainBoth && (j.sampleMean() || s.Mean == option.MeanShrunk) {
+	if s.Uncertainty != option.UncertainBoth && (j.sampleMean() || j.shrinksMean()) {
 		j.warn(warning.SettingsAtOdds, "uncertainty is set to %s, so part of the risk is left for the record to find; "+
 			"--breach-rate holds better with both", s.Uncertainty)
 	}
@@ -43,7 +44,16 @@ func (j *Job) targets(files *sides, horizon, rowsPerYear int) *backtest.Targets 
 		Rates: j.Settings.BreachRate, Horizon: horizon, FirstWindow: max(windowYears*year, leastWindow),
 		Every:     max(min(year/tradesPerYear, horizon), (year+weeksPerYear/2)/weeksPerYear, 1),
 		Hindsight: j.undatedFiles(files) != nil, Progress: j.spec.Progress,
+		FollowVolatility: j.followsVolatility(),
 	}
+}
+
+// followsVolatility reports whether a breach rate follows today's volatility. An ewma
+// estimate does so itself, and a risk model of one's own is taken at its word.
+func (j *Job) followsVolatility() bool {
+	s := &j.Settings
+	hasOwnView := j.ownRisk() || s.Covariance == string(uncertainty.EWMA)
+	return s.BreachRule != option.RuleSteady && !hasOwnView && j.Data.Kind != history.Moments
 }
 
 // backtestTargets are those of a walk, or nil without breach rates.
@@ -79,15 +89,59 @@ type records struct {
 	warnings warning.List
 }
 
-// records walks through the data up to the end of the problem's window. Accounts
-// that differ only in what they hold and how they trade share the walk.
-func (p *Problem) records(ctx context.Context) (*records, error) {
+// records returns those of the portfolio that a model leads to. It walks through the data
+// up to the end of the problem's window. Accounts that differ only in what they hold and
+// how they trade share the walk, unless that leads them to another kind of portfolio.
+func (p *Problem) records(ctx context.Context, model portfolio.Model) (*records, error) {
 	j := p.job
 	key := fmt.Sprint(p.basis.key, j.Window, setting.Key(j.Settings, setting.Promising), p.sides.recordHash)
-	return j.session.records.Get(ctx, key, func() (*records, error) { return p.makeRecords(ctx) })
+	positions := backtest.HeldBack(ctx, model)
+	if positions == nil {
+		return j.session.records.Get(ctx, key, func() (*records, error) { return p.makeRecords(ctx) })
+	}
+	return j.session.records.Get(ctx, fmt.Sprint(key, positions), func() (*records, error) {
+		walked, warnings, err := backtest.RecordsOf(ctx, p.recordPlan(), [][]backtest.Position{positions})
+		if err != nil {
+			return nil, err
+		}
+		return &records{walked[0], slices.Concat(warnings, p.lookAheadWarnings(), j.verdictWarnings(walked[0]))}, nil
+	})
 }
 
+// recordsOf returns the records of some given weights, by portfolio and then by breach rate.
+// Each warning is given once, whichever portfolios it is of.
+func (p *Problem) recordsOf(ctx context.Context, weights [][]float64) ([][]portfolio.Record, warning.List, error) {
+	portfolios := make([][]backtest.Position, len(weights))
+	for k := range weights {
+		portfolios[k] = backtest.Positions(p.basis.assets, weights[k])
+	}
+	walked, warnings, err := backtest.RecordsOf(ctx, p.recordPlan(), portfolios)
+	warnings = append(warnings, p.lookAheadWarnings()...)
+	for _, records := range walked {
+		for _, w := range p.job.verdictWarnings(records) {
+			if !slices.Contains(warnings.Texts(), w.Text) {
+				warnings = append(warnings, w)
+			}
+		}
+	}
+	return walked, warnings, err
+}
+
+// makeRecords makes those of the optimiser's weights.
 func (p *Problem) makeRecords(ctx context.Context) (*records, error) {
+	today, _, err := p.State(nil)
+	if err != nil {
+		return nil, err
+	}
+	walked, warnings, err := p.recordPlan().Records(ctx, today)
+	if err != nil {
+		return nil, err
+	}
+	return &records{walked, slices.Concat(warnings, p.lookAheadWarnings(), p.job.verdictWarnings(walked))}, nil
+}
+
+// recordPlan lays out the walk behind a record.
+func (p *Problem) recordPlan() backtest.Plan {
 	j := p.job
 	targets := j.targets(p.sides, p.Input.Horizon, p.basis.rowsPerYear)
 	plan := backtest.Plan{Data: j.Data, Window: j.Window, Targets: targets}
@@ -98,20 +152,16 @@ func (p *Problem) makeRecords(ctx context.Context) (*records, error) {
 	if len(p.basis.leftOut) > 0 && (p.sides.forecasts != nil || p.basis.risk.hash != "") {
 		plan.Data = onlyAssets(j.Data, p.basis.assets)
 	}
-	today, _, err := p.State(nil)
-	if err != nil {
-		return nil, err
+	return plan
+}
+
+func (p *Problem) lookAheadWarnings() warning.List {
+	undated := p.job.undatedFiles(p.sides)
+	if undated == nil || p.job.Data.Kind == history.Moments {
+		return nil
 	}
-	walked, texts, err := backtest.Records(ctx, plan, today)
-	if err != nil {
-		return nil, err
-	}
-	warnings := warning.Match(texts, nil)
-	if undated := j.undatedFiles(p.sides); undated != nil && j.Data.Kind != history.Moments {
-		const format = "the record uses today's %s on every earlier date, so it looks ahead and may flatter the promise"
-		warnings = append(warnings, warning.New(warning.LooksAhead, format, suggest.List(undated)))
-	}
-	return &records{walked, append(warnings, j.verdictWarnings(walked)...)}, nil
+	const format = "the record uses today's %s on every earlier date, so it looks ahead and may flatter the promise"
+	return oneWarning(warning.LooksAhead, format, suggest.List(undated))
 }
 
 func onlyAssets(data *history.Data, assets []string) *history.Data {

@@ -105,7 +105,7 @@ func TestSessionKeepsWhatARequestLeavesAlone(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		made, err := p.records(t.Context())
+		made, err := p.records(t.Context(), portfolio.Model{})
 		if err != nil {
 			t.Fatal(err)
 		}

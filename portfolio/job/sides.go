@@ -25,6 +25,10 @@ type sides struct {
 	forecasts         *history.Forecasts
 	views             []history.View
 	benchmark, anchor map[string]float64
+	// viewsGroups says that a view names a group.
+	viewsGroups bool
+	// groupsSource is set once the groups are read, which the views may ask for early.
+	groupsSource *history.Source
 	// factors names those of the risk model, which limits may name too.
 	factors []string
 
@@ -64,7 +68,7 @@ func (j *Job) readSides(ctx context.Context, wanted []string, risk *riskModel) (
 			r.credit(rowOf(reader.setting), source)
 		}
 	}
-	if groups := j.tableName("groups"); groups != "" && j.Settings.Limits == "" {
+	if groups := j.tableName("groups"); groups != "" && j.Settings.Limits == "" && !r.viewsGroups {
 		r.warn(warning.SettingIgnored, "the groups of %s restrict nothing without --limits", groups)
 	}
 	return r.sides, nil
@@ -115,11 +119,14 @@ func (r sideReader) readHoldings(ctx context.Context, in input) (history.Source,
 // readGroups accepts a classification that covers more assets than the data, but
 // no misspelt asset, which would escape its groups' limits.
 func (r sideReader) readGroups(ctx context.Context, in input) (history.Source, error) {
+	if r.groupsSource != nil {
+		return *r.groupsSource, nil
+	}
 	groups, source, err := history.ReadGroups(ctx, in.name, r.known, in.options)
 	if err != nil {
 		return source, err
 	}
-	r.groups = groups
+	r.groups, r.groupsSource = groups, &source
 	var members []string
 	for _, group := range groups {
 		members = append(members, group.Assets...)

@@ -74,7 +74,7 @@ func (p *Problem) sweep(ctx context.Context, model portfolio.Model) ([]portfolio
 		best, err := model.MaxSharpe(ctx, s.RiskFree)
 		return []portfolio.Allocation{best}, nil, err
 	case len(s.BreachRate) > 0:
-		made, err := p.records(ctx)
+		made, err := p.records(ctx, model)
 		if err != nil {
 			return nil, nil, err
 		}

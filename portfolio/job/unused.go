@@ -55,7 +55,8 @@ func (j *Job) unusedByModel() []unused {
 	when(s.Holdings == "" && !j.purpose.tracksHoldings, "needs --holdings, the portfolio to trade from",
 		"max-turnover", "cost-bps", "costs")
 	when(s.Mean != option.MeanEquilibrium, "applies only to --mean equilibrium", "market-aversion")
-	when(!s.MaxSharpe, "applies only to --max-sharpe", "risk-free")
+	when(!j.usesRiskFree(), "applies only to --max-sharpe, and to --mean equilibrium or tempered", "risk-free")
+	when(len(s.BreachRate) == 0, "applies only to --breach-rate", "breach-rule")
 	when(!j.searches(), "applies only to --max-holdings and --min-position", "time-limit")
 	when(s.FactorCovariance != "", "does not apply beside --factor-covariance, which gives the covariance", "covariance")
 	when(j.ownRisk(), "does not apply beside a covariance of your own, which has its correlations", "correlation")

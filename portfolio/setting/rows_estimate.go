@@ -12,7 +12,7 @@ var forecasts = Subject{"Forecasts", []Row{
 		Name: "mean", Stage: Promising, Scope: Inspecting, Common: true,
 		Path: WordOrPath, Words: option.Means, Default: option.MeanSample, Hash: HashAsRead,
 		Help: "expected returns: " + strings.Join(option.Means, ", ") +
-			", or a `FILE` of asset,mean that may be dated; --breach-rate implies shrunk",
+			", or a `FILE` of asset,mean that may be dated; --breach-rate implies tempered",
 	},
 	{
 		Name: "market-aversion", Stage: Promising, Scope: Inspecting, NotNegative: true,

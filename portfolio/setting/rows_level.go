@@ -17,6 +17,10 @@ var riskLevel = Subject{"Risk level", []Row{
 		Help: "in place of θ, the probability `P` that the worst case is broken, checked on earlier data",
 	},
 	{
+		Name: "breach-rule", Stage: Promising, Words: option.BreachRules, Default: option.RuleAdaptive,
+		Help: "for breach-rate: adaptive tempers the mean and follows today's volatility, and steady does neither",
+	},
+	{
 		Name: "confidence", Stage: Promising, Compare: CompareByOutcome,
 		Help: "in place of θ, the probability `P` that the ellipsoid holds the returns",
 	},
@@ -26,7 +30,7 @@ var riskLevel = Subject{"Risk level", []Row{
 	},
 	{
 		Name: "risk-free", Stage: Promising, Default: "0",
-		Help: "for max-sharpe: the riskless return `R` over the horizon (default 0)",
+		Help: "the riskless return `R` over the horizon: for max-sharpe, and under an equilibrium or tempered mean",
 	},
 }}
 

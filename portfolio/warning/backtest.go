@@ -17,9 +17,5 @@ const (
 	WalkUndated     Code = "walk-undated"     // the horizon is taken to be a year
 )
 
-// Codes of warnings about the promises of a backtest, and about the record behind a breach rate.
-const (
-	RecordIncomplete  Code = "record-incomplete"  // dates on which no promise could be made
-	TargetMissed      Code = "target-missed"      // promises were broken significantly more often than asked
-	TargetUnsupported Code = "target-unsupported" // trades whose record was too short, or did not meet the rate
-)
+// RecordIncomplete counts the dates of a record on which no promise could be made.
+const RecordIncomplete Code = "record-incomplete"

@@ -20,8 +20,8 @@ const (
 // risklessReturn returns the prior for the level of the risky assets' means.
 func (s *series) risklessReturn(cash []int, mean []float64, o Options) float64 {
 	switch {
-	case o.RiskFree != nil:
-		return *o.RiskFree
+	case o.RiskFree != 0:
+		return o.RiskFree
 	case len(cash) == 0:
 		return usualRate * o.Horizon / o.year()
 	}

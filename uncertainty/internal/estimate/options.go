@@ -69,8 +69,8 @@ type Options struct {
 	// assets' means share. Persistent then counts only the error that is left. Cash
 	// is forecast by its last month only where that has done better than a longer mean.
 	TemperMean bool
-	// RiskFree, unless nil, is the riskless return over the horizon, for TemperMean.
-	RiskFree *float64
+	// RiskFree, unless 0, is the riskless return over the horizon, for TemperMean.
+	RiskFree float64
 	// RowsPerYear tells cash from risky assets, and scales the prior of
 	// ShrinkMean. If it is 0, the horizon counts as a year.
 	RowsPerYear float64
@@ -117,8 +117,8 @@ func (o Options) validate(rows, assets int) error {
 			"or widen --from, --to or --window")
 	case !(o.RowsPerYear >= 0) || math.IsInf(o.RowsPerYear, 0):
 		return fault.Inputf("a year must be a positive number of rows, not %g", o.RowsPerYear)
-	case o.RiskFree != nil && !(math.Abs(*o.RiskFree) <= maxMagnitude):
-		return fault.Inputf("the riskless return is %g, which is not a usable number", *o.RiskFree)
+	case !(math.Abs(o.RiskFree) <= maxMagnitude):
+		return fault.Inputf("the riskless return is %g, which is not a usable number", o.RiskFree)
 	case o.Benchmark != nil && (*o.Benchmark < 0 || *o.Benchmark >= assets || assets < 2):
 		return fault.Inputf("the benchmark must be one of the %d columns, and leave another to buy", assets)
 	case o.Benchmark != nil && o.Given == nil && assets > MaxDenseAssets:

@@ -26,15 +26,15 @@ func alternating(rows int, mean, step float64) *mat.Dense {
 func TestATemperedMeanIsThePosteriorOfItsLevel(t *testing.T) {
 	const years, sampleMean = 5, 0.24
 	for _, step := range []float64{0.05, 0.004} {
-		for _, riskFree := range []*float64{nil, new(0.06)} {
+		for _, riskFree := range []float64{0, 0.06} {
 			x, options := alternating(12*years, sampleMean/12, step), monthly(true)
 			options.RiskFree = riskFree
 			got := mustEstimate(t, x, options)
 
 			variance := 12 * stat.Variance(mat.Col(nil, 0, x), nil)
 			prior := 0.02 + 0.3*math.Sqrt(variance)
-			if riskFree != nil {
-				prior += *riskFree - 0.02
+			if riskFree != 0 {
+				prior += riskFree - 0.02
 			}
 			precision := 1/(0.02*0.02) + years/variance
 			near(t, "the mean", got.Mean[0], (prior/(0.02*0.02)+sampleMean*years/variance)/precision, 1e-12)

@@ -64,7 +64,7 @@ func rateInterval(low, high float64) string { return roughPercent(low) + " to " 
 // LuckNotes says how much of a sample mean looks like luck, if the run rests on one.
 func LuckNotes(run *portfolio.Run) []string {
 	s := run.Settings
-	if run.Luck == nil || s.Mean == option.MeanShrunk {
+	if run.Luck == nil || s.Mean == option.MeanShrunk || s.Mean == option.MeanTempered {
 		return nil
 	}
 	advice := "a target breach rate allows for that (--breach-rate 0.1)"
