@@ -42,6 +42,7 @@ costs:                  # a file of asset,bps; an asset that it omits pays cost-
 
 # Benchmark, caps and counts
 benchmark:              # equal, a file of asset,weight, or the name of a column of the data
+follow:                 # a model to track with the least error: a file of asset,weight, or a portfolio's name
 relative: false         # true takes the worst case of the return above the benchmark's
 max-active:             # greatest difference of any weight from the benchmark's
 max-tracking-error:     # greatest tracking error over the horizon, such as 0.03
@@ -92,7 +93,8 @@ holdings-cash:          # the names that are cash, with commas; none if CASH is 
 # Rebalancing; an entry of portfolios may set the first seven
 max-age: 5              # refuse data that end more than this many days before the as-of date
 capital:                # the portfolio's worth in currency, where its shares are not known
-lot-size: 1             # every order is a multiple of this many shares
+lot-size: 1             # every order is a multiple of this many shares, such as 100 or 0.001
+drift-band: 0           # no orders while every weight is this near the target and no limit is broken
 min-trade: 0            # leave out orders worth less than this, in currency
 fills:                  # a file of asset,shares,price: what the last orders came to, and CASH rows
 max-order:              # stop if any order is for more than this share of the portfolio

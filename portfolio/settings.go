@@ -23,6 +23,7 @@ type Settings struct {
 	Uncertainty string  `json:"uncertainty,omitempty"`
 
 	Benchmark        string   `json:"benchmark,omitempty"`
+	Follow           string   `json:"follow,omitempty"`
 	MarketAversion   *float64 `json:"market-aversion,omitempty"`
 	Views            string   `json:"views,omitempty"`
 	Exposures        string   `json:"exposures,omitempty"`
@@ -71,6 +72,9 @@ type Settings struct {
 	Fills      string   `json:"fills,omitempty"`
 	MaxOrder   *float64 `json:"max-order,omitempty"`
 	AcceptData bool     `json:"accept-data,omitempty"`
+	// FractionalLot, unless 0, replaces LotSize. The flag lot-size sets it for what is no whole number.
+	FractionalLot float64 `json:"fractional-lot,omitempty"`
+	DriftBand     float64 `json:"drift-band,omitempty"`
 }
 
 // Layout says where things are in the files, in place of detection. A column is

@@ -160,6 +160,9 @@ func (a *app) runEntries(
 	var jobs []job.Spec
 	var places []int
 	today := option.Today()
+	options.JobOf = func(name string) (job.Spec, error) {
+		return a.entrySpec(a.config.portfolios[slices.Index(options.Portfolios, name)], today)
+	}
 	for i, e := range entries {
 		spec, err := a.entrySpec(e, today)
 		if err != nil {

@@ -22,6 +22,9 @@ const allCost = 10_000
 // complete fills in the defaults, and catches what is wrong whatever the data.
 func (j *Job) complete() error {
 	j.fillDefaults()
+	if err := j.expandFollow(); err != nil {
+		return err
+	}
 	if err := cmp.Or(j.chooseForecast(), j.chooseWords(), j.chooseTimeLimit()); err != nil {
 		return err
 	}

@@ -18,7 +18,8 @@ func randomBook(t *testing.T, rng *rand.Rand) (portfolio.Model, Account) {
 	var model portfolio.Model
 	account, mean, sigma := Account{Cash: 1e5 * rng.Float64()}, make([]float64, n), make([]float64, n)
 	for i := range n {
-		mean[i], sigma[i], model.Assets = 0.2*rng.Float64(), 0.1+0.3*rng.Float64(), append(model.Assets, fmt.Sprint("A", i))
+		mean[i], sigma[i] = 0.2*rng.Float64(), 0.1+0.3*rng.Float64()
+		model.Assets = append(model.Assets, fmt.Sprint("A", i))
 		account.Prices = append(account.Prices, 5+100*rng.Float64())
 		account.Shares = append(account.Shares, []float64{0, 3, 0.4, 1237, 4001}[rng.IntN(5)])
 	}
@@ -43,26 +44,21 @@ func TestRoundingKeepsTheNumberAndTheLeastSizeOfHoldings(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		plan, err := InShares(model, levels[0], account, Rules{LotSize: []int{1, 10, 100}[rng.IntN(3)], MinTrade: 500 * float64(rng.IntN(2))})
+		rules := Rules{LotSize: []int{1, 10, 100}[rng.IntN(3)], MinTrade: 500 * float64(rng.IntN(2))}
+		plan, err := InShares(model, levels[0], account, rules)
 		if err != nil {
 			t.Fatal(err)
 		}
 		// Costs and lots leave no way to fit as many positions as the least size allows.
-		crowded := len(slices.DeleteFunc(slices.Clone(levels[0].Weights), func(w float64) bool { return math.Abs(w) < md.MinPosition+0.05 })) == 0
-		if crowded && Warnings(model, levels[0], plan) != nil {
+		hasRoom := func(w float64) bool { return math.Abs(w) >= md.MinPosition+0.05 }
+		if !slices.ContainsFunc(levels[0].Weights, hasRoom) && Warnings(model, levels[0], plan) != nil {
 			continue
 		}
-		held := 0
-		for i, w := range plan.Weights {
-			if plan.Account.Shares[i] == 0 {
-				continue
-			}
-			if held++; math.Abs(w) < md.MinPosition-1e-9 {
-				t.Errorf("seed %d: %v is held of asset %d, below %v; it was %v, and the target is %v", seed, w, i, md.MinPosition, md.Holdings[i], levels[0].Weights[i])
-			}
-		}
-		if held > md.MaxHoldings || plan.Account.Cash < 0 {
-			t.Errorf("seed %d: %d holdings for %d, and %v in cash", seed, held, md.MaxHoldings, plan.Account.Cash)
+		held := slices.DeleteFunc(slices.Clone(plan.Weights), func(w float64) bool { return w == 0 })
+		isSmall := func(w float64) bool { return math.Abs(w) < md.MinPosition-1e-9 }
+		if len(held) > md.MaxHoldings || slices.ContainsFunc(held, isSmall) || plan.Account.Cash < 0 {
+			t.Errorf("seed %d: %v and %v in cash, for at most %d of %v or more",
+				seed, held, plan.Account.Cash, md.MaxHoldings, md.MinPosition)
 		}
 	}
 }
@@ -76,8 +72,9 @@ func TestRoundingPaysEachAssetsCostAndWarnsOfABrokenCap(t *testing.T) {
 		Costs: []float64{0, 100}, Benchmark: []float64{0.5, 0.5}, MaxTrackingError: new(0.01),
 	}}
 	target := portfolio.Allocation{Weights: []float64{0.49, 0.51}}
-	plan, err := InShares(model, target, Account{Shares: []float64{0, 0}, Prices: []float64{10, 10}, Cash: 100}, Rules{})
-	if said := strings.Join(Warnings(model, target, plan), "; "); err != nil || plan.Costs != 0.4 || !strings.Contains(said, "tracking error is 0.04, above 0.01") {
+	plan, err := InShares(model, target, inCash(100, 10, 10), Rules{})
+	said := strings.Join(Warnings(model, target, plan), "; ")
+	if err != nil || plan.Costs != 0.4 || !strings.Contains(said, "tracking error is 0.04, above 0.01") {
 		t.Errorf("got %+v, %v, %q", plan, err, said)
 	}
 }

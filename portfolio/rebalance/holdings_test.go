@@ -47,7 +47,8 @@ func TestDriftIsHoldingTheShares(t *testing.T) {
 }
 
 func TestInWeights(t *testing.T) {
-	model := portfolio.Model{Assets: []string{"A", "B", "C", "D"}, Mandate: portfolio.Mandate{Holdings: []float64{0.1, 0.3, 0.6, 0}}}
+	model := portfolio.Model{Assets: []string{"A", "B", "C", "D"}}
+	model.Mandate.Holdings = []float64{0.1, 0.3, 0.6, 0}
 	want := []Order{{Asset: "C", WeightBefore: 0.6}, {Asset: "A", WeightBefore: 0.1, WeightAfter: 0.7}}
 	if got := InWeights(model, targetOf(0.7, 0.3, 0, 0)).Orders; !slices.Equal(got, want) {
 		t.Errorf("got %+v", got)

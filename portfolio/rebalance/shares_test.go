@@ -42,6 +42,10 @@ func modelOf(t rapid.TB, account Account, mandate portfolio.Mandate) portfolio.M
 	return model
 }
 
+func inCash(cash float64, prices ...float64) Account {
+	return Account{Shares: make([]float64, len(prices)), Prices: prices, Cash: cash}
+}
+
 func targetOf(weights ...float64) portfolio.Allocation {
 	return portfolio.Allocation{Theta: theta, Weights: weights}
 }
@@ -57,23 +61,24 @@ func TestInShares(t *testing.T) {
 		cash    float64
 	}{
 		"an exact fit spends everything": {
-			account: Account{shares{0, 0}, []float64{100, 0.1}, 10_000}, target: []float64{0.7, 0.3}, want: shares{70, 30_000},
+			account: inCash(10_000, 100, 0.1), target: []float64{0.7, 0.3}, want: shares{70, 30_000},
 		},
 		"costs come out of the purchases": {
 			account: Account{shares{0}, []float64{100}, 10_000}, mandate: portfolio.Mandate{CostBps: 100},
 			target: []float64{1}, want: shares{99}, cash: 1,
 		},
 		"spare cash goes to the order that is nearest to another share": {
-			account: Account{shares{0, 0}, []float64{100, 100}, 1000}, target: []float64{0.58, 0.42}, want: shares{6, 4},
+			account: inCash(1000, 100, 100), target: []float64{0.58, 0.42}, want: shares{6, 4},
 		},
 		"but not past a cap": {
-			account: Account{shares{0, 0}, []float64{100, 100}, 1000}, mandate: portfolio.Mandate{MaxWeight: new(0.58)},
+			account: inCash(1000, 100, 100), mandate: portfolio.Mandate{MaxWeight: new(0.58)},
 			target: []float64{0.58, 0.42}, want: shares{5, 4}, cash: 100,
 		},
 		"nor past a group's": {
 			account: Account{shares{0, 0, 0}, []float64{100, 10, 10}, 1000},
 			mandate: portfolio.Mandate{
-				Groups: []portfolio.Group{{Name: "G", Assets: []string{"A0", "A1"}}}, Limits: []portfolio.Limit{{Name: "G", Max: new(0.68)}},
+				Groups: []portfolio.Group{{Name: "G", Assets: []string{"A0", "A1"}}},
+				Limits: []portfolio.Limit{{Name: "G", Max: new(0.68)}},
 			},
 			target: []float64{0.58, 0.1, 0.32}, want: shares{5, 10, 32}, cash: 80,
 		},
@@ -82,7 +87,8 @@ func TestInShares(t *testing.T) {
 			target: []float64{0.59, 0.41}, want: shares{5, 41}, cash: 90,
 		},
 		"an odd lot is kept, not oversold": {
-			account: Account{shares{190, 0}, []float64{10, 1}, 0}, mandate: portfolio.Mandate{MinWeight: -1}, rules: Rules{LotSize: 100},
+			account: Account{shares{190, 0}, []float64{10, 1}, 0}, mandate: portfolio.Mandate{MinWeight: -1},
+			rules:  Rules{LotSize: 100},
 			target: []float64{0, 1}, want: shares{90, 1000},
 		},
 		"a sale below the least trade does not fund a purchase": {
@@ -94,12 +100,51 @@ func TestInShares(t *testing.T) {
 			target: []float64{1.3, -0.3}, want: shares{130, -15},
 		},
 		"costs do not keep a short position from returning to its limit": {
-			account: Account{shares{-2000, 12_000, 0}, []float64{1, 1, 1}, 0}, mandate: portfolio.Mandate{MinWeight: -0.10005, CostBps: 100},
-			target: []float64{-0.10005, 0.9, 0.20005}, want: shares{-1000, 9000, 1940}, cash: 0.6,
+			account: Account{shares{-2000, 12_000, 0}, []float64{1, 1, 1}, 0},
+			mandate: portfolio.Mandate{MinWeight: -0.10005, CostBps: 100},
+			target:  []float64{-0.10005, 0.9, 0.20005}, want: shares{-1000, 9000, 1940}, cash: 0.6,
 		},
 		"nor from being closed": {
-			account: Account{shares{-1000, 11_000, 0}, []float64{1, 1, 1}, 0}, mandate: portfolio.Mandate{MinWeight: -1, CostBps: 100},
-			target: []float64{0, 0.8, 0.2}, want: shares{0, 8000, 1940}, cash: 0.6,
+			account: Account{shares{-1000, 11_000, 0}, []float64{1, 1, 1}, 0},
+			mandate: portfolio.Mandate{MinWeight: -1, CostBps: 100},
+			target:  []float64{0, 0.8, 0.2}, want: shares{0, 8000, 1940}, cash: 0.6,
+		},
+		"but closed whole where the rules allow": {
+			account: Account{shares{190.5, 0}, []float64{10, 1}, 0}, rules: Rules{LotSize: 100, CloseWhole: true},
+			target: []float64{0, 1}, want: shares{0, 1900}, cash: 5,
+		},
+		"fractions are counted in whole steps": {
+			account: inCash(100, 100, 100), rules: Rules{Lots: []float64{0.01, 0.01}},
+			target: []float64{0.29, 0.71}, want: shares{0.29, 0.71},
+		},
+		"and add up to decimals": {
+			account: Account{shares{0.1, 0}, []float64{100, 1}, 90}, rules: Rules{Lots: []float64{0.1, 35}},
+			target: []float64{0.3, 0.7}, want: shares{0.3, 70},
+		},
+		"a buffer is a share of what costs leave": {
+			account: inCash(1000, 1), mandate: portfolio.Mandate{MinCash: 0.1, MaxCash: 0.1, CostBps: 100},
+			target: []float64{0.9}, want: shares{891}, cash: 100.09,
+		},
+		"costs come out of a range of cash": {
+			account: inCash(1000, 1), mandate: portfolio.Mandate{MinCash: 0.05, MaxCash: 0.1, CostBps: 100},
+			target: []float64{0.9}, want: shares{900}, cash: 91,
+		},
+		"a loan pays for purchases": {
+			account: inCash(1000, 1), mandate: portfolio.Mandate{MinCash: -0.5, MaxCash: -0.5},
+			target: []float64{1.5}, want: shares{1500}, cash: -500,
+		},
+		"a neutral book pays its costs from the cash": {
+			account: inCash(1000, 1, 1), mandate: portfolio.Mandate{MinWeight: -1, MinCash: 1, MaxCash: 1, CostBps: 100},
+			target: []float64{0.5, -0.5}, want: shares{500, -500}, cash: 990,
+		},
+		"market impact is paid": {
+			account: inCash(10_000, 1), mandate: portfolio.Mandate{Impact: []float64{0.1}, MaxCash: 1},
+			target: []float64{0.25}, want: shares{2500}, cash: 7500 - 10_000*0.1*0.125,
+		},
+		"a buffer is not restored from what may not be sold": {
+			account: Account{shares{50, 50}, []float64{10, 10}, 0}, rules: Rules{Lots: []float64{1, 30}},
+			mandate: portfolio.Mandate{MinCash: 0.4, MaxCash: 0.4, NoSell: []string{"A0"}},
+			target:  []float64{0.5, 0.1}, want: shares{50, 20}, cash: 300,
 		},
 		"an overdraft is repaid, even if small": {
 			account: Account{shares{50, 50}, []float64{10, 10}, -1}, rules: Rules{MinTrade: 25},
@@ -131,7 +176,8 @@ func TestInSharesRefuses(t *testing.T) {
 		"a negative lot":                 {good, Rules{LotSize: -1}},
 		"an overdraft and only odd lots": {Account{good.Shares, good.Prices, -1}, Rules{LotSize: 100}},
 	} {
-		if _, err := InShares(modelOf(t, good, portfolio.Mandate{}), targetOf(1), c.account, c.rules); !fault.IsInput(err) {
+		_, err := InShares(modelOf(t, good, portfolio.Mandate{}), targetOf(1), c.account, c.rules)
+		if !fault.IsInput(err) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}
@@ -147,11 +193,13 @@ func TestWarnings(t *testing.T) {
 		target  []float64
 		want    string
 	}{
-		"limits met":    {held, limited, Rules{}, []float64{0.5, 0.5}, ""},
-		"limits missed": {held, limited, Rules{MinTrade: 200}, []float64{0.5, 0.5}, "A0 is 0.6, above 0.55, A1 is 0.4, below 0.45"},
-		"a whole exit":  {held, portfolio.Mandate{}, Rules{LotSize: 20}, []float64{0, 1}, ""},
-		"an odd lot":    {held, portfolio.Mandate{}, Rules{LotSize: 25}, []float64{0, 1}, "holdings file: A0 (10)"},
-		"idle cash":     {Account{[]float64{0}, []float64{7}, 1000}, portfolio.Mandate{}, Rules{LotSize: 100}, []float64{1}, "30.0% of the portfolio stays in cash"},
+		"limits met": {held, limited, Rules{}, []float64{0.5, 0.5}, ""},
+		"limits missed": {
+			held, limited, Rules{MinTrade: 200}, []float64{0.5, 0.5}, "A0 is 0.6, above 0.55, A1 is 0.4, below 0.45",
+		},
+		"a whole exit": {held, portfolio.Mandate{}, Rules{LotSize: 20}, []float64{0, 1}, ""},
+		"an odd lot":   {held, portfolio.Mandate{}, Rules{LotSize: 25}, []float64{0, 1}, "holdings file: A0 (10)"},
+		"idle cash":    {inCash(1000, 7), portfolio.Mandate{}, Rules{LotSize: 100}, []float64{1}, "30.0% of the"},
 	} {
 		model, target := modelOf(t, c.account, c.mandate), targetOf(c.target...)
 		plan, err := InShares(model, target, c.account, c.rules)
@@ -220,51 +268,65 @@ func TestAGroupNamedAfterItsOnlyAssetChangesNothing(t *testing.T) {
 		t.Fatal(err)
 	}
 	model := portfolio.Model{Assets: []string{"A", "B"}, Estimate: estimate, Mandate: portfolio.Mandate{
-		MaxWeight: new(0.3), Groups: []portfolio.Group{{Name: "A", Assets: []string{"A"}}}, Limits: []portfolio.Limit{{Name: "A", Max: new(0.9)}},
+		MaxWeight: new(0.3), Groups: []portfolio.Group{{Name: "A", Assets: []string{"A"}}},
+		Limits: []portfolio.Limit{{Name: "A", Max: new(0.9)}},
 	}}
 	target := portfolio.Allocation{Weights: []float64{0.77, 0.23}}
-	plan, err := InShares(model, target, Account{Shares: []float64{0, 0}, Prices: []float64{10, 10}, Cash: 100}, Rules{})
+	plan, err := InShares(model, target, inCash(100, 10, 10), Rules{})
 	if err != nil || plan.Account.Shares[0] != 8 || Warnings(model, target, plan) != nil {
 		t.Errorf("got %+v, %v, %q; want 8 shares of A and no warning", plan.Account, err, Warnings(model, target, plan))
 	}
 }
 
+// checkOrder wants an order to be allowed, and to lead toward its target.
+func (c trade) checkOrder(t *rapid.T, o Order, slack float64) {
+	value, lot := c.account.Value(), float64(max(1, c.rules.LotSize))
+	target := c.target[slices.Index(c.model.Assets, o.Asset)]
+	amount, wanted := o.Shares*o.Price, (target-o.WeightBefore)*value
+	switch {
+	case math.Mod(o.Shares, lot) != 0 || math.Abs(amount) < c.rules.MinTrade:
+		t.Fatalf("%+v is not allowed", o)
+	case amount*wanted <= 0 || math.Abs(amount) > math.Abs(wanted)+lot*o.Price/2+slack:
+		t.Fatalf("%+v, where %g was wanted", o, wanted)
+	case o.WeightAfter*o.WeightBefore < 0 && o.WeightAfter*target <= 0:
+		t.Fatalf("%+v changes sides, toward a target of %g", o, target)
+	case math.Abs((o.WeightAfter-o.WeightBefore)*value-amount) > slack:
+		t.Fatalf("the weights of %+v do not match its shares", o)
+	}
+}
+
+// worstCase is that of some shares, before costs.
+func (c trade) worstCase(shares []float64) float64 {
+	expected, variance := 0.0, 0.0
+	for i, n := range shares {
+		w := n * c.account.Prices[i] / c.account.Value()
+		expected, variance = expected+mean*w, variance+sigma*sigma*w*w
+	}
+	return expected - theta*math.Sqrt(variance)
+}
+
 func TestOrdersObeyTheRules(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		c := drawTrade(t)
-		plan, value, lot := c.plan(t), c.account.Value(), float64(max(1, c.rules.LotSize))
+		plan, value := c.plan(t), c.account.Value()
 		shares, cash, costs := slices.Clone(c.account.Shares), c.account.Cash, 0.0
 		slack := 1e-12 * (value + cash + 1e7)
 		for _, o := range plan.Orders {
-			i, amount := slices.Index(c.model.Assets, o.Asset), o.Shares*o.Price
-			wanted := (c.target[i] - o.WeightBefore) * value
-			switch {
-			case math.Mod(o.Shares, lot) != 0 || math.Abs(amount) < c.rules.MinTrade:
-				t.Fatalf("%+v is not allowed", o)
-			case amount*wanted <= 0 || math.Abs(amount) > math.Abs(wanted)+lot*o.Price/2+slack:
-				t.Fatalf("%+v, where %g was wanted", o, wanted)
-			case o.WeightAfter*o.WeightBefore < 0 && o.WeightAfter*c.target[i] <= 0:
-				t.Fatalf("%+v changes sides, toward a target of %g", o, c.target[i])
-			case math.Abs((o.WeightAfter-o.WeightBefore)*value-amount) > slack:
-				t.Fatalf("the weights of %+v do not match its shares", o)
-			}
-			shares[i] += o.Shares
-			costs += math.Abs(amount) * c.model.Mandate.CostBps / 10_000
+			c.checkOrder(t, o, slack)
+			shares[slices.Index(c.model.Assets, o.Asset)] += o.Shares
+			cost := math.Abs(o.Amount()) * c.model.Mandate.CostBps / 10_000
+			cash, costs = cash-o.Amount()-cost, costs+cost
 			// Taken in their order, the orders never overdraw the account.
-			if cash -= amount; cash-costs < -slack {
-				t.Fatalf("after %+v the cash is %g", o, cash-costs)
+			if cash < -slack {
+				t.Fatalf("after %+v the cash is %g", o, cash)
 			}
 		}
 		after := plan.Account
-		if !slices.Equal(after.Shares, shares) || after.Cash < 0 || math.Abs(after.Cash-(cash-costs)) > slack || math.Abs(plan.Costs-costs) > slack {
-			t.Fatalf("left %+v at a cost of %g, want shares %v and cash %g", after, plan.Costs, shares, cash-costs)
+		moneyError := max(math.Abs(after.Cash-cash), math.Abs(plan.Costs-costs))
+		if !slices.Equal(after.Shares, shares) || after.Cash < 0 || moneyError > slack {
+			t.Fatalf("left %+v at a cost of %g, want shares %v and cash %g", after, plan.Costs, shares, cash)
 		}
-		expected, variance := 0.0, 0.0
-		for i, n := range shares {
-			w := n * c.account.Prices[i] / value
-			expected, variance = expected+mean*w, variance+sigma*sigma*w*w
-		}
-		if want := expected - theta*math.Sqrt(variance) - costs/value; math.Abs(plan.WorstCase-want) > 1e-9 {
+		if want := c.worstCase(shares) - costs/value; math.Abs(plan.WorstCase-want) > 1e-9 {
 			t.Fatalf("worst case %g, want %g", plan.WorstCase, want)
 		}
 	})

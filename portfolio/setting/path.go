@@ -103,7 +103,11 @@ func MapPaths(s *portfolio.Settings, replace func(path string) string) {
 }
 
 // Copy gives the setting the value that it has among other settings.
-func (r Row) Copy(to, from *portfolio.Settings) { r.field(to).Set(r.field(from)) }
+func (r Row) Copy(to, from *portfolio.Settings) {
+	for _, key := range r.fieldKeys() {
+		fieldOf(to, key).Set(fieldOf(from, key))
+	}
+}
 
 // rewrite replaces each text of a setting that may name files.
 func (r Row) rewrite(s *portfolio.Settings, replace func(text string) string) {

@@ -25,6 +25,9 @@ type Row struct {
 	Words option.Choice
 	// Check, unless nil, refuses text that is not a value.
 	Check func(text string) error
+	// Fraction is the JSON key of a second field, for a setting whose own field is an int. That
+	// one takes a value that is no whole number.
+	Fraction string
 	// NotNegative refuses a number below 0.
 	NotNegative bool
 	// Path says when the value names a file.

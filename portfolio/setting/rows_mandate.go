@@ -48,6 +48,10 @@ var benchmarkAndCaps = Subject{"Benchmark and caps on risk", []Row{
 			"or the name of a column of the data, which is then never bought",
 	},
 	{
+		Name: "follow", Stage: Promising, Path: NameOrPath,
+		Help: "track a model with the least error: a `FILE` of asset,weight, or in rebalance another portfolio's name",
+	},
+	{
 		Name: "relative", Stage: Promising,
 		Help: "take the worst case of the return above the benchmark's",
 	},

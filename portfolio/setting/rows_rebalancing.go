@@ -13,7 +13,12 @@ var rebalancing = Subject{"Orders and their checks", []Row{
 	},
 	{
 		Name: "lot-size", Stage: Trading, Scope: Rebalancing, Default: "1", Stored: true,
-		Help: "every order is a multiple of `N` shares",
+		Fraction: "fractional-lot", NotNegative: true,
+		Help: "every order is a multiple of `X` shares, such as 100 or 0.001",
+	},
+	{
+		Name: "drift-band", Stage: Trading, Scope: Rebalancing, NotNegative: true,
+		Help: "make no orders while every weight is within `X` of the target and no limit is broken",
 	},
 	{
 		Name: "min-trade", Stage: Trading, Scope: Rebalancing, NotNegative: true,

@@ -13,7 +13,9 @@ import (
 func TestEveryFieldHasOneRow(t *testing.T) {
 	count := map[string]int{}
 	for _, row := range All() {
-		count[row.Name]++
+		for _, key := range row.fieldKeys() {
+			count[key]++
+		}
 		if fieldIndex[row.Name] == nil {
 			t.Errorf("the row %q has no field in portfolio.Settings with that JSON key", row.Name)
 		}

@@ -29,8 +29,24 @@ func indexFields() map[string][]int {
 	return index
 }
 
+// field is that which holds the setting's value.
 func (r Row) field(s *portfolio.Settings) reflect.Value {
-	return reflect.ValueOf(s).Elem().FieldByIndex(fieldIndex[r.Name])
+	if r.Fraction != "" && !fieldOf(s, r.Fraction).IsZero() {
+		return fieldOf(s, r.Fraction)
+	}
+	return fieldOf(s, r.Name)
+}
+
+func fieldOf(s *portfolio.Settings, key string) reflect.Value {
+	return reflect.ValueOf(s).Elem().FieldByIndex(fieldIndex[key])
+}
+
+// fieldKeys lists the fields that the setting has.
+func (r Row) fieldKeys() []string {
+	if r.Fraction != "" {
+		return []string{r.Name, r.Fraction}
+	}
+	return []string{r.Name}
 }
 
 func (r Row) kind() reflect.Kind {
@@ -47,7 +63,11 @@ func (r Row) IsList() bool { return r.kind() == reflect.Slice }
 func (r Row) IsSet(s *portfolio.Settings) bool { return !r.field(s).IsZero() }
 
 // Clear gives the field its zero value.
-func (r Row) Clear(s *portfolio.Settings) { r.field(s).SetZero() }
+func (r Row) Clear(s *portfolio.Settings) {
+	for _, key := range r.fieldKeys() {
+		fieldOf(s, key).SetZero()
+	}
+}
 
 // Reset gives the field the value that it has if the setting is not given.
 func (r Row) Reset(s *portfolio.Settings) {
@@ -59,6 +79,13 @@ func (r Row) Reset(s *portfolio.Settings) {
 
 // Set reads text into the field. To a list it adds.
 func (r Row) Set(s *portfolio.Settings, text string) error {
+	if r.Fraction != "" {
+		r.Clear(s)
+		if number, err := option.ParseNumber(text); err == nil && number != math.Trunc(number) {
+			fieldOf(s, r.Fraction).SetFloat(number)
+			return nil
+		}
+	}
 	switch field := r.field(s).Addr().Interface().(type) {
 	case *string:
 		return assign(field, r.parseText, text)

@@ -1,11 +1,14 @@
 package nightly_test
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"testing"
 
 	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
+	"github.com/robustport/robustport/portfolio/job"
 )
 
 // frozen allows no trade, so that the weights after a rebalance are those that it started from.
@@ -57,7 +60,8 @@ func TestSharesAndCashCarryOver(t *testing.T) {
 			cash -= (order.Shares + 0.002*math.Abs(order.Shares)) * price(95, i)
 		}
 		slices.Reverse(shares)
-		if after := r.Plan.Account; len(r.Plan.Orders) == 0 || !slices.Equal(after.Shares, shares) || math.Abs(after.Cash-cash) > 1e-6 {
+		after := r.Plan.Account
+		if len(r.Plan.Orders) == 0 || !slices.Equal(after.Shares, shares) || math.Abs(after.Cash-cash) > 1e-6 {
 			o.Errorf("%v and %v left %+v, want %v and %g", before, r.Plan.Orders, after, shares, cash)
 		}
 	})
@@ -92,7 +96,8 @@ func TestBackfill(t *testing.T) {
 	o.Expect(o.Night(70, settings{}), unchanged)
 	o.ExpectRefusal(o.Night(90, settings{}), "other holdings")
 	o.Force = true
-	if redone := o.Expect(o.Night(90, settings{}), replaced); between.Rebalance.PreviousID != 1 || redone.Rebalance.PreviousID != 3 {
+	redone := o.Expect(o.Night(90, settings{}), replaced)
+	if between.Rebalance.PreviousID != 1 || redone.Rebalance.PreviousID != 3 {
 		t.Errorf("started from runs %d and %d", between.Rebalance.PreviousID, redone.Rebalance.PreviousID)
 	}
 	o.Feed(88)
@@ -109,7 +114,8 @@ func TestFileOfOnlyCashIsAFirstPurchase(t *testing.T) {
 
 func TestMomentsHaveNoAgeAndNoDrift(t *testing.T) {
 	eachDatabase(t, func(o *office) {
-		s := settings{Data: []string{o.Write("moments.csv", "asset,mean,sigma\nA,0.1,0.2\nB,0.1,0.2\nC,0.1,0.2\n")}, CostBps: 10, Capital: 100}
+		moments := o.Write("moments.csv", "asset,mean,sigma\nA,0.1,0.2\nB,0.1,0.2\nC,0.1,0.2\n")
+		s := settings{Data: []string{moments}, CostBps: 10, Capital: 100}
 		o.ExpectWarning(o.Expect(o.Night(1, s), stored), "the orders are in weights")
 		next := o.Expect(o.Night(500, s), stored)
 		if o.ExpectWarning(next, "without drift"); len(next.Rebalance.Plan.Orders) != 0 {
@@ -135,4 +141,56 @@ func TestDoubtfulStartsAreWarnedOf(t *testing.T) {
 	s.Holdings = o.Write("held.csv", "asset,weight\nAAA,0.4\nBBB,0.6\n")
 	quiet(o.Night(74, s))
 	quiet(o.Night(75, s))
+}
+
+func TestSplitMustBeExactToThePrecisionOfThePrices(t *testing.T) {
+	o := newOffice(t, "")
+	before := o.Stored(80, settings{Capital: 1e6}).Plan.Account.Shares[0]
+	o.DryRun = true
+	restatedInCents := func(divisor float64) outcome.Result {
+		o.Write("prices.csv", prices(81, func(n, i int) float64 {
+			return math.Round(100*price(n, i)/[]float64{divisor, 1, 1}[i]) / 100
+		}))
+		return o.Night(81, settings{MinTrade: 1e9, AcceptData: true})
+	}
+	for _, split := range []float64{2, 3, 1.5, 1.25, 7, 20, 0.1, 0.75} {
+		after := o.Expect(restatedInCents(split), notStored).Rebalance.Plan.Account.Shares[0]
+		o.ExpectNear(fmt.Sprint("the shares after ", split), after, math.Trunc(before*split))
+	}
+	for _, other := range []float64{1.253, 2.01, 1.497, 1.62, 7.3, 100, 0.01} {
+		o.ExpectRefusal(restatedInCents(other), "no usual split")
+	}
+}
+
+func TestPastPricesThatRiseAreNoDividend(t *testing.T) {
+	o := newOffice(t, "")
+	o.Stored(80, settings{Capital: 1e6})
+	o.DryRun = true
+	o.Feed(81, only(0, 0, 81, 10.0/9))
+	o.ExpectRefusal(o.Night(81, settings{}), "past prices of AAA have risen by 11.11%")
+	for _, ordinary := range []series{only(0, 0, 81, 1.001), only(0, 80, 81, 1.05), only(0, 0, 80, 0.9)} {
+		o.Feed(81, ordinary)
+		o.Expect(o.Night(81, settings{}), notStored)
+	}
+}
+
+func TestCashThatRoundingLeftLocksNobodyOut(t *testing.T) {
+	o := newOffice(t, "")
+	const turnoverCap = 0.002
+	s := settings{Capital: 3000, MaxWeight: new(1.0), MaxTurnover: new(turnoverCap)}
+	account := o.Stored(80, s).Plan.Account
+	if account.Cash < 2*turnoverCap*account.Value() {
+		t.Fatalf("the test needs more cash left than %v", account.Cash)
+	}
+	for n := 81; n < 86; n++ {
+		r := o.Stored(n, s)
+		if r.Plan.Account.Cash > account.Cash || turnover(r.Plan) > turnoverCap {
+			t.Errorf("day %d leaves %v in cash after %+v", n, r.Plan.Account.Cash, r.Plan.Orders)
+		}
+	}
+	// A deposit is not of our making.
+	s.Fills = o.Write("fills.csv", "asset,shares,price\nCASH,500,\n")
+	if err := o.Night(86, s).Err; !errors.Is(err, job.ErrInfeasible) {
+		t.Errorf("a deposit above the cap gave %v", err)
+	}
 }

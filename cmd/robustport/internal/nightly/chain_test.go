@@ -3,9 +3,12 @@ package nightly_test
 import (
 	"fmt"
 	"math"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
 )
 
 func TestCorrectedNightStopsLaterOnes(t *testing.T) {
@@ -106,7 +109,8 @@ func TestSplitOfSharesThatTheOrdersDidNotLeave(t *testing.T) {
 	s := settings{MaxWeight: new(1.0), Limits: o.Write("limits.csv", "name,min,max\nAAA,,0\nBBB,,0\n"),
 		Holdings: o.Write("held.csv", "asset,shares\nAAA,1000\n")}
 	o.Stored(80, s)
-	s = settings{MaxWeight: new(1.0), MinTrade: 1e9, Fills: o.Write("fills.csv", "asset,shares,price\nAAA,-200,55\nCCC,0,\nBBB,50,75\n")}
+	s = settings{MaxWeight: new(1.0), MinTrade: 1e9}
+	s.Fills = o.Write("fills.csv", "asset,shares,price\nAAA,-200,55\nCCC,0,\nBBB,50,75\n")
 	o.Feed(81, only(1, 0, 81, 4))
 	o.ExpectRefusal(o.Night(81, s), "no earlier price can tell")
 	o.Feed(81, only(0, 0, 81, 4))
@@ -142,7 +146,8 @@ func TestFills(t *testing.T) {
 	}
 	s := fills("aaa,100,55\n" + rest + "CASH,250.5,\nCash,,-50\n")
 	account := o.Stored(82, s).Plan.Account
-	if want := 1e6 - 1.001*(5500+950+1920) + 200.5; !slices.Equal(account.Shares, []float64{100, 0, 30}) || math.Abs(account.Cash-want) > 1e-6 {
+	want := 1e6 - 1.001*(5500+950+1920) + 200.5
+	if !slices.Equal(account.Shares, []float64{100, 0, 30}) || math.Abs(account.Cash-want) > 1e-6 {
 		t.Errorf("got %+v, want cash of %v", account, want)
 	}
 	o.Expect(o.Night(82, s), unchanged)
@@ -178,4 +183,46 @@ func TestJobThatIsDoneAfterALaterNight(t *testing.T) {
 	o.ExpectRefusal(o.Night(83, s), `"robustport void 3"`)
 	o.Void(late)
 	o.Stored(83, s)
+}
+
+func TestFillsOfAFailedNightAreNotForgotten(t *testing.T) {
+	eachDatabase(t, func(o *office) {
+		fills := func(rows string) settings {
+			return settings{Fills: o.Write("fills.csv", "asset,shares,price\n"+rows)}
+		}
+		const withdrawal, dividend = "CASH,-300000,\n", "CASH,12,\n"
+		o.Stored(80, settings{Capital: 1e6})
+		o.Feed(81, only(0, 81, 81, 0.1))
+		o.ExpectRefusal(o.Night(81, fills(withdrawal)), "out of line")
+		o.Feed(100)
+		o.ExpectRefusal(o.Night(82, settings{}), "the night of 2025-03-23 failed")
+		o.ExpectRefusal(o.Night(82, fills(dividend)), "the night of 2025-03-23 failed")
+		if value := o.Stored(82, fills(withdrawal+dividend)).Plan.Account.Value(); value > 8e5 {
+			o.Errorf("the account is worth %v", value)
+		}
+		o.ExpectCount("SELECT count(*) FROM pending_fills", 0)
+
+		// Rows that were applied already are not asked for again.
+		o.ExpectRefusal(o.Night(83, fills(withdrawal+dividend)), "count twice")
+		o.Stored(84, settings{})
+
+		// Nor is a file that could not be read, once any other takes its place.
+		o.ExpectRefusal(o.Night(85, fills("CASH,much,\n")), "fills.csv")
+		o.ExpectRefusal(o.Night(86, settings{}), "never applied")
+		o.Stored(86, fills(dividend))
+	})
+}
+
+func TestMislaidPortfolioIsNotBoughtAgain(t *testing.T) {
+	eachDatabase(t, func(o *office) {
+		night := func(name string) outcome.Result { return o.RunJob(o.Job(name, 81, settings{})) }
+		o.Expect(o.RunJob(o.Job("Épargne", 80, settings{})), stored)
+		o.ExpectRefusal(night("éPARGNE"), `has rebalances of "Épargne"`)
+		o.Portfolios = []string{"Épargne", "éPARGNE"}
+		o.Expect(night("éPARGNE"), stored)
+
+		o.Database, o.OtherDatabase = filepath.Join(o.TempDir(), "new.db"), o.Database
+		o.ExpectRefusal(night("Épargne"), "beside the config file")
+		o.Expect(night("another"), stored)
+	})
 }

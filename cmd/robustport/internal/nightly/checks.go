@@ -3,6 +3,7 @@ package nightly
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -125,7 +126,17 @@ func (n *night) hasNoNewPrices() bool {
 		return true
 	}
 	return u.allTradable(func(column int) bool {
-		growth, known := u.data.Growth(column, n.previous.PricedOn, u.date)
-		return known && growth == 1
+		return u.isUnchangedSince(n.previous.PricedOn, column)
 	})
+}
+
+// isUnchangedSince reports whether an asset is quoted tonight as it was on a date. Exchange
+// rates may move while a feed of prices is stuck.
+func (u *universe) isUnchangedSince(date time.Time, column int) bool {
+	if u.data.Kind != history.Prices {
+		growth, known := u.data.Growth(column, date, u.date)
+		return known && growth == 1
+	}
+	then := u.lastRow(column, u.rowOn(date))
+	return then >= 0 && u.isStill(move{from: then, to: u.row}, column)
 }

@@ -113,7 +113,8 @@ func TestOnlyARestatedHistoryIsASplit(t *testing.T) {
 		"a split, a day lost": {product(only(0, 0, 81, 0.5), only(0, 80, 80, blank)), 2},
 	} {
 		o.Feed(81, c.factor)
-		o.ExpectNear(name, o.Expect(o.Night(81, s), notStored).Rebalance.Plan.Account.Shares[0], math.Trunc(before*c.ratio))
+		after := o.Expect(o.Night(81, s), notStored).Rebalance.Plan.Account
+		o.ExpectNear(name, after.Shares[0], math.Trunc(before*c.ratio))
 	}
 	o.Feed(81, only(0, 0, 81, 100))
 	o.ExpectRefusal(o.Night(81, s), "no usual split")
@@ -122,7 +123,8 @@ func TestOnlyARestatedHistoryIsASplit(t *testing.T) {
 	o.Feed(81, product(only(0, 0, 81, 2), only(0, 80, 81, 1.1)))
 	o.ExpectRefusal(o.Night(81, s), "unevenly")
 	o.Feed(81, only(0, 0, 81, 10))
-	o.ExpectRefusal(o.Night(81, settings{Holdings: o.Write("held.csv", fmt.Sprintf("asset,shares\nAAA,%g\n", before))}), "holdings file still has")
+	oldShares := o.Write("held.csv", fmt.Sprintf("asset,shares\nAAA,%g\n", before))
+	o.ExpectRefusal(o.Night(81, settings{Holdings: oldShares}), "holdings file still has")
 }
 
 func TestSplitThatIsAdjustedANightLate(t *testing.T) {

@@ -74,6 +74,14 @@ func (n *night) unitValueOfFill(asset string, orders []rebalance.Order) float64 
 	if order, ok := orderFor(asset, orders); ok {
 		return cmp.Or(order.UnitValue, 1)
 	}
+	if column, ok := n.universe.columnOf[asset]; ok && n.universe.lastRow(column, n.universe.row) >= 0 {
+		return n.universe.unitValue(column)
+	}
+	// The vendor has dropped the asset, so the last rate that it was valued at must do.
+	worth, known := priceIn(n.previous, asset)
+	if quotes := quotesOf(n.previous, asset); known && quotes != nil {
+		return worth / quotes[0].Price
+	}
 	return 1
 }
 

@@ -76,7 +76,7 @@ func (n *night) mayWaitForPrices(mandate portfolio.Mandate) bool {
 	for i, column := range m.columns {
 		lastMoved := -1
 		for step := range m.moves(column, m.row-listing.Patience) {
-			if step.gross != 1 {
+			if !m.isStill(step, column) {
 				lastMoved = step.to
 			}
 		}

@@ -1,9 +1,12 @@
 package nightly_test
 
 import (
+	"math"
+
 	"github.com/robustport/robustport/cmd/robustport/internal/nighttest"
 	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
 	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/rebalance"
 )
 
 // Short names for what nearly every test uses.
@@ -35,4 +38,11 @@ func traded(result outcome.Result) (names []string) {
 		names = append(names, order.Asset)
 	}
 	return names
+}
+
+func turnover(plan rebalance.Plan) (sum float64) {
+	for _, order := range plan.Orders {
+		sum += math.Abs(order.WeightAfter - order.WeightBefore)
+	}
+	return sum
 }

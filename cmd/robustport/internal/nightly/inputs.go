@@ -44,7 +44,7 @@ func readInputs(ctx context.Context, cache *Cache, spec job.Spec) (*inputs, erro
 	if err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(in.checkAge(), checkMaxOrder(j.Settings.MaxOrder)); err != nil {
+	if err := cmp.Or(in.checkAge(), checkShares(j.Settings)); err != nil {
 		return nil, err
 	}
 	in.inFile, err = j.Held(ctx)

@@ -88,7 +88,7 @@ func (n *night) checkJumps() {
 		}
 		text := fmt.Sprintf("%s %+.0f%% on %s", asset, 100*(j.gross-1), m.label(j.to))
 		if m.prices != nil {
-			text += fmt.Sprintf(" (%.10g after %.10g)", m.data.Value(j.to, column), m.data.Value(j.from, column))
+			text += fmt.Sprintf(" (%.10g after %.10g)", m.data.Quoted(j.to, column), m.data.Quoted(j.from, column))
 		}
 		assets, texts = append(assets, asset), append(texts, text)
 	}

@@ -33,6 +33,8 @@ type Options struct {
 	// that is not the Database. They tell a new portfolio from one that has been mislaid.
 	Portfolios    []string
 	OtherDatabase string
+	// JobOf, unless nil, returns the job of one of Portfolios, which another may follow.
+	JobOf func(name string) (job.Spec, error)
 	// Patience is how long a database outage is waited out.
 	Patience time.Duration
 	// Log takes what happens along the way. It must not be nil.
@@ -61,7 +63,10 @@ func Run(ctx context.Context, jobs []job.Spec, options Options) ([]outcome.Resul
 		return nil, err
 	}
 	defer r.Close()
-	return r.rebalanceAll(ctx, jobs, new(Cache)), nil
+	cache := new(Cache)
+	return r.RunModels(ctx, jobs, cache, func(rest []job.Spec) ([]outcome.Result, error) {
+		return r.rebalanceAll(ctx, rest, cache), nil
+	})
 }
 
 // Runner rebalances one portfolio at a time, for each goroutine that calls it.
@@ -69,6 +74,8 @@ type Runner struct {
 	Options
 	// Store is nil if there is no database.
 	Store *store.Store
+	// prefersStored gives the run that is stored for a date, whatever its inputs were.
+	prefersStored bool
 	outage
 }
 

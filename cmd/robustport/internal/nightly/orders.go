@@ -1,11 +1,14 @@
 package nightly
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/rebalance"
 	"github.com/robustport/robustport/portfolio/warning"
 )
@@ -14,6 +17,10 @@ import (
 func (n *night) plan(t target) (plan rebalance.Plan, err error) {
 	t.run.Warn(n.unusedSettings()...)
 	allocation, account := t.run.Allocations[0], n.account()
+	withinBand, err := n.isWithinBand(t)
+	if err != nil {
+		return plan, err
+	}
 	switch {
 	case n.hasNoNewPrices():
 		previous := n.previous.Run
@@ -23,6 +30,9 @@ func (n *night) plan(t target) (plan rebalance.Plan, err error) {
 	case t.blocked:
 		t.run.Warn(warning.New(warning.FrozenPastLimit, "no orders, as the mandate cannot be met around "+
 			"the frozen assets; the target is that with none frozen"))
+		plan = n.planWithoutOrders()
+	case withinBand:
+		t.run.Warn(n.bandWarnings(allocation)...)
 		plan = n.planWithoutOrders()
 	case account == nil:
 		plan = rebalance.InWeights(t.model, allocation)
@@ -34,6 +44,30 @@ func (n *night) plan(t target) (plan rebalance.Plan, err error) {
 	}
 	err = plan.Measure(t.model, allocation.Theta)
 	return plan, err
+}
+
+// isWithinBand reports whether a drift band leaves the portfolio alone tonight.
+func (n *night) isWithinBand(t target) (bool, error) {
+	band := n.Settings.DriftBand
+	if band == 0 || n.isFirstPurchase() {
+		return false, nil
+	}
+	model := t.model
+	if model.Mandate.MinCash != model.Mandate.MaxCash {
+		model.Mandate.MaxCash += n.leftover(model.Mandate)
+	}
+	return rebalance.WithinBand(model, t.run.Allocations[0], band)
+}
+
+// bandWarnings warns if it is only the turnover cap that keeps a target within the band.
+// The portfolio could then stray without end.
+func (n *night) bandWarnings(target portfolio.Allocation) warning.List {
+	if !slices.ContainsFunc(target.Binding, func(b portfolio.Binding) bool { return b.Name == "max-turnover" }) {
+		return nil
+	}
+	return warning.List{warning.New(warning.BandHidesDrift, "no orders, as --max-turnover keeps the target within "+
+		"the drift band of %g; the portfolio may have strayed further, so raise the cap or narrow the band",
+		n.Settings.DriftBand)}
 }
 
 func (n *night) planWithoutOrders() rebalance.Plan {
@@ -48,9 +82,20 @@ func (n *night) planInShares(t target, account rebalance.Account) (rebalance.Pla
 	if err != nil {
 		return plan, err
 	}
+	for k := range plan.Orders {
+		n.market.quote(&plan.Orders[k])
+	}
 	warnings, err := rebalance.MaterialWarnings(t.model, allocation, plan)
 	t.run.Warn(warnings...)
 	return plan, err
+}
+
+// quote gives an order the price as it is quoted, in place of a share's worth in the account's currency.
+func (m *market) quote(order *rebalance.Order) {
+	column := m.columnOf[order.Asset]
+	if unit := m.unitValue(column); unit != 1 {
+		order.Price, order.UnitValue = m.data.Quoted(m.lastRow(column, m.row), column), unit
+	}
 }
 
 // rules says which orders in shares may be placed.
@@ -70,7 +115,9 @@ func (n *night) rules() rebalance.Rules {
 }
 
 // lot is the number of shares that an asset's orders are a multiple of.
-func (n *night) lot(string) float64 { return float64(max(1, n.Settings.LotSize)) }
+func (n *night) lot(asset string) float64 {
+	return cmp.Or(n.Data.Instrument(asset).LotSize, n.Settings.FractionalLot, float64(n.Settings.LotSize), 1)
+}
 
 // account returns the holdings in shares, or nil unless the prices and the size of the
 // portfolio are known.
@@ -92,7 +139,7 @@ func (n *night) unusedSettings() warning.List {
 	case n.position.Shares != nil && n.hasHoldingsFile() && s.Capital > 0:
 		const text = "capital is ignored, as the holdings are in shares; a CASH row there adds cash"
 		return warning.List{{Code: warning.CapitalIgnored, Text: text}}
-	case n.account() == nil && (s.Capital > 0 || s.LotSize > 1 || s.MinTrade > 0):
+	case n.account() == nil && (s.Capital > 0 || s.LotSize > 1 || s.FractionalLot > 0 || s.MinTrade > 0):
 		const text = "the orders are in weights, and capital, lot-size and min-trade are ignored: " +
 			"orders in shares need data of prices, and capital or holdings in shares"
 		return warning.List{{Code: warning.OrdersInWeights, Text: text}}
@@ -100,10 +147,14 @@ func (n *night) unusedSettings() warning.List {
 	return nil
 }
 
-func checkMaxOrder(limit *float64) error {
-	if limit != nil && *limit >= 2 {
-		return fault.Inputf("--max-order is %g, but is a share of the portfolio; for %[1]g%%, write %.6g",
-			*limit, *limit/100)
+// checkShares refuses shares of the portfolio that were meant as percentages.
+func checkShares(s portfolio.Settings) error {
+	const format = "--%s is %g, but is a share of the portfolio; for %[2]g%%, write %.6g"
+	if s.MaxOrder != nil && *s.MaxOrder >= 2 {
+		return fault.Inputf(format, "max-order", *s.MaxOrder, *s.MaxOrder/100)
+	}
+	if s.DriftBand >= 1 {
+		return fault.Inputf(format, "drift-band", s.DriftBand, s.DriftBand/100)
 	}
 	return nil
 }

@@ -39,7 +39,7 @@ func (u *universe) recentQuotes(column int) (quotes []rebalance.Quote) {
 	for _, row := range slices.Compact(rows) {
 		if row >= 0 {
 			asset, date := u.data.Assets[column], u.data.Dates[row]
-			quotes = append(quotes, rebalance.Quote{Asset: asset, Date: date, Price: u.quoted(row, column)})
+			quotes = append(quotes, rebalance.Quote{Asset: asset, Date: date, Price: u.data.Quoted(row, column)})
 		}
 	}
 	return quotes
@@ -55,10 +55,13 @@ func quotesOf(r *store.Rebalance, asset string) (quotes []rebalance.Quote) {
 	return quotes
 }
 
-// priceIn returns what a rebalance in shares valued one share of an asset at.
+// priceIn returns what a rebalance in shares valued one share of an asset at. The rebalance may be nil.
 func priceIn(r *store.Rebalance, asset string) (price float64, known bool) {
+	if r == nil || r.Plan.Account == nil {
+		return 0, false
+	}
 	k := slices.Index(r.Run.Assets, asset)
-	if k < 0 || r.Plan.Account == nil {
+	if k < 0 {
 		return 0, false
 	}
 	return r.Plan.Account.Prices[k], true

@@ -111,7 +111,7 @@ func (r *Runner) redo(ctx context.Context, t *task) {
 // decide finds the night's result. One that is new has yet to be saved.
 func (r *Runner) decide(ctx context.Context, in *inputs, p past) (outcome.Result, error) {
 	result := outcome.Result{Portfolio: in.portfolio, AsOf: in.asOf, Status: outcome.Unchanged, Rebalance: p.current}
-	if p.current != nil && in.rerunsUnquoted(ctx, p.current, p.line.Previous) {
+	if p.current != nil && (r.prefersStored || in.rerunsUnquoted(ctx, p.current, p.line.Previous)) {
 		return result, nil
 	}
 	n, err := r.begin(ctx, in, p)

@@ -22,6 +22,7 @@ import (
 	"github.com/robustport/robustport/migrations"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/job"
+	"github.com/robustport/robustport/portfolio/setting"
 	"github.com/robustport/robustport/store"
 )
 
@@ -30,7 +31,8 @@ func TestRerunAndSupersede(t *testing.T) {
 		first := o.Stored(90, settings{Capital: 1e6})
 		again := o.Expect(o.Night(90, settings{Capital: 1e6}), unchanged).Rebalance
 		if again.Run.ID != first.Run.ID || !slices.Equal(again.Plan.Orders, first.Plan.Orders) {
-			o.Fatalf("run %d with %v, then run %d with %v", first.Run.ID, first.Plan.Orders, again.Run.ID, again.Plan.Orders)
+			o.Fatalf("run %d with %v, then run %d with %v",
+				first.Run.ID, first.Plan.Orders, again.Run.ID, again.Plan.Orders)
 		}
 		o.ExpectRefusal(o.Night(90, settings{Capital: 2e6}), "other settings; --force")
 
@@ -52,12 +54,15 @@ func TestWhatCountsAsTheSameInputs(t *testing.T) {
 	base := settings{
 		Window: 50, Set: "position", Data: []string{o.Write("to-date.csv", prices(90, price))},
 		Holdings: o.Write("held.csv", "asset,shares\nAAA,100\nBBB,50\nCASH,10\n"),
-		Groups:   o.Write("groups.csv", "asset,group\nAAA,G\nBBB,G\n"), Limits: o.Write("limits.csv", "name,min,max\nG,,0.8\n"),
-		Anchor: o.Write("anchor.csv", "asset,weight\nAAA,1\n"), Mean: o.Write("mean.csv", "asset,mean\nAAA,0.1\nBBB,0.2\nCCC,0.3\n"),
+		Groups:   o.Write("groups.csv", "asset,group\nAAA,G\nBBB,G\n"),
+		Limits:   o.Write("limits.csv", "name,min,max\nG,,0.8\n"),
+		Anchor:   o.Write("anchor.csv", "asset,weight\nAAA,1\n"),
+		Mean:     o.Write("mean.csv", "asset,mean\nAAA,0.1\nBBB,0.2\nCCC,0.3\n"),
 	}
 	// stored fingerprints must stay valid in every later release, on every machine.
 	const pinned = "8b0617dac5a1c7ea728e87ae3ea29a875e91fdeef6c0355ca7357482f5b9f095:" +
-		"48711af32a9eb2245098f0487e3f05f0f70f8148b754816a136c0061c8e0133b:32faba80a0d434d64ad42945615ee72e30dfa2b80612bfbb34d4faccb911e206"
+		"48711af32a9eb2245098f0487e3f05f0f70f8148b754816a136c0061c8e0133b:" +
+		"32faba80a0d434d64ad42945615ee72e30dfa2b80612bfbb34d4faccb911e206"
 	if got := o.Stored(90, base).Fingerprint; got != pinned {
 		t.Errorf("the fingerprint is %s", got)
 	}
@@ -72,7 +77,11 @@ func TestWhatCountsAsTheSameInputs(t *testing.T) {
 			return price(n, i)
 		}))
 	}
-	side := func(text string) string { return o.Write("side.csv", text) }
+	side := func(name, text string) func(*settings) {
+		row, _ := setting.Find(name)
+		return func(s *settings) { o.Check(row.Set(s, o.Write("side.csv", text))) }
+	}
+	doubled := func(n, i int) float64 { return 2 * price(n, i) }
 	for name, c := range map[string]struct {
 		change func(*settings)
 		want   string
@@ -82,20 +91,23 @@ func TestWhatCountsAsTheSameInputs(t *testing.T) {
 		"a price before the window":   {changedOn(10), ""},
 		"a price after the date":      {changedOn(91), ""},
 		"another max-age":             {func(s *settings) { s.MaxAge = new(1) }, ""},
-		"holdings saved again":        {func(s *settings) { s.Holdings = side("Asset;Shares\r\nCASH;10\r\nBBB;50\r\nAAA;100\r\n") }, ""},
+		"holdings saved again":        {side("holdings", "Asset;Shares\r\nCASH;10\r\nBBB;50\r\nAAA;100\r\n"), ""},
 		"a price in the window":       {changedOn(60), "data"},
-		"prices in another currency":  {data(prices(90, func(n, i int) float64 { return 2 * price(n, i) })), "data"},
-		"shares":                      {func(s *settings) { s.Holdings = side("asset,shares\nAAA,50\nBBB,100\nCASH,10\n") }, "holdings"},
-		"cash":                        {func(s *settings) { s.Holdings = side("asset,shares\nAAA,100\nBBB,50\nCASH,11\n") }, "holdings"},
-		"a group":                     {func(s *settings) { s.Groups = side("asset,group\nAAA,G\nCCC,G\n") }, "settings"},
-		"a limit":                     {func(s *settings) { s.Limits = side("name,min,max\nG,0.8,\n") }, "settings"},
-		"the anchor":                  {func(s *settings) { s.Anchor = side("asset,weight\nBBB,1\n") }, "settings"},
-		"a forecast":                  {func(s *settings) { s.Mean = side("asset,mean\nAAA,0.1\nBBB,0.2\nCCC,0.4\n") }, "settings"},
+		"prices in another currency":  {data(prices(90, doubled)), "data"},
+		"shares":                      {side("holdings", "asset,shares\nAAA,50\nBBB,100\nCASH,10\n"), "holdings"},
+		"cash":                        {side("holdings", "asset,shares\nAAA,100\nBBB,50\nCASH,11\n"), "holdings"},
+		"a group":                     {side("groups", "asset,group\nAAA,G\nCCC,G\n"), "settings"},
+		"a limit":                     {side("limits", "name,min,max\nG,0.8,\n"), "settings"},
+		"the anchor":                  {side("anchor", "asset,weight\nBBB,1\n"), "settings"},
+		"a forecast":                  {side("mean", "asset,mean\nAAA,0.1\nBBB,0.2\nCCC,0.4\n"), "settings"},
 		"θ":                           {func(s *settings) { s.Theta = []float64{2} }, "settings"},
+		"a fractional lot":            {func(s *settings) { s.FractionalLot = 0.5 }, "settings"},
+		"a drift band":                {func(s *settings) { s.DriftBand = 0.1 }, "settings"},
 	} {
 		t.Log(name)
 		s := base
-		if c.change(&s); c.want == "" {
+		c.change(&s)
+		if c.want == "" {
 			o.Expect(o.Night(90, s), unchanged)
 		} else {
 			o.ExpectRefusal(o.Night(90, s), "with other "+c.want+";")
@@ -119,7 +131,8 @@ func TestRacingRunsStoreAndDeliverEachResultOnce(t *testing.T) {
 			}
 			group.Go(func() (err error) {
 				results[i], err = nightly.Run(o.Context(), order, o.Options)
-				return errors.Join(err, nightly.Deliver(o.Context(), results[i], o.Options, func() error { return nil }))
+				write := func() error { return nil }
+				return errors.Join(err, nightly.Deliver(o.Context(), results[i], o.Options, write))
 			})
 		}
 		o.Check(group.Wait())
@@ -152,10 +165,11 @@ func expectEachNewOnce(o *office, results []outcome.Result) {
 func TestLaterDataHaveNoEffect(t *testing.T) {
 	o := newOffice(t, "")
 	o.NoStore = true
-	want := o.Expect(o.Night(70, settings{Capital: 1e5, Data: []string{o.Write("cut.csv", prices(70, price))}}), notStored)
-	got := o.Expect(o.Night(70, settings{Capital: 1e5, To: date(99)}), notStored)
-	if !slices.Equal(got.Rebalance.Plan.Orders, want.Rebalance.Plan.Orders) || !got.Rebalance.Run.Input.Last.Equal(day(70)) {
-		t.Errorf("got %v, want %v", got.Rebalance.Plan.Orders, want.Rebalance.Plan.Orders)
+	cut := []string{o.Write("cut.csv", prices(70, price))}
+	want := o.Expect(o.Night(70, settings{Capital: 1e5, Data: cut}), notStored).Rebalance
+	got := o.Expect(o.Night(70, settings{Capital: 1e5, To: date(99)}), notStored).Rebalance
+	if !slices.Equal(got.Plan.Orders, want.Plan.Orders) || !got.Run.Input.Last.Equal(day(70)) {
+		t.Errorf("got %v, want %v", got.Plan.Orders, want.Plan.Orders)
 	}
 }
 

@@ -24,7 +24,8 @@ func TestBreachRateRestsOnTheRowsUpToTheNight(t *testing.T) {
 		}))
 	}
 	changing(81)
-	if again := o.Expect(o.Night(80, s), unchanged); *again.Rebalance.Run.Allocations[0].Record != *first.Rebalance.Run.Allocations[0].Record {
+	again := o.Expect(o.Night(80, s), unchanged)
+	if *again.Rebalance.Run.Allocations[0].Record != *first.Rebalance.Run.Allocations[0].Record {
 		t.Error("the stored record differs")
 	}
 	changing(30) // before the window, but within the record
@@ -45,7 +46,8 @@ func TestFilesOfTheModelAreAmongTheInputs(t *testing.T) {
 
 func TestStaleForecastsMakeNoOrders(t *testing.T) {
 	o := newOffice(t, "")
-	s := portfolio.Settings{Horizon: 40, Mean: o.Write("means.csv", table(10, 10, []int{0, 1, 2}, func(int, int) float64 { return 0.01 }))}
+	means := table(10, 10, []int{0, 1, 2}, func(int, int) float64 { return 0.01 })
+	s := portfolio.Settings{Horizon: 40, Mean: o.Write("means.csv", means)}
 	o.Stored(50, s)
 	o.ExpectRefusal(o.Night(60, s), "stale forecasts")
 }

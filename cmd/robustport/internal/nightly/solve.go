@@ -71,13 +71,13 @@ func (n *night) findTarget(ctx context.Context) (target, error) {
 		n.warnf(warning.UndatedData, "the data have no dates, so their age is not checked")
 	}
 	warnings := slices.Concat(n.position.WarningDetails, n.warnings, modelWarnings)
-	t, err := n.solveModel(ctx, model, warnings)
+	t, err := n.solveWithLeftover(ctx, model, warnings)
 	if !errors.Is(err, job.ErrInfeasible) {
 		return t, err
 	}
 	if n.mayWaitForPrices(model.Mandate) {
 		// If the mandate could be met with all prices in, only the feed is at fault.
-		if t, err := n.solveModel(ctx, unfrozen, warnings); err == nil {
+		if t, err := n.solveWithLeftover(ctx, unfrozen, warnings); err == nil {
 			t.blocked = true
 			return t, nil
 		}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/rebalance"
 	"github.com/robustport/robustport/portfolio/warning"
 )
@@ -138,7 +139,7 @@ func (u *universe) restatedBy(quotes []rebalance.Quote) (ratios []float64, preci
 		if row < 0 || !u.data.Dates[row].Equal(q.Date) || math.IsNaN(u.data.Value(row, column)) {
 			continue
 		}
-		price := u.quoted(row, column)
+		price := u.data.Quoted(row, column)
 		then, now, ratios = append(then, q.Price), append(now, price), append(ratios, q.Price/price)
 	}
 	if ratios == nil {
@@ -208,15 +209,19 @@ func nearestSplit(ratio float64) (split float64, found bool) {
 // rescaling divides the price that the previous night had for an asset by the data's
 // for that date. It is 1 where either is unknown.
 func (n *night) rescaling(asset string) float64 {
+	u, column := n.universe, n.universe.columnOf[asset]
 	quotes := n.lastQuotes(asset)
-	if quotes == nil {
+	if quotes == nil || u.date.IsZero() {
 		return 1
 	}
-	now, _, known := n.Data.PriceOn(n.universe.columnOf[asset], quotes[0].Date)
-	if !known {
+	row := u.lastRow(column, u.rowOn(quotes[0].Date))
+	switch {
+	case row < 0 || u.data.Kind != history.Prices:
 		return 1
+	case quotesOf(n.previous, asset) == nil: // that price is a share's worth, and no quote
+		return quotes[0].Price / u.data.Value(row, column)
 	}
-	return quotes[0].Price / now
+	return quotes[0].Price / u.data.Quoted(row, column)
 }
 
 // checkUnits doubts a history that has changed to another unit as a whole, which

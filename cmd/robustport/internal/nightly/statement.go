@@ -59,8 +59,9 @@ func (n *night) checkStatement(ctx context.Context, corrects bool) {
 
 // expectation is what the previous night leaves an account with, in tonight's shares and prices.
 type expectation struct {
-	// shares is by the market's assets.
+	// shares is by the market's assets, and filled is what they are if every order was filled.
 	shares []span
+	filled []float64
 	value  span
 }
 
@@ -69,7 +70,7 @@ type expectation struct {
 func (n *night) expectedShares() expectation {
 	filled, unfilled := bookAfter(n.previous), bookAfter(n.previous)
 	unfilled.undo(n.previous.Plan)
-	e := expectation{shares: make([]span, len(n.market.assets))}
+	e := expectation{shares: make([]span, len(n.market.assets)), filled: make([]float64, len(n.market.assets))}
 	valueFilled, valueUnfilled := filled.cash, unfilled.cash
 	var gone []string
 	for i, asset := range n.market.assets {
@@ -81,7 +82,7 @@ func (n *night) expectedShares() expectation {
 			gone = append(gone, asset)
 		}
 		split := n.checkSplitFollowed(i, before, after)
-		e.shares[i] = spanOf(before, after).times(split)
+		e.shares[i], e.filled[i] = spanOf(before, after).times(split), after*split
 		valueFilled += after * split * n.market.prices[i]
 		valueUnfilled += before * split * n.market.prices[i]
 	}
@@ -151,11 +152,8 @@ func (n *night) checkSharesFollow(e expectation) {
 	unexplained := value - expectedValue
 	var assets, texts []string
 	for i, shares := range n.position.Shares {
-		expected := e.shares[i].nearest(shares)
-		stray := (shares - expected) * n.market.prices[i]
-		isLarge := e.shares[i].excludes(shares) && math.Abs(stray) >= leastStray*expectedValue
-		// A trade leaves the value as it was. Here at least half of the difference shows in it.
-		if isLarge && unexplained/stray >= 0.5 {
+		expected, isStray := n.strayPosition(e, i, unexplained)
+		if isStray && math.Abs(shares-expected)*n.market.prices[i] >= leastStray*expectedValue {
 			assets = append(assets, n.market.assets[i])
 			texts = append(texts, fmt.Sprintf("%.12g shares of %s for %.12g", shares, n.market.assets[i], expected))
 		}
@@ -168,6 +166,24 @@ func (n *night) checkSharesFollow(e expectation) {
 		n.doubtf("the holdings file is worth %.2f, where run %d and the prices since give %.2f "+
 			"(a deposit or withdrawal may be listed in a fills file)", value, runID, expectedValue)
 	}
+}
+
+// strayPosition reports whether an asset's shares are out of line, and account for value that
+// has come or gone unexplained. A trade leaves the value as it was. It also returns the shares expected.
+func (n *night) strayPosition(e expectation, i int, unexplained float64) (expected float64, isStray bool) {
+	shares, price := n.position.Shares[i], n.market.prices[i]
+	switch {
+	case e.shares[i] == span{}:
+		return 0, false // a new position may have been transferred, or bought with a deposit
+	case e.shares[i].excludes(shares):
+		expected = e.shares[i].nearest(shares)
+		return expected, unexplained/((shares-expected)*price) >= 0.5
+	case shares == 0 && e.filled[i] != 0 && n.position.Cash != 0:
+		// Had the first purchase not been filled, its cash would be there. It must be just that which is missing.
+		missing := -unexplained / (e.filled[i] * price)
+		return e.filled[i], 0.9 <= missing && missing <= 1.1
+	}
+	return 0, false
 }
 
 // checkWeightsFollow doubts a file of weights that has lost a position, and no longer sums to 1.

@@ -175,7 +175,7 @@ func (u *universe) stillness(column, rows int) (k, odds float64) {
 	for step := range u.moves(column, u.row-rows) {
 		moves++
 		size += math.Abs(step.gross - 1)
-		if step.gross == 1 {
+		if u.isStill(step, column) {
 			still++
 			k++
 		} else {
@@ -234,8 +234,22 @@ func (u *universe) moveInto(row, column int) (move, bool) {
 	return move{from, row, value / u.data.Value(from, column)}, true
 }
 
-// quoted is a value as the vendor gave it.
-func (u *universe) quoted(row, column int) float64 { return u.data.Value(row, column) }
+// isStill reports whether a move leaves the quote as it was, whatever its currency did.
+func (u *universe) isStill(step move, column int) bool {
+	if u.data.Kind != history.Prices {
+		return step.gross == 1
+	}
+	return u.data.Quoted(step.from, column) == u.data.Quoted(step.to, column)
+}
+
+// unitValue is what 1 of an asset's latest quote is worth in the account's currency.
+func (u *universe) unitValue(column int) float64 {
+	var date time.Time
+	if row := u.lastRow(column, u.row); row >= 0 && u.data.Dates != nil {
+		date = u.data.Dates[row]
+	}
+	return u.data.UnitValue(column, date)
+}
 
 // lastRow is that of an asset's latest value up to a row, or negative if it has none.
 func (u *universe) lastRow(column, row int) int {

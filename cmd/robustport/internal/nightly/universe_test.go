@@ -50,7 +50,8 @@ func TestHeldAssetsWithoutAPriceAreFrozen(t *testing.T) {
 		}
 		result = o.Expect(o.Night(100, s), stored)
 		o.ExpectWarning(result, "frozen for having no value on 2025-04-11: BBB (valued as on 2025-03-12)")
-		if in := result.Rebalance.Run.Input; slices.Contains(traded(result), "BBB") || in.Observations != 40 || !in.Last.Equal(day(100)) {
+		in := result.Rebalance.Run.Input
+		if slices.Contains(traded(result), "BBB") || in.Observations != 40 || !in.Last.Equal(day(100)) {
 			o.Errorf("traded %v on %+v", traded(result), in)
 		}
 	})
@@ -71,14 +72,16 @@ func TestLatePriceLosesNoMove(t *testing.T) {
 	o.Stored(81, frozen)
 	o.Feed(82, only(0, 81, 82, 0.95))
 	got := o.Stored(82, frozen).Plan.Weights
-	o.ExpectNear("AAA against BBB", got[0]/got[1], first[0]/first[1]*0.95*price(82, 0)/price(80, 0)/(price(82, 1)/price(80, 1)))
+	growth := func(i int) float64 { return price(82, i) / price(80, i) }
+	o.ExpectNear("AAA against BBB", got[0]/got[1], first[0]/first[1]*0.95*growth(0)/growth(1))
 }
 
 func TestPriceThatStopsMovingIsFrozen(t *testing.T) {
 	o := newOffice(t, "")
 	o.Stored(80, settings{Capital: 1e6})
 	o.Write("prices.csv", prices(85, func(n, i int) float64 { return price([]int{min(n, 80), n, n}[i], i) }))
-	result := o.Expect(o.Night(85, settings{Capital: 1e6, Limits: o.Write("limits.csv", "name,min,max\nAAA,0.5,0.6\n")}), stored)
+	limits := o.Write("limits.csv", "name,min,max\nAAA,0.5,0.6\n")
+	result := o.Expect(o.Night(85, settings{Capital: 1e6, Limits: limits}), stored)
 	if o.ExpectWarning(result, "stopped moving: AAA"); slices.Contains(traded(result), "AAA") {
 		t.Errorf("traded %v", traded(result))
 	}
@@ -100,7 +103,8 @@ func TestBlankCellsEvictNoHeldAsset(t *testing.T) {
 		o.Stored(80, s)
 		o.Feed(100, func(n, i int) float64 { return only(i, 81+i, 81+i, blank)(n, i) })
 		s.MaxWeight = new(0.5)
-		if result := o.Expect(o.Night(90, s), stored); len(result.Rebalance.Run.Assets) != 3 || len(traded(result)) != 3 {
+		result := o.Expect(o.Night(90, s), stored)
+		if len(result.Rebalance.Run.Assets) != 3 || len(traded(result)) != 3 {
 			o.Errorf("traded %v of %v", traded(result), result.Rebalance.Run.Assets)
 		}
 		_, err := nightly.Pin(o.Context(), o.Job("p", 91, s), new(nightly.Cache))

@@ -57,7 +57,9 @@ func rerunAndCarry(o *office) {
 		if strings.Contains(fmt.Sprint(next.Warnings()), "printed") {
 			t.Errorf("warnings %q", next.Warnings())
 		}
-		if r := next.Rebalance; c.Holdings == "" && (r.PreviousID != last.Run.ID || c.Capital > 0 && !slices.Equal(r.Plan.Account.Shares, last.Plan.Account.Shares)) {
+		r := next.Rebalance
+		sharesDiffer := c.Capital > 0 && !slices.Equal(r.Plan.Account.Shares, last.Plan.Account.Shares)
+		if c.Holdings == "" && (r.PreviousID != last.Run.ID || sharesDiffer) {
 			t.Errorf("%+v was carried over as %+v", last.Plan.Account, r.Plan.Account)
 		}
 	}

@@ -51,6 +51,9 @@ func (n *night) restoreVanished(ctx context.Context, held []string, lastQuotes f
 		n.vanished[asset] = quotes
 		row := min(max(u.rowOn(quotes[0].Date), 0), u.row)
 		key := restoredKey{n.Data, asset, row, quotes[0].Price}
+		if worth, known := priceIn(n.previous, asset); known {
+			key.value = worth // in the account's currency, as the data are
+		}
 		n.Data, err = n.cache.restored.Get(ctx, key, key.build)
 		if err != nil {
 			return err
@@ -86,7 +89,7 @@ func (n *night) newAssetsWith(quotes []rebalance.Quote) (assets []string) {
 	for i, asset := range m.assets {
 		differs := func(q rebalance.Quote) bool {
 			row := m.rowOn(q.Date)
-			return row < 0 || !(math.Abs(m.quoted(row, m.columns[i])-q.Price) <= evenTolerance*math.Abs(q.Price))
+			return row < 0 || !(math.Abs(m.data.Quoted(row, m.columns[i])-q.Price) <= evenTolerance*math.Abs(q.Price))
 		}
 		matches := quotes != nil && !m.frozen(i) && !slices.ContainsFunc(quotes, differs)
 		if matches && !slices.Contains(n.previous.Run.Assets, asset) {

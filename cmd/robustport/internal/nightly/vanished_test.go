@@ -21,9 +21,12 @@ func TestHeldAssetThatLeavesTheFileIsFrozen(t *testing.T) {
 			o.Write("prices.csv", table(n-45, n, []int{0, 2}, price))
 			result := o.Expect(o.Night(n, s), stored)
 			o.ExpectWarning(result, "frozen for having no value")
-			if plan := result.Rebalance.Plan; slices.Contains(traded(result), "BBB") || result.Rebalance.Run.Input.Observations != 40 ||
-				plan.Account != nil && (plan.Account.Shares[2] != first.Account.Shares[1] || plan.Account.Prices[2] != price(50, 1)) {
-				o.Errorf("day %d: %+v", n, plan)
+			if slices.Contains(traded(result), "BBB") || result.Rebalance.Run.Input.Observations != 40 {
+				o.Errorf("day %d: %+v", n, result.Rebalance.Plan)
+			}
+			if account := result.Rebalance.Plan.Account; account != nil {
+				o.ExpectNear("BBB's shares", account.Shares[2], first.Account.Shares[1])
+				o.ExpectNear("BBB's price", account.Prices[2], price(50, 1))
 			}
 			o.Expect(o.Night(n, s), unchanged)
 		}
@@ -38,7 +41,8 @@ func TestHeldAssetThatLeavesTheFileIsFrozen(t *testing.T) {
 
 func TestFiledAssetThatLeavesTheFile(t *testing.T) {
 	o := newOffice(t, "")
-	s := settings{MaxWeight: new(1.0), MaxTurnover: new(0.0), Holdings: o.Write("held.csv", "asset,shares\nAAA,100\nBBB,100\n")}
+	s := settings{MaxWeight: new(1.0), MaxTurnover: new(0.0)}
+	s.Holdings = o.Write("held.csv", "asset,shares\nAAA,100\nBBB,100\n")
 	o.Write("prices.csv", table(0, 100, []int{0, 2}, price))
 	o.ExpectRefusal(o.Night(80, s), `"BBB" is held`)
 	o.Feed(80)
@@ -57,7 +61,7 @@ func TestRenamedAssetIsNotBoughtTwice(t *testing.T) {
 		s.MaxWeight = new(0.5)
 		o.Write("prices.csv", strings.Replace(prices(81, price), "BBB", "NEW", 1))
 		o.ExpectRefusal(o.Night(81, s), "BBB is frozen, and the new NEW has its past")
-		o.Write("prices.csv", strings.Replace(prices(81, func(n, i int) float64 { return price(n, i) * only(1, 0, 81, 1.3)(n, i) }), "BBB", "NEW", 1))
+		o.Write("prices.csv", strings.Replace(prices(81, product(price, only(1, 0, 81, 1.3))), "BBB", "NEW", 1))
 		o.Stored(81, s)
 	})
 }

@@ -55,7 +55,8 @@ func TestAnInterruptedWaitSaysThatItsJobsRemainQueued(t *testing.T) {
 	ctx, interrupt := context.WithCancel(t.Context())
 	interrupt()
 	q.wait(ctx, results)
-	if err := o.Expect(results[0], outcome.Queued).Err; !errors.Is(err, context.Canceled) || !strings.Contains(err.Error(), "remains queued") ||
+	err = o.Expect(results[0], outcome.Queued).Err
+	if !errors.Is(err, context.Canceled) || !strings.Contains(err.Error(), "remains queued") ||
 		!strings.Contains(log.String(), "remain queued") {
 		t.Errorf("got %v, and logged %q", err, &log)
 	}
@@ -66,12 +67,14 @@ func TestAnInterruptedWaitSaysThatItsJobsRemainQueued(t *testing.T) {
 func TestRiverAloneCannotRescueInTime(t *testing.T) {
 	o := nighttest.NewOffice(t, pgtest.URL(t))
 	id := enqueue(o, false, o.Job("p", 90, settings{}))[0].JobID
-	pgtest.Exec(t, o.Database, "UPDATE river_job SET state = 'running', attempt = 1, attempted_at = now() - interval '1 minute'")
+	pgtest.Exec(t, o.Database,
+		"UPDATE river_job SET state = 'running', attempt = 1, attempted_at = now() - interval '1 minute'")
 	pool, err := postgres.Connect(t.Context(), o.Database)
 	o.Check(err)
 	defer pool.Close()
 
-	_, err = river.NewClient(riverpgxv5.New(pool), &river.Config{JobTimeout: jobTimeout, RescueStuckJobsAfter: DefaultLease})
+	quickRescue := &river.Config{JobTimeout: jobTimeout, RescueStuckJobsAfter: DefaultLease}
+	_, err = river.NewClient(riverpgxv5.New(pool), quickRescue)
 	if err == nil || !strings.Contains(err.Error(), "RescueStuckJobsAfter") {
 		t.Errorf("a rescue sooner than the job's time limit: %v", err)
 	}

@@ -62,7 +62,9 @@ func spawnWorker(o *office, role string) (*exec.Cmd, io.Reader) {
 
 func waitUntil(o *office, condition string) {
 	o.Helper()
-	for deadline := time.Now().Add(2 * time.Minute); o.Count("SELECT ("+condition+")::int") == 0; time.Sleep(50 * time.Millisecond) {
+	deadline := time.Now().Add(2 * time.Minute)
+	for o.Count("SELECT ("+condition+")::int") == 0 {
+		time.Sleep(50 * time.Millisecond)
 		if time.Now().After(deadline) {
 			o.Fatalf("never true: %s", condition)
 		}
@@ -75,13 +77,15 @@ func TestFleetSurvivesAKilledWorkerAndACrashedServer(t *testing.T) {
 	o := nighttest.NewOffice(t, server.URL())
 	var jobs []job.Spec
 	for i := range portfolios {
-		jobs = append(jobs, o.Job(fmt.Sprint("p", i), 90, settings{Capital: float64(1e5 + i), Theta: []float64{float64(i) / 50}}))
+		s := settings{Capital: float64(1e5 + i), Theta: []float64{float64(i) / 50}}
+		jobs = append(jobs, o.Job(fmt.Sprint("p", i), 90, s))
 	}
 	// Holding these portfolios' locks leaves their saves half done when the server goes down.
 	blocker, err := pgx.Connect(t.Context(), o.Database)
 	o.Check(err)
 	defer blocker.Close(t.Context())
-	_, err = blocker.Exec(t.Context(), "SELECT pg_advisory_lock(hashtextextended('robustport portfolio p' || i, 0)) FROM generate_series(100, 120) i")
+	_, err = blocker.Exec(t.Context(), `SELECT pg_advisory_lock(hashtextextended('robustport portfolio p' || i, 0))
+		FROM generate_series(100, 120) i`)
 	o.Check(err)
 
 	queued := enqueue(o, false, jobs...)
@@ -107,7 +111,8 @@ func TestFleetSurvivesAKilledWorkerAndACrashedServer(t *testing.T) {
 	<-waited
 	for _, result := range o.Deliver(queued) {
 		o.Expect(result, outcome.Stored)
-		if run := result.Rebalance.Run; run.Portfolio != result.Portfolio || len(result.Rebalance.Plan.Orders) != len(nighttest.Assets) {
+		run := result.Rebalance.Run
+		if run.Portfolio != result.Portfolio || len(result.Rebalance.Plan.Orders) != len(nighttest.Assets) {
 			t.Errorf("%s got run %d of %s", result.Portfolio, run.ID, run.Portfolio)
 		}
 	}

@@ -99,14 +99,25 @@ func (q *queue) close() {
 // Enqueue reads each portfolio's files, and puts a job pinned to them on the
 // queue. With wait it returns what the workers made of the jobs, and without it
 // results of status Queued. A portfolio whose files are bad fails at once.
+//
+// A model that others follow is rebalanced here and now, as their jobs carry its target.
 func Enqueue(ctx context.Context, jobs []job.Spec, options nightly.Options, wait bool) ([]outcome.Result, error) {
 	q, err := open(ctx, options)
 	if err != nil {
 		return nil, err
 	}
 	defer q.close()
+	cache := new(nightly.Cache)
+	return q.RunModels(ctx, jobs, cache, func(rest []job.Spec) ([]outcome.Result, error) {
+		return q.enqueue(ctx, rest, cache, wait)
+	})
+}
+
+func (q *queue) enqueue(
+	ctx context.Context, jobs []job.Spec, cache *nightly.Cache, wait bool,
+) ([]outcome.Result, error) {
 	order := nightly.SharingOrder(jobs)
-	tasks, results := q.prepare(ctx, jobs, order)
+	tasks, results := q.prepare(ctx, jobs, order, cache)
 	order = slices.DeleteFunc(order, func(i int) bool { return results[i].Status == outcome.Failed })
 	if err := q.insert(ctx, order, tasks, results); err != nil {
 		return nil, fmt.Errorf("queueing the jobs: %w", postgres.Advise(err))
@@ -122,9 +133,11 @@ func Enqueue(ctx context.Context, jobs []job.Spec, options nightly.Options, wait
 }
 
 // prepare makes a task for each job, side by side and in an order. Its result is Queued or Failed.
-func (q *queue) prepare(ctx context.Context, jobs []job.Spec, order []int) ([]task, []outcome.Result) {
+func (q *queue) prepare(
+	ctx context.Context, jobs []job.Spec, order []int, cache *nightly.Cache,
+) ([]task, []outcome.Result) {
 	tasks, results := make([]task, len(jobs)), make([]outcome.Result, len(jobs))
-	batch, namesakes, cache := rand.Text(), nightly.Namesakes(q.Portfolios), new(nightly.Cache)
+	batch, namesakes := rand.Text(), nightly.Namesakes(q.Portfolios)
 	var group errgroup.Group
 	group.SetLimit(nightly.Concurrency())
 	for _, i := range order {
