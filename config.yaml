@@ -34,7 +34,8 @@ min-weight: 0           # least weight of every asset; below 0 allows short sale
 max-weight:             # greatest weight of every asset, such as 0.1
 max-leverage:           # greatest sum of absolute weights, such as 1.6 for 130/30
 groups:                 # a file of asset,group
-limits:                 # a file of name,min,max for assets, groups and factors
+limits:                 # a file of name,min,max for assets, groups, factors and scenarios
+stress:                 # files of scenario,from,to or of scenario,asset,return
 holdings:               # a file of asset,weight, or of asset,shares with an optional CASH row
 max-turnover:           # greatest sum of absolute changes from the holdings
 cost-bps: 0             # cost of trading, in basis points of the amount traded

@@ -81,7 +81,7 @@ type Timing struct {
 	ReadSeconds     float64 `json:"read_seconds"`
 	EstimateSeconds float64 `json:"estimate_seconds"`
 	SolveSeconds    float64 `json:"solve_seconds"`
-	// ExplainSeconds is for drawdowns, stress results and loss shares.
+	// ExplainSeconds is for drawdowns, stress results, loss shares and entry returns.
 	ExplainSeconds float64 `json:"explain_seconds"`
 }
 

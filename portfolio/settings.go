@@ -46,6 +46,7 @@ type Settings struct {
 	MaxLeverage *float64 `json:"max-leverage,omitempty"`
 	Groups      string   `json:"groups,omitempty"`
 	Limits      string   `json:"limits,omitempty"`
+	Stress      []string `json:"stress,omitempty"`
 	Holdings    string   `json:"holdings,omitempty"`
 	MaxTurnover *float64 `json:"max-turnover,omitempty"`
 	CostBps     float64  `json:"cost-bps,omitempty"`

@@ -46,7 +46,9 @@ func (m Model) Totals(weights []float64) ([]Total, error) {
 		if err := m.checkVector("exposures to "+factor.Name, factor.Exposures); err != nil {
 			return nil, err
 		}
-		add("factor", limit.Exposure(factor.Name, factor.Exposures))
+		if !factor.Scenario {
+			add("factor", limit.Exposure(factor.Name, factor.Exposures))
+		}
 	}
 	return totals, nil
 }

@@ -176,6 +176,12 @@ func (j *Job) backtestWarnings(files *sides) warning.List {
 		warnings = oneWarning(warning.LooksAhead, "every trade uses the forecasts of %s; "+
 			"if they were made after the first trade, the backtest looks ahead and flatters them", suggest.List(undated))
 	}
+	for _, name := range files.scenarioNames() {
+		if _, limited := files.limitOn(name); !limited {
+			const format = "the scenario %s is ignored: a backtest uses only those that --limits names"
+			warnings = append(warnings, warning.New(warning.SettingIgnored, format, name))
+		}
+	}
 	if j.Settings.Uncertainty == option.UncertainMean && len(j.Settings.BreachRate) == 0 {
 		warnings = append(warnings, warning.New(warning.SettingsAtOdds, "with --uncertainty mean the worst case "+
 			"bounds the mean return, not the return itself, so breaches are to be expected"))
@@ -192,6 +198,9 @@ func (j *Job) trade(
 		return backtest.Problem{}, err
 	}
 	p := Problem{job: j, basis: b, sides: files, past: true}
+	if err := p.stateScenarios(); err != nil {
+		return backtest.Problem{}, err
+	}
 	thetas, err := p.thetas()
 	if err != nil {
 		return backtest.Problem{}, err

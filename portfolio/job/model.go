@@ -31,7 +31,7 @@ func (p *Problem) State(holdings []float64) (portfolio.Model, warning.List, erro
 	}
 	set, anchorWarnings := p.setAround(holdings)
 	model := portfolio.Model{Assets: p.basis.assets, Estimate: estimate, Set: set, Mandate: mandate, Search: p.search()}
-	warnings := slices.Concat(mandateWarnings, forecastWarnings, anchorWarnings, tailWarnings)
+	warnings := slices.Concat(p.warnings, mandateWarnings, forecastWarnings, anchorWarnings, tailWarnings)
 	return model, slices.Concat(warnings, idleLimits(mandate), p.percentLimits()), nil
 }
 
@@ -57,6 +57,7 @@ func (p *Problem) mandate(holdings []float64) (portfolio.Mandate, warning.List, 
 		return m, nil, fmt.Errorf("%s: %w", j.tableName("limits"), err)
 	}
 	m.Limits = limits
+	p.limitScenarios(&m)
 	benchmarkWarnings, err := p.addBenchmark(&m)
 	return m, append(warnings, benchmarkWarnings...), err
 }
@@ -149,6 +150,7 @@ func (s *sides) limitsFor(names []string, comeAndGo bool) ([]portfolio.Limit, wa
 	var dropped, waived []string
 	for _, limit := range s.limits {
 		switch _, ok := present[limit.Name]; {
+		case slices.Contains(s.scenarioNames(), limit.Name): // limitScenarios adds it where it applies
 		case ok:
 			limits = append(limits, limit)
 		case (limit.Min == nil || *limit.Min <= 0) && (limit.Max == nil || *limit.Max >= 0):

@@ -19,14 +19,17 @@ type Problem struct {
 	// Input has the hash of the data and the correlation, but of no other side file.
 	Input portfolio.Input
 	// ModelHash joins SHA-256 hashes of the files that ȳ and S are computed from: those
-	// on risk, the benchmark, and views with the forecasts under them. It is empty
-	// if there are none.
+	// on risk, the benchmark, and views with the forecasts under them. Stress scenarios are
+	// in it too. It is empty if there are none.
 	ModelHash string
 
 	job    *Job
 	basis  *basis
 	sides  *sides
 	timing portfolio.Timing
+	// scenarios are those that apply to the window, and warnings is what is to be said of them.
+	scenarios []scenario
+	warnings  warning.List
 	// past marks a date of a backtest or of a record.
 	past bool
 }
@@ -70,7 +73,13 @@ func (j *Job) prepare(ctx context.Context, returns *history.Returns, returnsKey 
 	}
 	timing.ReadSeconds += time.Since(start).Seconds()
 	modelHash := b.risk.hash + files.modelHash
-	return &Problem{Input: b.input, ModelHash: modelHash, job: j, basis: b, sides: files, timing: timing}, nil
+	p := &Problem{Input: b.input, ModelHash: modelHash, job: j, basis: b, sides: files, timing: timing}
+	start = time.Now()
+	if err := p.stateScenarios(); err != nil {
+		return nil, err
+	}
+	p.timing.ExplainSeconds = time.Since(start).Seconds()
+	return p, nil
 }
 
 // stateFromHoldings states the problem from the holdings file, or from cash without one.

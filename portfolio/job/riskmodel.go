@@ -22,6 +22,8 @@ type riskModel struct {
 	assets []string
 	// covariance is V, or nil if it is to be estimated.
 	covariance *uncertainty.Covariance
+	// factorCovariance is F, if covariance is B F B' + D.
+	factorCovariance *uncertainty.Covariance
 	// exposures is nil without --exposures, which need not come with a covariance.
 	exposures *history.Exposures
 	// hash is a SHA-256 of the files, or empty if there are none.
@@ -90,9 +92,9 @@ func (m *riskModel) readFactors(ctx context.Context, in input) (history.Source, 
 	if err != nil {
 		return source, err
 	}
-	factors, err := m.semidefinite(in.name, matrix, e.Factors)
+	m.factorCovariance, err = m.semidefinite(in.name, matrix, e.Factors)
 	if err == nil {
-		m.covariance, err = uncertainty.NewFactorCovariance(e.Values, factors, e.Specific)
+		m.covariance, err = uncertainty.NewFactorCovariance(e.Values, m.factorCovariance, e.Specific)
 	}
 	return source, err
 }

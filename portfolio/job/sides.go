@@ -24,6 +24,7 @@ type sides struct {
 	limits            []portfolio.Limit
 	forecasts         *history.Forecasts
 	views             []history.View
+	scenarios         []history.Scenario
 	benchmark, anchor map[string]float64
 	// viewsGroups says that a view names a group.
 	viewsGroups bool
@@ -57,6 +58,7 @@ func (j *Job) readSides(ctx context.Context, wanted []string, risk *riskModel) (
 		{"anchor", r.readAnchor},
 		{"holdings", r.readHoldings},
 		{"groups", r.readGroups},
+		{"stress", r.readScenarios},
 		{"limits", r.readLimits},
 		{"costs", j.readCosts},
 	} {
@@ -146,29 +148,31 @@ func (r sideReader) readLimits(ctx context.Context, in input) (history.Source, e
 		groups = append(groups, group.Name)
 	}
 	weighed := slices.Concat(r.known, groups)
-	limits, source, err := history.ReadFactorLimits(ctx, in.name, weighed, r.factors, in.options)
+	exposed := slices.Concat(r.factors, r.scenarioNames())
+	limits, source, err := history.ReadFactorLimits(ctx, in.name, weighed, exposed, in.options)
 	if err != nil {
 		return source, err
 	}
 	for _, limit := range limits {
 		if limit.Name == r.job.column && limit.Min != nil && *limit.Min > 0 {
-			const format = "%s: the limit on %s requires a position in it, but it is the benchmark, and cannot be bought"
+			const format = "%s: the limit on %s requires a position in it, " +
+				"but it is the benchmark, and cannot be bought"
 			return source, fault.Inputf(format, in.name, limit.Name)
 		}
 		limited = append(limited, limit.Name)
 	}
-	known := slices.Concat(weighed, r.factors)
+	known := slices.Concat(weighed, exposed)
 	if strangers := except(limited, known); strangers != nil {
 		hint := suggest.Hint(strangers[0], known)
 		if hint == "" && r.groups == nil {
-			hint = "; groups are defined by --groups, and factors by --exposures"
+			hint = "; groups are defined by --groups, and factors by --exposures; scenarios come from --stress"
 		}
 		return source, fault.Inputf("%s: %q is neither an asset of the data nor a group%s", in.name, strangers[0], hint)
 	}
 	r.limits = limits
 	unlimited := except(groups, limited)
 	r.warnOfSlips(except(groups, unlimited))
-	return source, nil
+	return source, r.checkScenarioLimits(in.name, slices.Concat(weighed, r.factors))
 }
 
 // warnOfSlips finds the groups without a limit whose names look like that of one

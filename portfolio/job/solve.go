@@ -47,19 +47,25 @@ func (p *Problem) Optimise(ctx context.Context, model portfolio.Model, warnings 
 		return run, err
 	}
 	run.Timing.SolveSeconds = time.Since(start).Seconds()
-	for k, a := range allocations {
-		if allocations[k].Totals, err = model.Totals(a.Weights); err != nil {
-			return run, err
-		}
+	describeModel(run, model)
+	if err := p.explain(ctx, model, run, allocations); err != nil {
+		return run, err
 	}
-	run.Mean, run.Luck = slices.Clone(model.Estimate.Mean), model.Estimate.Luck
-	run.Sigma = sigmas(model.Estimate.Covariance)
-	run.Benchmark, run.Allocations = model.Mandate.Benchmark, allocations
+	if err := p.probeEntryReturns(ctx, model, run, allocations); err != nil {
+		return run, err
+	}
+	run.Allocations = allocations
 	run.Warn(p.job.unprovenWarnings(run)...)
 	if !model.Mandate.Relative && !p.basis.inPercent() {
 		run.Warn(ruinWarnings(allocations)...)
 	}
 	return run, nil
+}
+
+// describeModel gives a run the forecasts and the benchmark of its model.
+func describeModel(run *portfolio.Run, model portfolio.Model) {
+	run.Mean, run.Sigma = slices.Clone(model.Estimate.Mean), sigmas(model.Estimate.Covariance)
+	run.Luck, run.Benchmark = model.Estimate.Luck, model.Mandate.Benchmark
 }
 
 // Solve is [Problem.Optimise] for warnings that are known only by their texts.

@@ -78,6 +78,9 @@ type Group struct {
 type Factor struct {
 	Name      string
 	Exposures []float64
+	// Scenario says that the exposures are the returns in a stress scenario. A limit bounds
+	// it as it does any factor, but it has no place among the totals.
+	Scenario bool
 }
 
 // Limit bounds the weight of an asset or of a group, or the exposure to a factor.

@@ -24,7 +24,12 @@ var mandate = Subject{"Limits on weights", []Row{
 	},
 	{
 		Name: "limits", Stage: Promising, Path: AlwaysPath, Hash: HashAsRead,
-		Help: "`FILE` of name,min,max for assets, groups and factors",
+		Help: "`FILE` of name,min,max for assets, groups, factors and scenarios",
+	},
+	{
+		Name: "stress", Stage: Promising, Path: AlwaysPath,
+		Help: "`FILE` of scenario,from,to or scenario,asset,return: stress tests, which --limits may name; " +
+			"may be repeated",
 	},
 	{
 		Name: "max-holdings", Stage: Promising, NotNegative: true,
