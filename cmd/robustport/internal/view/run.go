@@ -83,7 +83,7 @@ func (r Run) Figures(levels ...level) Table {
 			"The standard error is that of the expected return. The return itself varies by the volatility.",
 		}
 	}
-	t.Notes = slices.Concat(t.Notes, r.aimNotes(), LuckNotes(r.Run))
+	t.Notes = slices.Concat(t.Notes, r.aimNotes(), r.allCashNotes(levels), LuckNotes(r.Run))
 	return t
 }
 
