@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -48,6 +49,8 @@ type app struct {
 	configPath string
 	config     *config
 	session    job.Session
+	// progress is the latest to have been started.
+	progress atomic.Pointer[progress]
 	// started is set once the command line has been accepted.
 	started bool
 }
@@ -156,7 +159,8 @@ func explainFlagError(cmd *cobra.Command, err error) error {
 
 // printer writes results to standard output in the chosen format.
 func (a *app) printer() render.Printer {
-	return render.Printer{Out: a.stdout, Format: render.Format(a.format), Width: terminalWidth(a.stdout)}
+	out := afterProgress{a, a.stdout}
+	return render.Printer{Out: out, Format: render.Format(a.format), Width: terminalWidth(a.stdout)}
 }
 
 // printWarned prints a result and its warnings. On a terminal they come last, so
@@ -173,7 +177,7 @@ func (a *app) printWarned(warnings []string, result func(render.Printer) error) 
 // notef writes one line to standard error, with no password or control character.
 func (a *app) notef(format string, args ...any) {
 	// There is nowhere left to report a failure to write to standard error.
-	_, _ = fmt.Fprintln(a.stderr, render.Text(hidePasswords(fmt.Sprintf(format, args...))))
+	_, _ = fmt.Fprintln(afterProgress{a, a.stderr}, render.Text(hidePasswords(fmt.Sprintf(format, args...))))
 }
 
 func (a *app) warn(warnings []string) {

@@ -58,9 +58,7 @@ func (a *app) backtest(ctx context.Context, spec job.Spec, page string) error {
 	if err := checkReportPath("report", page); err != nil {
 		return err
 	}
-	stop := a.followJob(&spec, "trading")
-	result, err := a.session.Backtest(ctx, spec)
-	stop()
+	result, err := runJob(ctx, a, "trading", spec, a.session.Backtest)
 	if err != nil {
 		return err
 	}

@@ -37,6 +37,7 @@ func (a *app) using(ctx context.Context, open opener, use func(*store.Store) err
 	if a.noStore {
 		return errNoStore
 	}
+	defer a.startProgress("using the database", unknownSteps).stop()
 	db, err := open(ctx, a.db)
 	if err != nil {
 		return err

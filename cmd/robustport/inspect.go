@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/spf13/cobra"
@@ -24,11 +25,9 @@ is wrong, one of the flags below overrides it. Nothing is solved or stored.`,
 	}
 	flags.declareScopes(cmd.Flags(), setting.Inspecting)
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {
-		spinner := a.startProgress("reading", unknownSteps)
-		inspection, err := a.session.Inspect(cmd.Context(), a.spec(flags, files))
-		spinner.stop()
+		inspection, err := runJob(cmd.Context(), a, "reading", a.spec(flags, files), a.session.Inspect)
 		if inspection == nil || cmd.Context().Err() != nil {
-			return errors.Join(err, cmd.Context().Err())
+			return cmp.Or(cmd.Context().Err(), err)
 		}
 		show := func(p render.Printer) error { return p.Inspection(inspection) }
 		return errors.Join(err, a.printWarned(inspection.Warnings, show))

@@ -38,9 +38,9 @@ func TestMessagesHoldNoControlCharacters(t *testing.T) {
 
 func TestProgressCountsAndThenClearsItsLine(t *testing.T) {
 	var screen bytes.Buffer
-	p := &progress{}
+	p := &progress{total: 50}
 	p.set(3)
-	p.show(&screen, 50)
+	p.show(&screen)
 	if !strings.Contains(screen.String(), "3/50") {
 		t.Errorf("the bar is %q, want it at 3/50", &screen)
 	}
@@ -54,7 +54,7 @@ func TestProgressCountsAndThenClearsItsLine(t *testing.T) {
 	}
 	screen.Reset()
 	p.set(4)
-	p.show(&screen, 50)
+	p.show(&screen)
 	if screen.Len() > 0 {
 		t.Errorf("a stopped bar drew %q", &screen)
 	}

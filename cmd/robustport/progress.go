@@ -1,15 +1,14 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"math"
-	"os"
 	"sync"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
 
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/job"
@@ -22,53 +21,69 @@ const (
 	unknownSteps = -1
 )
 
-// terminalWidth returns the width of the terminal behind w, or 0 if there is none.
-func terminalWidth(w io.Writer) int {
-	file, ok := w.(*os.File)
-	if !ok {
-		return 0
-	}
-	width, _, _ := term.GetSize(int(file.Fd())) // 0 on an error
-	return width
-}
-
-func isTerminal(w io.Writer) bool {
-	file, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(file.Fd()))
-}
-
 // progress is a bar on standard error, shown only on a terminal and only once
 // the work has taken a while. Its methods are safe for concurrent use.
 type progress struct {
-	mu      sync.Mutex
-	done    int
-	stopped bool
-	label   string
-	bar     *progressbar.ProgressBar
+	mu          sync.Mutex
+	done, total int
+	stopped     bool
+	label       string
+	// out and bar are nil until it is shown.
+	out io.Writer
+	bar *progressbar.ProgressBar
 }
 
-// startProgress begins a bar of total steps, or a spinner for unknownSteps.
-// Call stop before printing anything else.
+// startProgress begins a bar of total steps, or a spinner for unknownSteps, in place of
+// any other. It ends with stop, or as soon as a note or a result is printed.
 func (a *app) startProgress(label string, total int) *progress {
-	p := &progress{label: label}
+	p := &progress{label: label, total: total}
+	a.progress.Swap(p).stop()
 	if isTerminal(a.stderr) {
-		time.AfterFunc(progressDelay, func() { p.show(a.stderr, total) })
+		time.AfterFunc(progressDelay, func() { p.show(a.stderr) })
 	}
 	return p
 }
 
-// followJob shows a spinner, and then a bar once the job tells of several steps.
-func (a *app) followJob(spec *job.Spec, label string) (stop func()) {
+// afterProgress writes once the progress has left the line.
+type afterProgress struct {
+	app *app
+	out io.Writer
+}
+
+func (w afterProgress) Write(text []byte) (int, error) {
+	w.app.progress.Load().stop()
+	return w.out.Write(text)
+}
+
+// runJob does a job under a spinner, which becomes a bar once the job tells of several steps.
+// On Ctrl-C it returns at once and leaves the job to end with the process, as a job writes
+// nothing, and may be in the middle of a factorisation that takes seconds.
+func runJob[Result any](
+	ctx context.Context, a *app, label string, spec job.Spec, do func(context.Context, job.Spec) (*Result, error),
+) (*Result, error) {
 	bar := a.startProgress(label, unknownSteps)
+	defer bar.stop()
 	spec.Progress = func(done, total int) {
 		if done == 0 && total > 1 {
-			bar.stop()
-			bar = a.startProgress(label, total)
+			bar.restart(total)
 		}
 		bar.set(done)
 	}
 	spec.Searching = func(state portfolio.SearchState) { bar.describe(searchLabel(state)) }
-	return func() { bar.stop() }
+
+	var result *Result
+	finished := make(chan error, 1)
+	go func() {
+		var err error
+		result, err = do(ctx, spec)
+		finished <- err
+	}()
+	select {
+	case err := <-finished:
+		return result, err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
 }
 
 // searchLabel says how a search under a limit on holdings stands.
@@ -83,24 +98,41 @@ func searchLabel(s portfolio.SearchState) string {
 func (p *progress) describe(label string) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.label = label; p.bar != nil && !p.stopped {
+	p.label = label
+	if p.bar != nil && !p.stopped {
 		p.bar.Describe(label)
 	}
 }
 
-func (p *progress) show(w io.Writer, total int) {
+// restart begins again, with a number of steps.
+func (p *progress) restart(total int) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.stopped {
-		return
+	p.done, p.total = 0, total
+	if p.bar != nil && !p.stopped {
+		_ = p.bar.Finish()
+		p.draw()
 	}
+}
+
+func (p *progress) show(out io.Writer) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if !p.stopped {
+		p.out = out
+		p.draw()
+	}
+}
+
+// draw starts a new bar. The caller holds the lock.
+func (p *progress) draw() {
 	// A spinner turns only once it has been drawn.
 	style := progressbar.OptionSetRenderBlankState(true)
-	if total != unknownSteps {
+	if p.total != unknownSteps {
 		style = progressbar.OptionShowCount()
 	}
-	p.bar = progressbar.NewOptions(total, style,
-		progressbar.OptionSetWriter(w),
+	p.bar = progressbar.NewOptions(p.total, style,
+		progressbar.OptionSetWriter(p.out),
 		progressbar.OptionSetDescription(p.label),
 		progressbar.OptionSetWidth(30),
 		progressbar.OptionThrottle(100*time.Millisecond),
@@ -119,8 +151,11 @@ func (p *progress) set(done int) {
 	}
 }
 
-// stop removes the bar.
+// stop removes the bar, if there is one.
 func (p *progress) stop() {
+	if p == nil {
+		return
+	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.bar != nil && !p.stopped {

@@ -98,6 +98,7 @@ func (a *app) writeReport(path string, content report.Content) error {
 	if path == "" {
 		return nil
 	}
+	defer a.startProgress("writing the report", unknownSteps).stop()
 	content.Version = version.String()
 	render := report.Render
 	if namesWorkbook(path) {

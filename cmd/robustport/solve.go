@@ -83,9 +83,7 @@ func (a *app) solve(ctx context.Context, do solver, spec job.Spec, page string) 
 	if err := checkReportPath("report", page); err != nil {
 		return err
 	}
-	stop := a.followJob(&spec, "solving")
-	run, err := do(ctx, spec)
-	stop()
+	run, err := runJob(ctx, a, "solving", spec, do)
 	if err != nil {
 		if run != nil && ctx.Err() == nil {
 			a.warn(run.Warnings)
