@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/job"
@@ -21,13 +22,31 @@ import (
 // into it, as those may differ in the last bit between processors.
 //
 // Fingerprints are stored, so a change here makes every rerun ask for --force.
-type fingerprint struct{ data, settings, holdings string }
+type fingerprint struct {
+	data, settings, holdings string
+	// earlierSettings is what an earlier release made of the same settings, if that differs.
+	earlierSettings string
+}
+
+// matches reports whether a stored fingerprint is of the same inputs.
+func (f fingerprint) matches(stored string) bool {
+	return f.sameProblem(stored) && f.sameHoldings(stored)
+}
+
+// sameProblem reports whether a stored fingerprint has these data and settings.
+func (f fingerprint) sameProblem(stored string) bool {
+	has := func(settings string) bool { return strings.HasPrefix(stored, f.data+":"+settings+":") }
+	return has(f.settings) || has(f.earlierSettings)
+}
 
 func (f fingerprint) String() string { return f.data + ":" + f.settings + ":" + f.holdings }
 
 // changes names the parts that differ from those of another fingerprint.
 func (f fingerprint) changes(other string) string {
 	ours, theirs := []string{f.data, f.settings, f.holdings}, strings.Split(other, ":")
+	if len(theirs) > 1 && f.earlierSettings != "" && theirs[1] == f.earlierSettings {
+		theirs[1] = f.settings
+	}
 	var changed []string
 	for i, name := range []string{"data", "settings", "holdings"} {
 		if i >= len(theirs) || ours[i] != theirs[i] {
@@ -114,6 +133,36 @@ func digestHistory(data *history.Data, window history.Window) string {
 // holdings has them. Files that reach the model only through arithmetic are
 // covered by the hash of their bytes.
 func digestSettings(s portfolio.Settings, model portfolio.Model, modelHash string) (string, error) {
+	if readOtherwiseEarlier(s) {
+		// This keeps the digest from ever being the earlier one of other settings.
+		modelHash += "second"
+	}
+	return digestStated(s, model, modelHash)
+}
+
+// readOtherwiseEarlier reports whether an earlier release may have completed a config file to other
+// settings. A breach rate then implied a shrunk mean, and the riskless return served only --max-sharpe.
+func readOtherwiseEarlier(s portfolio.Settings) bool {
+	return len(s.BreachRate) > 0 || s.Mean == option.MeanEquilibrium
+}
+
+// digestEarlierSettings returns that release's digest, so that a night that it stored is
+// unchanged under the same config file. It is empty where the two do not differ.
+func digestEarlierSettings(s portfolio.Settings, model portfolio.Model, modelHash string) (string, error) {
+	if !readOtherwiseEarlier(s) {
+		return "", nil
+	}
+	if s.Mean == option.MeanTempered {
+		s.Mean = option.MeanShrunk
+	}
+	if !s.MaxSharpe {
+		s.RiskFree = 0
+	}
+	s.BreachRule = ""
+	return digestStated(s, model, modelHash)
+}
+
+func digestStated(s portfolio.Settings, model portfolio.Model, modelHash string) (string, error) {
 	records := byAsset("anchor", model.Assets, model.Set.Anchor)
 	records = append(records, byAsset("cost", model.Assets, model.Mandate.Costs)...)
 	if modelHash != "" {

@@ -136,5 +136,9 @@ func (n *night) prepareOn(ctx context.Context, m *market) (err error) {
 	}
 	n.fingerprint.holdings = digestHoldings(m.assets, n.position)
 	n.fingerprint.settings, err = digestSettings(n.Settings, model, n.problem.ModelHash)
+	if err != nil {
+		return err
+	}
+	n.fingerprint.earlierSettings, err = digestEarlierSettings(n.Settings, model, n.problem.ModelHash)
 	return err
 }

@@ -118,7 +118,7 @@ func (r *Runner) decide(ctx context.Context, in *inputs, p past) (outcome.Result
 	if err != nil {
 		return outcome.Result{}, err
 	}
-	if p.current != nil && p.current.Fingerprint == n.fingerprint.String() {
+	if p.current != nil && n.fingerprint.matches(p.current.Fingerprint) {
 		return result, r.relink(ctx, p)
 	}
 	result.Status, result.Notes, err = r.statusOfNew(n, p.current)

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/robustport/robustport/internal/listing"
 	"github.com/robustport/robustport/portfolio"
@@ -37,12 +36,11 @@ func (in *inputs) rerunsUnquoted(ctx context.Context, current *store.Rebalance, 
 	}
 	switch {
 	case in.hasHoldingsFile():
-		return current.Fingerprint == n.fingerprint.String()
+		return n.fingerprint.matches(current.Fingerprint)
 	case current.PreviousID == 0:
-		return current.Fingerprint == n.fingerprint.String() && previous == 0
+		return n.fingerprint.matches(current.Fingerprint) && previous == 0
 	}
-	withoutHoldings := n.fingerprint.data + ":" + n.fingerprint.settings
-	return current.PreviousID == previous && strings.HasPrefix(current.Fingerprint, withoutHoldings)
+	return current.PreviousID == previous && n.fingerprint.sameProblem(current.Fingerprint)
 }
 
 // unquotedRestatement is [night.restatement] from one undated price.
