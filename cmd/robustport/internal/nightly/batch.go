@@ -2,6 +2,7 @@ package nightly
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"time"
 
@@ -9,6 +10,7 @@ import (
 
 	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
 	"github.com/robustport/robustport/portfolio/job"
+	"github.com/robustport/robustport/portfolio/rebalance"
 	"github.com/robustport/robustport/store"
 )
 
@@ -90,12 +92,17 @@ func (r *Runner) recallAll(ctx context.Context, asOf time.Time, names []string) 
 
 // saveAll saves and reports tasks in batches, until the channel is closed.
 func (r *Runner) saveAll(ctx context.Context, solved <-chan *task) {
+	var last *store.Rebalance
 	for first := range solved {
 		tasks := fillBatch(first, solved)
 		r.save(ctx, tasks...)
 		for _, t := range tasks {
 			r.rememberFills(ctx, t)
 			r.Report(*t.result)
+			if record := t.result.Rebalance; record != nil {
+				last = slim(record, last)
+				t.result.Rebalance = last
+			}
 		}
 	}
 }
@@ -116,4 +123,34 @@ func fillBatch(first *task, solved <-chan *task) []*task {
 		}
 	}
 	return tasks
+}
+
+// slim returns a record that is only to be printed, in less memory: without what the next
+// night's checks need, and with the vectors of another record where they are equal. Thousands
+// are kept until the night ends.
+func slim(record, other *store.Rebalance) *store.Rebalance {
+	slimmed, run := *record, *record.Run
+	slimmed.Run, slimmed.Quotes = &run, nil
+	if record.Seen != nil {
+		slimmed.Seen = &rebalance.Seen{Replaced: record.Seen.Replaced}
+	}
+	share(&slimmed.Plan.Weights, run.Allocations[0].Weights)
+	if other == nil {
+		return &slimmed
+	}
+	share(&run.Assets, other.Run.Assets)
+	share(&run.Mean, other.Run.Mean)
+	share(&run.Sigma, other.Run.Sigma)
+	share(&run.Benchmark, other.Run.Benchmark)
+	if account := record.Plan.Account; account != nil && other.Plan.Account != nil {
+		slimmed.Plan.Account = new(*account)
+		share(&slimmed.Plan.Account.Prices, other.Plan.Account.Prices)
+	}
+	return &slimmed
+}
+
+func share[T comparable](own *[]T, other []T) {
+	if slices.Equal(*own, other) {
+		*own = other
+	}
 }

@@ -34,6 +34,8 @@ func (n *night) solve(ctx context.Context) (*store.Rebalance, error) {
 	if err != nil {
 		return nil, err
 	}
+	// These are for studying a solve. With many assets they would be most of what a night stores.
+	t.run.Allocations[0].EntryReturns = nil
 	r := &store.Rebalance{
 		Run: t.run, PricedOn: n.universe.date, Fingerprint: n.fingerprint.String(),
 		Fills: digestFills(n.fills), Unprinted: true, Unclaimed: true,
