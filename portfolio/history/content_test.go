@@ -21,8 +21,9 @@ func TestFactorsAdjustPrices(t *testing.T) {
 	const header, row = "date,ticker,close,adj_factor\n", "{date},NAME,{close},{factor}"
 	for name, texts := range map[string][]string{
 		"multiplied": {interleave(header, row, names, all)},
-		"divided":    {newestFirst(interleave("datadate,tic,prccd,ajexdi\n", "{date},NAME,{close},{inverse}", names, all))},
-		"two files":  {interleave(header, row, names, early), interleave(header, row, names, late)},
+		"divided": {newestFirst(interleave("datadate,tic,prccd,ajexdi\n", "{date},NAME,{close},{inverse}", names,
+			all))},
+		"two files": {interleave(header, row, names, early), interleave(header, row, names, late)},
 	} {
 		var paths []string
 		for _, text := range texts {
@@ -44,8 +45,10 @@ func TestFactorsAdjustPrices(t *testing.T) {
 	backwards := all[0].text("date,close,adj_factor\n", "{date},{close},{inverse}")
 	_, err := readText(t, backwards, history.Options{})
 	wantInputError(t, err, "--value-column 2")
-	wantField(t, mustRead(t, backwards, history.Options{Layout: history.Layout{ValueColumn: "2"}}), "close", stdin, all[0])
-	wantWarning(t, mustRead(t, all[0].text("date,close,total_return\n", "{date},{close},{change}"), history.Options{}).Warnings, "--value-column 3")
+	wantField(t, mustRead(t, backwards, history.Options{Layout: history.Layout{ValueColumn: "2"}}), "close", stdin,
+		all[0])
+	wantWarning(t, mustRead(t, all[0].text("date,close,total_return\n", "{date},{close},{change}"),
+		history.Options{}).Warnings, "--value-column 3")
 }
 
 func TestFundsFieldsUnderUnknownHeaders(t *testing.T) {
@@ -53,9 +56,11 @@ func TestFundsFieldsUnderUnknownHeaders(t *testing.T) {
 	fund := download{dates: weekdays(70)}
 	price, units, money := 20.0, 5e5, 1.2
 	for range fund.dates {
-		price, units, money = price*math.Exp(0.01*random.NormFloat64()), math.Round(units*math.Exp(0.002*random.NormFloat64())), money*1.0001
+		price, units, money = price*math.Exp(0.01*random.NormFloat64()),
+			math.Round(units*math.Exp(0.002*random.NormFloat64())), money*1.0001
 		fund.fields = append(fund.fields, map[string]float64{
-			"price": price, "units": units, "millions": price * units / 1e6, "money": money, "size": math.Round(5 * units * money),
+			"price": price, "units": units, "millions": price * units / 1e6, "money": money,
+			"size": math.Round(5 * units * money),
 			"lots": math.Round(40 * math.Exp(0.3*random.NormFloat64())),
 		})
 	}
@@ -66,8 +71,10 @@ func TestFundsFieldsUnderUnknownHeaders(t *testing.T) {
 	wantInputError(t, err, "their product", "--value-column")
 	_, err = read("Nap,Ár,Vagyon\n", "{date},{money},{size}")
 	wantInputError(t, err, "net assets", "--value-column")
-	wantWarning(t, mustRead(t, fund.text("Nap,Ár,Vagyon\n", "{date},{price},{millions}"), history.Options{}).Warnings, "move as one")
-	wantField(t, mustRead(t, fund.text("Nap,Ár,Kötés\n", "{date},{price},{lots}"), history.Options{}), "price", stdin, fund)
+	wantWarning(t, mustRead(t, fund.text("Nap,Ár,Vagyon\n", "{date},{price},{millions}"),
+		history.Options{}).Warnings, "move as one")
+	wantField(t, mustRead(t, fund.text("Nap,Ár,Kötés\n", "{date},{price},{lots}"), history.Options{}), "price",
+		stdin, fund)
 }
 
 // Where the nights move more than the days, only the column of changes tells the close.
@@ -78,11 +85,13 @@ func TestTheChangeTellsTheClose(t *testing.T) {
 		open := price * math.Exp(0.02*random.NormFloat64())
 		closing := open * math.Exp(0.005*random.NormFloat64())
 		asset.fields = append(asset.fields, map[string]float64{
-			"open": open, "close": closing, "high": 1.001 * max(open, closing), "low": 0.999 * min(open, closing), "change": 100 * (closing/price - 1),
+			"open": open, "close": closing, "high": 1.001 * max(open, closing), "low": 0.999 * min(open, closing),
+			"change": 100 * (closing/price - 1),
 		})
 		price = closing
 	}
-	wantField(t, mustRead(t, asset.text("Nap,Ny,Max,Min,Zá,%\n", "{date},{open},{high},{low},{close},{change}%"), history.Options{}), "close", stdin, asset)
+	wantField(t, mustRead(t, asset.text("Nap,Ny,Max,Min,Zá,%\n", "{date},{open},{high},{low},{close},{change}%"),
+		history.Options{}), "close", stdin, asset)
 }
 
 func TestBarsWithoutAnOpenAmongOtherPrices(t *testing.T) {
@@ -90,7 +99,8 @@ func TestBarsWithoutAnOpenAmongOtherPrices(t *testing.T) {
 	for i, fields := range asset.fields {
 		fields["rate"], fields["index"] = others.prices[i][0], others.prices[i][1]
 	}
-	_, err := readText(t, asset.text("Nap,Zá,Min,Max,Volume,Euró,Index\n", "{date},{close},{low},{high},{volume},{rate},{index}"), history.Options{})
+	_, err := readText(t, asset.text("Nap,Zá,Min,Max,Volume,Euró,Index\n",
+		"{date},{close},{low},{high},{volume},{rate},{index}"), history.Options{})
 	wantInputError(t, err, "--value-column", "2 (Zá)")
 }
 
@@ -110,7 +120,8 @@ func TestCountsOfTime(t *testing.T) {
 }
 
 func TestSpacesWithinNumbersAreNoDelimiter(t *testing.T) {
-	if got, want := dump(mustRead(t, "My Fund\n1 234.5\n1 240.5\n1 238.5\n", history.Options{})), "My Fund; 1234.5; 1240.5; 1238.5"; got != want {
+	if got, want := dump(mustRead(t, "My Fund\n1 234.5\n1 240.5\n1 238.5\n", history.Options{})),
+		"My Fund; 1234.5; 1240.5; 1238.5"; got != want {
 		t.Errorf("read %s, want %s", got, want)
 	}
 }

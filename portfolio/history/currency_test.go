@@ -82,7 +82,10 @@ func TestFilesOfRates(t *testing.T) {
 		{file: "fx.csv", text: "Date,USDJPY,EURJPY\n2024-01-02,100,125\n"},
 		{file: "fx.csv", text: "Date,EURUSD,USDJPY,EURJPY\n2023-12-29,9,1,1\n2024-01-02,,100,125\n"},
 		{file: "fx.csv", text: "date,pair,rate\n2024-01-02,USDEUR,0.8\n2024-01-02,USDJPY,100\n2024-01-03,USDEUR,0.9\n"},
-		{file: "hist.csv", text: "Date,USD,JPY,CYP,GBP,\n2024-01-03,1.3,156,N/A,0.86,\n2024-01-02,1.25,155,N/A,0.85,\n"},
+		{
+			file: "hist.csv",
+			text: "Date,USD,JPY,CYP,GBP,\n2024-01-03,1.3,156,N/A,0.86,\n2024-01-02,1.25,155,N/A,0.85,\n",
+		},
 		{file: "day.csv", text: "Date, USD, JPY, \n02 January 2024, 1.25, 155.68, \n"},
 		{file: "ecb.csv", text: "DATE,TIME PERIOD,US dollar/Euro (" + key + ")\n2024-01-02,02 Jan 2024,1.25\n"},
 		{file: "api.csv", text: "KEY,FREQ,CURRENCY,TIME_PERIOD,OBS_VALUE\n" + key + ",D,USD,2024-01-02,1.25\n"},

@@ -13,7 +13,8 @@ import (
 )
 
 var fuzzedLayouts = []history.Layout{
-	{}, {Transpose: true}, {HeaderRow: "none"}, {HeaderRow: "2", ValueColumn: "2-3"}, {DateColumn: "1", ValueColumn: "3"},
+	{}, {Transpose: true}, {HeaderRow: "none"}, {HeaderRow: "2", ValueColumn: "2-3"},
+	{DateColumn: "1", ValueColumn: "3"},
 	{DateColumn: "none"}, {AssetColumn: "1"}, {DateColumn: "1,2,3", AssetColumn: "none"},
 }
 
@@ -34,7 +35,8 @@ func FuzzRead(f *testing.F) {
 		"date,tic,prccd,ajexdi,trfd\n1130313,A,10,2,1\n1130314,A,5.1,1,\n1130315,A,5,1,1.1\n",
 		"Year Month Day A(P) A(RI)\n2024 3 13 10 50\n2024 3 14 11 55\n2024 3 15 10 51\n",
 		"PERMNO,date,PRC,RET\n1,20240131,-10,C\n1,20240229,11,0.1\n",
-		"Date,A,B\n2023-08-31,1,2\n2023-09-29,1,\n2023-09-30,,2\n2023-10-31,1,2\n2023-11-30,2,3\n2023-12-29,2,3\n2024-01-31,1,2\n2024-02-09,1,2\n",
+		"Date,A,B\n2023-08-31,1,2\n2023-09-29,1,\n2023-09-30,,2\n2023-10-31,1,2\n2023-11-30,2,3\n2023-12-29,2,3\n" +
+			"2024-01-31,1,2\n2024-02-09,1,2\n",
 		trade(1, weekdays(14)).text("n,o,h,l,c,a,v\n", "{date},{open},{high},{low},{close},{adjusted},{volume}"),
 	} {
 		for flags := range uint8(len(fuzzedLayouts)) {
@@ -42,29 +44,35 @@ func FuzzRead(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, text string, flags uint8) {
-		d, err := readText(t, text, history.Options{Layout: fuzzedLayouts[int(flags)%len(fuzzedLayouts)], KeepBadRows: flags >= 128})
+		layout := fuzzedLayouts[int(flags)%len(fuzzedLayouts)]
+		d, err := readText(t, text, history.Options{Layout: layout, KeepBadRows: flags >= 128})
 		if err != nil {
 			wantInputError(t, err, "standard input")
 			return
 		}
-		names := slices.Sorted(slices.Values(d.Assets))
-		if len(names) == 0 || names[0] == "" || len(slices.Compact(names)) != len(d.Assets) {
-			t.Fatalf("the assets are %q", d.Assets)
-		}
-		if !slices.IsSortedFunc(d.Dates, time.Time.Compare) || len(slices.Compact(slices.Clone(d.Dates))) != len(d.Dates) {
-			t.Fatalf("the dates are %v", d.Dates)
-		}
-		for _, w := range []history.Window{{}, {Last: 2, DropAssets: true}} {
-			if _, err := d.CheckRows(w); err != nil {
-				wantInputError(t, err)
-			}
-			if r, err := d.Select(w); err != nil {
-				wantInputError(t, err)
-			} else if sum := mat.Sum(r.Values); math.IsNaN(sum) || math.IsInf(sum, 0) || mat.Min(r.Values) < -1 {
-				t.Fatalf("the returns are %v", mat.Formatted(r.Values))
-			}
-		}
+		wantWellFormed(t, d)
 	})
+}
+
+func wantWellFormed(t *testing.T, d *history.Data) {
+	t.Helper()
+	names := slices.Sorted(slices.Values(d.Assets))
+	if len(names) == 0 || names[0] == "" || len(slices.Compact(names)) != len(d.Assets) {
+		t.Fatalf("the assets are %q", d.Assets)
+	}
+	if !slices.IsSortedFunc(d.Dates, time.Time.Compare) || len(slices.Compact(slices.Clone(d.Dates))) != len(d.Dates) {
+		t.Fatalf("the dates are %v", d.Dates)
+	}
+	for _, w := range []history.Window{{}, {Last: 2, DropAssets: true}} {
+		if _, err := d.CheckRows(w); err != nil {
+			wantInputError(t, err)
+		}
+		if r, err := d.Select(w); err != nil {
+			wantInputError(t, err)
+		} else if sum := mat.Sum(r.Values); math.IsNaN(sum) || math.IsInf(sum, 0) || mat.Min(r.Values) < -1 {
+			t.Fatalf("the returns are %v", mat.Formatted(r.Values))
+		}
+	}
 }
 
 // FuzzSideFiles checks that no side file's reader fails other than with an input error.
@@ -72,8 +80,10 @@ func FuzzSideFiles(f *testing.F) {
 	for _, seed := range []string{
 		"asset,weight,mean,group\nA,0.5,5%,x\nb,0.5,0.1,y\nTotal,1,,\n", "asset;shares\nA;1.200,5\nCASH;5\n",
 		"Cash: 5\nSymbol,Side,Amount,Price,Value in EUR\nA,Short,2,5,10\n01/05/2023,,2,5,10\nTotal,,,,10\n",
-		"Symbol,Name,Quantity,Price,Value\nA,x,1,2,2\nB**,MONEY MARKET,,,5\nAccount Total,,,,7\n\nTrade Date,Symbol,Shares\n2024-01-02,A,1\n",
-		"S,Header,a\nS,Data,b\nOpen Positions,Header,Symbol,Quantity\nOpen Positions,Data,A,1\nC,Header,x,y,Total\nC,Data,Ending Cash,USD,5\n",
+		"Symbol,Name,Quantity,Price,Value\nA,x,1,2,2\nB**,MONEY MARKET,,,5\nAccount Total,,,,7\n\n" +
+			"Trade Date,Symbol,Shares\n2024-01-02,A,1\n",
+		"S,Header,a\nS,Data,b\nOpen Positions,Header,Symbol,Quantity\nOpen Positions,Data,A,1\nC,Header,x,y,Total\n" +
+			"C,Data,Ending Cash,USD,5\n",
 		"name,min,max\nA,,0.5\n", ",A,B\nA,1,0.5\nB,0.5,1\n", "A,B\n1,0.5\n0.5,1\n",
 	} {
 		f.Add(seed)
@@ -89,7 +99,8 @@ func FuzzSideFiles(f *testing.F) {
 		_, _, errs[4] = history.ReadLimits(ctx, "-", assets, stdin())
 		_, _, errs[5] = history.ReadCorrelation(ctx, "-", assets, stdin())
 		_, _, errs[6] = history.ReadHoldings(ctx, "-", assets, history.Options{
-			Stdin: strings.NewReader(text), Layout: history.Layout{HoldingsHeaderRow: "none", HoldingsSharesColumn: "2", HoldingsCash: "B"},
+			Stdin:  strings.NewReader(text),
+			Layout: history.Layout{HoldingsHeaderRow: "none", HoldingsSharesColumn: "2", HoldingsCash: "B"},
 		})
 		for _, err := range errs {
 			if err != nil {

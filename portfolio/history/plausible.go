@@ -35,7 +35,8 @@ func (r *Returns) checkPlausible(kind Kind) error {
 	for j, sum := range sums {
 		if problem := r.absurdity(j, sum); problem != "" {
 			return fmt.Errorf("read as %s, %s %s, which no market gives; look for a wrong value, and check --input, "+
-				"--decimal and --value-column (inspect shows what was read)", kind, sheet.Printable(r.Assets[j]), problem)
+				"--decimal and --value-column (inspect shows what was read)",
+				kind, sheet.Printable(r.Assets[j]), problem)
 		}
 	}
 	return nil

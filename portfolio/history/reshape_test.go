@@ -17,7 +17,8 @@ func TestAValueIsNotTakenForTheYearOfADate(t *testing.T) {
 
 // 2,010.12 can be read as a date, and codes as names that pandas has numbered.
 func TestAGroupedPriceDoesNotStartAnotherTable(t *testing.T) {
-	const text = ";7203;2502;4502\n2024-03-13;1,990.50;2,010.12;1,500.50\n2024-03-14;1,991.50;2,015.75;1,501.50\n2024-03-15;1,992.50;2,020.50;1,502.50\n"
+	const text = ";7203;2502;4502\n2024-03-13;1,990.50;2,010.12;1,500.50\n2024-03-14;1,991.50;2,015.75;1,501.50\n" +
+		"2024-03-15;1,992.50;2,020.50;1,502.50\n"
 	if d := mustRead(t, text, history.Options{}); len(d.Assets) != 3 || len(d.Dates) != 3 {
 		t.Errorf("read %s", dump(d))
 	}

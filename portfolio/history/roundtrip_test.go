@@ -48,9 +48,12 @@ type speller struct {
 func newSpeller(random *rand.Rand) speller {
 	s := speller{
 		script: oneOf(random, scripts...), random: random,
-		delimiter: oneOf(random, ",", ";", "\t"), newline: oneOf(random, "\n", "\r\n", "\r"), pad: oneOf(random, "", "", " "),
-		dateLayout: oneOf(random, time.DateOnly, "2006/1/2", "1/2/2006", "02/01/2006", "02.01.2006", "2.1.06", "1/2/06", "02-Jan-06",
-			"January 2, 2006", "Mon, 2 Jan 2006", "20060102", "serial", time.RFC3339, "2006-01-02 15:04:05-07:00", "1/2/2006 3:04 PM"),
+		delimiter: oneOf(random, ",", ";", "\t"), newline: oneOf(random, "\n", "\r\n", "\r"),
+		pad: oneOf(random, "", "", " "),
+		dateLayout: oneOf(random, time.DateOnly, "2006/1/2", "1/2/2006", "02/01/2006", "02.01.2006", "2.1.06",
+			"1/2/06", "02-Jan-06",
+			"January 2, 2006", "Mon, 2 Jan 2006", "20060102", "serial", time.RFC3339, "2006-01-02 15:04:05-07:00",
+			"1/2/2006 3:04 PM"),
 		missing: oneOf(random, "", "NA", "#N/A", "null", "NaN", "-", "."),
 		returns: oneOf(random, true, false), signs: oneOf(random, true, false),
 		brackets: oneOf(random, true, false), quoteAll: oneOf(random, true, false, false),
@@ -126,7 +129,8 @@ func (s speller) table(dates []time.Time, values [][]float64) (rows [][]string) 
 	blank := make([]string, oneOf(s.random, 1, len(rows[0])))
 	note := append([]string{"Source: our own, as of 2024"}, blank[1:]...)
 	rows = slices.Insert(rows, 1+s.random.IntN(len(rows)), blank)
-	return slices.Concat(oneOf(s.random, nil, [][]string{note, blank}), rows, oneOf(s.random, nil, [][]string{blank, note}))
+	return slices.Concat(oneOf(s.random, nil, [][]string{note, blank}), rows,
+		oneOf(s.random, nil, [][]string{blank, note}))
 }
 
 func (s speller) save(t *testing.T, rows [][]string) string {
@@ -186,19 +190,24 @@ func TestEverySpellingReadsBackExactly(t *testing.T) {
 		if !slices.EqualFunc(d.Dates, dates, time.Time.Equal) || len(d.Assets) != len(s.names) {
 			t.Fatalf("seed %d: read %q on %v\n%q", seed, d.Assets, d.Dates, rows[:5])
 		}
-		for j, name := range s.names {
-			column := slices.Index(d.Assets, name)
-			if column < 0 {
-				t.Fatalf("seed %d: %q is not among %q", seed, name, d.Assets)
+		s.wantValues(t, seed, d, values)
+	}
+}
+
+func (s *speller) wantValues(t *testing.T, seed uint64, d *history.Data, values [][]float64) {
+	t.Helper()
+	for j, name := range s.names {
+		column := slices.Index(d.Assets, name)
+		if column < 0 {
+			t.Fatalf("seed %d: %q is not among %q", seed, name, d.Assets)
+		}
+		for i, day := range d.Dates {
+			want := values[i][j]
+			if s.returns {
+				want /= 100
 			}
-			for i := range dates {
-				want := values[i][j]
-				if s.returns {
-					want /= 100
-				}
-				if got := d.Value(i, column); got != want && (!math.IsNaN(got) || !math.IsNaN(want)) {
-					t.Fatalf("seed %d: %s on %s is %v, want %v", seed, name, iso(dates[i]), got, want)
-				}
+			if got := d.Value(i, column); got != want && (!math.IsNaN(got) || !math.IsNaN(want)) {
+				t.Fatalf("seed %d: %s on %s is %v, want %v", seed, name, iso(day), got, want)
 			}
 		}
 	}

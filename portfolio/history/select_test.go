@@ -60,9 +60,13 @@ func TestSelect(t *testing.T) {
 			"drop assets", history.Window{Last: 3, DropAssets: true}, "A; 8 [0.32]; 11 [-0.25]; 12 [1]",
 			[]string{": C", "gaps in the window: B (1)"},
 		},
-		{"drop assets keeps those with earlier gaps", history.Window{Last: 2, DropAssets: true}, "A B; 11 [-0.25 0.333]; 12 [1 -0.5]", []string{": C"}},
 		{
-			"before the delisting", history.Window{To: date("2024-03-05"), Last: 9, DropAssets: true}, "A C; 4 [0.1 0.2]; 5 [0.1 0.167]",
+			"drop assets keeps those with earlier gaps", history.Window{Last: 2, DropAssets: true},
+			"A B; 11 [-0.25 0.333]; 12 [1 -0.5]", []string{": C"},
+		},
+		{
+			"before the delisting", history.Window{To: date("2024-03-05"), Last: 9, DropAssets: true},
+			"A C; 4 [0.1 0.2]; 5 [0.1 0.167]",
 			[]string{"B (1)", "asks for 9 returns, but there are only 2"},
 		},
 	} {

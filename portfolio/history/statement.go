@@ -69,7 +69,9 @@ func ReadStatement(ctx context.Context, path string, d *Data, opts Options) (*St
 	return readStatement(ctx, path, market, opts)
 }
 
-func readStatement(ctx context.Context, path string, market statement.Market, opts Options) (*Statement, Source, error) {
+func readStatement(
+	ctx context.Context, path string, market statement.Market, opts Options,
+) (*Statement, Source, error) {
 	return readSide(ctx, path, opts, func(f *sheet.File) (*Statement, error) {
 		read, err := statement.Read(f, market)
 		if err != nil {

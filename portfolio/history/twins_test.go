@@ -43,7 +43,8 @@ func TestTwoFundsAreNotTakenForAnOpenAndAClose(t *testing.T) {
 }
 
 func TestAFewGainsAreNotTakenForAPrice(t *testing.T) {
-	const text = "Date,A,B\n2024-01-31,0.01,0.02\n2024-02-29,0.03,0.05\n2024-03-31,0.01,-0.05\n2024-04-30,0.02,0.03\n2024-05-31,0.01,-0.03\n"
+	const text = "Date,A,B\n2024-01-31,0.01,0.02\n2024-02-29,0.03,0.05\n2024-03-31,0.01,-0.05\n2024-04-30,0.02,0.03\n" +
+		"2024-05-31,0.01,-0.03\n"
 	if d := mustRead(t, text, history.Options{Input: history.Net}); len(d.Assets) != 2 {
 		t.Errorf("read %v", d.Assets)
 	}
@@ -55,7 +56,8 @@ func TestTwoTrackersAreNotTakenForOneFund(t *testing.T) {
 	for i, day := range m.dates {
 		text += fmt.Sprintf("%s,%.2f,%.2f,\n", iso(day), m.prices[i][0], 1.1*m.prices[i][0])
 	}
-	if d := mustRead(t, text, history.Options{}); !slices.Contains(d.Assets, "AAA") || !slices.Contains(d.Assets, "BBB") {
+	if d := mustRead(t, text, history.Options{}); !slices.Contains(d.Assets, "AAA") ||
+		!slices.Contains(d.Assets, "BBB") {
 		t.Errorf("read %v", d.Assets)
 	}
 }

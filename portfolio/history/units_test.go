@@ -43,22 +43,7 @@ func TestUnitsAreNeverMisread(t *testing.T) {
 				if seed%2 == 1 {
 					m = m.withCash()
 				}
-				check := func(want history.Kind, value func(before, now float64) float64, mayAsk bool) {
-					d, err := readText(t, m.wide(value), history.Options{})
-					switch {
-					case err != nil && mayAsk:
-						wantInputError(t, err, "--input")
-					case err != nil:
-						t.Errorf("seed %d, %s: %v", seed, want, err)
-					case d.Kind != want && (!mayAsk || d.Warnings == nil):
-						t.Errorf("seed %d: %s were read as %s: %s", seed, want, d.Kind, d.KindReason)
-					}
-				}
-				for kind, value := range spellingsOfUnits {
-					check(kind, value, c.mayAsk && kind != history.Prices)
-				}
-				check(history.Prices, func(_, now float64) float64 { return now / 100 }, c.mayAsk)
-				check(history.Prices, func(_, now float64) float64 { return now / 5000 }, c.mayAsk)
+				wantUnits(t, seed, m, c.mayAsk)
 			}
 		})
 	}
@@ -77,7 +62,8 @@ func TestEveryUnitGivesTheSameReturns(t *testing.T) {
 	m := simulate(3, weekdays(50), 3, 0.02)
 	logs := func(before, now float64) float64 { return math.Log(now / before) }
 	for kind, value := range map[history.Kind]func(before, now float64) float64{
-		history.Percent: spellingsOfUnits[history.Percent], history.Gross: spellingsOfUnits[history.Gross], history.Log: logs,
+		history.Percent: spellingsOfUnits[history.Percent], history.Gross: spellingsOfUnits[history.Gross],
+		history.Log: logs,
 	} {
 		d := mustRead(t, m.wide(value), history.Options{Input: kind})
 		for i := range d.Rows() {
@@ -146,7 +132,8 @@ func TestCrashesAreReadAsFractions(t *testing.T) {
 func TestMoneyMarketPercentagesAreNotMisreadQuietly(t *testing.T) {
 	for name, volatility := range map[string]float64{"with losses": 0.0002, "without": 0.000002} {
 		t.Run(name, func(t *testing.T) {
-			text := simulate(1, weekdays(140), 3, volatility).wide(func(before, now float64) float64 { return 0.012 + 100*(now/before-1) })
+			text := simulate(1, weekdays(140), 3,
+				volatility).wide(func(before, now float64) float64 { return 0.012 + 100*(now/before-1) })
 			wantWarning(t, mustRead(t, text, history.Options{}).Warnings, "--input percent")
 		})
 	}
@@ -165,7 +152,8 @@ func TestInputThatTheNumbersContradict(t *testing.T) {
 		{history.Net, history.Log, ""},
 		{history.Net, history.Percent, ""},
 	} {
-		wantWarning(t, mustRead(t, m.wide(spellingsOfUnits[c.written]), history.Options{Input: c.input}).Warnings, c.warning)
+		wantWarning(t, mustRead(t, m.wide(spellingsOfUnits[c.written]), history.Options{Input: c.input}).Warnings,
+			c.warning)
 	}
 }
 
@@ -183,8 +171,30 @@ func TestALoneLargeLossSurvivesUnderInput(t *testing.T) {
 	wantInputError(t, err, `"-1.1`, "100%")
 	for _, keep := range []bool{false, true} {
 		d := mustRead(t, text, history.Options{Input: history.Percent, KeepBadRows: keep})
-		if _, err := d.CheckRows(history.Window{}); err != nil || strings.Contains(dump(d), "NaN") || !strings.Contains(dump(d), "-0.011") {
+		if _, err := d.CheckRows(history.Window{}); err != nil || strings.Contains(dump(d), "NaN") ||
+			!strings.Contains(dump(d), "-0.011") {
 			t.Errorf("got %v, and the values %s", err, dump(d))
 		}
 	}
+}
+
+// wantUnits writes a market in each unit, and checks how that is read.
+func wantUnits(t *testing.T, seed uint64, m market, unusual bool) {
+	t.Helper()
+	check := func(want history.Kind, value func(before, now float64) float64, mayAsk bool) {
+		d, err := readText(t, m.wide(value), history.Options{})
+		switch {
+		case err != nil && mayAsk:
+			wantInputError(t, err, "--input")
+		case err != nil:
+			t.Errorf("seed %d, %s: %v", seed, want, err)
+		case d.Kind != want && (!mayAsk || d.Warnings == nil):
+			t.Errorf("seed %d: %s were read as %s: %s", seed, want, d.Kind, d.KindReason)
+		}
+	}
+	for kind, value := range spellingsOfUnits {
+		check(kind, value, unusual && kind != history.Prices)
+	}
+	check(history.Prices, func(_, now float64) float64 { return now / 100 }, unusual)
+	check(history.Prices, func(_, now float64) float64 { return now / 5000 }, unusual)
 }

@@ -70,7 +70,8 @@ func TestWorkbooks(t *testing.T) {
 	if got := dump(mustRead(t, workbook(t, false, cover, list, prices, other), history.Options{})); got != twoAssets {
 		t.Errorf("after a cover and a list, read %s", got)
 	}
-	flawed := sheet{"Flawed", [][]any{{"Date", "A"}, {"2024-03-13", 5.125}, {"2024-03-14", 5.25}, {"2024-03-15", "5.x"}}}
+	flawed := sheet{"Flawed",
+		[][]any{{"Date", "A"}, {"2024-03-13", 5.125}, {"2024-03-14", 5.25}, {"2024-03-15", "5.x"}}}
 	_, err = readText(t, workbook(t, false, cover, flawed, prices), history.Options{})
 	wantInputError(t, err, "Flawed", "5.x")
 	_, err = readText(t, book[:len(book)/2], history.Options{})

@@ -64,8 +64,9 @@ func (f *frame) setAsideClash(later, earlier, k int) error {
 	if f.atOtherTimes(later, earlier) {
 		advice = "intraday prices are not read, so keep only the last row of each day"
 	}
-	return f.file.SetAside(day, day, f.cellError(row, k, fmt.Sprintf("differs from %s on line %d, which is also dated %s; %s",
-		table.Quote(f.cell(first, k)), f.file.Line(first), day, advice)))
+	problem := fmt.Sprintf("differs from %s on line %d, which is also dated %s; %s",
+		table.Quote(f.cell(first, k)), f.file.Line(first), day, advice)
+	return f.file.SetAside(day, day, f.cellError(row, k, problem))
 }
 
 // atOtherTimes reports whether two records of one date are at different times of day.

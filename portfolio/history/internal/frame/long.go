@@ -98,7 +98,8 @@ func (f *frame) tickerLabel() string { return sheet.ColumnLabel(f.layout.Cells, 
 
 // renameByFile names a lone asset by its file, in place of the code in each row.
 func (f *frame) renameByFile() {
-	f.file.Notef("the code %s in column %s is not taken for the asset's name", table.Quote(f.assets[0]), f.tickerLabel())
+	f.file.Notef("the code %s in column %s is not taken for the asset's name",
+		table.Quote(f.assets[0]), f.tickerLabel())
 	f.assets = []string{f.file.NameByFile()}
 }
 

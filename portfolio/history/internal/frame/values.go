@@ -92,9 +92,10 @@ func (f *frame) checkSigns() error {
 	if !percent.seen || !plain.seen {
 		return nil
 	}
-	return f.cellError(plain.row, plain.column, fmt.Sprintf("has no percent sign, but %s has, in column %s of line %d; "+
+	problem := fmt.Sprintf("has no percent sign, but %s has, in column %s of line %d; "+
 		"write all the values one way, or choose the columns with --value-column",
-		table.Quote(f.cell(percent.row, percent.column)), f.layout.Labels[percent.column], f.file.Line(percent.row)))
+		table.Quote(f.cell(percent.row, percent.column)), f.layout.Labels[percent.column], f.file.Line(percent.row))
+	return f.cellError(plain.row, plain.column, problem)
 }
 
 // rowParser is the state of one core.

@@ -44,7 +44,8 @@ func (s *bodyScan) checkLaterTables() error {
 		return nil
 	}
 	names := sheet.Pick(l.Cells, l.Columns)
-	if !slices.ContainsFunc(s.Cells(s.nextHeader, nil), func(cell string) bool { return slices.Contains(names, cell) }) {
+	isRead := func(cell string) bool { return slices.Contains(names, cell) }
+	if !slices.ContainsFunc(s.Cells(s.nextHeader, nil), isRead) {
 		return nil
 	}
 	first, last := s.nextHeader+1, s.nextHeader+1

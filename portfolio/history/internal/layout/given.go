@@ -58,7 +58,8 @@ func (f headerSearch) givenRow() (int, error) {
 		cells := f.Cells(row, nil)
 		c := slices.IndexFunc(cells, func(name string) bool { return sheet.IsNamed(name, typed) })
 		namesDates := c >= 0 && !table.IsNumber(typed) && f.startsDates(row, c)
-		if namesDates || typed == sheet.None && row+1 < f.Len() && (f.headsNumbers(row, cells) || HeadsDates(f.File, row)) {
+		undated := typed == sheet.None && row+1 < f.Len()
+		if namesDates || undated && (f.headsNumbers(row, cells) || HeadsDates(f.File, row)) {
 			return row, nil
 		}
 	}

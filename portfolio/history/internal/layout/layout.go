@@ -69,7 +69,8 @@ func (p *Part) Detect() (*Layout, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &draft{Layout: Layout{Heading: heading, Ticker: -1, Quoted: map[int]int{}}, file: p.File, dateParts: p.dateParts}
+	d := &draft{file: p.File, dateParts: p.dateParts}
+	d.Layout = Layout{Heading: heading, Ticker: -1, Quoted: map[int]int{}}
 	for _, step := range []func() error{d.layOut, d.findBody, judge{d}.check, d.conclude} {
 		if err := step(); err != nil {
 			return nil, err

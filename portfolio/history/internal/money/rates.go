@@ -145,7 +145,8 @@ func (c Converter) Lack(day table.Day) string {
 	for _, l := range c.routes[0] {
 		rate, ok := l.latest(day)
 		if !ok {
-			return fmt.Sprintf("the rates of %s start on %s; give earlier ones, or use later dates", l.pair, l.rates[0].Day)
+			return fmt.Sprintf("the rates of %s start on %s; give earlier ones, or use later dates",
+				l.pair, l.rates[0].Day)
 		}
 		if day-rate.Day > c.maxAge {
 			return fmt.Sprintf("the last rate of %s is of %s, %s earlier; give newer ones, or raise --max-age from %d",

@@ -132,7 +132,8 @@ func (m *matrix) locateColumns(header []string, row int, names *sheet.Spelling) 
 	for c, name := range header {
 		j, wanted := names.Position[name]
 		if wanted && m.columns[j] != c {
-			return m.Errorf(row, "the asset %s is in both columns %d and %d", sheet.Printable(name), c+1, m.columns[j]+1)
+			return m.Errorf(row, "the asset %s is in both columns %d and %d",
+				sheet.Printable(name), c+1, m.columns[j]+1)
 		}
 		if !wanted && name != "" {
 			m.others = append(m.others, name)

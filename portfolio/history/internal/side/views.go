@@ -99,7 +99,8 @@ func sidesOf(view string, names *sheet.Spelling, known []string) (long, short, p
 	case long == "" && unknown == view:
 		return "", "", "is neither an asset of the data nor of the form A - B" + suggest.Hint(view, known)
 	case long == "":
-		return "", "", "names " + table.Quote(unknown) + ", which is not an asset of the data" + suggest.Hint(unknown, known)
+		hint := suggest.Hint(unknown, known)
+		return "", "", "names " + table.Quote(unknown) + ", which is not an asset of the data" + hint
 	case long == short:
 		return "", "", "compares an asset with itself"
 	}

@@ -133,7 +133,8 @@ func (r *reader) chooseProduct(sec *section, all figures, ours []float64) (produ
 		sheet.Filter(products, byWholeness),
 		sheet.Filter(all.pairs(sec), byMarket),
 	} {
-		if len(candidates) > 0 && sheet.All(candidates, func(p product) bool { return p.shares == candidates[0].shares }) {
+		agrees := func(p product) bool { return p.shares == candidates[0].shares }
+		if len(candidates) > 0 && sheet.All(candidates, agrees) {
 			// Of the cost and the worth, both of which are products, the header may tell the worth.
 			headed := slices.IndexFunc(candidates, func(p product) bool { return worthWords.HasKey(sec.keys[p.worth]) })
 			return candidates[max(headed, 0)], true

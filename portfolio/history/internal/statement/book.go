@@ -94,7 +94,8 @@ func (b *book) addPosition(e entry, name string) error {
 	}
 	if name == "" {
 		return b.Errorf(e.row, "column %s: the row %s has no name; --holdings-asset-column chooses another column, "+
-			"and if the row is cash, --holdings-cash takes any of its cells", e.Label(e.name), table.Quote(b.Text(e.row)))
+			"and if the row is cash, --holdings-cash takes any of its cells",
+			e.Label(e.name), table.Quote(b.Text(e.row)))
 	}
 	amount, err := b.amount(e, name)
 	if err != nil {
@@ -157,15 +158,8 @@ func (b *book) hasOtherStyle(e entry, shares float64) bool {
 // report says what was taken as cash, added up or passed over.
 func (b *book) report(rows int) {
 	tell := func(code warning.Code, text string, items, assets []string) {
-		printable := make([]string, len(items))
-		for i, item := range items {
-			printable[i] = item
-			if assets != nil {
-				printable[i] = sheet.Printable(item)
-			}
-		}
 		if items != nil {
-			b.WarnOfFile(code, assets, "%s: %s", text, suggest.ListUpTo(printable, sheet.ManyNames))
+			b.WarnOfFile(code, assets, "%s: %s", text, suggest.ListUpTo(items, sheet.ManyNames))
 		}
 	}
 	if len(b.cashRows) == 1 && strings.HasPrefix(strings.ToLower(b.cashRows[0]), "cash (") {
@@ -174,7 +168,8 @@ func (b *book) report(rows int) {
 		tell(warning.TakenAsCash, "taken as cash", b.cashRows, nil)
 	}
 	tell(warning.PositionsAdded, "added up over accounts or lots", b.added, b.added)
-	tell(warning.PositionsAdded, "counted once, though given both in sum and by account or lot", b.brokenDown, b.brokenDown)
+	tell(warning.PositionsAdded, "counted once, though given both in sum and by account or lot",
+		b.brokenDown, b.brokenDown)
 	tell(warning.TakenAsShort, "taken as sold short", b.short, b.short)
 	tell(warning.RowsPassedOver, "passed over as totals", b.totalRows, nil)
 	tell(warning.PositionsScaled, "read so that shares times price give the worth", b.scaled, nil)

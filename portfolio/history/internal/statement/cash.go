@@ -8,11 +8,11 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/robustport/robustport/internal/lexicon"
 	"github.com/robustport/robustport/internal/table"
 	"github.com/robustport/robustport/portfolio/history/internal/money"
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 )
+
 
 // isCash reports whether a row is cash, a money-market fund or money on its way.
 // An asset of the data is only cash on the user's word.
@@ -26,9 +26,9 @@ func (b *book) isCash(e entry, name string) (bool, error) {
 	shares, worth, price := b.number(e, e.amount), b.number(e, e.worth), b.number(e, e.price)
 	atPar := math.IsNaN(shares) || math.Abs(worth-shares) <= 0.005*math.Abs(worth) || math.IsNaN(worth) && price == 1
 	switch {
-	case cashWords.Has(name):
+	case cashWords.Has(name), unitIn(name) != "" && cashWords.Has(strings.Replace(name, unitIn(name), "", 1)):
 		isStock := b.inShares && !atPar && (price > 0 || worth > 0) // CASH is a ticker too
-		return !isStock || lexicon.Key(name) != "cash" || b.isConvertedCash(e), nil
+		return !isStock || !strings.EqualFold(name, "cash") || b.isConvertedCash(e), nil
 	case !isMarkedAsMoneyFund(name) && !b.isDescribedAsCash(e, name):
 		return false, nil
 	case money.IsCode(name): // which may be a foreign one

@@ -78,7 +78,8 @@ func (b *book) balanceIn(row int, label string, cells []string, column, header i
 	unit := cmp.Or(unitIn(label), table.At(cells, slices.IndexFunc(cells, money.IsCode)), written)
 	b.units.note(unit)
 	inBase := slices.ContainsFunc(cells, baseSummaryWords.Has) || header >= 0 && lexicon.Totals.Has(cells[0])
-	return balance{row: row, label: label, amount: amount, currency: b.units.resolve(unit), inBase: inBase, header: header}
+	currency := b.units.resolve(unit)
+	return balance{row: row, label: label, amount: amount, currency: currency, inBase: inBase, header: header}
 }
 
 // addCashOutside looks above and below the positions for the cash, if no row of theirs was any.

@@ -185,8 +185,9 @@ func (b *book) explain(e entry, name string, shares float64, currency string) (_
 	if m := b.multiplierFor(ratio); m > 0 {
 		return shares, given * m
 	}
-	// The price may be the one that was paid.
-	if ours := math.Abs(shares) * perShare / price * b.market.Prices[name]; math.Abs(ours/worth-1) > loose {
+	// The price may be the one that was paid, if the market's own gives the worth and not that price.
+	drift := b.market.Prices[name] / price
+	if off := math.Abs(drift/ratio - 1); math.IsNaN(off) || off > min(loose, math.Abs(drift-1)) {
 		b.doubtf(e.row, "%s has %s shares at %s, which make %.12g, but its worth is given as %s; "+
 			"correct the row, or give its currency or multiplier in a column of that name", sheet.Printable(name),
 			e.cell(e.amount), e.cell(e.price), math.Round(100*shares*perShare)/100, e.cell(e.worth))
@@ -238,7 +239,8 @@ func (b *book) withFurtherShares(e entry, shares, implied float64) (all float64,
 // mayCountShares reports whether another cell of a row is whole, or is headed as shares are.
 func (b *book) mayCountShares(e entry, column int) bool {
 	v, form := table.ParseNumber(e.cell(column), b.Style)
-	if form != table.Plain || v <= 0 || slices.Contains([]int{e.name, e.amount, e.price, e.worth, e.multiplier}, column) {
+	taken := []int{e.name, e.amount, e.price, e.worth, e.multiplier}
+	if form != table.Plain || v <= 0 || slices.Contains(taken, column) {
 		return false
 	}
 	words := wordsOf(e.Header[column])
@@ -255,14 +257,16 @@ func (b *book) withoutPrice(e entry, name string, shares float64) float64 {
 	}
 	for c, header := range e.Header {
 		if v := b.number(e, c); c != e.amount && math.Abs(v) > 0 && headsFurtherShares(header, e.keys[e.amount]) {
-			b.doubtf(e.row, "%s has %s in column %s beside its shares, and no price and worth tell whether they count; "+
-				"add them up, or set --holdings-shares-column", sheet.Printable(name), e.cell(c), e.Label(c))
+			b.doubtf(e.row, "%s has %s in column %s beside its shares, and no price and worth tell "+
+				"whether they count; add them up, or set --holdings-shares-column",
+				sheet.Printable(name), e.cell(c), e.Label(c))
 		}
 	}
 	return shares
 }
 
-// headsFurtherShares reports whether a header is that of pledged shares or the like, or a numbered twin of the main one.
+// headsFurtherShares reports whether a header is that of pledged shares or the like,
+// or a numbered twin of the main one.
 func headsFurtherShares(header, mainKey string) bool {
 	if strings.TrimRight(lexicon.Key(header), "0123456789") == mainKey {
 		return true

@@ -55,10 +55,11 @@ func hasDate(cell string) bool { return isFullDate(cell) || dateIn(cell) != "" }
 // checkSecondName doubts a row that has a second asset with a figure after it, as
 // tables do that stand side by side.
 func (b *book) checkSecondName(e entry, name string) {
-	for c := max(e.name, e.amount) + 1; c+1 < len(e.cells); c++ {
+	for c := range len(e.cells) - 1 {
 		headsNames := lexicon.Tickers.HasKey(strings.TrimRight(table.At(e.keys, c), "0123456789"))
-		if headsNames && b.isKnown(e.cells[c]) && b.nameIn(e.cells[c]) != name && table.IsNumber(e.cells[c+1]) {
-			b.doubtf(e.row, "column %s has a second position, of %s; put the tables one under the other",
+		namesOther := headsNames && b.isKnown(e.cells[c]) && b.nameIn(e.cells[c]) != name
+		if namesOther && table.IsNumber(e.cells[c+1]) {
+			b.doubtf(e.row, "column %s has another position, of %s; put the tables one under the other",
 				e.Label(c), sheet.Printable(e.cells[c]))
 			return
 		}
