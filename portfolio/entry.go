@@ -31,12 +31,16 @@ func (s *sweep) entryReturns(o *objective, found solution, theta float64) []Entr
 		}
 	}
 	priced := d.pricedAssets(w)
-	var entries []EntryReturn
+	unheld := floats.Count(func(weight float64) bool { return weight == 0 }, w)
+	entries := slices.Grow([]EntryReturn(nil), unheld)
 	for i, asset := range s.model.Assets {
 		if w[i] == 0 && d.region.upper[i] > 0 && priced(i) {
 			shortfall := max(cheapest-d.SlopeAbove(i, 0), 0) / gainPerReturn
 			entries = append(entries, EntryReturn{asset, s.model.Estimate.Mean[i] + shortfall})
 		}
+	}
+	if len(entries) == 0 {
+		return nil
 	}
 	return entries
 }

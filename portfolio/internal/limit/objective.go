@@ -47,6 +47,9 @@ func WorstCase(m *mandate.Mandate, market Curve) *Measure {
 
 // spread is Σ rate_i |w_i - held_i|.
 func spread(m *mandate.Mandate, n int) *Measure {
+	if m.Costs == nil && m.CostBps == 0 {
+		return nil
+	}
 	rates := byAsset(m.CostRate, n)
 	if rates == nil {
 		return nil
@@ -56,6 +59,9 @@ func spread(m *mandate.Mandate, n int) *Measure {
 
 // borrowFee is Σ rate_i max(0, -w_i), which is Σ rate_i (|w_i| - w_i) / 2.
 func borrowFee(m *mandate.Mandate, n int) *Measure {
+	if m.BorrowBps == nil {
+		return nil
+	}
 	halves := byAsset(m.BorrowRate, n)
 	if halves == nil {
 		return nil
@@ -68,15 +74,12 @@ func borrowFee(m *mandate.Mandate, n int) *Measure {
 
 // byAsset lists a rate for each of n assets, or returns nil if all are 0.
 func byAsset(rate func(i int) float64, n int) []float64 {
-	var rates []float64
+	rates := make([]float64, n)
 	for i := range n {
-		if rate(i) == 0 {
-			continue
-		}
-		if rates == nil {
-			rates = make([]float64, n)
-		}
 		rates[i] = rate(i)
+	}
+	if kernel.MaxAbs(rates) == 0 {
+		return nil
 	}
 	return rates
 }

@@ -72,7 +72,13 @@ func (p *Piecewise) SlopeAbove(i int, w float64) float64 {
 
 // SlopeBelow is the slope just below w.
 func (p *Piecewise) SlopeBelow(i int, w float64) float64 {
-	return p.SlopeAbove(i, math.Nextafter(w, math.Inf(-1)))
+	slope := p.SlopeAbove(i, w)
+	for k := range p.Kinks {
+		if kink := &p.Kinks[k]; w == kink.At.Of(i) {
+			slope -= 2 * kink.Rate[i]
+		}
+	}
+	return slope
 }
 
 // Steepest returns the largest coefficient, in size.
