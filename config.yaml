@@ -22,12 +22,14 @@ breach-rate:            # in place of theta: the probability that the worst case
 breach-rule: adaptive   # for breach-rate: adaptive tempers the mean and follows today's volatility; steady does neither
 confidence:             # in place of theta: the probability that the ellipsoid holds the returns
 max-sharpe: false       # in place of theta: true takes the largest theta whose worst case is still risk-free
-risk-free: 0            # the riskless return over the horizon: for max-sharpe, and under an equilibrium or tempered mean
+risk-free: 0            # the riskless return over the horizon: for cash, max-sharpe, and an equilibrium or tempered mean
 set: ellipsoid          # ellipsoid, position, box, budget or cvar
 kappa: 1                # for position: how fast the radius grows away from the anchor
 anchor: equal           # for position: equal, holdings, or a file of asset,weight
 gamma:                  # for budget: how many assets may take their worst return at once
 tail: 0.05              # for cvar: the share of the history's rows that count as the worst
+covariance-error: 0     # for ellipsoid: each correlation and variance may be off by this share
+ambiguity: 0            # for ellipsoid and cvar: the distribution may be off by this Wasserstein distance
 
 # Mandate
 min-weight: 0           # least weight of every asset; below 0 allows short sales
@@ -39,7 +41,15 @@ stress:                 # files of scenario,from,to or of scenario,asset,return
 holdings:               # a file of asset,weight, or of asset,shares with an optional CASH row
 max-turnover:           # greatest sum of absolute changes from the holdings
 cost-bps: 0             # cost of trading, in basis points of the amount traded
-costs:                  # a file of asset,bps; an asset that it omits pays cost-bps
+impact: 0               # market impact: a change in a weight costs this times its size to the power 1.5
+borrow-bps: 0           # fee for a short position, in basis points of it over the horizon
+costs:                  # a file of asset and any of bps, impact, volume and borrow_bps, which win over those
+
+# Cash and restrictions
+cash: 0                 # the fraction held in cash, or a range such as "0:0.1"; below 0 is a loan
+no-sell:                # assets or groups that are never sold, or all
+no-buy:                 # assets or groups that are never bought, or all
+when-infeasible: stop   # or approach: come as close as max-turnover and the restrictions allow
 
 # Benchmark, caps and counts
 benchmark:              # equal, a file of asset,weight, or the name of a column of the data

@@ -41,6 +41,9 @@ type Settings struct {
 	Gamma      *float64  `json:"gamma,omitempty"`
 	Tail       *float64  `json:"tail,omitempty"`
 
+	CovarianceError float64 `json:"covariance-error,omitempty"`
+	Ambiguity       float64 `json:"ambiguity,omitempty"`
+
 	MinWeight   float64  `json:"min-weight"`
 	MaxWeight   *float64 `json:"max-weight,omitempty"`
 	MaxLeverage *float64 `json:"max-leverage,omitempty"`
@@ -51,6 +54,14 @@ type Settings struct {
 	MaxTurnover *float64 `json:"max-turnover,omitempty"`
 	CostBps     float64  `json:"cost-bps,omitempty"`
 	Costs       string   `json:"costs,omitempty"`
+	Impact      float64  `json:"impact,omitempty"`
+	BorrowBps   float64  `json:"borrow-bps,omitempty"`
+
+	// Cash is written as 0.03, or 0:0.1 for a range.
+	Cash           string   `json:"cash,omitempty"`
+	NoSell         []string `json:"no-sell,omitempty"`
+	NoBuy          []string `json:"no-buy,omitempty"`
+	WhenInfeasible string   `json:"when-infeasible,omitempty"`
 
 	Relative         bool     `json:"relative,omitempty"`
 	MaxActive        *float64 `json:"max-active,omitempty"`

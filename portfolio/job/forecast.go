@@ -85,7 +85,8 @@ func (j *Job) shrinksMean() bool {
 
 // usesRiskFree reports whether any setting draws on the riskless return.
 func (j *Job) usesRiskFree() bool {
-	return j.Settings.MaxSharpe || j.baseMean() == option.MeanEquilibrium || j.baseMean() == option.MeanTempered
+	mean := j.baseMean()
+	return j.Settings.MaxSharpe || j.mayHoldCash() || mean == option.MeanEquilibrium || mean == option.MeanTempered
 }
 
 // forecastFile is a file of forecasts, which is worth keeping as dated ones can be long.

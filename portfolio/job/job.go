@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/setting"
@@ -41,10 +42,14 @@ type Job struct {
 	stdinKey    string
 	readSeconds float64
 
+	cash option.Cash
+	// ownLeastPositions is set once the limits are read, if any asset has one.
+	ownLeastPositions bool
+
 	// The holdings and the costs are kept once they have been read, as either may be standard input.
 	holdings       *history.Holdings
 	holdingsSource history.Source
-	costs          map[string]float64
+	costs          *history.Frictions
 	costsSource    history.Source
 }
 

@@ -47,7 +47,7 @@ func (p *Problem) mandate(holdings []float64) (portfolio.Mandate, warning.List, 
 	m := portfolio.Mandate{
 		MinWeight: s.MinWeight, MaxWeight: s.MaxWeight, MaxLeverage: s.MaxLeverage,
 		Groups: p.sides.groupsFor(assets), Factors: p.basis.risk.factorsOf(assets),
-		Holdings: holdings, MaxTurnover: s.MaxTurnover, CostBps: s.CostBps, Costs: j.costsOf(assets),
+		Holdings: holdings, MaxTurnover: s.MaxTurnover,
 		Relative: s.Relative, MaxActive: s.MaxActive,
 		MaxTrackingError: s.MaxTrackingError, MaxVolatility: s.MaxVolatility, Floor: s.Floor,
 		MaxHoldings: s.MaxHoldings, MinPosition: s.MinPosition,
@@ -57,6 +57,10 @@ func (p *Problem) mandate(holdings []float64) (portfolio.Mandate, warning.List, 
 		return m, nil, fmt.Errorf("%s: %w", j.tableName("limits"), err)
 	}
 	m.Limits = limits
+	warnings = append(warnings, p.addAccount(&m)...)
+	if err := p.addCosts(&m); err != nil {
+		return m, nil, err
+	}
 	p.limitScenarios(&m)
 	benchmarkWarnings, err := p.addBenchmark(&m)
 	return m, append(warnings, benchmarkWarnings...), err
@@ -94,8 +98,8 @@ func idleLimits(m portfolio.Mandate) warning.List {
 			warnings = append(warnings, percentHint(name, *limit, "restricts nothing"))
 		}
 	}
-	check("max-weight", m.MaxWeight, 1)
-	check("max-turnover", m.MaxTurnover, max(2, 1+floats.Norm(m.Holdings, 1)))
+	check("max-weight", m.MaxWeight, max(1, 1-m.MinCash))
+	check("max-turnover", m.MaxTurnover, max(2, 1-m.MinCash+floats.Norm(m.Holdings, 1)))
 	return warnings
 }
 

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/rebalance"
@@ -17,8 +18,8 @@ import (
 const (
 	// roundedSum is how far from 1 rounding may take a sum of weights.
 	roundedSum = 0.005
-	// largestSum is the most that weights may sum to, as a small overdraft would.
-	largestSum = 1.05
+	// driftedSum is how far prices, or a small overdraft, may take it beyond what the mandate allows.
+	driftedSum = 0.05
 )
 
 // Position is a holdings file, valued at a window's last prices and in the order of its assets.
@@ -72,11 +73,11 @@ func (s *sides) position(u universe) (Position, error) {
 	if s.holdings == nil {
 		return Position{}, nil
 	}
-	return u.value(s.holdingsName, s.holdings)
+	return u.value(s.holdingsName, s.holdings, s.cash)
 }
 
 // value turns the holdings of a table into weights on the assets.
-func (u universe) value(table string, holdings *history.Holdings) (Position, error) {
+func (u universe) value(table string, holdings *history.Holdings, allowed option.Cash) (Position, error) {
 	amounts, index := make([]float64, len(u.assets)), indexOf(u.assets)
 	for k, asset := range holdings.Assets {
 		i, present := index[asset]
@@ -95,7 +96,7 @@ func (u universe) value(table string, holdings *history.Holdings) (Position, err
 	if holdings.InShares {
 		return fromShares(table, rebalance.Account{Shares: amounts, Prices: u.lastPrices, Cash: holdings.Cash})
 	}
-	return fromWeights(table, amounts, holdings.Cash)
+	return fromWeights(table, amounts, holdings.Cash, allowed)
 }
 
 func fromShares(table string, account rebalance.Account) (Position, error) {
@@ -111,13 +112,14 @@ func fromShares(table string, account rebalance.Account) (Position, error) {
 	return Position{Weights: weights, Shares: account.Shares, Cash: account.Cash}, nil
 }
 
-func fromWeights(table string, weights []float64, cash float64) (Position, error) {
+func fromWeights(table string, weights []float64, cash float64, allowed option.Cash) (Position, error) {
 	sum := floats.Sum(weights) + cash
-	if err := checkWeightSum(table, sum); err != nil {
+	if err := checkWeightSum(table, sum, allowed); err != nil {
 		return Position{}, err
 	}
 	var warnings warning.List
 	switch {
+	case allowed != option.Cash{} && 1-sum >= allowed.Min-driftedSum && 1-sum <= allowed.Max+driftedSum:
 	case sum < 1-roundedSum:
 		const format = "%s: the weights sum to %.4g; the other %.4g is taken as cash to invest"
 		warnings = oneWarning(warning.WeightsSum, format, table, sum, 1-sum)
@@ -129,8 +131,9 @@ func fromWeights(table string, weights []float64, cash float64) (Position, error
 }
 
 // checkWeightSum refuses numbers that cannot be fractions of one portfolio.
-func checkWeightSum(table string, sum float64) error {
-	if sum > largestSum || sum < -roundedSum {
+func checkWeightSum(table string, sum float64, allowed option.Cash) error {
+	least, most := min(-roundedSum, 1-allowed.Max-driftedSum), max(1, 1-allowed.Min)+driftedSum
+	if sum > most || sum < least {
 		return fault.Inputf("%s: the weights sum to %.6g; "+
 			"as fractions of the portfolio they must sum to 1, or to less if the rest is cash", table, sum)
 	}

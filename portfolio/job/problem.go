@@ -30,6 +30,8 @@ type Problem struct {
 	// scenarios are those that apply to the window, and warnings is what is to be said of them.
 	scenarios []scenario
 	warnings  warning.List
+	// capital, unless 0, is the worth that [Problem.WithCapital] gave.
+	capital float64
 	// past marks a date of a backtest or of a record.
 	past bool
 }

@@ -3,7 +3,9 @@ package job
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
+	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
@@ -11,7 +13,21 @@ import (
 )
 
 // searches reports whether the mandate has limits that need a branch and bound.
-func (j *Job) searches() bool { return j.Settings.MaxHoldings != 0 || j.Settings.MinPosition != 0 }
+func (j *Job) searches() bool {
+	return j.Settings.MaxHoldings != 0 || j.Settings.MinPosition != 0 || j.ownLeastPositions
+}
+
+// idleTimeLimit is the time limit, where nothing needs a search.
+var idleTimeLimit = unused{"time-limit", "applies only to --max-holdings and --min-position"}
+
+// noteLeastPositions settles whether the time limit applies, once the limits are read.
+func (j *Job) noteLeastPositions(limits []portfolio.Limit) error {
+	j.ownLeastPositions = slices.ContainsFunc(limits, func(l portfolio.Limit) bool { return l.MinPosition != nil })
+	if j.searches() {
+		return nil
+	}
+	return fault.Input(j.dropUnused([]unused{idleTimeLimit}))
+}
 
 // chooseTimeLimit gives each length of time one spelling, and the default none.
 func (j *Job) chooseTimeLimit() error {

@@ -24,6 +24,7 @@ func (j *Job) completeSet() error {
 		return err
 	}
 	j.set = uncertainty.Set{Kind: kind, Kappa: s.Kappa, Gamma: valueOf(s.Gamma), Tail: valueOf(s.Tail)}
+	j.set.CovarianceError, j.set.Ambiguity = s.CovarianceError, s.Ambiguity
 	if kind == uncertainty.Position && s.Kappa == 0 {
 		const format = "kappa is 0, so the position set is the plain ellipsoid; the usual kappa is %g"
 		j.warn(warning.SettingsAtOdds, format, option.DefaultKappa)

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
@@ -20,6 +21,7 @@ import (
 type sides struct {
 	holdings          *history.Holdings
 	holdingsName      string
+	cash              option.Cash // that the mandate allows
 	groups            []portfolio.Group
 	limits            []portfolio.Limit
 	forecasts         *history.Forecasts
@@ -49,7 +51,7 @@ type sideReader struct {
 
 // readSides reads the side files. The file of forecasts must cover wanted.
 func (j *Job) readSides(ctx context.Context, wanted []string, risk *riskModel) (*sides, error) {
-	r := sideReader{sides: &sides{factors: risk.factorNames()}, job: j, known: j.Data.Assets, wanted: wanted}
+	r := sideReader{sides: &sides{cash: j.cash, factors: risk.factorNames()}, job: j, known: j.Data.Assets, wanted: wanted}
 	// The order is part of the stored hashes, and limits may name what the files before them define.
 	for _, reader := range []tableReader{
 		{"mean", r.readForecasts},
@@ -79,11 +81,12 @@ func (j *Job) readSides(ctx context.Context, wanted []string, risk *riskModel) (
 // credit takes in the hash and the warnings of a file that was read.
 func (r sideReader) credit(row setting.Row, source history.Source) {
 	r.hash = chainHash(r.hash, row.Name, source.Hash)
-	if row.Stage <= setting.Promising {
+	fees := row.Name == "costs" && r.job.hasFrictions() // a record pays those
+	if row.Stage <= setting.Promising || fees {
 		r.recordHash = chainHash(r.recordHash, row.Name, source.Hash)
 	}
 	// Under views the forecasts reach ȳ only through arithmetic, whose last bit may differ between machines.
-	if row.Hash == setting.HashAsGiven || row.Name == "mean" && r.job.Settings.Views != "" {
+	if row.Hash == setting.HashAsGiven || fees || row.Name == "mean" && r.job.Settings.Views != "" {
 		r.modelHash = chainHash(r.modelHash, row.Name, source.Hash)
 	}
 	r.warnings = append(r.warnings, source.AllWarnings()...)
@@ -109,7 +112,7 @@ func (r sideReader) checkPortfolio(table, role string, weights []float64) error 
 		const format = "%s: the %s's weights sum to %.4g rather than 1, and are used as they are"
 		r.warn(warning.WeightsSum, format, table, role, sum)
 	}
-	return checkWeightSum(table, sum)
+	return checkWeightSum(table, sum, option.Cash{})
 }
 
 func (r sideReader) readHoldings(ctx context.Context, in input) (history.Source, error) {
@@ -170,6 +173,9 @@ func (r sideReader) readLimits(ctx context.Context, in input) (history.Source, e
 		return source, fault.Inputf("%s: %q is neither an asset of the data nor a group%s", in.name, strangers[0], hint)
 	}
 	r.limits = limits
+	if err := r.job.noteLeastPositions(limits); err != nil {
+		return source, err
+	}
 	unlimited := except(groups, limited)
 	r.warnOfSlips(except(groups, unlimited))
 	return source, r.checkScenarioLimits(in.name, slices.Concat(weighed, r.factors))

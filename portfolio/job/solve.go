@@ -40,7 +40,8 @@ func (s *Session) optimise(ctx context.Context, purpose purpose, spec Spec) (*po
 // Optimise solves a model at the job's levels, as [Session.Sweep] does. The run has
 // the warnings given, after the problem's own.
 func (p *Problem) Optimise(ctx context.Context, model portfolio.Model, warnings warning.List) (*portfolio.Run, error) {
-	run, start := p.newRun(warnings), time.Now()
+	run := p.newRun(slices.Concat(warnings, yieldingWarnings(model)))
+	start := time.Now()
 	allocations, warnings, err := p.sweep(ctx, model)
 	run.Warn(warnings...)
 	if err != nil {
@@ -55,7 +56,7 @@ func (p *Problem) Optimise(ctx context.Context, model portfolio.Model, warnings 
 		return run, err
 	}
 	run.Allocations = allocations
-	run.Warn(p.job.unprovenWarnings(run)...)
+	run.Warn(slices.Concat(approachWarnings(run), p.job.unprovenWarnings(run))...)
 	if !model.Mandate.Relative && !p.basis.inPercent() {
 		run.Warn(ruinWarnings(allocations)...)
 	}
@@ -125,7 +126,7 @@ const belowRuin = "the worst case is below -100%, which a long-only portfolio ca
 func ruinWarnings(allocations []portfolio.Allocation) warning.List {
 	var levels []string
 	for _, a := range allocations {
-		if a.WorstCase < -1 && slices.Min(a.Weights) >= 0 {
+		if a.WorstCase < -1 && slices.Min(a.Weights) >= 0 && a.Cash >= 0 {
 			levels = append(levels, formatTheta(a.Theta))
 		}
 	}

@@ -52,12 +52,17 @@ func (j *Job) unusedByModel() []unused {
 			}
 		}
 	}
-	when(s.Holdings == "" && !j.purpose.tracksHoldings, "needs --holdings, the portfolio to trade from",
-		"max-turnover", "cost-bps", "costs")
+	const noHoldings = "needs --holdings, the portfolio to trade from"
+	when(!j.knowsHoldings(), noHoldings, "max-turnover", "cost-bps", "impact", "no-sell", "when-infeasible")
+	when(!j.knowsHoldings() && s.MinWeight >= 0, noHoldings, "costs") // which may have the fees on shorts
+	if !j.purpose.makesOrders && s.Costs == "" && !slices.Contains(j.spec.Strict, "capital") {
+		s.Capital = 0 // a config file has it for rebalance
+	}
+	when(!j.purpose.makesOrders && s.Costs == "", "applies only to rebalance, and to the volumes of --costs", "capital")
 	when(s.Mean != option.MeanEquilibrium, "applies only to --mean equilibrium", "market-aversion")
-	when(!j.usesRiskFree(), "applies only to --max-sharpe, and to --mean equilibrium or tempered", "risk-free")
+	when(!j.usesRiskFree(), "applies only to --max-sharpe, --cash, and --mean equilibrium or tempered", "risk-free")
 	when(len(s.BreachRate) == 0, "applies only to --breach-rate", "breach-rule")
-	when(!j.searches(), "applies only to --max-holdings and --min-position", "time-limit")
+	when(!j.searches() && s.Limits == "", idleTimeLimit.why, idleTimeLimit.setting)
 	when(s.FactorCovariance != "", "does not apply beside --factor-covariance, which gives the covariance", "covariance")
 	when(j.ownRisk(), "does not apply beside a covariance of your own, which has its correlations", "correlation")
 	when(s.Covariance != string(uncertainty.EWMA), "applies only to --covariance ewma", "half-life")

@@ -25,7 +25,7 @@ func (j *Job) complete() error {
 	if err := j.expandFollow(); err != nil {
 		return err
 	}
-	if err := cmp.Or(j.chooseForecast(), j.chooseWords(), j.chooseTimeLimit()); err != nil {
+	if err := cmp.Or(j.chooseForecast(), j.chooseWords(), j.chooseTimeLimit(), j.chooseAccount()); err != nil {
 		return err
 	}
 	if err := cmp.Or(j.completeSet(), j.dropUnused(j.unusedByModel())); err != nil {

@@ -30,7 +30,7 @@ var riskLevel = Subject{"Risk level", []Row{
 	},
 	{
 		Name: "risk-free", Stage: Promising, Default: "0",
-		Help: "the riskless return `R` over the horizon: for max-sharpe, and under an equilibrium or tempered mean",
+		Help: "the riskless return `R` over the horizon: for cash, max-sharpe, and an equilibrium or tempered mean",
 	},
 }}
 
@@ -56,6 +56,14 @@ var uncertaintySet = Subject{"Uncertainty set", []Row{
 	{
 		Name: "tail", Stage: Promising, Default: fmt.Sprint(option.DefaultTail),
 		Help: parameterHelp("tail"),
+	},
+	{
+		Name: "covariance-error", Stage: Promising, Default: "0", NotNegative: true,
+		Help: "for ellipsoid: each correlation and variance may be off by the share `RHO`, such as 0.02",
+	},
+	{
+		Name: "ambiguity", Stage: Promising, Default: "0", NotNegative: true,
+		Help: "for ellipsoid and cvar: the distribution may be off by the Wasserstein distance `R`",
 	},
 }}
 

@@ -8,8 +8,8 @@ import (
 
 var rebalancing = Subject{"Orders and their checks", []Row{
 	{
-		Name: "capital", Stage: Trading, Scope: Rebalancing, NotNegative: true,
-		Help: "the portfolio's worth `X` in currency, where its shares are not known",
+		Name: "capital", Stage: Trading, NotNegative: true,
+		Help: "the portfolio's worth `X` in currency, where its shares are not known: for orders, and for volumes",
 	},
 	{
 		Name: "lot-size", Stage: Trading, Scope: Rebalancing, Default: "1", Stored: true,

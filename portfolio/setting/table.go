@@ -19,6 +19,7 @@ var subjects = []Subject{
 	mandate,
 	benchmarkAndCaps,
 	trading,
+	account,
 	forecasts,
 	riskEstimate,
 	window,

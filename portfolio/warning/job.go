@@ -22,6 +22,7 @@ const (
 	GroupMistyped  Code = "group-mistyped"  // a group without a limit is named almost as one with a limit
 	LeftOut        Code = "left-out"        // what a file says of assets that the window lacks does not apply
 	LimitsWaived   Code = "limits-waived"   // limits that require a position in assets that lack data
+	LimitsYield    Code = "limits-yield"    // restricted assets are held beyond their own limits
 	WeightsSum     Code = "weights-sum"     // given weights do not sum to 1
 	BenchmarkHeld  Code = "benchmark-held"  // the benchmark's column is held, and has a target of 0
 	StaleForecasts Code = "stale-forecasts" // the assets' forecasts are older than a horizon
@@ -29,12 +30,13 @@ const (
 
 // Codes of warnings about the answer.
 const (
-	Unproven      Code = "unproven"       // better weights are not ruled out
-	BelowRuin     Code = "below-ruin"     // a long-only worst case is below -100%
-	LooksAhead    Code = "looks-ahead"    // earlier dates use what was known only later
-	RateMissed    Code = "rate-missed"    // the record breaks a breach rate
-	RecordShort   Code = "record-short"   // the record is too short to vouch for a breach rate
-	RecordMissing Code = "record-missing" // there is no record behind a breach rate
+	Unproven        Code = "unproven"         // better weights are not ruled out
+	LimitApproached Code = "limit-approached" // a limit of an infeasible mandate is still broken
+	BelowRuin       Code = "below-ruin"       // a long-only worst case is below -100%
+	LooksAhead      Code = "looks-ahead"      // earlier dates use what was known only later
+	RateMissed      Code = "rate-missed"      // the record breaks a breach rate
+	RecordShort     Code = "record-short"     // the record is too short to vouch for a breach rate
+	RecordMissing   Code = "record-missing"   // there is no record behind a breach rate
 )
 
 // Codes of warnings about evaluating and stress tests.

@@ -178,6 +178,9 @@ func digestStated(s portfolio.Settings, model portfolio.Model, modelHash string)
 	}
 	for _, limit := range model.Mandate.Limits {
 		records = append(records, fmt.Sprintf("limit %q %s %s", limit.Name, bound(limit.Min), bound(limit.Max)))
+		if limit.MinPosition != nil {
+			records = append(records, fmt.Sprintf("least position %q %x", limit.Name, *limit.MinPosition))
+		}
 	}
 	text, err := setting.Fingerprinted(s)
 	return digest(append(records, text)), err

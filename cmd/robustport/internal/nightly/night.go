@@ -126,7 +126,8 @@ func (n *night) prepareOn(ctx context.Context, m *market) (err error) {
 	if err != nil {
 		return err
 	}
-	model, _, err := n.problem.State(nil)
+	// The worth of the account is not known yet, and the volumes count by the bytes of their file.
+	model, _, err := n.problem.WithCapital(1).State(nil)
 	if err != nil {
 		return err
 	}

@@ -89,10 +89,14 @@ func (n *night) findTarget(ctx context.Context) (target, error) {
 
 // model states the problem from tonight's holdings.
 func (n *night) model() (portfolio.Model, warning.List, error) {
-	if !n.isFirstPurchase() {
-		return n.problem.State(n.position.Weights)
+	problem := n.problem
+	if account := n.account(); account != nil {
+		problem = problem.WithCapital(account.Value())
 	}
-	model, warnings, err := n.problem.State(nil)
+	if !n.isFirstPurchase() {
+		return problem.State(n.position.Weights)
+	}
+	model, warnings, err := problem.State(nil)
 	model.Mandate.MaxTurnover = nil // the first purchase turns everything over
 	return model, warnings, err
 }

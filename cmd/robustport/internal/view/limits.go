@@ -34,6 +34,9 @@ func (r Run) limitCell(a level, name string, isMax bool, bound float64) Cell {
 	if name == maxHoldings {
 		rest += " (per holding)"
 	}
+	if name == "no-sell" || name == "no-buy" { // whose bounds are the holdings
+		rest = ""
+	}
 	cell := word(name + rest)
 	if subject, isFlag := limitSubjects[name]; isFlag && !slices.Contains(r.Assets, name) {
 		cell.inWords = subject + rest
