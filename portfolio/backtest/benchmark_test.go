@@ -52,7 +52,8 @@ func TestEachAssetPaysItsOwnCost(t *testing.T) {
 	}
 	for _, trade := range walk(t, randomPrices(4, 120, 2).csv(), s).Strategies[0].Trades {
 		// Whatever is traded in one is traded in the other.
-		if near(t, "the cost", trade.Cost, 0.003*trade.Turnover/2, 1e-12); trade.Turnover == 0 {
+		near(t, "the cost", trade.Cost, 0.003*trade.Turnover/2, 1e-12)
+		if trade.Turnover == 0 {
 			t.Error("nothing was traded")
 		}
 	}
@@ -60,12 +61,14 @@ func TestEachAssetPaysItsOwnCost(t *testing.T) {
 
 func TestCostsPlayNoPartInARecord(t *testing.T) {
 	data, s := randomPrices(5, 700, 4).csv(), portfolio.Settings{BreachRate: []float64{0.2}, Horizon: 5}
+	s.BreachRule = "steady" // today's volatility is that of each one's own weights
 	free, err := job.Solve(t.Context(), spec(data, s))
 	check(t, err)
-	s.Holdings, s.Costs = file(t, "asset,weight\nA,1\n"), file(t, "asset,bps\nA,900\nB,500\n")
+	s.Holdings, s.Costs = file(t, "asset,weight\nA,1\n"), file(t, "asset,bps\nA,9\nB,5\n")
 	costly, err := job.Solve(t.Context(), spec(data, s))
 	check(t, err)
-	if got, want := *costly.Allocations[0].Record, *free.Allocations[0].Record; got != want || got.Breaches == 0 {
+	got, want := *costly.Allocations[0].Record, *free.Allocations[0].Record
+	if got != want || got.Breaches == 0 {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
 }

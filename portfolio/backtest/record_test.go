@@ -172,8 +172,10 @@ func TestEachTradeIsWhatSolveGivesOnItsDate(t *testing.T) {
 func TestRecordCountsWhatABacktestAtItsThetaDoes(t *testing.T) {
 	data := simulated(5, 2200, 8, changing()).csv()
 	s := portfolio.Settings{Input: "returns", Window: 100, Horizon: 21, BreachRate: []float64{0.3, 0.1}}
+	s.BreachRule = "steady" // which alone keeps one θ on all dates
 	run, err := job.Sweep(t.Context(), spec(data, s))
 	check(t, err)
+	s.BreachRule = ""
 	s.BreachRate, s.Mean, s.Uncertainty, s.Every = nil, "shrunk", "both", 21
 	s.Theta = []float64{run.Allocations[0].Theta, run.Allocations[1].Theta}
 	for k, strategy := range walk(t, data, s).Strategies {

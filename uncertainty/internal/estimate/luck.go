@@ -38,9 +38,10 @@ func (s *series) shrinkMean(ctx context.Context, e *Estimate, o Options) (errorL
 		return 0, err
 	}
 	e.Luck = parts.luck
-	spreadKept := 0.0
+	spreadError := 0.0
 	if parts.luck != nil {
-		spreadKept = 1 - *parts.luck
+		// φ is itself an estimate, with the relative error of a χ² of k - 1 degrees of freedom.
+		spreadError = min(1-*parts.luck+math.Sqrt(2/float64(len(risky)-1)), 1)
 		for k, i := range risky {
 			e.Mean[i] -= *parts.luck * parts.spread[k]
 		}
@@ -57,7 +58,7 @@ func (s *series) shrinkMean(ctx context.Context, e *Estimate, o Options) (errorL
 		e.Mean[i] -= luckyLevel
 	}
 	// A shrunk mean keeps the share of the sample's error variance that it keeps of the sample.
-	return max(levelKept, spreadKept), nil
+	return max(levelKept, spreadError), nil
 }
 
 // measureLuck returns the φ of shrinkMean, from evenly spaced assets if they are many.

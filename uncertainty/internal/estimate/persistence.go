@@ -24,8 +24,9 @@ func (s *series) countErrorOfMean(e *Estimate, o Options, errorLeft float64) {
 	rows := float64(s.rows)
 	ofMean := errorLeft * o.Horizon / rows
 	for k, rho := range s.smoothing(risky) {
-		ratios[risky[k]] = varianceRatio(rho, o.Horizon) + ofMean*varianceRatio(rho, rows)
-		if ratios[risky[k]] >= noticeableSmoothing*(1+ofMean) {
+		ratio := varianceRatio(rho, o.Horizon) + ofMean*varianceRatio(rho, rows)
+		ratios[risky[k]] = ratio * o.errorOfVariance(rows)
+		if ratio >= noticeableSmoothing*(1+ofMean) {
 			e.Smoothed = append(e.Smoothed, risky[k])
 		}
 	}
@@ -40,6 +41,16 @@ func (s *series) countErrorOfMean(e *Estimate, o Options, errorLeft float64) {
 	for i, ratio := range ratios {
 		e.scenarios.Units[i] *= math.Sqrt(ratio)
 	}
+}
+
+// errorOfVariance is the factor by which a tempered estimate allows for its variances being
+// estimates too. It is the variance of Student's t for so many rows, or for 5 if they are fewer.
+func (o Options) errorOfVariance(rows float64) float64 {
+	if !o.TemperMean {
+		return 1
+	}
+	freedom := max(rows, 5) - 1
+	return freedom / (freedom - 2)
 }
 
 // smoothing returns the first autocorrelation ρ of each asset, as far as it is

@@ -38,7 +38,7 @@ func TestATemperedMeanIsThePosteriorOfItsLevel(t *testing.T) {
 			}
 			precision := 1/(0.02*0.02) + years/variance
 			near(t, "the mean", got.Mean[0], (prior/(0.02*0.02)+sampleMean*years/variance)/precision, 1e-12)
-			near(t, "S", got.Covariance.At(0, 0), variance+1/precision, 1e-12)
+			near(t, "S", got.Covariance.At(0, 0), (variance+1/precision)*59/57, 1e-12)
 		}
 	}
 }
