@@ -62,6 +62,8 @@ type Allocation struct {
 	Totals []Total
 	// Explanation is set in a [Run] too.
 	Explanation
+	// FollowUp is nil unless the run is stored, and promises like this one have been judged since.
+	FollowUp *FollowUp
 }
 
 // Binding is a limit that holds the worst case down.

@@ -13,13 +13,15 @@ import (
 type Draft struct {
 	*Rebalance
 	Timeline Timeline
+	// Outcomes are those of earlier promises that its night has judged.
+	Outcomes []portfolio.Outcome
 }
 
 // SaveRebalance stores a rebalance that was made in view of a timeline, and
 // supersedes that timeline's current run, if it has one. If the timeline has
 // changed since, it stores nothing and returns [ErrConflict].
 func (s *Store) SaveRebalance(ctx context.Context, r *Rebalance, seen Timeline) error {
-	saved, err := s.SaveRebalances(ctx, []Draft{{r, seen}})
+	saved, err := s.SaveRebalances(ctx, []Draft{{Rebalance: r, Timeline: seen}})
 	if err == nil && !saved[0] {
 		return fmt.Errorf("saving to %s: %w", s, ErrConflict)
 	}
@@ -97,8 +99,13 @@ func (t *transaction) insertDrafts(ctx context.Context, drafts []Draft, now time
 		return map[string]int64{}, nil
 	}
 	runs := make([]*portfolio.Run, len(drafts))
+	var outcomes []portfolio.Outcome
 	for i, d := range drafts {
 		runs[i] = d.Run
+		outcomes = append(outcomes, d.Outcomes...)
+	}
+	if _, err := t.insertOutcomes(ctx, outcomes); err != nil {
+		return nil, err
 	}
 	ids, err := t.insertRuns(ctx, now, runs...)
 	if err != nil {

@@ -12,7 +12,8 @@ import (
 func outcomesOf(run *portfolio.Run) (outcomes []portfolio.Outcome) {
 	for level, a := range run.Allocations {
 		outcomes = append(outcomes, portfolio.Outcome{
-			RunID: run.ID, Level: level, Theta: a.Theta, Target: float64(level) / 8,
+			RunID: run.ID, Portfolio: run.Portfolio, OfRebalance: run.Command == "rebalance",
+			Level: level, Theta: a.Theta, Target: float64(level) / 8,
 			StartsOn: run.Input.Last, EndsOn: run.Input.Last.AddDate(1, 0, 0),
 			Promised: -0.125, PromisedRate: 0.0625, Realised: float64(level) - 0.25, Broken: level == 0,
 		})
@@ -51,21 +52,19 @@ func TestOutcomesComeBackAndLeaveWithTheirRebalance(t *testing.T) {
 		night := mustRebalance(t, s, rebalanceOf("p", "2024-07-01", 1)).Run
 		mustJudge(t, s, sweep)
 		mustJudge(t, s, night)
-		for ofRebalances, run := range map[bool]*portfolio.Run{false: sweep, true: night} {
-			outcomes, err := s.Outcomes(t.Context(), "p", ofRebalances)
-			check(t, err)
-			same(t, outcomes, outcomesOf(run))
-		}
+		outcomes, err := s.Outcomes(t.Context(), "other", "p")
+		check(t, err)
+		same(t, outcomes, append(outcomesOf(sweep), outcomesOf(night)...))
 		wantRows(t, s, `SELECT run_id, portfolio, as_of, theta, ends_on, promised, realised
 			FROM promise_outcomes WHERE broken ORDER BY run_id`,
 			"1|p|2024-06-28|0|2025-06-28|-0.125|-0.25", "2|p|2024-07-01|0|2025-07-01|-0.125|-0.25")
 
-		_, err := s.Void(t.Context(), night.ID)
+		_, err = s.Void(t.Context(), night.ID)
 		check(t, err)
 		wantRows(t, s, "SELECT DISTINCT run_id FROM promise_outcomes", "1")
-		outcomes, err := s.Outcomes(t.Context(), "p", true)
+		outcomes, err = s.Outcomes(t.Context(), "p")
 		check(t, err)
-		same(t, outcomes, nil)
+		same(t, outcomes, outcomesOf(sweep))
 	})
 }
 

@@ -12,6 +12,7 @@ import (
 type Past struct {
 	// PendingFills are those given to failed nights up to the date, the oldest first.
 	PendingFills []PendingFills
+	Promises     Promises
 
 	asOf  time.Time
 	links links
@@ -64,10 +65,15 @@ func (t *transaction) recall(ctx context.Context, asOf time.Time, names []string
 	if err != nil {
 		return nil, err
 	}
+	promises, err := t.promises(ctx, names, asOf)
+	if err != nil {
+		return nil, err
+	}
 	pasts := make(map[string]*Past, len(names))
 	var ids []int64
 	for _, name := range names {
 		p := &Past{PendingFills: pending[name], asOf: asOf, links: byName[name], voided: voided[name]}
+		p.Promises = promises[name]
 		pasts[name] = p
 		ids = append(ids, p.needed()...)
 	}

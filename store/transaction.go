@@ -120,7 +120,9 @@ func (t *transaction) gather(ctx context.Context, insert func(*transaction) erro
 
 // direct returns the same transaction, without gathering.
 func (t *transaction) direct() *transaction {
-	return &transaction{Tx: t.Tx, conn: t.conn, dialect: t.dialect}
+	direct := *t
+	direct.gathered = nil
+	return &direct
 }
 
 // batch inserts any number of rows, with few of them in memory at a time.

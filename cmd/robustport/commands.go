@@ -13,6 +13,7 @@ func (a *app) commands() []*cobra.Command {
 		newWorkerCommand(a),
 		newBacktestCommand(a),
 		newInspectCommand(a),
+		newScoreCommand(a),
 		newRunsCommand(a),
 		newShowCommand(a),
 		newCompareCommand(a),

@@ -47,8 +47,9 @@ func TestShippedConfigHoldsTheDefaults(t *testing.T) {
 		for _, name := range c.layers.AllKeys() {
 			s := c.lookup(c.layers, name)
 			text := strings.Join(s.texts, ",")
-			// The portfolio of runs is a filter, which the file never sets.
-			if f := cmd.Flag(name); f != nil && f.DefValue != text && cmd.Name()+name != "runsportfolio" {
+			// The portfolio of runs and score is a filter, which the file never sets.
+			isFilter := name == "portfolio" && (cmd.Name() == "runs" || cmd.Name() == "score")
+			if f := cmd.Flag(name); f != nil && f.DefValue != text && !isFilter {
 				t.Errorf("%s is %q, but the default of %s is %q", s.origin, text, cmd.Name(), f.DefValue)
 			}
 		}

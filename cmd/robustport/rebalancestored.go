@@ -16,13 +16,14 @@ import (
 )
 
 // showRebalance prints a stored rebalance with its orders.
-func (a *app) showRebalance(ctx context.Context, db *store.Store, id int64) error {
-	r, err := db.LoadRebalance(ctx, id)
+func (a *app) showRebalance(ctx context.Context, db *store.Store, run *portfolio.Run) error {
+	r, err := db.LoadRebalance(ctx, run.ID)
 	if err != nil {
 		return err
 	}
+	r.Run = run // which has been followed up
 	warnings := slices.Clip(r.Run.Warnings)
-	if newer := r.Run.SupersededBy; newer == id {
+	if newer := r.Run.SupersededBy; newer == run.ID {
 		warnings = append(warnings, "do not trade these orders: the run is void")
 	} else if newer != 0 {
 		warnings = append(warnings, fmt.Sprintf("do not trade these orders: run %d has superseded them", newer))

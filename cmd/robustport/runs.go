@@ -10,6 +10,7 @@ import (
 
 	"github.com/robustport/robustport/cmd/robustport/internal/gather"
 	"github.com/robustport/robustport/cmd/robustport/internal/render"
+	"github.com/robustport/robustport/cmd/robustport/internal/score"
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/portfolio"
@@ -35,8 +36,9 @@ func newRunsCommand(a *app) *cobra.Command {
 			filter.Portfolio = ""
 		}
 		var runs []store.Summary
+		var records []portfolio.LiveRecord
 		err := a.withExistingStore(cmd.Context(), func(db *store.Store) (err error) {
-			runs, err = db.Runs(cmd.Context(), filter)
+			runs, records, err = listRuns(cmd.Context(), db, filter)
 			return err
 		})
 		switch {
@@ -47,9 +49,25 @@ func newRunsCommand(a *app) *cobra.Command {
 		case len(runs) == 0:
 			a.notef("no runs found")
 		}
-		return a.printer().Runs(runs)
+		return a.printer().Runs(runs, records...)
 	}
 	return cmd
+}
+
+// listRuns returns some stored runs, and the live records of their portfolios.
+func listRuns(
+	ctx context.Context, db *store.Store, filter store.Filter,
+) ([]store.Summary, []portfolio.LiveRecord, error) {
+	runs, err := db.Runs(ctx, filter)
+	if err != nil {
+		return nil, nil, err
+	}
+	var names []string
+	for _, run := range runs {
+		names = append(names, run.Portfolio)
+	}
+	records, err := score.Records(ctx, db, names)
+	return runs, records, err
 }
 
 func newShowCommand(a *app) *cobra.Command {
@@ -67,7 +85,7 @@ RUN is a number from "robustport runs", or latest.`,
 				case backtest.Command:
 					return a.showBacktest(cmd.Context(), db, run.ID)
 				case rebalance.Command:
-					return a.showRebalance(cmd.Context(), db, run.ID)
+					return a.showRebalance(cmd.Context(), db, run)
 				default:
 					return a.printRun(run)
 				}
@@ -118,6 +136,9 @@ func (a *app) withRuns(ctx context.Context, args []string, use func(*store.Store
 			if runs[i], err = loadRun(ctx, db, arg); err != nil {
 				return err
 			}
+		}
+		if err := score.FollowUp(ctx, db, runs...); err != nil {
+			return err
 		}
 		return use(db, runs)
 	})

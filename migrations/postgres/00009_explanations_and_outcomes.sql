@@ -34,16 +34,19 @@ CREATE TABLE forecasts (
 
 -- The runs whose promises have yet to be judged. The horizon is so many rows after starts_on.
 CREATE TABLE open_promises (
-    run_id    bigint PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
-    portfolio text NOT NULL,
-    starts_on date NOT NULL,
-    horizon   integer NOT NULL
+    run_id     bigint PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
+    portfolio  text NOT NULL,
+    starts_on  date NOT NULL,
+    horizon    integer NOT NULL,
+    -- A row takes a day at least, so the horizon cannot end before this.
+    not_before date NOT NULL
 );
 
-CREATE INDEX open_promises_by_portfolio ON open_promises (portfolio);
+CREATE INDEX open_promises_by_portfolio ON open_promises (portfolio, not_before);
 
 INSERT INTO open_promises
-SELECT r.id, r.portfolio, left(r.input ->> 'last', 10)::date, (r.input ->> 'horizon')::integer
+SELECT r.id, r.portfolio, left(r.input ->> 'last', 10)::date, (r.input ->> 'horizon')::integer,
+       left(r.input ->> 'last', 10)::date + least((r.input ->> 'horizon')::integer, 100000)
 FROM runs r
 WHERE r.input ->> 'last' IS NOT NULL AND (r.input ->> 'horizon')::integer > 0
   AND EXISTS (SELECT 1 FROM levels l WHERE l.run_id = r.id);

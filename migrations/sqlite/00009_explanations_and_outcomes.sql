@@ -34,16 +34,19 @@ CREATE TABLE forecasts (
 
 -- The runs whose promises have yet to be judged. The horizon is so many rows after starts_on.
 CREATE TABLE open_promises (
-    run_id    INTEGER PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
-    portfolio TEXT NOT NULL,
-    starts_on TEXT NOT NULL,
-    horizon   INTEGER NOT NULL
+    run_id     INTEGER PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
+    portfolio  TEXT NOT NULL,
+    starts_on  TEXT NOT NULL,
+    horizon    INTEGER NOT NULL,
+    -- A row takes a day at least, so the horizon cannot end before this.
+    not_before TEXT NOT NULL
 );
 
-CREATE INDEX open_promises_by_portfolio ON open_promises (portfolio);
+CREATE INDEX open_promises_by_portfolio ON open_promises (portfolio, not_before);
 
 INSERT INTO open_promises
-SELECT r.id, r.portfolio, substr(json_extract(r.input, '$.last'), 1, 10), json_extract(r.input, '$.horizon')
+SELECT r.id, r.portfolio, substr(json_extract(r.input, '$.last'), 1, 10), json_extract(r.input, '$.horizon'),
+       date(substr(json_extract(r.input, '$.last'), 1, 10), min(json_extract(r.input, '$.horizon'), 100000) || ' days')
 FROM runs r
 WHERE json_extract(r.input, '$.last') IS NOT NULL AND json_extract(r.input, '$.horizon') > 0
   AND EXISTS (SELECT 1 FROM levels l WHERE l.run_id = r.id);

@@ -50,6 +50,12 @@ func Shortfall(target float64, breaches, promises, horizons int) string {
 	return text + "; with " + independent + ", that may be bad luck or a promise that does not hold"
 }
 
+// RateInterval is the 90% interval for the true breach rate of some promises, of which
+// so many horizons do not overlap.
+func RateInterval(breaches, promises, horizons int) (low, high float64) {
+	return count{promises: promises, breaches: breaches, horizons: horizons}.interval()
+}
+
 // count is of some promises, the breaches among them, and the horizons that do not overlap.
 type count struct {
 	promises, breaches, horizons int

@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/robustport/robustport/cmd/robustport/internal/score"
 	"github.com/robustport/robustport/internal/memo"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/job"
@@ -22,6 +23,7 @@ type Cache struct {
 	restored  memo.Recent[restoredKey, *history.Data]
 	universes memo.Recent[universeKey, *universe]
 	markets   memo.Recent[marketKey, *market]
+	judges    memo.Recent[*universe, *score.Judge]
 	// stored has the names of the portfolios in a database, by their folded spelling.
 	stored memo.Recent[string, map[string][]string]
 }

@@ -24,6 +24,7 @@ type past struct {
 	withdrawn []*store.Rebalance
 	// pendingFills were given to nights that failed.
 	pendingFills []store.PendingFills
+	promises     store.Promises
 }
 
 // recall finds the runs around tonight. It asks the database, unless the portfolio's
@@ -48,7 +49,7 @@ func (r *Runner) recall(ctx context.Context, in *inputs, readAhead *store.Past) 
 	}
 	p := past{
 		line: line, current: stored.Rebalance(line.Current), previous: stored.Rebalance(line.Previous),
-		chain: stored.Chain(line.Previous), pendingFills: stored.PendingFills,
+		chain: stored.Chain(line.Previous), pendingFills: stored.PendingFills, promises: stored.Promises,
 	}
 	for _, id := range stored.Voided(line.Previous) {
 		p.withdrawn = append(p.withdrawn, stored.Rebalance(id))

@@ -8,6 +8,7 @@ import (
 
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/option"
+	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/portfolio/rebalance"
@@ -28,6 +29,8 @@ type inputs struct {
 	costs map[string]float64
 	// problems keeps what was prepared, by the market's digest, as a side file may be standard input.
 	problems map[string]*job.Problem
+	// outcomes are those of earlier promises, which the night has judged and saves with its run.
+	outcomes []portfolio.Outcome
 }
 
 func readInputs(ctx context.Context, cache *Cache, spec job.Spec) (*inputs, error) {

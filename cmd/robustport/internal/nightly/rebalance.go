@@ -78,7 +78,7 @@ func (r *Runner) save(ctx context.Context, tasks ...*task) {
 	}
 	drafts := make([]store.Draft, len(tasks))
 	for i, t := range tasks {
-		drafts[i] = store.Draft{Rebalance: t.result.Rebalance, Timeline: t.timeline}
+		drafts[i] = store.Draft{Rebalance: t.result.Rebalance, Timeline: t.timeline, Outcomes: t.inputs.outcomes}
 	}
 	var saved []bool
 	err := r.Retry(ctx, func() (err error) {
@@ -130,7 +130,7 @@ func (r *Runner) decide(ctx context.Context, in *inputs, p past) (outcome.Result
 		return outcome.Result{}, err
 	}
 	result.Notes = slices.Concat(result.Notes, p.notes(in))
-	return result, nil
+	return result, r.followUp(ctx, n, p.promises, result.Rebalance.Run)
 }
 
 // statusOfNew says what becomes of a new result. Only --force lets it replace the

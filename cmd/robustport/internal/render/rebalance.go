@@ -97,6 +97,7 @@ func (pg *page) rebalance(r view.Run) {
 	pg.orders(r)
 	pg.paragraphs(view.LuckNotes(r.Run))
 	pg.details(r.Record(target))
+	pg.details(r.FollowUp(target)...)
 	pg.details(r.Details(mostDetails, target)...)
 }
 

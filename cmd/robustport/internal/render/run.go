@@ -53,6 +53,7 @@ func (pg *page) run(r view.Run) {
 	pg.heading(r.Run, "")
 	pg.table(r.Figures(levels...))
 	pg.details(r.Record(levels...))
+	pg.details(r.FollowUp(levels...)...)
 	switch len(levels) {
 	case 0:
 	case 1:

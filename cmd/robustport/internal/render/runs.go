@@ -6,10 +6,13 @@ import (
 	"github.com/robustport/robustport/portfolio"
 )
 
-// Runs writes a list of stored runs.
-func (p Printer) Runs(runs []portfolio.Summary) error {
-	list := schema.NewSummaries(runs)
-	return write(p, list, list, func(pg *page) { pg.runs(runs) })
+// Runs writes a list of stored runs, and the live records of their portfolios.
+func (p Printer) Runs(runs []portfolio.Summary, records ...portfolio.LiveRecord) error {
+	list := schema.NewSummaries(runs, records)
+	return write(p, list, list, func(pg *page) {
+		pg.runs(runs)
+		pg.details(view.LiveRecords(records))
+	})
 }
 
 func (pg *page) runs(runs []portfolio.Summary) {

@@ -57,7 +57,7 @@ func holdingsPart(r view.Run, a portfolio.Allocation, mostListed int) part {
 }
 
 func detailParts(r view.Run, a portfolio.Allocation, mostRows int) []part {
-	parts := tableParts(r.Details(mostRows, a)...)
+	parts := tableParts(append(r.FollowUp(a), r.Details(mostRows, a)...)...)
 	if len(a.Binding) == 0 && len(a.Broken) == 0 {
 		parts = append(parts, part{Text: "No limit of the mandate binds at this level."})
 	}

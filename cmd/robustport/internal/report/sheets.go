@@ -76,7 +76,8 @@ func runSheets(r view.Run) []sheet {
 		orders = r.Orders()
 	}
 	weights, _ := r.Weights(everyRow, levels...)
-	tables := append([]view.Table{r.Figures(levels...), r.Record(levels...)}, r.Details(maxDetails, levels...)...)
+	tables := append([]view.Table{r.Figures(levels...), r.Record(levels...)}, r.FollowUp(levels...)...)
+	tables = append(tables, r.Details(maxDetails, levels...)...)
 	return []sheet{
 		summarySheet(r.Run, findings, tables...),
 		dataSheet("Orders", orders),

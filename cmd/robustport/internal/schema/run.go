@@ -88,6 +88,7 @@ type Level struct {
 	Binding        []portfolio.Binding   `json:"binding"`
 	Broken         []portfolio.Breach    `json:"broken"`
 	Diagnostics    portfolio.Diagnostics `json:"diagnostics"`
+	FollowUp
 }
 
 func newLevel(a portfolio.Allocation) Level {
@@ -111,6 +112,7 @@ func newLevel(a portfolio.Allocation) Level {
 		Binding:        orEmpty(a.Binding),
 		Broken:         orEmpty(a.Broken),
 		Diagnostics:    a.Diagnostics,
+		FollowUp:       newFollowUp(a.FollowUp),
 	}
 }
 
@@ -196,10 +198,13 @@ type Summary struct {
 	MinTheta     *Number `json:"min_theta" csv:"min_theta"`
 	MaxTheta     *Number `json:"max_theta" csv:"max_theta"`
 	SupersededBy *int64  `json:"superseded_by" csv:"superseded_by"`
+	// LiveRecord is that of the portfolio's runs of this kind.
+	LiveRecord *portfolio.LiveRecord `json:"live_record,omitempty" csv:"-"`
 }
 
 // NewSummaries returns a list of stored runs.
-func NewSummaries(runs []portfolio.Summary) []Summary {
+func NewSummaries(runs []portfolio.Summary, records []portfolio.LiveRecord) []Summary {
+	recordOf := liveRecordsByRun(records)
 	list := make([]Summary, len(runs))
 	for i, run := range runs {
 		list[i] = Summary{
@@ -212,6 +217,7 @@ func NewSummaries(runs []portfolio.Summary) []Summary {
 			Assets:       run.Assets,
 			Levels:       run.Levels,
 			SupersededBy: UnlessZero(run.SupersededBy),
+			LiveRecord:   recordOf(run),
 		}
 		if run.Levels > 0 {
 			list[i].MinTheta = new(Number(run.MinTheta))
