@@ -14,6 +14,7 @@ portfolio: default      # the name that solve and sweep store a run under
 as-of:                  # the date of a run, as YYYY-MM-DD; unset is the last date used
 last: 0                 # for runs: list only this many of the newest; 0 is all
 report:                 # for solve, sweep and backtest: also write the result to this HTML file
+weights:                # for evaluate: a list of files, run:N, equal, inverse-volatility or risk-parity, each with NAME= or not
 out:                    # for report: the HTML file to write
 
 # Risk level and uncertainty set

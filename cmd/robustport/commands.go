@@ -8,6 +8,7 @@ func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
 		newSolveCommand(a),
 		newSweepCommand(a),
+		newEvaluateCommand(a),
 		newRebalanceCommand(a),
 		newVoidCommand(a),
 		newWorkerCommand(a),

@@ -181,6 +181,9 @@ func (c *config) locate(f *pflag.Flag, text string) string {
 	if value, isSetting := f.Value.(settingValue); isSetting {
 		return value.row.Locate(text, filepath.Dir(c.path))
 	}
+	if f.Name == weightsFlag {
+		return locateSource(text, filepath.Dir(c.path))
+	}
 	if _, isPath := f.Annotations[pathKey]; isPath {
 		return option.Join(filepath.Dir(c.path), text)
 	}

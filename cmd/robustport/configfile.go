@@ -225,7 +225,7 @@ func (f *configFile) valueTexts(key string, node *yaml.Node) ([]string, error) {
 	switch texts, flat := scalars(node); {
 	case key == "config":
 		return nil, errors.New("one config file cannot name another")
-	case flat && len(texts) == 1:
+	case flat && (len(texts) == 1 || key == weightsFlag):
 		return texts, nil
 	case !isSetting:
 		return nil, errors.New("expected a single value")

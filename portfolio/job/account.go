@@ -34,7 +34,9 @@ func (j *Job) chooseAccount() (err error) {
 func sortedNames(names []string) []string { return slices.Compact(slices.Sorted(slices.Values(names))) }
 
 // mayHoldCash reports whether the weights can come to sum to anything but 1.
-func (j *Job) mayHoldCash() bool { return j.Settings.Cash != "" || j.Settings.WhenInfeasible != "" }
+func (j *Job) mayHoldCash() bool {
+	return j.Settings.Cash != "" || j.Settings.WhenInfeasible != "" || j.purpose.judgesGiven
+}
 
 // addAccount gives a mandate its cash and its restrictions.
 func (p *Problem) addAccount(m *portfolio.Mandate) warning.List {
@@ -75,21 +77,27 @@ func (p *Problem) buyableOrAll() []string {
 
 // cashWarnings finds a fraction that looks like a percentage, and a rate in other units than the means.
 func (p *Problem) cashWarnings() (warnings warning.List) {
-	const usualCash, leastGross = 2, 0.5
+	const usualCash = 2
 	j := p.job
 	for _, end := range slices.Compact([]float64{j.cash.Min, j.cash.Max}) {
 		if math.Abs(end) >= usualCash {
 			warnings = append(warnings, percentHint("cash", end, fmt.Sprintf("means %.6g%%", 100*end)))
 		}
 	}
-	mean := p.basis.estimate.Mean
-	grossMeans := j.Data.Kind == history.Moments && slices.Min(mean) >= leastGross && slices.Max(mean) <= largestForecast
-	if j.Settings.Cash != "" && grossMeans && j.Settings.RiskFree < leastGross {
-		warnings = append(warnings, warning.New(warning.UnitsDiffer, "the means look like gross returns, such as "+
-			"1.05 for five percent, and cash earns %g, which would lose it; give --risk-free in the same units",
-			j.Settings.RiskFree))
+	if j.Settings.Cash != "" {
+		warnings = append(warnings, p.grossCashWarnings()...)
 	}
 	return warnings
+}
+
+// grossCashWarnings is for a portfolio with cash, if the means look like gross returns and its rate does not.
+func (p *Problem) grossCashWarnings() warning.List {
+	mean, rate := p.basis.estimate.Mean, p.job.Settings.RiskFree
+	if p.job.Data.Kind != history.Moments || !lookGross(mean) || rate >= leastGross {
+		return nil
+	}
+	return oneWarning(warning.UnitsDiffer, "the means look like gross returns, such as 1.05 for five percent, "+
+		"and cash earns %g, which would lose it; give --risk-free in the same units", rate)
 }
 
 // yieldingWarnings names the assets whose own limits give way to a restriction.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -22,6 +23,8 @@ import (
 const (
 	// largestForecast is the most that forecasts can average, in size, and still pass for fractions.
 	largestForecast = 1.5
+	// leastGross is the least that a mean can be, and still pass for a gross return such as 1.05.
+	leastGross = 0.5
 	// freshDays is the age up to which a forecast is not stale, however short the
 	// horizon. It lets them come monthly.
 	freshDays = 35
@@ -112,6 +115,10 @@ func (r sideReader) readForecasts(ctx context.Context, in input) (history.Source
 
 func lookLikePercent(forecasts []float64) bool {
 	return floats.Norm(forecasts, 1)/float64(len(forecasts)) > largestForecast
+}
+
+func lookGross(mean []float64) bool {
+	return slices.Min(mean) >= leastGross && slices.Max(mean) <= largestForecast
 }
 
 func percentWarnings(table string, forecasts []float64) warning.List {

@@ -13,6 +13,8 @@ type purpose struct {
 	oneLevel bool
 	// onlyDescribes states no model, so it needs no set and any number of returns will do.
 	onlyDescribes bool
+	// judgesGiven values weights that it does not choose, and which may hold cash whatever the mandate.
+	judgesGiven bool
 	// tracksHoldings knows the holdings without a file, from one trade to the next,
 	// while assets come and go.
 	tracksHoldings bool
@@ -26,6 +28,7 @@ type purpose struct {
 var (
 	forSolve     = purpose{label: "solve", oneLevel: true}
 	forSweep     = purpose{label: "sweep"}
+	forEvaluate  = purpose{label: "evaluate", judgesGiven: true}
 	forInspect   = purpose{label: "inspect", onlyDescribes: true}
 	forBacktest  = purpose{label: backtest.Command, tracksHoldings: true, windowMoves: true}
 	forRebalance = purpose{label: rebalance.Command, oneLevel: true, tracksHoldings: true, makesOrders: true}

@@ -150,10 +150,12 @@ func (j *Job) validateNumbers() error {
 	return nil
 }
 
+var errStdinTwice = errors.New("standard input (-) can stand for only one file")
+
 func (j *Job) validateStdin() error {
 	paths := setting.Files(j.Settings, setting.Trading)
 	if first := slices.Index(paths, setting.Stdin); first >= 0 && slices.Contains(paths[first+1:], setting.Stdin) {
-		return errors.New("standard input (-) can stand for only one file")
+		return errStdinTwice
 	}
 	return nil
 }

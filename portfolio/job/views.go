@@ -36,8 +36,7 @@ func (r sideReader) readViews(ctx context.Context, in input) (source history.Sou
 
 // grossWarnings names the views that look like net returns, where the means look like gross ones.
 func grossWarnings(views []uncertainty.Opinion, mean []float64) warning.List {
-	const leastGross = 0.5
-	if slices.Min(mean) < leastGross || slices.Max(mean) > largestForecast {
+	if !lookGross(mean) {
 		return nil
 	}
 	var net []string

@@ -158,31 +158,10 @@ func WriteRun(w io.Writer, run *portfolio.Run) error {
 
 // writeRun writes the fields of head, and then streams the run's levels.
 func writeRun[Head any](w io.Writer, run *portfolio.Run, head Head) error {
-	const indent = "    "
-	keys := newAssetKeys(run.Assets)
-	benchmark := byAsset{name: "benchmark_weights", values: run.Benchmark, optional: true}
-	b, err := appendOpenObject(nil, head, keys, []byAsset{benchmark}, "")
-	if err != nil {
-		return err
-	}
-	b = append(b, ",\n  \"allocations\": ["...)
-	for i, a := range run.Allocations {
-		if i > 0 {
-			b = append(b, ',')
-		}
-		b = append(b, "\n"+indent...)
-		b, err = appendOpenObject(b, newLevel(a), keys, levelValues(run, a), indent)
-		if err != nil {
-			return err
-		}
-		b = append(b, "\n"+indent+"}"...)
-		if _, err := w.Write(b); err != nil {
-			return err
-		}
-		b = b[:0]
-	}
-	_, err = w.Write(append(b, "\n  ]\n}\n"...))
-	return err
+	s := stream{out: w, keys: newAssetKeys(run.Assets)}
+	openObject(&s, "", head, byAsset{name: "benchmark_weights", values: run.Benchmark, optional: true})
+	s.levels("allocations", run)
+	return s.end()
 }
 
 // Summary is a run in a list. A backtest has no range of θ.
