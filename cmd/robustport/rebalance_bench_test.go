@@ -39,15 +39,16 @@ func BenchmarkRebalanceAccounts(b *testing.B) {
 	var config strings.Builder
 	fmt.Fprintf(&config, "as-of: %s\nportfolios:\n", data.Dates[data.Rows()-1].Format(time.DateOnly))
 	for i := range accounts {
-		fmt.Fprintf(&config, "  - {name: a%d, data: [%q], holdings: %q, theta: %.2f, cost-bps: %d, max-turnover: %.2f}\n",
-			i, path, write(fmt.Sprint(i, ".csv"), randomHoldings(random, data.Assets)),
+		const entry = "  - {name: a%d, data: [%q], holdings: %q, theta: %.2f, cost-bps: %d, max-turnover: %.2f}\n"
+		fmt.Fprintf(&config, entry, i, path, write(fmt.Sprint(i, ".csv"), randomHoldings(random, data.Assets)),
 			0.5+2*random.Float64(), 5+random.IntN(45), 0.05+0.45*random.Float64())
 	}
 	configPath := write("config.yaml", config.String())
 
 	peak := 0.0
 	for b.Loop() {
-		cmd := exec.CommandContext(b.Context(), "robustport", "rebalance", "--config", configPath, "--db", pgtestURL(b), "--format", "csv")
+		cmd := exec.CommandContext(b.Context(), "robustport",
+			"rebalance", "--config", configPath, "--db", pgtestURL(b), "--format", "csv")
 		var stderr strings.Builder
 		cmd.Stderr = &stderr
 		if err := cmd.Run(); err != nil || !strings.Contains(stderr.String(), fmt.Sprint(accounts, " stored")) {

@@ -134,8 +134,9 @@ func TestInShares(t *testing.T) {
 			target: []float64{1.5}, want: shares{1500}, cash: -500,
 		},
 		"a neutral book pays its costs from the cash": {
-			account: inCash(1000, 1, 1), mandate: portfolio.Mandate{MinWeight: -1, MinCash: 1, MaxCash: 1, CostBps: 100},
-			target: []float64{0.5, -0.5}, want: shares{500, -500}, cash: 990,
+			account: inCash(1000, 1, 1),
+			mandate: portfolio.Mandate{MinWeight: -1, MinCash: 1, MaxCash: 1, CostBps: 100},
+			target:  []float64{0.5, -0.5}, want: shares{500, -500}, cash: 990,
 		},
 		"market impact is paid": {
 			account: inCash(10_000, 1), mandate: portfolio.Mandate{Impact: []float64{0.1}, MaxCash: 1},

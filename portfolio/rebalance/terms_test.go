@@ -44,14 +44,16 @@ func checkTerms(t *testing.T, model portfolio.Model, account Account, rules Rule
 		lots := o.Shares / rules.Lots[i]
 		inSteps := math.Abs(lots-math.Round(lots)) < 1e-6 || o.Shares == -account.Shares[i]
 		_, decimals, _ := strings.Cut(strconv.FormatFloat(o.Shares, 'f', -1, 64), ".")
-		barred := o.Shares < 0 && slices.Contains(m.NoSell, o.Asset) || o.Shares > 0 && slices.Contains(m.NoBuy, o.Asset)
+		barred := o.Shares < 0 && slices.Contains(m.NoSell, o.Asset) ||
+			o.Shares > 0 && slices.Contains(m.NoBuy, o.Asset)
 		if !inSteps || len(decimals) > 3 || barred {
 			t.Errorf("%+v is not allowed in lots of %g", o, rules.Lots[i])
 		}
 	}
 	after := plan.Account
 	if math.Abs(after.Cash-cash) > 1e-6 || cash < m.MinCash*after.Value()-1e-6 {
-		t.Errorf("the cash is %v of %v, the ledger's is %v, and the least is %g", after.Cash, after.Value(), cash, m.MinCash)
+		t.Errorf("the cash is %v of %v, the ledger's is %v, and the least is %g",
+			after.Cash, after.Value(), cash, m.MinCash)
 	}
 }
 
@@ -89,7 +91,7 @@ func TestMaterialWarningsLeaveOutWhatRoundingAlwaysDoes(t *testing.T) {
 		text   string
 	}{
 		"a cap missed by a little": {[]float64{3510, 3490, 3000, 0}, "", ""},
-		"a cap missed by much":     {[]float64{3600, 3400, 3000, 0}, warning.RoundedPastLimit, "A0 is 0.36, above 0.35"},
+		"a cap missed by much":     {[]float64{3600, 3400, 3000, 0}, warning.RoundedPastLimit, "0.36, above 0.35"},
 		"a small remnant":          {[]float64{3500, 3500, 2990, 10}, "", ""},
 		"a large remnant":          {[]float64{3500, 3500, 2900, 100}, warning.SharesRemain, "A3 (100)"},
 	} {

@@ -80,7 +80,8 @@ func findShortfall(model portfolio.Model, target portfolio.Allocation, plan Plan
 	// What the target itself breaks is not the doing of rounding, and the run has warned of it.
 	s.breaches = slices.DeleteFunc(s.breaches, func(b portfolio.Breach) bool {
 		return slices.ContainsFunc(target.Broken, func(known portfolio.Breach) bool {
-			return known.Limit == b.Limit && (known.Name == b.Name || known.Name == "max-"+b.Name)
+			// A cap on the whole portfolio goes by its flag there, and by what it measures here.
+			return known.Limit == b.Limit && (known.Name == b.Name || !slices.Contains(s.assets, b.Name))
 		})
 	})
 	for i, weight := range plan.Weights {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
 	"github.com/robustport/robustport/portfolio/job"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // frozen allows no trade, so that the weights after a rebalance are those that it started from.
@@ -192,5 +193,20 @@ func TestCashThatRoundingLeftLocksNobodyOut(t *testing.T) {
 	s.Fills = o.Write("fills.csv", "asset,shares,price\nCASH,500,\n")
 	if err := o.Night(86, s).Err; !errors.Is(err, job.ErrInfeasible) {
 		t.Errorf("a deposit above the cap gave %v", err)
+	}
+}
+
+func TestIdleCashIsWarnedOfWhenItIsNews(t *testing.T) {
+	o := newOffice(t, "")
+	s := settings{Capital: 1e4, LotSize: 50, MaxWeight: new(1.0)}
+	warned := func(n int) bool {
+		_, found := o.Expect(o.Night(n, s), stored).AllWarnings().Find(warning.IdleCash)
+		return found
+	}
+	first, second := warned(80), warned(81)
+	s.Fills = o.Write("fills.csv", "asset,shares,price\nCASH,1500,\n")
+	s.MinTrade = 1e9
+	if afterDeposit := warned(82); !first || second || !afterDeposit {
+		t.Errorf("warned on the three nights: %t, %t, %t", first, second, afterDeposit)
 	}
 }

@@ -14,21 +14,22 @@ import (
 	"github.com/robustport/robustport/store"
 )
 
-// lose runs a night whose output cannot be written.
-func lose(o *office, n int, s settings) {
+// lose runs the night of day 80, whose output cannot be written.
+func lose(o *office, s settings) {
 	o.Helper()
-	results, err := nightly.Run(o.Context(), []job.Spec{o.Job("p", n, s)}, o.Options)
+	results, err := nightly.Run(o.Context(), []job.Spec{o.Job("p", 80, s)}, o.Options)
 	o.Check(err)
 	diskFull := errors.New("the disk is full")
-	if err := nightly.Deliver(o.Context(), results, o.Options, func() error { return diskFull }); !errors.Is(err, diskFull) {
+	err = nightly.Deliver(o.Context(), results, o.Options, func() error { return diskFull })
+	if !errors.Is(err, diskFull) {
 		o.Fatalf("got %v", err)
 	}
 }
 
 func TestOrdersThatCouldNotBeWrittenAreNewOnTheRerun(t *testing.T) {
 	eachDatabase(t, func(o *office) {
-		lose(o, 80, settings{})
-		lose(o, 80, settings{})
+		lose(o, settings{})
+		lose(o, settings{})
 		o.DryRun = true
 		o.Expect(o.Night(80, settings{}), unchanged)
 		o.DryRun = false
@@ -36,11 +37,11 @@ func TestOrdersThatCouldNotBeWrittenAreNewOnTheRerun(t *testing.T) {
 		o.Expect(o.Night(80, settings{}), unchanged)
 
 		// To lose the copy of a rerun releases nothing.
-		lose(o, 80, settings{})
+		lose(o, settings{})
 		o.Expect(o.Night(80, settings{}), unchanged)
 
 		o.Force = true
-		lose(o, 80, settings{CostBps: 1})
+		lose(o, settings{CostBps: 1})
 		o.Force = false
 		o.Expect(o.Night(80, settings{CostBps: 1}), replaced)
 	})
@@ -81,7 +82,8 @@ func TestBatchesPassThroughPgBouncer(t *testing.T) {
 		}
 		for i, result := range o.RunJobs(jobs...) {
 			r := o.Expect(result, want).Rebalance
-			if r.Run.Portfolio != jobs[i].Portfolio || math.Abs(r.Plan.Account.Value()/jobs[i].Settings.Capital-1) > 0.02 {
+			growth := r.Plan.Account.Value() / jobs[i].Settings.Capital
+			if r.Run.Portfolio != jobs[i].Portfolio || math.Abs(growth-1) > 0.02 {
 				t.Fatalf("%s got %+v of %s", jobs[i].Portfolio, r.Plan.Account, r.Run.Portfolio)
 			}
 		}

@@ -31,24 +31,29 @@ func (n *night) solveWithLeftover(ctx context.Context, model portfolio.Model, wa
 	if leftover == 0 || mandate.MaxTurnover == nil && len(mandate.NoBuy) == 0 {
 		return n.solveModel(ctx, model, warnings)
 	}
-	// As much is invested as the cap allows, so that the cash does not grow from night to night.
-	// Only if other limits need the turnover may all of it stay.
-	allowances := []float64{0, leftover}
+	// At first as much is invested as the cap allows, so that the cash does not grow from
+	// night to night. Only if other limits need the turnover may all of it stay.
+	first := 0.0
 	if mandate.MaxTurnover != nil {
 		const margin = 1e-7 // so that the mandate is not feasible at one point alone
 		excess := 1 - floats.Sum(mandate.Holdings) - mandate.MaxCash
 		if least := excess - *mandate.MaxTurnover + margin; 0 < least && least < leftover {
-			allowances = []float64{least, leftover}
+			first = least
 		}
 	}
 	model.Mandate.Approach = false
-	for _, allowance := range allowances {
-		model.Mandate.MaxCash = mandate.MaxCash + allowance
-		if t, err := n.solveModel(ctx, model, warnings); !errors.Is(err, job.ErrInfeasible) {
-			return t, err
-		}
+	t, err := n.solveModel(ctx, withMaxCash(model, mandate.MaxCash+first), warnings)
+	if errors.Is(err, job.ErrInfeasible) {
+		t, err = n.solveModel(ctx, withMaxCash(model, mandate.MaxCash+leftover), warnings)
 	}
-	// The cash is not the cause, so the error or the approach is that of the mandate as it is.
-	model.Mandate = mandate
-	return n.solveModel(ctx, model, warnings)
+	if errors.Is(err, job.ErrInfeasible) && mandate.Approach {
+		model.Mandate = mandate
+		return n.solveModel(ctx, model, warnings)
+	}
+	return t, err
+}
+
+func withMaxCash(model portfolio.Model, most float64) portfolio.Model {
+	model.Mandate.MaxCash = most
+	return model
 }

@@ -52,6 +52,9 @@ func (n *night) doubtAbout(assets []string, format string, args ...any) {
 func (r *Runner) begin(ctx context.Context, in *inputs, p past) (*night, error) {
 	n := &night{inputs: in, previous: p.previous}
 	n.seen.Replaced = p.line.Current
+	if p.previous != nil && p.previous.Seen != nil {
+		n.seen.IdleCash = p.previous.Seen.IdleCash
+	}
 	n.checkWithdrawn(p.withdrawn)
 	n.checkPendingFills(p)
 	switch {

@@ -86,8 +86,24 @@ func (n *night) planInShares(t target, account rebalance.Account) (rebalance.Pla
 		n.market.quote(&plan.Orders[k])
 	}
 	warnings, err := rebalance.MaterialWarnings(t.model, allocation, plan)
-	t.run.Warn(warnings...)
+	t.run.Warn(n.withoutKnownIdleCash(warnings, *plan.Account)...)
 	return plan, err
+}
+
+// withoutKnownIdleCash drops the warning of idle cash that a small account would get every night.
+// It comes again once the cash has grown by five points, or has been invested and has piled up anew.
+func (n *night) withoutKnownIdleCash(warnings warning.List, after rebalance.Account) warning.List {
+	const growth, invested = 0.05, 0.025
+	cash := after.Cash / after.Value()
+	_, isIdle := warnings.Find(warning.IdleCash)
+	switch {
+	case !isIdle && cash < invested:
+		n.seen.IdleCash = 0
+	case isIdle && (n.seen.IdleCash == 0 || cash > n.seen.IdleCash+growth):
+		n.seen.IdleCash = cash
+		return warnings
+	}
+	return slices.DeleteFunc(warnings, func(w warning.Warning) bool { return w.Code == warning.IdleCash })
 }
 
 // quote gives an order the price as it is quoted, in place of a share's worth in the account's currency.

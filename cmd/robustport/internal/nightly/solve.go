@@ -39,7 +39,6 @@ func (n *night) solve(ctx context.Context) (*store.Rebalance, error) {
 	r := &store.Rebalance{
 		Run: t.run, PricedOn: n.universe.date, Fingerprint: n.fingerprint.String(),
 		Fills: digestFills(n.fills), Unprinted: true, Unclaimed: true,
-		Seen: new(n.seen), // a copy, so that the night can be collected
 	}
 	if n.previous != nil && !n.hasHoldingsFile() {
 		r.PreviousID = n.previous.Run.ID
@@ -52,6 +51,7 @@ func (n *night) solve(ctx context.Context) (*store.Rebalance, error) {
 		return nil, err
 	}
 	r.Quotes = n.quotes(r.Plan.Weights)
+	r.Seen = new(n.seen) // a copy, so that the night can be collected
 	if n.isFirstPurchase() {
 		return r, nil
 	}
@@ -109,7 +109,7 @@ func (n *night) solveModel(ctx context.Context, model portfolio.Model, warnings 
 // explainInfeasible adds what tonight has to do with it.
 func (n *night) explainInfeasible(err error, mandate portfolio.Mandate) error {
 	cash := 1 - floats.Sum(mandate.Holdings)
-	misplaced := cash - min(max(cash, mandate.MinCash), mandate.MaxCash)
+	misplaced := cash - min(max(cash, mandate.MinCash), mandate.MaxCash+n.leftover(mandate))
 	if mandate.MaxTurnover != nil && math.Abs(misplaced) > *mandate.MaxTurnover {
 		err = fmt.Errorf("%w; cash is %.4g of the portfolio, and trading it away counts as turnover, "+
 			"so raise --max-turnover for tonight", err, cash)

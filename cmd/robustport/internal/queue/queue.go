@@ -90,7 +90,7 @@ func open(ctx context.Context, options nightly.Options) (*queue, error) {
 }
 
 func (q *queue) close() {
-	q.Runner.Close()
+	q.Close()
 	if q.pool != nil {
 		q.pool.Close()
 	}
