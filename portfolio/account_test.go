@@ -39,7 +39,7 @@ func TestRandomAccountsAreMetAndProven(t *testing.T) {
 		if broken, err := m.Broken(levels[2].Weights, theta); len(broken) > 0 || err != nil {
 			t.Errorf("the answer is said to break %+v, %v", broken, err)
 		}
-	})
+	}, 5832) // impact is all that there is to the objective
 }
 
 func TestBruteForceDoesNoBetterForAnAccount(t *testing.T) {
@@ -52,7 +52,7 @@ func TestBruteForceDoesNoBetterForAnAccount(t *testing.T) {
 		if found := gridBest(m, theta, witness); found > *a.UpperBound+1e-9 {
 			t.Errorf("brute force finds %v, above the bound %v", found, *a.UpperBound)
 		}
-	})
+	}, 246) // a neutral book that holds nothing, at every kink of the covariance error
 }
 
 func TestRandomAccountsWithCountsMatchEnumeration(t *testing.T) {
@@ -187,4 +187,15 @@ func TestTheHighestSharpeRatioUnderDoubtAndFrictions(t *testing.T) {
 		addFrictions(rng, &m)
 		checkMaxSharpe(t, m, worstCase(m, m.Mandate.Holdings, 0.5))
 	})
+}
+
+// With nothing to sell and nothing to invest, any multiplier above the best return proves the weights.
+func TestCashThatLeavesNoRoomHasThePriceOfTheBestPurchase(t *testing.T) {
+	m := threeAssets(t)
+	m.Mandate = terms{Holdings: []float64{0.25, 0.25, 0.5}, NoSell: []string{"all"}, MaxCash: 0.2, RiskFree: 0.02}
+	a := provenSweep(t, m, 0)[0]
+	k := slices.IndexFunc(a.Binding, func(b portfolio.Binding) bool { return b.Name == "cash" })
+	if k < 0 || a.Binding[k].Side != "min" || math.Abs(a.Binding[k].Price-0.1) > 1e-8 {
+		t.Errorf("binding %+v, want the least cash at 0.1", a.Binding)
+	}
 }

@@ -39,15 +39,29 @@ func (s *sweep) binding(ctx context.Context, o *objective, found solution) []Bin
 	for k, row := range d.region.rows {
 		price := d.price(k)
 		if k == budgetRow {
-			price += s.returnLevel / o.scale
+			price = s.budgetPrice(d, found.Weights, o.scale)
 		}
-		// Being fully invested is the norm, and is not reported.
-		if l, binds := bindingSide(row, price, found.Weights); binds && (k != budgetRow || s.model.Mandate.HasCash()) {
+		if l, binds := bindingSide(row, price, found.Weights); binds {
 			report(l, math.Abs(price))
 		}
 	}
 	slices.SortStableFunc(binding, func(a, b Binding) int { return cmp.Compare(b.Price, a.Price) })
 	return binding
+}
+
+// budgetPrice returns the gain from investing more, or minus that from investing less. It goes by the
+// asset that would move, as the budget's multiplier is arbitrary where none is free to. Being
+// fully invested is the norm, and has no price.
+func (s *sweep) budgetPrice(d *dual, w []float64, scale float64) float64 {
+	if !s.model.Mandate.HasCash() {
+		return 0
+	}
+	cheapest, dearest := d.bestAssets(w)
+	priced := d.price(budgetRow) + s.returnLevel/scale // which the dual has taken from every slope
+	if dearest+priced > 0 {
+		return dearest + priced
+	}
+	return min(cheapest+priced, 0)
 }
 
 // bindingSide returns the limit of a row that a price is for, if the weights rest on it.
@@ -93,19 +107,24 @@ func (d *dual) boundPrice(l limit.Limit, w []float64) float64 {
 	return price
 }
 
-// bestCounterparts returns the least that a fall in some weight loses, and the most that a rise
-// gains. What one asset takes, another must give, or else the cash.
-func (d *dual) bestCounterparts(w []float64) (cheapest, dearest float64) {
-	r := d.region
+// bestAssets returns the least that a fall in some weight loses, and the most that a rise gains.
+func (d *dual) bestAssets(w []float64) (cheapest, dearest float64) {
 	cheapest, dearest = math.Inf(1), math.Inf(-1)
 	for i, v := range w {
-		if v > r.lower[i] {
+		if v > d.region.lower[i] {
 			cheapest = min(cheapest, d.SlopeBelow(i, v))
 		}
-		if v < r.upper[i] {
+		if v < d.region.upper[i] {
 			dearest = max(dearest, d.SlopeAbove(i, v))
 		}
 	}
+	return cheapest, dearest
+}
+
+// bestCounterparts is [dual.bestAssets] with the cash among them. What one asset takes, one of these must give.
+func (d *dual) bestCounterparts(w []float64) (cheapest, dearest float64) {
+	r := d.region
+	cheapest, dearest = d.bestAssets(w)
 	invested, cashSlope := limit.Sum(w), -d.price(budgetRow)
 	if invested < r.budget.Max-restingDistance {
 		cheapest = min(cheapest, cashSlope)

@@ -38,6 +38,9 @@ func (m Model) SweepRecords(ctx context.Context, records []Record, progress func
 			record = m.recordFor(record, m.Mandate.Holdings)
 		}
 		allocation, err := m.meet(record, solve)
+		if nearest := nearestOf(err); nearest != nil && nearest.Highest {
+			nearest.Insufficient = true // it is for a θ that the search tried, and the record moves with the floor
+		}
 		if err != nil {
 			return nil, err
 		}

@@ -50,7 +50,7 @@ func (s *sweep) blameFloor(ctx context.Context, theta float64, proven bool, fail
 	best, err := free.level(ctx, theta)
 	if err != nil {
 		err = free.diagnose(ctx, theta, theta, err)
-		s.checkAgainstFloor(ctx, theta, floor, nearestOf(err))
+		s.checkAgainstFloor(ctx, theta, floor.Bound, nearestOf(err))
 		return err
 	}
 	if best.WorstCase >= floor.Bound || !proven && *best.UpperBound >= floor.Bound {
@@ -67,8 +67,9 @@ func (s *sweep) blameFloor(ctx context.Context, theta float64, proven bool, fail
 	return &InfeasibleError{Clash: []string{floor.String()}, Nearest: nearest, Invested: invested(s.limits)}
 }
 
-// checkAgainstFloor marks the nearest value of a cap, found without the floor, if the floor rules it out.
-func (s *sweep) checkAgainstFloor(ctx context.Context, theta float64, floor limit.Limit, nearest *Nearest) {
+// checkAgainstFloor marks the nearest value of a cap, found without a floor on the worst case at θ,
+// if that floor rules it out.
+func (s *sweep) checkAgainstFloor(ctx context.Context, theta float64, floor float64, nearest *Nearest) {
 	if nearest == nil || nearest.Insufficient {
 		return
 	}
@@ -76,7 +77,7 @@ func (s *sweep) checkAgainstFloor(ctx context.Context, theta float64, floor limi
 	isOffered := func(l limit.Limit) bool { return l.IsCap() && l.Name == nearest.Limit }
 	eased[slices.IndexFunc(eased, isOffered)].Bound = nearest.rounded()
 	best, err := newSweep(s.model, eased).level(ctx, theta)
-	nearest.Insufficient = err != nil || best.WorstCase < floor.Bound
+	nearest.Insufficient = err != nil || best.WorstCase < floor
 }
 
 // clashFinder finds few limits that cannot hold together. A floor is not for it.

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"regexp"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/robustport/robustport/internal/fault"
@@ -67,5 +68,27 @@ func TestNoValueIsOfferedWhereOtherLimitsClashToo(t *testing.T) {
 		if !errors.Is(err, fault.ErrInfeasible) || offeredValue.MatchString(err.Error()) {
 			t.Errorf("%s: got %v, want an infeasible mandate without an offer", name, err)
 		}
+	}
+}
+
+func TestOffersBesideTheHighestSharpeRatioOrABreachRate(t *testing.T) {
+	m := twoAssets(t)
+	m.Mandate = terms{MinCash: 0.5, MaxCash: 0.5, RiskFree: 0.4}
+	// The cash earns the rate too, so the best rate is the best asset's 0.15, and not 0.275.
+	if _, err := m.MaxSharpe(t.Context(), 0.4); err == nil || !strings.HasSuffix(err.Error(), " is 0.14999") {
+		t.Errorf("got %v, want an offer of 0.14999", err)
+	}
+	// The least volatility leaves an expected return of 0.086.
+	m.Mandate = terms{MaxVolatility: new(0.2)}
+	for rate, offered := range map[float64]bool{0.05: true, 0.1: false} {
+		_, err := m.MaxSharpe(t.Context(), rate)
+		if !errors.Is(err, fault.ErrInfeasible) || offeredValue.MatchString(err.Error()) != offered {
+			t.Errorf("at a rate of %v: got %v", rate, err)
+		}
+	}
+	m.Mandate = terms{Floor: new(0.5)}
+	_, err := m.SweepRecords(t.Context(), []portfolio.Record{{Deviations: 2}}, nil)
+	if !errors.Is(err, fault.ErrInfeasible) || offeredValue.MatchString(err.Error()) {
+		t.Errorf("got %v, want no offer under a breach rate", err)
 	}
 }

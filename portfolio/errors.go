@@ -49,13 +49,16 @@ type Nearest struct {
 	Highest bool
 	// Proven is false if a search ran out of time, so that better may exist.
 	Proven bool
-	// Insufficient is set if the mandate is infeasible even with this limit at Value.
-	// Value then holds for only some of the other limits.
+	// Insufficient is set if the mandate may be infeasible even with this limit at Value. That
+	// then holds for only some of the other limits, or not at the θ that a breach rate asks for.
 	Insufficient bool
 }
 
 // String offers a value that can be had, or else says that none is enough.
 func (n Nearest) String() string {
+	if n.Insufficient && n.Highest {
+		return fmt.Sprintf("to see the best worst case, solve without the %s", n.Limit)
+	}
 	if n.Insufficient {
 		const format = "raising %s to the least %s would not be enough, as other limits clash too"
 		return fmt.Sprintf(format, n.Limit, n.Measure)

@@ -25,7 +25,7 @@ func TestRandomCapsAndFloorsAreMetAndProven(t *testing.T) {
 	forSeeds(t, 0.75, func(t *testing.T, rng *rand.Rand) {
 		m, witness, theta := randomModel(t, rng, pick(rng, 1, 2, 3, 5, 10, 20, 50, 90))
 		boundsWitness(t, m, witness, provenSweep(t, m, 0, theta/2, theta))
-	})
+	}, 1389) // two identical assets, between which the engine drifts
 }
 
 func TestBruteForceDoesNoBetterUnderCapsAndFloors(t *testing.T) {

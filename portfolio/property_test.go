@@ -17,10 +17,19 @@ import (
 
 var seeds = flag.Int("seeds", 400, "the number of random cases in each property test")
 
-// forSeeds runs a property on share × the usual number of seeds.
-func forSeeds(t *testing.T, share float64, property func(*testing.T, *rand.Rand)) {
-	for seed := range int(share * float64(*seeds)) {
+// forSeeds runs a property on share × the usual number of seeds, and on some that are known to be hard.
+func forSeeds(t *testing.T, share float64, property func(*testing.T, *rand.Rand), hard ...int) {
+	count := int(share * float64(*seeds))
+	run := func(seed int) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) { property(t, rand.New(rand.NewPCG(uint64(seed), 1))) })
+	}
+	for seed := range count {
+		run(seed)
+	}
+	for _, seed := range hard {
+		if seed >= count {
+			run(seed)
+		}
 	}
 }
 
@@ -38,7 +47,7 @@ func TestRandomMandatesAreMetAndProven(t *testing.T) {
 				t.Errorf("the worst case rises from %v to %v at θ = %v", levels[k-1].WorstCase, a.WorstCase, a.Theta)
 			}
 		}
-	})
+	}, 1098) // a perfect hedge, whose gap is all rounding
 }
 
 // gridBest searches a coarse grid of weights, and then ever finer grids around the best of them.

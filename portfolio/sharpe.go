@@ -97,23 +97,37 @@ func (s *sharpeSearch) run(ctx context.Context) (Allocation, error) {
 func (s *sharpeSearch) first(ctx context.Context) (Allocation, error) {
 	a, err := s.step(ctx, 0)
 	if err != nil {
+		s.checkAgainstFloor(ctx, 0, s.riskFree, nearestOf(err))
 		return Allocation{}, err
 	}
 	if a.WorstCase < s.riskFree {
-		nearest := &Nearest{
-			Limit:   "risk-free",
-			Measure: "expected return after costs",
-			Highest: true,
-			Value:   a.WorstCase,
-			Proven:  a.Status == Optimal,
-		}
 		clash := []string{fmt.Sprintf("risk-free %g", s.riskFree)}
-		return Allocation{}, &InfeasibleError{Clash: clash, Nearest: nearest, Invested: invested(s.limits)}
+		return Allocation{}, &InfeasibleError{Clash: clash, Nearest: s.nearestRate(a), Invested: invested(s.limits)}
 	}
 	if expected, safe := s.riskless(a.Weights); safe {
 		return Allocation{}, s.unbounded(expected)
 	}
 	return a, nil
+}
+
+// nearestRate returns the highest rate that the best weights at θ = 0 expect, or nil. If their cash
+// earns the rate, they expect less as that falls.
+func (s *sharpeSearch) nearestRate(a Allocation) *Nearest {
+	nearest := &Nearest{
+		Limit:   "risk-free",
+		Measure: "expected return after costs",
+		Highest: true,
+		Value:   a.WorstCase,
+		Proven:  a.Status == Optimal,
+	}
+	if mandate := &s.model.Mandate; mandate.RiskFree == s.riskFree && a.Cash != 0 {
+		if a.Cash >= 1 {
+			return nil
+		}
+		nearest.Value = (a.WorstCase - s.riskFree*a.Cash) / (1 - a.Cash)
+		nearest.Proven = nearest.Proven && mandate.MinCash == mandate.MaxCash
+	}
+	return nearest
 }
 
 // step solves at θ in the time that is left, and counts the work of all steps so far.
