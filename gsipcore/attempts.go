@@ -23,7 +23,7 @@ const (
 	allMove                        // none is
 	allFixed                       // each is, so a y that was once in Y(x) keeps its cut
 	moveSetAway                    // none is, and Y(x) is to leave the y where g is positive: see [boxed.chooseWeights]
-	trackersOnly                   // none is, not even a box without V, so there are no cuts and x stays in a trust region
+	trackersOnly                   // none is, not even a box without V: no cuts, and a trust region
 )
 
 // solveByExchange runs the exchange, and runs it again where the outcome may be due

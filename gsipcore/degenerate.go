@@ -9,6 +9,8 @@ import (
 const (
 	// maxBranchMoves is the most times that a solution is replaced by a better one nearby.
 	maxBranchMoves = 12
+	// maxBranchIterations limits each try, so that one which fails leaves iterations for the next.
+	maxBranchIterations = 300
 	// leastBranchGain is the fall in f, relative to its gradient, that makes another solution better.
 	// A smaller one may come only from breaking a constraint within the tolerance.
 	leastBranchGain = 1e-6
@@ -33,16 +35,19 @@ func (e *exchange) objectiveSlope() (slope float64) {
 	return slope
 }
 
-// descendOtherBranches returns the exchange with the best solution that it can reach from e's.
+// descendOtherBranches returns the exchange with the best solution that it can reach from e's, by
+// solving again from a little way downhill. That is worth its cost in two cases:
 //
-// Where a constraint's gradient vanishes, the feasible set of a relaxation can be two cones that
-// meet at a point. Newton's method comes to rest there from one cone, though f falls in the other.
-// So the problem is solved again from a little way downhill, without the rows that formed the cones.
+//   - At a degenerate point, the feasible set of a relaxation can be two cones that meet there.
+//     Newton's method comes to rest at the tip of one, though f falls in the other. The new
+//     solve has none of the rows that formed the cones.
+//   - Ripples in y make ripples in the edge of the feasible set, and each has a shallow local minimum.
 func (e *exchange) descendOtherBranches(ctx context.Context) *exchange {
+	rippled := slices.ContainsFunc(e.constraints, func(c *boxConstraint) bool { return c.rippled })
+	if !rippled && !e.degenerate() {
+		return e
+	}
 	for range maxBranchMoves {
-		if !e.degenerate() {
-			break
-		}
 		better := e.betterNeighbour(ctx)
 		if better == nil {
 			break
@@ -65,7 +70,10 @@ func (e *exchange) betterNeighbour(ctx context.Context) *exchange {
 			direction := -g*e.typicalX(i)/slope + oblique(i)/10
 			start[i] += step * direction * e.typicalX(i)
 		}
+		settings := e.settings
+		e.settings.MaxIterations = min(settings.MaxIterations, e.iterations+maxBranchIterations)
 		next, err := e.rerun(ctx, start, trackersOnly)
+		e.settings, next.settings = settings, settings
 		if err == nil && next.last.F < e.last.F-leastBranchGain*slope {
 			return next
 		}

@@ -12,6 +12,8 @@ import (
 const (
 	// maxRoundIterations ends a round with trackers. One that needs more has lost a maximiser.
 	maxRoundIterations = 80
+	// maxCutIterations ends any other round. One that needs more is crawling, and a fresh start is quicker.
+	maxCutIterations = 400
 	// leastRoundGap is the least duality gap at a round's start, which lets the new rows change the active set.
 	leastRoundGap = 1e-6
 )
@@ -155,8 +157,12 @@ func (e *exchange) roundSettings(multipliers []float64) Settings {
 	case settings.WarmStart != nil:
 		settings.WarmStart = settings.WarmStart.withoutBoxes(e.problem)
 	}
-	if e.hasTrackers() && settings.TauRatio == 0 {
-		settings.MaxIterations = min(settings.MaxIterations, e.iterations+maxRoundIterations)
+	if settings.TauRatio == 0 {
+		limit := maxCutIterations
+		if e.hasTrackers() {
+			limit = maxRoundIterations
+		}
+		settings.MaxIterations = min(settings.MaxIterations, e.iterations+limit)
 	}
 	return settings
 }

@@ -53,6 +53,8 @@ type smooth struct {
 	lastValue float64
 	slope     []float64 // the gradient in z, if the function has seemed linear
 	linear    bool      // whether it is known to be
+	// oftenLinear has the slope reused even if derivatives are supplied, as for the many cuts of a fit.
+	oftenLinear bool
 
 	value float64
 	grad  []float64 // in the variables last expanded
@@ -147,7 +149,7 @@ func (f *smooth) expand(from int) error {
 	if kernel.MaxAbs(f.hess) == 0 {
 		f.hess = f.hess[:0]
 	}
-	if from == 0 && len(f.hess) == 0 && f.Grad == nil && f.Hess == nil {
+	if from == 0 && len(f.hess) == 0 && (f.oftenLinear || f.Grad == nil && f.Hess == nil) {
 		f.slope = append(f.slope[:0], f.grad...)
 	}
 	return nil

@@ -77,6 +77,12 @@ func TestRipplesFinerThanTheGridAreFound(t *testing.T) {
 	}
 }
 
+func TestShallowMinimaBetweenRipplesAreLeft(t *testing.T) {
+	k := priceU()
+	r := mustSolve(t, k.Problem, k.nudged(2, 1).start, nil) // whose first local minimum is -3.459
+	near(t, "F", r.F, k.f, 5e-4)
+}
+
 func TestALargeFitTakesFewEvaluations(t *testing.T) {
 	k := reemtsen()
 	r := k.check(t, nil)

@@ -120,7 +120,9 @@ func (e *exchange) countFailure(last round) (giveUp bool) {
 
 // prepareRound chooses the next round's kind of rows, proximal weight, trust region and start.
 func (e *exchange) prepareRound(last round, reached []float64) {
-	e.tracking = last.err == nil && (e.rounds > 0 || !last.far) && !e.cutsAreCheaper()
+	// The first round's cuts may leave x too far away to track from, unless the coarse grid found it feasible.
+	nearSolution := e.rounds > 0 || !last.far || e.fine
+	e.tracking = last.err == nil && nearSolution && !e.cutsAreCheaper()
 	e.updateProximalWeight(last)
 	if e.moves() {
 		e.updateRadius(last)

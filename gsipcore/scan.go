@@ -48,6 +48,7 @@ func (b *boxed) scanLine(s *samples, found []peak, through []float64, axis int, 
 		}
 	}
 	maxima := line.peaks(values)
+	b.rippled = b.rippled || len(maxima) > (s.nodes+1)/2
 	for _, top := range maxima[:min(len(maxima), peaksPerLine)] {
 		start := slices.Clone(through)
 		line.point(start[axis:], top.index)

@@ -42,6 +42,7 @@ type boxed struct {
 	unit     float64   // what counts as 1 for φ
 
 	thorough bool // whether a search follows ridges
+	rippled  bool // whether a line through the box has shown more peaks than the grid can resolve
 }
 
 // piece is weight × (f - margin).
@@ -186,7 +187,9 @@ func (b *boxed) cut(y []float64) Structured {
 			hess.CopySym(whole)
 		}
 	}
-	return finiteTerm{newWorkspace(b.problem, n, 0).newSmooth(f, "%s at y = %g", b.pieces[0].name, y)}
+	cut := newWorkspace(b.problem, n, 0).newSmooth(f, "%s at y = %g", b.pieces[0].name, y)
+	cut.oftenLinear = true
+	return finiteTerm{cut}
 }
 
 // combination is piece(x, y) + eta × η - Σ sigma_i (y_i - anchor_i)² / 2, a function of
