@@ -23,7 +23,11 @@ var branchSteps = [...]float64{0.1, 0.01}
 // so that the constraints' gradients say nothing about the directions in which x may move.
 func (e *exchange) degenerate() bool {
 	limit := degenerateRatio * max(e.objectiveSlope(), e.settings.Tolerance)
-	hugeMultiplier := func(c *boxConstraint) bool { return c.multiplier()*c.phiRange > limit }
+	hugeMultiplier := func(c *boxConstraint) bool {
+		// A range that is vast only because g falls steeply away from its peaks says nothing about x.
+		size := min(c.phiRange, max(c.unit, 1))
+		return c.multiplier()*size > limit
+	}
 	return e.last.Degenerate || slices.ContainsFunc(e.constraints, hugeMultiplier)
 }
 

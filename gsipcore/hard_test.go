@@ -64,6 +64,14 @@ func TestADegeneratePointIsLeftAlongItsOtherBranch(t *testing.T) {
 	}
 }
 
+func TestASteepConstraintIsNotDegenerate(t *testing.T) {
+	steep := func(x, y []float64) float64 { return 1 - 1e6*sq(y[0]-0.3) - x[0] }
+	r := mustSolve(t, gsipcore.Problem{Cost: vec(1), SemiInfinite: onBox(vec(0), vec(1), steep)}, vec(0), nil)
+	if r.Degenerate {
+		t.Errorf("the multipliers are %v", r.Multipliers.SemiInfinite)
+	}
+}
+
 func TestRipplesFinerThanTheGridAreFound(t *testing.T) {
 	k := priceU()
 	r := mustSolve(t, k.Problem, k.nudged(10, 1).start, nil)
@@ -87,8 +95,9 @@ func TestALargeFitTakesFewEvaluations(t *testing.T) {
 	k := reemtsen()
 	r := k.check(t, nil)
 	near(t, "F", r.F, k.f, 2e-9)
+	t.Logf("%d evaluations", r.Evaluations.Func)
 	if r.Evaluations.Func > 5.7e6 {
-		t.Errorf("%d evaluations", r.Evaluations.Func)
+		t.Error("that is too many")
 	}
 }
 
