@@ -13,9 +13,11 @@ no-store: false         # true touches no database, and creates none
 portfolio: default      # the name that solve and sweep store a run under
 as-of:                  # the date of a run, as YYYY-MM-DD; unset is the last date used
 last: 0                 # for runs: list only this many of the newest; 0 is all
-report:                 # for solve, sweep and backtest: also write the result to this HTML file
 weights:                # for evaluate: a list of files, run:N, equal, inverse-volatility or risk-parity, each with NAME= or not
-out:                    # for report: the HTML file to write
+report:                 # for solve, sweep and backtest: also write the result to this .html or .xlsx file
+out:                    # for report: the .html or .xlsx file to write
+port: 0                 # for serve: the port to listen on; 0 picks a free one
+exit-with-stdin: false  # for serve: true stops it when its standard input is closed
 
 # Risk level and uncertainty set
 theta:                  # 1.5, [0.5, 1, 2] or 0:3:0.25; unset is 1.5 for one level, 0:3:0.25 for many

@@ -19,6 +19,7 @@ func (a *app) commands() []*cobra.Command {
 		newShowCommand(a),
 		newCompareCommand(a),
 		newReportCommand(a),
+		newServeCommand(a),
 		newMigrateCommand(a),
 		newCopyCommand(a),
 		newVersionCommand(a),

@@ -44,6 +44,7 @@ func Members(object []byte) ([]Member, error) {
 func (r Row) Decode(value json.RawMessage) ([]string, error) {
 	items := []json.RawMessage{value}
 	if isList(value) && !isTable(value) {
+		items = nil // or its first item would be written over the caller's value
 		if err := json.Unmarshal(value, &items); err != nil {
 			return nil, err
 		}

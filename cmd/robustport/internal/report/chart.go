@@ -22,6 +22,7 @@ const (
 	fullWidth  = 720
 	halfWidth  = 350
 	tallHeight = 270
+	liveHeight = 225
 	lowHeight  = 200
 )
 

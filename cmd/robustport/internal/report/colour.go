@@ -26,6 +26,7 @@ var (
 	// Blue and vermilion, of Okabe and Ito's palette for colour-blind readers.
 	mainColour   = rgb(0x0072B2)
 	accentColour = rgb(0xD55E00)
+	pinnedColour = rgb(0xE69F00)
 	// intervalColour is a tint of mainColour.
 	intervalColour = rgb(0xC7E0EE)
 

@@ -11,18 +11,29 @@ import (
 	"github.com/robustport/robustport/portfolio"
 )
 
-// Mark is a portfolio that is shown beside an answer, such as the holdings or the
-// benchmark. It is valued at the level shown, and its weights are for the same assets.
+// Mark is a portfolio that is shown beside an answer. Its weights are for the same assets.
 type Mark struct {
-	Name string
+	Kind MarkKind
 	portfolio.Allocation
 }
 
-// markStroke is the look of the k-th mark in every chart.
-func markStroke(k int, radius vg.Length) stroke {
-	colours := []color.Color{accentColour, inkColour}
-	shapes := []draw.GlyphDrawer{draw.PyramidGlyph{}, draw.CrossGlyph{}}
-	return stroke{colour: colours[k%len(colours)], shape: shapes[k%len(shapes)], radius: radius}
+// MarkKind says what a mark is.
+type MarkKind int
+
+// The kinds of mark.
+const (
+	HoldingsMark MarkKind = iota
+	BenchmarkMark
+	PinnedMark
+)
+
+func (k MarkKind) name() string { return []string{"Holdings now", "Benchmark", "Pinned"}[k] }
+
+// stroke is the look of the mark in every chart.
+func (k MarkKind) stroke(radius vg.Length) stroke {
+	colours := []color.Color{accentColour, inkColour, pinnedColour}
+	shapes := []draw.GlyphDrawer{draw.PyramidGlyph{}, draw.SquareGlyph{}, draw.BoxGlyph{}}
+	return stroke{colour: colours[k], shape: shapes[k], radius: radius}
 }
 
 // frontier is the chart of worst case against expected return.
@@ -42,6 +53,11 @@ func newFrontier(r view.Run, levels []portfolio.Allocation) frontier {
 	f.note = "Each point is the best portfolio at one risk level, with its worst case at that level."
 	f.series("", f.points(levels), seriesStroke(0))
 	return f
+}
+
+// canShow reports whether a level, which may be of another run, has the figures of the axes.
+func (f frontier) canShow(a portfolio.Allocation) bool {
+	return f.run.Settings.Relative == (a.ActiveRisk != nil)
 }
 
 func (f frontier) point(a portfolio.Allocation) plotter.XY {

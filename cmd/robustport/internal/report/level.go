@@ -81,12 +81,12 @@ func levelCharts(r view.Run, a portfolio.Allocation, colours palette, marks []Ma
 		title = fmt.Sprintf("Weight of the %d largest holdings", mainHoldings)
 	}
 	weights := assetBars(title, "% of portfolio", r.Assets, held, a.Weights, colours)
-	for k, mark := range marks {
+	for _, mark := range marks {
 		points := make(plotter.XYs, len(held))
 		for row, i := range held {
 			points[row] = plotter.XY{X: mark.Weights[i], Y: float64(-row)}
 		}
-		weights.series(mark.Name, points, markStroke(k, 3))
+		weights.series(mark.Kind.name(), points, mark.Kind.stroke(3))
 	}
 	charts := []rowChart{weights}
 

@@ -44,6 +44,8 @@ func (b band) sides(snap snapshot) (long, short float64) {
 type stack struct {
 	snapshots []snapshot
 	bands     []band
+	// cursor, unless nil, is where a line is drawn across the chart.
+	cursor *float64
 }
 
 // newStack gives a band to each of the largest holdings on average, and groups the rest.
@@ -87,7 +89,7 @@ func groupSmall(small []int, first, last snapshot) []band {
 }
 
 // figure stacks long positions upward from zero and short ones downward.
-func (s stack) figure(title string, x axis, width vg.Length) *figure {
+func (s stack) figure(title string, x axis, width, height vg.Length) *figure {
 	c := newChart(title, x, axis{"Weight (% of portfolio)", percentTicks})
 	above, below := make([]float64, len(s.snapshots)), make([]float64, len(s.snapshots))
 	var areas []area
@@ -104,14 +106,17 @@ func (s stack) figure(title string, x axis, width vg.Length) *figure {
 	for _, a := range areas {
 		a.fill(c)
 	}
+	if x := s.cursor; x != nil {
+		c.series("", plotter.XYs{{X: *x, Y: c.Y.Min}, {X: *x, Y: c.Y.Max}}, benchmarkStroke)
+	}
 	for _, a := range areas {
-		a.name(c, width)
+		a.name(c, width, height)
 	}
 	c.markZero()
 	if c.Y.Min < 0 {
 		c.note = "Short positions are stacked below zero."
 	}
-	return c.figure(width, tallHeight)
+	return c.figure(width, height)
 }
 
 // table gives the chart's values, for at most mostRows snapshots. Head labels their names.
@@ -161,12 +166,12 @@ func (a *area) fill(c *chart) {
 
 // name writes the label where the area has most room for it, if it has enough,
 // so that the chart can be read without telling colours apart.
-func (a *area) name(c *chart, width vg.Length) {
+func (a *area) name(c *chart, width, height vg.Length) {
 	style := c.textStyle(inkOn(a.colour))
 	label := shorten(a.label)
 	// The axes take about an eighth of the chart's width and a sixth of its height.
 	reach := float64(style.Width(label)/2+4) / (float64(width) * 7 / 8) * (c.X.Max - c.X.Min)
-	room := float64(sans.Size) / (tallHeight * 5 / 6) * (c.Y.Max - c.Y.Min)
+	room := float64(sans.Size) / (float64(height) * 5 / 6) * (c.Y.Max - c.Y.Min)
 
 	const places = 100
 	var best plotter.XYs

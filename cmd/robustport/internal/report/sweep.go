@@ -43,7 +43,7 @@ func acrossParts(r view.Run, levels []portfolio.Allocation, colours palette) []p
 	return []part{
 		{Pair: []*figure{frontierFigure(r, levels), returnsFigure(r, levels)}, Table: r.Figures(levels...)},
 		{Table: r.Record(levels...)},
-		{Figure: s.figure(allocationTitle, thetaAxis(r.Run), fullWidth), Table: s.table(maxLevels, "θ")},
+		{Figure: s.figure(allocationTitle, thetaAxis(r.Run), fullWidth, tallHeight), Table: s.table(maxLevels, "θ")},
 	}
 }
 

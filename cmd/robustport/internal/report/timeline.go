@@ -30,7 +30,7 @@ func timelines(runs, earlier []*portfolio.Run, colours palette) (sections []sect
 			}
 			s := newStack(c.Assets, snapshots, colours)
 			sections = append(sections, section{Title: "Portfolio " + run.Portfolio + " over time", Parts: []part{{
-				Figure: s.figure("Weights on each stored date", axis{"As-of date", dateTicks}, fullWidth),
+				Figure: s.figure("Weights on each stored date", axis{"As-of date", dateTicks}, fullWidth, tallHeight),
 				Table:  s.table(maxDates, "As of", "Run", "θ"),
 			}}})
 		}

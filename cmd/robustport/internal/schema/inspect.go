@@ -4,7 +4,6 @@ import (
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/job"
-	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // Inspection says how the input was read.
@@ -37,7 +36,7 @@ func NewInspection(in *job.Inspection) Inspection {
 		KindReason:   in.KindReason,
 		Observations: in.Input.Observations,
 		Horizon:      in.Input.Horizon,
-		Warned:       NewWarned(warning.Match(in.Warnings, nil)),
+		Warned:       NewWarned(in.AllWarnings()),
 		Files:        in.Sources,
 	}
 	for _, a := range in.Assets {

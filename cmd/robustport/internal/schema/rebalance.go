@@ -8,7 +8,6 @@ import (
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/rebalance"
-	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // Night is what became of each portfolio of a nightly job.
@@ -51,7 +50,7 @@ func newOutcome(result outcome.Result) Outcome {
 		AsOf:      view.Date(result.AsOf),
 		Status:    result.Status,
 		JobID:     UnlessZero(result.JobID),
-		Warned:    NewWarned(warning.Match(result.Warnings(), nil)),
+		Warned:    NewWarned(result.AllWarnings()),
 		Plan:      Plan{Orders: []Order{}},
 	}
 	if result.Err != nil {
@@ -60,7 +59,6 @@ func newOutcome(result outcome.Result) Outcome {
 	if record := result.Rebalance; record != nil {
 		run, target := record.Run, record.Run.Allocations[0]
 		document.RunID = UnlessZero(run.ID)
-		document.Warned = NewWarned(warning.Match(result.Warnings(), run.WarningDetails))
 		document.Luck = run.Luck
 		document.Target = &Target{newLevel(target), activeWeights(run, target.Weights)}
 		document.Plan = newPlan(record)

@@ -2,6 +2,7 @@ package view
 
 import (
 	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/robustport/robustport/portfolio"
@@ -46,4 +47,30 @@ func quote(text string) string {
 		return text
 	}
 	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}
+
+// ConfigEntry returns the lines of a config file that give a run's settings to a portfolio.
+func ConfigEntry(run *portfolio.Run) string {
+	data, _ := setting.Find("data")
+	lines := []string{"portfolios:", "  - name: " + yamlValue(run.Portfolio)}
+	for _, row := range append([]setting.Row{data}, SettingRows(run)...) {
+		values := each(row.Texts(&run.Settings), yamlValue)
+		value := strings.Join(values, ", ")
+		if len(values) > 1 || row.Name == data.Name {
+			value = "[" + value + "]"
+		}
+		lines = append(lines, "    "+row.Name+": "+value)
+	}
+	return strings.Join(lines, "\n") + "\n"
+}
+
+// plainValue matches the numbers and the words that YAML needs no quotes for.
+var plainValue = regexp.MustCompile(`^(-?(0|[1-9]\d*)(\.\d+)?|[a-zA-Z][\w./-]*)$`)
+
+// yamlValue quotes a text unless it is plain, or an inline table, which as JSON is YAML already.
+func yamlValue(text string) string {
+	if setting.IsInline(text) || plainValue.MatchString(text) && !strings.EqualFold(text, "null") {
+		return text
+	}
+	return strconv.Quote(text)
 }

@@ -47,7 +47,7 @@ func traits(run *portfolio.Run) []Fact {
 		{"set", run.Settings.Set},
 		{levelsTrait, askedLevels(run.Settings)},
 		{portfolioTrait, run.Portfolio},
-		{dataTrait, strings.Join(run.Settings.Data, ", ")},
+		{dataTrait, strings.Join(each(run.Settings.Data, setting.Label), ", ")},
 		{datesTrait, dates},
 		{assetsTrait, strconv.Itoa(len(run.Assets))},
 		{horizonTrait, horizon},
@@ -114,9 +114,13 @@ func (d difference) describe(run *portfolio.Run) string {
 	return fmt.Sprintf("its %s (%s instead of %s)", settingName(d.trait), own, other)
 }
 
+func describeDifferences(run, other *portfolio.Run) []string {
+	return each(differences(run, other), func(d difference) string { return d.describe(run) })
+}
+
 // departure says in one sentence how a run differs from the first.
 func departure(run, first *portfolio.Run) string {
-	found := each(differences(run, first), func(d difference) string { return d.describe(run) })
+	found := describeDifferences(run, first)
 	switch {
 	case len(found) > 0:
 		return fmt.Sprintf("Run %d differs from run %d in %s.", run.ID, first.ID, series(found))

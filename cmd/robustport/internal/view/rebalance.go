@@ -48,7 +48,7 @@ func (r Run) Orders() Table {
 		numbers("Change", asPercent.signed(), orders, func(o order) float64 { return o.WeightAfter - o.WeightBefore }),
 		numbers("Shares", asQuoted, orders, func(o order) float64 { return o.Shares }).when(inShares),
 		numbers("Price", asQuoted, orders, func(o order) float64 { return o.Price }).when(inShares),
-		numbers("Amount", asMoney, orders, orderAmount).when(inShares),
+		numbers("Amount", asMoney, orders, order.Amount).when(inShares),
 	)
 	t.Words = []string{"Order"}
 	return t
@@ -60,9 +60,6 @@ func side(order rebalance.Order) string {
 	}
 	return "buy"
 }
-
-// orderAmount is what an order pays, in the account's currency.
-func orderAmount(order rebalance.Order) float64 { return order.Shares * order.Price }
 
 // OrderNotes says where a rebalance's orders leave the portfolio.
 func (r Run) OrderNotes() []string {

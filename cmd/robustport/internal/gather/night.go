@@ -1,0 +1,59 @@
+package gather
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
+	"github.com/robustport/robustport/portfolio/rebalance"
+	"github.com/robustport/robustport/portfolio/warning"
+	"github.com/robustport/robustport/store"
+)
+
+// missedNight is the code of the warning on a portfolio that is behind the others.
+const missedNight warning.Code = "missed-night"
+
+// LastNight returns the last rebalance that stands for each portfolio. A night that failed
+// stores nothing, so a portfolio that is behind the newest date gets a warning.
+func LastNight(ctx context.Context, db *store.Store) ([]outcome.Result, error) {
+	names, err := db.Rebalanced(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var results []outcome.Result
+	var newest time.Time
+	for _, name := range names {
+		record, err := lastRebalance(ctx, db, name)
+		if err != nil {
+			return nil, err
+		}
+		if record == nil {
+			continue
+		}
+		asOf := record.Run.AsOf
+		results = append(results, outcome.Result{Portfolio: name, AsOf: asOf, Status: outcome.Stored, Rebalance: record})
+		if asOf.After(newest) {
+			newest = asOf
+		}
+	}
+	for i, result := range results {
+		if result.AsOf.Before(newest) {
+			const text = "nothing is stored for %s, so that night failed or was not run; these are the orders of %s"
+			behind := warning.New(missedNight, text, newest.Format(time.DateOnly), result.AsOf.Format(time.DateOnly))
+			results[i].Notes = warning.List{behind}
+		}
+	}
+	return results, nil
+}
+
+// lastRebalance returns a portfolio's rebalance of the latest date, or nil if none stands.
+func lastRebalance(ctx context.Context, db *store.Store, name string) (last *rebalance.Record, err error) {
+	stored, err := db.Runs(ctx, store.Filter{Portfolio: name, Command: rebalance.Command})
+	stored = slices.DeleteFunc(stored, func(s store.Summary) bool { return s.SupersededBy != 0 })
+	if err != nil || len(stored) == 0 {
+		return nil, err
+	}
+	latest := slices.MaxFunc(stored, func(a, b store.Summary) int { return a.AsOf.Compare(b.AsOf) })
+	return db.LoadRebalance(ctx, latest.ID)
+}
