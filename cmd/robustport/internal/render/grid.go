@@ -1,6 +1,7 @@
 package render
 
 import (
+	"bufio"
 	"cmp"
 	"fmt"
 	"slices"
@@ -18,15 +19,23 @@ const (
 	widestCell = 32
 )
 
-// page gathers the text of a table-format result.
+// page writes the text of a table-format result.
 type page struct {
-	text  strings.Builder
+	out   *bufio.Writer
 	width int
+	// started is set by the first line.
+	started bool
+}
+
+// add writes a line as it is.
+func (pg *page) add(line string) {
+	pg.started = true
+	fmt.Fprintln(pg.out, line) // The writer keeps its first error, for Flush.
 }
 
 // line adds one line, made safe for the terminal.
 func (pg *page) line(format string, args ...any) {
-	pg.text.WriteString(Text(fmt.Sprintf(format, args...)) + "\n")
+	pg.add(Text(fmt.Sprintf(format, args...)))
 }
 
 // paragraph adds a blank line, then text made safe and wrapped to the page.
@@ -45,14 +54,14 @@ func (pg *page) paragraphs(texts []string) {
 func (pg *page) wrapped(indent, format string, args ...any) {
 	text := ansi.Wrap(Text(fmt.Sprintf(format, args...)), pg.width-len(indent), "")
 	for line := range strings.SplitSeq(text, "\n") {
-		pg.text.WriteString(indent + line + "\n")
+		pg.add(indent + line)
 	}
 }
 
 // skip adds a blank line, except at the top.
 func (pg *page) skip() {
-	if pg.text.Len() > 0 {
-		pg.text.WriteByte('\n')
+	if pg.started {
+		pg.add("")
 	}
 }
 
@@ -119,7 +128,7 @@ func (pg *page) panel(columns []column) {
 		for _, c := range columns {
 			line += c[r] + strings.Repeat(" ", columnGap)
 		}
-		pg.text.WriteString(strings.TrimRight(line, " ") + "\n")
+		pg.add(strings.TrimRight(line, " "))
 	}
 }
 

@@ -18,7 +18,7 @@ import (
 func (p Printer) Rebalances(results []outcome.Result) error {
 	switch p.Format {
 	case JSON:
-		return schema.Write(p.Out, schema.NewNight(results))
+		return schema.WriteNight(p.Out, results)
 	case CSV:
 		var rows []orderRow
 		for _, result := range results {

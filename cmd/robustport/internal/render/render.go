@@ -3,6 +3,7 @@
 package render
 
 import (
+	"bufio"
 	"cmp"
 	"io"
 
@@ -50,8 +51,7 @@ func write[Document, Row any](p Printer, document Document, rows []Row, fill fun
 
 // page writes the text that fill adds to an empty page.
 func (p Printer) page(fill func(*page)) error {
-	pg := page{width: cmp.Or(p.Width, DefaultWidth)}
+	pg := page{out: bufio.NewWriter(p.Out), width: cmp.Or(p.Width, DefaultWidth)}
 	fill(&pg)
-	_, err := io.WriteString(p.Out, pg.text.String())
-	return err
+	return pg.out.Flush()
 }

@@ -1,7 +1,9 @@
 package schema
 
 import (
+	"bufio"
 	"encoding/json"
+	"fmt"
 	"io"
 
 	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
@@ -10,18 +12,24 @@ import (
 	"github.com/robustport/robustport/portfolio/rebalance"
 )
 
-// Night is what became of each portfolio of a nightly job.
-type Night struct {
-	Portfolios []Outcome `json:"portfolios"`
-}
-
-// NewNight returns the document of a night.
-func NewNight(results []outcome.Result) Night {
-	night := Night{Portfolios: make([]Outcome, len(results))}
+// WriteNight writes what became of each portfolio of a night, under the key "portfolios".
+// It writes one at a time, as thousands of them make a document of many megabytes.
+func WriteNight(w io.Writer, results []outcome.Result) error {
+	const indent = "    "
+	out := bufio.NewWriter(w) // It keeps its first error, for Flush.
+	fmt.Fprint(out, "{\n  \"portfolios\": [")
 	for i, result := range results {
-		night.Portfolios[i] = newOutcome(result)
+		text, err := marshal(newOutcome(result), indent)
+		if err != nil {
+			return err
+		}
+		if i > 0 {
+			fmt.Fprint(out, ",")
+		}
+		fmt.Fprint(out, "\n", indent, text)
 	}
-	return night
+	fmt.Fprint(out, "\n  ]\n}\n")
+	return out.Flush()
 }
 
 // Outcome is one portfolio of a night. What does not apply is null.
