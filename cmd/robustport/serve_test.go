@@ -62,6 +62,7 @@ func (s served) post(t *testing.T, path, body string) string {
 
 func decodeAs[Document any](t *testing.T, text string) (document Document) {
 	t.Helper()
+	text = text[strings.Index(text, "{\n"):] // Warnings come first.
 	if err := json.Unmarshal([]byte(text), &document); err != nil {
 		t.Fatalf("%v in %s", err, text)
 	}

@@ -67,7 +67,7 @@ func LuckNotes(run *portfolio.Run) []string {
 	if run.Luck == nil || s.Mean == option.MeanShrunk || s.Mean == option.MeanTempered {
 		return nil
 	}
-	advice := "a target breach rate allows for that (--breach-rate 0.1)"
+	advice := "a breach rate allows for it (--breach-rate 0.1)"
 	if len(s.BreachRate) > 0 {
 		advice = "a breach rate holds better with shrunk means (--mean shrunk)"
 	}
