@@ -41,7 +41,7 @@ func (s *Store) copyTables(ctx context.Context, target *Store, version int64) (r
 	}
 	// The target commits last, so that a failure of either leaves it as it was.
 	err = target.transact(ctx, writing, func(ctx context.Context, to *transaction) error {
-		if err := to.lockEmptyTarget(ctx); err != nil {
+		if err := to.lockEmptyTarget(ctx, version); err != nil {
 			return err
 		}
 		err := s.transact(ctx, reading, func(ctx context.Context, from *transaction) error {
@@ -56,16 +56,23 @@ func (s *Store) copyTables(ctx context.Context, target *Store, version int64) (r
 }
 
 // lockEmptyTarget keeps others from saving to the target of a copy, and refuses one that has runs.
-func (t *transaction) lockEmptyTarget(ctx context.Context) error {
+func (t *transaction) lockEmptyTarget(ctx context.Context, version int64) error {
 	if err := t.dialect.lockRuns(ctx, t); err != nil {
 		return err
 	}
 	var runs int
-	if err := t.selectOne(ctx, record{{"count(*)", &runs}}, "runs"); err != nil || runs == 0 {
+	if err := t.selectOne(ctx, record{{"count(*)", &runs}}, "runs"); err != nil {
 		return err
 	}
-	return fault.Inputf("the target already has runs (%d), whose numbers would clash; "+
-		"copy to a new database or schema", runs)
+	if runs > 0 {
+		return fault.Inputf("the target already has runs (%d), whose numbers would clash; "+
+			"copy to a new database or schema", runs)
+	}
+	if version < forecastsVersion {
+		return nil
+	}
+	_, err := t.ExecContext(ctx, "DELETE FROM forecasts") // which deleted runs may have left
+	return err
 }
 
 func copyAll(ctx context.Context, tables []table, version int64, from, to *transaction) error {

@@ -2,9 +2,14 @@ package store
 
 import (
 	"context"
+	"crypto/sha256"
+	"encoding/hex"
 	"encoding/json"
+	"maps"
 	"math"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/robustport/robustport/portfolio"
 )
@@ -12,17 +17,51 @@ import (
 // forecastsVersion is the version of the schema that added the table forecasts.
 const forecastsVersion = 9
 
-// insertForecasts restates a run's mean and sigma for the view run_forecasts.
-func (t *transaction) insertForecasts(ctx context.Context, id int64, run *portfolio.Run) error {
-	if len(run.Mean) == 0 || len(run.Mean) != len(run.Assets) {
+// insertForecasts restates the means and sigmas of some runs, by their IDs, for the view
+// run_forecasts. The accounts of a night mostly have the same, and then share one row.
+func (t *transaction) insertForecasts(ctx context.Context, runs map[int64]*portfolio.Run) error {
+	var uses []record
+	byDigest := map[string]*portfolio.Run{}
+	for id, run := range runs {
+		if len(run.Mean) > 0 && len(run.Mean) == len(run.Assets) {
+			digest := forecastDigest(run)
+			byDigest[digest] = run
+			uses = append(uses, record{{"run_id", id}, {"digest", digest}})
+		}
+	}
+	if uses == nil {
 		return nil
 	}
-	text := []byte("{")
-	for i, asset := range run.Assets {
-		name, err := json.Marshal(asset)
-		if err != nil {
+	// In one order, so that two processes cannot wait for each other.
+	digests := slices.Sorted(maps.Keys(byDigest))
+	among := "forecasts WHERE digest IN ('" + strings.Join(digests, "','") + "')"
+	stored, err := selectColumn[string](ctx, t, "digest", among)
+	if err != nil {
+		return err
+	}
+	const insert = "INSERT INTO forecasts (digest, by_asset) VALUES ($1, $2) ON CONFLICT DO NOTHING"
+	for _, digest := range digests {
+		if slices.Contains(stored, digest) {
+			continue
+		}
+		if _, err := t.ExecContext(ctx, insert, digest, forecastJSON(byDigest[digest])); err != nil {
 			return err
 		}
+	}
+	return t.insertMany(ctx, "forecast_uses", len(uses), func(i int) record { return uses[i] })
+}
+
+func forecastDigest(run *portfolio.Run) string {
+	names := strings.Join(run.Assets, "\x00") + "\x00\x00"
+	sum := sha256.Sum256(slices.Concat([]byte(names), pack(run.Mean), pack(run.Sigma)))
+	return hex.EncodeToString(sum[:16])
+}
+
+// forecastJSON writes {"ASSET": [mean, sigma], ...}.
+func forecastJSON(run *portfolio.Run) string {
+	text := []byte("{")
+	for i, asset := range run.Assets {
+		name, _ := json.Marshal(asset) // which cannot fail for a string
 		sigma := math.NaN()
 		if len(run.Sigma) == len(run.Assets) {
 			sigma = run.Sigma[i]
@@ -32,7 +71,7 @@ func (t *transaction) insertForecasts(ctx context.Context, id int64, run *portfo
 		text = append(appendJSONNumber(text, sigma), "],"...)
 	}
 	text[len(text)-1] = '}'
-	return t.insert(ctx, "forecasts", record{{"run_id", id}, {"by_asset", string(text)}})
+	return string(text)
 }
 
 func appendJSONNumber(text []byte, number float64) []byte {
@@ -45,8 +84,8 @@ func appendJSONNumber(text []byte, number float64) []byte {
 // restateEarlierForecasts fills the table forecasts for the runs from before it
 // existed, which have a mean and no sigma.
 func (t *transaction) restateEarlierForecasts(ctx context.Context) error {
-	const nextPage = `runs WHERE id > $1 AND NOT EXISTS (SELECT 1 FROM forecasts WHERE run_id = id)
-		ORDER BY id LIMIT 100`
+	const nextPage = `runs WHERE id > $1 AND NOT EXISTS (SELECT 1 FROM forecast_uses WHERE run_id = id)
+		ORDER BY id LIMIT 200`
 	recordOf := func(run *portfolio.Run) record {
 		return record{{"id", &run.ID}, {"assets", asJSON(&run.Assets)}, {"mean", vectorColumn{&run.Mean}}}
 	}
@@ -55,11 +94,12 @@ func (t *transaction) restateEarlierForecasts(ctx context.Context) error {
 		if err != nil || len(runs) == 0 {
 			return err
 		}
-		for _, run := range runs {
-			if err := t.insertForecasts(ctx, run.ID, &run); err != nil {
-				return err
-			}
-			last = run.ID
+		byID := map[int64]*portfolio.Run{}
+		for i, run := range runs {
+			byID[run.ID], last = &runs[i], run.ID
+		}
+		if err := t.insertForecasts(ctx, byID); err != nil {
+			return err
 		}
 	}
 }

@@ -171,3 +171,22 @@ func TestBothDatabasesGiveTheSameRowsInEveryView(t *testing.T) {
 		})
 	}
 }
+
+func TestRunsShareTheirForecastsOnlyIfTheyAreTheSame(t *testing.T) {
+	eachStore(t, func(t *testing.T, s *Store) {
+		other := describedRun()
+		other.Sigma = []float64{0.125, 0, 3}
+		for _, run := range []*portfolio.Run{describedRun(), describedRun(), other} {
+			mustSave(t, s, run)
+		}
+		wantRows(t, s, "SELECT count(*) FROM forecasts", "2")
+		mustExec(t, s, "DELETE FROM runs WHERE id = 1")
+		wantRows(t, s, "SELECT run_id, sigma FROM run_forecasts WHERE asset = 'C' ORDER BY run_id", "2|2", "3|3")
+
+		// What is left over from deleted runs does not stand in the way of a copy.
+		target := mustOpen(t, databases[0].address(t))
+		mustSave(t, target, other)
+		mustExec(t, target, "DELETE FROM runs")
+		wantRows(t, mustCopy(t, s, target), "SELECT count(*) FROM run_forecasts", "6")
+	})
+}

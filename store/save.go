@@ -48,7 +48,8 @@ func (s *Store) saveRun(ctx context.Context, run *portfolio.Run, size int, more 
 // sizeOf is about the number of figures in a run.
 func sizeOf(run *portfolio.Run) int { return 2 * len(run.Assets) * len(run.Allocations) }
 
-// insertRuns adds runs of different portfolios to the table runs, and returns their IDs by portfolio.
+// insertRuns adds runs of different portfolios to the table runs, with their forecasts,
+// and returns their IDs by portfolio.
 func (t *transaction) insertRuns(ctx context.Context, now time.Time, runs ...*portfolio.Run) (map[string]int64, error) {
 	records := make([]record, len(runs))
 	for i, run := range runs {
@@ -69,17 +70,24 @@ func (t *transaction) insertRuns(ctx context.Context, now time.Time, runs ...*po
 	}
 	keyOf := func(run *Summary) record { return record{{"id", &run.ID}, {"portfolio", &run.Portfolio}} }
 	inserted, err := queryAll(ctx, t, keyOf, statement+" RETURNING id, portfolio", args...)
+	if err != nil {
+		return nil, err
+	}
 	ids := make(map[string]int64, len(runs))
 	for _, run := range inserted {
 		ids[run.Portfolio] = run.ID
 	}
-	return ids, err
+	byID := make(map[int64]*portfolio.Run, len(runs))
+	for _, run := range runs {
+		byID[ids[run.Portfolio]] = run
+	}
+	return ids, t.insertForecasts(ctx, byID)
 }
 
 // insertParts adds what a run has in the other tables.
 func (t *transaction) insertParts(ctx context.Context, id int64, run *portfolio.Run) error {
 	parts := []func(context.Context, int64, *portfolio.Run) error{
-		t.insertLevels, t.insertPositions, t.insertBenchmark, t.insertForecasts, t.insertOpenPromise,
+		t.insertLevels, t.insertPositions, t.insertBenchmark, t.insertOpenPromise,
 	}
 	for _, insert := range parts {
 		if err := insert(ctx, id, run); err != nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/robustport/robustport/cmd/robustport/internal/render"
 	"github.com/robustport/robustport/cmd/robustport/internal/score"
 	"github.com/robustport/robustport/internal/option"
+	"github.com/robustport/robustport/internal/table"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/job"
@@ -85,7 +86,7 @@ func (a *app) scoreRequest(flags jobFlags, files []string) score.Request {
 			}
 		}
 		if len(files) > 0 {
-			settings.Data = files
+			settings.Data = table.ExpandWildcards(files)
 		}
 		return settings
 	}

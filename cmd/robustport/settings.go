@@ -11,6 +11,7 @@ import (
 
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/option"
+	"github.com/robustport/robustport/internal/table"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/portfolio/setting"
@@ -93,7 +94,7 @@ func setHelp() string {
 // spec returns the job that the flags describe, on the files in data or else on those of the config file.
 func (a *app) spec(flags jobFlags, data []string) job.Spec {
 	asOf, _ := option.ParseDate(flags.asOf) // the flag has checked it
-	flags.Data = data
+	flags.Data = table.ExpandWildcards(data)
 	if len(data) == 0 {
 		flags.Data = a.config.data
 	}

@@ -72,16 +72,29 @@ func list(paths []string) []file {
 			files = append(files, file{path, info})
 			continue
 		}
-		entries, _ := os.ReadDir(path)
-		for _, entry := range entries {
-			member := filepath.Join(path, entry.Name())
-			info, _ := os.Stat(member)
-			if info != nil && info.Mode().IsRegular() && table.IsTableName(entry.Name()) {
+		for _, name := range namesIn(path) {
+			member := filepath.Join(path, name)
+			if info, _ := os.Stat(member); info != nil && info.Mode().IsRegular() {
 				files = append(files, file{member, info})
 			}
 		}
 	}
 	return files
+}
+
+// namesIn lists what may be read of a folder.
+func namesIn(folder string) (names []string) {
+	if table.IsPartitioned(folder) {
+		names, _ = table.ListParts(folder)
+		return names
+	}
+	entries, _ := os.ReadDir(folder)
+	for _, entry := range entries {
+		if table.IsTableName(entry.Name()) {
+			names = append(names, entry.Name())
+		}
+	}
+	return names
 }
 
 func (f file) stamp() string {

@@ -19,7 +19,7 @@ var tableExtensions = []string{".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls",
 // It passes over hidden files, Excel's lock files and a README.
 func IsTableName(name string) bool {
 	base := Stem(name)
-	return base != name && !strings.HasPrefix(name, ".") && !strings.HasPrefix(name, "~$") &&
+	return base != name && !isHidden(name) &&
 		!strings.EqualFold(base, "readme") && !strings.EqualFold(filepath.Ext(base), ".tar")
 }
 

@@ -31,8 +31,8 @@ func isBookkeeping(name string) bool {
 	return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "_") && !strings.Contains(name, "=")
 }
 
-// listParts returns the files of a partitioned folder in order, relative to it and with slashes.
-func listParts(folder string) (parts []string, _ error) {
+// ListParts returns the files of a partitioned folder in order, relative to it and with slashes.
+func ListParts(folder string) (parts []string, _ error) {
 	err := fs.WalkDir(os.DirFS(folder), ".", func(name string, e fs.DirEntry, err error) error {
 		switch {
 		case err != nil || name == ".":
@@ -52,7 +52,7 @@ func listParts(folder string) (parts []string, _ error) {
 // readPartitioned reads the parts of a folder as one table, whose columns are matched
 // by name. The values in the folders' names become columns too.
 func (t *Table) readPartitioned(ctx context.Context, folder string, opts Options) error {
-	names, err := listParts(folder)
+	names, err := ListParts(folder)
 	if err != nil {
 		return t.failed(err)
 	}

@@ -27,10 +27,18 @@ CREATE TABLE trials (
 
 -- A run's mean and sigma again, in a form that SQL can read: {"ASSET": [mean, sigma], ...}.
 -- The program fills this in for earlier runs, as SQL cannot unpack their vectors.
+-- Runs with the same forecasts share a row, which outlives them.
 CREATE TABLE forecasts (
-    run_id   INTEGER PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
+    digest   TEXT PRIMARY KEY,
     by_asset TEXT NOT NULL
 );
+
+CREATE TABLE forecast_uses (
+    run_id INTEGER PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
+    digest TEXT NOT NULL REFERENCES forecasts
+);
+
+CREATE INDEX forecast_uses_by_digest ON forecast_uses (digest);
 
 -- The runs whose promises have yet to be judged. The horizon is so many rows after starts_on.
 CREATE TABLE open_promises (
@@ -178,7 +186,8 @@ SELECT r.id AS run_id, CAST(item.key AS TEXT) AS asset,
        CAST(json_extract(item.value, '$[0]') AS REAL) AS expected, CAST(json_extract(item.value, '$[1]') AS REAL) AS sigma,
        r.portfolio, r.as_of, r.command, b.superseded_by
 FROM runs r
-JOIN forecasts f ON f.run_id = r.id
+JOIN forecast_uses u ON u.run_id = r.id
+JOIN forecasts f ON f.digest = u.digest
 LEFT JOIN rebalances b ON b.run_id = r.id
 CROSS JOIN json_each(f.by_asset) AS item;
 
