@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/rule"
 )
 
@@ -54,25 +55,30 @@ func TestSolveInCashHasEveryEntryReturn(t *testing.T) {
 	}
 }
 
-// BenchmarkEvaluate reads and judges 1,000 files that each hold all of 432 assets, on data that the session has.
+// BenchmarkEvaluate judges 1,000 portfolios that each hold all of 432 assets, given as values and as files.
 func BenchmarkEvaluate(b *testing.B) {
 	const assets = 432
 	folder, random := b.TempDir(), rand.New(rand.NewPCG(1, 2))
-	candidates := make([]Candidate, 1000)
-	for k := range candidates {
-		var text strings.Builder
-		text.WriteString("asset,weight\n")
+	var values, files []Candidate
+	for k := range 1000 {
+		holdings, lines := new(history.Holdings), []string{"asset,weight"}
 		for i := range assets {
-			fmt.Fprintf(&text, "A%d,%.6f\n", i, (0.95+0.1*random.Float64())/assets)
+			asset, weight := fmt.Sprint("A", i), (0.95+0.1*random.Float64())/assets
+			holdings.Assets, holdings.Amounts = append(holdings.Assets, asset), append(holdings.Amounts, weight)
+			lines = append(lines, fmt.Sprintf("%s,%.6f", asset, weight))
 		}
-		candidates[k].Table = writeFile(b, filepath.Join(folder, fmt.Sprint(k, ".csv")), text.String())
+		path := writeFile(b, filepath.Join(folder, fmt.Sprint(k, ".csv")), strings.Join(lines, "\n")+"\n")
+		values, files = append(values, Candidate{Name: path, Holdings: holdings}), append(files, Candidate{Table: path})
 	}
 	data := writeFile(b, filepath.Join(folder, "returns.csv"), randomReturns(assets, 2500, 1))
-	settings := portfolio.Settings{Data: []string{data}, Theta: []float64{1.5}, MaxWeight: new(0.05)}
-	session := new(Session)
-	for b.Loop() {
-		if _, err := session.Evaluate(b.Context(), Spec{Settings: settings}, candidates); err != nil {
-			b.Fatal(err)
-		}
+	spec := Spec{Settings: portfolio.Settings{Data: []string{data}, Theta: []float64{1.5}, MaxWeight: new(0.05)}}
+	for name, candidates := range map[string][]Candidate{"values": values, "files": files} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				if _, err := new(Session).Evaluate(b.Context(), spec, candidates); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
 	}
 }
