@@ -71,36 +71,45 @@ func (d *dual) pricedAssets(w []float64) func(asset int) bool {
 	if onlyBudget && curved == 0 { // the cheapest counterpart settles its price
 		return func(int) bool { return true }
 	}
-	var basis [][]float64
-	// outside returns the part of an asset's column that is not in the span of the basis, or nil.
-	outside := func(i int) []float64 {
-		column := make([]float64, len(flat))
-		for k, row := range flat {
-			column[k] = row.SlopeAbove(i, w[i]) / row.Unit
-		}
-		for _, direction := range basis {
-			floats.AddScaled(column, -floats.Dot(column, direction), direction)
-		}
-		length := floats.Norm(column, 2)
-		if length < 1e-8 {
-			return nil
-		}
-		floats.Scale(1/length, column)
-		return column
-	}
+	span := columnSpan{rows: flat, weights: w}
 	spare := 0
 	for i := range w {
 		if !d.isFree(i, w[i]) {
 			continue
 		}
-		if direction := outside(i); direction != nil {
-			basis = append(basis, direction)
+		if direction := span.outside(i); direction != nil {
+			span.basis = append(span.basis, direction)
 		} else {
 			spare++
 		}
 	}
 	// Each curved row takes one more free weight to price.
-	return func(i int) bool { return spare >= curved && outside(i) == nil }
+	return func(i int) bool { return spare >= curved && span.outside(i) == nil }
+}
+
+// columnSpan is the span of some assets' columns: their slopes in some rows, at some weights.
+type columnSpan struct {
+	rows    []*limit.Row
+	weights []float64
+	basis   [][]float64 // orthonormal
+}
+
+// outside returns the direction in which an asset's column leaves the span, or nil if it lies within.
+func (s *columnSpan) outside(asset int) []float64 {
+	const rounding = 1e-8
+	column := make([]float64, len(s.rows))
+	for k, row := range s.rows {
+		column[k] = row.SlopeAbove(asset, s.weights[asset]) / row.Unit
+	}
+	for _, direction := range s.basis {
+		floats.AddScaled(column, -floats.Dot(column, direction), direction)
+	}
+	length := floats.Norm(column, 2)
+	if length < rounding {
+		return nil
+	}
+	floats.Scale(1/length, column)
+	return column
 }
 
 // isFree reports whether a weight is inside its range, and at no kink.

@@ -58,7 +58,8 @@ func (j *Job) knowsHoldings() bool { return j.Settings.Holdings != "" || j.purpo
 // keepOnlyFees drops the costs of trading from a table, as there are no holdings to trade from.
 func (j *Job) keepOnlyFees(table string, costs *history.Frictions, source *history.Source) error {
 	if len(costs.BorrowBps) == 0 && slices.Contains(j.spec.Strict, "costs") {
-		return fault.Inputf("%s has no borrow_bps, and its other costs need --holdings, the portfolio to trade from", table)
+		return fault.Inputf("%s has no borrow_bps, and its other costs need --holdings, "+
+			"the portfolio to trade from", table)
 	}
 	if len(costs.Bps)+len(costs.Impact)+len(costs.Volume) > 0 {
 		const format = "%s: the costs of trading are ignored: they need --holdings, the portfolio to trade from"

@@ -38,7 +38,7 @@ func (p *Problem) explain(
 const (
 	mostProbedAssets = 100
 	// probeBudget counts the assets of all the solves, and again for each rowsPerAsset rows of a cvar set.
-	probeBudget, rowsPerAsset = 20_000, 50
+	probeBudget, rowsPerAsset = 20_000, 200
 )
 
 // probeEntryReturns completes the entry returns of as many levels as the budget allows. A night
@@ -135,7 +135,8 @@ func (e *explainer) stress(weights []float64) []portfolio.StressResult {
 	for _, s := range e.problem.scenarios {
 		limit, _ := e.problem.sides.limitOn(s.name)
 		earned := kernel.Dot(weights, s.returns)
-		results = append(results, portfolio.StressResult{Scenario: s.name, Return: earned, Min: limit.Min, Max: limit.Max})
+		result := portfolio.StressResult{Scenario: s.name, Return: earned, Min: limit.Min, Max: limit.Max}
+		results = append(results, result)
 	}
 	return results
 }

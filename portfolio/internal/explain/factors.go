@@ -46,7 +46,8 @@ func FactorsOfRiskModel(exposures *mat.Dense, f *uncertainty.Covariance, specifi
 
 	// By Woodbury's identity, F B' S⁻¹ = (I + F B' D⁻¹ B)⁻¹ F B' D⁻¹, which is only K × K to solve.
 	var weighted, right, left mat.Dense
-	weighted.Apply(func(i, _ int, b float64) float64 { return b / max(specific[i]*specific[i], leastVariance) }, exposures)
+	overOwnVariance := func(i, _ int, b float64) float64 { return b / max(specific[i]*specific[i], leastVariance) }
+	weighted.Apply(overOwnVariance, exposures)
 	right.Mul(covariance, weighted.T())
 	left.Mul(&right, exposures)
 	for i := range k {
