@@ -98,7 +98,7 @@ func (l *levels) solveLevel(ctx context.Context, s *sweep, rank int) {
 // heavy reports whether levels are worth a second lane. A search for discrete limits
 // already uses every core.
 func (s *sweep) heavy() bool {
-	if s.last == nil || s.counts != nil || s.model.Search.Serial {
+	if s.last == nil || s.counts != nil || s.model.Search.Serial || s.model.Search.Trail != nil {
 		return false
 	}
 	return s.last.Diagnostics.Iterations*s.last.Diagnostics.WorkingSet >= heavyWork

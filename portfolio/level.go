@@ -22,10 +22,19 @@ func (s *sweep) level(ctx context.Context, theta float64) (Allocation, error) {
 	}
 	o := s.objective(theta)
 	s.optimiser.work = Diagnostics{}
-	if err := s.warmStart(ctx, &o, theta); err != nil {
+	trail := s.trail(theta)
+	s.rough = trail != nil
+	resumed := trail.resume(s, theta)
+	if resumed {
+		o.shortfall = trailShortfall
+	} else if err := s.warmStart(ctx, &o, theta); err != nil {
 		return Allocation{}, err
 	}
-	return s.prove(ctx, o, theta)
+	a, err := s.prove(ctx, o, theta)
+	if err == nil {
+		trail.keep(s, theta)
+	}
+	return a, err
 }
 
 // nonconvex reports whether the worst case at θ can have several peaks.
@@ -55,7 +64,7 @@ func (s *sweep) prove(ctx context.Context, o objective, theta float64) (Allocati
 		return Allocation{}, err
 	}
 	var binding []Binding
-	if !s.unpriced {
+	if !s.unpriced && !s.rough {
 		binding = s.binding(ctx, &o, found)
 	}
 	found = s.breakTies(ctx, found)
@@ -66,7 +75,7 @@ func (s *sweep) prove(ctx context.Context, o objective, theta float64) (Allocati
 	a := found.Allocation
 	a.UpperBound = new(max(found.bound, found.score))
 	a.Binding = binding
-	if !s.unpriced {
+	if !s.unpriced && !s.rough {
 		a.EntryReturns = s.entryReturns(&o, found, theta)
 	}
 	a.Diagnostics = s.optimiser.work
@@ -159,7 +168,7 @@ func (s *sweep) solveLocally(ctx context.Context, o *objective, theta float64) (
 		return s.solveAtEdge(ctx, theta, best)
 	}
 	steepest := max(o.scale, best.Radius*s.largestSigma)
-	best.stationary = best.gap() <= stationaryGap*steepest*roundingScale(best.Weights)
+	best.stationary = best.gap() <= max(aim, stationaryGap*steepest*roundingScale(best.Weights))
 	return best, nil
 }
 
@@ -167,6 +176,9 @@ func (s *sweep) solveLocally(ctx context.Context, o *objective, theta float64) (
 func (s *sweep) aim(o *objective) float64 {
 	if s.finest {
 		return 10 * finestTolerance * o.scale
+	}
+	if s.rough {
+		return roughGap * o.scale
 	}
 	return min(fixedGap, stationaryGap*o.scale) / 2
 }
@@ -176,7 +188,10 @@ func (s *sweep) attempt(ctx context.Context, o *objective, theta float64, how at
 	if how.afresh && !s.nonconvex(theta) { // otherwise the peak would be lost
 		s.optimiser.restart()
 	}
-	usual := min(s.aim(o)/10/o.scale, usualTolerance)
+	usual := s.aim(o) / 10 / o.scale
+	if !s.rough {
+		usual = min(usual, usualTolerance)
+	}
 	tolerance := max(usual*how.tolerance, finestTolerance)
 	tightened := *o
 	tightened.margin = how.margin * tolerance

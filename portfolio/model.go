@@ -22,6 +22,8 @@ type Search struct {
 	// Serial keeps each level after the one below it. That takes less work in all than
 	// two lanes do, and suits a caller that keeps the cores busy with other sweeps.
 	Serial bool
+	// Trail, unless nil, makes the solves quick and rough.
+	Trail *Trail
 	// TimeLimit is for each level's search under MaxHoldings or MinPosition. The default is [DefaultTimeLimit].
 	TimeLimit time.Duration
 	// Progress, unless nil, is called as such a search goes on.

@@ -86,6 +86,8 @@ type sweep struct {
 	goodEnough *float64
 	// finest solves as closely as rounding allows, rather than as a proof needs.
 	finest bool
+	// rough is set for a level on a [Trail].
+	rough bool
 	// unpriced leaves out the prices of the limits.
 	unpriced bool
 

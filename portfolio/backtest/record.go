@@ -31,6 +31,14 @@ type Targets struct {
 	// FollowVolatility measures each promise in the deviations that today's volatility
 	// suggests for its horizon, and not in those of the window.
 	FollowVolatility bool
+	// Trail, if above 1, is the number of successive dates that share a [portfolio.Trail].
+	// That pays for a set whose solves take far longer than its estimate.
+	Trail int
+	// Store, unless nil, keeps the dates of the optimiser's record under Key, for later walks
+	// over the same rows and more. They are reused only while the rows and Inputs are the
+	// same, so Key and Inputs must stand for all else that the problems depend on.
+	Store       TrialStore
+	Key, Inputs string
 	// Progress, unless nil, is told how many of the record's dates are done.
 	Progress func(done, total int)
 }
@@ -69,8 +77,15 @@ func RecordsOf(ctx context.Context, plan Plan, portfolios [][]Position) ([][]por
 	if err != nil {
 		return nil, nil, err
 	}
-	try := func(s stop) []attempt { return w.tryFixed(ctx, s, portfolios) }
-	attempts, err := w.attemptAll(ctx, len(portfolios), try)
+	attempts := make([][]attempt, len(portfolios))
+	for k := range attempts {
+		attempts[k] = make([]attempt, len(w.stops))
+	}
+	err = w.eachDate(ctx, 0, 1, func(date int, _ *portfolio.Trail) {
+		for k, made := range w.tryFixed(ctx, w.stops[date], portfolios) {
+			attempts[k][date] = made
+		}
+	})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -113,11 +128,11 @@ func (p Plan) tallies(ctx context.Context) ([]*tally, warning.List, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	attempts, err := w.attemptAll(ctx, 1, func(s stop) []attempt { return []attempt{w.try(ctx, s)} })
+	attempts, err := w.tryAll(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
-	trials, warnings := w.successes(attempts[0])
+	trials, warnings := w.successes(attempts)
 	var tallies []*tally
 	for _, rate := range p.Targets.Rates {
 		tallies = append(tallies, p.Targets.newTally(rate).addAll(trials))
@@ -157,36 +172,51 @@ func (p Plan) recordWalk() (*walk, error) {
 	return w, nil
 }
 
-// attemptAll tries each stop for some portfolios, on all cores. It returns the attempts by portfolio.
-func (w *walk) attemptAll(ctx context.Context, portfolios int, try func(stop) []attempt) ([][]attempt, error) {
-	attempts := make([][]attempt, portfolios)
-	for k := range attempts {
-		attempts[k] = make([]attempt, len(w.stops))
+// tryAll makes the optimiser's trials, as far as the store lacks them.
+func (w *walk) tryAll(ctx context.Context) ([]attempt, error) {
+	attempts, known, err := w.recall(ctx)
+	if err != nil || known == len(attempts) {
+		return attempts, err
 	}
-	if len(w.stops) == 0 {
-		return attempts, nil
+	// A trail is walked from its start, so that the trials are those of a walk without a store.
+	run := max(w.Targets.Trail, 1)
+	err = w.eachDate(ctx, known-known%run, run, func(date int, trail *portfolio.Trail) {
+		if run == 1 {
+			trail = nil
+		}
+		attempts[date] = w.try(ctx, w.stops[date], trail)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return attempts, w.remember(ctx, attempts)
+}
+
+// eachDate calls try for the record's dates from first on, on all cores. Each run of
+// so many dates is tried in order, and shares a trail.
+func (w *walk) eachDate(ctx context.Context, first, run int, try func(date int, trail *portfolio.Trail)) error {
+	if first == len(w.stops) {
+		return nil
 	}
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	var reporting sync.Mutex
-	done := 0
+	done := first
 	w.report(done)
-	for date, s := range w.stops {
+	for start := first; start < len(w.stops); start += run {
 		group.Go(func() error {
-			if ctx.Err() != nil {
-				return ctx.Err()
+			trail := new(portfolio.Trail)
+			for date := start; date < min(start+run, len(w.stops)) && ctx.Err() == nil; date++ {
+				try(date, trail)
+				reporting.Lock()
+				done++
+				w.report(done)
+				reporting.Unlock()
 			}
-			for k, made := range try(s) {
-				attempts[k][date] = made
-			}
-			reporting.Lock()
-			defer reporting.Unlock()
-			done++
-			w.report(done)
 			return ctx.Err()
 		})
 	}
-	return attempts, group.Wait()
+	return group.Wait()
 }
 
 // successes returns the trials of one portfolio's attempts, and warns of the dates that have none.

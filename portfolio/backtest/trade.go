@@ -3,6 +3,9 @@ package backtest
 import (
 	"context"
 	"fmt"
+
+	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/rebalance"
 )
 
 // trade brings every account up to a decision's row, and trades it.
@@ -48,6 +51,13 @@ func (w *walk) act(d *decision, a *account, found answer) error {
 	case found.err != nil:
 		return found.err
 	}
+	kept, err := w.withinBand(d, a, found.Allocation)
+	if err != nil {
+		return err
+	}
+	if kept != nil {
+		found = answer{Allocation: *kept}
+	}
 	totals, err := d.Model.Totals(found.Weights)
 	if err != nil {
 		return err
@@ -56,6 +66,29 @@ func (w *walk) act(d *decision, a *account, found answer) error {
 	a.follow(d, found.Allocation)
 	w.journal.solved(d.row, found)
 	return nil
+}
+
+// withinBand returns an account's holdings with their own promise, if they are within
+// the drift band of a target, and otherwise nil.
+func (w *walk) withinBand(d *decision, a *account, target portfolio.Allocation) (*portfolio.Allocation, error) {
+	if w.DriftBand == nil {
+		return nil, nil
+	}
+	model := w.modelFor(d, a)
+	holdings, elsewhere := a.holdingsAmong(d.columns)
+	if holdings == nil || elsewhere != 0 { // there is cash to invest, or an asset that has left
+		return nil, nil
+	}
+	within, err := rebalance.WithinBand(model, target, *w.DriftBand)
+	if !within {
+		return nil, err
+	}
+	if target.Record != nil {
+		kept, err := model.EvaluateRecord(holdings, *target.Record)
+		return &kept, err
+	}
+	valuation, err := model.Evaluate(holdings, target.Theta)
+	return &portfolio.Allocation{Theta: target.Theta, Weights: holdings, Valuation: valuation}, err
 }
 
 // open gives every account the starting holdings.

@@ -18,6 +18,12 @@ var ladder = [][]float64{{0.2}, {0.5, 0.8, probeTheta, 2, 3.2}}
 // ladder, doubling θ, to so many deviations or so large a θ.
 const ladderDeviations, ladderTheta = 3, 1e4
 
+// shortLadder is for the slow solves of a trail. A θ of cvar counts for about two standard
+// deviations, so it reaches as far, and climbs on only from below shortLadderDeviations.
+var shortLadder = [][]float64{{0.2}, {0.5, 0.8, probeTheta}}
+
+const shortLadderDeviations = 2.5
+
 // trial is one date of the record: what was promised at each θ, and what came of it.
 type trial struct {
 	// Row is the walk's. Start and End are the data's rows of the promise and of the
@@ -84,12 +90,13 @@ func (d *decision) trial(rungs []rung, optimism float64) *trial {
 }
 
 // try makes a stop's trial of the optimiser's weights.
-func (w *walk) try(ctx context.Context, s stop) attempt {
+func (w *walk) try(ctx context.Context, s stop, trail *portfolio.Trail) attempt {
 	d, err := w.state(ctx, s)
 	if err != nil || d.outcome == nil {
 		return attempt{err: err}
 	}
 	model := fromCash(d.Model)
+	model.Search.Trail = trail
 	allocations, err := climb(ctx, model)
 	if err != nil {
 		return attempt{err: err}
@@ -155,9 +162,12 @@ func understated(model portfolio.Model) float64 {
 // in a backtest, so every date counts at every level. Otherwise the cautious levels
 // would be judged on the calm dates alone, on which the floor allowed them.
 func climb(ctx context.Context, model portfolio.Model) (allocations []portfolio.Allocation, err error) {
-	sweeps := slices.Clone(ladder)
+	sweeps, enough := slices.Clone(ladder), float64(ladderDeviations)
+	if model.Search.Trail != nil {
+		sweeps, enough = slices.Clone(shortLadder), shortLadderDeviations
+	}
 	if model.Mandate.Floor != nil { // it may fail at any rung, and then at all above
-		sweeps = slices.Collect(slices.Chunk(slices.Concat(ladder...), 1))
+		sweeps = slices.Collect(slices.Chunk(slices.Concat(sweeps...), 1))
 	}
 	for ; len(sweeps) > 0; sweeps = sweeps[1:] {
 		solve := sweepAt(ctx, sweeps[0]...)
@@ -171,7 +181,7 @@ func climb(ctx context.Context, model portfolio.Model) (allocations []portfolio.
 		}
 		allocations = append(allocations, more...)
 		top := allocations[len(allocations)-1]
-		tooBold := top.Deviations() > 0 && top.Deviations() < ladderDeviations*understated(model)
+		tooBold := top.Deviations() > 0 && top.Deviations() < enough*understated(model)
 		if len(sweeps) == 1 && tooBold && top.Theta < ladderTheta {
 			sweeps = append(sweeps, []float64{2 * top.Theta, 4 * top.Theta})
 		}

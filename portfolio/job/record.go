@@ -8,6 +8,7 @@ import (
 
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
+	"github.com/robustport/robustport/internal/version"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
 	"github.com/robustport/robustport/portfolio/history"
@@ -18,6 +19,10 @@ import (
 
 // weeksPerYear sets the least interval between the promises of a record.
 const weeksPerYear = 52
+
+// trailDates is how many dates of a cvar record start each from the last. More would
+// save few cold starts, and leave the cores of a short record idle.
+const trailDates = 24
 
 // implyByBreachRate gives a history the estimate that a breach rate needs, where
 // the settings leave it open.
@@ -40,12 +45,16 @@ func (j *Job) implyByBreachRate() {
 // once a horizon if that is shorter, but at most weekly.
 func (j *Job) targets(files *sides, horizon, rowsPerYear int) *backtest.Targets {
 	year := cmp.Or(rowsPerYear, horizon)
-	return &backtest.Targets{
+	targets := &backtest.Targets{
 		Rates: j.Settings.BreachRate, Horizon: horizon, FirstWindow: max(windowYears*year, leastWindow),
 		Every:     max(min(year/tradesPerYear, horizon), (year+weeksPerYear/2)/weeksPerYear, 1),
 		Hindsight: j.undatedFiles(files) != nil, Progress: j.spec.Progress,
 		FollowVolatility: j.followsVolatility(),
 	}
+	if j.set.Kind == uncertainty.CVaR {
+		targets.Trail = trailDates
+	}
+	return targets
 }
 
 // followsVolatility reports whether a breach rate follows today's volatility. An ewma
@@ -144,6 +153,11 @@ func (p *Problem) makeRecords(ctx context.Context) (*records, error) {
 func (p *Problem) recordPlan() backtest.Plan {
 	j := p.job
 	targets := j.targets(p.sides, p.Input.Horizon, p.basis.rowsPerYear)
+	// The last date only decides how many dates the record has.
+	settings := j.Settings
+	settings.To = ""
+	targets.Store, targets.Key = j.spec.Trials, setting.Key(settings, setting.Promising)
+	targets.Inputs = fmt.Sprintf("%q", []string{version.String(), p.sides.recordHash, p.basis.risk.hash})
 	plan := backtest.Plan{Data: j.Data, Window: j.Window, Targets: targets}
 	plan.Problem = func(ctx context.Context, returns *history.Returns) (backtest.Problem, error) {
 		return j.trade(ctx, p.sides, p.basis.risk, returns)

@@ -13,6 +13,7 @@ import (
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
+	"github.com/robustport/robustport/portfolio/backtest"
 	"github.com/robustport/robustport/portfolio/setting"
 	"github.com/robustport/robustport/portfolio/warning"
 )
@@ -47,6 +48,10 @@ type Spec struct {
 	// Searching, unless nil, is told how a search under a limit on holdings stands.
 	// Those of a backtest or a record run side by side, and do not report.
 	Searching func(portfolio.SearchState)
+
+	// Trials, unless nil, keeps the work behind the record of a breach rate, so that
+	// a later solve or rebalance adds only the new dates.
+	Trials backtest.TrialStore
 
 	// warnings are those of [Spec.Resolve].
 	warnings warning.List

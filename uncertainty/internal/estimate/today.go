@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/robustport/robustport/internal/kernel"
 )
 
 const (
@@ -65,18 +67,13 @@ func recentMeanSquare(values []float64, halfLife float64) float64 {
 
 // deviations returns what some weights make of each scenario, before its Scale.
 func (d *Scenarios) deviations(weights []float64) []float64 {
-	var held []int
-	for i, weight := range weights {
-		if weight != 0 {
-			held = append(held, i)
-		}
-	}
+	slopes := floats.MulTo(make([]float64, len(weights)), weights, d.Units)
 	sums := make([]float64, d.Rows)
-	for t := range sums {
-		row := d.Returns.RawRowView(t)
-		for _, i := range held {
-			sums[t] += (row[i] - d.Mean[i]) * d.Units[i] * weights[i]
-		}
+	if kernel.MaxAbs(slopes) == 0 {
+		return sums
 	}
+	raw := d.Returns.RawMatrix()
+	kernel.MulVec(sums, raw.Data, raw.Stride, slopes)
+	floats.AddConst(-kernel.Dot(slopes, d.Mean), sums)
 	return sums
 }

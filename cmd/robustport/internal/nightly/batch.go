@@ -35,7 +35,7 @@ func (r *Runner) rebalanceAll(ctx context.Context, jobs []job.Spec, cache *Cache
 	for b := range r.readAhead(ctx, jobs) {
 		for _, i := range b.jobs {
 			solvers.Go(func() error {
-				t := &task{spec: jobs[i], result: &results[i]}
+				t := r.newTask(jobs[i], &results[i])
 				if t.read(ctx, cache, "") {
 					r.work(ctx, t, b.pasts[t.spec.Portfolio])
 				}

@@ -21,12 +21,19 @@ type task struct {
 	timeline store.Timeline
 }
 
+func (r *Runner) newTask(spec job.Spec, result *outcome.Result) *task {
+	if r.Store != nil {
+		spec.Trials = trialStore{r}
+	}
+	return &task{spec: spec, result: result}
+}
+
 func (t *task) fail(err error) { *t.result = outcome.Failure(t.spec.Portfolio, t.spec.AsOf, err) }
 
 // Rebalance does one portfolio's night. Unless pin is empty, its files and settings must
 // have that [Pin].
 func (r *Runner) Rebalance(ctx context.Context, spec job.Spec, cache *Cache, pin string) outcome.Result {
-	t := &task{spec: spec, result: new(outcome.Result)}
+	t := r.newTask(spec, new(outcome.Result))
 	if t.read(ctx, cache, pin) {
 		r.work(ctx, t, nil)
 	}

@@ -25,5 +25,6 @@ func (pg *page) backtest(b view.Backtest) {
 	pg.line("%s", b.Schedule())
 	pg.paragraphs(b.Finding())
 	all := b.Levels()
-	pg.details(view.Promises(all...), view.Active(all...), b.Performance(all...), view.WalkTotals(all...))
+	pg.details(view.Promises(all...), view.Clustering(all...))
+	pg.details(view.Active(all...), b.Performance(all...), view.WalkTotals(all...))
 }

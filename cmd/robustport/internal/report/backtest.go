@@ -39,6 +39,7 @@ func (w walk) parts(warnings []string) []part {
 	}
 	return []part{
 		{Lead: w.Finding(), Figure: ratesChart(all), Table: view.Promises(all...)},
+		{Table: view.Clustering(all...)},
 		{Table: view.Active(all...)},
 		{Warnings: warnings, Totalled: w.Performance(all...)},
 		{Figure: w.wealthChart(all...).figure(fullWidth, tallHeight)},

@@ -96,11 +96,14 @@ func backtestSheets(b view.Backtest) []sheet {
 		years = append(years, s.Years())
 	}
 	findings := append([]string{b.Schedule()}, b.Finding()...)
-	tables := []view.Table{view.Promises(all...), view.Active(all...), b.Performance(all...), view.WalkTotals(all...)}
+	tables := []view.Table{
+		view.Promises(all...), view.Clustering(all...), view.Active(all...), b.Performance(all...),
+		view.WalkTotals(all...),
+	}
 	return []sheet{
 		summarySheet(&b.Run, findings, tables...),
 		{name: "Years", title: "Year by year", tables: years},
-		dataSheet("Wealth", b.Curves(append(slices.Clip(all), b.Baseline())...)),
+		dataSheet("Wealth", b.Curves(slices.Concat(all, b.Others())...)),
 		dataSheet("Trades", b.Trades(all...)),
 	}
 }

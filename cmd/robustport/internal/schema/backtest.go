@@ -15,6 +15,7 @@ type Backtest struct {
 	Overlap     string     `json:"overlap_note,omitempty"`
 	Benchmark   Strategy   `json:"benchmark"`
 	Strategies  []Strategy `json:"strategies"`
+	Rivals      []Strategy `json:"rivals,omitempty"`
 	Dates       []string   `json:"dates,omitempty"`
 }
 
@@ -31,6 +32,9 @@ func NewBacktest(result *backtest.Result) Backtest {
 	for _, s := range result.Strategies {
 		document.Strategies = append(document.Strategies, newStrategy(result, s, &s.Theta))
 	}
+	for _, s := range result.Rivals {
+		document.Rivals = append(document.Rivals, newStrategy(result, s, nil))
+	}
 	for _, day := range result.Dates {
 		if !day.IsZero() {
 			document.Dates = append(document.Dates, view.Date(day))
@@ -46,7 +50,7 @@ type Strategy struct {
 	Trades []Trade   `json:"trades"`
 }
 
-// newStrategy describes a strategy, or with a nil theta the benchmark.
+// newStrategy describes a strategy, or with a nil theta the benchmark or a rival.
 func newStrategy(result *backtest.Result, s backtest.Strategy, theta *float64) Strategy {
 	strategy := Strategy{StrategyFigures: newStrategyFigures(result, s, theta), Wealth: s.Wealth}
 	for _, t := range s.Trades {
@@ -85,6 +89,9 @@ type StrategyFigures struct {
 	InformationRatio *Number `json:"information_ratio" csv:"information_ratio"`
 	PromisedRate     *Number `json:"promised_breach_rate" csv:"promised_breach_rate"`
 	AnnualCost       Number  `json:"annual_cost" csv:"annual_cost"`
+	// Name is that of a rival.
+	Name       string               `json:"name,omitempty" csv:"name"`
+	Clustering portfolio.Clustering `json:"clustering,omitzero" csv:"-"`
 }
 
 func newStrategyFigures(result *backtest.Result, s backtest.Strategy, theta *float64) StrategyFigures {
@@ -111,6 +118,8 @@ func newStrategyFigures(result *backtest.Result, s backtest.Strategy, theta *flo
 		TrackingError:    (*Number)(s.TrackingError),
 		InformationRatio: (*Number)(s.InformationRatio),
 		PromisedRate:     (*Number)(shown.PromisedRate()),
+		Name:             s.Name,
+		Clustering:       s.Clustering,
 		AnnualCost:       Number(shown.AnnualCost()),
 	}
 	horizons, low, high := result.BreachInterval(s)
@@ -154,19 +163,22 @@ func newTrade(result *backtest.Result, t backtest.Trade) Trade {
 }
 
 // StrategyRow is a strategy in a row of CSV, or in a comparison. Strategies are
-// numbered from 1, and the benchmark is number 0.
+// numbered from 1, rivals down from -1, and the benchmark is number 0.
 type StrategyRow struct {
 	RunKey
 	Strategy int `json:"strategy" csv:"strategy"`
 	StrategyFigures
 }
 
-// StrategyRows has a row for each strategy of a walk, and a last one for its benchmark.
+// StrategyRows has a row for each strategy and rival of a walk, and a last one for its benchmark.
 func StrategyRows(result *backtest.Result) []StrategyRow {
 	var rows []StrategyRow
 	key := KeyOf(&result.Run)
 	for i, s := range result.Strategies {
 		rows = append(rows, StrategyRow{key, i + 1, newStrategyFigures(result, s, &s.Theta)})
+	}
+	for i, s := range result.Rivals {
+		rows = append(rows, StrategyRow{key, -(i + 1), newStrategyFigures(result, s, nil)})
 	}
 	return append(rows, StrategyRow{key, 0, newStrategyFigures(result, result.Benchmark, nil)})
 }

@@ -58,6 +58,12 @@ func (b Backtest) Baseline() Strategy {
 	return Strategy{b.Benchmark, b, "Benchmark"}
 }
 
+// Others has the rivals, and last the baseline.
+func (b Backtest) Others() []Strategy {
+	rivals := each(b.Rivals, func(s backtest.Strategy) Strategy { return Strategy{s, b, s.Name} })
+	return append(rivals, b.Baseline())
+}
+
 func strategyName(s Strategy) string { return s.Name }
 
 func names(strategies []Strategy) []string { return each(strategies, strategyName) }
@@ -113,9 +119,9 @@ func Performance(all ...Strategy) Table {
 	return t
 }
 
-// Performance has a row for each of the strategies, and a last one for the benchmark.
+// Performance has a row for each of the strategies, then the rivals, and last the benchmark.
 func (b Backtest) Performance(strategies ...Strategy) Table {
-	t := Performance(append(slices.Clip(strategies), b.Baseline())...)
+	t := Performance(slices.Concat(strategies, b.Others())...)
 	t.Notes = append(t.Notes, LuckNotes(&b.Run)...)
 	return t
 }

@@ -2,6 +2,8 @@ package view
 
 import (
 	"fmt"
+	"math"
+	"strings"
 
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
@@ -39,6 +41,59 @@ func (r Run) Record(levels ...level) Table {
 		t.Notes = []string{"θ is chosen to fit the breaches. " +
 			"Out of sample, each promise took the θ that its own date would have chosen. " + intervalNote}
 	}
+	for _, a := range levels {
+		t.Notes = append(t.Notes, recordNotes(a)...)
+	}
+	return t
+}
+
+// recordNotes says what today's volatility did to a level, and whether its breaches came together.
+func recordNotes(a level) []string {
+	record := a.Record
+	var sentences []string
+	if record.FixedWeights {
+		sentences = append(sentences, "the record is that of these very weights")
+	}
+	if record.VolatilityFactor != 0 {
+		sentences = append(sentences, volatilityShift(record))
+	}
+	if c := record.Clustering; c.CalmPromises > 0 {
+		calm, stormy := shareOf(c.CalmBreaches, c.CalmPromises), shareOf(c.StormyBreaches, c.StormyPromises)
+		sentences = append(sentences, fmt.Sprintf(
+			"out of sample, %s were broken in the calmest third and %s in the stormiest (clustering p = %s)",
+			roughPercent(calm), roughPercent(stormy), decimals(2).text(c.PValue)))
+	}
+	if sentences == nil {
+		return nil
+	}
+	return []string{"At " + asShortPercent.text(record.Target) + ", " + strings.Join(sentences, "; ") + "."}
+}
+
+func volatilityShift(record *portfolio.Record) string {
+	direction := "lowers"
+	if record.VolatilityShift > 0 {
+		direction = "raises"
+	}
+	return fmt.Sprintf("today's volatility puts the risk ahead at %s times the window's, which %s the worst case by %s",
+		decimals(2).text(record.VolatilityFactor), direction, asPercent.text(math.Abs(record.VolatilityShift)))
+}
+
+func shareOf(breaches, promises int) float64 { return float64(breaches) / float64(promises) }
+
+// Clustering says whether the breaches of each strategy came together. It has no rows
+// unless some have promises enough to divide into thirds.
+func Clustering(strategies ...Strategy) Table {
+	all := only(strategies, func(s Strategy) bool { return s.Clustering.CalmPromises > 0 && s.Breaches > 0 })
+	calm := func(s Strategy) Cell { return countOf(s.Clustering.CalmBreaches, s.Clustering.CalmPromises) }
+	stormy := func(s Strategy) Cell { return countOf(s.Clustering.StormyBreaches, s.Clustering.StormyPromises) }
+	t := tableOf("When the breaches came",
+		words("Strategy", all, strategyName),
+		cells("Calmest third", all, calm),
+		cells("Stormiest third", all, stormy),
+		numbers("Clustering p", decimals(2), all, func(s Strategy) float64 { return s.Clustering.PValue }),
+	)
+	t.Notes = []string{"The thirds go by the portfolio's volatility when it promised. " +
+		"A p under 0.05 says that breaches follow one another more than chance explains."}
 	return t
 }
 
@@ -48,7 +103,7 @@ func countOf(breaches, promises int) Cell {
 		return word(Absent)
 	}
 	cell := asCount.cell(float64(breaches))
-	cell.Text += " (" + roughPercent(float64(breaches)/float64(promises)) + ")"
+	cell.Text += " (" + roughPercent(shareOf(breaches, promises)) + ")"
 	return cell
 }
 
@@ -61,15 +116,22 @@ func recordInterval(a level) string {
 
 func rateInterval(low, high float64) string { return roughPercent(low) + " to " + roughPercent(high) }
 
-// LuckNotes says how much of a sample mean looks like luck, if the run rests on one.
+// LuckNotes says what an equilibrium mean is, or how much of a sample mean looks like luck.
 func LuckNotes(run *portfolio.Run) []string {
 	s := run.Settings
+	switch {
+	case s.Mean == option.MeanEquilibrium && s.RiskFree == 0:
+		return []string{"Expected returns and worst cases are above cash, as the mean is an equilibrium's; " +
+			"a riskless return makes them total returns (--risk-free)."}
+	case s.Mean == option.MeanEquilibrium:
+		return []string{"Expected returns are an equilibrium's, on top of a riskless " + asPercent.text(s.RiskFree) + "."}
+	}
 	if run.Luck == nil || s.Mean == option.MeanShrunk || s.Mean == option.MeanTempered {
 		return nil
 	}
 	advice := "a breach rate allows for it (--breach-rate 0.1)"
 	if len(s.BreachRate) > 0 {
-		advice = "a breach rate holds better with shrunk means (--mean shrunk)"
+		advice = "a breach rate holds better with tempered means (--mean tempered)"
 	}
 	const sentence = "About %s of the spread in the assets' mean returns looks like luck; %s."
 	return []string{fmt.Sprintf(sentence, percentages(0).text(*run.Luck), advice)}

@@ -13,7 +13,6 @@ import (
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 )
 
-
 // isCash reports whether a row is cash, a money-market fund or money on its way.
 // An asset of the data is only cash on the user's word.
 func (b *book) isCash(e entry, name string) (bool, error) {
