@@ -199,3 +199,17 @@ func TestCashThatLeavesNoRoomHasThePriceOfTheBestPurchase(t *testing.T) {
 		t.Errorf("binding %+v, want the least cash at 0.1", a.Binding)
 	}
 }
+
+// Impact has no slope at 0 and infinite curvature, so weights that are best already are its hardest case.
+func TestTheBestWeightsAreNotTradedUnderImpact(t *testing.T) {
+	forSeeds(t, 0.05, func(t *testing.T, rng *rand.Rand) {
+		n := pick(rng, 5, 60, 150)
+		m := historyModel(t, dailyReturns(rng, 400, n), uncertainty.Options{})
+		m.Mandate.MinWeight, m.Set.CovarianceError = pick(rng, 0, -0.05), pick(rng, 0, 0.02)
+		best := provenSweep(t, m, 2)[0]
+		m.Mandate.Holdings, m.Mandate.Impact = best.Weights, picks(rng, n, 0.01, pick(rng, 0.05, 2, 500))
+		if again := provenSweep(t, m, 2)[0]; distance(again.Weights, best.Weights) > 1e-8 {
+			t.Errorf("it trades %v", distance(again.Weights, best.Weights))
+		}
+	})
+}

@@ -4,19 +4,22 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/portfolio/internal/limit"
 )
 
-const (
-	// A limit that is missed by no more than missRounding, in its unit, can be met.
-	missRounding = 1e-13
-	// curvedRoom is left beyond the nearest value of a cap or a floor, in its unit. At that
-	// value itself only one portfolio remains, whose bound cannot be proven.
-	curvedRoom = 1e-5
-)
+// A limit that is missed by no more than missRounding, in its unit, can be met.
+const missRounding = 1e-13
+
+// slack is what is left beyond the nearest value of an eased limit, in its unit. At that value
+// itself a cap or a floor leaves one portfolio, whose bound cannot be proven.
+type slack struct{ flat, curved float64 }
+
+// slacks are tried in order. Several limits at their nearest values can leave less room than rounding takes.
+var slacks = [...]slack{{curved: 1e-5}, {flat: 1e-9, curved: 1e-5}, {flat: 1e-6, curved: 1e-3}}
 
 // sweepNearest is [Model.Sweep] for an infeasible mandate that is to be approached.
 func (m Model) sweepNearest(
@@ -25,13 +28,32 @@ func (m Model) sweepNearest(
 	if m.Mandate.Floor != nil && len(thetas) > 1 { // how near a floor can be approached depends on θ
 		return m.sweepSingly(ctx, thetas, progress)
 	}
-	s, err := m.nearestSweep(ctx, limits, thetas[0])
-	if err != nil {
+	return m.solveNearest(ctx, limits, thetas[0], func(s *sweep) ([]Allocation, error) {
+		found, err := newLevels(thetas, progress).solve(ctx, s)
+		if errors.Is(err, fault.ErrInfeasible) {
+			return nil, blameKept(limits)
+		}
+		return found, err
+	})
+}
+
+// solveNearest solves under limits that are eased no more than they must be, and lists what each
+// allocation still breaks. θ is that of a floor.
+func (m Model) solveNearest(
+	ctx context.Context, limits []limit.Limit, theta float64, solve func(*sweep) ([]Allocation, error),
+) (found []Allocation, err error) {
+	if err := m.checkApproachable(ctx, limits); err != nil {
 		return nil, err
 	}
-	found, err := newLevels(thetas, progress).solve(ctx, s)
-	if errors.Is(err, fault.ErrInfeasible) {
-		return nil, blameKept(limits)
+	if m.Mandate.Floor == nil {
+		theta = 0
+	}
+	for _, slack := range slacks {
+		a := &approach{model: m, theta: theta, slack: slack, wanted: slices.Clone(limits)}
+		found, err = a.run(ctx, solve)
+		if err == nil || ctx.Err() != nil {
+			break
+		}
 	}
 	for k := 0; k < len(found) && err == nil; k++ {
 		found[k].Broken, err = m.Broken(found[k].Weights, found[k].Theta)
@@ -54,28 +76,6 @@ func (m Model) sweepSingly(ctx context.Context, thetas []float64, progress func(
 	return found, nil
 }
 
-// nearestSweep returns a sweep under limits that are eased no more than they must be.
-//
-// Each limit that the holdings break first moves to them, so that not trading is allowed and no trade
-// makes any limit worse. Then each in turn moves back as far as the others let it.
-func (m Model) nearestSweep(ctx context.Context, limits []limit.Limit, theta float64) (*sweep, error) {
-	if err := m.checkApproachable(ctx, limits); err != nil {
-		return nil, err
-	}
-	if m.Mandate.Floor == nil {
-		theta = 0
-	}
-	a := &approach{model: m, theta: theta, wanted: slices.Clone(limits)}
-	for _, k := range a.easeToHoldings() {
-		if err := a.tighten(ctx, k); err != nil {
-			return nil, err
-		}
-	}
-	s := newSweep(m, a.eased)
-	s.unpriced = true
-	return s, nil
-}
-
 // checkApproachable returns the clash among the limits that no trades would resolve, however many nights
 // they took. That is a mistake in the mandate. Caps and a floor are left out, as they move with the estimate.
 func (m Model) checkApproachable(ctx context.Context, limits []limit.Limit) error {
@@ -93,10 +93,24 @@ func (m Model) checkApproachable(ctx context.Context, limits []limit.Limit) erro
 type approach struct {
 	model Model
 	theta float64 // of the floor, or 0
+	slack slack
 	// wanted are the mandate's limits, and eased those in force.
 	wanted, eased []limit.Limit
 	// excess measures by how much single weights are beyond their bounds, or is nil.
 	excess *limit.Measure
+}
+
+// run first moves each limit that the holdings break to them, so that not trading is allowed and no
+// trade makes any limit worse. Then each in turn moves back as far as the others let it.
+func (a *approach) run(ctx context.Context, solve func(*sweep) ([]Allocation, error)) ([]Allocation, error) {
+	for _, k := range a.easeToHoldings() {
+		if err := a.tighten(ctx, k); err != nil {
+			return nil, err
+		}
+	}
+	s := newSweep(a.model, a.eased)
+	s.unpriced = true
+	return solve(s)
 }
 
 // easeToHoldings moves each limit that the holdings break to where they are. It returns those of the eased
@@ -118,7 +132,7 @@ func (a *approach) easeToHoldings() []int {
 		if l.Measure == nil || l.On(limit.Turnover) || l.Excess(l.Value(held)) <= 0 {
 			continue
 		}
-		a.eased[k].Bound = withRoom(l, l.Value(held))
+		a.eased[k].Bound = a.withSlack(l, l.Value(held))
 		if l.Form == limit.OnCash {
 			cash = append(cash, k)
 		} else {
@@ -128,15 +142,17 @@ func (a *approach) easeToHoldings() []int {
 	return append(cash, others...)
 }
 
-// withRoom returns the bound for a limit that is eased to a value.
-func withRoom(l limit.Limit, value float64) float64 {
+// withSlack returns the bound for a limit that is eased to a value.
+func (a *approach) withSlack(l limit.Limit, value float64) float64 {
 	switch {
 	case l.IsCap():
-		return value + curvedRoom*l.Measure.Unit
+		return value + a.slack.curved*l.Measure.Unit
 	case l.IsFloor():
-		return value - curvedRoom*l.Measure.Steepest()
+		return value - a.slack.curved*max(l.Measure.Steepest(), math.Abs(value))
+	case l.IsMax:
+		return value + a.slack.flat*l.Measure.Unit
 	}
-	return value
+	return value - a.slack.flat*l.Measure.Unit
 }
 
 // tighten moves one of the eased limits as near to the one that is wanted as the others allow.
@@ -152,7 +168,7 @@ func (a *approach) tighten(ctx context.Context, k int) error {
 	if err != nil {
 		return fmt.Errorf("approaching %v: %w", wanted, err)
 	}
-	value := withRoom(wanted, wanted.Value(nearest.Weights))
+	value := a.withSlack(wanted, wanted.Value(nearest.Weights))
 	if wanted.Excess(value) > missRounding*wanted.Measure.Unit {
 		eased.Bound = value
 		return nil

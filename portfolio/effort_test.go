@@ -115,3 +115,13 @@ func TestAFloorFailsAtTheLowestLevelAndOffersWhatTheHighestCanMeet(t *testing.T)
 		}
 	}
 }
+
+// With the true curvature of market impact, small trades swing from side to side, and the proof fails.
+func TestSmallTradesSettleUnderMarketImpact(t *testing.T) {
+	m := scatteredMoments(t, 400)
+	m.Mandate.Holdings = randomWeights(rand.New(rand.NewPCG(1, 1)), 400)
+	m.Mandate.Impact = slices.Repeat([]float64{5}, 400)
+	if work := effort(provenSweep(t, m, levels(12)...)); work.Iterations > 260 {
+		t.Errorf("it took %+v", work)
+	}
+}

@@ -8,9 +8,6 @@ import (
 	"github.com/robustport/robustport/uncertainty"
 )
 
-// signRounding is how far beyond 0 the rounding of a sum of pieces can take a weight.
-const signRounding = 1e-14
-
 // objective is a concave Piecewise, the gains less the costs, less some curved terms.
 // It is to be maximised, and is scaled so that its slopes are of order 1.
 type objective struct {
@@ -215,33 +212,9 @@ func (p *program) smooth(r *region, o *objective, terms []limit.CurvedTerm, unit
 		if curve, ok := term.(*limit.Curve); ok && curve.Set.OnMagnitudes() {
 			on.Signed = slices.Min(curve.Shift(r.lower)) < 0
 		}
-		if term.KinkedAtOrigin() {
-			on.Signs = p.signs(on.Base)
-		}
 		smoothed[k] = smoothedTerm{term: term, loss: o.smooth(term, unit, on)}
 	}
 	return smoothed
-}
-
-// signs returns the sign that base plus its variables has for each free asset, or 0 if that can change.
-func (p *program) signs(base []float64) []float64 {
-	signs := make([]float64, len(p.on.Free))
-	first := 0
-	for k, asset := range p.on.Free {
-		count := 1
-		if p.Blocks != nil {
-			count = p.Blocks[k]
-		}
-		lowest := base[asset] + limit.Sum(p.Lower[first:first+count])
-		highest := base[asset] + limit.Sum(p.Upper[first:first+count])
-		first += count
-		if lowest >= -signRounding {
-			signs[k] = 1
-		} else if highest <= signRounding {
-			signs[k] = -1
-		}
-	}
-	return signs
 }
 
 // size returns the most constraints that describe any of the uncertainty sets, at least 1.

@@ -40,16 +40,14 @@ func (m Model) MaxSharpe(ctx context.Context, riskFree float64) (Allocation, err
 	if !m.Mandate.Approach || !errors.Is(err, fault.ErrInfeasible) {
 		return best, err
 	}
-	nearest, err := m.nearestSweep(ctx, limits, 0)
+	nearest, err := m.solveNearest(ctx, limits, 0, func(s *sweep) ([]Allocation, error) {
+		best, err := newSharpeSearch(s, riskFree).run(ctx)
+		return []Allocation{best}, err
+	})
 	if err != nil {
 		return Allocation{}, err
 	}
-	best, err = newSharpeSearch(nearest, riskFree).run(ctx)
-	if err != nil {
-		return Allocation{}, err
-	}
-	best.Broken, err = m.Broken(best.Weights, best.Theta)
-	return best, err
+	return nearest[0], nil
 }
 
 // sharpeSearch is the state of Dinkelbach's method.

@@ -52,17 +52,15 @@ func sign(v float64) float64 {
 
 // errorLoss is an [ellipsoidLoss] whose view has the gross term as well.
 //
-// A weight that keeps its sign on the subspace adds a linear part to that term. For one that may
-// change sign, |w| is smoothed to r = sqrt(w² + δ²), and the slope w / r is a variable
-// of Newton's method, as the ellipsoid's direction is.
+// Each free |w| is smoothed to r = sqrt(w² + δ²). Its slope w / r is a variable of Newton's
+// method, as the ellipsoid's direction is.
 type errorLoss struct {
 	*ellipsoidLoss
 	gross *grossView
 	rates []float64 // sqrt(ρ) σ_i, for every asset
-	signs []float64 // of the free assets; 0 for those that are smoothed
 	fixed float64   // the part of the gross term that is not free
 
-	smoothed  []smoothSize
+	sizes     []smoothSize
 	curvature []float64 // of the gross term, by free asset
 }
 
@@ -71,14 +69,14 @@ type smoothSize struct {
 	index int     // among the free assets
 	rate  float64 // sqrt(ρ) σ
 	root  float64 // r, at the last call of Value
-	// slope is w / r at the last call of Derivatives, and bend is its derivative.
-	slope, bend float64
+	// slope is w / r at the last call of Derivatives, and slopeRate is its derivative.
+	slope, slopeRate float64
 	// newtonSlope is Newton's own estimate of the slope, or NaN before the first.
 	newtonSlope float64
 }
 
 func newErrorLoss(rho float64, c *Covariance, theta float64, on Subspace) *errorLoss {
-	l := &errorLoss{rates: make([]float64, c.Len())}
+	l := &errorLoss{rates: make([]float64, c.Len()), curvature: make([]float64, len(on.Free))}
 	kernel.Axpy(math.Sqrt(rho), estimate.Sigmas(c), l.rates)
 	// A larger gross term hides the rounding of a hedged portfolio's w'Sw.
 	if c.IsDense() && math.Sqrt(rho) < estimate.HedgedRisk {
@@ -88,50 +86,40 @@ func newErrorLoss(rho float64, c *Covariance, theta float64, on Subspace) *error
 	l.gross = &grossView{view: l.view, slope: make([]float64, len(on.Free))}
 	l.view, l.image = l.gross, l.gross.newImage()
 	l.fixed = estimate.GrossRisk(l.rates, l.basket)
-	l.curvature = make([]float64, len(on.Free))
-	l.signs = make([]float64, len(on.Free))
-	copy(l.signs, on.Signs)
 	for k, i := range on.Free {
-		l.gross.slope[k] = l.signs[k] * l.rates[i]
-		if l.signs[k] == 0 && theta*l.rates[i] > 0 {
-			l.smoothed = append(l.smoothed, smoothSize{index: k, rate: l.rates[i], newtonSlope: math.NaN()})
+		if theta*l.rates[i] > 0 {
+			l.sizes = append(l.sizes, smoothSize{index: k, rate: l.rates[i], newtonSlope: math.NaN()})
 		}
 	}
 	return l
 }
 
-func (l *errorLoss) Size() int { return 1 + min(len(l.smoothed), 1) }
+func (l *errorLoss) Size() int { return 2 }
 
 func (l *errorLoss) Value(z []float64, tau float64) (float64, error) {
-	gross, linear := l.fixed, 0.0
-	for k, i := range l.free {
-		w := l.base[i] + z[k]
-		gross += l.signs[k] * l.rates[i] * w
-		linear += l.gross.slope[k] * w
-	}
-	for k := range l.smoothed {
-		s := &l.smoothed[k]
+	l.gross.offset = l.fixed
+	for k := range l.sizes {
+		s := &l.sizes[k]
 		// Together these add at most τ² to the loss, which is taken off again.
-		delta := tau * tau / (float64(len(l.smoothed)) * l.theta * s.rate)
+		delta := tau * tau / (float64(len(l.sizes)) * l.theta * s.rate)
 		w := l.base[l.free[s.index]] + z[s.index]
 		s.root = math.Hypot(w, delta)
-		gross += s.rate * s.root
+		l.gross.offset += s.rate*s.root - l.gross.slope[s.index]*w
 	}
-	l.gross.offset = gross - linear
 	value, err := l.ellipsoidLoss.Value(z, tau)
-	return value - float64(l.Size()-1)*tau*tau, err
+	return value - tau*tau, err
 }
 
 func (l *errorLoss) Derivatives(grad []float64, h *gsipcore.Hessian, weight float64) error {
-	for k := range l.smoothed {
-		s := &l.smoothed[k]
+	for k := range l.sizes {
+		s := &l.sizes[k]
 		s.slope = l.w[s.index] / s.root
 		if math.IsNaN(s.newtonSlope) {
 			s.newtonSlope = s.slope
 		}
-		s.bend = (1 - s.newtonSlope*s.slope) / s.root
+		s.slopeRate = (1 - s.newtonSlope*s.slope) / s.root
 		l.gross.slope[s.index] = s.rate * s.slope
-		l.curvature[s.index] = s.rate * s.bend
+		l.curvature[s.index] = s.rate * s.slopeRate
 	}
 	if err := l.ellipsoidLoss.Derivatives(grad, h, weight); err != nil {
 		return err
@@ -144,23 +132,13 @@ func (l *errorLoss) Derivatives(grad []float64, h *gsipcore.Hessian, weight floa
 func (l *errorLoss) grossPrice() float64 { return l.theta * max(l.direction[len(l.direction)-1], 0) }
 
 func (l *errorLoss) Step(dz []float64, alpha float64) (clipped float64) {
-	priceBefore := l.grossPrice()
-	clipped = l.ellipsoidLoss.Step(dz, alpha)
-	// The gross term is never negative, so its part of the direction must not be.
-	if last := len(l.direction) - 1; l.direction[last] < 0 {
-		clipped -= l.theta * l.direction[last] * kernel.MaxAbs(l.gross.slope)
-		l.direction[last] = 0
-	}
-	priceChange := math.Abs(l.grossPrice() - priceBefore)
-	for k := range l.smoothed {
-		s := &l.smoothed[k]
-		wanted := s.newtonSlope + alpha*(s.slope+s.bend*dz[s.index]-s.newtonSlope)
+	for k := range l.sizes {
+		s := &l.sizes[k]
+		wanted := s.newtonSlope + alpha*(s.slope+s.slopeRate*dz[s.index]-s.newtonSlope)
 		s.newtonSlope = min(max(wanted, -1), 1)
-		clipped += s.rate * priceBefore * math.Abs(wanted-s.newtonSlope)
-		// The gradient has the product of the price and the slope, and the step left out that of their changes.
-		clipped += s.rate * priceChange * math.Abs(s.newtonSlope-s.slope)
+		clipped += l.grossPrice() * s.rate * math.Abs(wanted-s.newtonSlope)
 	}
-	return clipped
+	return clipped + l.ellipsoidLoss.Step(dz, alpha)
 }
 
 func (l *errorLoss) KinkedTangent(slope, size []float64) (intercept float64) {

@@ -46,9 +46,6 @@ type Subspace struct {
 	Base []float64
 	// Signed lets a loss that is [Set.OnMagnitudes] take weights of either sign.
 	Signed bool
-	// Signs, if not nil, is 1 for each of Free that is nowhere negative, -1 for one that is nowhere
-	// positive, and otherwise 0. A [Kinked] loss need not smooth the kinks of the first two.
-	Signs []float64
 }
 
 // Loss is a smoothed loss as a function of the z of a [Subspace]. It serves one solve.
