@@ -54,6 +54,12 @@ no-sell:                # assets or groups that are never sold, or all
 no-buy:                 # assets or groups that are never bought, or all
 when-infeasible: stop   # or approach: come as close as max-turnover and the restrictions allow
 
+# Currencies and instruments
+currency:               # the account's currency, such as USD
+instruments:            # a file of asset,currency,multiplier,lot_size
+fx:                     # files of dated exchange rates, in columns such as USDJPY
+max-age: 5              # days for which a rate holds, and by which the data of a rebalance may end before its date
+
 # Benchmark, caps and counts
 benchmark:              # equal, a file of asset,weight, or the name of a column of the data
 follow:                 # a model to track with the least error: a file of asset,weight, or a portfolio's name
@@ -104,15 +110,14 @@ holdings-weight-column: # or the column of weights
 holdings-value-column:  # the column of each one's worth, which gives the amount of cash
 holdings-cash:          # the names that are cash, with commas; none if CASH is a stock
 
-# Rebalancing; an entry of portfolios may set the first seven
-max-age: 5              # refuse data that end more than this many days before the as-of date
+# Rebalancing; an entry of portfolios may set those up to accept-data
 capital:                # the portfolio's worth in currency, where its shares are not known
 lot-size: 1             # every order is a multiple of this many shares, such as 100 or 0.001
 drift-band: 0           # no orders while every weight is this near the target and no limit is broken
 min-trade: 0            # leave out orders worth less than this, in currency
 fills:                  # a file of asset,shares,price: what the last orders came to, and CASH rows
 max-order:              # stop if any order is for more than this share of the portfolio
-accept-data: false      # true trades on data that look wrong; better given as a flag, for one night
+accept-data: false      # true goes on with data that look wrong; better given as a flag, for one run
 dry-run: false          # true shows the orders, and stores nothing
 force: false            # true supersedes a stored rebalance of the same date if the inputs have changed
 queue: false            # true leaves the work to workers; needs Postgres

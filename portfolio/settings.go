@@ -73,6 +73,10 @@ type Settings struct {
 	// TimeLimit is written as 30s or 2m.
 	TimeLimit string `json:"time-limit,omitempty"`
 
+	Currency    string   `json:"currency,omitempty"`
+	Instruments string   `json:"instruments,omitempty"`
+	FX          []string `json:"fx,omitempty"`
+
 	// Every is for backtests.
 	Every int `json:"every,omitempty"`
 

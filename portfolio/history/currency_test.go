@@ -79,6 +79,7 @@ func TestFilesOfRates(t *testing.T) {
 		{file: "fx.csv", text: "Date,EUR/USD\n2024-01-02,1.25\n"},
 		{file: "fx.csv", text: "Datum;USD je\n02.01.2024;1,25\n", says: "USDJPY"},
 		{file: "fx.csv", text: "Datum;USD per EUR\n02.01.2024;1,25\n"},
+		{file: "fx.csv", text: "Date,EURUSD,Remarks\n2024-01-02,1.25,checked\n"},
 		{file: "fx.csv", text: "Date,USDJPY,EURJPY\n2024-01-02,100,125\n"},
 		{file: "fx.csv", text: "Date,EURUSD,USDJPY,EURJPY\n2023-12-29,9,1,1\n2024-01-02,,100,125\n"},
 		{file: "fx.csv", text: "date,pair,rate\n2024-01-02,USDEUR,0.8\n2024-01-02,USDJPY,100\n2024-01-03,USDEUR,0.9\n"},

@@ -196,7 +196,7 @@ func TestBrokersExports(t *testing.T) {
 		},
 		{
 			name: "a row is missing", text: "Symbol,Quantity,Value\nAAA,5,9\nFutures,,0\nAccount Total,,90\n",
-			says: "is a position missing",
+			says: "missing position",
 		},
 		{
 			name: "a shifted total", text: "Symbol,Quantity,Gain,Value\nAAA,5,1,9\nTOTAL,8,9,\n",

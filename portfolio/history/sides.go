@@ -85,9 +85,11 @@ func ReadGroups(ctx context.Context, path string, known []string, opts Options) 
 	return all.Groups, source, nil
 }
 
-// Classification has the Groups of a file that hold their assets in full, and in Shares
-// the others: each with its Name, and the Shares by which assets belong to it.
+// Classification has the Groups of a file that hold their assets in full, and in Shares the others.
 type Classification = side.Classification
+
+// SharedGroup is a group with a Name, to which each asset belongs by its entry in Shares.
+type SharedGroup = side.SharedGroup
 
 // ReadClassification is [ReadGroups] for asset,group,weight, where each asset's weights sum to 1.
 func ReadClassification(

@@ -131,6 +131,15 @@ func TestTotalsAddUp(t *testing.T) {
 		{name: "without the cash", text: rows + "Cash,,,95\nTotal,,,1405\n", want: both + "95"},
 		{name: "with cash from above", text: "Cash: 95\n" + rows + "Total,,,1500\n", want: both + "95"},
 		{name: "in an unknown language", text: rows + "Yhteensä,,,1405\n", want: both + "0"},
+		{
+			name: "in a summary", text: rows + "\nDepotwert,EUR,1500\nKaufwert,EUR,900\nGuthaben,EUR,95\n",
+			want: both + "95",
+		},
+		{
+			name: "in thousands", text: "Symbol,Shares,Value (x$1000)\nAAA,1204,120\nTotal,,120\n",
+			want: "AAA 120400, cash 0",
+		},
+		{name: "under a heading", text: rows + "OTHER\nLDN,1,250,250\n", want: "AAA 1000, BBB 405, LDN 250, cash 0"},
 		{name: "of parts", text: rows + "Total Stocks,,,1000\nTotal Funds,,,405\n", want: both + "0"},
 		{name: "too large", text: rows + "Total,,,1500\n", says: "the total is 1500, but the rows come to 1405"},
 		{name: "too small", text: rows + "Total,,,1000\n", says: "given twice"},

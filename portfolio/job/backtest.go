@@ -81,7 +81,9 @@ func (w *walkInputs) plan() (backtest.Plan, error) {
 
 func (w *walkInputs) firstHoldings(first *history.Returns) ([]float64, error) {
 	leftOut := except(w.job.Data.Assets, first.Assets)
-	position, err := w.sides.position(universe{first.Assets, leftOut, first.LastPrices})
+	start := universeOf(first)
+	start.leftOut = leftOut
+	position, err := w.sides.position(start)
 	w.holdingsWarnings = position.WarningDetails
 	return position.Weights, err
 }

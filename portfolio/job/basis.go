@@ -29,6 +29,16 @@ type universe struct {
 	leftOut []string
 	// lastPrices are nil unless the data are prices.
 	lastPrices []float64
+	// last is the date of the last return, and zero without dates.
+	last time.Time
+}
+
+func universeOf(returns *history.Returns) universe {
+	u := universe{assets: returns.Assets, leftOut: returns.LeftOut, lastPrices: returns.LastPrices}
+	if n := len(returns.Dates); n > 0 {
+		u.last = returns.Dates[n-1]
+	}
+	return u
 }
 
 // basis is the estimate for one window of the data. It is never changed, so
@@ -181,7 +191,7 @@ func (j *Job) estimate(ctx context.Context, returns *history.Returns, risk *risk
 	}
 	scale := scaleWarnings(options.Given, returns, horizon)
 	return &basis{
-		universe: universe{returns.Assets, returns.LeftOut, returns.LastPrices},
+		universe: universeOf(returns),
 		returns:  returns, estimate: estimate, risk: risk, rowsPerYear: returns.RowsPerYear, input: input,
 		warnings: slices.Concat(j.Data.AllWarnings(), returns.AllWarnings()),
 		notes:    slices.Concat(scale, smoothingWarnings(estimate, returns.Assets)),

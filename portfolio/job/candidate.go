@@ -112,7 +112,8 @@ func (p *Problem) weighHoldings(ctx context.Context, c Candidate) ([]float64, wa
 			return nil, nil, err
 		}
 		var source history.Source
-		if holdings, source, err = history.ReadHoldings(ctx, in.name, p.job.Data.Assets, in.options); err != nil {
+		holdings, source, err = p.job.otherHoldings(ctx, in, p.basis.last)
+		if err != nil {
 			return nil, nil, err
 		}
 		name, warnings = in.name, source.AllWarnings()

@@ -206,8 +206,32 @@ func (p *Problem) newestForecasts() ([]float64, warning.List, error) {
 		return nil, nil, fault.Inputf("there is no forecast dated up to %s, the last return used, for %s; "+
 			"a later one would look ahead%s", last.Format(time.DateOnly), suggest.List(lacking), advice)
 	}
+	scores, err := p.checkScores(mean)
+	if err != nil {
+		return nil, nil, err
+	}
 	warnings, err := p.checkFreshness()
-	return mean, append(warnings, percentWarnings(p.job.tableName("mean"), mean)...), err
+	return mean, slices.Concat(warnings, scores, percentWarnings(p.job.tableName("mean"), mean)), err
+}
+
+// checkScores refuses forecasts that are far larger, and further apart, than the assets' returns
+// ever are. They are ranks or scores, beside which risk would count for nothing.
+func (p *Problem) checkScores(forecasts []float64) (warning.List, error) {
+	const leastSize, sigmas = 0.25, 3
+	size, spread := floats.Norm(forecasts, 1)/float64(len(forecasts)), slices.Max(forecasts)-slices.Min(forecasts)
+	if size < leastSize {
+		return nil, nil
+	}
+	sigma := typicalSigma(p.basis.estimate.ReturnsCovariance())
+	if min(size, spread) <= sigmas*sigma {
+		return nil, nil
+	}
+	text := fmt.Sprintf("the forecasts average %.3g%% in size, where a typical σ over the horizon is %.3g%%, "+
+		"so they look like scores or percentages", 100*size, 100*sigma)
+	if !p.job.Settings.AcceptData {
+		return nil, fault.Inputf("%s; give returns such as 0.08 or 8%%, or set --accept-data to use them as they are", text)
+	}
+	return oneWarning(warning.LooksLikePercent, "%s: %s", p.job.tableName("mean"), text), nil
 }
 
 // checkFreshness finds the forecasts whose horizon has passed. They stop a rebalance, whose

@@ -42,12 +42,13 @@ type Job struct {
 	stdinKey    string
 	readSeconds float64
 
-	cash option.Cash
+	valuation valuation
+	cash      option.Cash
 	// ownLeastPositions is set once the limits are read, if any asset has one.
 	ownLeastPositions bool
 
 	// The holdings and the costs are kept once they have been read, as either may be standard input.
-	holdings       *history.Holdings
+	statement      *history.Statement
 	holdingsSource history.Source
 	costs          *history.Frictions
 	costsSource    history.Source
@@ -74,10 +75,13 @@ func (s *Session) open(ctx context.Context, purpose purpose, spec Spec) (*Job, e
 	if err := j.readData(ctx); err != nil {
 		return nil, err
 	}
-	j.readSeconds = time.Since(start).Seconds()
 	if err := cmp.Or(j.dropUnused(j.unusedByData()), j.validateEstimator(), j.findBenchmark()); err != nil {
 		return nil, fault.Input(err)
 	}
+	if err := j.valueData(ctx); err != nil {
+		return nil, err
+	}
+	j.readSeconds = time.Since(start).Seconds()
 	j.implyByBreachRate()
 	return j, j.checkBadRows()
 }
@@ -123,7 +127,7 @@ func readHistory(ctx context.Context, texts []string, options history.Options) (
 	return history.Read(ctx, []string{in.name}, in.options)
 }
 
-// checkBadRows refuses a bad row among those that the job uses.
+// checkBadRows refuses a bad row, or one that cannot be valued, among those that the job uses.
 func (j *Job) checkBadRows() error {
 	window, asOf := j.Window, j.spec.AsOf
 	if j.purpose.windowMoves {
@@ -133,8 +137,11 @@ func (j *Job) checkBadRows() error {
 		window.To = asOf
 	}
 	warnings, err := j.Data.CheckRowsInDetail(window)
+	if err != nil {
+		return err
+	}
 	j.warnings = append(j.warnings, warnings...)
-	return err
+	return j.checkValuation(window)
 }
 
 func (j *Job) readOptions() history.Options {

@@ -63,6 +63,7 @@ func TestSideFilesThatAreRefused(t *testing.T) {
 		"limit on GONE requires":           {"limits": "name,min,max\nGONE,0.1,\n"},
 		`did you mean "BETA"`:              {"groups": "asset,group\nALPHA,Tech\nBTEA,Tech\n"},
 		`"US0001" is not an asset`:         {"groups": "asset,group\nUS0001,Tech\nUS0002,Tech\n"},
+		"look like scores or percentages":  {"mean": "asset,mean\nALPHA,8\nBETA,-5.5\n"},
 		"anchor.csv: the weights sum to 2": {"anchor": "asset,weight\nALPHA,1\nBETA,1\n"},
 	} {
 		if _, err := solveWith(t, files); !fault.IsInput(err) || !strings.Contains(err.Error(), want) {
@@ -79,7 +80,7 @@ func TestSideFilesThatWarn(t *testing.T) {
 		"and so ignored: OUTSIDER": {
 			"groups": "asset,group\nALPHA,Tech\nGONE,Tech\nOUTSIDER,Tech\n", "limits": "name,min,max\nTech,,0.5\n",
 		},
-		"forecasts look like percentages": {"mean": "asset,mean\nALPHA,8\nBETA,-5.5\n"},
+		"forecasts look like percentages": {"mean": "asset,mean\nALPHA,8\nBETA,8\n"},
 		"restrict nothing":                {"groups": "asset,group\nALPHA,Tech\n"},
 		"were left out are ignored: GONE": {"anchor": "asset,weight\nALPHA,0.5\nGONE,0.5\n"},
 	} {
@@ -93,9 +94,10 @@ func TestSideFilesThatWarn(t *testing.T) {
 }
 
 func TestSharesAreValuedAtTheLastPrices(t *testing.T) {
-	files := sides{holdings: &history.Holdings{
+	held := &history.Holdings{
 		Assets: []string{"BETA", "ALPHA"}, Amounts: []float64{20, 10}, Cash: 2200, InShares: true,
-	}}
+	}
+	files := sides{holdings: func(time.Time) (*history.Holdings, error) { return held, nil }}
 	b := universe{assets: []string{"ALPHA", "BETA"}, lastPrices: []float64{110, 55}}
 	got, err := files.position(b)
 	want := Position{Weights: []float64{0.25, 0.25}, Shares: []float64{10, 20}, Cash: 2200}

@@ -46,13 +46,15 @@ func (p *Problem) mandate(holdings []float64) (portfolio.Mandate, warning.List, 
 	j, s, assets := p.job, p.job.Settings, p.basis.assets
 	m := portfolio.Mandate{
 		MinWeight: s.MinWeight, MaxWeight: s.MaxWeight, MaxLeverage: s.MaxLeverage,
-		Groups: p.sides.groupsFor(assets), Factors: p.basis.risk.factorsOf(assets),
+		Groups:   p.sides.groupsFor(assets),
+		Factors:  slices.Concat(p.basis.risk.factorsOf(assets), p.sides.splitGroupsFor(assets)),
 		Holdings: holdings, MaxTurnover: s.MaxTurnover,
 		Relative: s.Relative, MaxActive: s.MaxActive,
 		MaxTrackingError: s.MaxTrackingError, MaxVolatility: s.MaxVolatility, Floor: s.Floor,
 		MaxHoldings: s.MaxHoldings, MinPosition: s.MinPosition,
 	}
-	limits, warnings, err := p.sides.limitsFor(slices.Concat(assets, p.sides.factors), j.purpose.tracksHoldings)
+	names := slices.Concat(assets, p.sides.factors, p.sides.splitGroupNames())
+	limits, warnings, err := p.sides.limitsFor(names, j.purpose.tracksHoldings)
 	if err != nil {
 		return m, nil, fmt.Errorf("%s: %w", j.tableName("limits"), err)
 	}

@@ -35,12 +35,13 @@ type Position struct {
 }
 
 // Held names the assets of the holdings file, so that a window can be chosen to have them.
-func (j *Job) Held(ctx context.Context) (assets []string, err error) {
-	if _, err := j.readTables(ctx, tableReader{"holdings", j.readHoldings}); err != nil || j.holdings == nil {
-		return nil, err
+func (j *Job) Held(context.Context) (assets []string, err error) {
+	if j.statement == nil {
+		return nil, nil
 	}
-	for k, asset := range j.holdings.Assets {
-		if j.holdings.Amounts[k] != 0 {
+	positions := j.statement.Positions()
+	for k, asset := range positions.Assets {
+		if positions.Amounts[k] != 0 {
 			assets = append(assets, asset)
 		}
 	}
@@ -60,10 +61,19 @@ func (j *Job) Fills(ctx context.Context) (fills []history.Fill, err error) {
 
 // readHoldings reads the file only once.
 func (j *Job) readHoldings(ctx context.Context, in input) (_ history.Source, err error) {
-	if j.holdings == nil {
-		j.holdings, j.holdingsSource, err = history.ReadHoldings(ctx, in.name, j.Data.Assets, in.options)
+	if j.statement == nil {
+		j.statement, j.holdingsSource, err = j.readStatement(ctx, in)
 	}
 	return j.holdingsSource, err
+}
+
+// readStatement reads a table of holdings, which must add up.
+func (j *Job) readStatement(ctx context.Context, in input) (*history.Statement, history.Source, error) {
+	statement, source, err := history.ReadStatement(ctx, in.name, j.valuation.quoted, in.options)
+	if err != nil {
+		return nil, source, err
+	}
+	return statement, source, j.doubtStatement(statement.Doubts()...)
 }
 
 // Position values the holdings file. A held asset that the window lacks is an error.
@@ -73,7 +83,11 @@ func (s *sides) position(u universe) (Position, error) {
 	if s.holdings == nil {
 		return Position{}, nil
 	}
-	return u.value(s.holdingsName, s.holdings, s.cash)
+	holdings, err := s.holdings(u.last)
+	if err != nil {
+		return Position{}, err
+	}
+	return u.value(s.holdingsName, holdings, s.cash)
 }
 
 // value turns the holdings of a table into weights on the assets.

@@ -18,6 +18,8 @@ import (
 // The zero value is ready for use. A Session is safe for several goroutines, and must not be copied.
 type Session struct {
 	data      memo.Recent[string, *history.Data]
+	rates     memo.Recent[string, ratesFiles]
+	valued    memo.Recent[string, *history.Data]
 	returns   memo.Recent[string, *history.Returns]
 	bases     memo.Recent[string, *basis]
 	forecasts memo.Recent[string, forecastFile]

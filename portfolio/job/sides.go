@@ -2,8 +2,10 @@ package job
 
 import (
 	"context"
+	"maps"
 	"math"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -19,10 +21,12 @@ import (
 // sides holds a job's side files, whose names have been checked against the data.
 // A field is nil without its file.
 type sides struct {
-	holdings          *history.Holdings
+	// holdings returns them with their cash converted at the rates of a date.
+	holdings          func(date time.Time) (*history.Holdings, error)
 	holdingsName      string
 	cash              option.Cash // that the mandate allows
 	groups            []portfolio.Group
+	splitGroups       []history.SharedGroup
 	limits            []portfolio.Limit
 	forecasts         *history.Forecasts
 	views             []history.View
@@ -72,6 +76,12 @@ func (j *Job) readSides(ctx context.Context, wanted []string, risk *riskModel) (
 			r.credit(rowOf(reader.setting), source)
 		}
 	}
+	for _, source := range j.valuation.instruments {
+		r.credit(rowOf("instruments"), source)
+	}
+	for _, source := range j.valuation.rates {
+		r.credit(rowOf("fx"), source)
+	}
 	if groups := j.tableName("groups"); groups != "" && j.Settings.Limits == "" && !r.viewsGroups {
 		r.warn(warning.SettingIgnored, "the groups of %s restrict nothing without --limits", groups)
 	}
@@ -117,7 +127,9 @@ func (r sideReader) checkPortfolio(table, role string, weights []float64) error 
 
 func (r sideReader) readHoldings(ctx context.Context, in input) (history.Source, error) {
 	source, err := r.job.readHoldings(ctx, in)
-	r.holdings, r.holdingsName = r.job.holdings, in.name
+	statement, account := r.job.statement, r.job.valuation.account
+	r.holdings = func(date time.Time) (*history.Holdings, error) { return statement.Holdings(account, date) }
+	r.holdingsName = in.name
 	return source, err
 }
 
@@ -127,14 +139,17 @@ func (r sideReader) readGroups(ctx context.Context, in input) (history.Source, e
 	if r.groupsSource != nil {
 		return *r.groupsSource, nil
 	}
-	groups, source, err := history.ReadGroups(ctx, in.name, r.known, in.options)
+	all, source, err := history.ReadClassification(ctx, in.name, r.known, in.options)
 	if err != nil {
 		return source, err
 	}
-	r.groups, r.groupsSource = groups, &source
+	r.groups, r.splitGroups, r.groupsSource = all.Groups, all.Shares, &source
 	var members []string
-	for _, group := range groups {
+	for _, group := range all.Groups {
 		members = append(members, group.Assets...)
+	}
+	for _, group := range all.Shares {
+		members = append(members, slices.Sorted(maps.Keys(group.Shares))...)
 	}
 	ignored, err := checkStrangers(in.name, members, r.known)
 	if ignored != nil {
@@ -145,12 +160,31 @@ func (r sideReader) readGroups(ctx context.Context, in input) (history.Source, e
 	return source, err
 }
 
+func (s *sides) splitGroupNames() (names []string) {
+	for _, group := range s.splitGroups {
+		names = append(names, group.Name)
+	}
+	return names
+}
+
+// splitGroupsFor states each group that holds shares of assets as a factor, to which those are the exposures.
+func (s *sides) splitGroupsFor(assets []string) (factors []portfolio.Factor) {
+	for _, group := range s.splitGroups {
+		factor := portfolio.Factor{Name: group.Name, Exposures: make([]float64, len(assets))}
+		for i, asset := range assets {
+			factor.Exposures[i] = group.Shares[asset]
+		}
+		factors = append(factors, factor)
+	}
+	return factors
+}
+
 func (r sideReader) readLimits(ctx context.Context, in input) (history.Source, error) {
 	var groups, limited []string
 	for _, group := range r.groups {
 		groups = append(groups, group.Name)
 	}
-	weighed := slices.Concat(r.known, groups)
+	weighed := slices.Concat(r.known, groups, r.splitGroupNames())
 	exposed := slices.Concat(r.factors, r.scenarioNames())
 	limits, source, err := history.ReadFactorLimits(ctx, in.name, weighed, exposed, in.options)
 	if err != nil {
@@ -167,7 +201,7 @@ func (r sideReader) readLimits(ctx context.Context, in input) (history.Source, e
 	known := slices.Concat(weighed, exposed)
 	if strangers := except(limited, known); strangers != nil {
 		hint := suggest.Hint(strangers[0], known)
-		if hint == "" && r.groups == nil {
+		if hint == "" && r.groupsSource == nil {
 			hint = "; groups are defined by --groups, and factors by --exposures; scenarios come from --stress"
 		}
 		return source, fault.Inputf("%s: %q is neither an asset of the data nor a group%s", in.name, strangers[0], hint)

@@ -77,6 +77,7 @@ func (j *Job) unusedByData() []unused {
 		return []unused{{"correlation", "applies only to a moments table; a history has correlations of its own"}}
 	}
 	names := []string{"from", "to", "window", "horizon", "missing", "half-life", "factors", "uncertainty"}
+	names = append(names, "currency", "instruments", "fx")
 	if !j.ownRisk() {
 		names = append(names, "covariance")
 	}

@@ -1,11 +1,5 @@
 package setting
 
-import (
-	"strconv"
-
-	"github.com/robustport/robustport/internal/option"
-)
-
 var rebalancing = Subject{"Orders and their checks", []Row{
 	{
 		Name: "capital", Stage: Trading, NotNegative: true,
@@ -29,16 +23,11 @@ var rebalancing = Subject{"Orders and their checks", []Row{
 		Help: "`FILE` of asset,shares,price: what the last orders came to, with CASH rows for dividends and deposits",
 	},
 	{
-		Name: "max-age", Stage: Trading, Scope: Rebalancing, Hash: HashNever,
-		Default: strconv.Itoa(option.DefaultMaxAge), Stored: true,
-		Help: "refuse data that end more than `N` days before the as-of date",
-	},
-	{
 		Name: "max-order", Stage: Trading, Scope: Rebalancing, Hash: HashNever, NotNegative: true,
 		Help: "stop if any order is for more than the share `X` of the portfolio, first purchases aside",
 	},
 	{
-		Name: "accept-data", Stage: Trading, Scope: Rebalancing, Hash: HashNever,
-		Help: "trade on data that look wrong, such as a price far out of line; the run records it",
+		Name: "accept-data", Stage: Trading, Hash: HashNever,
+		Help: "go on with data that look wrong, such as a wild price or a statement that does not add up",
 	},
 }}

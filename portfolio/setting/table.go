@@ -20,6 +20,7 @@ var subjects = []Subject{
 	benchmarkAndCaps,
 	trading,
 	account,
+	currencies,
 	forecasts,
 	riskEstimate,
 	window,

@@ -45,6 +45,7 @@ var settingNames = map[string]string{
 	"no-sell":            "not to be sold",
 	"no-buy":             "not to be bought",
 	"holdings":           "starting holdings",
+	"fx":                 "exchange rates",
 	"max-age":            "oldest data in days",
 	"max-order":          "largest order",
 	"min-trade":          "least trade",

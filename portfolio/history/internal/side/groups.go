@@ -94,6 +94,9 @@ func (r *records) memberships(records [][]int) ([]float64, error) {
 		return nil, nil
 	}
 	shares, grouped := r.shares(), slices.Concat(records...)
+	if sheet.All(shares, func(share float64) bool { return share == 1 }) {
+		return nil, nil
+	}
 	sums := map[string]float64{}
 	for _, i := range grouped {
 		sums[r.names[i]] += shares[i]

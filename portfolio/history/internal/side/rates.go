@@ -81,9 +81,7 @@ func readSeries(part *layout.Part, series map[string][]money.Rate) error {
 	if l.Days == nil {
 		return f.Errorf(l.Row, "the rates have no dates; give a column of dates, and one such as USDJPY for each pair")
 	}
-	columns := sheet.Filter(sheet.Sequence(len(l.Columns)), func(k int) bool {
-		return !sheet.IsTextDate(f.Cell(l.Rows[0], l.Columns[k])) // some files give the date twice
-	})
+	columns := rateColumns(f, l, series)
 	if err := f.DecideStyle(l.Rows, l.Columns); err != nil {
 		return err
 	}
@@ -99,6 +97,20 @@ func readSeries(part *layout.Part, series map[string][]money.Rate) error {
 		}
 	}
 	return nil
+}
+
+// rateColumns returns which columns of values are named for currencies. Any other, but for
+// a second column of dates, becomes a series without rates, so that it is reported.
+func rateColumns(f *sheet.File, l *layout.Layout, series map[string][]money.Rate) (columns []int) {
+	for k, c := range l.Columns {
+		switch name := table.At(l.Assets, k); {
+		case !l.Wide || namesPair(name) || money.IsMajor(name):
+			columns = append(columns, k)
+		case !sheet.IsTextDate(f.Cell(l.Rows[0], c)):
+			series[name] = nil
+		}
+	}
+	return columns
 }
 
 // addRate adds the rate that a record has in the kth column of values, if it has one.

@@ -135,12 +135,29 @@ func (r *reader) chooseProduct(sec *section, all figures, ours []float64) (produ
 	} {
 		agrees := func(p product) bool { return p.shares == candidates[0].shares }
 		if len(candidates) > 0 && sheet.All(candidates, agrees) {
-			// Of the cost and the worth, both of which are products, the header may tell the worth.
-			headed := slices.IndexFunc(candidates, func(p product) bool { return worthWords.HasKey(sec.keys[p.worth]) })
-			return candidates[max(headed, 0)], true
+			return all.worthAmong(candidates, sec, ours), true
 		}
 	}
 	return product{}, false
+}
+
+// worthAmong tells the worth from the cost, which is a product too: by its header,
+// or else as the one that is nearest to the market's prices.
+func (all figures) worthAmong(candidates []product, sec *section, ours []float64) product {
+	for _, p := range candidates {
+		if key, _ := keyAndUnit(sec.Header[p.worth]); worthWords.HasKey(key) {
+			return p
+		}
+	}
+	distance := func(p product) (sum float64) {
+		for i, price := range ours {
+			if d := sheet.Change(all.values[p.shares][i]*price, all.values[p.worth][i]); !math.IsNaN(d) {
+				sum += math.Abs(d)
+			}
+		}
+		return sum
+	}
+	return slices.MinFunc(candidates, func(a, b product) int { return cmp.Compare(distance(a), distance(b)) })
 }
 
 // pairs returns each column with each other as its worth, for a table without prices.

@@ -92,7 +92,7 @@ func describesCash(text string) bool {
 // isMarkedAsMoneyFund reports whether a name has Fidelity's mark for the fund that holds an
 // account's cash, or the form that Nasdaq keeps for money-market funds.
 func isMarkedAsMoneyFund(name string) bool {
-	return strings.HasSuffix(name, "**") || len(name) == 5 && strings.HasSuffix(name, "XX")
+	return strings.HasSuffix(name, "**") && name[0] != '*' || len(name) == 5 && strings.HasSuffix(name, "XX")
 }
 
 func (b *book) addCash(e entry, name string) (err error) {
@@ -122,7 +122,7 @@ func (b *book) addCash(e entry, name string) (err error) {
 func (b *book) cashWorth(e entry) float64 {
 	numbers := sheet.Filter(e.cells[min(e.name+1, len(e.cells)):], table.IsNumber)
 	if e.worth >= 0 && e.cell(e.worth) == "" && len(numbers) == 1 {
-		return b.Number(numbers[0])
+		return e.worthScale() * b.Number(numbers[0])
 	}
 	return b.number(e, e.worth)
 }

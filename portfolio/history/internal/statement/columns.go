@@ -45,6 +45,15 @@ type entry struct {
 
 func (e entry) cell(column int) string { return table.At(e.cells, column) }
 
+// worthScale is 1000 if the header gives the worths in thousands, and otherwise 1.
+func (sec *section) worthScale() float64 {
+	header := strings.ToLower(table.At(sec.Header, sec.worth))
+	if strings.Contains(header, "000") || strings.Contains(header, "thousand") {
+		return 1000
+	}
+	return 1
+}
+
 func newSection(row int, header []string) *section {
 	keys := lexicon.Keys(header)
 	sec := &section{Shape: sheet.ShapeOf(header), row: row, keys: keys}

@@ -197,13 +197,12 @@ func (b *book) explain(e entry, name string, shares float64, currency string) (_
 
 // isRounding reports whether the last digits of a row's figures account for all that it is off.
 func (b *book) isRounding(e entry, shares, perShare float64) bool {
-	const wholeCurrency = 0.5
-	expected := math.Abs(shares * perShare)
-	slack := wholeCurrency + expected*b.lastDigit(e.cell(e.price))/b.number(e, e.price)
+	halfUnit, expected := e.worthScale()/2, math.Abs(shares*perShare)
+	slack := halfUnit + expected*b.lastDigit(e.cell(e.price))/b.number(e, e.price)
 	if shares != math.Trunc(shares) {
 		slack += perShare * b.lastDigit(e.cell(e.amount))
 	}
-	return math.Abs(math.Abs(b.number(e, e.worth))-expected) <= min(slack, max(wholeCurrency, expected/2))
+	return math.Abs(math.Abs(b.number(e, e.worth))-expected) <= min(slack, max(halfUnit, expected/2))
 }
 
 // lastDigit is half a unit in the last decimal of a cell, which has two at least, as zeros are often dropped.

@@ -38,7 +38,7 @@ func (r *reader) entries() ([]entry, error) {
 	if r.isTagged() {
 		return r.taggedEntries(sec)
 	}
-	scan := sectionScan{reader: r, first: sec, current: sec, notes: -1}
+	scan := sectionScan{reader: r, first: sec, current: sec, notes: -1, summary: -1}
 	return scan.run()
 }
 
@@ -125,6 +125,7 @@ type sectionScan struct {
 	entries        []entry
 	title          string // the latest line of text
 	notes          int    // the row from which there has been only text, or -1
+	summary        int    // the latest row of a summary, or -1
 }
 
 func (s *sectionScan) run() ([]entry, error) {
@@ -157,6 +158,9 @@ func (s *sectionScan) take(row int, cells []string) error {
 		}
 	case !held && s.isText(row, cells):
 		s.title = s.Text(row)
+		if s.isSummary(row, cells) {
+			s.summary = row
+		}
 		if s.notes < 0 {
 			s.notes = row
 		}
@@ -201,12 +205,25 @@ func (s *sectionScan) nextSection(row int, header []string, held bool) *section 
 func (s *sectionScan) isText(row int, cells []string) bool {
 	sec := s.current
 	isUnits := sec.passed == "" && table.At(cells, sec.name) == "" && !slices.ContainsFunc(cells, sheet.HasDigit)
-	if isUnits || sheet.IsProse(cells) {
+	if isUnits || sheet.IsProse(cells) || s.isSummary(row, cells) {
 		return true
 	}
 	if table.Filled(cells) != 1 || row+1 == s.Len() || len(sec.Header) <= 2 {
 		return false
 	}
 	// A word alone heads the rows of one kind, if it cannot be an asset.
-	return !sheet.IsTickerLike(sheet.FirstFilled(cells)) || slices.Equal(sheet.TrimEnd(s.Cells(row+1, nil)), sec.Header)
+	notHeld := len(cells) == 1 && len(s.market.Assets) > 0
+	headerFollows := slices.Equal(sheet.TrimEnd(s.Cells(row+1, nil)), sec.Header)
+	return notHeld || headerFollows || !sheet.IsTickerLike(sheet.FirstFilled(cells))
+}
+
+// isSummary reports whether a row is a label and its figure, in a block of such rows under
+// the table. The block starts after an empty line, with the cash or the account's worth.
+func (s *sectionScan) isSummary(row int, cells []string) bool {
+	sec := s.current
+	if len(cells) >= len(sec.Header) || len(cells) > 3 || table.At(cells, sec.worth) != "" {
+		return false
+	}
+	startsBlock := s.Line(row) > s.Line(row-1)+1 && (cashWords.Has(cells[0]) || accountWorthWords.Has(cells[0]))
+	return startsBlock || s.summary >= 0 && s.summary == row-1
 }

@@ -123,7 +123,12 @@ func (r *reader) doubtf(row int, format string, args ...any) {
 }
 
 // number reads a cell that may be anything. It is NaN unless it is a number.
-func (r *reader) number(e entry, column int) float64 { return r.Number(e.cell(column)) }
+func (r *reader) number(e entry, column int) float64 {
+	if column == e.worth {
+		return e.worthScale() * r.Number(e.cell(column))
+	}
+	return r.Number(e.cell(column))
+}
 
 // nameIn returns the asset that a cell means. A fund's name may end with its ticker in brackets.
 func (r *reader) nameIn(cell string) string {

@@ -121,7 +121,7 @@ func (b *book) isLabelOfTotal(label string, words []string, worth float64) bool 
 func (b *book) addTotal(e entry, worth float64) {
 	t := total{row: e.row, above: b.sums.now, worth: worth}
 	for _, cell := range e.cells {
-		t.figures = append(t.figures, b.Number(cell))
+		t.figures = append(t.figures, e.worthScale()*b.Number(cell))
 	}
 	b.sums.totals = append(b.sums.totals, t)
 	b.totalRows = append(b.totalRows, fmt.Sprintf("line %d", b.Line(e.row)))
@@ -155,11 +155,11 @@ func (b *book) checkTotals() {
 }
 
 func (b *book) doubtTotal(row int, claimed, sum float64) {
-	question := "is a position missing, or cash"
+	advice := "look for a missing position or cash"
 	if claimed < sum {
-		question = "is a position given twice"
+		advice = "look for a position that is given twice"
 	}
-	b.doubtf(row, "the total is %.12g, but the rows come to %.12g; %s?", claimed, math.Round(100*sum)/100, question)
+	b.doubtf(row, "the total is %.12g, but the rows come to %.12g; %s", claimed, math.Round(100*sum)/100, advice)
 }
 
 // check reports whether the kth total may be the sum of some rows, and returns the sum of its
