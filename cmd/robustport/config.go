@@ -178,6 +178,9 @@ func (c *config) lookup(layers *viper.Viper, name string) givenValue {
 
 // locate makes a path in the config file relative to that file, and leaves other text alone.
 func (c *config) locate(f *pflag.Flag, text string) string {
+	if filepath.Dir(c.path) == "." { // it is then resolved as a flag is, with the same warnings
+		return text
+	}
 	if value, isSetting := f.Value.(settingValue); isSetting {
 		return value.row.Locate(text, filepath.Dir(c.path))
 	}

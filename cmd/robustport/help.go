@@ -20,15 +20,18 @@ func groupFlagsInHelp(root *cobra.Command) {
 // other settings under their subjects.
 func flagsBySubject(flags *pflag.FlagSet) string {
 	var common, own []*pflag.Flag
-	bySubject := map[string][]*pflag.Flag{}
+	ofSetting := map[string]*pflag.Flag{}
 	flags.VisitAll(func(flag *pflag.Flag) {
-		if _, isSetting := flag.Value.(settingValue); !isSetting {
+		if _, isSetting := flag.Value.(settingValue); isSetting {
+			ofSetting[flag.Name] = flag
+		} else {
 			own = append(own, flag)
 		}
 	})
+	bySubject := map[string][]*pflag.Flag{}
 	for _, subject := range setting.Subjects() {
 		for _, row := range subject.Rows {
-			switch flag := flags.Lookup(row.Name); {
+			switch flag := ofSetting[row.Name]; {
 			case flag == nil:
 			case row.Common:
 				common = append(common, flag)

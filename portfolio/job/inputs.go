@@ -3,6 +3,7 @@ package job
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"time"
@@ -104,7 +105,12 @@ func (in *Inputs) checkShapes() error {
 }
 
 // numberCell writes a number so that it is read back exactly.
-func numberCell(number float64) string { return strconv.FormatFloat(number, 'g', -1, 64) }
+func numberCell(number float64) string {
+	if math.IsNaN(number) { // the readers take "NaN" for an empty cell, which would lift a limit
+		return "Go's NaN"
+	}
+	return strconv.FormatFloat(number, 'g', -1, 64)
+}
 
 func optionalCell(number *float64) string {
 	if number == nil {

@@ -195,7 +195,8 @@ func (j *Job) verdictWarnings(records []portfolio.Record) warning.List {
 	var warnings warning.List
 	for _, r := range records {
 		if text := backtest.Shortfall(r.Target, r.OutOfSample, r.Promises, r.Horizons); text != "" {
-			const format = "--breach-rate %g was missed out of sample, with θ chosen on each earlier date as it is now: %s"
+			const format = "--breach-rate %g was missed out of sample, " +
+				"with θ chosen on each earlier date as it is now: %s"
 			warnings = append(warnings, warning.New(warning.RateMissed, format, r.Target, text))
 		}
 		if r.Verdict == portfolio.Unmet {

@@ -239,6 +239,25 @@ func TestValuesGiveWhatTheirFilesDo(t *testing.T) {
 	}
 }
 
+func TestBadValuesAreRefused(t *testing.T) {
+	spec := smallSpec(t)
+	for i, inputs := range []Inputs{
+		{Limits: []portfolio.Limit{{Name: "A0", Min: new(0.1), Max: new(math.NaN())}}},
+		{Limits: []portfolio.Limit{{Name: "A9", Max: new(0.1)}}},
+		{Benchmark: map[string]float64{"A0": math.Inf(1)}},
+		{Holdings: &history.Holdings{Assets: []string{"A0"}}},
+		{Holdings: &history.Holdings{Assets: []string{"A0", "A1"}, Amounts: []float64{1, math.NaN()}}},
+		{Covariance: &Matrix{Names: []string{"A0"}}},
+		{Exposures: &history.Exposures{}},
+		{Forecasts: []Forecast{{Asset: "A0", Mean: 0.1}}},
+	} {
+		spec.Inputs = inputs
+		if _, err := new(Session).Solve(t.Context(), spec); !errors.Is(err, ErrInput) {
+			t.Errorf("case %d: got %v, want bad input", i, err)
+		}
+	}
+}
+
 func TestRequestReachesNoFile(t *testing.T) {
 	base := smallSpec(t)
 	writeFile(t, "secret", "asset,weight,mean\nA0,1,1\n")
