@@ -55,6 +55,10 @@ func (n *night) carriedBook(ctx context.Context, ordered *store.Rebalance) (*boo
 		return nil, fault.Inputf("that run had data up to %s, and these end on %s", day(previous.PricedOn), day(date))
 	}
 	b := bookAfter(previous)
+	then, now := previous.Run.Settings.Currency, n.Settings.Currency
+	if b.inShares && then != "" && now != "" && then != now {
+		return nil, fault.Inputf("its cash is in %s, and the account is now in %s; give a holdings file", then, now)
+	}
 	if b.inShares && n.Data.Kind != history.Prices {
 		n.warnf(warning.CarriedAsWeights, "the data have no prices, so the shares held are carried over as weights")
 		weights, err := previous.Plan.Account.Weights()
