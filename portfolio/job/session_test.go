@@ -97,6 +97,23 @@ func TestSessionNeverAnswersFromAnotherRequest(t *testing.T) {
 	}
 }
 
+// The settings of an account are left out of a record's key, so none of them may reach the record.
+func TestAccountLeavesNoTraceInASharedRecord(t *testing.T) {
+	base := overridden(t, smallSpec(t), `{"breach-rate": 0.2, "horizon": 4, "min-weight": -0.5, "mean": "sample",
+		"holdings": [{"asset": "A0", "weight": 0.6}, {"asset": "A1", "weight": 0.4}]}`)
+	want := answer(t, new(Session), base)
+	for _, request := range []string{
+		`{"cost-bps": 1}`, `{"max-turnover": 3}`, `{"impact": 0.0001}`, `{"borrow-bps": 50}`, `{"no-sell": "A1"}`,
+		`{"no-buy": "A3"}`, `{"when-infeasible": "approach"}`, `{"costs": [{"asset": "A3", "borrow_bps": 50}]}`,
+	} {
+		session := new(Session)
+		answer(t, session, overridden(t, base, request))
+		if got := answer(t, session, base); !reflect.DeepEqual(got, want) {
+			t.Errorf("after %s the session gives\n%+v, and a new one\n%+v", request, got, want)
+		}
+	}
+}
+
 func TestSessionKeepsWhatARequestLeavesAlone(t *testing.T) {
 	base := overridden(t, smallSpec(t), `{"breach-rate": 0.2, "horizon": 4}`)
 	session := new(Session)
