@@ -210,6 +210,6 @@ func blameKept(limits []limit.Limit) error {
 	kept := limit.Only(limits, func(l limit.Limit) bool {
 		return l.Discrete() || l.Form == limit.Pin || l.Form == limit.OneWay || l.On(limit.Turnover)
 	})
-	clash := &InfeasibleError{Clash: describe(kept), Invested: invested(limits)}
+	clash := &InfeasibleError{Clash: describe(kept), Limits: limitNames(kept), Invested: invested(limits)}
 	return fmt.Errorf("%w without straying from the other limits; when-infeasible approach does not ease these", clash)
 }

@@ -64,7 +64,9 @@ func (s *sweep) blameFloor(ctx context.Context, theta float64, proven bool, fail
 		Value:   best.WorstCase,
 		Proven:  best.Status == Optimal,
 	}
-	return &InfeasibleError{Clash: []string{floor.String()}, Nearest: nearest, Invested: invested(s.limits)}
+	return &InfeasibleError{
+		Clash: []string{floor.String()}, Limits: []string{floor.Name}, Nearest: nearest, Invested: invested(s.limits),
+	}
 }
 
 // checkAgainstFloor marks the nearest value of a cap, found without a floor on the worst case at θ,
@@ -108,7 +110,9 @@ func (c *clashFinder) all() []int { return limit.Every(len(c.suspects)) }
 // explain returns the error for suspects that are known to clash.
 func (c *clashFinder) explain(ctx context.Context) error {
 	clash := c.pick(c.shrink(ctx, nil, c.all()))
-	infeasible := &InfeasibleError{Clash: describe(clash), Nearest: c.nearest(ctx, clash), Invested: invested(c.budget)}
+	infeasible := &InfeasibleError{
+		Clash: describe(clash), Limits: limitNames(clash), Nearest: c.nearest(ctx, clash), Invested: invested(c.budget),
+	}
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -222,4 +226,14 @@ func describe(clash []limit.Limit) []string {
 		names = append(names, l.String())
 	}
 	return names
+}
+
+// limitNames names each of some limits once, however many sides it has.
+func limitNames(limits []limit.Limit) []string {
+	names := make([]string, len(limits))
+	for k, l := range limits {
+		names[k] = l.Name
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
 }

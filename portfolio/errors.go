@@ -20,6 +20,8 @@ type InfeasibleError struct {
 	// Clash lists limits that cannot hold together. Unless there are dozens,
 	// none can be left out.
 	Clash []string
+	// Limits names each of them: a setting, an asset, a group, a factor or a scenario.
+	Limits []string
 	// Nearest is nil unless a cap or a floor is among them.
 	Nearest *Nearest
 	// Invested words what the weights must sum to, if that is not 1.

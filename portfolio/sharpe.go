@@ -100,7 +100,9 @@ func (s *sharpeSearch) first(ctx context.Context) (Allocation, error) {
 	}
 	if a.WorstCase < s.riskFree {
 		clash := []string{fmt.Sprintf("risk-free %g", s.riskFree)}
-		return Allocation{}, &InfeasibleError{Clash: clash, Nearest: s.nearestRate(a), Invested: invested(s.limits)}
+		return Allocation{}, &InfeasibleError{
+			Clash: clash, Limits: []string{"risk-free"}, Nearest: s.nearestRate(a), Invested: invested(s.limits),
+		}
 	}
 	if expected, safe := s.riskless(a.Weights); safe {
 		return Allocation{}, s.unbounded(expected)

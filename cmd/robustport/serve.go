@@ -64,7 +64,11 @@ func (a *app) serve(ctx context.Context, base job.Spec, port int) error {
 		return fault.Inputf("serve reads its files again when they change, so it cannot take standard input")
 	}
 	server := workbench.New(workbench.Options{
-		Base: base, Read: a.withExistingStore, Write: a.withStore, Redact: hidePasswords,
+		Base:          base,
+		Read:          a.withExistingStore,
+		Write:         a.withStore,
+		StoredWeights: a.storedCandidates,
+		Redact:        hidePasswords,
 	})
 	if err := server.Check(ctx); err != nil {
 		return err

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
+	"github.com/robustport/robustport/cmd/robustport/internal/score"
+	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/rebalance"
 	"github.com/robustport/robustport/portfolio/warning"
 	"github.com/robustport/robustport/store"
@@ -14,13 +16,22 @@ import (
 // missedNight is the code of the warning on a portfolio that is behind the others.
 const missedNight warning.Code = "missed-night"
 
-// LastNight returns the last rebalance that stands for each portfolio. A night that failed
-// stores nothing, so a portfolio that is behind the newest date gets a warning.
-func LastNight(ctx context.Context, db *store.Store) ([]outcome.Result, error) {
+// LastNight returns the last rebalance that stands for each portfolio, and the live records of their rebalances.
+func LastNight(ctx context.Context, db *store.Store) ([]outcome.Result, []portfolio.LiveRecord, error) {
 	names, err := db.Rebalanced(ctx)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
+	results, err := lastResults(ctx, db, names)
+	if err != nil {
+		return nil, nil, err
+	}
+	records, err := score.Records(ctx, db, names)
+	return results, slices.DeleteFunc(records, func(r portfolio.LiveRecord) bool { return !r.OfRebalances }), err
+}
+
+// lastResults gives a warning to a portfolio that is behind the newest date, as a night that failed stores nothing.
+func lastResults(ctx context.Context, db *store.Store, names []string) ([]outcome.Result, error) {
 	var results []outcome.Result
 	var newest time.Time
 	for _, name := range names {

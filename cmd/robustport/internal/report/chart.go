@@ -119,7 +119,7 @@ func (c *chart) textStyle(colour color.Color) text.Style {
 func (c *chart) label(point plotter.XY, words string) {
 	c.Add(&plotter.Labels{
 		XYs: plotter.XYs{point}, Labels: []string{words},
-		TextStyle: []text.Style{c.textStyle(inkColour)}, Offset: vg.Point{X: -6, Y: 11},
+		TextStyle: []text.Style{c.textStyle(inkColour)}, Offset: vg.Point{X: -10, Y: 13},
 	})
 }
 

@@ -25,6 +25,8 @@ type Live struct {
 	Marks  []Mark
 	// Pinned, unless nil, is an earlier answer of one level to compare with.
 	Pinned *portfolio.Run
+	// Warnings follow those of the run.
+	Warnings []string
 }
 
 // card is a box of the workbench's grid.
@@ -66,7 +68,7 @@ func (l Live) Fragment() ([]byte, error) {
 	holdings.Notes = append(holdings.Notes, figures.Notes...)
 	cards = append(cards, card{Wide: true, Parts: []part{holdings}})
 
-	warnings := l.Run.Warnings
+	warnings := slices.Concat(l.Run.Warnings, l.Warnings)
 	return execute("live", livePage{suggest.Count(len(warnings), "warning"), warnings, cards})
 }
 
@@ -127,7 +129,8 @@ func InspectionFragment(in view.Inspection) ([]byte, error) {
 	return execute("body", section{Summary: in.Summary(), Warnings: in.Warnings, Parts: parts})
 }
 
-// ListFragment returns a line, a table and some warnings, as HTML to put in a page.
-func ListFragment(summary string, t view.Table, warnings []string) ([]byte, error) {
-	return execute("body", section{Summary: []string{summary}, Parts: []part{{Table: t}, {Warnings: warnings}}})
+// ListFragment returns a line, a list, its warnings and any more tables, as HTML to put in a page.
+func ListFragment(summary string, list view.Table, warnings []string, more ...view.Table) ([]byte, error) {
+	parts := append([]part{{Table: list}, {Warnings: warnings}}, tableParts(more...)...)
+	return execute("body", section{Summary: []string{summary}, Parts: parts})
 }

@@ -20,6 +20,7 @@ import (
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/backtest"
+	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/portfolio/rebalance"
 )
 
@@ -44,6 +45,8 @@ type Content struct {
 	// Runs are solves, sweeps and rebalances.
 	Runs      []*portfolio.Run
 	Backtests []*backtest.Result
+	// Evaluation, unless nil, is some given portfolios.
+	Evaluation *job.Evaluation
 	// Plans has the orders of the rebalances among Runs, by run ID.
 	Plans map[int64]rebalance.Plan
 	// Earlier holds more runs of the same portfolios. They appear only in the
@@ -65,11 +68,14 @@ func (c Content) check() error {
 	return nil
 }
 
-// all returns the runs, and then the backtests as runs.
+// all returns the runs, and then the backtests and the evaluation as runs.
 func (c Content) all() []*portfolio.Run {
 	all := slices.Clone(c.Runs)
 	for _, result := range c.Backtests {
 		all = append(all, &result.Run)
+	}
+	if c.Evaluation != nil {
+		all = append(all, &c.Evaluation.Run)
 	}
 	return all
 }
@@ -184,6 +190,9 @@ func newPage(content Content) page {
 	}
 	for _, result := range content.Backtests {
 		p.Runs = append(p.Runs, newBacktestSection(result))
+	}
+	if content.Evaluation != nil {
+		p.Runs = append(p.Runs, newEvaluationSection(content.Evaluation))
 	}
 	if len(content.Runs) > 1 {
 		p.Overviews = append(p.Overviews, compareRuns(content.Runs))

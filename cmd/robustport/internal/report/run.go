@@ -103,6 +103,8 @@ func title(run *portfolio.Run) string {
 		kind = "Backtest"
 	case run.Command == rebalance.Command:
 		kind = "Rebalance"
+	case run.Command == "evaluate":
+		kind = "Portfolios side by side"
 	case len(run.Allocations) > 1:
 		kind = "Risk sweep"
 	}

@@ -50,6 +50,9 @@ func (c Content) sheets() []sheet {
 	for _, result := range c.Backtests {
 		add(&result.Run, backtestSheets(view.Backtest{Result: result}))
 	}
+	if e := c.Evaluation; e != nil {
+		add(&e.Run, evaluationSheets(e))
+	}
 	return slices.DeleteFunc(sheets, sheet.isEmpty)
 }
 

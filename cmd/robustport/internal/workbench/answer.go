@@ -1,7 +1,6 @@
 package workbench
 
 import (
-	"context"
 	"encoding/json"
 	"net/http"
 	"slices"
@@ -64,11 +63,12 @@ func (s *Server) showAnswer(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	marks, err := s.marks(r.Context(), q.Settings, chosen.run)
-	if err != nil {
-		return err
+	live := report.Live{Run: sweep.run, Level: q.Level, Chosen: chosen.run, Pinned: pinned}
+	live.Marks, err = s.marks(r.Context(), q.Settings, chosen.run)
+	if err != nil { // The answer stands without them.
+		live.Warnings = []string{"the holdings and the benchmark are not marked: " + s.uploads.hideFolder(err.Error())}
 	}
-	html, err := report.Live{Run: sweep.run, Level: q.Level, Chosen: chosen.run, Marks: marks, Pinned: pinned}.Fragment()
+	html, err := live.Fragment()
 	if err != nil {
 		return err
 	}
@@ -89,11 +89,6 @@ func (s *Server) pinnedRun(q question) *portfolio.Run {
 	sweep, _ := s.results.use(q.Pinned.Result)
 	pinned, _ := sweep.atLevel(q.Pinned.Level) // It fails for a result that is not kept.
 	return pinned.run
-}
-
-// marks values the holdings and the benchmark, if the settings have them, at the level of a run.
-func (s *Server) marks(context.Context, []byte, *portfolio.Run) ([]report.Mark, error) {
-	return nil, nil
 }
 
 // namesIn lists the groups, factors, scenarios and assets of a run.

@@ -70,6 +70,52 @@ func TestErrorsHaveTheirStatusAndCause(t *testing.T) {
 	}
 }
 
+func TestInfeasibleMandateNamesItsLimits(t *testing.T) {
+	b := start(t, flagDefaults(writeFile(t, "moments.csv", twoAssets)))
+	const request = `{"max-weight": 0.6, "limits": [{"name": "BBB", "max": 0.1}]}`
+	got := decode[failure](t, b.call(t, "POST /api/solve", request), 422)
+	if want := []string{"BBB", "max-weight"}; !slices.Equal(got.Limits, want) || len(got.Clash) != 2 {
+		t.Errorf("the clash %q names %q, want %q", got.Clash, got.Limits, want)
+	}
+}
+
+func TestEvaluateTakesWordsTablesAndUploads(t *testing.T) {
+	path := writeFile(t, "moments.csv", twoAssets)
+	b := start(t, flagDefaults(path))
+	type evaluation struct {
+		Portfolios []struct {
+			Name        string
+			Allocations []struct{ Risk float64 }
+		}
+	}
+	upload := b.uploadText(t, "mine.csv", "asset,weight\nBBB,1\n")
+	request := fmt.Sprintf(`{"theta": 1, "weights": ["equal", "safe=inverse-volatility", %q,
+		{"name": "a=b", "weights": [{"asset": "AAA", "weight": 1}]}]}`, upload)
+	var got []string
+	for _, p := range decode[evaluation](t, b.call(t, "POST /api/evaluate", request), 200).Portfolios {
+		got = append(got, fmt.Sprintf("%s %.4f", p.Name, p.Allocations[0].Risk))
+	}
+	if want := []string{"equal 0.1118", "safe 0.0943", "mine.csv 0.2000", "a=b 0.1000"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+	if page := b.call(t, "POST /api/evaluate?format=html", request); !strings.Contains(page.body, ">mine.csv</th>") {
+		t.Errorf("the page lacks a portfolio: %.200s", page.body)
+	}
+	if book := b.call(t, "POST /api/evaluate?format=xlsx", request); !strings.HasPrefix(book.body, "PK") {
+		t.Errorf("the workbook is %.200s", book.body)
+	}
+	for _, request := range []string{
+		fmt.Sprintf(`{"weights": %q}`, path),
+		fmt.Sprintf(`{"weights": [%q]}`, "mine="+path),
+		fmt.Sprintf(`{"weights": [{"name": "mine", "weights": %q}]}`, path),
+	} {
+		refused := decode[failure](t, b.call(t, "POST /api/evaluate", request), 400)
+		if !strings.Contains(refused.Error, "cannot name a file") {
+			t.Errorf("%s gives: %s", request, refused.Error)
+		}
+	}
+}
+
 func TestGuards(t *testing.T) {
 	b := start(t, flagDefaults(writeFile(t, "moments.csv", twoAssets)))
 	header := func(name, value string) func(*http.Request) {

@@ -59,7 +59,7 @@ func (s *Server) writeError(w http.ResponseWriter, err error) {
 		Warned: schema.NewWarned(s.uploads.hideInWarnings(warned.warnings)),
 	}
 	if infeasible, ok := errors.AsType[*portfolio.InfeasibleError](err); ok {
-		document.Clash = infeasible.Clash
+		document.Clash, document.Limits = infeasible.Clash, infeasible.Limits
 	}
 	w.Header().Set("Content-Type", jsonType)
 	w.WriteHeader(refused.status)

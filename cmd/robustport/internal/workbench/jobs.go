@@ -16,21 +16,26 @@ type work func(context.Context, job.Spec) (result, error)
 // answering returns the handler that does some work on the settings in a request's body.
 func (s *Server) answering(do work) handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
-		format, err := formatOf(r)
-		if err != nil {
-			return err
-		}
 		body, err := readBody(w, r)
 		if err != nil {
 			return err
 		}
-		found, id, err := s.perform(r, do, body)
-		if err != nil {
-			return err
-		}
-		w.Header().Set(resultHeader, id)
-		return format.write(w, found)
+		return s.respond(w, r, do, body)
 	}
+}
+
+// respond does some work on settings, and answers in the format that the request asks for.
+func (s *Server) respond(w http.ResponseWriter, r *http.Request, do work, settings []byte) error {
+	format, err := formatOf(r)
+	if err != nil {
+		return err
+	}
+	found, id, err := s.perform(r, do, settings)
+	if err != nil {
+		return err
+	}
+	w.Header().Set(resultHeader, id)
+	return format.write(w, found)
 }
 
 // perform does some work on the settings of a request, and keeps the result under an ID.

@@ -13,8 +13,13 @@ import (
 	"github.com/robustport/robustport/portfolio/setting"
 )
 
+// readBody reads a request of JSON. An empty one is an object without keys.
 func readBody(w http.ResponseWriter, r *http.Request) ([]byte, error) {
-	return io.ReadAll(http.MaxBytesReader(w, r.Body, mostRequestBytes))
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, mostRequestBytes))
+	if err == nil && len(bytes.TrimSpace(body)) == 0 {
+		return []byte("{}"), nil
+	}
+	return body, err
 }
 
 func (s *Server) specInBody(w http.ResponseWriter, r *http.Request) (job.Spec, error) {
@@ -31,11 +36,8 @@ type uploadedSetting struct {
 	handles []string
 }
 
-// spec returns the job that a JSON object of config keys asks for. An empty request asks for the base.
+// spec returns the job that a JSON object of config keys asks for.
 func (s *Server) spec(request []byte) (job.Spec, error) {
-	if len(bytes.TrimSpace(request)) == 0 {
-		request = []byte("{}")
-	}
 	request, uploaded, err := takeUploads(request)
 	if err != nil {
 		return job.Spec{}, err
@@ -82,19 +84,23 @@ func takeUploads(request []byte) ([]byte, []uploadedSetting, error) {
 		return nil, nil, fault.Inputf("the request: %w", err)
 	}
 	var uploaded []uploadedSetting
-	rest := make(map[string]json.RawMessage, len(members))
-	for _, member := range members {
-		rest[member.Key] = member.Value
+	for i, member := range members {
 		if u, named := uploadsIn(member); named {
 			uploaded = append(uploaded, u)
-			rest[member.Key] = json.RawMessage("null")
+			members[i].Value = json.RawMessage("null")
 		}
 	}
-	var encoded bytes.Buffer
-	encoder := json.NewEncoder(&encoded)
-	encoder.SetEscapeHTML(false) // An inline table is kept as it was written.
-	err = encoder.Encode(rest)
-	return encoded.Bytes(), uploaded, err
+	return objectOf(members), uploaded, nil
+}
+
+// objectOf puts the members of a JSON object together again, with their values as they were written.
+func objectOf(members []setting.Member) []byte {
+	pairs := make([]string, len(members))
+	for i, member := range members {
+		key, _ := json.Marshal(member.Key) // Any string can be encoded.
+		pairs[i] = string(key) + ":" + string(member.Value)
+	}
+	return []byte("{" + strings.Join(pairs, ",") + "}")
 }
 
 // uploadsIn returns the uploads that a key names, if it takes files and names nothing else.

@@ -29,6 +29,7 @@ const (
 type result struct {
 	run        *portfolio.Run
 	backtest   *backtest.Result
+	evaluation *job.Evaluation
 	inspection *job.Inspection
 }
 
@@ -39,6 +40,8 @@ func (r result) print(p render.Printer) error {
 		return p.Run(r.run)
 	case r.backtest != nil:
 		return p.Backtest(r.backtest)
+	case r.evaluation != nil:
+		return p.Evaluation(r.evaluation)
 	default:
 		return p.Inspection(r.inspection)
 	}
@@ -51,6 +54,8 @@ func (r result) content() (report.Content, error) {
 		return report.Content{Runs: []*portfolio.Run{r.run}}, nil
 	case r.backtest != nil:
 		return report.Content{Backtests: []*backtest.Result{r.backtest}}, nil
+	case r.evaluation != nil:
+		return report.Content{Evaluation: r.evaluation}, nil
 	}
 	return report.Content{}, fault.Inputf("an inspection has no page or workbook")
 }

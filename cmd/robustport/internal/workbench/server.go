@@ -25,6 +25,8 @@ type Options struct {
 	Base job.Spec
 	// Read and Write open the database for one use. Read creates nothing.
 	Read, Write Database
+	// StoredWeights returns the levels of a stored run, such as "7" or "latest", as portfolios to evaluate.
+	StoredWeights func(ctx context.Context, name, run string) ([]job.Candidate, error)
 	// Redact takes passwords out of a message.
 	Redact func(string) string
 }
@@ -50,6 +52,7 @@ func New(options Options) *Server {
 	for pattern, handle := range map[string]handler{
 		"POST /api/solve":              s.answering(s.sweep),
 		"POST /api/solve-one":          s.answering(s.solve),
+		"POST /api/evaluate":           s.evaluate,
 		"POST /api/backtest":           s.answering(s.backtest),
 		"POST /api/inspect":            s.answering(s.inspect),
 		"POST /api/uploads":            s.upload,

@@ -10,6 +10,7 @@ import (
 	"github.com/robustport/robustport/cmd/robustport/internal/gather"
 	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
 	"github.com/robustport/robustport/cmd/robustport/internal/report"
+	"github.com/robustport/robustport/cmd/robustport/internal/score"
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/suggest"
@@ -59,8 +60,9 @@ func (s *Server) listRuns(w http.ResponseWriter, r *http.Request) error {
 // showNight lists each portfolio's last rebalance, exceptions first.
 func (s *Server) showNight(w http.ResponseWriter, r *http.Request) error {
 	var results []outcome.Result
+	var records []portfolio.LiveRecord
 	err := s.readIfAny(r.Context(), func(db *store.Store) (err error) {
-		results, err = gather.LastNight(r.Context(), db)
+		results, records, err = gather.LastNight(r.Context(), db)
 		return err
 	})
 	if err != nil {
@@ -80,7 +82,7 @@ func (s *Server) showNight(w http.ResponseWriter, r *http.Request) error {
 			warnings = append(warnings, result.Portfolio+": "+text)
 		}
 	}
-	html, err := report.ListFragment(summary, view.Night(results), warnings)
+	html, err := report.ListFragment(summary, view.Night(results), warnings, view.LiveRecords(records))
 	if err != nil {
 		return err
 	}
@@ -97,6 +99,9 @@ func (s *Server) storedContent(r *http.Request) (content report.Content, err err
 	err = s.options.Read(r.Context(), func(db *store.Store) error {
 		run, err := db.Load(r.Context(), id)
 		if err != nil {
+			return err
+		}
+		if err := score.FollowUp(r.Context(), db, run); err != nil {
 			return err
 		}
 		content, err = gather.Report(r.Context(), db, []*portfolio.Run{run})
