@@ -68,6 +68,9 @@ func blend(from, to color.RGBA, part float64) color.RGBA {
 	return color.RGBA{R: mix(from.R, to.R), G: mix(from.G, to.G), B: mix(from.B, to.B), A: from.A}
 }
 
+// Colours are those of the assets in one picture, which the next can keep.
+type Colours = palette
+
 // palette remembers the colour of each asset on a page.
 type palette map[string]color.RGBA
 

@@ -3,10 +3,12 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"image/color"
 	"math"
 	"slices"
 
 	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/portfolio"
@@ -80,15 +82,7 @@ func levelCharts(r view.Run, a portfolio.Allocation, colours palette, marks []Ma
 		held = held[:mainHoldings]
 		title = fmt.Sprintf("Weight of the %d largest holdings", mainHoldings)
 	}
-	weights := assetBars(title, "% of portfolio", r.Assets, held, a.Weights, colours)
-	for _, mark := range marks {
-		points := make(plotter.XYs, len(held))
-		for row, i := range held {
-			points[row] = plotter.XY{X: mark.Weights[i], Y: float64(-row)}
-		}
-		weights.series(mark.Kind.name(), points, mark.Kind.stroke(3))
-	}
-	charts := []rowChart{weights}
+	charts := []rowChart{weightBars(title, r.Assets, a.Weights, held, colours, marks)}
 
 	if r.Settings.Relative {
 		active := r.ActiveWeights(a.Weights)
@@ -108,6 +102,33 @@ func levelCharts(r view.Run, a portfolio.Allocation, colours palette, marks []Ma
 		}
 	}
 	return figures
+}
+
+// weightBars charts the weights of some assets, and those of the marks. Where
+// there is room it adds the assets that only a mark holds, such as those to be sold.
+func weightBars(title string, assets []string, weights []float64, shown []int, colours palette, marks []Mark) rowChart {
+	shown = slices.Clip(shown)
+	for _, mark := range marks {
+		for _, i := range largest(mark.Weights) {
+			if len(shown) < mainHoldings && !slices.Contains(shown, i) {
+				shown = append(shown, i)
+			}
+		}
+	}
+	c := assetBars(title, "% of portfolio", assets, shown, weights, colours)
+	// A white disc lets a mark be seen on a bar of any colour.
+	disc := stroke{colour: color.White, shape: draw.CircleGlyph{}, radius: 4}
+	for _, mark := range marks {
+		var points plotter.XYs
+		for row, i := range shown {
+			if mark.Weights[i] != 0 {
+				points = append(points, plotter.XY{X: mark.Weights[i], Y: float64(-row)})
+			}
+		}
+		c.series("", points, disc)
+		c.series(mark.Kind.name(), points, mark.Kind.stroke(2.8))
+	}
+	return c
 }
 
 // largest returns the assets whose values are not 0, the largest in size first.

@@ -25,6 +25,8 @@ type Live struct {
 	Marks  []Mark
 	// Pinned, unless nil, is an earlier answer of one level to compare with.
 	Pinned *portfolio.Run
+	// Colours are those of the picture before, so that an asset keeps its own while a slider moves.
+	Colours Colours
 	// Warnings follow those of the run.
 	Warnings []string
 }
@@ -44,9 +46,10 @@ type livePage struct {
 	Cards        []card
 }
 
-// Fragment returns the answer as HTML to put in a page.
-func (l Live) Fragment() ([]byte, error) {
-	r, colours := view.Of(l.Run), palette{}
+// Fragment returns the answer as HTML to put in a page, and the colours that it gave the assets.
+func (l Live) Fragment() ([]byte, Colours, error) {
+	r := view.Of(l.Run)
+	colours := l.keptColours(r)
 	a := l.Run.Allocations[l.Level]
 	marks := l.Marks
 	if l.Pinned != nil && slices.Equal(l.Pinned.Assets, l.Run.Assets) && view.SameHorizon(l.Pinned, l.Run) {
@@ -69,7 +72,20 @@ func (l Live) Fragment() ([]byte, error) {
 	cards = append(cards, card{Wide: true, Parts: []part{holdings}})
 
 	warnings := slices.Concat(l.Run.Warnings, l.Warnings)
-	return execute("live", livePage{suggest.Count(len(warnings), "warning"), warnings, cards})
+	html, err := execute("live", livePage{suggest.Count(len(warnings), "warning"), warnings, cards})
+	return html, colours, err
+}
+
+// keptColours returns the earlier colours of the assets that are still large enough to have one.
+func (l Live) keptColours(r view.Run) palette {
+	coloured, kept := palette{}, palette{}
+	levelStack(r, view.Spread(levelsOf(l.Run), maxLevels), coloured)
+	for asset := range coloured {
+		if colour, had := l.Colours[asset]; had {
+			kept[asset] = colour
+		}
+	}
+	return kept
 }
 
 // acrossFigures draws the frontier, on which a level can be picked, and the allocation along it.
@@ -77,7 +93,7 @@ func (l Live) acrossFigures(r view.Run, colours palette, marks []Mark) []*figure
 	levels, chosen := view.Spread(levelsOf(l.Run), maxLevels), l.Run.Allocations[l.Level]
 	f := newFrontier(r, levels)
 	f.note = "Each point is the best portfolio at one risk level. Choose one to see it."
-	f.series("", plotter.XYs{f.point(chosen)}, seriesStroke(0))
+	f.series("", plotter.XYs{f.point(chosen)}, seriesStroke(0)) // It may be among the levels that are left out.
 	f.label(f.point(chosen), "θ = "+view.Fixed(chosen.Theta, 2))
 	for _, mark := range marks {
 		if f.canShow(mark.Allocation) {
@@ -93,10 +109,10 @@ func (l Live) acrossFigures(r view.Run, colours palette, marks []Mark) []*figure
 		spot.Label = "At " + r.LevelName(a) + ": worst case " + r.Units.Format(a.WorstCase) +
 			", expected " + r.Units.Format(a.Expected)
 	}
+	s := levelStack(r, levels, colours)
 	if len(levels) < 2 {
 		return []*figure{frontier}
 	}
-	s := levelStack(r, levels, colours)
 	s.cursor = &chosen.Theta
 	return []*figure{frontier, s.figure(allocationTitle, thetaAxis(r.Run), halfWidth, liveHeight)}
 }

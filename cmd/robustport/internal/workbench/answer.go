@@ -24,14 +24,17 @@ type question struct {
 		Result string `json:"result"`
 		Level  int    `json:"level"`
 	} `json:"pinned"`
+	// Colours are those of the last answer.
+	Colours report.Colours `json:"colours"`
 }
 
 // answer is what the page then shows.
 type answer struct {
-	Result  string `json:"result"`
-	Level   int    `json:"level"`
-	Subject string `json:"subject"`
-	HTML    string `json:"html"`
+	Result  string         `json:"result"`
+	Level   int            `json:"level"`
+	Subject string         `json:"subject"`
+	HTML    string         `json:"html"`
+	Colours report.Colours `json:"colours"`
 	// Pinned is false if nothing is pinned, or if that is no longer kept.
 	Pinned bool `json:"pinned"`
 	// Names are what a limit or a view may name.
@@ -63,12 +66,12 @@ func (s *Server) showAnswer(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	live := report.Live{Run: sweep.run, Level: q.Level, Chosen: chosen.run, Pinned: pinned}
+	live := report.Live{Run: sweep.run, Level: q.Level, Chosen: chosen.run, Pinned: pinned, Colours: q.Colours}
 	live.Marks, err = s.marks(r.Context(), q.Settings, chosen.run)
 	if err != nil { // The answer stands without them.
 		live.Warnings = []string{"the holdings and the benchmark are not marked: " + s.uploads.hideFolder(err.Error())}
 	}
-	html, err := live.Fragment()
+	html, colours, err := live.Fragment()
 	if err != nil {
 		return err
 	}
@@ -77,6 +80,7 @@ func (s *Server) showAnswer(w http.ResponseWriter, r *http.Request) error {
 		Level:   q.Level,
 		Subject: view.Input(chosen.run.Input, len(chosen.run.Assets)),
 		HTML:    string(html),
+		Colours: colours,
 		Pinned:  pinned != nil,
 		Names:   namesIn(chosen.run),
 		Command: strings.Join(view.Command(chosen.run), " "),

@@ -57,8 +57,21 @@ func (a analyst) settle(t *testing.T) {
 func (a analyst) enter(t *testing.T, field, text string) {
 	t.Helper()
 	a.run(t, fmt.Sprintf("find(%q).select()", field))
-	a.do(t, chromedp.SendKeys(chromedp.CSS(field), kb.Backspace+text+kb.Tab))
+	a.press(t, field, kb.Backspace+text+kb.Tab)
 	a.settle(t)
+}
+
+// drag moves a setting's slider to a value, and waits for the answer.
+func (a analyst) drag(t *testing.T, name string, value float64) {
+	t.Helper()
+	const move = `Object.assign(find("[data-name=%s] [type=range]"), {value: %g}).dispatchEvent(new Event("input"))`
+	a.run(t, fmt.Sprintf(move, name, value))
+	a.settle(t)
+}
+
+func (a analyst) press(t *testing.T, selector, keys string) {
+	t.Helper()
+	a.do(t, chromedp.SendKeys(chromedp.CSS(selector), keys))
 }
 
 func (a analyst) click(t *testing.T, selector string) {
@@ -139,16 +152,25 @@ func trySample(t *testing.T, a analyst) {
 }
 
 func pickAndSlide(t *testing.T, a analyst) {
-	a.do(t, chromedp.SendKeys(".spots [data-level='4']", kb.Enter))
+	a.press(t, ".spots [data-level='4']", kb.Enter)
 	a.settle(t)
 	a.wantAnswerTo(t, `{"theta": 1}`)
 	if level := browsertest.Evaluate[string](t, a.Tab, "document.activeElement.dataset.level"); level != "4" {
 		t.Errorf("after the redraw the focus is on level %q", level)
 	}
-	a.do(t, chromedp.SendKeys("[data-name=theta] [type=range]", kb.ArrowRight+kb.ArrowRight))
-	a.enter(t, "[name=max-weight]", "14")
+	colours := browsertest.Evaluate[map[string]string](t, a.Tab, legendColours)
+	a.press(t, "[data-name=theta] [type=range]", kb.ArrowRight+kb.ArrowRight)
+	a.drag(t, "max-weight", 0.14)
 	a.wantAnswerTo(t, `{"theta": 1.1, "max-weight": 0.14}`)
+	for asset, now := range browsertest.Evaluate[map[string]string](t, a.Tab, legendColours) {
+		if before, shown := colours[asset]; shown && before != now {
+			t.Errorf("%s changed its colour from %s to %s", asset, before, now)
+		}
+	}
 }
+
+const legendColours = `Object.fromEntries(
+	findAll("#answer .card:nth-child(3) .legend li").map(key => [key.textContent, find("path", key).style.fill]))`
 
 // editedSettings is how the controls stand after editTables.
 const editedSettings = `{"theta": 1.1, "max-weight": 0.14, "views": [{"view": "TOYSX", "return": 0.45}], "limits": [
@@ -167,8 +189,7 @@ func editTables(t *testing.T, a analyst) {
 func meetClash(t *testing.T, a analyst) {
 	a.enter(t, "[name=max-volatility]", "50")
 	before := a.Texts(t, worstCaseTile)
-	a.run(t, `const cap = find("[data-name=max-weight] [type=range]"); cap.value = 0.02; cap.dispatchEvent(new Event("input"))`)
-	a.settle(t)
+	a.drag(t, "max-weight", 0.02)
 	a.wantTexts(t, worstCaseTile, before...)
 	a.wantTexts(t, "#old", "This picture is old")
 	a.wantTexts(t, "#problem", "max-weight 0.02")
@@ -212,7 +233,7 @@ func downloadAndSave(t *testing.T, a analyst) {
 
 	shown := a.Texts(t, worstCaseTile)
 	a.click(t, "[data-opens=save]")
-	a.do(t, chromedp.SendKeys("#portfolio", "trial"+kb.Enter))
+	a.press(t, "#portfolio", "trial"+kb.Enter)
 	a.until(t, `find("#toast").textContent.includes("Saved as run 1, under trial")`)
 	a.click(t, "[data-tab=runs]")
 	a.click(t, "#fragment tbody button")
@@ -232,7 +253,7 @@ func overtakeSlowAnswer(t *testing.T, a analyst) {
 			await new Promise(release => { window.release = release });
 			return {ok: true, json: async () => late};
 		}`)
-	a.do(t, chromedp.SendKeys("[data-name=theta] [type=range]", kb.End))
+	a.press(t, "[data-name=theta] [type=range]", kb.End)
 	a.until(t, `window.release && find("#progress").checkVisibility()`)
 	a.enter(t, "[name=theta]", "1.1")
 	a.run(t, "release(); await new Promise(done => setTimeout(done))")

@@ -56,9 +56,17 @@ var shapeSliders = []slider{
 // levelKind is a way to give the risk level.
 type levelKind struct {
 	slider
+	// Choice is its line in the menu of kinds.
+	Choice string
 	Chosen bool
 	// Grid is the levels of the frontier, as JSON. It is empty for the highest Sharpe ratio, which has one level.
 	Grid string
+}
+
+var levelChoices = map[string]string{
+	"theta":       "By how much bad luck to bear",
+	"breach-rate": "By how often the worst case may fail",
+	"confidence":  "By the confidence of the ellipsoid",
 }
 
 // menu is a setting that takes one of some words. Its first choice leaves it as on the command line.
@@ -112,7 +120,7 @@ func levelKinds(base portfolio.Settings) []levelKind {
 	kinds := []levelKind{
 		newLevelKind(theta, base.Theta, usualThetas, view.UsualTheta),
 		newLevelKind(rate, base.BreachRate, usualRates, 0.1),
-		{slider: slider{Name: "max-sharpe", Label: "Highest Sharpe ratio"}, Chosen: base.MaxSharpe},
+		{slider: slider{Name: "max-sharpe"}, Choice: "The highest Sharpe ratio", Chosen: base.MaxSharpe},
 	}
 	if len(base.Confidence) > 0 {
 		confidence := slider{Name: "confidence", Min: 0.01, Max: 0.99, Step: 0.01, Percent: true}
@@ -136,7 +144,7 @@ func newLevelKind(s slider, given, usualGrid []float64, usual float64) levelKind
 	startText, _ := json.Marshal(start) // The flags allow only finite numbers.
 	gridText, _ := json.Marshal(append([]float64{}, grid...))
 	s.Value = string(startText)
-	return levelKind{slider: s, Chosen: len(given) > 0, Grid: string(gridText)}
+	return levelKind{slider: s, Choice: levelChoices[s.Name], Chosen: len(given) > 0, Grid: string(gridText)}
 }
 
 func newMenu(name string, base portfolio.Settings) menu {

@@ -32,7 +32,8 @@ async function send() {
   const key = JSON.stringify(settings);
   // Asking again for what is on show is how to see a file that has changed, so only a new level reuses the result.
   const canReuse = solved?.key === key && solved.level !== chosenLevel();
-  const question = { settings, level: chosenLevel(), result: canReuse ? solved.result : "", pinned: state.pinned };
+  const { pinned, shown } = state;
+  const question = { settings, level: chosenLevel(), result: canReuse ? solved.result : "", pinned, colours: shown?.colours };
   const id = `${own.sentAt}-${++requestCount}`;
   const stop = followProgress(id, "Solving");
   const outcome = await post("page/answer", question, { signal: own.controller.signal, headers: { "Progress-Id": id } })
@@ -43,7 +44,7 @@ async function send() {
 
   if (outcome.answer) {
     solved = { key, levels, result: outcome.answer.result, level: outcome.answer.level };
-    if (question.pinned && !outcome.answer.pinned) state.pinned = null;
+    if (pinned === state.pinned && !outcome.answer.pinned) state.pinned = null;
     showAnswer(outcome.answer);
   }
   showProblem(outcome.error);
@@ -68,7 +69,7 @@ function showAnswer(answer) {
     names.dataset.shown = answer.names.join("\n");
     names.replaceChildren(...answer.names.map(value => element("option", { value })));
   }
-  state.shown = { result: answer.result, level: answer.level };
+  state.shown = { result: answer.result, level: answer.level, colours: answer.colours };
   keepState();
   if (tablesAreUnread()) loadTables();
 }
@@ -119,7 +120,7 @@ find("#answer").addEventListener("click", event => {
 });
 
 onClick("#pin", () => {
-  state.pinned = state.shown;
+  state.pinned = { result: state.shown.result, level: state.shown.level };
   toast("Pinned. Move a control to compare with this answer.");
   ask();
 });
