@@ -13,7 +13,7 @@ no-store: false         # true touches no database, and creates none
 portfolio: default      # the name that solve and sweep store a run under
 as-of:                  # the date of a run, as YYYY-MM-DD; unset is the last date used
 last: 0                 # for runs: list only this many of the newest; 0 is all
-weights:                # for evaluate: a list of files, run:N, equal, inverse-volatility or risk-parity, each with NAME= or not
+weights:                # for evaluate, and the rivals of a backtest: a list of files, run:N, equal, inverse-volatility or risk-parity, each with NAME= or not
 report:                 # for solve, sweep and backtest: also write the result to this .html or .xlsx file
 out:                    # for report: the .html or .xlsx file to write
 port: 0                 # for serve: the port to listen on; 0 picks a free one
@@ -74,6 +74,7 @@ time-limit:             # for those two: how long to search each level; unset is
 
 # Estimate
 mean:                   # sample, shrunk, tempered, zero, equilibrium, or a file of forecasts; unset is sample, or tempered with breach-rate
+mean-fallback:          # for a file of forecasts: sample, shrunk, tempered, zero or equilibrium for the assets that it lacks
 market-aversion:        # for equilibrium: the risk aversion of the benchmark's holders; unset is 2.5
 views:                  # a file of view,return,confidence: Black-Litterman views on top of mean
 covariance:             # shrunk, sample, diagonal, ledoit-wolf, ewma, factor, or a file with a matrix; unset is shrunk

@@ -24,6 +24,7 @@ type Settings struct {
 
 	Benchmark        string   `json:"benchmark,omitempty"`
 	Follow           string   `json:"follow,omitempty"`
+	MeanFallback     string   `json:"mean-fallback,omitempty"`
 	MarketAversion   *float64 `json:"market-aversion,omitempty"`
 	Views            string   `json:"views,omitempty"`
 	Exposures        string   `json:"exposures,omitempty"`

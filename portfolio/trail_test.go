@@ -15,7 +15,8 @@ func TestATrailFindsNearlyTheBestWeightsInFewSteps(t *testing.T) {
 	const rows, assets, dates, every = 1000, 50, 8, 10
 	random := rand.New(rand.NewPCG(1, 2))
 	returns := mat.NewDense(rows+dates*every, assets, nil)
-	returns.Apply(func(_, i int, _ float64) float64 { return (0.01 + 0.001*float64(i)) * random.NormFloat64() }, returns)
+	draw := func(_, i int, _ float64) float64 { return (0.01 + 0.001*float64(i)) * random.NormFloat64() }
+	returns.Apply(draw, returns)
 	model := portfolio.Model{Set: uncertainty.Set{Kind: uncertainty.CVaR, Tail: 0.05}}
 	for i := range assets {
 		model.Assets = append(model.Assets, fmt.Sprint("A", i))
@@ -38,7 +39,8 @@ func TestATrailFindsNearlyTheBestWeightsInFewSteps(t *testing.T) {
 			t.Fatal(err)
 		}
 		best, cold, rough := solve(nil), solve(new(portfolio.Trail)), solve(trail)
-		if shortfall := best.WorstCase - rough.WorstCase; shortfall > 0.01*best.Risk || *rough.UpperBound < best.WorstCase {
+		shortfall := best.WorstCase - rough.WorstCase
+		if shortfall > 0.01*best.Risk || *rough.UpperBound < best.WorstCase {
 			t.Errorf("on date %d the trail falls short by %g, with the bound %g", date, shortfall, *rough.UpperBound)
 		}
 		coldSteps += cold.Diagnostics.Iterations

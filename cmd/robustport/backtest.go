@@ -20,7 +20,8 @@ const backtestHelp = `Walk forward through a history, and see whether each risk 
 The first trade follows the first --window returns, and another comes every --every
 rows. Each is solved as "robustport solve" would, from the window before it and
 nothing later. Weights drift between trades, and costs and turnover apply to the
-drifted holdings. The --benchmark, or else equal weights, is run beside the levels.
+drifted holdings. The --benchmark, or else equal weights, is run beside the levels,
+and so is each rival of --weights.
 Where a floor or a cap on risk cannot be met, a trade comes as close as it can.
 
 The breach rate is how often the weights went on to earn less, over the horizon,
@@ -38,17 +39,25 @@ func newBacktestCommand(a *app) *cobra.Command {
 		Example: `  robustport backtest prices.csv
   robustport backtest prices.csv --breach-rate 0.2,0.1
   robustport backtest prices.csv --theta 0.5,1,2 --window 252 --every 21 --horizon 21
+  robustport backtest prices.csv --cost-bps 10 --weights risk-parity --weights mine.csv
   robustport backtest prices.csv --cost-bps 10 --max-turnover 0.2 --report backtest.html`,
 		PreRunE: a.needFiles,
 	}
 	var flags jobFlags
-	flags.declare(cmd.Flags(), option.DefaultThetas, setting.Backtesting)
+	flags.declare(cmd.Flags(), option.DefaultThetas, setting.Backtesting, setting.Maintaining)
 	flags.declareLabels(cmd.Flags())
 	cmd.Flags().Lookup("window").Usage = "estimate each trade from the `N` returns before it " +
 		"(default two years, and at least 36)"
+	sources := declareWeights(cmd, "a rival that pays the same costs")
 	page := declareReport(cmd)
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {
-		return a.backtest(cmd.Context(), a.spec(flags, files), *page)
+		spec := a.spec(flags, files)
+		rivals, err := a.allCandidates(cmd.Context(), *sources)
+		if err != nil {
+			return err
+		}
+		spec.Rivals = rivals
+		return a.backtest(cmd.Context(), spec, *page)
 	}
 	return cmd
 }

@@ -48,6 +48,12 @@ func sourceWords() []string {
 	return append(rule.Names(), string(job.OwnHoldings), string(job.OwnBenchmark))
 }
 
+// declareWeights adds --weights, whose portfolios have some role.
+func declareWeights(cmd *cobra.Command, role string) *[]string {
+	return cmd.Flags().StringArray(weightsFlag, nil,
+		"`[NAME=]SOURCE` of "+role+": a file, run:N, "+strings.Join(sourceWords(), ", ")+"; may be repeated")
+}
+
 func newEvaluateCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "evaluate FILE...",
@@ -60,8 +66,7 @@ func newEvaluateCommand(a *app) *cobra.Command {
 		PreRunE: a.needFiles,
 	}
 	var flags jobFlags
-	sources := cmd.Flags().StringArray(weightsFlag, nil,
-		"`[NAME=]SOURCE` of a portfolio: a file, run:N, "+strings.Join(sourceWords(), ", ")+"; may be repeated")
+	sources := declareWeights(cmd, "a portfolio")
 	flags.declare(cmd.Flags(), option.DefaultThetas)
 	flags.declareLabels(cmd.Flags())
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {
@@ -71,13 +76,9 @@ func newEvaluateCommand(a *app) *cobra.Command {
 }
 
 func (a *app) evaluate(ctx context.Context, spec job.Spec, sources []string) error {
-	var candidates []job.Candidate
-	for _, text := range sources {
-		more, err := a.candidates(ctx, text)
-		if err != nil {
-			return fmt.Errorf("--weights: %w", err)
-		}
-		candidates = append(candidates, more...)
+	candidates, err := a.allCandidates(ctx, sources)
+	if err != nil {
+		return err
 	}
 	judge := func(ctx context.Context, spec job.Spec) (*job.Evaluation, error) {
 		return a.session.Evaluate(ctx, spec, candidates)
@@ -87,6 +88,19 @@ func (a *app) evaluate(ctx context.Context, spec job.Spec, sources []string) err
 		return err
 	}
 	return a.printWarned(evaluation.Warnings, func(p render.Printer) error { return p.Evaluation(evaluation) })
+}
+
+// allCandidates returns the portfolios that each --weights stands for.
+func (a *app) allCandidates(ctx context.Context, sources []string) ([]job.Candidate, error) {
+	var candidates []job.Candidate
+	for _, text := range sources {
+		more, err := a.candidates(ctx, text)
+		if err != nil {
+			return nil, fmt.Errorf("--weights: %w", err)
+		}
+		candidates = append(candidates, more...)
+	}
+	return candidates, nil
 }
 
 // splitSource parts NAME=SOURCE. A file in a folder may have an = in its own name, and so may a table.

@@ -75,7 +75,7 @@ func newRebalanceCommand(a *app) *cobra.Command {
 // declareRebalance adds the flags that may differ from one portfolio to the next.
 func (j *jobFlags) declareRebalance(flags *pflag.FlagSet) {
 	dateFlag(flags, &j.asOf, "as-of", "rebalance as of this `DATE`, with no later data (default today)")
-	j.declare(flags, option.DefaultTheta, setting.Rebalancing)
+	j.declare(flags, option.DefaultTheta, setting.Rebalancing, setting.Maintaining)
 }
 
 func (f rebalanceFlags) validate() error {

@@ -34,9 +34,9 @@ type Plan struct {
 	Luck func(ctx context.Context, last *history.Returns) (*float64, error)
 	// AnchorHoldings anchors a position-dependent set at the drifted holdings.
 	AnchorHoldings bool
-	// DriftBand, unless nil, makes no trade while every weight is within so much of
+	// DriftBand, unless 0, makes no trade while every weight is within so much of
 	// its target, and no limit is broken.
-	DriftBand *float64
+	DriftBand float64
 	// Rivals are held beside the strategies.
 	Rivals []Rival
 	// Progress, unless nil, is told how many of the trade dates are done.

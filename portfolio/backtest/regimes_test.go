@@ -85,7 +85,8 @@ func TestHoldingsThatCannotMoveHaveTheirOwnRecord(t *testing.T) {
 	}
 	free := solve()
 	stocks := file(t, "asset,weight\nA,0.6\nB,0.4\n")
-	judged, err := new(job.Session).Evaluate(t.Context(), spec(data, s), []job.Candidate{{Table: stocks}, {Rule: rule.Equal}})
+	candidates := []job.Candidate{{Table: stocks}, {Rule: rule.Equal}}
+	judged, err := new(job.Session).Evaluate(t.Context(), spec(data, s), candidates)
 	check(t, err)
 	own := judged.Portfolios[0].Allocations[0]
 	if free.Theta < 2*own.Theta || free.Record.FixedWeights {

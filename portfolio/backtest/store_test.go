@@ -3,6 +3,7 @@ package backtest_test
 import (
 	"context"
 	"reflect"
+	"slices"
 	"testing"
 
 	"github.com/robustport/robustport/portfolio"
@@ -32,7 +33,7 @@ func solveStored(t *testing.T, store memoryStore, m market, s portfolio.Settings
 	}
 	stored, err := job.Solve(t.Context(), request)
 	check(t, err)
-	if !reflect.DeepEqual(stored.Allocations, fresh.Allocations) || !reflect.DeepEqual(stored.Warnings, fresh.Warnings) {
+	if !reflect.DeepEqual(stored.Allocations, fresh.Allocations) || !slices.Equal(stored.Warnings, fresh.Warnings) {
 		t.Errorf("the record is %+v, and %+v afresh", stored.Allocations[0].Record, fresh.Allocations[0].Record)
 	}
 	return max(dates-1, 0) // the first report is that nothing is done yet

@@ -71,7 +71,7 @@ func (w *walk) act(d *decision, a *account, found answer) error {
 // withinBand returns an account's holdings with their own promise, if they are within
 // the drift band of a target, and otherwise nil.
 func (w *walk) withinBand(d *decision, a *account, target portfolio.Allocation) (*portfolio.Allocation, error) {
-	if w.DriftBand == nil {
+	if w.DriftBand == 0 {
 		return nil, nil
 	}
 	model := w.modelFor(d, a)
@@ -79,7 +79,7 @@ func (w *walk) withinBand(d *decision, a *account, target portfolio.Allocation) 
 	if holdings == nil || elsewhere != 0 { // there is cash to invest, or an asset that has left
 		return nil, nil
 	}
-	within, err := rebalance.WithinBand(model, target, *w.DriftBand)
+	within, err := rebalance.WithinBand(model, target, w.DriftBand)
 	if !within {
 		return nil, err
 	}

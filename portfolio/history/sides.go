@@ -60,6 +60,7 @@ func ReadMeans(ctx context.Context, path string, assets []string, opts Options) 
 // date,asset,mean, or a column of dates and one for each asset. Among dated
 // forecasts an empty cell is no forecast. The file must name all the assets, and
 // may name others. Names are spelled as in [ReadHoldings].
+// If assets is nil, it may name any.
 func ReadForecasts(ctx context.Context, path string, assets, known []string, opts Options) (*Forecasts, Source, error) {
 	parse := func(f *sheet.File) (*Forecasts, error) { return side.ReadForecasts(ctx, f, assets, known) }
 	return readSide(ctx, path, opts, parse)

@@ -46,6 +46,10 @@ func (s *Session) Backtest(ctx context.Context, spec Spec) (*backtest.Result, er
 	if err != nil {
 		return nil, err
 	}
+	plan.Rivals, err = w.rivals(ctx)
+	if err != nil {
+		return nil, err
+	}
 	result, err := backtest.Walk(ctx, plan)
 	if err != nil {
 		return nil, err
@@ -62,6 +66,7 @@ type walkInputs struct {
 	sides *sides
 	// holdingsWarnings are known once the first trade has valued the holdings.
 	holdingsWarnings warning.List
+	rivalWarnings    warning.List
 }
 
 func (w *walkInputs) plan() (backtest.Plan, error) {
@@ -71,6 +76,7 @@ func (w *walkInputs) plan() (backtest.Plan, error) {
 		Data: j.Data, Window: j.Window, Every: j.Settings.Every, Levels: j.levels(), Targets: targets,
 		AnchorHoldings: j.Settings.Anchor == option.AnchorHoldings,
 		Progress:       j.spec.Progress,
+		DriftBand:      j.Settings.DriftBand,
 		Holdings:       w.firstHoldings,
 		Problem: func(ctx context.Context, returns *history.Returns) (backtest.Problem, error) {
 			return j.trade(ctx, w.sides, w.risk, returns)
@@ -94,7 +100,7 @@ func (w *walkInputs) describe(result *backtest.Result) {
 	for i, confidence := range j.Settings.Confidence {
 		result.Strategies[i].Confidence = confidence
 	}
-	warnings := slices.Concat(j.backtestWarnings(w.sides), w.holdingsWarnings, result.AllWarnings())
+	warnings := slices.Concat(j.backtestWarnings(w.sides), w.holdingsWarnings, w.rivalWarnings, result.AllWarnings())
 	if !j.Settings.Relative {
 		warnings = append(warnings, ruinousTrades(result)...)
 	}

@@ -16,7 +16,6 @@ import (
 	"github.com/robustport/robustport/portfolio/warning"
 )
 
-
 // valuation is how a job's prices and holdings become worths in the account's currency.
 type valuation struct {
 	account history.Account

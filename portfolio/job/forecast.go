@@ -45,7 +45,8 @@ func (j *Job) chooseForecast() error {
 	if s.Mean == option.MeanSample && len(s.BreachRate) == 0 {
 		s.Mean = ""
 	}
-	if s.Mean == option.MeanEquilibrium {
+	s.MeanFallback = strings.ToLower(s.MeanFallback)
+	if j.baseMean() == option.MeanEquilibrium {
 		s.MarketAversion = cmp.Or(s.MarketAversion, new(option.DefaultAversion))
 	}
 	return nil
@@ -70,17 +71,6 @@ func spellWord(name string, text *string) error {
 // sampleMean reports whether ȳ starts from the plain mean of the returns.
 func (j *Job) sampleMean() bool { return j.Settings.Mean == "" || j.Settings.Mean == option.MeanSample }
 
-// baseMean is the word of --mean, or its file. Where a breach rate is to imply one, it is that.
-func (j *Job) baseMean() string {
-	switch s := &j.Settings; {
-	case s.Mean != "" || len(s.BreachRate) == 0:
-		return s.Mean
-	case s.BreachRule == option.RuleSteady:
-		return option.MeanShrunk
-	}
-	return option.MeanTempered
-}
-
 // shrinksMean reports whether the estimator takes the luck out of the sample mean.
 func (j *Job) shrinksMean() bool {
 	return j.baseMean() == option.MeanShrunk || j.baseMean() == option.MeanTempered
@@ -103,6 +93,9 @@ func (r sideReader) readForecasts(ctx context.Context, in input) (history.Source
 	if !j.Settings.Relative {
 		wanted = j.buyable(wanted)
 	}
+	if j.Settings.MeanFallback != "" {
+		wanted = nil
+	}
 	read := func() (file forecastFile, err error) {
 		file.forecasts, file.source, err = history.ReadForecasts(ctx, in.name, wanted, r.known, in.options)
 		return file, err
@@ -110,6 +103,9 @@ func (r sideReader) readForecasts(ctx context.Context, in input) (history.Source
 	key := fmt.Sprintf("%s %q %q %q", setting.Key(j.Settings, setting.Reading), j.Settings.Mean, wanted, r.known)
 	file, err := fromFiles(ctx, j, &j.session.forecasts, key, rowOf("mean").Paths(&j.Settings), read)
 	r.forecasts = file.forecasts
+	if err == nil && j.Settings.MeanFallback != "" {
+		err = r.checkForecastNames(in.name)
+	}
 	return file.source, err
 }
 
@@ -155,28 +151,15 @@ func (p *Problem) forecast() (*uncertainty.Estimate, warning.List, error) {
 
 // givenMean returns the ȳ that --mean puts in place of the data's own, or nil if that stands.
 func (p *Problem) givenMean() ([]float64, warning.List, error) {
-	switch s := p.job.Settings; {
-	case s.Mean == option.MeanZero:
-		return make([]float64, len(p.basis.assets)), nil, nil
-	case s.Mean == option.MeanEquilibrium && p.basis.inPercent():
-		return nil, nil, fault.Inputf("--mean equilibrium needs fractions, as it grows with the square of σ, " +
-			"and the table looks like percentages; write 0.08 or 8%% for eight percent")
-	case s.Mean == option.MeanEquilibrium:
-		benchmark, _, err := p.benchmark() // the mandate gives its warnings
-		if err != nil {
-			return nil, nil, err
-		}
-		mean := p.basis.estimate.Equilibrium(benchmark, *s.MarketAversion)
-		floats.AddConst(s.RiskFree, mean)
-		return mean, nil, nil
-	case p.sides.forecasts != nil:
-		mean, warnings, err := p.newestForecasts()
-		if err != nil {
-			return nil, nil, fmt.Errorf("%s: %w", p.job.tableName("mean"), err)
-		}
-		return mean, warnings, nil
+	if p.sides.forecasts == nil {
+		mean, err := p.meanOfWord()
+		return mean, nil, err
 	}
-	return nil, nil, nil
+	mean, warnings, err := p.newestForecasts()
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", p.job.tableName("mean"), err)
+	}
+	return mean, warnings, nil
 }
 
 // newestForecasts gives each asset its newest forecast up to the last return used.
@@ -187,31 +170,29 @@ func (p *Problem) newestForecasts() ([]float64, warning.List, error) {
 		return nil, nil, fault.Inputf("the forecasts are dated, and the history is not; give asset,mean")
 	}
 	mean := make([]float64, len(b.assets))
+	var given []float64
 	var lacking []string
 	for i, asset := range b.assets {
 		switch newest, found := forecasts.Newest(asset, last); {
 		case found:
 			mean[i] = newest.Mean
+			given = append(given, newest.Mean)
 		case asset == p.job.column && !p.job.Settings.Relative: // it moves no weight
 			mean[i] = b.estimate.Mean[i]
 		default:
 			lacking = append(lacking, asset)
 		}
 	}
-	if lacking != nil {
-		advice := ""
-		if p.past {
-			advice = ", so add earlier ones, or start later with --from"
-		}
-		return nil, nil, fault.Inputf("there is no forecast dated up to %s, the last return used, for %s; "+
-			"a later one would look ahead%s", last.Format(time.DateOnly), suggest.List(lacking), advice)
+	fallback, err := p.fallBack(mean, lacking)
+	if err != nil || given == nil {
+		return mean, fallback, err
 	}
-	scores, err := p.checkScores(mean)
+	scores, err := p.checkScores(given)
 	if err != nil {
 		return nil, nil, err
 	}
-	warnings, err := p.checkFreshness()
-	return mean, slices.Concat(warnings, scores, percentWarnings(p.job.tableName("mean"), mean)), err
+	stale, err := p.checkFreshness()
+	return mean, slices.Concat(fallback, stale, scores, percentWarnings(p.job.tableName("mean"), given)), err
 }
 
 // checkScores refuses forecasts that are far larger, and further apart, than the assets' returns
@@ -229,7 +210,8 @@ func (p *Problem) checkScores(forecasts []float64) (warning.List, error) {
 	text := fmt.Sprintf("the forecasts average %.3g%% in size, where a typical σ over the horizon is %.3g%%, "+
 		"so they look like scores or percentages", 100*size, 100*sigma)
 	if !p.job.Settings.AcceptData {
-		return nil, fault.Inputf("%s; give returns such as 0.08 or 8%%, or set --accept-data to use them as they are", text)
+		return nil, fault.Inputf("%s; give returns such as 0.08 or 8%%, or set --accept-data to use them as they are",
+			text)
 	}
 	return oneWarning(warning.LooksLikePercent, "%s: %s", p.job.tableName("mean"), text), nil
 }

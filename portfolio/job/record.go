@@ -31,7 +31,7 @@ func (j *Job) implyByBreachRate() {
 	if len(s.BreachRate) == 0 || j.Data.Kind == history.Moments {
 		return
 	}
-	s.Mean = j.baseMean()
+	s.Mean = cmp.Or(s.Mean, j.baseMean())
 	if j.unsetUncertainty {
 		s.Uncertainty = option.UncertainBoth
 	}
@@ -82,7 +82,7 @@ func (j *Job) backtestTargets(files *sides) (*backtest.Targets, error) {
 // would see too soon.
 func (j *Job) undatedFiles(files *sides) []string {
 	var names []string
-	if j.Settings.Mean == option.MeanEquilibrium { // an index's weights tell which assets have done well
+	if j.baseMean() == option.MeanEquilibrium { // an index's weights tell which assets have done well
 		names = append(names, j.tableName("benchmark"))
 	}
 	if files.forecasts != nil && !files.forecasts.Dated {

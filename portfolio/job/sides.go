@@ -95,8 +95,8 @@ func (r sideReader) credit(row setting.Row, source history.Source) {
 	if row.Stage <= setting.Promising || fees {
 		r.recordHash = chainHash(r.recordHash, row.Name, source.Hash)
 	}
-	// Under views the forecasts reach ȳ only through arithmetic, whose last bit may differ between machines.
-	if row.Hash == setting.HashAsGiven || fees || row.Name == "mean" && r.job.Settings.Views != "" {
+	// Under views or a fallback, forecasts reach ȳ only through arithmetic, whose last bit may differ between machines.
+	if row.Hash == setting.HashAsGiven || fees || row.Name == "mean" && (r.job.Settings.Views != "" || r.job.Settings.MeanFallback != "") {
 		r.modelHash = chainHash(r.modelHash, row.Name, source.Hash)
 	}
 	r.warnings = append(r.warnings, source.AllWarnings()...)

@@ -52,6 +52,8 @@ type Spec struct {
 	// Trials, unless nil, keeps the work behind the record of a breach rate, so that
 	// a later solve or rebalance adds only the new dates.
 	Trials backtest.TrialStore
+	// Rivals are held beside the strategies of a backtest.
+	Rivals []Candidate
 
 	// warnings are those of [Spec.Resolve].
 	warnings warning.List

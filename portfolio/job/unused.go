@@ -59,7 +59,8 @@ func (j *Job) unusedByModel() []unused {
 		s.Capital = 0 // a config file has it for rebalance
 	}
 	when(!j.purpose.makesOrders && s.Costs == "", "applies only to rebalance, and to the volumes of --costs", "capital")
-	when(s.Mean != option.MeanEquilibrium, "applies only to --mean equilibrium", "market-aversion")
+	when(j.tableName("mean") == "", "applies only to --mean FILE", "mean-fallback")
+	when(j.baseMean() != option.MeanEquilibrium, "applies only to --mean equilibrium", "market-aversion")
 	when(!j.usesRiskFree(), "applies only to --max-sharpe, --cash, and --mean equilibrium or tempered", "risk-free")
 	when(len(s.BreachRate) == 0, "applies only to --breach-rate", "breach-rule")
 	when(!j.searches() && s.Limits == "", idleTimeLimit.why, idleTimeLimit.setting)
@@ -82,7 +83,7 @@ func (j *Job) unusedByData() []unused {
 		names = append(names, "covariance")
 	}
 	if s.Mean != option.MeanZero && s.Mean != option.MeanEquilibrium {
-		names = append(names, "mean")
+		names = append(names, "mean", "mean-fallback")
 	}
 	why := fmt.Sprintf("applies only to a history, and %s is a moments table", j.dataName())
 	var list []unused

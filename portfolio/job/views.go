@@ -85,7 +85,7 @@ func (p *Problem) opinions() (opinions []uncertainty.Opinion, warnings warning.L
 // aboveCashWarnings says that views are set against returns above cash. Someone who
 // means a total return then has a view more bullish than they think.
 func (p *Problem) aboveCashWarnings(opinions []uncertainty.Opinion) warning.List {
-	if p.job.baseMean() != option.MeanEquilibrium || p.job.Settings.RiskFree != 0 {
+	if p.job.Settings.Mean != option.MeanEquilibrium || p.job.Settings.RiskFree != 0 {
 		return nil
 	}
 	var outright []string

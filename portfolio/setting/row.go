@@ -59,6 +59,8 @@ const (
 	Backtesting
 	// Rebalancing is rebalance alone.
 	Rebalancing
+	// Maintaining is backtest and rebalance, which keep a portfolio from one trade to the next.
+	Maintaining
 	// Arguments is for the data, which are a command's arguments and have no flag.
 	Arguments
 )

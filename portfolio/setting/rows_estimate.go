@@ -15,6 +15,10 @@ var forecasts = Subject{"Forecasts", []Row{
 			", or a `FILE` of asset,mean that may be dated; --breach-rate implies tempered",
 	},
 	{
+		Name: "mean-fallback", Stage: Promising, Scope: Inspecting, Words: option.Means,
+		Help: "for a file of forecasts: the mean of the assets that it lacks, which are otherwise an error",
+	},
+	{
 		Name: "market-aversion", Stage: Promising, Scope: Inspecting, NotNegative: true,
 		Help: "for equilibrium: the risk aversion `D` of the benchmark's holders (default 2.5)",
 	},

@@ -11,7 +11,7 @@ var rebalancing = Subject{"Orders and their checks", []Row{
 		Help: "every order is a multiple of `X` shares, such as 100 or 0.001",
 	},
 	{
-		Name: "drift-band", Stage: Trading, Scope: Rebalancing, NotNegative: true,
+		Name: "drift-band", Stage: Trading, Scope: Maintaining, NotNegative: true,
 		Help: "make no orders while every weight is within `X` of the target and no limit is broken",
 	},
 	{

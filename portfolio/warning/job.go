@@ -25,6 +25,7 @@ const (
 	LimitsYield    Code = "limits-yield"    // restricted assets are held beyond their own limits
 	WeightsSum     Code = "weights-sum"     // given weights do not sum to 1
 	BenchmarkHeld  Code = "benchmark-held"  // the benchmark's column is held, and has a target of 0
+	MeanFallback   Code = "mean-fallback"   // the assets have no forecast, and take --mean-fallback
 	StaleForecasts Code = "stale-forecasts" // the assets' forecasts are older than a horizon
 )
 

@@ -65,7 +65,9 @@ func TestFromMomentsCopiesItsInputAsItIs(t *testing.T) {
 
 func TestRoundedCorrelationsBecomeSemidefinite(t *testing.T) {
 	for _, shape := range [][2]int{{3, 6}, {10, 20}, {40, 100}} {
-		units := map[string]float64{"%.2f": 1e-2, "%.3f": 1e-3, "%.4g": 1e-4, "%.6f": 1e-6, "%.10f": 1e-10, "%.17g": 1e-15}
+		units := map[string]float64{
+			"%.2f": 1e-2, "%.3f": 1e-3, "%.4g": 1e-4, "%.6f": 1e-6, "%.10f": 1e-10, "%.17g": 1e-15,
+		}
 		for format, unit := range units {
 			t.Run(fmt.Sprint(shape, format), func(t *testing.T) {
 				given := printedCorrelation(t, shape[0], shape[1], format)

@@ -168,7 +168,7 @@ func digestStated(s portfolio.Settings, model portfolio.Model, modelHash string)
 	if modelHash != "" {
 		records = append(records, "model "+modelHash)
 	}
-	if mean, _ := setting.Find("mean"); mean.IsTable(s.Mean) && s.Views == "" {
+	if mean, _ := setting.Find("mean"); mean.IsTable(s.Mean) && s.Views == "" && s.MeanFallback == "" {
 		records = append(records, byAsset("mean", model.Assets, model.Estimate.Mean)...)
 	}
 	for _, group := range model.Mandate.Groups {

@@ -124,7 +124,8 @@ func LuckNotes(run *portfolio.Run) []string {
 		return []string{"Expected returns and worst cases are above cash, as the mean is an equilibrium's; " +
 			"a riskless return makes them total returns (--risk-free)."}
 	case s.Mean == option.MeanEquilibrium:
-		return []string{"Expected returns are an equilibrium's, on top of a riskless " + asPercent.text(s.RiskFree) + "."}
+		riskless := asPercent.text(s.RiskFree)
+		return []string{"Expected returns are an equilibrium's, on top of a riskless " + riskless + "."}
 	}
 	if run.Luck == nil || s.Mean == option.MeanShrunk || s.Mean == option.MeanTempered {
 		return nil

@@ -3,7 +3,6 @@ package side
 import (
 	"context"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"time"
@@ -79,6 +78,8 @@ func ReadForecasts(ctx context.Context, f *sheet.File, assets, known []string) (
 		err = all.readLong(f, sheet.NewSpelling(known))
 	case r == nil && layout.IsDated(f):
 		err = all.readWide(ctx, f, sheet.NewSpelling(known))
+	case assets == nil:
+		return all, r.adviseDates(all.readUndated(f, sheet.NewSpelling(known)))
 	default:
 		means, err := Means(f, assets)
 		for i, mean := range means {
@@ -88,7 +89,7 @@ func ReadForecasts(ctx context.Context, f *sheet.File, assets, known []string) (
 		return all, r.adviseDates(err)
 	}
 	if err == nil {
-		_, err = positions(f, "forecast", assets, slices.Sorted(maps.Keys(all.byAsset)))
+		_, err = positions(f, "forecast", assets, all.Assets())
 	}
 	return all, err
 }
