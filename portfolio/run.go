@@ -33,6 +33,9 @@ type Run struct {
 	Sigma []float64
 	// Benchmark is the weights b, by asset, or nil.
 	Benchmark []float64
+	// Mandate is that of a solve or a sweep, without the factors that no limit names. It is nil
+	// for other runs, and for those stored before it was kept.
+	Mandate *Mandate
 	// Luck is the share of the differences between the assets' sample means that
 	// chance explains, at the last trade of a backtest. It is nil unless ȳ comes
 	// from the sample mean of at least two risky assets.

@@ -17,6 +17,7 @@ func runRecord(run *portfolio.Run) record {
 		{"assets", asJSON(&run.Assets)},
 		{"mean", vectorColumn{&run.Mean}},
 		{"sigma", vectorColumn{&run.Sigma}},
+		{"mandate", orNull(&run.Mandate)},
 		{"luck", &run.Luck},
 	}
 }

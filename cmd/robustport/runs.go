@@ -103,7 +103,8 @@ func newCompareCommand(a *app) *cobra.Command {
 		Use:   "compare RUN [RUN...]",
 		Short: "Say what differs between stored runs, and what it buys",
 		Long: `Set stored runs side by side: what differs between them, their returns, concentration,
-records and weights. Backtests are compared by their breach rates and performance.
+records and weights, and how much of the change is due to forecasts, risk, limits and
+holdings. Backtests are compared by their breach rates and performance.
 
 Each run is measured against the first, at the same risk level. The levels of a single
 run are each measured against the one before. "robustport report" draws the same as a page.`,
@@ -112,20 +113,28 @@ run are each measured against the one before. "robustport report" draws the same
 		Args: needRuns(cobra.ArbitraryArgs),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return a.withRuns(cmd.Context(), args, func(db *store.Store, all []*portfolio.Run) error {
-				runs, backtests, err := gather.Split(cmd.Context(), db, all)
-				if err != nil {
-					return err
-				}
-				for _, run := range runs {
-					if len(run.Allocations) == 0 {
-						return fault.Inputf("run %d has no weights to compare", run.ID)
-					}
-				}
-				a.warn(view.Unlike(all))
-				return a.printer().Compare(runs, backtests...)
+				return a.compare(cmd.Context(), db, all)
 			})
 		},
 	}
+}
+
+func (a *app) compare(ctx context.Context, db *store.Store, all []*portfolio.Run) error {
+	runs, backtests, err := gather.Split(ctx, db, all)
+	if err != nil {
+		return err
+	}
+	for _, run := range runs {
+		if len(run.Allocations) == 0 {
+			return fault.Inputf("run %d has no weights to compare", run.ID)
+		}
+	}
+	causes, err := gather.Causes(ctx, db, runs)
+	if err != nil {
+		return err
+	}
+	a.warn(view.Unlike(all))
+	return a.printer().Compare(runs, causes, backtests...)
 }
 
 // withRuns calls use with the database, and the runs that the RUN arguments stand for.

@@ -4,6 +4,9 @@
 ALTER TABLE runs ADD COLUMN warning_details json;
 ALTER TABLE runs ADD COLUMN sigma bytea;
 
+-- mandate is a mandate.Mandate, or null.
+ALTER TABLE runs ADD COLUMN mandate json;
+
 -- broken is a list of portfolio.Breach, or null.
 ALTER TABLE levels ADD COLUMN cash double precision NOT NULL DEFAULT 0;
 ALTER TABLE levels ADD COLUMN broken json;

@@ -4,6 +4,9 @@
 ALTER TABLE runs ADD COLUMN warning_details TEXT;
 ALTER TABLE runs ADD COLUMN sigma BLOB;
 
+-- mandate is a mandate.Mandate, or null.
+ALTER TABLE runs ADD COLUMN mandate TEXT;
+
 -- broken is a list of portfolio.Breach, or null.
 ALTER TABLE levels ADD COLUMN cash NOT NULL DEFAULT 0;
 ALTER TABLE levels ADD COLUMN broken TEXT;

@@ -49,6 +49,9 @@ func (p *Problem) Optimise(ctx context.Context, model portfolio.Model, warnings 
 	}
 	run.Timing.SolveSeconds = time.Since(start).Seconds()
 	describeModel(run, model)
+	if !p.job.purpose.makesOrders { // A night has too many accounts to keep one for each.
+		run.Mandate = limitingPart(model.Mandate)
+	}
 	if err := p.explain(ctx, model, run, allocations); err != nil {
 		return run, err
 	}
@@ -67,6 +70,14 @@ func (p *Problem) Optimise(ctx context.Context, model portfolio.Model, warnings 
 func describeModel(run *portfolio.Run, model portfolio.Model) {
 	run.Mean, run.Sigma = slices.Clone(model.Estimate.Mean), sigmas(model.Estimate.Covariance)
 	run.Luck, run.Benchmark = model.Estimate.Luck, model.Mandate.Benchmark
+}
+
+// limitingPart returns a mandate without the factors that are only reported.
+func limitingPart(m portfolio.Mandate) *portfolio.Mandate {
+	m.Factors = slices.DeleteFunc(slices.Clone(m.Factors), func(f portfolio.Factor) bool {
+		return !slices.ContainsFunc(m.Limits, func(l portfolio.Limit) bool { return l.Name == f.Name })
+	})
+	return &m
 }
 
 // Solve is [Problem.Optimise] for warnings that are known only by their texts.

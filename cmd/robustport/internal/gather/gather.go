@@ -33,6 +33,10 @@ func Report(ctx context.Context, db *store.Store, runs []*portfolio.Run) (conten
 	if content.Plans, err = loadPlans(ctx, db, content.Runs); err != nil {
 		return content, err
 	}
+	content.Causes, err = Causes(ctx, db, content.Runs)
+	if err != nil {
+		return content, err
+	}
 	content.Earlier, err = loadEarlier(ctx, db, content.Runs)
 	return content, err
 }

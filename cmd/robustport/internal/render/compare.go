@@ -3,6 +3,7 @@ package render
 import (
 	"github.com/gocarina/gocsv"
 
+	"github.com/robustport/robustport/cmd/robustport/internal/cause"
 	"github.com/robustport/robustport/cmd/robustport/internal/schema"
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/internal/fault"
@@ -12,10 +13,11 @@ import (
 
 // Compare writes what differs between stored runs and what it buys, or for a single
 // run how its levels differ. Backtests are set against each other, apart from the rest.
-func (p Printer) Compare(runs []*portfolio.Run, backtests ...*backtest.Result) error {
+func (p Printer) Compare(runs []*portfolio.Run, causes []cause.Attribution, backtests ...*backtest.Result) error {
 	var comparison view.Comparison
 	if len(runs) > 0 {
 		comparison = view.Compare(runs)
+		comparison.Attributions = causes
 	}
 	walks := view.CompareWalks(backtests)
 	switch p.Format {
@@ -62,7 +64,9 @@ func (pg *page) comparison(c view.Comparison) {
 	levels := c.SideBySide()
 	pg.opening(c.Runs, c.Summary())
 	pg.table(c.Figures(levels...))
-	pg.details(c.Changes(levels...), c.Records(levels...))
+	pg.details(c.Changes(levels...))
+	pg.details(c.Causes()...)
+	pg.details(c.Records(levels...))
 	pg.weights(c.Weights(mostWeights, levels...))
 	pg.details(c.Totals(levels...))
 }

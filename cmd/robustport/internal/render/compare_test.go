@@ -14,7 +14,7 @@ import (
 func compared(t *testing.T, runs ...*portfolio.Run) string {
 	t.Helper()
 	var out bytes.Buffer
-	if err := (Printer{Out: &out, Width: 80}).Compare(runs); err != nil {
+	if err := (Printer{Out: &out, Width: 80}).Compare(runs, nil); err != nil {
 		t.Fatal(err)
 	}
 	return out.String()

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/plot/plotter"
 
+	"github.com/robustport/robustport/cmd/robustport/internal/cause"
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/portfolio"
 )
@@ -14,7 +15,7 @@ type compared = *view.Compared
 
 // compareRuns says what differs between several runs, charts them across their
 // levels, and sets them side by side at each level that they share.
-func compareRuns(runs []*portfolio.Run) section {
+func compareRuns(runs []*portfolio.Run, causes []cause.Attribution) section {
 	c, labels := view.Compare(runs), view.Labels(runs)
 	matches := view.Spread(c.Matches, maxLevels)
 	panels, chosen := make([]panel, len(matches)), view.Usual(matches)
@@ -23,6 +24,8 @@ func compareRuns(runs []*portfolio.Run) section {
 	}
 	charts := comparisonCharts(c, matches[chosen])
 	parts := []part{{Lead: c.Summary(), Key: runKeys(labels), Pair: charts, Panels: panels}}
+	c.Attributions = causes
+	parts = append(parts, tableParts(c.Causes()...)...)
 	if len(c.Levels) > len(runs) {
 		all := c.Figures(view.Spread(c.SideBySide(), maxLevels*len(runs))...)
 		all.Caption, all.Notes = "All levels of the runs", nil

@@ -16,6 +16,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/robustport/robustport/cmd/robustport/internal/cause"
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio"
@@ -49,6 +50,8 @@ type Content struct {
 	Evaluation *job.Evaluation
 	// Plans has the orders of the rebalances among Runs, by run ID.
 	Plans map[int64]rebalance.Plan
+	// Causes say why the later of Runs differ from the first.
+	Causes []cause.Attribution
 	// Earlier holds more runs of the same portfolios. They appear only in the
 	// chart of weights over dates.
 	Earlier []*portfolio.Run
@@ -195,7 +198,7 @@ func newPage(content Content) page {
 		p.Runs = append(p.Runs, newEvaluationSection(content.Evaluation))
 	}
 	if len(content.Runs) > 1 {
-		p.Overviews = append(p.Overviews, compareRuns(content.Runs))
+		p.Overviews = append(p.Overviews, compareRuns(content.Runs, content.Causes))
 	}
 	if len(content.Backtests) > 1 {
 		p.Overviews = append(p.Overviews, compareBacktests(content.Backtests))

@@ -96,7 +96,7 @@ func TestTerminalAndPageShowTheSameFigures(t *testing.T) {
 			}
 			printSweep := func(p render.Printer) error { return p.Run(sweep) }
 			wantSameRows(t, Content{Runs: both[1:]}, weightsAcrossLevels, printSweep)
-			printBoth := func(p render.Printer) error { return p.Compare(both) }
+			printBoth := func(p render.Printer) error { return p.Compare(both, nil) }
 			wantSameRows(t, Content{Runs: both}, weightsOfAllLevels, printBoth)
 		})
 	}
@@ -111,7 +111,7 @@ func TestTerminalAndPageShowTheSameBacktests(t *testing.T) {
 	both := []*backtest.Result{r, backtestOf(2, 40, 1, 2)}
 	wantSameRows(t, Content{Backtests: both[:1]}, -1, func(p render.Printer) error { return p.Backtest(r) })
 	both[1].Strategies[1].Skipped = 1 // A level of the page has that column only if it needs it.
-	wantSameRows(t, Content{Backtests: both}, -1, func(p render.Printer) error { return p.Compare(nil, both...) })
+	wantSameRows(t, Content{Backtests: both}, -1, func(p render.Printer) error { return p.Compare(nil, nil, both...) })
 }
 
 func TestDailyPromisesKeepTheirDigits(t *testing.T) {

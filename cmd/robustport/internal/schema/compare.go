@@ -10,9 +10,10 @@ import (
 
 // Comparison is some stored runs side by side.
 type Comparison struct {
-	Summary    []string           `json:"summary"`
-	Levels     []ComparedLevel    `json:"levels"`
-	Strategies []ComparedStrategy `json:"strategies,omitempty"`
+	Summary      []string           `json:"summary"`
+	Levels       []ComparedLevel    `json:"levels"`
+	Strategies   []ComparedStrategy `json:"strategies,omitempty"`
+	Attributions []Attribution      `json:"attributions,omitempty"`
 }
 
 // NewComparison returns the document of some runs and some backtests, each compared among themselves.
@@ -21,6 +22,9 @@ func NewComparison(runs view.Comparison, walks view.Walks) Comparison {
 	keys := newAssetKeys(runs.Assets)
 	for _, level := range runs.Levels {
 		document.Levels = append(document.Levels, newComparedLevel(level, keys))
+	}
+	for _, attribution := range runs.Attributions {
+		document.Attributions = append(document.Attributions, newAttribution(attribution))
 	}
 	for _, walk := range walks.Backtests {
 		for _, row := range StrategyRows(walk.Result) {

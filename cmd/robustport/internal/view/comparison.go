@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/robustport/robustport/cmd/robustport/internal/cause"
 	"github.com/robustport/robustport/portfolio"
 )
 
@@ -21,6 +22,8 @@ type Comparison struct {
 	ByRun  [][]*Compared
 	// Matches are the levels at which several runs are set against the first.
 	Matches []Match[*Compared]
+	// Attributions say why later runs differ from the first. Whoever has them sets them.
+	Attributions []cause.Attribution
 }
 
 // Compared is one level of a comparison.
