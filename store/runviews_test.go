@@ -42,7 +42,7 @@ func describedRun() *portfolio.Run {
 	run.Benchmark, run.Warnings = []float64{0.5, 0, 0.5}, []string{`"<é>" was left out`, "12"}
 	run.Warn(warning.New("left-out", "7203 and é were left out").About("7203", `é "a"`), warning.New("luck", "luck"))
 	run.Assets, run.Mean, run.Sigma = []string{"7203", `é "a"`, "C"}, []float64{0.5, -0.25, 1}, []float64{0.125, 0, 2}
-	run.Mandate = &portfolio.Mandate{Holdings: []float64{1, 0, 0}, Limits: []portfolio.Limit{{Name: "C", Max: new(0.5)}}}
+	run.Mandate = &portfolio.Mandate{Holdings: []float64{1, 0, 0}, MaxWeight: new(0.5)}
 	run.Allocations[0].Binding = nil
 	a := &run.Allocations[1]
 	a.Binding = []portfolio.Binding{

@@ -310,16 +310,8 @@ func (p *dateParts) stamp() (Stamp, bool) {
 		return Stamp{}, false
 	case p.count == 1 && p.lengths[0] == 8:
 		return fixed(dayOf(n[0]/10000, n[0]/100%100, n[0]%100))
-	case p.count == 2 && p.quarter:
-		return periodEnd(p.year(year), 3*n[other])
-	case p.count == 2 && p.lengths[year] == 4 && (!p.dotted || p.lengths[other] == 2):
-		s, ok := periodEnd(n[year], n[other])
-		s.Bare, s.paddedMonth = p.dotted, p.dotted && n[other] < 10
-		return s, ok
-	case p.count == 2 && p.lengths[0] == 4 && n[1] == 1:
-		s, ok := periodEnd(n[0], 10)
-		s.Bare, s.shortOctober = true, true
-		return s, ok
+	case p.count == 2:
+		return p.period(year, other)
 	case p.count != 3 || p.quarter:
 		return Stamp{}, false
 	case p.lengths[0] == 3 && n[0] >= 100 && n[0] < 150 && (!p.dotted || p.lengths[2] == 2):
@@ -332,6 +324,26 @@ func (p *dateParts) stamp() (Stamp, bool) {
 	s.days[MDY], s.valid[MDY] = dayOf(p.year(2), n[0], n[1])
 	s.days[YMD], s.valid[YMD] = dayOf(p.year(0), n[1], n[2])
 	return s, s.valid != [orders]bool{}
+}
+
+// period reads two numbers as a year and its quarter or month, given their positions.
+func (p *dateParts) period(year, other int) (Stamp, bool) {
+	part := p.numbers[other]
+	switch {
+	case p.quarter:
+		return periodEnd(p.year(year), 3*part)
+	case p.lengths[year] != 4:
+		return Stamp{}, false
+	case !p.dotted || p.lengths[other] == 2:
+		s, ok := periodEnd(p.numbers[year], part)
+		s.Bare, s.paddedMonth = p.dotted, p.dotted && part < 10
+		return s, ok
+	case year == 0 && part == 1:
+		s, ok := periodEnd(p.numbers[year], 10)
+		s.Bare, s.shortOctober = true, true
+		return s, ok
+	}
+	return Stamp{}, false
 }
 
 // monthNames has the months, whole and shortened.

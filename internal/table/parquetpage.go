@@ -153,7 +153,7 @@ func (p *page) unpack(ctx context.Context) ([]byte, error) {
 func decompress(ctx context.Context, codec format.CompressionCodec, packed []byte, size int64) ([]byte, error) {
 	var out []byte
 	var err error
-	actual := size
+	var actual int64
 	switch codec {
 	case format.Uncompressed:
 		out, actual = packed, int64(len(packed))

@@ -66,6 +66,9 @@ func (r *Runner) judgeEnded(ctx context.Context, n *night, promises store.Promis
 	})
 	runs, err := promises.Load(ctx, r.Store, due)
 	for _, run := range runs {
+		if run.Settings.Currency != n.Settings.Currency {
+			continue // Tonight's values are in another currency, so it is left to the command score.
+		}
 		verdict, reason := judge.Judge(ctx, run)
 		n.outcomes = append(n.outcomes, verdict.Outcomes...)
 		// A promise that cannot be judged stays open, and is named only on the night that it falls due.

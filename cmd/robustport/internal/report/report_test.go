@@ -149,7 +149,7 @@ func titles(figures []*figure) (texts []string) {
 
 func TestComparisonChartsOnlyWhatIsComparable(t *testing.T) {
 	a, b := sweepOf(1, numbered(2), 0, 2), sweepOf(2, numbered(2), 2, 3)
-	charts := func() []string { return titles(compareRuns([]*portfolio.Run{a, b}).Parts[0].Pair) }
+	charts := func() []string { return titles(compareRuns([]*portfolio.Run{a, b}, nil).Parts[0].Pair) }
 	b.Settings.MaxWeight = new(0.9)
 	sameSet := charts()
 	b.Settings.Set, b.Settings.Anchor = "position", "equal"
