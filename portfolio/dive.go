@@ -141,7 +141,10 @@ func (c *choice) andOut(matches func(asset int) bool, n int) *choice {
 func (s *search) swapWhileGaining() {
 	gained := s.counts != nil && !s.firstFeasible
 	for gained {
-		gained = s.swapOnce()
+		gained = s.swapByModel()
+		if !gained {
+			gained = s.swapOnce()
+		}
 	}
 }
 
