@@ -182,7 +182,8 @@ func (j *Job) backtestWarnings(files *sides) warning.List {
 	var warnings warning.List
 	if undated := j.undatedFiles(files); undated != nil {
 		warnings = oneWarning(warning.LooksAhead, "every trade uses the forecasts of %s; "+
-			"if they were made after the first trade, the backtest looks ahead and flatters them", suggest.List(undated))
+			"if they were made after the first trade, the backtest looks ahead and flatters them",
+			suggest.List(undated))
 	}
 	for _, name := range files.scenarioNames() {
 		if _, limited := files.limitOn(name); !limited {

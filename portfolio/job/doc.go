@@ -21,6 +21,7 @@
 //	prepare   read the side files into a [Problem]      problem.go, sides.go
 //	state     build a [portfolio.Model] from holdings   model.go, forecast.go, set.go
 //	solve     at each risk level                        solve.go, record.go
+//	explain   loss shares, drawdowns and stress tests   explain.go, stress.go
 //
 // [Session.Open] stops after the first, for a program that chooses the window and the
 // holdings itself, as the nightly rebalance does.

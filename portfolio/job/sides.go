@@ -55,7 +55,8 @@ type sideReader struct {
 
 // readSides reads the side files. The file of forecasts must cover wanted.
 func (j *Job) readSides(ctx context.Context, wanted []string, risk *riskModel) (*sides, error) {
-	r := sideReader{sides: &sides{cash: j.cash, factors: risk.factorNames()}, job: j, known: j.Data.Assets, wanted: wanted}
+	files := &sides{cash: j.cash, factors: risk.factorNames()}
+	r := sideReader{sides: files, job: j, known: j.Data.Assets, wanted: wanted}
 	// The order is part of the stored hashes, and limits may name what the files before them define.
 	for _, reader := range []tableReader{
 		{"mean", r.readForecasts},
@@ -96,7 +97,9 @@ func (r sideReader) credit(row setting.Row, source history.Source) {
 		r.recordHash = chainHash(r.recordHash, row.Name, source.Hash)
 	}
 	// Under views or a fallback, forecasts reach ȳ only through arithmetic, whose last bit may differ between machines.
-	if row.Hash == setting.HashAsGiven || fees || row.Name == "mean" && (r.job.Settings.Views != "" || r.job.Settings.MeanFallback != "") {
+	s := &r.job.Settings
+	blended := row.Name == "mean" && (s.Views != "" || s.MeanFallback != "")
+	if row.Hash == setting.HashAsGiven || fees || blended {
 		r.modelHash = chainHash(r.modelHash, row.Name, source.Hash)
 	}
 	r.warnings = append(r.warnings, source.AllWarnings()...)

@@ -64,7 +64,8 @@ func (j *Job) unusedByModel() []unused {
 	when(!j.usesRiskFree(), "applies only to --max-sharpe, --cash, and --mean equilibrium or tempered", "risk-free")
 	when(len(s.BreachRate) == 0, "applies only to --breach-rate", "breach-rule")
 	when(!j.searches() && s.Limits == "", idleTimeLimit.why, idleTimeLimit.setting)
-	when(s.FactorCovariance != "", "does not apply beside --factor-covariance, which gives the covariance", "covariance")
+	when(s.FactorCovariance != "", "does not apply beside --factor-covariance, which gives the covariance",
+		"covariance")
 	when(j.ownRisk(), "does not apply beside a covariance of your own, which has its correlations", "correlation")
 	when(s.Covariance != string(uncertainty.EWMA), "applies only to --covariance ewma", "half-life")
 	when(s.Covariance != string(uncertainty.Factor), "applies only to --covariance factor", "factors")
