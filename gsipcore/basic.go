@@ -10,6 +10,9 @@ const (
 	// maxCondensedSteps is the most steps of one stage, which usually takes three, that use the
 	// [condensed] system. Its limited weights converge slowly if rows depend on each other.
 	maxCondensedSteps = 15
+	// Below the tolerance finestCondensed, the last step uses the whole system. Beside a very stiff
+	// Hessian, the condensed one leaves rounding errors of up to 1e-7 in the multipliers.
+	finestCondensed = 1e-12
 	// maxRefinements is the most steps spent on a projection error, which may be only rounding.
 	maxRefinements = 5
 )
@@ -60,6 +63,10 @@ func (s *basic) centred(steps int, closely bool) bool {
 	}
 	least, allowed := s.centringTolerances(closely)
 	if !s.nearPath(least, allowed) {
+		return false
+	}
+	if closely && s.settings.Tolerance < finestCondensed && s.linear != &s.system {
+		s.linear = &s.system
 		return false
 	}
 	if closely && s.step.projectionError > allowed && s.refinements < maxRefinements {

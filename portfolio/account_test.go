@@ -39,7 +39,7 @@ func TestRandomAccountsAreMetAndProven(t *testing.T) {
 		if broken, err := m.Broken(levels[2].Weights, theta); len(broken) > 0 || err != nil {
 			t.Errorf("the answer is said to break %+v, %v", broken, err)
 		}
-	}, 5832) // impact is all that there is to the objective
+	}, 478, 5832) // many groups beside a stiff cvar set; impact as all that there is to the objective
 }
 
 func TestBruteForceDoesNoBetterForAnAccount(t *testing.T) {
