@@ -168,7 +168,7 @@ func TestACapOrFloorThatLeavesNoRoomIsMet(t *testing.T) {
 				t.Errorf("got %v within %g, want %v", a.Weights, *a.UpperBound-score(tight, a), want.Weights)
 			}
 		}
-	})
+	}, 42) // whose leverage lets rounding take the weights furthest past the floor
 }
 
 func TestRandomCapsBelowTheLeastAreRecognised(t *testing.T) {

@@ -112,7 +112,8 @@ func (s solution) gap() float64 {
 
 // checkBound fails if the score is above the bound by more than rounding, which would make the proof false.
 func (s solution) checkBound(scale float64) error {
-	rounding := (1e-9+rowTolerance*s.dual.magnification())*scale + 1e-14*math.Abs(s.bound)
+	fromRows := rowTolerance * roundingScale(s.Weights) * s.dual.magnification()
+	rounding := (1e-9+fromRows)*scale + 1e-14*math.Abs(s.bound)
 	if s.score <= s.bound+rounding {
 		return nil
 	}
