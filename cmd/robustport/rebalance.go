@@ -157,7 +157,7 @@ func (a *app) runEntries(
 		}
 	}
 	results := make([]outcome.Result, len(entries))
-	var jobs []job.Spec
+	jobs := make([]job.Spec, 0, len(entries))
 	var places []int
 	today := option.Today()
 	options.JobOf = func(name string) (job.Spec, error) {

@@ -134,6 +134,8 @@ func slim(record, other *store.Rebalance) *store.Rebalance {
 	if record.Seen != nil {
 		slimmed.Seen = &rebalance.Seen{Replaced: record.Seen.Replaced}
 	}
+	run.Allocations = slices.Clone(run.Allocations)
+	run.Allocations[0].LossShares = nil // they follow from the worst-case returns
 	share(&slimmed.Plan.Weights, run.Allocations[0].Weights)
 	if other == nil {
 		return &slimmed

@@ -22,6 +22,9 @@ import (
 func (r *Runner) RunModels(
 	ctx context.Context, jobs []job.Spec, cache *Cache, rest func([]job.Spec) ([]outcome.Result, error),
 ) ([]outcome.Result, error) {
+	if !slices.ContainsFunc(jobs, func(spec job.Spec) bool { return modelOf(spec) != "" }) {
+		return rest(jobs)
+	}
 	f := newFollowing(r, jobs)
 	for ready := f.readyModels(); len(ready) > 0; ready = f.readyModels() {
 		f.runModels(ctx, ready, cache)
