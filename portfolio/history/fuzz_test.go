@@ -84,14 +84,18 @@ func FuzzSideFiles(f *testing.F) {
 			"Trade Date,Symbol,Shares\n2024-01-02,A,1\n",
 		"S,Header,a\nS,Data,b\nOpen Positions,Header,Symbol,Quantity\nOpen Positions,Data,A,1\nC,Header,x,y,Total\n" +
 			"C,Data,Ending Cash,USD,5\n",
+		"x,y,z,w\nA,3,5.5,16.5\nB,200,2,4\n\nCcy,Cash\nUSD,5\nEUR,6\n", "Date,EURUSD,JPY\n2024-01-02,1.1,150\n",
+		"asset,shares,price,currency,pledged,Value in EUR\nA,2,5,USD,1,9\nB,100,2,GBp,,2.4\nCash JPY,160,,,,1\n",
+		"asset,group,weight,bps,multiplier\nA,x,0.5,1,2\nA,y,0.5,1,2\n",
 		"name,min,max\nA,,0.5\n", ",A,B\nA,1,0.5\nB,0.5,1\n", "A,B\n1,0.5\n0.5,1\n",
 	} {
 		f.Add(seed)
 	}
+	prices := mustRead(f, "Date,A,B\n2024-01-02,5,2\n2024-01-03,5.5,2\n", history.Options{})
 	f.Fuzz(func(t *testing.T, text string) {
 		ctx, assets := t.Context(), []string{"A", "B"}
 		stdin := func() history.Options { return history.Options{Stdin: strings.NewReader(text)} }
-		var errs [7]error
+		var errs [11]error
 		_, _, errs[0] = history.ReadHoldings(ctx, "-", assets, stdin())
 		_, _, errs[1] = history.ReadWeights(ctx, "-", assets, stdin())
 		_, _, errs[2] = history.ReadMeans(ctx, "-", assets, stdin())
@@ -102,6 +106,10 @@ func FuzzSideFiles(f *testing.F) {
 			Stdin:  strings.NewReader(text),
 			Layout: history.Layout{HoldingsHeaderRow: "none", HoldingsSharesColumn: "2", HoldingsCash: "B"},
 		})
+		_, _, errs[7] = history.ReadInstruments(ctx, "-", assets, stdin())
+		_, _, errs[8] = history.ReadFrictions(ctx, "-", assets, stdin())
+		_, errs[9] = new(history.Rates).Read(ctx, "-", stdin())
+		_, _, errs[10] = history.ReadStatement(ctx, "-", prices, stdin())
 		for _, err := range errs {
 			if err != nil {
 				wantInputError(t, err, "standard input")

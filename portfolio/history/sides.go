@@ -2,14 +2,15 @@ package history
 
 import (
 	"context"
+	"fmt"
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
 	"github.com/robustport/robustport/portfolio/history/internal/side"
 	"github.com/robustport/robustport/portfolio/mandate"
 )
+
 
 // Fill is a trade of Shares of an Asset at a Price. Shares is negative for a sale, and
 // 0 for an order that was not filled. Without an Asset it is cash paid in, at a Price of 1.
@@ -76,14 +77,16 @@ func ReadViews(ctx context.Context, path string, known []string, opts Options) (
 // groups whose names differ only in case are one. A file that splits an asset
 // among groups is an error here; [ReadClassification] reads it.
 func ReadGroups(ctx context.Context, path string, known []string, opts Options) ([]mandate.Group, Source, error) {
-	all, source, err := ReadClassification(ctx, path, known, opts)
-	if err != nil {
-		return nil, source, err
-	}
-	if all.Shares != nil {
-		return nil, Source{}, fault.Inputf("%s: the group %q holds only shares of its assets", path, all.Shares[0].Name)
-	}
-	return all.Groups, source, nil
+	return readSide(ctx, path, opts, func(f *sheet.File) ([]mandate.Group, error) {
+		all, err := side.Groups(f, known)
+		if err != nil {
+			return nil, err
+		}
+		if all.Shares != nil {
+			return nil, fmt.Errorf("%s: the group %q holds only shares of its assets", f.Name, all.Shares[0].Name)
+		}
+		return all.Groups, nil
+	})
 }
 
 // Classification has the Groups of a file that hold their assets in full, and in Shares the others.

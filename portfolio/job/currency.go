@@ -43,6 +43,7 @@ func (j *Job) valueData(ctx context.Context) (err error) {
 	if err := cmp.Or(j.readInstruments(ctx), j.readRates(ctx)); err != nil {
 		return err
 	}
+	given := v.account
 	v.account, err = v.account.Complete(j.Data.Assets, j.statement)
 	if err != nil {
 		return err
@@ -55,7 +56,33 @@ func (j *Job) valueData(ctx context.Context) (err error) {
 	if err := j.checkUndescribed(unusual); err != nil || len(unusual) == 0 && s.Instruments == "" {
 		return err
 	}
+	j.stateCurrencies(given)
 	return j.convertData(ctx)
+}
+
+// stateCurrencies writes the currencies that only the statement gave into the settings. A stored
+// run is scored on data that are read again by its settings, when the statement may be long gone.
+func (j *Job) stateCurrencies(given history.Account) {
+	account := j.valuation.account
+	fromStatement := func(asset string) bool {
+		return account.IsForeign(asset) && (given.Currency == "" || given.Instruments[asset].Currency == "")
+	}
+	if !slices.ContainsFunc(j.Data.Assets, fromStatement) {
+		return
+	}
+	sizeCell := func(size float64) string {
+		if size == 0 {
+			return ""
+		}
+		return numberCell(size)
+	}
+	cells := [][]string{{"asset", "currency", "multiplier", "lot_size"}}
+	for _, asset := range j.Data.Assets {
+		if in, described := account.Instruments[asset]; described {
+			cells = append(cells, []string{asset, in.Currency, sizeCell(in.Multiplier), sizeCell(in.LotSize)})
+		}
+	}
+	j.Settings.Currency, j.Settings.Instruments = account.Currency, setting.Inline(cells)
 }
 
 func (j *Job) readInstruments(ctx context.Context) (err error) {
@@ -95,7 +122,8 @@ func (j *Job) readRates(ctx context.Context) error {
 // warnOfIdleRates tells a user who gives rates, but has not said which assets need them.
 func (j *Job) warnOfIdleRates() {
 	account := j.valuation.account
-	if len(j.Settings.FX) == 0 || j.Settings.Instruments != "" || slices.ContainsFunc(j.Data.Assets, account.IsForeign) {
+	described := j.Settings.Instruments != "" || slices.ContainsFunc(j.Data.Assets, account.IsForeign)
+	if len(j.Settings.FX) == 0 || described {
 		return
 	}
 	if j.statement == nil || !j.statement.HasCashBeside(account.Currency) {
@@ -112,14 +140,15 @@ func (j *Job) checkUndescribed(unusual []string) error {
 	}
 	held := j.statement.Positions().Assets
 	others := j.buyable(except(j.Data.Assets, held))
-	if sums := j.statement.SumsCurrency(); j.Settings.Currency == "" && sums != "" && sums != j.valuation.account.Currency {
+	sums := j.statement.SumsCurrency()
+	if j.Settings.Currency == "" && sums != "" && sums != j.valuation.account.Currency {
 		unusual = held // the account is valued in their currency, which is not the statement's
 	}
 	if len(others) == 0 || len(unusual) == 0 {
 		return nil
 	}
-	text := fmt.Sprintf("%s shows a currency or a multiplier of their own for %s, but cannot for assets that are not held",
-		j.tableName("holdings"), suggest.List(unusual))
+	text := fmt.Sprintf("%s shows a currency or a multiplier of their own for %s, "+
+		"but cannot for assets that are not held", j.tableName("holdings"), suggest.List(unusual))
 	if j.purpose.makesOrders && 2*len(unusual) > len(held) {
 		return fault.Inputf("%s; give --instruments, which should cover %s", text, suggest.List(others))
 	}

@@ -153,11 +153,29 @@ func TestAnEvaluatedStatementKeepsItsOwnMultipliers(t *testing.T) {
 	if err != nil || plainErr != nil {
 		t.Fatal(err, plainErr)
 	}
-	if g, w := got.Portfolios[0].Allocations[0], want.Portfolios[0].Allocations[0]; !slices.Equal(g.Weights, w.Weights) {
+	g, w := got.Portfolios[0].Allocations[0], want.Portfolios[0].Allocations[0]
+	if !slices.Equal(g.Weights, w.Weights) {
 		t.Errorf("the weights are %v, want %v", g.Weights, w.Weights)
 	}
 	s.Currency = "GBP"
 	if _, err := evaluate("asset,shares,currency\nNY,10,USD\n"); !fault.IsInput(err) {
 		t.Errorf("a stock whose returns were not converted gives the error %v", err)
+	}
+}
+
+func TestARunStatesTheCurrenciesOfItsStatement(t *testing.T) {
+	a := newAbroad(t)
+	s, _ := a.settings()
+	s.Instruments, s.CostBps = "", 0
+	s.Holdings = a.file("asset,shares,currency\nNY,100,USD\nLDN,1000,GBX\nHOME,5,GBP\n")
+	run, err := Solve(t.Context(), Spec{Settings: s})
+	if err != nil {
+		t.Fatal(err)
+	}
+	s = run.Settings
+	s.Holdings = ""
+	again, err := Solve(t.Context(), Spec{Settings: s})
+	if err != nil || again.Allocations[0].WorstCase != run.Allocations[0].WorstCase {
+		t.Errorf("without the statement, the run's settings give %+v and %v", again, err)
 	}
 }

@@ -24,7 +24,8 @@ type figures struct {
 // sectionByArithmetic returns the section that a row heads in any language, or nil:
 // the shares are the column that, times the price, gives the worth.
 func (r *reader) sectionByArithmetic(row int, header []string) *section {
-	if len(header) < 3 || slices.ContainsFunc(header, table.IsNumber) || slices.ContainsFunc(header, r.isKnown) {
+	isRecord := slices.ContainsFunc(header, table.IsNumber) || slices.ContainsFunc(header, r.isKnown)
+	if isRecord || len(header) < 3 || row >= sheet.HeaderRows {
 		return nil
 	}
 	sec := newSection(row, header)
@@ -37,7 +38,7 @@ func (r *reader) sectionByArithmetic(row int, header []string) *section {
 	if !ok {
 		return nil
 	}
-	sec.amount, sec.price = found.shares, found.price
+	sec.amount, sec.price, sec.computed = found.shares, found.price, true
 	sec.worth = r.given(sec, r.Options.HoldingsValueColumn, found.worth)
 	_, sec.inBase = keyAndUnit(table.At(header, sec.worth))
 	return sec
@@ -68,11 +69,14 @@ func (r *reader) readFigures(rows []int, width int) figures {
 	if style == 0 {
 		style, _ = r.VoteStyle(rows, sheet.Sequence(width), cmp.Or(r.GivenStyle(), table.Point))
 	}
-	all := figures{values: map[int][]float64{}}
+	all, cells := figures{values: map[int][]float64{}}, make([][]string, len(rows))
+	for i, row := range rows {
+		cells[i] = r.Leading(row, width, nil)
+	}
 	for c := 0; c < width && len(all.columns) < mostNumbers; c++ {
 		values := make([]float64, len(rows))
-		for i, row := range rows {
-			v, form := table.ParseNumber(r.Cell(row, c), style)
+		for i := range rows {
+			v, form := table.ParseNumber(table.At(cells[i], c), style)
 			if form == table.PercentSign || v == 0 {
 				v = math.NaN()
 			}

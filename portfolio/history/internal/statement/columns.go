@@ -23,7 +23,9 @@ type section struct {
 	worth, price, currency, multiplier, rate int
 	// inBase says that the header gives the worths in one currency, whatever each row's own is.
 	inBase bool
-	title  string // the latest line of text above it, which may name an account
+	// computed says that the columns were found by their numbers.
+	computed bool
+	title    string // the latest line of text above it, which may name an account
 	// passed says why the section is not read, if it is not.
 	passed reason
 }

@@ -35,6 +35,11 @@ func (r *reader) entries() ([]entry, error) {
 		return nil, r.Errorf(sec.row, "both columns %d and %d are named %s; %s",
 			sec.amount+1, sec.amount+other+2, table.Quote(sec.Header[sec.amount]), holdingsAdvice)
 	}
+	if sec.computed {
+		r.Warnf(warning.ColumnGuessed, sec.row, "column %s is taken for the shares, "+
+			"as with a price it gives column %s; --holdings-shares-column chooses another",
+			sec.Label(sec.amount), sec.Label(sec.worth))
+	}
 	if r.isTagged() {
 		return r.taggedEntries(sec)
 	}
