@@ -23,7 +23,8 @@ func (t *Table) index() error {
 			t.Delimiter = detectDelimiter(t.text)
 		}
 	}
-	t.rows = make([]span, 0, min(strings.Count(t.text, "\n")+1, len(t.text)/16))
+	// Most lines may be blank, so their number is trusted only so far.
+	t.rows = make([]span, 0, min(strings.Count(t.text, "\n")+1, max(len(t.text)/16, unfoldedCells)))
 	for start < len(t.text) {
 		end := indexFrom(t.text, start, '\n')
 		lines := 1

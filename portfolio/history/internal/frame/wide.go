@@ -52,7 +52,8 @@ func (f *frame) findRemarks() []bool {
 	var cells []string
 	for _, row := range l.Rows {
 		cells = f.file.Cells(row, cells)
-		for k, c := range l.Columns {
+		// A row that is cut short must not take as long as a whole one.
+		for k, c := range l.Columns[:min(len(l.Columns), len(cells))] {
 			if cell := table.At(cells, c); !hasNumber[k] && !table.IsMissing(cell) {
 				hasNumber[k] = sheet.StartsWithDigit(strings.TrimLeft(cell, "+-(")) || table.IsNumber(cell)
 				isRemark[k] = !hasNumber[k]
