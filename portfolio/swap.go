@@ -1,6 +1,7 @@
 package portfolio
 
 import (
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -28,7 +29,11 @@ func (s *search) swapByModel() bool {
 		return false
 	}
 	weights := s.quadraticModel().Improve(s.timed, held)
-	return weights != nil && s.solveWithHoldings(s.timed, s.bestNode, weights)
+	if weights == nil {
+		return false
+	}
+	// This one small solve may pass the time limit, or all that the model's search found would be lost.
+	return s.solveWithHoldings(context.WithoutCancel(s.timed), s.bestNode, weights)
 }
 
 // quadraticModel models the Lagrangian around the best weights w, whose risk is r. Since
