@@ -111,12 +111,15 @@ func (p *Problem) weighHoldings(ctx context.Context, c Candidate) ([]float64, wa
 		if err != nil {
 			return nil, nil, err
 		}
+		// Tables are read side by side, and a job gathers its warnings without a lock.
+		reader := *p.job
+		reader.warnings = nil
 		var source history.Source
-		holdings, source, err = p.job.otherHoldings(ctx, in, p.basis.last)
+		holdings, source, err = reader.otherHoldings(ctx, in, p.basis.last)
 		if err != nil {
 			return nil, nil, err
 		}
-		name, warnings = in.name, source.AllWarnings()
+		name, warnings = in.name, slices.Concat(source.AllWarnings(), reader.warnings)
 	}
 	position, err := p.basis.value(name, holdings, p.job.cash)
 	return position.Weights, append(warnings, position.WarningDetails...), err

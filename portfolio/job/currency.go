@@ -198,9 +198,12 @@ func (j *Job) otherHoldings(ctx context.Context, in input, date time.Time) (*his
 	if err != nil {
 		return nil, source, err
 	}
-	valued, err := j.valuation.quoted.Valued(own)
-	if err != nil {
-		return nil, source, err
+	valued := j.valuation.quoted
+	// Valuing copies the whole history, which for plain shares would change nothing.
+	if slices.ContainsFunc(valued.Assets, func(asset string) bool { return !own.IsPlain(asset) }) {
+		if valued, err = valued.Valued(own); err != nil {
+			return nil, source, err
+		}
 	}
 	if err := j.recount(holdings, valued, own, date); err != nil {
 		return nil, source, fmt.Errorf("%s: %w", in.name, err)
