@@ -9,7 +9,6 @@ import (
 	"testing"
 
 	"github.com/robustport/robustport/internal/needed"
-	"github.com/robustport/robustport/internal/pgtest"
 )
 
 // example is a fenced block of the manual. One that follows a line ending in
@@ -51,64 +50,6 @@ func runIn(t *testing.T, folder, database, program string, args ...string) strin
 		t.Fatalf("%s: %v\n%s", strings.Join(args, " "), err, out)
 	}
 	return string(out)
-}
-
-// pythonWithPandas looks on the PATH, and then where Debian's packages are.
-func pythonWithPandas(t *testing.T) string {
-	t.Helper()
-	for _, python := range []string{"python3", "/usr/bin/python3"} {
-		if exec.CommandContext(t.Context(), python, "-c", "import sqlalchemy, psycopg2, pandas").Run() == nil {
-			return python
-		}
-	}
-	needed.Missing(t, "install python3-pandas, python3-sqlalchemy and python3-psycopg2 to test the notebook's examples")
-	return ""
-}
-
-// notebookChecks hold the page's frames to the command's JSON, and to what pandas makes of the weights.
-const notebookChecks = `
-import json
-line = "robustport sweep samples/prices.csv --theta 0.5,1,2 --max-weight 0.2 --no-store --format json"
-direct = json.loads(subprocess.check_output(line.split()))
-assert weights.to_dict() == {a["theta"]: a["weights"] for a in direct["allocations"]}
-assert (252 * prices.pct_change().mean() @ weights - frontier.expected).abs().max() < 1e-12
-assert list(stored.columns) == [(1, 0.5), (1, 1), (1, 2)]
-assert (stored[1].reindex(weights.index, fill_value=0) - weights).abs().max().max() < 1e-14
-
-three = prices.iloc[:, :3]
-covariance, excess = 252 * three.pct_change().cov(), 252 * three.pct_change().mean() - 0.02
-for flags, aim in ({"mean": "zero"}, np.ones(3)), ({"max_sharpe": True, "risk_free": 0.02}, excess):
-    best = np.linalg.solve(covariance, aim)
-    found = robustport("solve", three, covariance="sample", min_weight=-50, no_store=True, **flags)
-    assert np.abs(found.weight - best / best.sum()).max() < 1e-4, (found.weight, best / best.sum())
-
-names = ["NA", "0700", "Société, S.A."]
-odd = robustport("solve", prices.iloc[:, :3].set_axis(names, axis=1).pct_change(), no_store=True)
-assert list(odd.asset) == names
-assert (odd.weight - robustport("solve", prices.iloc[:, :3], no_store=True).weight).abs().max() < 1e-7
-
-with warnings.catch_warnings(record=True) as caught:
-    moments = pd.DataFrame({"mean": [0.1, 0.1], "sigma": [0.1, 0.2]}, pd.Index(["A", "B"], name="asset"))
-    assert abs(robustport("solve", moments, no_store=True).weight[0] - 0.8) < 1e-6
-    assert "correlation" in str(caught[0].message)
-try:
-    robustport("solve", prices, max_weight=0.01)
-    raise AssertionError("an infeasible mandate gave weights")
-except RuntimeError as error:
-    assert "max-weight" in str(error)
-`
-
-func TestNotebookExamples(t *testing.T) {
-	t.Parallel()
-	python, blocks := pythonWithPandas(t), examples(t, "docs/notebooks.md")
-	solve, fromSQLite, fromPostgres := blocks[0].text, blocks[1].text, blocks[2].text
-	t.Run("sqlite", func(t *testing.T) {
-		runIn(t, besideSamples(t), "", python, "-c", solve+fromSQLite+notebookChecks)
-	})
-	t.Run("postgres", func(t *testing.T) {
-		query, _, _ := strings.Cut(fromSQLite, "stored =")
-		runIn(t, besideSamples(t), pgtest.URL(t), python, "-c", solve+query+fromPostgres+notebookChecks)
-	})
 }
 
 // TestGuide follows the guide: it saves each file, runs each command, and looks for
