@@ -77,6 +77,16 @@ func TestTextThatTheEncodingCannotHoldStaysReadable(t *testing.T) {
 	wantNightOf(t, s, "年金")
 	wantNightOf(t, mustCopy(t, s, mustOpen(t, pgtest.URL(t))), "年金")
 
+	s = mustOpen(t, restoredInUTF8(t, address))
+	wantNightOf(t, s, "年金")
+	if warnings := s.Warnings(); len(warnings) != 1 || !strings.Contains(warnings[0], "garbled") {
+		t.Errorf("the warnings are %q", warnings)
+	}
+}
+
+// restoredInUTF8 dumps a database, and restores it into a new one.
+func restoredInUTF8(t *testing.T, address string) string {
+	t.Helper()
 	dump, err := exec.Command("pg_dump", "--inserts", address).Output()
 	check(t, err)
 	restored := pgtest.NewDatabase(t).URL(pgtest.Owner)
@@ -85,9 +95,18 @@ func TestTextThatTheEncodingCannotHoldStaysReadable(t *testing.T) {
 	if said, err := psql.CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, said)
 	}
-	s = mustOpen(t, restored)
+	return restored
+}
+
+func TestTextThatWasRestoredBeforeTheUpgradeIsMended(t *testing.T) {
+	address, want := earlierDatabase(t, "LATIN1", "年金")
+	s := mustOpen(t, restoredInUTF8(t, address))
+	same(t, loadContents(t, s), want)
 	wantNightOf(t, s, "年金")
-	if warnings := s.Warnings(); len(warnings) != 1 || !strings.Contains(warnings[0], "garbled") {
-		t.Errorf("the warnings are %q", warnings)
-	}
+}
+
+func TestAnAssetThatWasGarbledInItsFileKeepsItsName(t *testing.T) {
+	address, _ := earlierDatabase(t, "UTF8", "Épargne")
+	pgtest.Exec(t, address, "UPDATE trades SET asset = 'SociÃ©tÃ©'")
+	wantRows(t, mustOpen(t, address), "SELECT DISTINCT asset FROM orders", "SociÃ©tÃ©")
 }
