@@ -62,8 +62,8 @@ func (s served) post(t *testing.T, path, body string) string {
 
 func decodeAs[Document any](t *testing.T, text string) (document Document) {
 	t.Helper()
-	text = text[strings.Index(text, "{\n"):] // Warnings come first.
-	if err := json.Unmarshal([]byte(text), &document); err != nil {
+	_, fields, _ := strings.Cut(text, "{\n") // Warnings come first.
+	if err := json.Unmarshal([]byte("{"+fields), &document); err != nil {
 		t.Fatalf("%v in %s", err, text)
 	}
 	return document

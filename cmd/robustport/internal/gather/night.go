@@ -43,7 +43,8 @@ func lastResults(ctx context.Context, db *store.Store, names []string) ([]outcom
 			continue
 		}
 		asOf := record.Run.AsOf
-		results = append(results, outcome.Result{Portfolio: name, AsOf: asOf, Status: outcome.Stored, Rebalance: record})
+		result := outcome.Result{Portfolio: name, AsOf: asOf, Status: outcome.Stored, Rebalance: record}
+		results = append(results, result)
 		if asOf.After(newest) {
 			newest = asOf
 		}

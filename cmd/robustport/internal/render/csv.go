@@ -55,7 +55,11 @@ func weightRows(run *portfolio.Run) []WeightRow {
 			Radius:     schema.Exact(a.Radius),
 			Cost:       schema.Exact(a.Cost),
 		}
-		row := WeightRow{Level: level, Volatility: schema.Exact(a.Volatility), TrackingError: exactOrEmpty(a.TrackingError)}
+		row := WeightRow{
+			Level:         level,
+			Volatility:    schema.Exact(a.Volatility),
+			TrackingError: exactOrEmpty(a.TrackingError),
+		}
 		for i, asset := range run.Assets {
 			row.Asset = schema.Name(asset)
 			row.Weight = schema.Number(a.Weights[i])

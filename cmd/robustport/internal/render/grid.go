@@ -110,7 +110,10 @@ func layOutColumn(c view.Column, side lipgloss.Position) column {
 	}
 	width := 0
 	for r, text := range lines {
-		lines[r] = shorten(Text(text))
+		lines[r] = Text(text)
+		if !c.Prose {
+			lines[r] = shorten(lines[r])
+		}
 		width = max(width, lipgloss.Width(lines[r]))
 	}
 	lines[1] = strings.Repeat("─", width)

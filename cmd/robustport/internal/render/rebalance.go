@@ -78,23 +78,34 @@ func Tally(results []outcome.Result) string {
 	return suggest.Count(len(results), "portfolio") + ": " + strings.Join(parts, ", ")
 }
 
-// night leads with a line for each portfolio, and then gives each in full.
+// mostInFull is how many portfolios a night may have, and still show more than the orders of each.
+const mostInFull = 5
+
+// night leads with a line for each portfolio, and then gives the orders of each.
 func (pg *page) night(results []outcome.Result) {
 	results = view.ExceptionsFirst(results)
+	inFull := len(results) <= mostInFull
 	pg.line("%s", Tally(results))
 	pg.wholeTable(view.Night(results))
+	if !inFull {
+		pg.paragraph(`The orders follow. For a portfolio's limits and records, run "robustport show RUN".`)
+	}
 	for _, result := range results {
-		if record := result.Rebalance; record != nil {
+		record := result.Rebalance
+		if record != nil && (inFull || len(record.Plan.Orders) > 0) {
 			pg.skip()
-			pg.rebalance(view.OfRebalance(record.Run, record.Plan))
+			pg.rebalance(view.OfRebalance(record.Run, record.Plan), inFull)
 		}
 	}
 }
 
-func (pg *page) rebalance(r view.Run) {
+func (pg *page) rebalance(r view.Run, inFull bool) {
 	target := r.Allocations[0]
 	pg.heading(r.Run, ", θ = "+view.Short(target.Theta))
 	pg.orders(r)
+	if !inFull {
+		return
+	}
 	pg.paragraphs(view.LuckNotes(r.Run))
 	pg.details(r.Record(target))
 	pg.details(r.FollowUp(target)...)

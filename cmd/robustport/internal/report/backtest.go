@@ -35,7 +35,8 @@ func (w walk) parts(warnings []string) []part {
 	}
 	last := part{Panels: panels}
 	if len(strategies) < len(all) {
-		last.Notes = []string{fmt.Sprintf("The menu has %d of the %d levels, evenly spaced.", len(strategies), len(all))}
+		const note = "The menu has %d of the %d levels, evenly spaced."
+		last.Notes = []string{fmt.Sprintf(note, len(strategies), len(all))}
 	}
 	return []part{
 		{Lead: w.Finding(), Figure: ratesChart(all), Table: view.Promises(all...)},

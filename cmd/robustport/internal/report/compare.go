@@ -109,7 +109,10 @@ func comparisonCharts(c view.Comparison, usual view.Match[compared]) []*figure {
 	lacksBenchmark := func(l compared) bool { return l.TrackingError == nil || l.ActiveExpected == nil }
 	if !slices.ContainsFunc(c.Levels, lacksBenchmark) {
 		tracking := dimension{unitAxis("Tracking error", u), func(l compared) float64 { return *l.TrackingError }}
-		active := dimension{unitAxis("Expected active return", u), func(l compared) float64 { return *l.ActiveExpected }}
+		active := dimension{
+			unitAxis("Expected active return", u),
+			func(l compared) float64 { return *l.ActiveExpected },
+		}
 		figures = append(figures, draw("Active return against tracking error", "", tracking, active))
 	}
 	if c.OneYardstick() && hasSweep {

@@ -71,7 +71,8 @@ func numbered(n int) []string {
 // backtestOf makes up a walk of daily rows, with a trade on each.
 func backtestOf(id int64, rows int, thetas ...float64) *backtest.Result {
 	r := &backtest.Result{Run: *sweepOf(id, numbered(3)), RowsPerYear: 365}
-	r.Command, r.Settings.Theta, r.Settings.Window, r.Settings.Every = backtest.Command, thetas, 504, 1
+	r.Command = backtest.Command
+	r.Settings.Theta, r.Settings.Window, r.Settings.Every = thetas, 504, 1
 	for row := range rows {
 		r.Dates = append(r.Dates, start.AddDate(0, 0, row))
 		r.Benchmark.Wealth = append(r.Benchmark.Wealth, math.Pow(1.001, float64(row)))

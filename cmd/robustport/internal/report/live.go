@@ -57,7 +57,8 @@ func (l Live) Fragment() ([]byte, Colours, error) {
 	}
 
 	figures := figuresPart(r, a)
-	cards := []card{{Wide: true, Parts: []part{{Tiles: figures.Tiles}, {Text: typeset(r.Reading(a)), Table: figures.Table}}}}
+	headline := []part{{Tiles: figures.Tiles}, {Text: typeset(r.Reading(a)), Table: figures.Table}}
+	cards := []card{{Wide: true, Parts: headline}}
 	for _, f := range slices.Concat(l.acrossFigures(r, colours, marks), levelCharts(r, a, colours, marks)) {
 		cards = append(cards, card{Parts: []part{{Figure: f}}})
 	}

@@ -215,7 +215,8 @@ func TestPageSpeaksInWordsAndOneUnit(t *testing.T) {
 	page := mustRender(t, Content{Runs: []*portfolio.Run{run}})
 	_, body, _ := strings.Cut(page, "<body>")
 	prose, _, _ := strings.Cut(body, "<pre>") // The command that reproduces the run has its flags.
-	for _, want := range []string{"Tracking error ≤ 4%", "<dt>Cap on tracking error</dt><dd>4%</dd>", "looks like luck"} {
+	wanted := []string{"Tracking error ≤ 4%", "<dt>Cap on tracking error</dt><dd>4%</dd>", "looks like luck"}
+	for _, want := range wanted {
 		if !strings.Contains(prose, want) {
 			t.Errorf("the page lacks %q", want)
 		}

@@ -87,7 +87,8 @@ func newBacktestSection(result *backtest.Result) runSection {
 		}
 	}
 	if s.Doubts != nil {
-		warnings = append(warnings, "some values of the data are worth a check; they are listed under “Data and settings”")
+		const pointer = "some values of the data are worth a check; they are listed under “Data and settings”"
+		warnings = append(warnings, pointer)
 	}
 	w := walk{view.Backtest{Result: result}}
 	s.Summary = append(s.Summary, w.Schedule())

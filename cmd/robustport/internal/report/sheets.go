@@ -125,10 +125,12 @@ func comparisonSheet(runs []*portfolio.Run) sheet {
 	levels := c.SideBySide()
 	weights, _ := c.Weights(everyRow, levels...)
 	return sheet{
-		name:   "Runs compared",
-		title:  "Runs compared",
-		lines:  append(view.Labels(runs), c.Summary()...),
-		tables: []view.Table{c.Figures(levels...), c.Changes(levels...), c.Records(levels...), weights, c.Totals(levels...)},
+		name:  "Runs compared",
+		title: "Runs compared",
+		lines: append(view.Labels(runs), c.Summary()...),
+		tables: []view.Table{
+			c.Figures(levels...), c.Changes(levels...), c.Records(levels...), weights, c.Totals(levels...),
+		},
 	}
 }
 

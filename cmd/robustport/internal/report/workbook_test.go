@@ -71,7 +71,8 @@ func TestWorkbookAndPageOfARebalanceHaveItsOrders(t *testing.T) {
 		Orders: []rebalance.Order{{Asset: "S0", WeightBefore: 0.8, WeightAfter: 0.75, Shares: -150, Price: 12.5}},
 	}
 	content := Content{Runs: []*portfolio.Run{run}, Plans: map[int64]rebalance.Plan{7: plan}}
-	wantRows(t, shownRows(t, openWorkbook(t, content), "Orders")[1:], "S0|sell|80.00%|75.00%|-5.00%|-150|12.5|-1,875.00")
+	sheet := shownRows(t, openWorkbook(t, content), "Orders")
+	wantRows(t, sheet[1:], "S0|sell|80.00%|75.00%|-5.00%|-150|12.5|-1,875.00")
 	orders := newPage(content).Runs[0].Parts[0].Table
 	wantRows(t, orders.Rows(), "S0|sell|80.00%|75.00%|-5.00%|-150|12.5|-1875.00")
 }

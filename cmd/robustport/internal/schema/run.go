@@ -64,7 +64,13 @@ type Input struct {
 }
 
 func newInput(in portfolio.Input) Input {
-	return Input{Kind: in.Kind, Frequency: in.Frequency, First: view.Date(in.First), Last: view.Date(in.Last), Hash: in.Hash}
+	return Input{
+		Kind:      in.Kind,
+		Frequency: in.Frequency,
+		First:     view.Date(in.First),
+		Last:      view.Date(in.Last),
+		Hash:      in.Hash,
+	}
 }
 
 // Level is an allocation, short of its values by asset.

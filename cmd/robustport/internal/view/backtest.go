@@ -98,6 +98,7 @@ func Performance(all ...Strategy) Table {
 		return numbers(label, format, all, value).brief(brief)
 	}
 	paysCosts := some(all, func(s Strategy) bool { return s.AnnualCost() > 0 })
+	skipped := func(s Strategy) float64 { return float64(s.Skipped) }
 	skips := some(all, func(s Strategy) bool { return s.Skipped > 0 })
 	t := tableOf("Performance",
 		words("Strategy", all, strategyName),
@@ -108,7 +109,7 @@ func Performance(all ...Strategy) Table {
 		column("Largest drawdown", "Drawdown", asPercent, func(s Strategy) float64 { return s.MaxDrawdown }),
 		column("Annual turnover", "Turnover", percentages(0), func(s Strategy) float64 { return s.Turnover }),
 		column("Annual costs", "Costs", asBasisPoints, Strategy.AnnualCost).when(paysCosts),
-		column("Trades skipped", "Skipped", asCount, func(s Strategy) float64 { return float64(s.Skipped) }).when(skips),
+		column("Trades skipped", "Skipped", asCount, skipped).when(skips),
 	)
 	costs := "No trading costs were charged."
 	if paysCosts {

@@ -90,7 +90,9 @@ func (c Comparison) enterReturns(into *prosAndCons, l, first *Compared) {
 		into.enter(higherOrLower("tracking error", false, format), *l.TrackingError, *first.TrackingError)
 	}
 	if l.sameYardstick(first) {
-		worstCase := measure{higher: "a better worst case", lower: "a poorer worst case", highIsGood: true, format: format}
+		worstCase := measure{
+			higher: "a better worst case", lower: "a poorer worst case", highIsGood: true, format: format,
+		}
 		into.enter(worstCase, l.WorstCase, first.WorstCase)
 	}
 }

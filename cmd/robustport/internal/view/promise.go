@@ -128,7 +128,8 @@ func Promises(strategies ...Strategy) Table {
 
 func promiseNotes(strategies []Strategy) []string {
 	horizon := "its horizon"
-	horizons := distinct(each(strategies, func(s Strategy) string { return Period(s.Walk.Input.Horizon, s.Walk.Input) }))
+	horizonOf := func(s Strategy) string { return Period(s.Walk.Input.Horizon, s.Walk.Input) }
+	horizons := distinct(each(strategies, horizonOf))
 	if len(horizons) == 1 {
 		horizon = "the next " + horizons[0]
 	}

@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
-	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/rebalance"
 )
@@ -109,6 +108,7 @@ func Night(results []outcome.Result) Table {
 		head := []string{result.Portfolio, Date(result.AsOf), string(result.Status)}
 		t.Add(slices.Concat(head, planCells(result.Rebalance), []string{toCheck(result)})...)
 	}
+	t.Columns[len(t.Columns)-1].Prose = true
 	if none(results, func(result outcome.Result) bool { return toCheck(result) != "" }) {
 		t.Drop("To check")
 	}
@@ -134,14 +134,22 @@ func planCells(record *rebalance.Record) []string {
 	return []string{id, strconv.Itoa(len(plan.Orders)), Percent(Turnover(plan)), worstCase, cash}
 }
 
-// toCheck says in a few words what is exceptional about a portfolio's night, if anything.
+// toCheck gives the start of a portfolio's error or of its first warning, if it has either.
 func toCheck(result outcome.Result) string {
-	var found []string
+	const longest = 44
+	texts := result.Warnings()
 	if result.Err != nil {
-		found = append(found, "error")
+		texts = append([]string{result.Err.Error()}, texts...)
 	}
-	if n := len(result.Warnings()); n > 0 {
-		found = append(found, suggest.Count(n, "warning"))
+	if len(texts) == 0 {
+		return ""
 	}
-	return strings.Join(found, ", ")
+	text := []rune(strings.Join(strings.Fields(texts[0]), " "))
+	if len(text) > longest {
+		text = append(text[:longest-1], '…')
+	}
+	if len(texts) == 1 {
+		return string(text)
+	}
+	return fmt.Sprintf("%s (+%d)", string(text), len(texts)-1)
 }

@@ -34,6 +34,8 @@ type Column struct {
 	Brief string
 	// Detail is left out of a terminal, which lacks the room.
 	Detail bool
+	// Prose is a sentence, which a terminal must not cut in the middle as it does a long name.
+	Prose bool
 	// Hidden is left out everywhere, as it would say nothing about this result.
 	Hidden bool
 	Cells  []Cell

@@ -21,8 +21,10 @@ import (
 // twoAssets has equal means and variances of 0.01 and 0.04, so the least risk is at weights of 0.8 and 0.2.
 const twoAssets = "asset,mean,sigma\nAAA,0.1,0.1\nBBB,0.1,0.2\n"
 
-func wantWeight(t *testing.T, document sweepDocument, asset string, want float64) {
+// wantWeight checks the weight of the first of the two assets.
+func wantWeight(t *testing.T, document sweepDocument, want float64) {
 	t.Helper()
+	const asset = "AAA"
 	if got := document.Allocations[0].Weights[asset]; math.Abs(got-want) > 1e-6 {
 		t.Errorf("%s has the weight %g, want %g", asset, got, want)
 	}
@@ -32,9 +34,9 @@ func TestRequestOverridesTheFlagsForItselfAlone(t *testing.T) {
 	settings := flagDefaults(writeFile(t, "moments.csv", twoAssets))
 	settings.MaxWeight = new(0.7)
 	b := start(t, settings)
-	wantWeight(t, b.solved(t, `{"theta": 1, "max-weight": null}`), "AAA", 0.8)
-	wantWeight(t, b.solved(t, `{"theta": 1, "limits": [{"name": "AAA", "max": 0.6}]}`), "AAA", 0.6)
-	wantWeight(t, b.solved(t, `{"theta": 1}`), "AAA", 0.7)
+	wantWeight(t, b.solved(t, `{"theta": 1, "max-weight": null}`), 0.8)
+	wantWeight(t, b.solved(t, `{"theta": 1, "limits": [{"name": "AAA", "max": 0.6}]}`), 0.6)
+	wantWeight(t, b.solved(t, `{"theta": 1}`), 0.7)
 	if sweep := b.solved(t, ""); len(sweep.Allocations) != 13 || sweep.RunID != nil {
 		t.Errorf("an empty request gives %d levels, as run %v", len(sweep.Allocations), sweep.RunID)
 	}
@@ -176,14 +178,14 @@ func TestRequestsBeyondTheLimitAreTurnedAway(t *testing.T) {
 func TestDataComesInlineOrAsAnUpload(t *testing.T) {
 	b := start(t, flagDefaults())
 	const inline = `[["asset", "mean", "sigma"], ["AAA", 0.1, 0.1], ["BBB", 0.1, 0.2]]`
-	wantWeight(t, b.solved(t, `{"theta": 1, "data": `+inline+`}`), "AAA", 0.8)
+	wantWeight(t, b.solved(t, `{"theta": 1, "data": `+inline+`}`), 0.8)
 
 	data, limits := b.uploadText(t, "my moments.csv", twoAssets), b.uploadText(t, "caps.csv", "name,max\nAAA,0.55\n")
 	if want := fmt.Sprintf("upload:%x/my moments.csv", sha256.Sum256([]byte(twoAssets))); data != want {
 		t.Errorf("the handle is %s, want %s", data, want)
 	}
 	sweep := b.solved(t, fmt.Sprintf(`{"theta": 1, "data": [%q], "limits": %q}`, data, limits))
-	wantWeight(t, sweep, "AAA", 0.55)
+	wantWeight(t, sweep, 0.55)
 	if s := sweep.Settings; !slices.Equal(s.Data, []string{"my moments.csv"}) || s.Limits != "caps.csv" {
 		t.Errorf("the run names its files %q and %q", s.Data, s.Limits)
 	}
@@ -223,7 +225,8 @@ func TestResultIsKeptForOtherFormatsAndForStoring(t *testing.T) {
 	kept := "/api/results/" + first.header.Get(resultHeader)
 	starts := map[string]string{"csv": "run_id,", "html": "<!DOCTYPE", "xlsx": "PK", "table": "Not stored", "json": "{"}
 	for format, start := range starts {
-		if got := b.call(t, "GET "+kept+"?format="+format, ""); got.status != 200 || !strings.HasPrefix(got.body, start) {
+		got := b.call(t, "GET "+kept+"?format="+format, "")
+		if got.status != 200 || !strings.HasPrefix(got.body, start) {
 			t.Errorf("%s: status %d: %.80q", format, got.status, got.body)
 		}
 	}

@@ -271,7 +271,8 @@ func storeNight(ctx context.Context, db *store.Store, name string, day int, warn
 		Command: rebalance.Command, Portfolio: name, AsOf: asOf, Settings: flagDefaults("prices.csv"),
 		Input: portfolio.Input{Kind: "prices"}, Assets: []string{"AAA"}, Mean: []float64{0.1},
 		Allocations: []portfolio.Allocation{{
-			Status: portfolio.Optimal, Weights: []float64{1}, Valuation: portfolio.Valuation{WorstCaseReturns: []float64{0}},
+			Status: portfolio.Optimal, Weights: []float64{1},
+			Valuation: portfolio.Valuation{WorstCaseReturns: []float64{0}},
 		}},
 	}
 	run.Warn(warnings...)

@@ -22,12 +22,14 @@ type format struct {
 	report      func(report.Content) ([]byte, error)
 }
 
+const workbookType = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
 var formats = map[string]format{
 	"json":  {contentType: jsonType, printed: render.JSON},
 	"csv":   {contentType: "text/csv; charset=utf-8", printed: render.CSV},
 	"table": {contentType: "text/plain; charset=utf-8", printed: render.Table},
 	"html":  {contentType: "text/html; charset=utf-8", report: report.Render},
-	"xlsx":  {contentType: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", report: report.Workbook},
+	"xlsx":  {contentType: workbookType, report: report.Workbook},
 }
 
 // formatOf returns the format that a request's query asks for.
@@ -35,7 +37,8 @@ func formatOf(r *http.Request) (format, error) {
 	name := cmp.Or(r.URL.Query().Get("format"), "json")
 	f, known := formats[name]
 	if !known {
-		return f, fault.Inputf("the format %q is none of %s", name, strings.Join(slices.Sorted(maps.Keys(formats)), ", "))
+		names := slices.Sorted(maps.Keys(formats))
+		return f, fault.Inputf("the format %q is none of %s", name, strings.Join(names, ", "))
 	}
 	return f, nil
 }

@@ -41,7 +41,10 @@ var limitSliders = []slider{
 	{Name: "max-weight", Min: 0.005, Max: 1, Step: 0.005, Percent: true, NoneAtMax: true},
 	{Name: "min-weight", Min: -0.3, Max: 0.1, Step: 0.005, Percent: true, Usual: "0"},
 	{Name: "max-volatility", Min: 0.01, Max: 0.4, Step: 0.0025, Percent: true, NoneAtMax: true},
-	{Name: "max-tracking-error", Min: 0.005, Max: 0.2, Step: 0.0025, Percent: true, NoneAtMax: true, NeedsFile: "benchmark"},
+	{
+		Name: "max-tracking-error", Min: 0.005, Max: 0.2, Step: 0.0025, Percent: true, NoneAtMax: true,
+		NeedsFile: "benchmark",
+	},
 	{Name: "max-turnover", Max: 2, Step: 0.01, Percent: true, NoneAtMax: true, NeedsFile: "holdings"},
 	{Name: "cost-bps", Max: 100, Step: 1, Usual: "0", NeedsFile: "holdings"},
 	{Name: "max-holdings", Min: 1, Max: 60, Step: 1, NoneAtMax: true},
@@ -160,7 +163,9 @@ func fileControls(base portfolio.Settings) []fileControl {
 		givenAsTable := slices.ContainsFunc(row.Texts(&base), row.IsTable)
 		hasMenu := row.Name == "mean" || row.Name == "covariance"
 		if slices.Contains(usualFiles, row.Name) || givenAsTable && !hasMenu {
-			controls = append(controls, fileControl{row.Name, view.SettingLabel(row.Name), fileNames(row, base), row.IsList()})
+			controls = append(controls, fileControl{
+				Name: row.Name, Label: view.SettingLabel(row.Name), Given: fileNames(row, base), Several: row.IsList(),
+			})
 		}
 	}
 	return controls

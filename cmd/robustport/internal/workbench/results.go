@@ -130,7 +130,8 @@ func (r *results) use(id string) (result, bool) {
 func (s *Server) namedResult(r *http.Request) (result, error) {
 	found, kept := s.results.use(r.PathValue("id"))
 	if !kept {
-		return result{}, refusal{http.StatusNotFound, "unknown-result", "that result is no longer kept; ask for it again"}
+		const text = "that result is no longer kept; ask for it again"
+		return result{}, refusal{http.StatusNotFound, "unknown-result", text}
 	}
 	if !r.URL.Query().Has("level") {
 		return found, nil

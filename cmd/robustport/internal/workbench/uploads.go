@@ -18,7 +18,8 @@ import (
 )
 
 const (
-	// uploadPrefix starts the handle of an upload, which goes on with the SHA-256 of its contents, a slash and its name.
+	// uploadPrefix starts the handle of an upload, which goes on with the SHA-256 of its
+	// contents, a slash and its name.
 	uploadPrefix = "upload:"
 	// The uploads that were used longest ago are removed once there are more than these.
 	mostKeptBytes = 1 << 30
@@ -75,8 +76,9 @@ func (u *uploads) add(name string, contents io.Reader) (string, error) {
 		return "", err
 	}
 	digest := fmt.Sprintf("%x", hash.Sum(nil))
-	file := uploadedFile{handle: uploadPrefix + digest + "/" + name, path: filepath.Join(folder, digest, name), size: size}
-	return file.handle, u.keep(file, draft.Name())
+	handle := uploadPrefix + digest + "/" + name
+	file := uploadedFile{handle: handle, path: filepath.Join(folder, digest, name), size: size}
+	return handle, u.keep(file, draft.Name())
 }
 
 func (u *uploads) openFolder() (string, error) {
