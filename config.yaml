@@ -14,7 +14,7 @@ portfolio: default      # the name that solve and sweep store a run under
 as-of:                  # the date of a run, as YYYY-MM-DD; unset is the last date used
 last: 0                 # for runs: list only this many of the newest; 0 is all
 weights:                # for evaluate, and the rivals of a backtest: a list of files, run:N, equal, inverse-volatility or risk-parity, each with NAME= or not
-report:                 # for solve, sweep and backtest: also write the result to this .html or .xlsx file
+report:                 # for solve, sweep, evaluate and backtest: also write the result to this .html or .xlsx file
 out:                    # for report: the .html or .xlsx file to write
 port: 0                 # for serve: the port to listen on; 0 picks a free one
 exit-with-stdin: false  # for serve: true stops it when its standard input is closed

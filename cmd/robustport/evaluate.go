@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -10,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/robustport/robustport/cmd/robustport/internal/render"
+	"github.com/robustport/robustport/cmd/robustport/internal/report"
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/internal/fault"
 	"github.com/robustport/robustport/internal/option"
@@ -69,13 +71,17 @@ func newEvaluateCommand(a *app) *cobra.Command {
 	sources := declareWeights(cmd, "a portfolio")
 	flags.declare(cmd.Flags(), option.DefaultThetas)
 	flags.declareLabels(cmd.Flags())
+	page := declareReport(cmd)
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {
-		return a.evaluate(cmd.Context(), a.spec(flags, files), *sources)
+		return a.evaluate(cmd.Context(), a.spec(flags, files), *sources, *page)
 	}
 	return cmd
 }
 
-func (a *app) evaluate(ctx context.Context, spec job.Spec, sources []string) error {
+func (a *app) evaluate(ctx context.Context, spec job.Spec, sources []string, page string) error {
+	if err := checkReportPath("report", page); err != nil {
+		return err
+	}
 	candidates, err := a.allCandidates(ctx, sources)
 	if err != nil {
 		return err
@@ -87,7 +93,8 @@ func (a *app) evaluate(ctx context.Context, spec job.Spec, sources []string) err
 	if err != nil {
 		return err
 	}
-	return a.printWarned(evaluation.Warnings, func(p render.Printer) error { return p.Evaluation(evaluation) })
+	printErr := a.printWarned(evaluation.Warnings, func(p render.Printer) error { return p.Evaluation(evaluation) })
+	return errors.Join(printErr, a.writeReport(page, report.Content{Evaluation: evaluation}))
 }
 
 // allCandidates returns the portfolios that each --weights stands for.

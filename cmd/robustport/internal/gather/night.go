@@ -2,6 +2,7 @@ package gather
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"time"
 
@@ -9,12 +10,8 @@ import (
 	"github.com/robustport/robustport/cmd/robustport/internal/score"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/rebalance"
-	"github.com/robustport/robustport/portfolio/warning"
 	"github.com/robustport/robustport/store"
 )
-
-// missedNight is the code of the warning on a portfolio that is behind the others.
-const missedNight warning.Code = "missed-night"
 
 // LastNight returns the last rebalance that stands for each portfolio, and the live records of their rebalances.
 func LastNight(ctx context.Context, db *store.Store) ([]outcome.Result, []portfolio.LiveRecord, error) {
@@ -30,7 +27,7 @@ func LastNight(ctx context.Context, db *store.Store) ([]outcome.Result, []portfo
 	return results, slices.DeleteFunc(records, func(r portfolio.LiveRecord) bool { return !r.OfRebalances }), err
 }
 
-// lastResults gives a warning to a portfolio that is behind the newest date, as a night that failed stores nothing.
+// lastResults gives an error to a portfolio that is behind the newest date, as a night that failed stores nothing.
 func lastResults(ctx context.Context, db *store.Store, names []string) ([]outcome.Result, error) {
 	var results []outcome.Result
 	var newest time.Time
@@ -52,8 +49,7 @@ func lastResults(ctx context.Context, db *store.Store, names []string) ([]outcom
 	for i, result := range results {
 		if result.AsOf.Before(newest) {
 			const text = "nothing is stored for %s, so that night failed or was not run; these are the orders of %s"
-			behind := warning.New(missedNight, text, newest.Format(time.DateOnly), result.AsOf.Format(time.DateOnly))
-			results[i].Notes = warning.List{behind}
+			results[i].Err = fmt.Errorf(text, newest.Format(time.DateOnly), result.AsOf.Format(time.DateOnly))
 		}
 	}
 	return results, nil

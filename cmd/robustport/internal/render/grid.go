@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/charmbracelet/lipgloss"
@@ -95,7 +94,7 @@ func layOut(t view.Table) (columns []column) {
 			continue
 		}
 		side := lipgloss.Right
-		if i == 0 || slices.Contains(t.Words, c.Label) {
+		if t.HasWords(i) {
 			side = lipgloss.Left
 		}
 		columns = append(columns, layOutColumn(c, side))

@@ -92,7 +92,7 @@ func levelCharts(r view.Run, a portfolio.Allocation, colours palette, marks []Ma
 		charts = append(charts, assetBars("Largest active weights", label, r.Assets, held, active, colours))
 	}
 	if shares := r.LossShares(a); shares != nil {
-		charts = append(charts, assetBars("Share of the worst-case loss", "% of loss", r.Assets, held, shares, colours))
+		charts = append(charts, lossBars(r.Assets, shares, held, colours))
 	}
 
 	var figures []*figure
@@ -129,6 +129,16 @@ func weightBars(title string, assets []string, weights []float64, shown []int, c
 		c.series(mark.Kind.name(), points, mark.Kind.stroke(2.8))
 	}
 	return c
+}
+
+// lossBars charts the shares of the loss, in the order of the chart beside it if
+// that shows every asset with a share, and otherwise the largest.
+func lossBars(assets []string, shares []float64, beside []int, colours palette) rowChart {
+	title, shown := "Share of the worst-case loss", beside
+	if losers := largest(shares); len(losers) > len(beside) {
+		title, shown = "Largest shares of the worst-case loss", losers[:min(len(losers), mainHoldings)]
+	}
+	return assetBars(title, "% of loss", assets, shown, shares, colours)
 }
 
 // largest returns the assets whose values are not 0, the largest in size first.

@@ -57,13 +57,17 @@ func (l Live) Fragment() ([]byte, Colours, error) {
 	}
 
 	figures := figuresPart(r, a)
-	headline := []part{{Tiles: figures.Tiles}, {Text: typeset(r.Reading(a)), Table: figures.Table}}
-	cards := []card{{Wide: true, Parts: headline}}
+	// The worst case leads, and the control shows the rate that was asked for.
+	tiles := slices.DeleteFunc(figures.Tiles, func(tile view.Fact) bool { return tile.Label == view.TargetLabel })
+	cards := []card{{Wide: true, Parts: []part{{Tiles: tiles}, {Text: typeset(r.Reading(a))}}}}
 	for _, f := range slices.Concat(l.acrossFigures(r, colours, marks), levelCharts(r, a, colours, marks)) {
 		cards = append(cards, card{Parts: []part{{Figure: f}}})
 	}
 	if l.Pinned != nil {
 		cards = append(cards, l.pinnedCard())
+	}
+	if record := figures.Table; record.Len() > 0 {
+		cards = append(cards, card{Wide: true, Parts: tableParts(record)})
 	}
 	for _, p := range detailParts(r, a, liveDetails) {
 		cards = append(cards, card{Parts: []part{p}})

@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"math"
-	"slices"
 	"unicode/utf8"
 
 	"github.com/xuri/excelize/v2"
@@ -14,7 +13,7 @@ import (
 // creator marks the workbooks that this program wrote.
 const creator = "robustport"
 
-// Workbook returns the content as an .xlsx file. Numbers are exact, with formats
+// Workbook returns the content as an .xlsx file. Numbers are not rounded, but have formats
 // that show them as the page does, and names are text.
 func Workbook(content Content) ([]byte, error) {
 	if err := content.check(); err != nil {
@@ -83,6 +82,15 @@ func (b book) addSheet(s sheet, isFirst bool) error {
 	if err != nil {
 		return err
 	}
+	rows := s.rows()
+	// Some readers take a sheet's stated size at its word, and would read only its first cell.
+	last, err := excelize.CoordinatesToCellName(max(len(s.widths()), 1), len(rows))
+	if err != nil {
+		return err
+	}
+	if err := b.file.SetSheetDimension(s.name, "A1:"+last); err != nil {
+		return err
+	}
 	stream, err := b.file.NewStreamWriter(s.name)
 	if err != nil {
 		return err
@@ -90,7 +98,7 @@ func (b book) addSheet(s sheet, isFirst bool) error {
 	if err := s.setUp(stream); err != nil {
 		return err
 	}
-	for r, row := range s.rows() {
+	for r, row := range rows {
 		if err := b.writeRow(stream, r+1, row); err != nil {
 			return err
 		}
@@ -161,7 +169,7 @@ func textRow(text string, style cellStyle) []styledCell {
 func tableRows(t view.Table) [][]styledCell {
 	rows := make([][]styledCell, 1+t.Len())
 	for c, column := range t.Columns {
-		toRight := c > 0 && !slices.Contains(t.Words, column.Label)
+		toRight := !t.HasWords(c)
 		header := cellStyle{code: asText, header: true, toRight: toRight}
 		rows[0] = append(rows[0], styledCell{view.Cell{Text: column.Label}, header})
 		for r, cell := range column.Cells {

@@ -37,6 +37,9 @@ func TestWorkbookHasExactNumbersAndNamesAsText(t *testing.T) {
 	run := sweepOf(1, names, 1, 2)
 	file := openWorkbook(t, Content{Runs: []*portfolio.Run{run}})
 	wantRows(t, shownRows(t, file, "Weights")[:3], "Asset|θ=1|θ=2", "0700|58.33%|44.44%", "=A1|8.33%|11.11%")
+	if size, _ := file.GetSheetDimension("Weights"); size != "A1:C7" {
+		t.Errorf("the sheet states its size as %s", size)
+	}
 	for i, name := range names {
 		row := strconv.Itoa(i + 2)
 		text, _ := file.GetCellValue("Weights", "A"+row)

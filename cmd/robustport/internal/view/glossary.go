@@ -73,6 +73,7 @@ var (
 	returnSettings   = []string{"floor", "risk-free", "max-volatility", "max-tracking-error"}
 	fractionSettings = []string{
 		"min-weight", "max-weight", "max-leverage", "max-turnover", "max-active", "min-position", "drift-band",
+"cash",
 		"breach-rate", "confidence",
 	}
 )
@@ -106,13 +107,17 @@ func settingValue(run *portfolio.Run, flag, value string) string {
 	default:
 		return value
 	}
-	return strings.Join(each(strings.Split(value, ","), func(item string) string {
+	write := func(item string) string {
 		number, err := strconv.ParseFloat(item, 64)
 		if err != nil {
 			return item
 		}
 		return format.text(number)
-	}), ", ")
+	}
+	if low, high, isRange := strings.Cut(value, ":"); isRange {
+		return write(low) + " to " + write(high)
+	}
+	return strings.Join(each(strings.Split(value, ","), write), ", ")
 }
 
 // capital starts text with a capital, but leaves a symbol such as κ as it is.

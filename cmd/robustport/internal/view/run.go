@@ -48,6 +48,9 @@ func holdsCash(a level) bool { return math.Abs(a.Cash) > 1e-8 }
 
 func unproven(a level) bool { return a.Status != portfolio.Optimal }
 
+// TargetLabel heads the breach rate that was asked for, in [Run.Figures].
+const TargetLabel = "Target breach rate"
+
 // Figures has a row for each of the levels.
 func (r Run) Figures(levels ...level) Table {
 	s, format := r.Settings, r.Units.returns()
@@ -61,7 +64,7 @@ func (r Run) Figures(levels ...level) Table {
 	returns := newReturnColumns(levels, r.Units, r.Run)
 	t := tableOf("Returns "+r.Units.Span,
 		numbers("θ", asShort, levels, func(a level) float64 { return a.Theta }),
-		optionals("Target breach rate", asShortPercent, levels, targetOf).brief("Target").when(len(s.BreachRate) > 0),
+		optionals(TargetLabel, asShortPercent, levels, targetOf).brief("Target").when(len(s.BreachRate) > 0),
 		returns.worstCase,
 		returns.expected,
 		returns.risk,

@@ -133,6 +133,11 @@ func (t *Table) Drop(labels ...string) {
 	t.Columns = slices.DeleteFunc(t.Columns, func(c Column) bool { return slices.Contains(labels, c.Label) })
 }
 
+// HasWords reports whether a column holds names or words, which are set to the left, rather than numbers.
+func (t Table) HasWords(column int) bool {
+	return column == 0 || slices.Contains(t.Words, t.Columns[column].Label)
+}
+
 // Len returns the number of rows.
 func (t Table) Len() int {
 	if len(t.Columns) == 0 {

@@ -287,13 +287,13 @@ func storeNight(ctx context.Context, db *store.Store, name string, day int, warn
 func browseNight(t *testing.T, a analyst) {
 	check(t, a.server.options.Write(t.Context(), func(db *store.Store) error {
 		check(t, storeNight(t.Context(), db, "calm", 31))
-		check(t, storeNight(t.Context(), db, "late", 30))
-		return storeNight(t.Context(), db, "warned", 31, warning.New(warning.StalePrice, "AAA stands still"))
+		check(t, storeNight(t.Context(), db, "tardy", 30))
+		return storeNight(t.Context(), db, "doubtful", 31, warning.New(warning.StalePrice, "AAA stands still"))
 	}))
 	a.click(t, "[data-tab=night]")
 	a.until(t, `find("#fragment tbody button")`)
-	a.wantTexts(t, "#fragment tbody th", "late", "warned", "calm")
-	a.wantTexts(t, "#fragment .warnings li", "late: nothing is stored for 2025-12-31", "warned: AAA stands still")
+	a.wantTexts(t, "#fragment tbody th", "tardy", "doubtful", "calm")
+	a.wantTexts(t, "#fragment .warnings li", "tardy: nothing is stored for 2025-12-31", "doubtful: AAA stands still")
 	a.click(t, "#fragment tbody tr:last-child button")
 	a.until(t, `find("#fragment .tiles")`)
 	a.wantTexts(t, "#fragment section > .scroll tbody tr", "AAAbuy")

@@ -78,6 +78,9 @@ func (s *Server) showNight(w http.ResponseWriter, r *http.Request) error {
 	var warnings []string
 	for _, result := range results {
 		list.Runs = append(list.Runs, result.Rebalance.Run.ID)
+		if result.Err != nil {
+			warnings = append(warnings, result.Portfolio+": "+result.Err.Error())
+		}
 		for _, text := range result.Warnings() {
 			warnings = append(warnings, result.Portfolio+": "+text)
 		}

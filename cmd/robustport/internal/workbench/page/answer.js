@@ -76,7 +76,9 @@ function showAnswer(answer) {
 
 // showProblem says why there is no answer, marks the picture as old and the limits that clash. Without an error it clears these.
 function showProblem(error) {
-  const lines = error ? [error.message, ...error.failure?.warnings ?? []] : [];
+  const known = findAll("#answer .warnings li").map(item => item.textContent);
+  const news = error?.failure?.warnings.filter(text => !known.includes(text)) ?? [];
+  const lines = error ? [error.message, ...news] : [];
   Object.assign(find("#problem"), { hidden: !error, textContent: lines.map(capital).join("\n") });
   const hasPicture = find("#answer").childElementCount > 0;
   find("#old").hidden = !error || !hasPicture;
