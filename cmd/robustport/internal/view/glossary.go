@@ -73,7 +73,7 @@ var (
 	returnSettings   = []string{"floor", "risk-free", "max-volatility", "max-tracking-error"}
 	fractionSettings = []string{
 		"min-weight", "max-weight", "max-leverage", "max-turnover", "max-active", "min-position", "drift-band",
-"cash",
+		"cash",
 		"breach-rate", "confidence",
 	}
 )
