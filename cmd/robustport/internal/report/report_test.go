@@ -169,7 +169,8 @@ func TestBacktestChartsKeepEveryLevel(t *testing.T) {
 			t.Errorf("the chart of breach rates lacks %s", s.Name)
 		}
 	}
-	for _, f := range []*figure{parts[3].Figure, parts[4].Figure} {
+	charted := slices.DeleteFunc(parts, func(p part) bool { return p.Figure == nil })
+	for _, f := range []*figure{charted[1].Figure, charted[2].Figure} {
 		samples := map[template.HTML]bool{}
 		for _, k := range f.Legend {
 			samples[k.Sample] = true
