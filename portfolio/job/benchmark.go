@@ -21,6 +21,11 @@ func (r sideReader) readBenchmark(ctx context.Context, in input) (history.Source
 	if err != nil {
 		return source, err
 	}
+	// Another portfolio's target is no typed file, and may rightly have cash, a loan or no net position.
+	if r.job.Settings.Follow != "" && floats.Norm(weights, 1) > 0 {
+		r.benchmark = byName(r.known, weights)
+		return source, nil
+	}
 	if floats.Sum(weights) == 0 {
 		return source, fault.Inputf("%s: the benchmark holds nothing", in.name)
 	}

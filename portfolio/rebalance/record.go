@@ -52,6 +52,9 @@ type Seen struct {
 	// is the run whose orders it should show next, or 0.
 	KeptUp  bool  `json:"kept_up,omitempty"`
 	Awaited int64 `json:"awaited,omitempty"`
+	// Counted says that the shares stem from a holdings file in shares or from cash, and were not
+	// worked out from weights.
+	Counted bool `json:"counted,omitempty"`
 	// IdleCash is the share of the portfolio in cash when that was last warned of, or 0.
 	IdleCash float64 `json:"idle_cash,omitempty"`
 	// Replaced is the run of the same date that this one superseded, or 0.

@@ -210,3 +210,17 @@ func TestIdleCashIsWarnedOfWhenItIsNews(t *testing.T) {
 		t.Errorf("warned on the three nights: %t, %t, %t", first, second, afterDeposit)
 	}
 }
+
+func TestTargetOfZeroSellsAllThatIsReallyHeld(t *testing.T) {
+	for held, sold := range map[string]float64{
+		"asset,shares\nAAA,150.25\n": -150.25,
+		"asset,weight\nAAA,1\n":      -100, // of the 180.08 shares that the capital implies
+	} {
+		o := newOffice(t, "")
+		s := settings{MaxWeight: new(1.0), LotSize: 100, Capital: 180.08 * price(80, 0), MinTrade: 1e9}
+		s.Holdings = o.Write("held.csv", held)
+		o.Stored(80, s)
+		s.Holdings, s.MinTrade, s.Limits = "", 0, o.Write("limits.csv", "name,min,max\nAAA,,0\n")
+		o.ExpectNear("the sale", o.Stored(81, s).Plan.Orders[0].Shares, sold)
+	}
+}

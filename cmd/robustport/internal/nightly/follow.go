@@ -11,10 +11,11 @@ import (
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/portfolio/setting"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // RunModels rebalances the portfolios that others follow by name, each once, and then calls
-// rest for all the other jobs. Each follower then has its model's target as a table. The
+// rest for all the other jobs. Each follower then has its model's target as its benchmark. The
 // results are in the order of the jobs.
 //
 // A model that is not among the jobs gets no run: its target is that of the run that is
@@ -37,6 +38,12 @@ func (r *Runner) RunModels(
 	}
 	results, err := rest(f.specsAt(others))
 	f.keep(others, results)
+	for i, spec := range jobs {
+		if modelOf(spec) != "" && spec.Settings.Benchmark != "" {
+			const text = "the setting benchmark is ignored: the model that it follows takes its place"
+			f.results[i].Notes = append(f.results[i].Notes, warning.Warning{Code: warning.SettingIgnored, Text: text})
+		}
+	}
 	return f.results[:len(jobs)], err
 }
 
@@ -137,7 +144,7 @@ func (f *following) keep(indices []int, results []outcome.Result) {
 	}
 }
 
-// giveModel puts a model's target in the place of its name. If there is no target it fails
+// giveModel makes a model's target the job's benchmark. If there is no target it fails
 // the job, and returns false.
 func (f *following) giveModel(ctx context.Context, i int) bool {
 	spec := &f.specs[i]
@@ -146,7 +153,7 @@ func (f *following) giveModel(ctx context.Context, i int) bool {
 	}
 	table, err := f.targetFor(*spec)
 	if err == nil {
-		spec.Settings.Follow = table
+		spec.Settings.Benchmark = table
 		return true
 	}
 	f.results[i] = outcome.Failure(spec.Portfolio, spec.AsOf, err)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/robustport/robustport/cmd/robustport/internal/outcome"
 	"github.com/robustport/robustport/portfolio/job"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 func expectTarget(o *office, result outcome.Result, want []float64) {
@@ -125,4 +126,19 @@ func TestDriftBand(t *testing.T) {
 	tightCap := func(s *settings) { s.MaxTurnover = new(0.04) }
 	o.ExpectWarning(night("AAA,0.9\nBBB,0.1\n", tightCap), "may have strayed further")
 	o.ExpectRefusal(night("AAA,1\n", func(s *settings) { s.DriftBand = 5 }), "write 0.05")
+}
+
+func TestModelMayHoldCashOrBorrow(t *testing.T) {
+	o := newOffice(t, "")
+	o.NoStore = true
+	for _, cash := range []string{"0.1", "-0.2"} {
+		follower := settings{Follow: "model", Cash: cash, Benchmark: "equal"}
+		results := o.RunJobs(o.Job("model", 90, settings{Cash: cash}), o.Job("p", 90, follower))
+		expectTarget(o, results[1], o.Expect(results[0], notStored).Rebalance.Plan.Weights)
+		o.ExpectWarning(results[1], "the setting benchmark is ignored")
+		_, doubtsSum := results[1].AllWarnings().Find(warning.WeightsSum)
+		if run := results[1].Rebalance.Run; doubtsSum || run.Settings.Follow != "model" {
+			t.Errorf("it follows %q, with the warnings %q", run.Settings.Follow, run.Warnings)
+		}
+	}
 }

@@ -117,17 +117,26 @@ func (m *market) quote(order *rebalance.Order) {
 // rules says which orders in shares may be placed.
 func (n *night) rules() rebalance.Rules {
 	rules := rebalance.Rules{MinTrade: n.Settings.MinTrade, Lots: make([]float64, len(n.market.assets))}
-	// Shares that were worked out from weights and --capital have fractions that nobody holds. Those
-	// are carried along, and are not put in an order.
-	invented := false
 	for i, asset := range n.market.assets {
 		rules.Lots[i] = n.lot(asset)
-		if shares := n.position.Shares; shares != nil && rules.Lots[i] >= 1 && shares[i] != math.Trunc(shares[i]) {
-			invented = !n.hasHoldingsFile()
-		}
 	}
-	rules.CloseWhole = n.position.Shares != nil && !invented
+	// Shares that were worked out from weights and --capital have fractions that nobody holds. Those
+	// are carried along, and are not put in an order.
+	isFraction := func(shares float64) bool { return shares != math.Trunc(shares) }
+	allWhole := n.position.Shares != nil && !slices.ContainsFunc(n.position.Shares, isFraction)
+	rules.CloseWhole = n.sharesAreCounted() || allWhole
 	return rules
+}
+
+// sharesAreCounted is [rebalance.Seen].Counted for tonight.
+func (n *night) sharesAreCounted() bool {
+	switch {
+	case n.isFirstPurchase():
+		return true
+	case n.position.Shares == nil:
+		return false
+	}
+	return n.hasHoldingsFile() || n.previous.Seen != nil && n.previous.Seen.Counted
 }
 
 // lot is the number of shares that an asset's orders are a multiple of.

@@ -51,6 +51,7 @@ func (n *night) solve(ctx context.Context) (*store.Rebalance, error) {
 		return nil, err
 	}
 	r.Quotes = n.quotes(r.Plan.Weights)
+	n.seen.Counted = n.sharesAreCounted()
 	r.Seen = new(n.seen) // a copy, so that the night can be collected
 	if n.isFirstPurchase() {
 		return r, nil
