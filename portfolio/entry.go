@@ -18,9 +18,12 @@ import (
 // gives only a lower bound, so such assets are left to [Model.ProbeEntryReturns].
 func (s *sweep) entryReturns(o *objective, found solution, theta float64) []EntryReturn {
 	d, w := found.dual, found.Weights
+	unheld := floats.Count(func(weight float64) bool { return weight == 0 }, w)
+	if unheld == 0 || s.counts != nil || d.degenerate() || s.model.atKinkOfLoss(found.Allocation, theta) {
+		return nil
+	}
 	cheapest, _ := d.bestCounterparts(w)
-	nothingToSell := math.IsInf(cheapest, 1)
-	if s.counts != nil || nothingToSell || d.degenerate() || s.model.atKinkOfLoss(found.Allocation, theta) {
+	if nothingToSell := math.IsInf(cheapest, 1); nothingToSell {
 		return nil
 	}
 	// A higher return raises the objective, and makes room under a floor on the worst case.
@@ -31,7 +34,6 @@ func (s *sweep) entryReturns(o *objective, found solution, theta float64) []Entr
 		}
 	}
 	priced := d.pricedAssets(w)
-	unheld := floats.Count(func(weight float64) bool { return weight == 0 }, w)
 	entries := slices.Grow([]EntryReturn(nil), unheld)
 	for i, asset := range s.model.Assets {
 		if w[i] == 0 && d.region.upper[i] > 0 && priced(i) {
@@ -97,6 +99,9 @@ type columnSpan struct {
 // outside returns the direction in which an asset's column leaves the span, or nil if it lies within.
 func (s *columnSpan) outside(asset int) []float64 {
 	const rounding = 1e-8
+	if len(s.basis) == len(s.rows) {
+		return nil
+	}
 	column := make([]float64, len(s.rows))
 	for k, row := range s.rows {
 		column[k] = row.SlopeAbove(asset, s.weights[asset]) / row.Unit

@@ -106,7 +106,9 @@ func (m *Measure) Curve() *Curve {
 func (m *Measure) Flat(w []float64) float64 {
 	a := adder{total: m.Constant}
 	for _, i := range m.Assets {
-		a.add(m.Term(i, w[i]))
+		if w[i] != 0 || m.Kinks != nil { // most weights are 0, and then only a kink can add anything
+			a.add(m.Term(i, w[i]))
+		}
 	}
 	return a.sum()
 }

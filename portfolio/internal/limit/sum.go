@@ -6,6 +6,9 @@ import "math"
 type adder struct{ total, lost float64 }
 
 func (a *adder) add(v float64) {
+	if v == 0 { // as most weights are
+		return
+	}
 	next := a.total + v
 	if math.Abs(a.total) >= math.Abs(v) {
 		a.lost += a.total - next + v
