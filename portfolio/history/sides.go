@@ -11,7 +11,6 @@ import (
 	"github.com/robustport/robustport/portfolio/mandate"
 )
 
-
 // Fill is a trade of Shares of an Asset at a Price. Shares is negative for a sale, and
 // 0 for an order that was not filled. Without an Asset it is cash paid in, at a Price of 1.
 type Fill = side.Fill

@@ -105,6 +105,7 @@ func TestEachRowAddsUp(t *testing.T) {
 			says: "Pledged Quantity",
 		},
 		{name: "short in a column", text: "Symbol,Quantity,Short Qty\nAAA,0,10\n", says: "Short Qty"},
+		{name: "a sum paid", text: "Symbol,Quantity,Amount\nAAA,10,-1000\n", want: "AAA 1000, cash 0"},
 		{name: "a short's worth", text: "Symbol,Quantity,Value\nAAA,10,-1000\n", want: "AAA -1000, cash 0"},
 	})
 }
@@ -168,6 +169,10 @@ U1,USD,2,100
 U1,EUR,3,100
 `
 	testStatements(t, []statementCase{
+		{
+			name: "all in pence", text: "Symbol,Quantity,Price,Currency,Value\nLDN,10,250,GBX,2500\nCash,,,,900\n",
+			says: "GBX",
+		},
 		{name: "yen", text: yen, says: "no rate from JPY to USD"},
 		{name: "yen with rates", text: yen, currency: "USD", want: "AAA 1000, cash 10050"},
 		{name: "signs", text: signs, says: "JPY"},

@@ -24,6 +24,8 @@ type book struct {
 	rowsOf    map[string][]entry // by name, cash too
 	repeat    error              // the first name that comes again without a reason
 	sums      ledger
+	// subunit is set if some row gives its worth in pence or the like.
+	subunit string
 	// read marks the rows whose figures were taken or understood.
 	read map[int]bool
 	// What to tell the user: texts about rows, and then names of assets.
@@ -60,6 +62,7 @@ func (b *book) addAll(entries []entry) error {
 	if b.repeat != nil && !b.isConfirmed() {
 		return b.repeat
 	}
+	b.checkUnitOfCash()
 	b.checkTotals()
 	b.checkUnread()
 	b.report(len(entries))
@@ -104,7 +107,7 @@ func (b *book) addPosition(e entry, name string) error {
 	b.checkRepeat(e, name)
 	b.checkSecondName(e, name)
 	amount = b.reconcile(e, name, amount)
-	if amount > 0 && b.isShort(e, amount) {
+	if amount > 0 && b.isShort(e) {
 		amount, b.short = -amount, append(b.short, name)
 	}
 	i, held := b.position[name]
@@ -120,11 +123,11 @@ func (b *book) addPosition(e entry, name string) error {
 	return nil
 }
 
-// isShort reports whether an amount without a sign is owed, as a column of sides or a negative worth says.
-func (b *book) isShort(e entry, amount float64) bool {
-	price := b.number(e, e.price)
-	owed := b.number(e, e.worth) < 0 && (price > 0 || e.price < 0 && b.inShares)
-	return amount > 0 && owed || shortWords.Has(e.cell(sideWords.Find(e.keys)))
+// isShort reports whether an amount without a sign is owed, as a column of sides or a negative worth
+// says. A negative Amount with no price beside it may only be what was paid.
+func (b *book) isShort(e entry) bool {
+	isWorth := b.number(e, e.price) > 0 || b.inShares && !looseSharesWords.HasKey(table.At(e.keys, e.worth))
+	return isWorth && b.number(e, e.worth) < 0 || shortWords.Has(e.cell(sideWords.Find(e.keys)))
 }
 
 // amount reads the shares or the weight. Percentages become fractions.

@@ -152,3 +152,10 @@ func (b *book) credit(found balance) {
 	}
 	b.cashRows = append(b.cashRows, fmt.Sprintf("%s (%s)", sheet.Printable(found.label), figure))
 }
+
+// checkUnitOfCash doubts cash without a currency beside worths in pence, as it may be in pence too.
+func (b *book) checkUnitOfCash() {
+	if b.subunit != "" && b.Cash[""] != 0 {
+		b.doubtf(0, "the worths are in %s, and the cash names no currency; give it one", b.subunit)
+	}
+}

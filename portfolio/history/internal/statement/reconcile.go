@@ -179,6 +179,9 @@ func (b *book) explain(e entry, name string, shares float64, currency string) (_
 			sheet.Printable(name), sheet.ListColumns(e.Header, columns)))
 		return all, given
 	}
+	if inSubunit {
+		b.subunit = currency
+	}
 	if inSubunit || b.isRounding(e, shares, perShare) {
 		return shares, given
 	}
