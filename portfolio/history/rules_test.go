@@ -130,3 +130,13 @@ func TestSharesOfMembership(t *testing.T) {
 			{text: "asset,group,weight\nAAA,North,0.6\nAAA,South,0.3\n7203,South,1\nNA,All,1\n", says: "sum to 0.9"},
 		})
 }
+
+func TestTheSideOfAFillCounts(t *testing.T) {
+	const head = "asset,side,shares,price\n"
+	testSide(t, history.ReadFills, func(fills []history.Fill) string { return fmt.Sprint(fills) }, []sideCase{
+		{text: head + "AAA,SELL,5,10\nNA,buy,2,3\n7203,Sold,-1,4\n", want: "[{AAA -5 10} {NA 2 3} {7203 -1 4}]"},
+		{text: head + "AAA,buy,-5,10\n", says: "column side"},
+		{text: head + "AAA,swap,5,10\n", says: "column side"},
+		{text: "asset,side,price\nAAA,buy,10\n", says: "found no header"},
+	})
+}

@@ -53,6 +53,9 @@ func (j *Job) Fills(ctx context.Context) (fills []history.Fill, err error) {
 	read := func(ctx context.Context, in input) (source history.Source, err error) {
 		in.options.Layout = history.Layout{} // that of the holdings is not for this file
 		fills, source, err = history.ReadFills(ctx, in.name, j.Data.Assets, in.options)
+		if unread, found := source.AllWarnings().Find(warning.ColumnPassedOver); found {
+			j.warnings = append(j.warnings, unread)
+		}
 		return source, err
 	}
 	_, err = j.readTables(ctx, tableReader{"fills", read})

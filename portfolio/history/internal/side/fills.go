@@ -16,15 +16,23 @@ type Fill struct {
 	Shares, Price float64
 }
 
-var fillsSchema = newSchema("asset,shares,price", 2, lexicon.Shares, lexicon.Ranked("fill price"))
+var (
+	fillsSchema = newSchema("asset,shares,price", 2,
+		lexicon.Shares, lexicon.Ranked("fill price"), lexicon.Ranked("side of a trade"))
+	saleWords, purchaseWords = lexicon.Ranked("sale"), lexicon.Ranked("purchase")
+)
 
-// Fills reads asset,shares,price, in which a name may be repeated. A CASH row has its amount in either column.
+// Fills reads asset,shares,price, in which a name may be repeated. A CASH row has its amount
+// in either column. A column of sides may say which shares were sold.
 func Fills(f *sheet.File, known []string) ([]Fill, error) {
 	r, err := fillsSchema.read(f, sheet.NewSpelling(known))
 	if err != nil {
 		return nil, err
 	}
-	fields, err := r.numbers()
+	if r.columns[0] < 0 || r.columns[1] < 0 {
+		return nil, f.NoHeader("the columns " + fillsSchema.title)
+	}
+	fields, err := r.first(2).numbers()
 	if err != nil {
 		return nil, err
 	}
@@ -55,6 +63,12 @@ func (r *records) fill(i int, shares, price float64) (Fill, error) {
 		return Fill{Asset: name}, nil
 	case price < 0 || math.IsNaN(price):
 		return Fill{}, r.errorAt(i, 1, "is not a price")
+	}
+	switch side := r.Cell(r.rows[i], r.columns[2]); {
+	case saleWords.Has(side):
+		shares = -math.Abs(shares)
+	case side != "" && (!purchaseWords.Has(side) || shares < 0):
+		return Fill{}, r.errorAt(i, 2, "is neither sell, nor buy with positive shares")
 	}
 	return Fill{name, shares, price}, nil
 }
