@@ -53,7 +53,8 @@ func Slip(a, b string) bool {
 	slips := 0
 	for i, word := range wordsA {
 		if word != wordsB[i] {
-			if slips++; slips > 1 || !oneSlip(word, wordsB[i]) {
+			slips++
+			if slips > 1 || !oneSlip(word, wordsB[i]) {
 				return false
 			}
 		}

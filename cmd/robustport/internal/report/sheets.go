@@ -31,7 +31,7 @@ func (s sheet) isEmpty() bool {
 func (c Content) sheets() []sheet {
 	var sheets []sheet
 	if len(c.Runs) > 1 {
-		sheets = append(sheets, comparisonSheet(c.Runs))
+		sheets = append(sheets, comparisonSheet(c))
 	}
 	if len(c.Backtests) > 1 {
 		sheets = append(sheets, walksSheet(c.Backtests))
@@ -120,17 +120,18 @@ func settingsSheet(run *portfolio.Run) sheet {
 	return dataSheet("Settings", t)
 }
 
-func comparisonSheet(runs []*portfolio.Run) sheet {
-	c := view.Compare(runs)
+func comparisonSheet(content Content) sheet {
+	c := view.Compare(content.Runs)
+	c.Attributions = content.Causes
 	levels := c.SideBySide()
 	weights, _ := c.Weights(everyRow, levels...)
 	return sheet{
 		name:  "Runs compared",
 		title: "Runs compared",
-		lines: append(view.Labels(runs), c.Summary()...),
-		tables: []view.Table{
+		lines: append(view.Labels(c.Runs), c.Summary()...),
+		tables: append([]view.Table{
 			c.Figures(levels...), c.Changes(levels...), c.Records(levels...), weights, c.Totals(levels...),
-		},
+		}, c.Causes()...),
 	}
 }
 

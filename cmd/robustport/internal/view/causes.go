@@ -29,8 +29,10 @@ func (c Comparison) causesOf(a cause.Attribution) Table {
 		return series(each(s.Causes, func(c cause.Cause) string { return causeNames[c] }))
 	}
 	returns, solved := c.Units.returns().signed(), a.Lacks == ""
-	caption := fmt.Sprintf("Why run %d differs from run %d, at %s",
-		a.To.Run.ID, a.From.Run.ID, askedOf(a.To.Run, a.To.Allocation).phrase())
+	caption := fmt.Sprintf("Why run %d differs from run %d", a.To.Run.ID, a.From.Run.ID)
+	if asked := askedOf(a.To.Run, a.To.Allocation); asked == askedOf(a.From.Run, a.From.Allocation) {
+		caption += ", at " + asked.phrase()
+	}
 	columns := []Column{
 		words("Cause", a.Steps, name),
 		numbers(WorstCaseLabel(c.Runs...), returns, a.Steps, func(s step) float64 { return s.WorstCase }),
@@ -38,8 +40,7 @@ func (c Comparison) causesOf(a cause.Attribution) Table {
 	}
 	for rank, label := range moverLabels {
 		mover := func(s step) string {
-			_, lesser := split(s.Weights, rank)
-			return largest(lesser, 1, asPercent.signed())
+			return largest(s.Weights[min(rank, len(s.Weights)):], 1, asPercent.signed())
 		}
 		columns = append(columns, words(label, a.Steps, mover).unlessEmpty())
 	}
@@ -63,6 +64,6 @@ func (c Comparison) causesOf(a cause.Attribution) Table {
 
 // largest names the first few of some changes.
 func largest(changes []cause.Change, most int, format Format) string {
-	shown, _ := split(changes, most)
+	shown := changes[:min(most, len(changes))]
 	return strings.Join(each(shown, func(c cause.Change) string { return c.Asset + " " + format.text(c.By) }), ", ")
 }

@@ -131,7 +131,9 @@ func (c Comparison) worstCaseCaveat(m Match[*Compared]) string {
 
 // recordCaveat names the runs whose promises have no record, if there are any.
 func (c Comparison) recordCaveat() string {
-	whose := RunsHave(c.Runs, func(run *portfolio.Run) bool { return !hasRecord(run.Allocations[0]) })
+	whose := RunsHave(c.Runs, func(run *portfolio.Run) bool {
+		return !hasRecord(run.Allocations[0]) && run.Allocations[0].FollowUp == nil
+	})
 	if whose == "" {
 		return ""
 	}
