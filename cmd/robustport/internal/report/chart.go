@@ -115,11 +115,17 @@ func (c *chart) textStyle(colour color.Color) text.Style {
 	return text.Style{Color: colour, Font: sans, XAlign: text.XCenter, YAlign: text.YCenter, Handler: c.TextHandler}
 }
 
-// label writes a few words above a point.
-func (c *chart) label(point plotter.XY, words string) {
+// Where a label stands from its point.
+var (
+	above      = vg.Point{Y: 11}
+	belowRight = vg.Point{X: 22, Y: -11}
+)
+
+// label writes a few words near a point.
+func (c *chart) label(point plotter.XY, words string, offset vg.Point) {
 	c.Add(&plotter.Labels{
 		XYs: plotter.XYs{point}, Labels: []string{words},
-		TextStyle: []text.Style{c.textStyle(inkColour)}, Offset: vg.Point{X: -10, Y: 13},
+		TextStyle: []text.Style{c.textStyle(inkColour)}, Offset: offset,
 	})
 }
 

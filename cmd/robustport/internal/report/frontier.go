@@ -78,8 +78,8 @@ func (f frontier) points(levels []portfolio.Allocation) plotter.XYs {
 // nameEnds writes the θ of the first and the last level beside their points.
 func (f frontier) nameEnds(levels []portfolio.Allocation) {
 	first, last := levels[0], levels[len(levels)-1]
-	f.label(f.point(first), "θ = "+view.Short(first.Theta))
-	f.label(f.point(last), "θ = "+view.Short(last.Theta))
+	f.label(f.point(first), "θ = "+view.Short(first.Theta), above)
+	f.label(f.point(last), "θ = "+view.Short(last.Theta), above)
 }
 
 // roundOut leaves room around the points on both axes.
@@ -87,7 +87,7 @@ func (f frontier) roundOut() {
 	const margin = 0.04
 	width, height := f.X.Max-f.X.Min, f.Y.Max-f.Y.Min
 	f.X.Min, f.X.Max = f.X.Min-margin*width, f.X.Max+margin*width
-	f.Y.Min, f.Y.Max = f.Y.Min-margin*height, f.Y.Max+2*margin*height
+	f.Y.Min, f.Y.Max = f.Y.Min-2*margin*height, f.Y.Max+2*margin*height
 	roundOut(&f.X)
 	roundOut(&f.Y)
 }

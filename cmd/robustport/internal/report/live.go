@@ -97,9 +97,12 @@ func (l Live) keptColours(r view.Run) palette {
 func (l Live) acrossFigures(r view.Run, colours palette, marks []Mark) []*figure {
 	levels, chosen := view.Spread(levelsOf(l.Run), maxLevels), l.Run.Allocations[l.Level]
 	f := newFrontier(r, levels)
-	f.note = "Each point is the best portfolio at one risk level. Choose one to see it."
+	f.note = "Each point is a risk level. Choose one to see it."
+	if len(l.Marks) > 0 {
+		f.note = "Choose a point. Marks are valued at its θ."
+	}
 	f.series("", plotter.XYs{f.point(chosen)}, seriesStroke(0)) // It may be among the levels that are left out.
-	f.label(f.point(chosen), "θ = "+view.Fixed(chosen.Theta, 2))
+	f.label(f.point(chosen), "θ = "+view.Fixed(chosen.Theta, 2), belowRight)
 	for _, mark := range marks {
 		if f.canShow(mark.Allocation) {
 			f.series(mark.Kind.name(), plotter.XYs{f.point(mark.Allocation)}, mark.Kind.stroke(4.5))

@@ -91,14 +91,14 @@ func groupSmall(small []int, first, last snapshot) []band {
 // figure stacks long positions upward from zero and short ones downward.
 func (s stack) figure(title string, x axis, width, height vg.Length) *figure {
 	c := newChart(title, x, axis{"Weight (% of portfolio)", percentTicks})
-	above, below := make([]float64, len(s.snapshots)), make([]float64, len(s.snapshots))
+	tops, bottoms := make([]float64, len(s.snapshots)), make([]float64, len(s.snapshots))
 	var areas []area
 	for _, b := range s.bands {
 		up, down := area{band: b}, area{band: b}
 		for k, snap := range s.snapshots {
 			long, short := b.sides(snap)
-			above[k] = up.pile(snap.x, above[k], long)
-			below[k] = down.pile(snap.x, below[k], short)
+			tops[k] = up.pile(snap.x, tops[k], long)
+			bottoms[k] = down.pile(snap.x, bottoms[k], short)
 		}
 		areas = append(areas, up, down)
 		c.legend = append(c.legend, key{b.label, thumbnail(&plotter.Polygon{Color: b.colour})})

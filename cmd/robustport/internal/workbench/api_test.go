@@ -273,6 +273,50 @@ func TestOtherJobs(t *testing.T) {
 	}
 }
 
+func TestCheckRefusesABadFileButNotAFlagThatMayApplyLater(t *testing.T) {
+	settings := flagDefaults(sample("prices.csv"))
+	settings.CostBps = 10 // It needs holdings, which a request may bring.
+	check(t, New(Options{Base: job.Spec{Settings: settings, Strict: []string{"cost-bps"}}}).Check(t.Context()))
+	settings.Limits = writeFile(t, "limits.csv", "name,max\nNOBODY,0.1\n")
+	if err := New(Options{Base: job.Spec{Settings: settings}}).Check(t.Context()); !errors.Is(err, job.ErrInput) {
+		t.Errorf("a limit on no asset gives %v", err)
+	}
+}
+
+// Held as they are, the weights of an answer must be marked on that answer, whatever the breach rate implied.
+func TestMarksAreValuedAsTheAnswerIs(t *testing.T) {
+	b := start(t, flagDefaults(sample("prices.csv")))
+	const level = `"breach-rate": 0.2, "horizon": 21`
+	best := b.solved(t, "{"+level+"}").Allocations[0]
+	holdings := "asset,weight\n"
+	for asset, weight := range best.Weights {
+		holdings += fmt.Sprintln(asset + "," + schema.Exact(weight))
+	}
+	request := fmt.Sprintf(`{%s, "holdings": %q}`, level, b.uploadText(t, "held.csv", holdings))
+	found, _ := b.results.use(b.call(t, "POST /api/solve", request).header.Get(resultHeader))
+	marks, err := b.marks(t.Context(), []byte(request), found.run)
+	if err != nil || len(marks) != 1 || math.Abs(marks[0].WorstCase-best.WorstCase) > 1e-9 {
+		t.Errorf("the marks are %+v, %v; want one with a worst case of %g", marks, err, best.WorstCase)
+	}
+}
+
+func TestRequestsAtOnceGetTheirOwnAnswers(t *testing.T) {
+	b := start(t, flagDefaults())
+	for k := range 16 {
+		t.Run(fmt.Sprint(k), func(t *testing.T) {
+			t.Parallel()
+			limit := float64(51+k) / 100
+			data := b.uploadText(t, "moments.csv", twoAssets)
+			settings := fmt.Sprintf(`{"data": %q, "theta": [1, 2], "max-weight": %g}`, data, limit)
+			wantWeight(t, b.solved(t, settings), limit)
+			page := decode[answer](t, b.call(t, "POST /api/page/answer", `{"settings": `+settings+"}"), 200)
+			if want := fmt.Sprintf("Each weight ≤ %d%%", 51+k); !strings.Contains(page.HTML, want) {
+				t.Errorf("the page lacks %q", want)
+			}
+		})
+	}
+}
+
 func TestProgressIsKeptWhileTheWorkLasts(t *testing.T) {
 	b := start(t, flagDefaults())
 	var spec job.Spec

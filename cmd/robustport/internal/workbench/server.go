@@ -82,7 +82,9 @@ func (s *Server) Check(ctx context.Context) error {
 	if len(s.options.Base.Settings.Data) == 0 {
 		return nil
 	}
-	_, err := s.session.Tables(ctx, s.options.Base)
+	base := s.options.Base
+	base.Strict = nil // A flag that does not apply yet may do so with a request's settings.
+	_, err := s.session.Tables(ctx, base)
 	return err
 }
 
