@@ -70,7 +70,8 @@ func TestNightsJSONKeepsItsOrderAndHasCodes(t *testing.T) {
 	}
 	warned := night.Portfolios[19]
 	stale, found := warned.Details.Find(warning.StalePrice)
-	if !found || !slices.Equal(stale.Assets, []string{"AAA"}) || !slices.Equal(warned.Warnings, warned.Details.Texts()) {
+	sameTexts := slices.Equal(warned.Warnings, warned.Details.Texts())
+	if !found || !slices.Equal(stale.Assets, []string{"AAA"}) || !sameTexts {
 		t.Errorf("the 20th account has %+v", warned)
 	}
 	if night.Portfolios[0].Details == nil {

@@ -95,15 +95,22 @@ func (w walk) x(row int) float64 {
 	return float64(row)
 }
 
-// draw adds a curve for each strategy and for the benchmark. Many curves share a
-// budget of points, so that the page stays small enough to mail.
+// draw adds a curve for each strategy, and a dashed one for each rival and the benchmark. Many
+// curves share a budget of points, so that the page stays small enough to mail.
 func (w walk) draw(c *chart, strategies []view.Strategy, values func(view.Strategy) []float64) {
 	const budget, fewest = 12 * maxPoints, 50
+	most := min(max(budget/(len(strategies)+len(w.Rivals)), fewest), maxPoints)
 	for i, s := range strategies {
-		points := w.points(values(s), min(max(budget/len(strategies), fewest), maxPoints))
-		c.series(s.Name, points, stroke{colour: levelColour(i, len(strategies)), width: 1.1})
+		c.series(s.Name, w.points(values(s), most), stroke{colour: levelColour(i, len(strategies)), width: 1.1})
 	}
-	c.series(w.Baseline().Name, w.points(values(w.Baseline()), maxPoints), benchmarkStroke)
+	others := w.Others()
+	for i, s := range others {
+		line := benchmarkStroke
+		if isRival := i < len(others)-1; isRival {
+			line.colour = assetColours[len(assetColours)-1-i%len(assetColours)]
+		}
+		c.series(s.Name, w.points(values(s), most), line)
+	}
 }
 
 // points places a value for each row of the walk, and keeps about most of them.

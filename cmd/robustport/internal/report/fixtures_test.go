@@ -78,7 +78,8 @@ func backtestOf(id int64, rows int, thetas ...float64) *backtest.Result {
 		r.Benchmark.Wealth = append(r.Benchmark.Wealth, math.Pow(1.001, float64(row)))
 	}
 	for _, theta := range thetas {
-		s := backtest.Strategy{Theta: theta, Figures: backtest.Figures{FinalWealth: 1 + theta, Promises: 8, Breaches: 2}}
+		figures := backtest.Figures{FinalWealth: 1 + theta, Promises: 8, Breaches: 2}
+		s := backtest.Strategy{Theta: theta, Figures: figures}
 		for row := range rows {
 			wave := 0.2 * math.Sin(float64(row)/20)
 			s.Wealth = append(s.Wealth, math.Exp(wave+0.001*theta*float64(row)))

@@ -163,6 +163,7 @@ func TestComparisonChartsOnlyWhatIsComparable(t *testing.T) {
 
 func TestBacktestChartsKeepEveryLevel(t *testing.T) {
 	r := backtestOf(1, 30, 3, 2.5, 2, 1.75, 1.5, 1.25, 1, 0.75, 0.5, 0)
+	r.Rivals = []backtest.Strategy{{Name: "mine", Wealth: r.Benchmark.Wealth}}
 	parts := newBacktestSection(r).Parts
 	for _, s := range (view.Backtest{Result: r}).Levels() {
 		if !strings.Contains(string(parts[0].Figure.SVG), ">"+s.Name+"<") {
@@ -175,8 +176,8 @@ func TestBacktestChartsKeepEveryLevel(t *testing.T) {
 		for _, k := range f.Legend {
 			samples[k.Sample] = true
 		}
-		if len(samples) != 11 {
-			t.Errorf("%s has %d distinct lines, want ten levels and the benchmark", f.Title, len(samples))
+		if len(samples) != 12 {
+			t.Errorf("%s has %d distinct lines, want ten levels, a rival and the benchmark", f.Title, len(samples))
 		}
 	}
 }

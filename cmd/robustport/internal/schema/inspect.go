@@ -4,6 +4,7 @@ import (
 	"github.com/robustport/robustport/cmd/robustport/internal/view"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/job"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // Inspection says how the input was read.
@@ -13,8 +14,14 @@ type Inspection struct {
 	Observations int    `json:"observations"`
 	Horizon      int    `json:"horizon"`
 	Warned
-	Files  []history.Source `json:"files"`
+	Files  []File           `json:"files"`
 	Assets []InspectedAsset `json:"assets"`
+}
+
+// File says how one file was read. Like its warnings, their details are left out if there are none.
+type File struct {
+	history.Source
+	Details warning.List `json:"warning_details,omitempty"`
 }
 
 // InspectedAsset is one asset of the data. One that is not used has no mean or σ.
@@ -37,7 +44,9 @@ func NewInspection(in *job.Inspection) Inspection {
 		Observations: in.Input.Observations,
 		Horizon:      in.Input.Horizon,
 		Warned:       NewWarned(in.AllWarnings()),
-		Files:        in.Sources,
+	}
+	for _, source := range in.Sources {
+		document.Files = append(document.Files, File{source, source.AllWarnings()})
 	}
 	for _, a := range in.Assets {
 		document.Assets = append(document.Assets, InspectedAsset{

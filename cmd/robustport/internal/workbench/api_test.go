@@ -219,7 +219,7 @@ func TestUploadsUsedLongestAgoAreRemoved(t *testing.T) {
 }
 
 func TestResultIsKeptForOtherFormatsAndForStoring(t *testing.T) {
-	b := start(t, flagDefaults(sample("prices.csv")))
+	b := start(t, flagDefaults(samplePrices))
 	first := b.call(t, "POST /api/solve", `{"theta": [2, 1]}`)
 	sweep := decode[sweepDocument](t, first, 200)
 	kept := "/api/results/" + first.header.Get(resultHeader)
@@ -255,7 +255,7 @@ func TestResultIsKeptForOtherFormatsAndForStoring(t *testing.T) {
 }
 
 func TestOtherJobs(t *testing.T) {
-	b := start(t, flagDefaults(sample("prices.csv")))
+	b := start(t, flagDefaults(samplePrices))
 	one := decode[sweepDocument](t, b.call(t, "POST /api/solve-one", ""), 200)
 	if len(one.Allocations) != 1 || one.Allocations[0].Theta != 1.5 {
 		t.Errorf("one level by default is %+v", one.Allocations)
@@ -263,9 +263,11 @@ func TestOtherJobs(t *testing.T) {
 	type walk struct {
 		Every      int
 		Strategies []struct{ Theta float64 }
+		Rivals     []struct{ Name string }
 	}
-	backtest := decode[walk](t, b.call(t, "POST /api/backtest", `{"theta": [1, 2], "every": 252}`), 200)
-	if backtest.Every != 252 || len(backtest.Strategies) != 2 {
+	const request = `{"theta": [1, 2], "every": 252, "weights": "risk-parity"}`
+	backtest := decode[walk](t, b.call(t, "POST /api/backtest", request), 200)
+	if backtest.Every != 252 || len(backtest.Strategies) != 2 || len(backtest.Rivals) != 1 {
 		t.Errorf("the backtest is %+v", backtest)
 	}
 	if read := decode[schema.Inspection](t, b.call(t, "POST /api/inspect", ""), 200); len(read.Assets) != 12 {
@@ -274,7 +276,7 @@ func TestOtherJobs(t *testing.T) {
 }
 
 func TestCheckRefusesABadFileButNotAFlagThatMayApplyLater(t *testing.T) {
-	settings := flagDefaults(sample("prices.csv"))
+	settings := flagDefaults(samplePrices)
 	settings.CostBps = 10 // It needs holdings, which a request may bring.
 	check(t, New(Options{Base: job.Spec{Settings: settings, Strict: []string{"cost-bps"}}}).Check(t.Context()))
 	settings.Limits = writeFile(t, "limits.csv", "name,max\nNOBODY,0.1\n")
@@ -285,7 +287,7 @@ func TestCheckRefusesABadFileButNotAFlagThatMayApplyLater(t *testing.T) {
 
 // Held as they are, the weights of an answer must be marked on that answer, whatever the breach rate implied.
 func TestMarksAreValuedAsTheAnswerIs(t *testing.T) {
-	b := start(t, flagDefaults(sample("prices.csv")))
+	b := start(t, flagDefaults(samplePrices))
 	const level = `"breach-rate": 0.2, "horizon": 21`
 	best := b.solved(t, "{"+level+"}").Allocations[0]
 	holdings := "asset,weight\n"

@@ -17,8 +17,8 @@ import (
 	"github.com/robustport/robustport/store"
 )
 
-// sample returns the path of one of the project's samples.
-func sample(name string) string { return filepath.Join("..", "..", "..", "..", "samples", name) }
+// samplePrices is the path of the project's sample.
+var samplePrices = filepath.Join("..", "..", "..", "..", "samples", "prices.csv")
 
 // flagDefaults returns the settings of a command line that names only some data.
 func flagDefaults(data ...string) portfolio.Settings {

@@ -72,7 +72,17 @@ func (s *Server) runResult(run *portfolio.Run, err error) (result, error) {
 	return result{run: run}, nil
 }
 
-func (s *Server) backtest(ctx context.Context, spec job.Spec) (result, error) {
+func (s *Server) evaluate(ctx context.Context, spec job.Spec, candidates []job.Candidate) (result, error) {
+	evaluation, err := s.session.Evaluate(ctx, spec, candidates)
+	if err != nil {
+		return result{}, err
+	}
+	s.nameUploads(&evaluation.Run)
+	return result{evaluation: evaluation}, nil
+}
+
+func (s *Server) backtest(ctx context.Context, spec job.Spec, rivals []job.Candidate) (result, error) {
+	spec.Rivals = rivals
 	walk, err := s.session.Backtest(ctx, spec)
 	if err != nil {
 		return result{}, err
@@ -95,6 +105,8 @@ func (s *Server) inspect(ctx context.Context, spec job.Spec) (result, error) {
 	in.Sources = slices.Clone(in.Sources)
 	for i, source := range in.Sources {
 		in.Sources[i].Path = s.uploads.hideFolder(source.Path)
+		in.Sources[i].WarningDetails = s.uploads.hideInWarnings(source.AllWarnings())
+		in.Sources[i].Warnings = in.Sources[i].WarningDetails.Texts()
 	}
 	return result{inspection: in}, nil
 }

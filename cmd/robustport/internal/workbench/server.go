@@ -52,8 +52,8 @@ func New(options Options) *Server {
 	for pattern, handle := range map[string]handler{
 		"POST /api/solve":              s.answering(s.sweep),
 		"POST /api/solve-one":          s.answering(s.solve),
-		"POST /api/evaluate":           s.evaluate,
-		"POST /api/backtest":           s.answering(s.backtest),
+		"POST /api/evaluate":           s.withPortfolios(s.evaluate),
+		"POST /api/backtest":           s.withPortfolios(s.backtest),
 		"POST /api/inspect":            s.answering(s.inspect),
 		"POST /api/uploads":            s.upload,
 		"GET /api/results/{id}":        s.showResult,

@@ -11,44 +11,49 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/robustport/robustport/cmd/robustport/internal/report"
 	"github.com/robustport/robustport/internal/fault"
-	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/job"
 	"github.com/robustport/robustport/portfolio/rule"
 	"github.com/robustport/robustport/portfolio/setting"
 )
 
-// weightsKey lists the portfolios of a request to evaluate.
+// weightsKey lists the portfolios of a request: those to evaluate, or the rivals of a backtest.
 const weightsKey = "weights"
 
-// evaluate judges the portfolios of a request under the rest of its settings.
-func (s *Server) evaluate(w http.ResponseWriter, r *http.Request) error {
-	body, err := readBody(w, r)
-	if err != nil {
-		return err
-	}
-	members, err := setting.Members(body)
-	if err != nil {
-		return fault.Inputf("the request: %w", err)
-	}
-	var candidates []job.Candidate
-	if i := slices.IndexFunc(members, func(m setting.Member) bool { return m.Key == weightsKey }); i >= 0 {
-		candidates, err = s.candidates(r.Context(), members[i].Value)
+// judging does a job that takes some given portfolios.
+type judging func(context.Context, job.Spec, []job.Candidate) (result, error)
+
+// withPortfolios returns the handler that gives a job the portfolios of a request, and the rest of it as settings.
+func (s *Server) withPortfolios(judge judging) handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		body, err := readBody(w, r)
 		if err != nil {
-			return fmt.Errorf("%s: %w", weightsKey, err)
+			return err
 		}
-		members = slices.Delete(members, i, i+1)
-	}
-	judge := func(ctx context.Context, spec job.Spec) (result, error) {
-		evaluation, err := s.session.Evaluate(ctx, spec, candidates)
+		settings, candidates, err := s.takePortfolios(r.Context(), body)
 		if err != nil {
-			return result{}, err
+			return err
 		}
-		s.nameUploads(&evaluation.Run)
-		return result{evaluation: evaluation}, nil
+		do := func(ctx context.Context, spec job.Spec) (result, error) { return judge(ctx, spec, candidates) }
+		return s.respond(w, r, do, settings)
 	}
-	return s.respond(w, r, judge, objectOf(members))
+}
+
+// takePortfolios returns a request without its portfolios, and those portfolios.
+func (s *Server) takePortfolios(ctx context.Context, request []byte) ([]byte, []job.Candidate, error) {
+	members, err := setting.Members(request)
+	if err != nil {
+		return nil, nil, fault.Inputf("the request: %w", err)
+	}
+	i := slices.IndexFunc(members, func(m setting.Member) bool { return m.Key == weightsKey })
+	if i < 0 {
+		return request, nil, nil
+	}
+	candidates, err := s.candidates(ctx, members[i].Value)
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", weightsKey, err)
+	}
+	return objectOf(slices.Delete(members, i, i+1)), candidates, nil
 }
 
 // source is a portfolio of a request: the text [NAME=]SOURCE, or an object with a name and its weights.
@@ -118,51 +123,4 @@ func (s *Server) candidatesOf(ctx context.Context, from source) ([]job.Candidate
 	}
 	return nil, fault.Inputf("%q is not run:N, an upload, an inline table or one of %s; a request cannot name a file",
 		from.text, strings.Join(append(rule.Names(), ownWords...), ", "))
-}
-
-// marks values the holdings and the benchmark, if a run has them, at the θ of its one level.
-// The request is the one that gave the run.
-func (s *Server) marks(ctx context.Context, request []byte, run *portfolio.Run) ([]report.Mark, error) {
-	var marks []report.Mark
-	var candidates []job.Candidate
-	if run.Settings.Holdings != "" {
-		marks = append(marks, report.Mark{Kind: report.HoldingsMark})
-		candidates = append(candidates, job.Candidate{Own: job.OwnHoldings})
-	}
-	if run.Benchmark != nil {
-		marks = append(marks, report.Mark{Kind: report.BenchmarkMark})
-		candidates = append(candidates, job.Candidate{Own: job.OwnBenchmark})
-	}
-	if marks == nil {
-		return nil, nil
-	}
-	spec, err := s.spec(request)
-	if err != nil {
-		return nil, err
-	}
-	spec.Settings = settingsAtTheta(run, spec.Settings)
-	evaluation, err := s.session.Evaluate(ctx, spec, candidates)
-	if err != nil {
-		return nil, err
-	}
-	for k, judged := range evaluation.Portfolios {
-		marks[k].Allocation = judged.Allocations[0]
-	}
-	return marks, nil
-}
-
-// settingsAtTheta returns the settings that value any weights as a run of one level values its own.
-// They are the run's, which has what a breach rate implied, with the files of those that were asked for.
-func settingsAtTheta(run *portfolio.Run, asked portfolio.Settings) portfolio.Settings {
-	settings := run.Settings
-	for _, row := range setting.All() {
-		if len(row.Paths(&asked)) > 0 {
-			row.Copy(&settings, &asked)
-		}
-	}
-	settings.Theta = []float64{run.Allocations[0].Theta}
-	settings.Confidence, settings.BreachRate, settings.MaxSharpe = nil, nil, false
-	// These change no value, and would make a search of the best portfolio that an evaluation also finds.
-	settings.MaxHoldings, settings.MinPosition = 0, 0
-	return settings
 }
