@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/kernel"
 	"github.com/robustport/robustport/portfolio/internal/limit"
 	"github.com/robustport/robustport/uncertainty"
 )
@@ -79,14 +80,14 @@ func (d *dual) pricedAssets(w []float64) func(asset int) bool {
 		if !d.isFree(i, w[i]) {
 			continue
 		}
-		if direction := span.outside(i); direction != nil {
-			span.basis = append(span.basis, direction)
-		} else {
+		if span.contains(i) {
 			spare++
+		} else {
+			span.extend(i)
 		}
 	}
 	// Each curved row takes one more free weight to price.
-	return func(i int) bool { return spare >= curved && span.outside(i) == nil }
+	return func(i int) bool { return spare >= curved && span.contains(i) }
 }
 
 // columnSpan is the span of some assets' columns: their slopes in some rows, at some weights.
@@ -94,27 +95,47 @@ type columnSpan struct {
 	rows    []*limit.Row
 	weights []float64
 	basis   [][]float64 // orthonormal
+	along   []float64   // room for a column's part along each of those
 }
 
-// outside returns the direction in which an asset's column leaves the span, or nil if it lies within.
-func (s *columnSpan) outside(asset int) []float64 {
-	const rounding = 1e-8
+// contains reports whether an asset's column lies within the span, which it does if its parts along
+// the basis make up its length. Most of a column is zeros, as an asset is in few groups.
+func (s *columnSpan) contains(asset int) bool {
+	const rounding = 1e-9
 	if len(s.basis) == len(s.rows) {
-		return nil
+		return true
 	}
+	s.along = resized(s.along, len(s.basis))
+	clear(s.along)
+	square := 0.0
+	for k := range s.rows {
+		entry := s.entry(k, asset)
+		if entry == 0 {
+			continue
+		}
+		square += entry * entry
+		for j, direction := range s.basis {
+			s.along[j] += entry * direction[k]
+		}
+	}
+	return floats.Dot(s.along, s.along) >= square*(1-rounding)
+}
+
+// extend adds the column of an asset that lies outside the span.
+func (s *columnSpan) extend(asset int) {
 	column := make([]float64, len(s.rows))
-	for k, row := range s.rows {
-		column[k] = row.SlopeAbove(asset, s.weights[asset]) / row.Unit
+	for k := range column {
+		column[k] = s.entry(k, asset)
 	}
 	for _, direction := range s.basis {
-		floats.AddScaled(column, -floats.Dot(column, direction), direction)
+		kernel.Axpy(-kernel.Dot(column, direction), direction, column)
 	}
-	length := floats.Norm(column, 2)
-	if length < rounding {
-		return nil
-	}
-	floats.Scale(1/length, column)
-	return column
+	kernel.Scale(column, 1/math.Sqrt(kernel.Dot(column, column)))
+	s.basis = append(s.basis, column)
+}
+
+func (s *columnSpan) entry(row, asset int) float64 {
+	return s.rows[row].SlopeAbove(asset, s.weights[asset]) / s.rows[row].Unit
 }
 
 // isFree reports whether a weight is inside its range, and at no kink.
