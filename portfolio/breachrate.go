@@ -11,6 +11,9 @@ import (
 const (
 	// deviationsSlack is the ratio by which an answer may be more cautious than asked.
 	deviationsSlack = 1.01
+	// countedSlack replaces it where today's volatility is followed under a limit on holdings.
+	// Each solve may then take its whole time limit, and the volatility jumps with what is held.
+	countedSlack = 1.05
 	// thetaSearches bounds the solves of a search, which bisection ends far sooner.
 	thetaSearches = 40
 	// leastTheta, as a share of the first θ tried, is where a search for a
@@ -19,8 +22,9 @@ const (
 )
 
 // SweepRecords is [Model.Sweep] at the θ that each record asks for: the one whose best
-// allocation has the record's Deviations, or up to 1% more. That takes a few solves,
-// and only one for an ellipsoid that does not follow today's volatility.
+// allocation has the record's Deviations, or up to 1% more (5% where today's volatility is
+// followed under a limit on holdings). That takes a few solves, and only one
+// for an ellipsoid that does not follow today's volatility.
 //
 // Each allocation carries its record, with the VolatilityFactor of its own weights.
 func (m Model) SweepRecords(ctx context.Context, records []Record, progress func(done int)) ([]Allocation, error) {
@@ -37,7 +41,7 @@ func (m Model) SweepRecords(ctx context.Context, records []Record, progress func
 			// The weights will be near the holdings, so those give the best first θ.
 			record = m.recordFor(record, m.Mandate.Holdings)
 		}
-		allocation, err := m.meet(record, solve)
+		allocation, err := m.meet(record, solve, m.searchesHoldings())
 		if nearest := nearestOf(err); nearest != nil && nearest.Highest {
 			nearest.Insufficient = true // it is for a θ that the search tried, and the record moves with the floor
 		}
@@ -52,6 +56,12 @@ func (m Model) SweepRecords(ctx context.Context, records []Record, progress func
 	return allocations, nil
 }
 
+// searchesHoldings reports whether each solve is a search over what to hold.
+func (m Model) searchesHoldings() bool {
+	frozen := m.Mandate.MaxTurnover != nil && *m.Mandate.MaxTurnover == 0
+	return (m.Mandate.MaxHoldings > 0 || m.Mandate.MinPosition > 0) && !frozen
+}
+
 // EvaluateRecord is [Model.Evaluate] at the θ that a record asks for. The allocation
 // has the weights, their value, θ and the record, but no status or bound.
 func (m Model) EvaluateRecord(weights []float64, record Record) (Allocation, error) {
@@ -62,7 +72,7 @@ func (m Model) EvaluateRecord(weights []float64, record Record) (Allocation, err
 	if _, err := value(0); err != nil {
 		return Allocation{}, err
 	}
-	return m.meet(m.recordFor(record, weights), value)
+	return m.meet(m.recordFor(record, weights), value, false)
 }
 
 // recordFor returns a record with the VolatilityFactor of some weights, if it follows one.
@@ -76,15 +86,20 @@ func (m Model) recordFor(record Record, weights []float64) Record {
 	return record
 }
 
-// meet finds the allocation that a record asks for.
-func (m Model) meet(record Record, solve thetaSolver) (Allocation, error) {
+// meet finds the allocation that a record asks for. counted says that each solve searches over what to hold.
+func (m Model) meet(record Record, solve thetaSolver, counted bool) (Allocation, error) {
 	search := thetaSearch{
 		solve:     solve,
 		goal:      func(a Allocation) float64 { return m.recordFor(record, a.Weights).Deviations },
 		slack:     deviationsSlack,
 		unvouched: record.Verdict == NoRecord,
 	}
-	a, err := search.run(record.Deviations)
+	first := record.Deviations
+	if record.VolatilityFactor != 0 && counted {
+		search.slack = countedSlack
+		first *= math.Sqrt(countedSlack)
+	}
+	a, err := search.run(first)
 	if err != nil {
 		return Allocation{}, err
 	}

@@ -1,6 +1,9 @@
 // Package backtest walks a robust portfolio forward through history, and asks
 // whether each risk level kept its promise.
 //
+// The same walk makes the record behind a breach rate: see [Plan.Records] for the
+// optimiser's weights, and [RecordsOf] for given ones.
+//
 // Every trade is decided from the window of returns before it and from nothing
 // later. Between trades the weights drift. The walk's rows, and the assets that
 // may be held on each, follow rules that look only backwards:

@@ -35,7 +35,8 @@ func sortedNames(names []string) []string { return slices.Compact(slices.Sorted(
 
 // mayHoldCash reports whether the weights can come to sum to anything but 1.
 func (j *Job) mayHoldCash() bool {
-	return j.Settings.Cash != "" || j.Settings.WhenInfeasible != "" || j.purpose.judgesGiven
+	holdsGiven := j.purpose.judgesGiven || len(j.spec.Rivals) > 0
+	return j.Settings.Cash != "" || j.Settings.WhenInfeasible != "" || holdsGiven
 }
 
 // addAccount gives a mandate its cash and its restrictions.
