@@ -26,7 +26,7 @@ func (p *Problem) explain(
 	if err := inParallel(ctx, len(lists), func(k int) error { return e.explain(lists[k]) }); err != nil {
 		return err
 	}
-	for _, s := range p.scenarios {
+	for _, s := range p.stressTests().scenarios {
 		run.Warn(s.inferredWarnings(model.Assets, lists)...)
 	}
 	run.Timing.ExplainSeconds += time.Since(start).Seconds()
@@ -132,7 +132,7 @@ func (e *explainer) maxDrawdown(weights []float64) *float64 {
 
 func (e *explainer) stress(weights []float64) []portfolio.StressResult {
 	var results []portfolio.StressResult
-	for _, s := range e.problem.scenarios {
+	for _, s := range e.problem.stressTests().scenarios {
 		limit, _ := e.problem.sides.limitOn(s.name)
 		earned := kernel.Dot(weights, s.returns)
 		result := portfolio.StressResult{Scenario: s.name, Return: earned, Min: limit.Min, Max: limit.Max}

@@ -31,7 +31,7 @@ func (p *Problem) State(holdings []float64) (portfolio.Model, warning.List, erro
 	}
 	set, anchorWarnings := p.setAround(holdings)
 	model := portfolio.Model{Assets: p.basis.assets, Estimate: estimate, Set: set, Mandate: mandate, Search: p.search()}
-	warnings := slices.Concat(p.warnings, mandateWarnings, forecastWarnings, anchorWarnings, tailWarnings)
+	warnings := slices.Concat(p.stressTests().warnings, mandateWarnings, forecastWarnings, anchorWarnings, tailWarnings)
 	return model, slices.Concat(warnings, idleLimits(mandate), p.percentLimits()), nil
 }
 

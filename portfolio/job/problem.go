@@ -27,9 +27,8 @@ type Problem struct {
 	basis  *basis
 	sides  *sides
 	timing portfolio.Timing
-	// scenarios are those that apply to the window, and warnings is what is to be said of them.
-	scenarios []scenario
-	warnings  warning.List
+	// stress is nil until the scenarios have been stated.
+	stress *stressTests
 	// capital, unless 0, is the worth that [Problem.WithCapital] gave.
 	capital float64
 	// past marks a date of a backtest or of a record.

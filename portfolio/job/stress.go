@@ -120,6 +120,7 @@ func (p *Problem) observed(s history.Scenario) ([]float64, error) {
 // stateScenarios finds each asset's return in the scenarios that apply to the window. An earlier
 // date shows no stress test, and so needs only those that a limit names.
 func (p *Problem) stateScenarios() error {
+	p.stress = &stressTests{}
 	for _, s := range p.sides.scenarios {
 		_, limited := p.sides.limitOn(s.Name)
 		if p.past && !limited {
@@ -140,7 +141,22 @@ func (p *Problem) stateScenarios() error {
 	return nil
 }
 
-func (p *Problem) warn(warnings ...warning.Warning) { p.warnings = append(p.warnings, warnings...) }
+// stressTests are the scenarios that apply to a window, and what is to be said of them.
+type stressTests struct {
+	scenarios []scenario
+	warnings  warning.List
+}
+
+func (p *Problem) stressTests() stressTests {
+	if p.stress == nil {
+		return stressTests{}
+	}
+	return *p.stress
+}
+
+func (p *Problem) warn(warnings ...warning.Warning) {
+	p.stress.warnings = append(p.stress.warnings, warnings...)
+}
 
 // addScenario completes the returns that were observed in a scenario.
 func (p *Problem) addScenario(s history.Scenario, returns []float64) error {
@@ -157,7 +173,7 @@ func (p *Problem) addScenario(s history.Scenario, returns []float64) error {
 	if err := stress.Infer(returns, p.basis.estimate.ReturnsCovariance()); err != nil {
 		return fault.Inputf("the scenario %s: %w", s.Name, err)
 	}
-	p.scenarios = append(p.scenarios, stated)
+	p.stress.scenarios = append(p.stress.scenarios, stated)
 
 	leftOut := except(slices.Sorted(maps.Keys(s.Shocks)), p.basis.assets)
 	leftOut = slices.DeleteFunc(leftOut, func(asset string) bool { return !slices.Contains(p.job.Data.Assets, asset) })
@@ -199,7 +215,7 @@ func (s scenario) inferredWarnings(assets []string, lists [][]portfolio.Allocati
 // limitScenarios has a mandate bound the return in each scenario that a limit names. To the
 // solver, that is the exposure to a factor. A limit on one that does not apply is dropped.
 func (p *Problem) limitScenarios(m *portfolio.Mandate) {
-	for _, s := range p.scenarios {
+	for _, s := range p.stressTests().scenarios {
 		if limit, limited := p.sides.limitOn(s.name); limited {
 			m.Factors = append(m.Factors, portfolio.Factor{Name: s.name, Exposures: s.returns, Scenario: true})
 			m.Limits = append(m.Limits, limit)

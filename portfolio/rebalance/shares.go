@@ -17,8 +17,8 @@ type Rules struct {
 	// MinTrade is the value of the smallest order, in currency.
 	MinTrade float64
 	// Lots, unless nil, replaces LotSize with a figure for each asset, which may be
-	// a fraction such as 0.001.
-	Lots []float64
+	// a fraction such as 0.001. It is a pointer so that Rules can be compared.
+	Lots *[]float64
 	// CloseWhole lets a target of 0 close the whole position, though it is no whole
 	// number of lots. MinTrade still holds.
 	CloseWhole bool
@@ -27,7 +27,7 @@ type Rules struct {
 // lot is the number of shares in one lot of asset i.
 func (r Rules) lot(i int) float64 {
 	if r.Lots != nil {
-		return r.Lots[i]
+		return (*r.Lots)[i]
 	}
 	return float64(max(1, r.LotSize))
 }
@@ -73,10 +73,13 @@ func checkArguments(model portfolio.Model, target portfolio.Allocation, account 
 	if slices.ContainsFunc([][]float64{target.Weights, account.Shares, account.Prices, held(model)}, misfits) {
 		return fmt.Errorf("the weights, shares and prices must each have one entry for each of %d assets", n)
 	}
+	if rules.Lots != nil && misfits(*rules.Lots) {
+		return fmt.Errorf("there are %d lots for %d assets", len(*rules.Lots), n)
+	}
 	optional := []struct {
 		name   string
 		values []float64
-	}{{"costs", model.Mandate.Costs}, {"market impacts", model.Mandate.Impact}, {"lots", rules.Lots}}
+	}{{"costs", model.Mandate.Costs}, {"market impacts", model.Mandate.Impact}}
 	for _, vector := range optional {
 		if vector.values != nil && misfits(vector.values) {
 			return fmt.Errorf("there are %d %s for %d assets", len(vector.values), vector.name, n)

@@ -114,11 +114,11 @@ func TestInShares(t *testing.T) {
 			target: []float64{0, 1}, want: shares{0, 1900}, cash: 5,
 		},
 		"fractions are counted in whole steps": {
-			account: inCash(100, 100, 100), rules: Rules{Lots: []float64{0.01, 0.01}},
+			account: inCash(100, 100, 100), rules: Rules{Lots: &[]float64{0.01, 0.01}},
 			target: []float64{0.29, 0.71}, want: shares{0.29, 0.71},
 		},
 		"and add up to decimals": {
-			account: Account{shares{0.1, 0}, []float64{100, 1}, 90}, rules: Rules{Lots: []float64{0.1, 35}},
+			account: Account{shares{0.1, 0}, []float64{100, 1}, 90}, rules: Rules{Lots: &[]float64{0.1, 35}},
 			target: []float64{0.3, 0.7}, want: shares{0.3, 70},
 		},
 		"a buffer is a share of what costs leave": {
@@ -143,7 +143,7 @@ func TestInShares(t *testing.T) {
 			target: []float64{0.25}, want: shares{2500}, cash: 7500 - 10_000*0.1*0.125,
 		},
 		"a buffer is not restored from what may not be sold": {
-			account: Account{shares{50, 50}, []float64{10, 10}, 0}, rules: Rules{Lots: []float64{1, 30}},
+			account: Account{shares{50, 50}, []float64{10, 10}, 0}, rules: Rules{Lots: &[]float64{1, 30}},
 			mandate: portfolio.Mandate{MinCash: 0.4, MaxCash: 0.4, NoSell: []string{"A0"}},
 			target:  []float64{0.5, 0.1}, want: shares{50, 20}, cash: 300,
 		},

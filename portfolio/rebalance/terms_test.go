@@ -16,13 +16,13 @@ import (
 
 // drawTerms gives a mandate a cash buffer or a loan, restrictions and market impact, and returns mixed lots.
 func drawTerms(rng *rand.Rand, model *portfolio.Model) Rules {
-	m, rules := &model.Mandate, Rules{CloseWhole: true}
+	m, rules := &model.Mandate, Rules{CloseWhole: true, Lots: new([]float64)}
 	m.MinCash = []float64{0, 0.02, 0.2, -0.2}[rng.IntN(4)]
 	m.MaxCash = m.MinCash + []float64{0, 0.03}[rng.IntN(2)]
 	m.CostBps = 30
 	for _, asset := range model.Assets {
 		m.Impact = append(m.Impact, 0.02*float64(rng.IntN(2)))
-		rules.Lots = append(rules.Lots, []float64{0.001, 0.25, 1, 100}[rng.IntN(4)])
+		*rules.Lots = append(*rules.Lots, []float64{0.001, 0.25, 1, 100}[rng.IntN(4)])
 		switch rng.IntN(6) {
 		case 0:
 			m.NoSell = append(m.NoSell, asset)
@@ -41,13 +41,13 @@ func checkTerms(t *testing.T, model portfolio.Model, account Account, rules Rule
 		size := math.Abs(o.Amount()) / account.Value()
 		cash -= o.Amount() + account.Value()*(0.003*size+m.Impact[i]*math.Pow(size, 1.5))
 
-		lots := o.Shares / rules.Lots[i]
+		lots := o.Shares / (*rules.Lots)[i]
 		inSteps := math.Abs(lots-math.Round(lots)) < 1e-6 || o.Shares == -account.Shares[i]
 		_, decimals, _ := strings.Cut(strconv.FormatFloat(o.Shares, 'f', -1, 64), ".")
 		barred := o.Shares < 0 && slices.Contains(m.NoSell, o.Asset) ||
 			o.Shares > 0 && slices.Contains(m.NoBuy, o.Asset)
 		if !inSteps || len(decimals) > 3 || barred {
-			t.Errorf("%+v is not allowed in lots of %g", o, rules.Lots[i])
+			t.Errorf("%+v is not allowed in lots of %g", o, (*rules.Lots)[i])
 		}
 	}
 	after := plan.Account

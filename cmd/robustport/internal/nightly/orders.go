@@ -116,10 +116,11 @@ func (m *market) quote(order *rebalance.Order) {
 
 // rules says which orders in shares may be placed.
 func (n *night) rules() rebalance.Rules {
-	rules := rebalance.Rules{MinTrade: n.Settings.MinTrade, Lots: make([]float64, len(n.market.assets))}
+	lots := make([]float64, len(n.market.assets))
 	for i, asset := range n.market.assets {
-		rules.Lots[i] = n.lot(asset)
+		lots[i] = n.lot(asset)
 	}
+	rules := rebalance.Rules{MinTrade: n.Settings.MinTrade, Lots: &lots}
 	// Shares that were worked out from weights and --capital have fractions that nobody holds. Those
 	// are carried along, and are not put in an order.
 	isFraction := func(shares float64) bool { return shares != math.Trunc(shares) }
