@@ -96,9 +96,7 @@ func (c Comparison) changesCaption() string {
 // Records has the record of each of the levels that was asked for by its breach rate.
 func (c Comparison) Records(levels ...*Compared) Table {
 	levels = only(levels, func(l *Compared) bool { return hasRecord(l.Allocation) })
-	t := Of(c.Runs[0]).Record(allocations(levels)...)
-	t.Columns[0] = words("Level", levels, c.label)
-	return t
+	return recordTable(words("Level", levels, c.label), "For", allocations(levels))
 }
 
 // Weights is [Run.Weights] for levels of any run. Between two, it adds the change.

@@ -137,11 +137,10 @@ func (e Evaluation) worstCases(mostLevels int) Table {
 
 // record has that of each portfolio's own weights, under a breach rate.
 func (e Evaluation) record() Table {
-	t := e.Record(e.shown()...)
-	if t.Len() > 0 {
-		t.Columns[0] = e.names()
+	if none(e.shown(), hasRecord) {
+		return Table{}
 	}
-	return t
+	return recordTable(e.names(), "For", e.shown())
 }
 
 // scenarios has each portfolio's return in each.

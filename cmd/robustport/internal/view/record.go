@@ -26,8 +26,17 @@ func hasRecord(a level) bool { return a.Record != nil }
 // Record has a row for each of the levels that was asked for by its breach rate.
 func (r Run) Record(levels ...level) Table {
 	levels = only(levels, hasRecord)
+	return recordTable(optionals("Target", asShortPercent, levels, targetOf), "At", levels)
+}
+
+// mostRecordNotes is the most rows of a record's table that get a note each.
+const mostRecordNotes = 8
+
+// recordTable has a row for each of the levels, which all have a record. A row's note
+// opens with the preposition and its name.
+func recordTable(names Column, preposition string, levels []level) Table {
 	t := tableOf("Record of such promises on earlier data",
-		optionals("Target", asShortPercent, levels, targetOf),
+		names,
 		numbers("θ", asShort, levels, func(a level) float64 { return a.Theta }),
 		numbers("Promises", asCount, levels, func(a level) float64 { return float64(a.Record.Promises) }),
 		cells("Breaches", levels, func(a level) Cell { return countOf(a.Record.Breaches, a.Record.Promises) }),
@@ -41,15 +50,18 @@ func (r Run) Record(levels ...level) Table {
 		t.Notes = []string{"θ is chosen to fit the breaches. " +
 			"Out of sample, each promise took the θ that its own date would have chosen. " + intervalNote}
 	}
-	for _, a := range levels {
-		t.Notes = append(t.Notes, recordNotes(a)...)
+	if len(levels) > mostRecordNotes {
+		t.Notes = append(t.Notes, "Each record in the JSON has the effect of today's volatility, and its clustering.")
+		return t
+	}
+	for k, a := range levels {
+		t.Notes = append(t.Notes, recordNotes(preposition+" "+names.Cells[k].Text, a.Record)...)
 	}
 	return t
 }
 
 // recordNotes says what today's volatility did to a level, and whether its breaches came together.
-func recordNotes(a level) []string {
-	record := a.Record
+func recordNotes(opening string, record *portfolio.Record) []string {
 	var sentences []string
 	if record.FixedWeights {
 		sentences = append(sentences, "the record is that of these very weights")
@@ -66,7 +78,7 @@ func recordNotes(a level) []string {
 	if sentences == nil {
 		return nil
 	}
-	return []string{"At " + asShortPercent.text(record.Target) + ", " + strings.Join(sentences, "; ") + "."}
+	return []string{opening + ", " + strings.Join(sentences, "; ") + "."}
 }
 
 func volatilityShift(record *portfolio.Record) string {
