@@ -44,9 +44,14 @@ def evaluate(data: Setting, weights: Setting = None, *, db: Database = None, **s
     return Evaluation(_perform(request, db, store=False))
 
 
-def backtest(data: Setting, *, db: Database = None, **settings: Setting) -> Backtest:
-    """Walks forward through the history, with the keywords of :func:`sweep`, ``window`` and ``every``."""
-    return Backtest(_perform(_request("/api/backtest", data, settings), db, store=True))
+def backtest(data: Setting, *, weights: Setting = None, db: Database = None, **settings: Setting) -> Backtest:
+    """Walks forward through the history, with the keywords of :func:`sweep`, ``window`` and ``every``.
+
+    ``weights`` has rivals that pay the same costs, in any form that :func:`evaluate` takes.
+    """
+    request = _request("/api/backtest", data, settings)
+    request.set_portfolios(weights)
+    return Backtest(_perform(request, db, store=True))
 
 
 def _request(route: str, data: Setting, settings: Mapping[str, Setting]) -> Request:

@@ -10,6 +10,11 @@ from ._commands import solve
 from ._errors import InputError
 from ._request import Setting
 
+LARGEST_TYPICAL_RETURN = 0.5
+NEEDS_RETURNS = (
+    'predict and score need simple returns, such as prices.pct_change(); if that is what it holds, give input="returns"'
+)
+
 
 class RobustPortfolio(BaseEstimator):
     """The portfolio with the best worst case, as a scikit-learn estimator.
@@ -36,10 +41,7 @@ class RobustPortfolio(BaseEstimator):
         run = solve(pd.DataFrame(X), **self.get_params())  # type: ignore[arg-type]
         kind = run.json["input"]["kind"]
         if kind != "returns":
-            raise InputError(
-                f"X was read as {kind}, but predict and score need simple returns, such as prices.pct_change(); "
-                'if that is what it holds, give input="returns"'
-            )
+            raise InputError(f"X was read as {kind}, but {NEEDS_RETURNS}")
         self.run_ = run
         self.weights_ = run.weights.iloc[:, 0].rename("weight")
         return self
@@ -56,6 +58,7 @@ class RobustPortfolio(BaseEstimator):
         gaps = returns.dropna(how="all").loc[:, held.index].isna().any()
         if gaps.any():
             raise InputError(f"X has gaps in assets that are held: {list(gaps.index[gaps])}")
+        self._check_scale(returns.loc[:, held.index])
         cash = 1 - held.sum()
         return (returns.loc[:, held.index] @ held + cash * self._riskless_return()).rename("return")
 
@@ -68,6 +71,13 @@ class RobustPortfolio(BaseEstimator):
             # Taking no risk earns no reward for risk.
             return 0.0
         return float(excess.mean() / excess.std() * self.run_.json["horizon"] ** 0.5)
+
+    def _check_scale(self, returns: pd.DataFrame) -> None:
+        """Refuses what looks like prices or percentages, since only the rows given to fit pass the command's reader."""
+        if getattr(self, "input", None) == "returns":
+            return
+        if (returns < -1).any(axis=None) or returns.abs().median().median() > LARGEST_TYPICAL_RETURN:
+            raise InputError(f"X looks like prices or percentages, but {NEEDS_RETURNS}")
 
     def _riskless_return(self) -> float:
         """Returns what cash earns in one row."""

@@ -54,13 +54,22 @@ class Request:
             self.settings[key] = self._table(key, value)
         elif key == "cash" and isinstance(value, tuple):
             self.settings[key] = ":".join(str(bound) for bound in value)
+        elif self._is_by_label(value):
+            hint = "; to bound single assets, use limits" if key in ("min-weight", "max-weight") else ""
+            raise InputError(f"{keyword}: expected one value or a list, and not a value for each label{hint}")
         elif isinstance(value, Iterable) and not isinstance(value, str):
             self.settings[key] = [_scalar(keyword, item) for item in value]
         else:
             self.settings[key] = _scalar(keyword, value)
 
+    def _is_by_label(self, value: Setting) -> bool:
+        """Reports whether a value pairs labels with values, of which a list would keep only one half."""
+        if isinstance(value, pd.Series):
+            return any(self.labels.has(label) for label in value.index)
+        return isinstance(value, Mapping | pd.DataFrame)
+
     def set_portfolios(self, weights: Setting) -> None:
-        """Names each of the portfolios that evaluate is to judge."""
+        """Names each of the portfolios that evaluate is to judge, or that a backtest holds as rivals."""
         if weights is not None:
             self.settings["weights"] = [
                 {"name": name, "weights": self._table("weights", source)} for name, source in _portfolios(weights)

@@ -89,6 +89,9 @@ def from_path(setting: str, path: str | os.PathLike[str]) -> Table:
 def from_pandas(setting: str, table: pd.DataFrame | pd.Series, labels: Labels) -> Table:
     """Returns a copy, so that a later change to the user's object changes no result."""
     layout = LAYOUTS[setting]
+    if isinstance(table.index, pd.PeriodIndex) and table.index.freqstr.startswith("W"):
+        # pandas writes a week as two dates.
+        table = table.set_axis(table.index.end_time.normalize())
     if isinstance(table, pd.Series):
         frame = table.to_frame(_value_column(setting, table))
         return Table(f"{setting}.csv", frame.copy(), _index_label(frame.index, layout.key))
@@ -112,8 +115,14 @@ def from_mapping(setting: str, mapping: Mapping[Hashable, object]) -> pd.DataFra
 
 def _value_column(setting: str, series: pd.Series) -> Hashable:
     values = LAYOUTS[setting].values
+    column = str(series.name).lower().replace("-", "_")
+    if column in values:
+        return column
+    # A fee on shorts or a volume, taken for a cost of trading, would give an answer that looks plausible.
+    if setting == "costs" and series.name is not None:
+        raise InputError(f"costs: the Series is named {series.name!r}; rename it to one of {', '.join(values)}")
     if values:
-        return str(series.name).lower() if str(series.name).lower() in values else values[0]
+        return values[0]
     if series.name is None:
         raise InputError(f"{setting}: give a DataFrame, or a Series that is named for its column")
     name: Hashable = series.name

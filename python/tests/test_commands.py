@@ -215,3 +215,40 @@ def test_a_result_shows_names_as_text(prices):
     assert "xl/workbook.xml" in zipfile.ZipFile("run.xlsx").namelist()
     with pytest.raises(rp.InputError, match="xlsx"):
         run.save("run.pdf")
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"max_weight": pd.Series({"BONDX": 0.3})}, {"no_buy": {"BONDX": False}}, {"theta": {1: 2}}],
+)
+def test_labels_are_not_dropped_from_a_setting(prices, settings):
+    with pytest.raises(rp.InputError, match="a value for each label"):
+        rp.solve(prices, **settings)
+
+
+def test_a_column_of_names_is_a_list(prices):
+    assert rp.solve(prices, no_buy=pd.Series(["BONDX"])).weights.loc["BONDX"].item() == 0
+
+
+def test_a_series_of_costs_is_not_taken_for_another_column(prices):
+    fees = pd.Series(500, index=prices.columns)
+    short = {"holdings": {"BONDX": 1}, "min_weight": -0.2}
+    got = rp.solve(prices, costs=fees.rename("borrow-bps"), **short)
+    assert got.weights.to_numpy() == pytest.approx(rp.solve(prices, borrow_bps=500, **short).weights.to_numpy())
+    with pytest.raises(rp.InputError, match="named 'borrow'"):
+        rp.solve(prices, costs=fees.rename("borrow"), **short)
+
+
+def test_weeks_are_dated_by_their_ends(prices):
+    by_period = prices.groupby(prices.index.to_period("W-FRI")).last()
+    assert rp.solve(by_period).json["allocations"] == rp.solve(prices.resample("W-FRI").last()).json["allocations"]
+
+
+@pytest.mark.filterwarnings("ignore:.*nearly riskless")
+def test_backtest_with_rivals(prices, command):
+    rivals = {"parity": "risk-parity", "bonds": {"BONDX": 1}}
+    walk = rp.backtest(prices, theta=1, window=252, every=252, weights=rivals)
+    want = command("backtest prices.csv --theta 1 --window 252 --every 252 --weights parity=risk-parity")
+    assert walk.wealth["parity"].tolist() == want["rivals"][0]["wealth"]
+    bonds = prices["BONDX"].loc[walk.wealth.index]
+    assert walk.wealth["bonds"].to_numpy() == pytest.approx((bonds / bonds.iloc[0]).to_numpy())

@@ -51,3 +51,12 @@ def test_what_would_give_wrong_returns_is_refused(prices, returns):
     with pytest.raises(rp.InputError, match="gaps"):
         model.predict(returns.assign(BONDX=returns.BONDX.shift()))
     assert model.score(prices.pct_change()) == model.score(returns)
+
+
+def test_prices_and_percentages_are_not_scored(prices, returns):
+    model = rp.RobustPortfolio(theta=1).fit(returns)
+    for wrong in (prices, 1 + returns, 100 * returns):
+        with pytest.raises(rp.InputError, match="simple returns"):
+            model.score(wrong)
+    told = rp.RobustPortfolio(theta=1, input="returns").fit(returns)
+    assert told.predict(returns * 0 + 0.6).to_numpy() == pytest.approx(0.6)
