@@ -19,7 +19,8 @@ const (
 // Sheet, DateOrder, Decimal and the fields of [Layout] are the flags of those names.
 // Stdin is read for the path "-", and Table, if set, in place of any path.
 // OwnRisk lets a moments table lack sigma. With KeepBadRows, dated rows in error
-// become gaps, and the caller must pass its window to [Data.CheckRows].
+// become gaps, and the caller must pass its window to [Data.CheckRows]. Currency is
+// the code of the account's, by which a statement's $ or ¥ is known to be another.
 //
 // A side file may be spelled differently from the history that it goes with, so its
 // readers ignore Input, Sheet and a history's Layout, and use Encoding and Decimal

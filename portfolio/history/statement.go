@@ -213,14 +213,49 @@ func (s *Statement) ownRate(from, to string) float64 {
 	return 0
 }
 
-// CheckWorths compares the worth that the statement gives each share with the latest one
-// in a history, which may be from [Data.Valued]. Only a gross factor is an error, and only
+// CheckWorths compares the worth that the statement gives each share, or the account, with the latest
+// one in a history, which may be from [Data.Valued]. Only a gross factor is an error, and only
 // where the two are of about one date: as the statement says, or as its other rows show.
 func (s *Statement) CheckWorths(d *Data) error {
-	const gross = 5
 	if d.Kind != Prices || d.Dates == nil || s.read.Dated && !s.read.Recent {
 		return nil
 	}
+	return cmp.Or(s.checkEachWorth(d), s.checkTotal(d))
+}
+
+// gross is the factor between two valuations that the moves of prices do not explain.
+const gross = 5
+
+// checkTotal doubts positions that are worth far more than the whole account is said to be.
+// Less is no sign, as the cash may not be listed.
+func (s *Statement) checkTotal(d *Data) error {
+	total, currency := s.read.Total, s.accountOf(d).Currency
+	if total.Amount == 0 || total.Currency != "" && currency != "" && total.Currency != currency {
+		return nil
+	}
+	column, ours := sheet.NewSpelling(d.Assets).Position, s.read.Cash[total.Currency]
+	for i, asset := range s.read.Assets {
+		if j, known := column[asset]; known {
+			price, _, _ := d.PriceOn(j, d.Dates[len(d.Dates)-1])
+			ours += s.read.Amounts[i] * price
+		}
+	}
+	if ours > gross*total.Amount {
+		return fault.Inputf("%s:%d: the account is worth %.12g here, but %.0f by the data; if an asset is priced "+
+			"in pence, per 100 or in another currency, say so with --instruments", s.name, total.Line, total.Amount, ours)
+	}
+	return nil
+}
+
+// accountOf returns the account that a history was valued for, or else the statement's own.
+func (s *Statement) accountOf(d *Data) Account {
+	if d.valuation != nil {
+		return d.valuation.Account
+	}
+	return Account{Currency: s.currency()}
+}
+
+func (s *Statement) checkEachWorth(d *Data) error {
 	column := sheet.NewSpelling(d.Assets).Position
 	var worths []statement.Worth
 	var factors []float64 // the logarithm of ours over the statement's
@@ -248,10 +283,7 @@ func (s *Statement) logFactor(d *Data, asset int, w statement.Worth) float64 {
 	if !ok || d.Dates[len(d.Dates)-1].Sub(date) > RecentRows*24*time.Hour {
 		return math.NaN()
 	}
-	account := Account{Currency: s.currency()}
-	if d.valuation != nil {
-		account = d.valuation.Account
-	}
+	account := s.accountOf(d)
 	rates := []float64{1} // from each of those currencies to the account's
 	for _, currency := range []string{w.Currency, d.Instrument(w.Asset).Currency} {
 		major, _ := money.Major(currency)

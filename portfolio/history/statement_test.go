@@ -23,7 +23,8 @@ const (
 func appraise(t *testing.T, text, currency string) (string, error) {
 	t.Helper()
 	d := mustRead(t, quotes, history.Options{})
-	s, _, err := history.ReadStatement(t.Context(), "-", d, history.Options{Stdin: strings.NewReader(text)})
+	options := history.Options{Stdin: strings.NewReader(text), Currency: currency}
+	s, _, err := history.ReadStatement(t.Context(), "-", d, options)
 	if err != nil {
 		return "", err
 	}
@@ -62,6 +63,33 @@ func testStatements(t *testing.T, cases []statementCase) {
 			}
 		})
 	}
+}
+
+func TestRowsWithoutWorths(t *testing.T) {
+	const head, coded = "Symbol,Quantity,Price\n", "Symbol,Quantity,Price,Currency\n"
+	const bonds = head + "AAA,10,100\nBOND,20000,98.5\n"
+	testStatements(t, []statementCase{
+		{name: "pence in the header", text: "Symbol,Quantity,Price (p)\nLDN,1000,250\n", want: "LDN 2500, cash 0"},
+		{name: "pence in the cell", text: head + "LDN,1000,250p\nAAA,10,100\n", want: "LDN 2500, AAA 1000, cash 0"},
+		{name: "a price in percent", text: head + "BOND,20000,98.5%\n", want: "BOND 19700, cash 0"},
+		{name: "pounds in the data", text: coded + "BBB,10,4050,GBX\n", want: "BBB 405, cash 0"},
+		{name: "pence in the data", text: coded + "LDN,1000,2.5,GBP\n", says: "worth 2.5 here, but 250"},
+		{name: "a price paid long ago", text: head + "AAA,10,4\n", want: "AAA 1000, cash 0"},
+		{name: "far more than the account", text: "Account value,20700\n\n" + bonds, says: "worth 20700 here"},
+		{name: "cash that is not listed", text: "Account value,9000\n\n" + head + "AAA,10,100\n", want: "AAA 1000, cash 0"},
+	})
+}
+
+func TestCurrenciesBySignAndName(t *testing.T) {
+	const dollars = "Symbol,Quantity,Price,Value\nAAA,10,$100,$1000\nCash,,,$500\n"
+	const described = "Symbol,Description,Quantity\nAAA,Acme,10\nCASH,US Dollars,100\nCASH,Japanese Yen,150000\n"
+	testStatements(t, []statementCase{
+		{name: "dollars in an account in euros", text: dollars, currency: "EUR", want: "AAA 800, cash 400"},
+		{name: "dollars in an account in others", text: dollars, currency: "CAD", want: "AAA 1000, cash 500"},
+		{name: "yen", text: "asset,shares\nAAA,10\nCASH,¥150000\n", currency: "USD", want: "AAA 1000, cash 1000"},
+		{name: "names", text: described, currency: "USD", want: "AAA 1000, cash 1100"},
+		{name: "names without rates", text: described, says: "of cash in JPY"},
+	})
 }
 
 func TestEachRowAddsUp(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -72,6 +73,7 @@ func (j *Job) readHoldings(ctx context.Context, in input) (_ history.Source, err
 
 // readStatement reads a table of holdings, which must add up.
 func (j *Job) readStatement(ctx context.Context, in input) (*history.Statement, history.Source, error) {
+	in.options.Currency = strings.ToUpper(j.Settings.Currency)
 	statement, source, err := history.ReadStatement(ctx, in.name, j.valuation.quoted, in.options)
 	if err != nil {
 		return nil, source, err

@@ -43,6 +43,8 @@ type Options struct {
 	// OwnRisk says that the covariance comes from elsewhere, so that a moments
 	// table needs no sigma.
 	OwnRisk bool
+	// Currency is the code of the account's, if that is known. A statement's $ or ¥ may be another.
+	Currency string
 	// Stdin is read for the path "-".
 	Stdin io.Reader
 	// Table, if set, is read in place of a file. The path then only names it in messages.

@@ -25,8 +25,15 @@ const dollar, yen = "$", "¥"
 
 // sharing lists the currencies that a shared sign may stand for, the likeliest first.
 var sharing = map[string][]string{
-	dollar: {"USD", "CAD", "AUD", "NZD", "HKD", "SGD", "MXN"},
+	dollar: {"USD", "CAD", "AUD", "NZD", "HKD", "SGD", "MXN", "TWD", "ARS", "CLP", "COP"},
 	yen:    {"JPY", "CNY"},
+}
+
+// currencyNames are the usual descriptions of a balance, by their letters in the singular.
+var currencyNames = map[string]string{
+	"usdollar": "USD", "canadiandollar": "CAD", "australiandollar": "AUD", "hongkongdollar": "HKD",
+	"euro": "EUR", "swissfranc": "CHF", "yen": "JPY", "japaneseyen": "JPY",
+	"sterling": "GBP", "poundsterling": "GBP", "britishpound": "GBP",
 }
 
 // unitIn returns the currency that a text names by its code or its sign, or "".
@@ -109,7 +116,7 @@ func (e entry) cashUnit() string {
 	named := unitIn(e.cell(e.name))
 	for c, key := range e.keys {
 		if named == "" && (descriptionWords.HasKey(key) || c == 0 && e.cell(e.name) == "") {
-			named = unitIn(e.cell(c))
+			named = cmp.Or(unitIn(e.cell(c)), currencyNames[strings.TrimSuffix(lexicon.Letters(e.cell(c)), "s")])
 		}
 	}
 	column, _ := money.Parse(e.cell(e.currency))

@@ -36,6 +36,7 @@ func (b *book) survey(entries []entry) {
 	if !b.inShares {
 		return
 	}
+	b.units.note(b.Options.Currency) // beside it, a lone $ may be another currency
 	var surveyed *section
 	for _, e := range entries {
 		if e.section != surveyed {
@@ -138,7 +139,9 @@ func (b *book) reconcile(e entry, name string, shares float64) float64 {
 	b.sums.add(b.number(e, e.worth), worthIn, false)
 	switch price := b.number(e, e.price); {
 	case len(b.market.Assets) > 0 && !b.known.Has(name): // it cannot be valued anyway
-	case math.IsNaN(worth) || price <= 0 || math.IsNaN(price) || worth == 0 && shares == 0:
+	case math.IsNaN(worth):
+		shares, in = b.withoutPrice(e, name, shares), b.byQuote(e, name, in.Currency)
+	case price <= 0 || math.IsNaN(price) || worth == 0 && shares == 0:
 		shares = b.withoutPrice(e, name, shares)
 		in.Multiplier = b.givenMultiplier(e)
 	default:

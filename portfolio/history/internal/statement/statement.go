@@ -3,8 +3,8 @@
 // It finds the tables of positions (sections.go, columns.go, tagged.go), drops the rows
 // that only break others down (repeats.go), and takes each other row as a position, cash
 // or a total (book.go, cash.go). Then the statement must add up: each row's shares times
-// its price give its worth (reconcile.go), the rows give the totals (totals.go), and no
-// position lies in what was not read (unread.go). What does not add up is a doubt.
+// its price give its worth (reconcile.go, quotes.go), the rows give the totals (totals.go),
+// and no position lies in what was not read (unread.go). What does not add up is a doubt.
 package statement
 
 import (
@@ -45,6 +45,8 @@ type Statement struct {
 	Rates map[string]float64
 	// Worths has the worth that it gives one share of each asset, where it gives one.
 	Worths []Worth
+	// Total is what it says that the account is worth, if it says so and its rows lack worths.
+	Total Total
 	// Dated says that it bears a date, and Recent that this is near the date of the market's prices.
 	Dated, Recent bool
 	// Doubts are the ways in which it does not add up.
@@ -55,6 +57,13 @@ type Statement struct {
 type Worth struct {
 	Asset    string
 	PerShare float64
+	Currency string
+	Line     int
+}
+
+// Total is a statement's figure for the whole account.
+type Total struct {
+	Amount   float64
 	Currency string
 	Line     int
 }

@@ -136,6 +136,9 @@ func (b *book) isConfirmed() bool {
 // checkTotals doubts a total that its rows do not give. Rows in several currencies have no sum.
 func (b *book) checkTotals() {
 	l := &b.sums
+	if b.inShares && l.incomplete {
+		b.noteAccountWorth()
+	}
 	if !b.inShares || l.incomplete || len(l.currencies) > 1 || l.now.rows == 0 {
 		return
 	}
@@ -150,6 +153,15 @@ func (b *book) checkTotals() {
 		if sameCurrency && f.amount > (1+totalSlack)*(l.now.long+max(l.outside, 0)) {
 			b.doubtTotal(f.row, f.amount, l.now.all+l.outside)
 			return
+		}
+	}
+}
+
+// noteAccountWorth keeps the greatest figure for the whole account, which the rows have no worths to check.
+func (b *book) noteAccountWorth() {
+	for _, f := range b.labelledFigures(accountWorthWords) {
+		if f.amount > b.Total.Amount {
+			b.Total = Total{Amount: f.amount, Currency: f.currency, Line: b.Line(f.row)}
 		}
 	}
 }

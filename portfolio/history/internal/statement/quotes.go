@@ -1,0 +1,45 @@
+package statement
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/robustport/robustport/internal/lexicon"
+	"github.com/robustport/robustport/internal/table"
+	"github.com/robustport/robustport/portfolio/history/internal/money"
+)
+
+// byQuote returns how an asset is quoted, where its row has no worth and only the price can tell.
+func (b *book) byQuote(e entry, name, currency string) money.Instrument {
+	const near = 0.08
+	major, size := money.Major(currency)
+	quote, inHundredths := b.quote(e)
+	multiplier := b.givenMultiplier(e)
+	if inHundredths && size == 1 {
+		multiplier *= perCent
+	}
+	perShare := quote * size * multiplier
+	if b.isPricedByWorth(name, quote, perShare) {
+		return money.Instrument{Currency: major}
+	}
+	// The price may be the one that was paid, so it says nothing of the worth unless it is just a hundredth of ours.
+	if math.Abs(b.market.Prices[name]*perCent/quote-1) < near {
+		b.Worths = append(b.Worths, Worth{name, perShare, major, b.Line(e.row)})
+	}
+	return money.Instrument{Currency: currency, Multiplier: multiplier}
+}
+
+// quote returns a row's price, or NaN, and whether its cell or its header says that it is in pence or in percent.
+func (b *book) quote(e entry) (price float64, inHundredths bool) {
+	figure, inPence := strings.CutSuffix(e.cell(e.price), "p")
+	price, form := table.ParseNumber(figure, b.Style)
+	if !form.IsNumber() {
+		return math.NaN(), false
+	}
+	header := table.At(e.Header, e.price)
+	headedAsPence := slices.ContainsFunc(wordsOf(strings.ToLower(header)), func(word string) bool {
+		return word == "p" || word == "pence"
+	})
+	return price, inPence || headedAsPence || form == table.PercentSign || lexicon.SaysPercent(header)
+}
