@@ -80,6 +80,14 @@ func TestRowsWithoutWorths(t *testing.T) {
 	})
 }
 
+func TestBalanceThatExcelWouldTakeForADate(t *testing.T) {
+	const positions = "\n\nSymbol,Quantity,Price,Value\nAAA,10,100,1000\n"
+	testStatements(t, []statementCase{
+		{name: "cash", text: "Cash balance,45000.00" + positions, want: "AAA 1000, cash 45000"},
+		{name: "the account", text: "Account value,45000.00" + positions, says: "the total is 45000"},
+	})
+}
+
 func TestCurrenciesBySignAndName(t *testing.T) {
 	const dollars = "Symbol,Quantity,Price,Value\nAAA,10,$100,$1000\nCash,,,$500\n"
 	const described = "Symbol,Description,Quantity\nAAA,Acme,10\nCASH,US Dollars,100\nCASH,Japanese Yen,150000\n"

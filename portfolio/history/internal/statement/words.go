@@ -41,7 +41,10 @@ func wordsOf(text string) []string {
 // isFullDate reports whether a cell is a day, in words or as 20220609.
 func isFullDate(cell string) bool {
 	s, ok := table.ParseDate(cell)
-	return ok && (len(cell) == len("20220609") || !s.Bare && len(cell) > len("20220609"))
+	if s.Bare { // 45000.00 is a day to Excel, but here it is a sum
+		return ok && len(cell) == len("20220609") && !strings.ContainsAny(cell, ".,")
+	}
+	return ok && len(cell) >= len("20220609")
 }
 
 // dateIn returns the first day that a title names, or "".
