@@ -24,6 +24,7 @@ func (r sideReader) readBenchmark(ctx context.Context, in input) (history.Source
 	// Another portfolio's target is no typed file, and may rightly have cash, a loan or no net position.
 	if r.job.Settings.Follow != "" && floats.Norm(weights, 1) > 0 {
 		r.benchmark = byName(r.known, weights)
+		source.Warn(r.job.modelCashWarnings(1 - floats.Sum(weights))...)
 		return source, nil
 	}
 	if floats.Sum(weights) == 0 {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/robustport/robustport/internal/option"
 	"github.com/robustport/robustport/portfolio/setting"
+	"github.com/robustport/robustport/portfolio/warning"
 )
 
 // expandFollow turns --follow into the benchmark, the relative worst case and the mean of 0
@@ -37,6 +38,11 @@ func (j *Job) expandFollow() error {
 	if s.Mean != option.MeanZero {
 		overruled = append(overruled, unused{"mean", why})
 	}
+	// Against assets that expect 0, any rate would make cash the best holding.
+	if cash, err := option.ParseCash(s.Cash); err == nil && cash.Min < cash.Max {
+		const luring = "would draw an account with a range of --cash away from the model of --follow"
+		overruled = append(overruled, unused{"risk-free", luring})
+	}
 	if err := j.dropUnused(overruled); err != nil {
 		return err
 	}
@@ -45,4 +51,15 @@ func (j *Job) expandFollow() error {
 	}
 	s.Relative, s.Mean = true, option.MeanZero
 	return nil
+}
+
+// modelCashWarnings tells of an account that must invest what its model keeps in cash.
+func (j *Job) modelCashWarnings(modelCash float64) warning.List {
+	const notable = 0.05
+	if modelCash-j.cash.Max < notable {
+		return nil
+	}
+	const format = "the model %s has %.4g in cash, and this account may have only %g, so it invests the rest; " +
+		"set cash to a range such as 0:1 to follow that too"
+	return oneWarning(warning.SettingsAtOdds, format, j.Settings.Follow, modelCash, j.cash.Max)
 }

@@ -47,6 +47,18 @@ func TestAccountsFollowAModelThatIsSolvedOnce(t *testing.T) {
 	})
 }
 
+func TestAccountsFollowAModelThatHoldsCash(t *testing.T) {
+	o := newOffice(t, "")
+	results := o.RunJobs(
+		o.Job("model", 90, settings{Cash: "0.3"}),
+		o.Job("paid", 90, settings{Follow: "model", Cash: "0:1", RiskFree: 0.5, MaxWeight: new(1.0)}),
+		o.Job("invested", 90, settings{Follow: "model", MaxWeight: new(1.0)}),
+	)
+	expectTarget(o, results[1], o.Expect(results[0], stored).Rebalance.Plan.Weights)
+	o.ExpectWarning(results[1], "risk-free is ignored")
+	o.ExpectWarning(results[2], "the model model has 0.3 in cash")
+}
+
 func TestModelThatWasNotAskedForGetsNoRun(t *testing.T) {
 	o := newOffice(t, "")
 	modelSettings := settings{}

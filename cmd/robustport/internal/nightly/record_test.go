@@ -32,6 +32,16 @@ func TestBreachRateRestsOnTheRowsUpToTheNight(t *testing.T) {
 	o.ExpectRefusal(o.Night(80, s), "other data")
 }
 
+func TestBreachRateKnowsTheWorthOfCarriedShares(t *testing.T) {
+	o := newOffice(t, "")
+	s := portfolio.Settings{BreachRate: []float64{0.2}, Window: 20, Horizon: 7}
+	s.Costs = o.Write("costs.csv", "asset,volume\n"+assets[0]+",1000000\n")
+	s.Holdings = o.Write("held.csv", "asset,shares\nCASH,100000\n")
+	o.Stored(80, s)
+	s.Holdings = ""
+	o.Stored(81, s)
+}
+
 func TestFilesOfTheModelAreAmongTheInputs(t *testing.T) {
 	o := newOffice(t, "")
 	s := portfolio.Settings{Mean: "equilibrium", Views: o.Write("views.csv", "view,return\n"+assets[0]+",0.1\n")}

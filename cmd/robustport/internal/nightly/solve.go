@@ -88,12 +88,17 @@ func (n *night) findTarget(ctx context.Context) (target, error) {
 	return target{}, n.explainInfeasible(err, model.Mandate)
 }
 
+// sizedProblem knows tonight's worth, by which volumes become market impact.
+func (n *night) sizedProblem() *job.Problem {
+	if account := n.account(); account != nil {
+		return n.problem.WithCapital(account.Value())
+	}
+	return n.problem
+}
+
 // model states the problem from tonight's holdings.
 func (n *night) model() (portfolio.Model, warning.List, error) {
-	problem := n.problem
-	if account := n.account(); account != nil {
-		problem = problem.WithCapital(account.Value())
-	}
+	problem := n.sizedProblem()
 	if !n.isFirstPurchase() {
 		return problem.State(n.position.Weights)
 	}
@@ -103,7 +108,7 @@ func (n *night) model() (portfolio.Model, warning.List, error) {
 }
 
 func (n *night) solveModel(ctx context.Context, model portfolio.Model, warnings warning.List) (target, error) {
-	run, err := n.problem.Optimise(ctx, model, warnings)
+	run, err := n.sizedProblem().Optimise(ctx, model, warnings)
 	return target{run: run, model: model}, err
 }
 
