@@ -59,12 +59,13 @@ func IsTickerLike(header string) bool {
 type Spelling struct {
 	// Position has the index of each known name.
 	Position map[string]int
+	names    []string
 	folded   map[string]string // empty where two names differ only in case
 }
 
 // NewSpelling returns the spelling of the known names.
 func NewSpelling(names []string) *Spelling {
-	s := &Spelling{make(map[string]int, len(names)), make(map[string]string, len(names))}
+	s := &Spelling{make(map[string]int, len(names)), names, make(map[string]string, len(names))}
 	for i, name := range names {
 		s.Position[name] = i
 		lower := Fold(name)
@@ -78,10 +79,13 @@ func NewSpelling(names []string) *Spelling {
 
 // Of returns the known name that a cell means, or else the cell as a name.
 func (s *Spelling) Of(cell string) string {
-	name := CleanName(cell)
 	if s == nil {
-		return name
+		return CleanName(cell)
 	}
+	if i, exact := s.Position[cell]; exact {
+		return s.names[i] // which, unlike the cell, does not keep the file in memory
+	}
+	name := CleanName(cell)
 	return cmp.Or(s.folded[Fold(name)], name)
 }
 
@@ -90,6 +94,9 @@ func (s *Spelling) Has(cell string) bool {
 	if s == nil {
 		return false
 	}
-	_, ok := s.Position[s.Of(cell)]
+	_, ok := s.Position[cell]
+	if !ok {
+		_, ok = s.Position[s.Of(cell)]
+	}
 	return ok
 }

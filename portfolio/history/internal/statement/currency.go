@@ -89,10 +89,13 @@ func (e entry) priceUnit() string {
 // localUnit returns the currency of a second worth, which a row gives in its own
 // currency beside the one in the statement's. Its code may have a cell to itself.
 func (e entry) localUnit() string {
+	if !e.inBase {
+		return ""
+	}
 	for c, cell := range e.cells {
 		key := table.At(e.keys, c)
 		isCoded := table.IsNumber(cell) || money.IsCode(cell) && !lexicon.Tickers.HasKey(key)
-		if unit := unitIn(cell); e.inBase && isCoded && c != e.name && c != e.worth && money.IsCode(unit) {
+		if unit := unitIn(cell); isCoded && c != e.name && c != e.worth && money.IsCode(unit) {
 			return unit
 		}
 	}
