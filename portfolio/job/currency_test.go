@@ -142,6 +142,25 @@ func TestSharesOfGroupsAreExposures(t *testing.T) {
 	}
 }
 
+func TestOnlyLimitsNameAGroupOfShares(t *testing.T) {
+	a := newAbroad(t)
+	views := a.file("view,return\nNY - north,0.01\n")
+	for where, change := range map[string]func(*portfolio.Settings){
+		"--no-sell": func(s *portfolio.Settings) { s.NoSell = []string{"North"} },
+		"--no-buy":  func(s *portfolio.Settings) { s.NoBuy = []string{"NY", "North"} },
+		views:       func(s *portfolio.Settings) { s.Views = views },
+	} {
+		s := portfolio.Settings{Data: []string{a.pounds}, Theta: []float64{1}, Horizon: 10}
+		s.Groups = a.file("asset,group,weight\nHOME,North,0.6\nHOME,South,0.4\nNY,South,1\nLDN,South,1\n")
+		s.Holdings = a.file("asset,weight\nHOME,1\n")
+		change(&s)
+		_, err := Solve(t.Context(), Spec{Settings: s})
+		if want := where + `: the group "North" holds only`; !fault.IsInput(err) || !strings.Contains(err.Error(), want) {
+			t.Errorf("got the error %v, want one that says %s", err, want)
+		}
+	}
+}
+
 func TestAnEvaluatedStatementKeepsItsOwnMultipliers(t *testing.T) {
 	a := newAbroad(t)
 	s := portfolio.Settings{Data: []string{a.quoted}, Theta: []float64{1}, Horizon: 10}

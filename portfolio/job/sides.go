@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"math"
@@ -147,6 +148,10 @@ func (r sideReader) readGroups(ctx context.Context, in input) (history.Source, e
 		return source, err
 	}
 	r.groups, r.splitGroups, r.groupsSource = all.Groups, all.Shares, &source
+	s := &r.job.Settings
+	if err := cmp.Or(r.refuseSplitGroups("--no-sell", s.NoSell), r.refuseSplitGroups("--no-buy", s.NoBuy)); err != nil {
+		return source, err
+	}
 	var members []string
 	for _, group := range all.Groups {
 		members = append(members, group.Assets...)
@@ -161,6 +166,18 @@ func (r sideReader) readGroups(ctx context.Context, in input) (history.Source, e
 		r.warnings = slices.Concat(r.warnings, ignored, outside)
 	}
 	return source, err
+}
+
+// refuseSplitGroups refuses a name that is of a group with shares of assets, where only whole assets have a meaning.
+func (r sideReader) refuseSplitGroups(where string, names []string) error {
+	for _, group := range r.splitGroups {
+		if slices.Contains(names, group.Name) && !slices.Contains(r.known, group.Name) {
+			const format = "%s: the group %q holds only shares of its assets, so only --limits can name it; " +
+				"name the assets, or a group that holds them in full"
+			return fault.Inputf(format, where, group.Name)
+		}
+	}
+	return nil
 }
 
 func (s *sides) splitGroupNames() (names []string) {

@@ -24,9 +24,13 @@ func (r sideReader) readViews(ctx context.Context, in input) (source history.Sou
 		groups = append(groups, group.Name)
 	}
 	groups = except(groups, r.known)
-	r.views, source, err = history.ReadViews(ctx, in.name, slices.Concat(r.known, groups), in.options)
+	subjects := slices.Concat(r.known, groups, except(r.splitGroupNames(), r.known))
+	r.views, source, err = history.ReadViews(ctx, in.name, subjects, in.options)
 	returns := make([]float64, len(r.views))
 	for k, v := range r.views {
+		if err := r.refuseSplitGroups(in.name, []string{v.Long, v.Short}); err != nil {
+			return source, err
+		}
 		returns[k] = v.Return
 		r.viewsGroups = r.viewsGroups || slices.Contains(groups, v.Long) || slices.Contains(groups, v.Short)
 	}
