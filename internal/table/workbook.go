@@ -100,19 +100,19 @@ func (b *workbook) chooseSheet(ctx context.Context, t *Table, candidates []sheet
 			return nil, err
 		}
 		// Without its values, a table may only seem not to be the one wanted.
-		mayBeWanted := func() bool { return next.uncalculated != nil || opts.Wanted == nil || opts.Wanted(next) }
-		if len(candidates) == 1 || next.holdsTable() && mayBeWanted() {
+		mayBeWanted := next.HoldsTable() && (next.uncalculated != nil || opts.Wanted == nil)
+		if len(candidates) == 1 || mayBeWanted || opts.Wanted != nil && opts.Wanted(next) {
 			return next, nil
 		}
-		if fallback == nil || !fallback.holdsTable() && next.holdsTable() {
+		if fallback == nil || !fallback.HoldsTable() && next.HoldsTable() {
 			fallback = next
 		}
 	}
 	return fallback, nil
 }
 
-// holdsTable reports whether a sheet has two rows of two cells, as notes seldom do.
-func (t *Table) holdsTable() bool {
+// HoldsTable reports whether a sheet has two rows of two cells, as notes seldom do.
+func (t *Table) HoldsTable() bool {
 	wide := 0
 	for row := 0; row < t.Len() && wide < 2; row++ {
 		if Filled(t.Cells(row, nil)) >= 2 {

@@ -26,7 +26,7 @@ func openAll(ctx context.Context, paths []string, opts Options) (_ []*sheet.File
 	}
 	holdsData := func(t *table.Table) bool {
 		f := &sheet.File{Table: t, Options: opts}
-		return holdsMoments(f) || layout.HoldsHistory(f)
+		return t.HoldsTable() && (holdsMoments(f) || layout.HoldsHistory(f)) || f.HasRecords()
 	}
 	how := table.Options{
 		Encoding: opts.Encoding, Sheet: opts.Sheet, Stdin: opts.Stdin,

@@ -188,7 +188,7 @@ func TestBrokersExports(t *testing.T) {
 		},
 		{
 			name: "two figures for cash", text: "Cash,70\nUnsettled cash,5\n\nSymbol,Quantity\nAAA,10\n",
-			want: "[AAA] [10] 0", warning: "no cash is counted",
+			says: "the figures for cash differ",
 		},
 		{
 			name: "cash without a name", text: "Symbol,Quantity,Value,Note\nAAA,5,9,\n,,70,Tili\n",

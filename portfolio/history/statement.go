@@ -91,11 +91,7 @@ func (s *Statement) checkOtherSheets(ctx context.Context, path string, f *sheet.
 		if err != nil {
 			continue
 		}
-		other, err := statement.Read(sheet.New(t, path, f.Options), market)
-		if err != nil || other.InShares != s.read.InShares || len(other.Assets) == 0 {
-			continue
-		}
-		if !slices.Equal(other.Assets, s.read.Assets) || !slices.Equal(other.Amounts, s.read.Amounts) {
+		if s.read.LacksPositionsOf(sheet.New(t, path, f.Options), market) {
 			s.read.Doubts = append(s.read.Doubts, fmt.Errorf("%s: the sheet %q has positions too, beside %q; "+
 				"put all that is held on one sheet, and hide or remove the other", f.Name, name, f.Sheet))
 		}

@@ -187,6 +187,52 @@ func TestTotalsAddUp(t *testing.T) {
 	})
 }
 
+func TestCashOutsideTheTableIsUnderstoodOrDoubted(t *testing.T) {
+	const rows = "\nSymbol,Quantity,Price,Value\nAAA,10,100,1000\n"
+	const two, fund = "Cash,70\nUnsettled cash,5\n", "ABCXX,200,1,200\n"
+	const cash, differ = "AAA 1000, cash ", "the figures for cash differ"
+	testStatements(t, []statementCase{
+		{name: "two figures", text: two + rows, says: "Cash on line 1 (70), Unsettled cash on line 2 (5)"},
+		{name: "with their total", text: two + "Total cash,75\n" + rows, want: cash + "75"},
+		{name: "both in the account's worth", text: two + "Account value,1075\n" + rows, want: cash + "75"},
+		{name: "one in the account's worth", text: two + "Account value,1070\n" + rows, want: cash + "70"},
+		{name: "neither in the account's worth", text: two + "Account value,1001\n" + rows, says: differ},
+		{name: "summed in a row", text: two + rows + "CASH,,,75\n", want: cash + "75"},
+		{name: "repeating a row", text: "Cash,70\n" + rows + fund + "CASH,,,70\n", want: cash + "270"},
+		{name: "repeating all rows", text: "Cash,270\n" + rows + fund + "CASH,,,70\n", want: cash + "270"},
+		{name: "beside a money fund", text: "Cash,70\n" + rows + fund, says: differ},
+		{name: "added to a money fund", text: "Cash,70\nAccount value,1270\n" + rows + fund, want: cash + "270"},
+		{name: "within a money fund", text: "Cash,70\nAccount value,1200\n" + rows + fund, want: cash + "200"},
+	})
+}
+
+func TestTaggedTotalsAddUp(t *testing.T) {
+	const head = "Statement,Header,Field Name,Field Value\nStatement,Data,Title,Activity\n"
+	const net = "Net Asset Value,Header,Asset Class,Current Total\nNet Asset Value,Data,Stock,1405\n"
+	const open = "Open Positions,Header,DataDiscriminator,Currency,Symbol,Quantity,Close Price,Value\n"
+	const aaa = "Open Positions,Data,Summary,USD,AAA,10,100,1000\n"
+	const bbb = "Open Positions,Data,Summary,USD,BBB,10,40.5,405\n"
+	const euros = "Open Positions,Data,Summary,EUR,AMD,10,20,200\n"
+	total := func(currency, worth string) string {
+		return "Open Positions,Total,," + currency + ",,,," + worth + "\n"
+	}
+	abroad := func(worth string) string {
+		return head + open + euros + total("EUR", worth) + total("USD", "250") + aaa + total("USD", "1000")
+	}
+	const both = "AAA 1000, BBB 405, cash 0"
+	testStatements(t, []statementCase{
+		{name: "whole", text: head + net + open + aaa + bbb + total("USD", "1405"), want: both},
+		{name: "a row lost", text: head + open + aaa + total("USD", "1405"), says: "1405, but the rows come to 1000"},
+		{name: "a section lost", text: head + net + open + aaa + total("USD", "1000"), says: "the total is 1405"},
+		{
+			name: "a total of totals", want: both,
+			text: head + open + aaa + total("USD", "1000") + open + bbb + total("USD", "405") + total("USD", "1405"),
+		},
+		{name: "converted", text: abroad("200"), currency: "USD", want: "AMD 250, AAA 1000, cash 0"},
+		{name: "a foreign row lost", text: abroad("900"), currency: "USD", says: "the total is 900"},
+	})
+}
+
 func TestCurrenciesAreNeverAdded(t *testing.T) {
 	const yen = "Symbol,Description,Quantity,Currency,Value\nAAA,Stock,10,USD,1000\nUSD,Cash,50,USD,50\n" +
 		"JPY,Cash,1500000,JPY,1500000\n"
@@ -280,9 +326,10 @@ func TestNoPositionIsPassedOver(t *testing.T) {
 	held := sheet{"Stocks", [][]any{{"Symbol", "Quantity"}, {"AAA", 10}}}
 	read := func(other sheet) error {
 		path := write(t, "held.xlsx", workbook(t, false, held, other))
-		_, _, err := history.ReadHoldings(t.Context(), path, nil, history.Options{})
+		_, _, err := history.ReadHoldings(t.Context(), path, []string{"AAA", "BBB"}, history.Options{})
 		return err
 	}
+	wantInputError(t, read(sheet{"Faulty", [][]any{{"Fund", "Units"}, {"BBB", "7.x"}}}), `"Faulty" has positions too`)
 	wantInputError(t, read(sheet{"Funds", [][]any{{"Fund", "Units"}, {"BBB", 7}}}),
 		`the sheet "Funds" has positions too`)
 	if err := read(sheet{"Targets", [][]any{{"asset", "weight"}, {"BBB", 1}}}); err != nil {

@@ -78,6 +78,41 @@ func TestWorkbooks(t *testing.T) {
 	wantInputError(t, err, "damaged")
 }
 
+func TestAFaultInTheMainSheetNeverLeadsToAnother(t *testing.T) {
+	old := sheet{"Old", [][]any{{"Date", "A"}, {"2020-03-11", 5.5}, {"2020-03-12", 5.25}, {"2020-03-13", 5.75}}}
+	for name, rows := range map[string][][]any{
+		"pasted":       {{"Date,A"}, {"2024-03-13,10.5"}, {"2024-03-14,11"}},
+		"moments":      {{"asset;mean;sigma"}, {"A;0,05;0,1"}, {"B;0,04;0,1"}, {"C;0,03;0,1"}},
+		"dates alone":  {{"Date"}, {"2024-03-13"}, {"2024-03-14"}, {"2024-03-15"}},
+		"values alone": {{"A"}, {0.01}, {-0.02}, {0.015}},
+		"errors":       {{"Day", "A"}, {"2024-03-13", "#NAME?"}, {"2024-03-14", "#NAME?"}, {"2024-03-15", "#NAME?"}},
+		"one row":      {{"Date", "A"}, {"2024-03-13", 10.5}},
+		"no rows":      {{"Date", "A"}},
+	} {
+		d, err := readText(t, workbook(t, false, sheet{"Main", rows}, old), history.Options{})
+		if err == nil && d.Sources[0].Sheet != "Main" {
+			t.Errorf("%s: read the sheet %s", name, d.Sources[0].Sheet)
+		}
+	}
+	sold := sheet{"Sold", [][]any{{"asset", "shares"}, {"OLD", 5}}}
+	cover := sheet{"Cover", [][]any{{"Holdings"}, {"As of March 15, 2024"}, {"2024-03-15"}, {"Date", "2024-03-15"}}}
+	for name, first := range map[string]sheet{
+		"pasted":      {"Main", [][]any{{"asset,shares"}, {"AAA,10"}}},
+		"names alone": {"Main", [][]any{{"Symbol"}, {"AAA"}, {"BBB"}}},
+		"no rows":     {"Main", [][]any{{"asset", "shares"}}},
+		"a cover":     cover,
+	} {
+		path := write(t, "held.xlsx", workbook(t, false, first, sold))
+		_, source, err := history.ReadHoldings(t.Context(), path, nil, history.Options{})
+		if readSecond := err == nil && source.Sheet == "Sold"; readSecond != (first.name == "Cover") {
+			t.Errorf("%s: read the sheet %q, with the error %v", name, source.Sheet, err)
+		}
+	}
+	if d := mustRead(t, workbook(t, false, cover, old), history.Options{}); d.Sources[0].Sheet != "Old" {
+		t.Errorf("after a cover, read the sheet %s", d.Sources[0].Sheet)
+	}
+}
+
 func TestSheetWithoutAWorkbook(t *testing.T) {
 	d := mustRead(t, "Date,A\n2024-03-13,10.5\n2024-03-14,11\n", history.Options{Sheet: "Prices"})
 	wantWarning(t, d.Warnings, "--sheet is ignored")

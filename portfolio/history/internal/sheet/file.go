@@ -81,7 +81,12 @@ func open(ctx context.Context, path string, opts Options) (*File, error) {
 	if opts.Table != nil {
 		return OpenInline(path, opts)
 	}
-	t, err := table.Open(ctx, path, table.Options{Encoding: opts.Encoding, PreferUTF8: true, Stdin: opts.Stdin})
+	isMain := func(t *table.Table) bool {
+		f := &File{Table: t}
+		return t.HoldsTable() || f.HasRecords() || f.headsAssets()
+	}
+	how := table.Options{Encoding: opts.Encoding, PreferUTF8: true, Stdin: opts.Stdin, Wanted: isMain}
+	t, err := table.Open(ctx, path, how)
 	if err != nil {
 		return nil, err
 	}

@@ -24,6 +24,8 @@ type book struct {
 	rowsOf    map[string][]entry // by name, cash too
 	repeat    error              // the first name that comes again without a reason
 	sums      ledger
+	// cashAmounts has each balance that was counted.
+	cashAmounts []float64
 	// subunit is set if some row gives its worth in pence or the like.
 	subunit string
 	// read marks the rows whose figures were taken or understood.
@@ -64,6 +66,7 @@ func (b *book) addAll(entries []entry) error {
 	}
 	b.checkUnitOfCash()
 	b.checkTotals()
+	b.checkTaggedTotals(entries)
 	b.checkUnread()
 	b.report(len(entries))
 	if len(entries) > 0 {

@@ -146,6 +146,7 @@ func (b *book) cashCurrency(e entry, worth float64) string {
 func (b *book) credit(found balance) {
 	major, size := money.Major(found.currency)
 	b.Cash[major] += found.amount * size
+	b.cashAmounts = append(b.cashAmounts, found.amount)
 	figure := strings.TrimSpace(fmt.Sprintf("%.12g %s", found.amount, found.currency))
 	if found.currency == b.Base || len(b.units) <= 1 && len(b.Cash) == 1 {
 		figure = fmt.Sprintf("%.12g", found.amount)

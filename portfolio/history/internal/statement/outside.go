@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/robustport/robustport/internal/lexicon"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
@@ -82,16 +84,34 @@ func (b *book) balanceIn(row int, label string, cells []string, column, header i
 	return balance{row: row, label: label, amount: amount, currency: currency, inBase: inBase, header: header}
 }
 
-// addCashOutside looks above and below the positions for the cash, if no row of theirs was any.
+// addCashOutside looks above and below the positions for cash. Figures that
+// conflict, with each other or with the rows of cash, are a doubt unless they add up.
 func (b *book) addCashOutside() error {
-	if b.cashRows != nil {
-		return nil
-	}
 	if b.isTagged() {
+		if b.cashRows != nil {
+			return nil
+		}
 		return b.addTaggedCash()
 	}
+	found := b.cashFigures()
+	if found == nil || b.repeatsCashRows(found) {
+		return nil
+	}
+	figures := b.inSumOrByCurrency(found)
+	balances, ok := b.distinctBalances(figures)
+	if !ok || b.cashRows != nil {
+		balances, ok = b.cashThatAddsUp(figures)
+	}
+	if !ok {
+		b.doubtCash(found)
+	}
+	b.creditOutside(balances)
+	return nil
+}
+
+// cashFigures returns the sums outside the tables that are labelled as cash, and marks their rows as read.
+func (b *book) cashFigures() []balance {
 	found := b.labelledFigures(cashWords)
-	var places []string
 	for i, f := range found {
 		b.read[f.row] = true
 		labelRow := f.row
@@ -99,15 +119,66 @@ func (b *book) addCashOutside() error {
 			labelRow = f.header
 		}
 		found[i].label = fmt.Sprintf("%s on line %d", f.label, b.Line(labelRow))
-		places = append(places, fmt.Sprintf("%s (%.12g)", sheet.Printable(found[i].label), f.amount))
 	}
-	balances, ok := b.distinctBalances(b.inSumOrByCurrency(found))
-	if !ok {
-		b.Warnf(warning.CashNotFound, 0, "no cash is counted, as there are several figures for it outside the table: "+
-			"%s; add a row CASH", suggest.ListUpTo(places, sheet.FewNames))
+	return found
+}
+
+// repeatsCashRows reports whether some figure, or their sum, is the cash that the tables
+// have or a row of it. Rows in several currencies have no sum to compare.
+func (b *book) repeatsCashRows(found []balance) bool {
+	inTables := slices.Clone(b.cashAmounts)
+	if inTables == nil || len(b.Cash) > 1 {
+		return inTables != nil
 	}
-	b.creditOutside(balances)
-	return nil
+	inTables = append(inTables, floats.Sum(inTables))
+	isInTables := func(amount float64) bool {
+		return slices.ContainsFunc(inTables, func(other float64) bool { return isSameSum(amount, other) })
+	}
+	isRepeat := func(f balance) bool { return isInTables(f.amount) }
+	return isInTables(sumOf(found)) || slices.ContainsFunc(found, isRepeat)
+}
+
+// cashThatAddsUp chooses among conflicting figures: those that bring the rows to the account's
+// worth, or without rows of cash the one that is the sum of the others.
+func (b *book) cashThatAddsUp(figures []balance) (_ []balance, ok bool) {
+	choices := [][]balance{figures}
+	for i := range figures {
+		choices = append(choices, figures[i:i+1])
+	}
+	if b.cashRows != nil {
+		choices = append(choices, nil)
+	}
+	for _, worth := range b.labelledFigures(accountWorthWords) {
+		completes := func(cash []balance) bool { return isSameSum(b.sums.now.all+sumOf(cash), worth.amount) }
+		if i := slices.IndexFunc(choices, completes); i >= 0 && !b.sums.incomplete {
+			return choices[i], true
+		}
+	}
+	all := sumOf(figures)
+	i := slices.IndexFunc(figures, func(f balance) bool { return isSameSum(f.amount, all-f.amount) })
+	if i < 0 || len(figures) < 3 || b.cashRows != nil {
+		return nil, false
+	}
+	return figures[i : i+1], true
+}
+
+// isSameSum allows for a figure that is rounded to whole units.
+func isSameSum(a, b float64) bool { return math.Abs(a-b) <= 0.5 }
+
+func sumOf(balances []balance) (sum float64) {
+	for _, f := range balances {
+		sum += f.amount
+	}
+	return sum
+}
+
+func (b *book) doubtCash(found []balance) {
+	places := slices.Clone(b.cashRows)
+	for _, f := range found {
+		places = append(places, fmt.Sprintf("%s (%.12g)", sheet.Printable(f.label), f.amount))
+	}
+	b.doubtf(found[0].row, "the figures for cash differ, so those outside the table cannot be counted: %s; "+
+		"keep one, or give their sum in a row CASH", suggest.ListUpTo(places, sheet.FewNames))
 }
 
 func (b *book) addTaggedCash() error {

@@ -83,6 +83,8 @@ type reader struct {
 	known    *sheet.Spelling
 	inShares bool
 	doubts   []error
+	// taggedTotals are the rows that are tagged as totals of positions.
+	taggedTotals []entry
 }
 
 // Read reads asset,weight or asset,shares, or a broker's export.

@@ -16,6 +16,7 @@ var (
 	lotTags          = lexicon.Ranked("lot tag")
 	closingCash      = lexicon.Ranked("closing cash")
 	netAssetSections = lexicon.Ranked("net assets section")
+	positionClasses  = lexicon.Ranked("class of positions")
 	closingTotals    = lexicon.Ranked("closing total")
 )
 
@@ -42,7 +43,10 @@ func (r *reader) taggedEntries(first *section) (entries []entry, _ error) {
 			}
 		case headerTags.Has(tag):
 			positions = nil
-		case positions != nil && !lexicon.Totals.Has(tag) && !lotTags.Has(label) && len(cells) > 2:
+		case positions == nil:
+		case lexicon.Totals.Has(tag):
+			r.taggedTotals = append(r.taggedTotals, entry{positions, row, cells})
+		case !lotTags.Has(label) && len(cells) > 2:
 			entries = append(entries, entry{positions, row, cells})
 		}
 	}

@@ -56,6 +56,9 @@ func hasDate(cell string) bool { return isFullDate(cell) || dateIn(cell) != "" }
 // tables do that stand side by side.
 func (b *book) checkSecondName(e entry, name string) {
 	for c := range len(e.cells) - 1 {
+		if c == e.name {
+			continue
+		}
 		headsNames := lexicon.Tickers.HasKey(strings.TrimRight(table.At(e.keys, c), "0123456789"))
 		namesOther := headsNames && b.isKnown(e.cells[c]) && b.nameIn(e.cells[c]) != name
 		if namesOther && table.IsNumber(e.cells[c+1]) {
@@ -84,4 +87,19 @@ func (b *book) warnOfUnreadColumns(sec *section) {
 	if unread != nil {
 		b.Warnf(warning.ColumnPassedOver, sec.row, "passed over the columns %s", sheet.ListColumns(sec.Header, unread))
 	}
+}
+
+// LacksPositionsOf reports whether another sheet has other positions of the same kind. One that
+// cannot be read has them if it gives an amount for an asset, and no date as a trade would.
+func (s *Statement) LacksPositionsOf(f *sheet.File, market Market) bool {
+	if other, err := Read(f, market); err == nil {
+		same := slices.Equal(other.Assets, s.Assets) && slices.Equal(other.Amounts, s.Amounts)
+		return other.InShares == s.InShares && len(other.Assets) > 0 && !same
+	}
+	r := &reader{File: f, market: market, known: sheet.NewSpelling(market.Assets)}
+	entries, _ := r.entries()
+	isPosition := func(e entry) bool {
+		return r.isKnown(e.cell(e.name)) && sheet.HasDigit(e.cell(e.amount)) && !slices.ContainsFunc(e.cells, isFullDate)
+	}
+	return r.inShares == s.InShares && slices.ContainsFunc(entries, isPosition)
 }
