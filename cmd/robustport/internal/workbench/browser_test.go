@@ -181,9 +181,21 @@ func editTables(t *testing.T, a analyst) {
 	a.enter(t, "[data-table=limits] tr:nth-child(2) td:nth-child(3) input", "2")
 	a.click(t, "[data-table=limits] tr:nth-child(5) .remove")
 	a.click(t, "[data-table=views] > button")
-	a.do(t, chromedp.KeyEvent("TOYSX"+kb.Tab+"45"))
+	a.do(t, chromedp.KeyEvent("TOYSX"+kb.Tab))
+	a.wantTexts(t, "[data-table] .note", "not used until it has a name and a return")
+	a.do(t, chromedp.KeyEvent("45"))
+	a.settle(t)
+	a.wantTexts(t, "[data-table] .note")
+	a.wantAnswerTo(t, editedSettings)
+
+	// What is no number leaves the cap in force, and gives way to it again.
+	a.run(t, `find("[name=max-weight]").select()`)
+	a.do(t, chromedp.KeyEvent("-"+kb.Tab))
 	a.settle(t)
 	a.wantAnswerTo(t, editedSettings)
+	if shown := browsertest.Evaluate[string](t, a.Tab, `find("[name=max-weight]").value`); shown != "14" {
+		t.Errorf("after a slip the cap shows %q", shown)
+	}
 }
 
 func meetClash(t *testing.T, a analyst) {

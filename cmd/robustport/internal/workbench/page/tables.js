@@ -25,8 +25,16 @@ function editedTables() {
   return settings;
 }
 
+// markUnfinished shows which rows are no part of the answer yet.
+function markUnfinished(table) {
+  const box = find(`[data-table=${table}]`);
+  findAll("tbody tr", box).forEach((line, k) => line.classList.toggle("unfinished", !isComplete(table, state.rows[table][k])));
+  find(".note", box).hidden = find(".unfinished", box) === null;
+}
+
 function tableChanged(table) {
   state.edited[table] = true;
+  markUnfinished(table);
   showFiles();
   ask();
 }
@@ -72,6 +80,7 @@ function rowElement(table, row) {
 function showTables() {
   for (const table of Object.keys(tableColumns)) {
     find(`[data-table=${table}] tbody`).replaceChildren(...state.rows[table].map(row => rowElement(table, row)));
+    markUnfinished(table);
   }
 }
 
