@@ -84,7 +84,27 @@ func (n *night) carriedBook(ctx context.Context, ordered *store.Rebalance) (*boo
 		n.warnf(warning.CapitalIgnored,
 			"the new capital is ignored, as shares are carried over; to add or take out cash, give a fills file")
 	}
+	n.checkCarriedUnits(b.assets)
 	return b, n.applySplits(b)
+}
+
+// checkCarriedUnits doubts shares whose multiplier or currency is not that of the previous night,
+// as when only that night's statement showed it. Quotes cannot tell, as they stay the same.
+func (n *night) checkCarriedUnits(assets []string) {
+	const revision = 1.05 // more than a corrected exchange rate explains
+	for _, asset := range assets {
+		column, hasData := n.universe.columnOf[asset]
+		worth, known := priceIn(n.previous, asset)
+		quotes := quotesOf(n.previous, asset)
+		if !hasData || !known || quotes == nil || n.vanished[asset] != nil {
+			continue
+		}
+		then, now := worth/quotes[0].Price, n.universe.data.UnitValue(column, quotes[0].Date)
+		if magnitude(now/then) > revision {
+			n.doubtAbout([]string{asset}, "a share of %s was worth %.4g times its price in run %d, and is now worth "+
+				"%.4g times; give its currency and multiplier in --instruments", asset, then, n.previous.Run.ID, now)
+		}
+	}
 }
 
 // drift moves weights by each asset's returns since its own last value of that night.

@@ -61,3 +61,15 @@ func TestCurrenciesAndLotsAreAmongTheInputs(t *testing.T) {
 	s.Currency = "USD"
 	o.ExpectRefusal(o.Night(81, s), "its cash is in GBP")
 }
+
+func TestCarriedSharesKeepTheirUnits(t *testing.T) {
+	o := newOffice(t, "")
+	s := inPounds(o, risingPound)
+	o.Stored(80, s)
+	o.Write("instruments.csv", "asset,currency\nBBB,USD\n")
+	o.ExpectRefusal(o.Night(81, s), "AAA was worth 0.01 times its price")
+	o.Write("instruments.csv", "asset,currency\nAAA,GBp\n")
+	o.ExpectRefusal(o.Night(81, s), "BBB was worth 0.7812 times its price")
+	s.AcceptData = true
+	o.Stored(81, s)
+}
