@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -14,6 +15,13 @@ import (
 
 // lowestObjective counts as -∞, since the square of a larger number is about to overflow.
 const lowestObjective = -1e150
+
+// A move of farMove times the size of x is beyond the pull of a row's penalty, which is priced
+// by the size of its violation. The solve from such a distance has maxFarIterations.
+const (
+	farMove          = 1e4
+	maxFarIterations = 100
+)
 
 // diverged reports whether the objective is falling, and has fallen or taken x
 // beyond any scale that the start suggests.
@@ -64,7 +72,7 @@ func (s *solver) retry(ctx context.Context, failure error) (*solver, error) {
 	case err != nil && errors.Is(failure, Unbounded):
 		return s, err // since no feasible point is known
 	case err != nil:
-		return s, failure
+		return s.retryFromAfar(ctx, failure)
 	}
 	settings := s.settings
 	settings.WarmStart = nil
@@ -81,6 +89,51 @@ func (s *solver) retry(ctx context.Context, failure error) (*solver, error) {
 		err = fmt.Errorf("%w: the objective falls without end, but only where a constraint is broken", Stalled)
 	}
 	return again, err
+}
+
+// retryFromAfar runs again if a problem seems infeasible only because its feasible points are
+// far away, as for x ≥ 1e8 from 0. It returns the solver whose outcome stands.
+func (s *solver) retryFromAfar(ctx context.Context, failure error) (*solver, error) {
+	if !errors.Is(failure, Infeasible) {
+		return s, failure
+	}
+	start := s.farStart()
+	if start == nil {
+		return s, failure
+	}
+	settings := s.settings
+	settings.WarmStart = nil
+	settings.MaxIterations = min(settings.MaxIterations, s.iterations+maxFarIterations)
+	again := newSolver(ctx, s.problem, start, settings)
+	again.iterations, again.stages = s.iterations, s.stages
+	if err := again.run(ctx); err != nil {
+		s.iterations = again.iterations
+		return s, failure
+	}
+	return again, nil
+}
+
+// farStart returns the farthest point at which the tangent of a broken row holds, or nil if none is far.
+// A move as long as farthest is more likely to chase a pole.
+func (s *solver) farStart() (start []float64) {
+	if s.evaluate(&s.at) != nil || s.differentiate() != nil {
+		return nil
+	}
+	size := max(1, kernel.MaxAbs(s.at.x))
+	longest := farMove * size
+	for i := range s.rows {
+		r, value := &s.rows[i], s.at.rows[i]
+		if r.violation(value) == 0 {
+			continue
+		}
+		x := slices.Clone(s.at.x)
+		floats.AddScaled(x, -value/floats.Dot(r.gradient, r.gradient), r.gradient)
+		s.problem.project(x)
+		if move := floats.Distance(x, s.at.x, math.Inf(1)); finite(x) && move > longest && move < farthest {
+			start, longest = x, move
+		}
+	}
+	return start
 }
 
 // farFromFeasible reports whether some row is so broken that, to first order, x would have

@@ -21,6 +21,12 @@ import (
 // sameObjective is the relative difference within which two solves have found the same optimum.
 const sameObjective = 1e-7
 
+// A start on a flat point tries so many nudges, each up to a share of a variable's size.
+const (
+	nudges     = 16
+	nudgeShare = 0.1
+)
+
 // Options control a solve.
 type Options struct {
 	// Starts is the number of starting points: the program's own, and then random ones drawn from Seed.
@@ -99,7 +105,34 @@ func (p *Program) starts(options Options) []attempt {
 			attempts[k].start = append(attempts[k].start, value)
 		}
 	}
+	attempts[0].start = p.offFlatPoint(attempts[0].start)
 	return attempts
+}
+
+// offFlatPoint moves the variables in which the objective has no slope a little way downhill, if it
+// finds a way. The default start of 0 is often such a point, as for x*y*z, and a solve would stop at it.
+func (p *Program) offFlatPoint(start []float64) []float64 {
+	sense := 1.0
+	if p.maximise {
+		sense = -1
+	}
+	objective, slopes := compile(p.objective, len(start)), make([]float64, len(start))
+	objective.gradient(slopes, nil, start, nil)
+	here := sense * objective.value(start, nil)
+	random := rand.New(rand.NewPCG(0, 0))
+	for range nudges {
+		x := slices.Clone(start)
+		for i, v := range p.variables {
+			if slopes[i] == 0 && v.lower < x[i] && x[i] < v.upper {
+				room := min(max(1, math.Abs(x[i])), x[i]-v.lower, v.upper-x[i])
+				x[i] += nudgeShare * room * (2*random.Float64() - 1)
+			}
+		}
+		if sense*objective.value(x, nil) < here {
+			return x
+		}
+	}
+	return start
 }
 
 func (p *Program) solveFrom(ctx context.Context, start []float64, budget *proofBudget) attempt {

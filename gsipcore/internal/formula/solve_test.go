@@ -140,3 +140,10 @@ func TestASolveStopsWithItsContext(t *testing.T) {
 		}
 	}
 }
+
+func TestAPoleIsNotChasedToItsRoundedHeight(t *testing.T) {
+	s := solve(t, "var x\nminimize x\nrequire tan(t) <= x for t in [0, 2]", unhurried)
+	if s.Status != gsipcore.Infeasible {
+		t.Errorf("the status is %v, at %g", s.Status, s.X)
+	}
+}
