@@ -140,3 +140,22 @@ func TestTheSideOfAFillCounts(t *testing.T) {
 		{text: "asset,side,price\nAAA,buy,10\n", says: "found no header"},
 	})
 }
+
+func TestAFinalStopSplitsNoScenarioOrGroup(t *testing.T) {
+	shocks := write(t, "shocks.csv", "scenario,asset,return\nFall.,A,-0.2\nfall,B,-0.1\n")
+	scenarios, _, err := history.ReadScenarios(t.Context(), shocks, []string{"A", "B"}, history.Options{})
+	if err != nil || len(scenarios) != 1 {
+		t.Errorf("read the scenarios %v, with the error %v", scenarios, err)
+	}
+	members := write(t, "groups.csv", "asset,group\nA,Tech\nB,Tech.\n")
+	groups, _, err := history.ReadGroups(t.Context(), members, nil, history.Options{})
+	if err != nil || len(groups) != 1 {
+		t.Errorf("read the groups %v, with the error %v", groups, err)
+	}
+}
+
+func TestAFailedLookUpIsNoMultiplier(t *testing.T) {
+	path := write(t, "instruments.csv", "asset,multiplier\nA,0.01\nB,#N/A\n")
+	_, _, err := history.ReadInstruments(t.Context(), path, nil, history.Options{})
+	wantInputError(t, err, "#N/A", "multiplier")
+}

@@ -25,6 +25,9 @@ func Fold(name string) string {
 	return strings.ToLower(name)
 }
 
+// FoldLabel is [Fold] for a label that is typed again on each of its rows, where a final full stop is a slip.
+func FoldLabel(label string) string { return strings.TrimSuffix(Fold(label), ".") }
+
 // Printable returns a name fit for a message: as it is, or quoted if it is odd.
 func Printable(name string) string {
 	if len(name) > 60 || strings.ContainsFunc(name, unicode.IsControl) {

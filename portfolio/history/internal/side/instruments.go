@@ -2,6 +2,7 @@ package side
 
 import (
 	"math"
+	"strings"
 
 	"github.com/robustport/robustport/internal/lexicon"
 	"github.com/robustport/robustport/portfolio/history/internal/money"
@@ -41,6 +42,8 @@ func (r *records) instrument(i int, sizes [][]float64) (money.Instrument, error)
 		switch v := sizes[k][i]; {
 		case v < least || v > most:
 			return in, r.errorAt(i, k, "must be positive; leave it empty for the default")
+		case strings.HasPrefix(r.Cell(r.rows[i], r.columns[k]), "#"): // a failed look-up does not say that it is 1
+			return in, r.errorAt(i, k, "is not a number; leave it empty for the default")
 		case !math.IsNaN(v):
 			*field = v
 		}

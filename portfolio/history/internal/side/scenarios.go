@@ -93,7 +93,8 @@ func shocks(f *sheet.File, known []string) ([]Scenario, error) {
 	var scenarios []Scenario
 	for i, asset := range r.names {
 		name, shock := sheet.CleanName(f.Cell(r.rows[i], nameColumn)), fields[0][i]
-		k := slices.IndexFunc(scenarios, func(s Scenario) bool { return sheet.Fold(s.Name) == sheet.Fold(name) })
+		label := sheet.FoldLabel(name)
+		k := slices.IndexFunc(scenarios, func(s Scenario) bool { return sheet.FoldLabel(s.Name) == label })
 		if k < 0 {
 			k, scenarios = len(scenarios), append(scenarios, Scenario{Name: name, Shocks: map[string]float64{}})
 		}
