@@ -228,6 +228,11 @@ func TestTaggedTotalsAddUp(t *testing.T) {
 			name: "a total of totals", want: both,
 			text: head + open + aaa + total("USD", "1000") + open + bbb + total("USD", "405") + total("USD", "1405"),
 		},
+		{
+			name: "a money fund beside the cash", want: "AAA 1000, cash 370",
+			text: head + open + aaa + "Open Positions,Data,Summary,USD,ABCXX,300,1,300\n" + total("USD", "1300") +
+				"Cash Report,Header,Currency Summary,Currency,Total\nCash Report,Data,Ending Cash,USD,70\n",
+		},
 		{name: "converted", text: abroad("200"), currency: "USD", want: "AMD 250, AAA 1000, cash 0"},
 		{name: "a foreign row lost", text: abroad("900"), currency: "USD", says: "the total is 900"},
 	})

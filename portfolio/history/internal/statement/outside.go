@@ -88,9 +88,6 @@ func (b *book) balanceIn(row int, label string, cells []string, column, header i
 // conflict, with each other or with the rows of cash, are a doubt unless they add up.
 func (b *book) addCashOutside() error {
 	if b.isTagged() {
-		if b.cashRows != nil {
-			return nil
-		}
 		return b.addTaggedCash()
 	}
 	found := b.cashFigures()
@@ -181,12 +178,15 @@ func (b *book) doubtCash(found []balance) {
 		"keep one, or give their sum in a row CASH", suggest.ListUpTo(places, sheet.FewNames))
 }
 
+// addTaggedCash counts the closing cash, which leaves out any money-market fund among the positions.
 func (b *book) addTaggedCash() error {
 	found, err := b.taggedCash()
-	if err == nil && found == nil {
+	if err == nil && found == nil && b.cashRows == nil {
 		b.Warnf(warning.CashNotFound, 0, "the statement gives no closing cash, so there is taken to be none")
 	}
-	b.creditOutside(b.inSumOrByCurrency(found))
+	if !b.repeatsCashRows(found) {
+		b.creditOutside(b.inSumOrByCurrency(found))
+	}
 	return err
 }
 
