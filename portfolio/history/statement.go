@@ -238,7 +238,8 @@ func (s *Statement) checkTotal(d *Data) error {
 	}
 	if ours > gross*total.Amount {
 		return fault.Inputf("%s:%d: the account is worth %.12g here, but %.0f by the data; if an asset is priced "+
-			"in pence, per 100 or in another currency, say so with --instruments", s.name, total.Line, total.Amount, ours)
+			"in pence, per 100 or in another currency, say so with --instruments",
+			s.name, total.Line, total.Amount, ours)
 	}
 	return nil
 }

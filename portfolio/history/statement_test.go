@@ -76,7 +76,10 @@ func TestRowsWithoutWorths(t *testing.T) {
 		{name: "pence in the data", text: coded + "LDN,1000,2.5,GBP\n", says: "worth 2.5 here, but 250"},
 		{name: "a price paid long ago", text: head + "AAA,10,4\n", want: "AAA 1000, cash 0"},
 		{name: "far more than the account", text: "Account value,20700\n\n" + bonds, says: "worth 20700 here"},
-		{name: "cash that is not listed", text: "Account value,9000\n\n" + head + "AAA,10,100\n", want: "AAA 1000, cash 0"},
+		{
+			name: "cash that is not listed", want: "AAA 1000, cash 0",
+			text: "Account value,9000\n\n" + head + "AAA,10,100\n",
+		},
 	})
 }
 

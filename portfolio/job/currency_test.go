@@ -155,7 +155,8 @@ func TestOnlyLimitsNameAGroupOfShares(t *testing.T) {
 		s.Holdings = a.file("asset,weight\nHOME,1\n")
 		change(&s)
 		_, err := Solve(t.Context(), Spec{Settings: s})
-		if want := where + `: the group "North" holds only`; !fault.IsInput(err) || !strings.Contains(err.Error(), want) {
+		want := where + `: the group "North" holds only`
+		if !fault.IsInput(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got the error %v, want one that says %s", err, want)
 		}
 	}

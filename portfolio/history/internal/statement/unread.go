@@ -99,7 +99,8 @@ func (s *Statement) LacksPositionsOf(f *sheet.File, market Market) bool {
 	r := &reader{File: f, market: market, known: sheet.NewSpelling(market.Assets)}
 	entries, _ := r.entries()
 	isPosition := func(e entry) bool {
-		return r.isKnown(e.cell(e.name)) && sheet.HasDigit(e.cell(e.amount)) && !slices.ContainsFunc(e.cells, isFullDate)
+		hasAmount := sheet.HasDigit(e.cell(e.amount))
+		return r.isKnown(e.cell(e.name)) && hasAmount && !slices.ContainsFunc(e.cells, isFullDate)
 	}
 	return r.inShares == s.InShares && slices.ContainsFunc(entries, isPosition)
 }
