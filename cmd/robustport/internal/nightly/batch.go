@@ -135,8 +135,15 @@ func slim(record, other *store.Rebalance) *store.Rebalance {
 		slimmed.Seen = &rebalance.Seen{Replaced: record.Seen.Replaced}
 	}
 	run.Allocations = slices.Clone(run.Allocations)
-	run.Allocations[0].LossShares = nil // they follow from the worst-case returns
-	share(&slimmed.Plan.Weights, run.Allocations[0].Weights)
+	target := &run.Allocations[0]
+	// A night prints where the loss comes from only under a relative mandate, and can work
+	// that out from the worst-case returns.
+	target.LossShares = nil
+	if !run.Settings.Relative {
+		target.WorstCaseReturns = nil
+	}
+	slimmed.Plan.Orders = slices.Clone(record.Plan.Orders) // without the room that appending left
+	share(&slimmed.Plan.Weights, target.Weights)
 	if other == nil {
 		return &slimmed
 	}
