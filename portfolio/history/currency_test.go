@@ -97,6 +97,8 @@ func TestFilesOfRates(t *testing.T) {
 		{file: "fx.csv", text: "Date,USD,JPY\n2024-01-02,0.92,0.0064\n", says: "named JPY, USD"},
 		{file: "fx.csv", text: "Date,EURUSD\n2024-01-02,0\n", says: ":2: column EURUSD"},
 		{file: "fx.csv", text: "Date,EURUSD\n2024-01-02,1.2\n2024-01-02,1.3\n", says: "both 1.2 and 1.3"},
+		{file: "fx.csv", text: "Date,EURUSD,USDEUR\n2024-01-02,1.25,0.801\n"},
+		{file: "fx.csv", text: "Date,EURUSD,USDEUR\n2024-01-02,1.25,1.251\n", says: "the wrong way round"},
 		{file: "fx.csv", text: "EURUSD,USDJPY\n1.25,100.5\n", says: "no dates"},
 	} {
 		t.Run(c.text, func(t *testing.T) {
@@ -129,6 +131,10 @@ func TestFrictions(t *testing.T) {
 	testSide(t, history.ReadFrictions, func(f *history.Frictions) string { return fmt.Sprint(*f) }, []sideCase{
 		{text: "asset,bps,impact,volume,borrow_bps\nAAA,5,,0,2%\nNA,,0.01,,\n",
 			want: "{map[AAA:5] map[AAA:200] map[NA:0.01] map[AAA:0]}"},
+		{text: "asset,volume (USD)\nAAA,900\n", want: "{map[] map[] map[] map[AAA:900]}"},
+		{text: "asset,volume (shares)\nAAA,900\n", says: "the currency traded in a day"},
+		{text: "asset,volume (USD m)\nAAA,9\n", says: "in full"},
+		{text: "asset,impact (bps)\nAAA,9\n", says: "an impact is a fraction"},
 		{text: "asset,volume\nAAA,-1\n", says: "at least 0"},
 		{text: "asset,bps,volume\nAAA,,\n", says: "column bps"},
 	})

@@ -216,7 +216,32 @@ func (s *Statement) CheckWorths(d *Data) error {
 	if d.Kind != Prices || d.Dates == nil || s.read.Dated && !s.read.Recent {
 		return nil
 	}
-	return cmp.Or(s.checkEachWorth(d), s.checkTotal(d))
+	return cmp.Or(s.checkEachWorth(d), s.checkTotal(d), s.checkCashUnit(d))
+}
+
+// checkCashUnit doubts cash that names no currency, and so would be taken for the account's, where
+// the statement adds it to worths that are plainly in another.
+func (s *Statement) checkCashUnit(d *Data) error {
+	const near = 0.03
+	if !s.read.Summed || s.read.Cash[""] == 0 || len(s.read.Worths) == 0 || s.read.Base != "" {
+		return nil
+	}
+	account, column := s.accountOf(d), sheet.NewSpelling(d.Assets).Position
+	for _, w := range s.read.Worths {
+		j, known := column[w.Asset]
+		if !known || !account.IsForeign(w.Asset) {
+			return nil
+		}
+		price, date, _ := d.PriceOn(j, d.Dates[len(d.Dates)-1])
+		major, _ := money.Major(d.Instrument(w.Asset).Currency)
+		rate := account.converter(major).On(table.DayOf(date))
+		unconverted, converted := math.Abs(price/rate/w.PerShare-1), math.Abs(price/w.PerShare-1)
+		if math.IsNaN(unconverted) || unconverted >= min(near, converted) {
+			return nil
+		}
+	}
+	return fault.Inputf("%s: the total adds the cash to worths that are not in %s, and the cash names no currency; "+
+		"write its code beside the amount", s.name, account.Currency)
 }
 
 // gross is the factor between two valuations that the moves of prices do not explain.

@@ -83,6 +83,27 @@ func TestRowsWithoutWorths(t *testing.T) {
 	})
 }
 
+func TestCashThatIsSummedWithForeignWorths(t *testing.T) {
+	d := valued(t, quotes, exchange, "JPY", map[string]history.Instrument{"AAA": {Currency: "USD"}})
+	check := func(rows string) error {
+		text := strings.NewReader("Symbol,Quantity,Price,Value\n" + rows)
+		s, _, err := history.ReadStatement(t.Context(), "-", mustRead(t, quotes, history.Options{}),
+			history.Options{Stdin: text, Currency: "JPY"})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return s.CheckWorths(d)
+	}
+	wantInputError(t, check("AAA,10,100,1000\nCash,,,500\nTotal,,,1500\n"), "the cash names no currency")
+	for _, rows := range []string{
+		"AAA,10,100,1000\nCash,,,500 USD\nTotal,,,1500\n", "AAA,10,15000,150000\nCash,,,500\nTotal,,,150500\n",
+	} {
+		if err := check(rows); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
 func TestBalanceThatExcelWouldTakeForADate(t *testing.T) {
 	const positions = "\n\nSymbol,Quantity,Price,Value\nAAA,10,100,1000\n"
 	testStatements(t, []statementCase{

@@ -32,6 +32,24 @@ func (all Rates) Merge(more Rates) error {
 			}
 		}
 		all[pair] = rates
+		if err := all.checkInverse(pair); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkInverse refuses a pair that is given both ways round, at rates too far apart for two fixings of one day.
+func (all Rates) checkInverse(pair Pair) error {
+	const mostApart = 0.1
+	inverse := leg{pair: Pair{Base: pair.Quote, Quote: pair.Base}}
+	inverse.rates = all[inverse.pair]
+	for _, rate := range all[pair] {
+		other, ok := inverse.latest(rate.Day)
+		if ok && other.Day == rate.Day && math.Abs(rate.Value*other.Value-1) > mostApart {
+			return fmt.Errorf("%s is %g and %s is %g on %s; one of them is named the wrong way round",
+				pair, rate.Value, inverse.pair, other.Value, rate.Day)
+		}
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package side
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -57,6 +58,9 @@ func readCosts(f *sheet.File, known []string, s schema) ([]map[string]float64, e
 	if err != nil {
 		return nil, err
 	}
+	if err := r.checkUnitsOfImpact(); err != nil {
+		return nil, err
+	}
 	fields, err := r.numbers()
 	if err != nil {
 		return nil, err
@@ -78,6 +82,19 @@ func readCosts(f *sheet.File, known []string, s schema) ([]map[string]float64, e
 		}
 	}
 	return byAsset, nil
+}
+
+// otherUnits finds a header's remark that would change what an impact or a volume means.
+var otherUnits = regexp.MustCompile(`(?i)\b(shares|units|bps?|k|m|mn|mm|bn|thousands?|millions?|billions?|000s?)\b`)
+
+func (r *records) checkUnitsOfImpact() error {
+	for _, c := range r.columns[min(impactField, len(r.columns)):] {
+		if c >= 0 && otherUnits.MatchString(r.Header[c]) {
+			return r.Errorf(r.headerRow, "column %s: a volume is the currency traded in a day, in full, "+
+				"and an impact is a fraction; convert the column", r.Label(c))
+		}
+	}
+	return nil
 }
 
 // costsIn checks one field of the records kept. Among basis points, a percentage is converted.

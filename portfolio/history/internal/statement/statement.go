@@ -47,6 +47,8 @@ type Statement struct {
 	Worths []Worth
 	// Total is what it says that the account is worth, if it says so and its rows lack worths.
 	Total Total
+	// Summed says that a total adds up all its rows, which are therefore in one currency.
+	Summed bool
 	// Dated says that it bears a date, and Recent that this is near the date of the market's prices.
 	Dated, Recent bool
 	// Doubts are the ways in which it does not add up.
@@ -106,7 +108,7 @@ func Read(f *sheet.File, market Market) (*Statement, error) {
 		err = f.CheckWeights(append(slices.Clone(b.Amounts), b.Cash[""]))
 	}
 	b.Dated, b.Recent = r.findDate(entries)
-	b.Doubts = r.doubts
+	b.Summed, b.Doubts = b.isConfirmed(), r.doubts
 	return &b.Statement, err
 }
 
