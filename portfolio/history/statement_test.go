@@ -67,13 +67,18 @@ func testStatements(t *testing.T, cases []statementCase) {
 
 func TestRowsWithoutWorths(t *testing.T) {
 	const head, coded = "Symbol,Quantity,Price\n", "Symbol,Quantity,Price,Currency\n"
-	const bonds = head + "AAA,10,100\nBOND,20000,98.5\n"
+	const bonds, weighted = head + "AAA,10,100\nBOND,20000,98.5\n", "Symbol,Quantity,Weight\n"
 	testStatements(t, []statementCase{
 		{name: "pence in the header", text: "Symbol,Quantity,Price (p)\nLDN,1000,250\n", want: "LDN 2500, cash 0"},
 		{name: "pence in the cell", text: head + "LDN,1000,250p\nAAA,10,100\n", want: "LDN 2500, AAA 1000, cash 0"},
 		{name: "a price in percent", text: head + "BOND,20000,98.5%\n", want: "BOND 19700, cash 0"},
 		{name: "pounds in the data", text: coded + "BBB,10,4050,GBX\n", want: "BBB 405, cash 0"},
 		{name: "pence in the data", text: coded + "LDN,1000,2.5,GBP\n", says: "worth 2.5 here, but 250"},
+		{name: "weights of a face value", text: weighted + "AAA,10,5%\nBOND,20000,95%\n", says: "a share of BOND"},
+		{
+			name: "weights that are targets", want: "AAA 1000, BBB 4050, cash 0",
+			text: weighted + "AAA,10,50%\nBBB,100,50%\n",
+		},
 		{name: "a price paid long ago", text: head + "AAA,10,4\n", want: "AAA 1000, cash 0"},
 		{name: "far more than the account", text: "Account value,20700\n\n" + bonds, says: "worth 20700 here"},
 		{

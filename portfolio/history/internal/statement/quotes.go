@@ -43,3 +43,29 @@ func (b *book) quote(e entry) (price float64, inHundredths bool) {
 	})
 	return price, inPence || headedAsPence || form == table.PercentSign || lexicon.SaysPercent(header)
 }
+
+// noteWorthsByWeight looks at the weights beside shares that have no worths. They may be targets, so they
+// count only if each fits the market's price or just a hundredth of it, as with a bond's face value.
+func (b *book) noteWorthsByWeight() {
+	const near = 0.08
+	if len(b.Assets) == 0 || b.Worths != nil {
+		return
+	}
+	implied := make([]float64, len(b.Assets)) // the account's worth, by each row
+	for i, asset := range b.Assets {
+		e := b.rowsOf[asset][0]
+		implied[i] = b.Amounts[i] * b.market.Prices[asset] / b.number(e, lexicon.Weights.Find(e.keys))
+	}
+	least := slices.Min(implied)
+	var worths []Worth
+	for i, asset := range b.Assets {
+		factor := implied[i] / least
+		if math.Abs(factor*perCent-1) < near {
+			line := b.Line(b.rowsOf[asset][0].row)
+			worths = append(worths, Worth{Asset: asset, PerShare: b.market.Prices[asset] / factor, Line: line})
+		} else if math.IsNaN(factor) || math.Abs(factor-1) > near {
+			return
+		}
+	}
+	b.Worths = worths
+}

@@ -138,6 +138,7 @@ func (b *book) checkTotals() {
 	l := &b.sums
 	if b.inShares && l.incomplete {
 		b.noteAccountWorth()
+		b.noteWorthsByWeight()
 	}
 	if !b.inShares || l.incomplete || len(l.currencies) > 1 || l.now.rows == 0 {
 		return
