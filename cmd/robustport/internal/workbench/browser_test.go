@@ -196,6 +196,12 @@ func editTables(t *testing.T, a analyst) {
 	if shown := browsertest.Evaluate[string](t, a.Tab, `find("[name=max-weight]").value`); shown != "14" {
 		t.Errorf("after a slip the cap shows %q", shown)
 	}
+
+	// A decimal comma is a decimal point.
+	a.run(t, `find("[name=max-weight]").select()`)
+	a.do(t, chromedp.KeyEvent("14,0"+kb.Tab))
+	a.settle(t)
+	a.wantAnswerTo(t, editedSettings)
 }
 
 func meetClash(t *testing.T, a analyst) {

@@ -43,6 +43,14 @@ function readNumber(input, inPercent) {
   return input.value === "" ? null : tidy(input.valueAsNumber / (inPercent ? 100 : 1));
 }
 
+// A number field may drop a decimal comma, and so make 125 of 12,5.
+addEventListener("beforeinput", event => {
+  if (event.target.type === "number" && event.data?.includes(",")) {
+    event.preventDefault();
+    document.execCommand("insertText", false, event.data.replaceAll(",", "."));
+  }
+});
+
 // element makes an element. Text is only ever given as a property, so it stays text.
 function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
