@@ -192,7 +192,24 @@ func (p *Problem) newestForecasts() ([]float64, warning.List, error) {
 		return nil, nil, err
 	}
 	stale, err := p.checkFreshness()
-	return mean, slices.Concat(fallback, stale, scores, percentWarnings(p.job.tableName("mean"), given)), err
+	units := slices.Concat(percentWarnings(p.job.tableName("mean"), given), p.perRowWarnings(mean))
+	return mean, slices.Concat(fallback, stale, scores, units), err
+}
+
+// perRowWarnings tells of forecasts that are nearly the history's own means for one row, and so were not
+// scaled to the horizon. Small forecasts alone are no sign of that: active returns are small too.
+func (p *Problem) perRowWarnings(forecasts []float64) warning.List {
+	const leastHorizon, near = 3, 0.5
+	horizon, own := p.basis.input.Horizon, p.basis.estimate.Mean
+	if p.basis.returns == nil || horizon < leastHorizon {
+		return nil
+	}
+	scaled := floats.ScaleTo(make([]float64, len(forecasts)), float64(horizon), forecasts)
+	if floats.Distance(scaled, own, 2) >= near*floats.Norm(own, 2) {
+		return nil
+	}
+	return oneWarning(warning.UnitsDiffer, "%s: the forecasts look like returns over one row, but are taken as over "+
+		"the horizon of %d rows; multiply them by %[2]d", p.job.tableName("mean"), horizon)
 }
 
 // checkScores refuses forecasts that are far larger, and further apart, than the assets' returns

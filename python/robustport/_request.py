@@ -24,6 +24,8 @@ Value: TypeAlias = "Scalar | Table | list[Value] | dict[str, Value]"
 
 # These take a word or an asset's name as well as a file.
 TAKE_WORDS = {"mean", "covariance", "anchor", "benchmark", "follow", "weights"}
+# The command takes an empty list of these for none given, and would use its default levels.
+LEVELS = {"theta", "confidence", "breach-rate"}
 
 
 @dataclass
@@ -59,6 +61,8 @@ class Request:
             raise InputError(f"{keyword}: expected one value or a list, and not a value for each label{hint}")
         elif isinstance(value, Iterable) and not isinstance(value, str):
             self.settings[key] = [_scalar(keyword, item) for item in value]
+            if key in LEVELS and not self.settings[key]:
+                raise InputError(f"{keyword}: the list of levels is empty")
         else:
             self.settings[key] = _scalar(keyword, value)
 

@@ -150,6 +150,7 @@ def test_errors(prices):
         ({"max_wieght": 0.1}, "max-weight"),
         ({"theta": float("nan")}, "finite"),
         ({"theta": [1, 2]}, "sweep"),
+        ({"theta": []}, "empty"),
         ({"holdings": pd.Series({"NOPE": 1.0})}, "NOPE"),
         ({"holdings": np.ones(12) / 12}, "ndarray"),
         ({"groups": "absent.csv"}, "No such file"),
@@ -159,6 +160,15 @@ def test_errors(prices):
     ]:
         with pytest.raises(rp.InputError, match=cause):
             rp.solve(prices, **settings)
+
+
+def test_daily_means_are_not_quietly_taken_as_yearly(returns, recwarn):
+    rp.solve(returns, mean=252 * returns.mean())
+    rp.solve(returns, mean=returns.mean(), horizon=1)
+    rp.solve(returns, mean=(returns.mean() - returns.mean().mean()).sample(frac=1, random_state=1))
+    assert not recwarn.list
+    with pytest.warns(rp.RobustportWarning, match="multiply them by 252"):
+        rp.solve(returns, mean=returns.iloc[100:].mean())
 
 
 def test_warnings_have_codes_and_labels(prices):
