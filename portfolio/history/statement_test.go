@@ -71,6 +71,7 @@ func TestRowsWithoutWorths(t *testing.T) {
 	testStatements(t, []statementCase{
 		{name: "pence in the header", text: "Symbol,Quantity,Price (p)\nLDN,1000,250\n", want: "LDN 2500, cash 0"},
 		{name: "pence in the cell", text: head + "LDN,1000,250p\nAAA,10,100\n", want: "LDN 2500, AAA 1000, cash 0"},
+		{name: "a change in percent", text: "Symbol,Quantity,Price %\nAAA,10,1.2\n", want: "AAA 1000, cash 0"},
 		{name: "a price in percent", text: head + "BOND,20000,98.5%\n", want: "BOND 19700, cash 0"},
 		{name: "pounds in the data", text: coded + "BBB,10,4050,GBX\n", want: "BBB 405, cash 0"},
 		{name: "pence in the data", text: coded + "LDN,1000,2.5,GBP\n", says: "worth 2.5 here, but 250"},

@@ -37,11 +37,12 @@ func (b *book) quote(e entry) (price float64, inHundredths bool) {
 	if !form.IsNumber() {
 		return math.NaN(), false
 	}
+	const leastOfPar = 20 // a smaller percentage is the change in a price
 	header := table.At(e.Header, e.price)
-	headedAsPence := slices.ContainsFunc(wordsOf(strings.ToLower(header)), func(word string) bool {
-		return word == "p" || word == "pence"
-	})
-	return price, inPence || headedAsPence || form == table.PercentSign || lexicon.SaysPercent(header)
+	lastWord := table.At(wordsOf(header), len(wordsOf(header))-1)
+	inPence = inPence || lastWord == "p" || strings.Contains(strings.ToLower(header), "pence")
+	inPercent := form == table.PercentSign || lexicon.SaysPercent(header)
+	return price, inPence || inPercent && price >= leastOfPar
 }
 
 // noteWorthsByWeight looks at the weights beside shares that have no worths. They may be targets, so they
