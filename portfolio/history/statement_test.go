@@ -110,10 +110,12 @@ func TestCashThatIsSummedWithForeignWorths(t *testing.T) {
 	}
 }
 
-func TestBalanceThatExcelWouldTakeForADate(t *testing.T) {
+func TestBalanceIsNotTakenForAPayment(t *testing.T) {
 	const positions = "\n\nSymbol,Quantity,Price,Value\nAAA,10,100,1000\n"
 	testStatements(t, []statementCase{
 		{name: "cash", text: "Cash balance,45000.00" + positions, want: "AAA 1000, cash 45000"},
+		{name: "eight digits", text: "Cash balance,20240105" + positions, want: "AAA 1000, cash 20240105"},
+		{name: "with its date", text: "Cash balance,2024-03-15,70" + positions, want: "AAA 1000, cash 70"},
 		{name: "the account", text: "Account value,45000.00" + positions, says: "the total is 45000"},
 	})
 }

@@ -39,12 +39,22 @@ func labelled(cells []string) []string {
 	return cells
 }
 
+// undated drops the date between a label such as "Cash balance" and its figure. After a
+// single word such as "Cash" it stays, as that row may be a payment.
+func undated(cells []string) []string {
+	if table.Filled(cells) == 3 && len(wordsOf(cells[0])) > 1 && sheet.IsTextDate(cells[1]) {
+		return []string{cells[0], cells[2]}
+	}
+	return cells
+}
+
 // labelledFigures returns the sums, outside the rows that were read, that stand
 // after or under one of some labels.
 func (b *book) labelledFigures(labels lexicon.Vocabulary) (found []balance) {
 	for row := range b.Len() {
-		cells := labelled(b.Cells(row, nil))
-		if b.read[row] || slices.ContainsFunc(cells, isFullDate) || transactionWords.Find(lexicon.Keys(cells)) >= 0 {
+		cells := undated(labelled(b.Cells(row, nil)))
+		isDated := table.Filled(cells) > 2 && slices.ContainsFunc(cells, isFullDate) // 20240105 may be the sum
+		if b.read[row] || isDated || transactionWords.Find(lexicon.Keys(cells)) >= 0 {
 			continue // a payment
 		}
 		for c, label := range cells {
