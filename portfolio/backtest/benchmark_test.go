@@ -1,6 +1,7 @@
 package backtest_test
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"testing"
@@ -60,16 +61,28 @@ func TestEachAssetPaysItsOwnCost(t *testing.T) {
 }
 
 func TestCostsPlayNoPartInARecord(t *testing.T) {
-	data, s := randomPrices(5, 700, 4).csv(), portfolio.Settings{BreachRate: []float64{0.2}, Horizon: 5}
-	s.BreachRule = "steady" // today's volatility is that of each one's own weights
-	free, err := job.Solve(t.Context(), spec(data, s))
-	check(t, err)
-	s.Holdings, s.Costs = file(t, "asset,weight\nA,1\n"), file(t, "asset,bps\nA,9\nB,5\n")
-	costly, err := job.Solve(t.Context(), spec(data, s))
-	check(t, err)
-	got, want := *costly.Allocations[0].Record, *free.Allocations[0].Record
-	if got != want || got.Breaches == 0 {
-		t.Errorf("got %+v, want %+v", got, want)
+	data := randomPrices(5, 700, 4).csv()
+	// recordOf leaves out today's volatility, which is that of each run's own weights.
+	recordOf := func(s portfolio.Settings) portfolio.Record {
+		run, err := job.Solve(t.Context(), spec(data, s))
+		check(t, err)
+		r := *run.Allocations[0].Record
+		r.Deviations = math.Round(1e9 * r.Deviations / cmp.Or(r.VolatilityFactor, 1))
+		r.VolatilityFactor, r.VolatilityShift = 0, 0
+		return r
+	}
+	for _, rule := range []string{"adaptive", "steady"} {
+		free := portfolio.Settings{BreachRate: []float64{0.2}, Horizon: 5, BreachRule: rule}
+		// Holdings under the high costs could not move, and would have a record of their own.
+		fromCash, held := free, free
+		fromCash.Costs = file(t, "asset,bps\nA,900\nB,500\n")
+		held.Holdings, held.Costs = file(t, "asset,weight\nA,1\n"), file(t, "asset,bps\nA,9\nB,5\n")
+		want := recordOf(free)
+		for _, s := range []portfolio.Settings{fromCash, held} {
+			if got := recordOf(s); got != want || got.Breaches == 0 {
+				t.Errorf("%s: got %+v, want %+v", rule, got, want)
+			}
+		}
 	}
 }
 

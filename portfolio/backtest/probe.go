@@ -92,9 +92,15 @@ func heldBack(ctx context.Context, model portfolio.Model, free []float64) []floa
 	if weights == nil || free == nil {
 		return weights
 	}
-	estimate := model.Estimate
-	difference := estimate.Volatility(floats.SubTo(make([]float64, len(free)), weights, free))
-	if difference <= mostDifference*max(estimate.Volatility(weights), estimate.Volatility(free)) {
+	distance := func(a, b []float64) float64 {
+		return model.Estimate.Volatility(floats.SubTo(make([]float64, len(a)), a, b))
+	}
+	riskless := make([]float64, len(free))
+	if mandate.Relative {
+		riskless = mandate.Benchmark
+	}
+	risk := max(distance(weights, riskless), distance(free, riskless))
+	if distance(weights, free) <= max(mostDifference*risk, leastSpread) {
 		return nil
 	}
 	return weights

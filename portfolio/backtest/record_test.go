@@ -185,6 +185,20 @@ func TestRecordCountsWhatABacktestAtItsThetaDoes(t *testing.T) {
 	}
 }
 
+// Where θ follows the volatility, the truth is a backtest that chooses it on each date.
+func TestRecordCountsOutOfSampleWhatABacktestDoes(t *testing.T) {
+	data := simulated(5, 2200, 8, changing()).csv()
+	s := portfolio.Settings{Input: "returns", Window: 100, Horizon: 21, BreachRate: []float64{0.3, 0.1}}
+	run, err := job.Sweep(t.Context(), spec(data, s))
+	check(t, err)
+	s.Every = 21
+	for k, strategy := range walk(t, data, s).Strategies {
+		record := run.Allocations[k].Record
+		near(t, "the count of promises", float64(record.Promises), float64(strategy.Promises), 0)
+		near(t, "the count of breaches", float64(record.OutOfSample), float64(strategy.Breaches), 1)
+	}
+}
+
 func TestRecordOfAllReturnsGrowsItsWindow(t *testing.T) {
 	// With an asset that is listed late the windows are copied, and otherwise cut by date.
 	m := randomPrices(6, 700, 4)

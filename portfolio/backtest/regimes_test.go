@@ -62,6 +62,36 @@ func TestEstimatesThatAreSetStayAsTheyAre(t *testing.T) {
 	}
 }
 
+// At most θ the optimiser holds the benchmark or cash, and such promises cannot be broken. A θ
+// near 0 then seems safe, though it buys the best asset and promises its expected return.
+func TestPromisesWithoutRiskMakeNoLevelBolder(t *testing.T) {
+	data := simulated(25, 250+5*300, 6, steady).csv()
+	relative := portfolio.Settings{Input: "returns", Window: 250, Every: 5, Horizon: 5, BreachRate: []float64{0.1}}
+	withCash := relative
+	relative.Benchmark, relative.Relative = "equal", true
+	withCash.Cash = "0:1"
+	for _, s := range []portfolio.Settings{relative, withCash} {
+		strategy := walk(t, data, s).Strategies[0]
+		last := strategy.Trades[len(strategy.Trades)-1]
+		if *strategy.BreachRate() > 0.1 || last.Theta < 1 {
+			t.Errorf("%d of %d promises were broken, and the last has θ = %g",
+				strategy.Breaches, strategy.Promises, last.Theta)
+		}
+	}
+}
+
+// These holdings move much as the benchmark does, but a relative promise is on the difference.
+func TestHoldingsAreHeldBackByTheirActiveRisk(t *testing.T) {
+	s := portfolio.Settings{Input: "returns", Window: 100, Horizon: 5, BreachRate: []float64{0.1}}
+	s.Benchmark, s.Relative = "equal", true
+	s.Holdings, s.MaxTurnover = file(t, "asset,weight\nA,0.6\nB,0.4\n"), new(0.01)
+	run, err := job.Solve(t.Context(), spec(simulated(26, 400, 2, steady).csv(), s))
+	check(t, err)
+	if record := run.Allocations[0].Record; !record.FixedWeights {
+		t.Errorf("holdings that cannot reach the benchmark have its record: %+v", record)
+	}
+}
+
 // withCrashingFund adds a fund that looks far safer than the stocks, and is not: it
 // gains steadily, and every 40 rows it crashes. A window of 30 often shows no crash.
 func withCrashingFund(m market) market {

@@ -23,6 +23,9 @@ const (
 	// independent horizons before a level may be bolder than the normal quantile.
 	// It is the usual condition for trusting a binomial count.
 	trustedBreaches = 10
+	// leastSpread is the standard deviation below which weights are cash, or the benchmark
+	// of a relative promise, but for the solver's rounding.
+	leastSpread = 1e-6
 )
 
 // tally counts the trials at each level that a target may take.
@@ -43,6 +46,8 @@ type tally struct {
 	// verdicts judges each trial at the level chosen for its date, and outOfSample[n] counts the first n.
 	verdicts    verdicts
 	outOfSample []count
+	// riskless lists the trials whose weights at the normal quantile bore no risk.
+	riskless []int
 }
 
 // newTally returns an empty tally.
@@ -91,6 +96,9 @@ func (t *tally) add(next *trial) {
 			breaches[k]++
 		}
 	}
+	if next.nearestRung(t.quantile).Spread < leastSpread {
+		t.riskless = append(t.riskless, n)
+	}
 	t.trials = append(t.trials, next)
 	t.outOfSample = append(t.outOfSample, sofar)
 	t.breaches = append(t.breaches, breaches)
@@ -99,6 +107,15 @@ func (t *tally) add(next *trial) {
 // ended is the number of trials whose horizon had ended by a row of the data.
 func (t *tally) ended(row int) int {
 	return sort.Search(len(t.trials), func(n int) bool { return t.trials[n].End > row })
+}
+
+// trusted reports whether the first n trials may make a level bolder than the normal
+// distribution does. A promise without risk cannot be broken, and says nothing of the
+// risky weights that a bolder level leads to, so most must have borne some.
+func (t *tally) trusted(n int) bool {
+	long := t.target*float64(t.outOfSample[n].horizons) >= trustedBreaches
+	riskless := sort.SearchInts(t.riskless, n)
+	return long && 2*riskless < n && !t.hindsight && !t.fixedWeights
 }
 
 // choose returns the index of the level for a row of the data, from the promises that had
@@ -118,7 +135,7 @@ func (t *tally) choose(row int, optimism float64) (k int, met bool) {
 	promises := t.ended(row)
 	horizons := t.outOfSample[promises].horizons
 	vouches := horizons >= HorizonsToVouch(t.target)
-	trusted := !t.hindsight && !t.fixedWeights && t.target*float64(horizons) >= trustedBreaches
+	trusted := t.trusted(promises)
 	optimism = min(optimism, t.highest()/t.quantile) // so that the highest level is open
 	n := float64(promises)
 	flattery := min(n/(n+priorPromises), t.target*n)

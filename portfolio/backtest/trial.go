@@ -51,15 +51,21 @@ type attempt struct {
 	err   error
 }
 
-// verdictAt judges the promise that lies some deviations below the expected
-// return, made for the weights of the nearest rung.
-func (t *trial) verdictAt(deviations float64) verdict {
+// nearestRung returns the rung whose deviations are nearest to some, by their ratio.
+func (t *trial) nearestRung(deviations float64) rung {
 	nearest, least := t.Rungs[0], math.Inf(1)
 	for _, r := range t.Rungs {
 		if ratio := max(r.Deviations/deviations, deviations/r.Deviations); ratio < least {
 			nearest, least = r, ratio
 		}
 	}
+	return nearest
+}
+
+// verdictAt judges the promise that lies some deviations below the expected
+// return, made for the weights of the nearest rung.
+func (t *trial) verdictAt(deviations float64) verdict {
+	nearest := t.nearestRung(deviations)
 	promised := nearest.Promised + (nearest.Deviations-deviations)*nearest.Spread
 	return verdict{
 		row: t.Row, horizon: t.Horizon, volatility: nearest.Volatility, breached: breached(promised, nearest.Realised),
