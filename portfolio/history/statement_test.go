@@ -82,11 +82,27 @@ func TestRowsWithoutWorths(t *testing.T) {
 		},
 		{name: "a price paid long ago", text: head + "AAA,10,4\n", want: "AAA 1000, cash 0"},
 		{name: "far more than the account", text: "Account value,20700\n\n" + bonds, says: "worth 20700 here"},
+		{name: "far more than the total", text: bonds + "Total,,20700\n", says: "worth 20700 here"},
+		{name: "a total of gains", text: "Symbol,Quantity,Gain\nAAA,10,7\nTotal,,7\n", want: "AAA 1000, cash 0"},
 		{
 			name: "cash that is not listed", want: "AAA 1000, cash 0",
 			text: "Account value,9000\n\n" + head + "AAA,10,100\n",
 		},
 	})
+}
+
+func TestWeightsMustFitTheirWorths(t *testing.T) {
+	read := func(rows string) error {
+		options := history.Options{Stdin: strings.NewReader("asset,weight,value\n" + rows)}
+		_, _, err := history.ReadHoldings(t.Context(), "-", []string{"AAA", "BBB"}, options)
+		return err
+	}
+	wantInputError(t, read("AAA,0.5,1000\nBBB,0.5,3000\n"), "AAA is 50.0% of the positions by weight, but 25.0%")
+	for _, rows := range []string{"AAA,0.2,1000\nBBB,0.6,3050\nCASH,0.2,1000\n", "AAA,0.5,1000\nBBB,0.5,\n"} {
+		if err := read(rows); err != nil {
+			t.Error(err)
+		}
+	}
 }
 
 func TestCashThatIsSummedWithForeignWorths(t *testing.T) {

@@ -66,6 +66,7 @@ func (b *book) addAll(entries []entry) error {
 	}
 	b.checkUnitOfCash()
 	b.checkTotals()
+	b.checkWeights()
 	b.checkTaggedTotals(entries)
 	b.checkUnread()
 	b.report(len(entries))

@@ -51,6 +51,8 @@ type total struct {
 	worth float64
 	// figures has all the row's numbers, as some brokers shift their totals by a column.
 	figures []float64
+	// underPrices is the row's only number, if that stands in the column of prices. Otherwise it is 0.
+	underPrices float64
 }
 
 func (l *ledger) add(worth float64, currency string, isCash bool) {
@@ -123,6 +125,10 @@ func (b *book) addTotal(e entry, worth float64) {
 	for _, cell := range e.cells {
 		t.figures = append(t.figures, e.worthScale()*b.Number(cell))
 	}
+	isNumber := func(figure float64) bool { return !math.IsNaN(figure) }
+	if price := b.number(e, e.price); price > 0 && sheet.Count(t.figures, isNumber) == 1 {
+		t.underPrices = price
+	}
 	b.sums.totals = append(b.sums.totals, t)
 	b.totalRows = append(b.totalRows, fmt.Sprintf("line %d", b.Line(e.row)))
 }
@@ -160,9 +166,36 @@ func (b *book) checkTotals() {
 
 // noteAccountWorth keeps the greatest figure for the whole account, which the rows have no worths to check.
 func (b *book) noteAccountWorth() {
+	// Nobody adds up prices, so a total under them is the account's.
+	if totals := b.sums.totals; len(totals) == 1 {
+		b.Total = Total{Amount: totals[0].underPrices, Line: b.Line(totals[0].row)}
+	}
 	for _, f := range b.labelledFigures(accountWorthWords) {
 		if f.amount > b.Total.Amount {
 			b.Total = Total{Amount: f.amount, Currency: f.currency, Line: b.Line(f.row)}
+		}
+	}
+}
+
+// checkWeights doubts weights that are not in the proportions of the worths beside them.
+func (b *book) checkWeights() {
+	const slack = 0.05
+	if b.inShares || len(b.sums.currencies) > 1 {
+		return
+	}
+	worths := make([]float64, len(b.Assets))
+	for i, asset := range b.Assets {
+		for _, e := range b.rowsOf[asset] {
+			worths[i] += b.number(e, e.worth)
+		}
+	}
+	allWeights, allWorths := floats.Norm(b.Amounts, 1), floats.Norm(worths, 1)
+	for i, asset := range b.Assets {
+		byWeight, byWorth := math.Abs(b.Amounts[i])/allWeights, math.Abs(worths[i])/allWorths
+		if math.Abs(byWeight-byWorth) > slack { // false where a worth is missing
+			b.doubtf(b.rowsOf[asset][0].row, "%s is %.1f%% of the positions by weight, but %.1f%% by worth; "+
+				"remove the column that is not what is held", sheet.Printable(asset), 100*byWeight, 100*byWorth)
+			return
 		}
 	}
 }
