@@ -49,16 +49,18 @@ func TestTheWorstCaseIsThatOfItsThetaAndSaysWhatVolatilityDid(t *testing.T) {
 
 func TestEstimatesThatAreSetStayAsTheyAre(t *testing.T) {
 	data := stormy(23, 400, 380, 400)
-	s := portfolio.Settings{Input: "returns", Horizon: 21, Mean: "shrunk", Uncertainty: "both"}
-	s.Covariance, s.HalfLife = "ewma", 30
-	plain, err := job.Solve(t.Context(), spec(data, s))
-	check(t, err)
-	s.BreachRate = []float64{0.1}
-	promised, err := job.Solve(t.Context(), spec(data, s))
-	check(t, err)
-	sameEstimate := slices.Equal(plain.Mean, promised.Mean) && slices.Equal(plain.Sigma, promised.Sigma)
-	if record := promised.Allocations[0].Record; !sameEstimate || record.VolatilityFactor != 0 {
-		t.Errorf("the means are %v and %v, with the record %+v", plain.Mean, promised.Mean, record)
+	for covariance, halfLife := range map[string]float64{"ewma": 30, "sample": 0} {
+		s := portfolio.Settings{Input: "returns", Horizon: 21, Mean: "shrunk", Uncertainty: "both"}
+		s.Covariance, s.HalfLife = covariance, halfLife
+		plain, err := job.Solve(t.Context(), spec(data, s))
+		check(t, err)
+		s.BreachRate = []float64{0.1}
+		promised, err := job.Solve(t.Context(), spec(data, s))
+		check(t, err)
+		sameEstimate := slices.Equal(plain.Mean, promised.Mean) && slices.Equal(plain.Sigma, promised.Sigma)
+		if record := promised.Allocations[0].Record; !sameEstimate || record.VolatilityFactor != 0 {
+			t.Errorf("%s: the means are %v and %v, with the record %+v", covariance, plain.Mean, promised.Mean, record)
+		}
 	}
 }
 

@@ -57,11 +57,11 @@ func (j *Job) targets(files *sides, horizon, rowsPerYear int) *backtest.Targets 
 	return targets
 }
 
-// followsVolatility reports whether a breach rate follows today's volatility. An ewma
-// estimate does so itself, and a risk model of one's own is taken at its word.
+// followsVolatility reports whether a breach rate follows today's volatility. Any estimate
+// of risk but the default is the user's own choice, and is taken at its word.
 func (j *Job) followsVolatility() bool {
 	s := &j.Settings
-	hasOwnView := j.ownRisk() || s.Covariance == string(uncertainty.EWMA)
+	hasOwnView := j.ownRisk() || s.Covariance != option.Covariances[0]
 	return s.BreachRule != option.RuleSteady && !hasOwnView && j.Data.Kind != history.Moments
 }
 
