@@ -141,16 +141,11 @@ func TestTheSideOfAFillCounts(t *testing.T) {
 	})
 }
 
-func TestAFinalStopSplitsNoScenarioOrGroup(t *testing.T) {
+func TestAFinalStopSplitsNoScenario(t *testing.T) {
 	shocks := write(t, "shocks.csv", "scenario,asset,return\nFall.,A,-0.2\nfall,B,-0.1\n")
 	scenarios, _, err := history.ReadScenarios(t.Context(), shocks, []string{"A", "B"}, history.Options{})
 	if err != nil || len(scenarios) != 1 {
 		t.Errorf("read the scenarios %v, with the error %v", scenarios, err)
-	}
-	members := write(t, "groups.csv", "asset,group\nA,Tech\nB,Tech.\n")
-	groups, _, err := history.ReadGroups(t.Context(), members, nil, history.Options{})
-	if err != nil || len(groups) != 1 {
-		t.Errorf("read the groups %v, with the error %v", groups, err)
 	}
 }
 

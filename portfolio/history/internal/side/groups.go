@@ -29,8 +29,8 @@ type SharedGroup struct {
 	Shares map[string]float64
 }
 
-// Groups reads asset,group. Groups whose names differ only in case or a final stop are one.
-// A column of weights gives shares of membership, if those of each asset sum to 1.
+// Groups reads asset,group. Groups whose names differ only in case are one. A column of
+// weights gives shares of membership, if those of each asset sum to 1.
 func Groups(f *sheet.File, known []string) (*Classification, error) {
 	r, err := groupsSchema.read(f, sheet.NewSpelling(known))
 	if err != nil {
@@ -71,10 +71,10 @@ func (r *records) groups() (groups []mandate.Group, records [][]int) {
 		if name == "" {
 			continue
 		}
-		g, ok := position[sheet.FoldLabel(name)]
+		g, ok := position[sheet.Fold(name)]
 		if !ok {
 			g = len(groups)
-			position[sheet.FoldLabel(name)] = g
+			position[sheet.Fold(name)] = g
 			groups, records = append(groups, mandate.Group{Name: name}), append(records, nil)
 		}
 		records[g] = append(records[g], i)
