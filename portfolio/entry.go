@@ -74,7 +74,7 @@ func (d *dual) pricedAssets(w []float64) func(asset int) bool {
 	if onlyBudget && curved == 0 { // the cheapest counterpart settles its price
 		return func(int) bool { return true }
 	}
-	span := columnSpan{rows: flat, weights: w}
+	span := newColumnSpan(flat, w)
 	spare := 0
 	for i := range w {
 		if !d.isFree(i, w[i]) {
@@ -92,50 +92,67 @@ func (d *dual) pricedAssets(w []float64) func(asset int) bool {
 
 // columnSpan is the span of some assets' columns: their slopes in some rows, at some weights.
 type columnSpan struct {
-	rows    []*limit.Row
-	weights []float64
+	rows int
+	// columns has only the slopes that are not 0. Those are few, as an asset is in few groups.
+	columns [][]rowSlope
 	basis   [][]float64 // orthonormal
-	along   []float64   // room for a column's part along each of those
+}
+
+type rowSlope struct {
+	row   int
+	slope float64
+}
+
+func newColumnSpan(rows []*limit.Row, weights []float64) *columnSpan {
+	const usualSlopes = 3 // the budget, a sector and an industry
+	s := &columnSpan{rows: len(rows), columns: make([][]rowSlope, len(weights))}
+	room := make([]rowSlope, usualSlopes*len(weights))
+	for i := range s.columns {
+		s.columns[i] = room[usualSlopes*i:][:0:usualSlopes]
+	}
+	for k, row := range rows {
+		for i, w := range weights {
+			if len(row.Kinks) > 0 || row.Weight != nil && row.Weight[i] != 0 {
+				s.columns[i] = append(s.columns[i], rowSlope{k, row.SlopeAbove(i, w) / row.Unit})
+			}
+		}
+	}
+	return s
 }
 
 // contains reports whether an asset's column lies within the span, which it does if its parts along
-// the basis make up its length. Most of a column is zeros, as an asset is in few groups.
+// the basis make up its length.
 func (s *columnSpan) contains(asset int) bool {
 	const rounding = 1e-9
-	if len(s.basis) == len(s.rows) {
+	if len(s.basis) == s.rows {
 		return true
 	}
-	s.along = resized(s.along, len(s.basis))
-	clear(s.along)
-	square := 0.0
-	for k := range s.rows {
-		entry := s.entry(k, asset)
-		if entry == 0 {
-			continue
-		}
-		square += entry * entry
-		for j, direction := range s.basis {
-			s.along[j] += entry * direction[k]
-		}
+	column := s.columns[asset]
+	whole, within := 0.0, 0.0 // squares of lengths
+	for _, entry := range column {
+		whole += entry.slope * entry.slope
 	}
-	return floats.Dot(s.along, s.along) >= square*(1-rounding)
+	for _, direction := range s.basis {
+		along := 0.0
+		for _, entry := range column {
+			along += entry.slope * direction[entry.row]
+		}
+		within += along * along
+	}
+	return within >= whole*(1-rounding)
 }
 
 // extend adds the column of an asset that lies outside the span.
 func (s *columnSpan) extend(asset int) {
-	column := make([]float64, len(s.rows))
-	for k := range column {
-		column[k] = s.entry(k, asset)
+	column := make([]float64, s.rows)
+	for _, entry := range s.columns[asset] {
+		column[entry.row] = entry.slope
 	}
 	for _, direction := range s.basis {
 		kernel.Axpy(-kernel.Dot(column, direction), direction, column)
 	}
 	kernel.Scale(column, 1/math.Sqrt(kernel.Dot(column, column)))
 	s.basis = append(s.basis, column)
-}
-
-func (s *columnSpan) entry(row, asset int) float64 {
-	return s.rows[row].SlopeAbove(asset, s.weights[asset]) / s.rows[row].Unit
 }
 
 // isFree reports whether a weight is inside its range, and at no kink.

@@ -29,8 +29,8 @@ func (m Model) Totals(weights []float64) ([]Total, error) {
 		return nil, err
 	}
 	var totals []Total
-	add := func(kind string, measure *limit.Measure) {
-		t := Total{Name: measure.Name, Kind: kind, Value: measure.Value(weights)}
+	add := func(kind, name string, value float64) {
+		t := Total{Name: name, Kind: kind, Value: value}
 		if k := slices.IndexFunc(m.Mandate.Limits, func(l Limit) bool { return l.Name == t.Name }); k >= 0 {
 			t.Min, t.Max = m.Mandate.Limits[k].Min, m.Mandate.Limits[k].Max
 		}
@@ -38,7 +38,11 @@ func (m Model) Totals(weights []float64) ([]Total, error) {
 	}
 	for _, group := range m.Mandate.Groups {
 		if assets, first := members[group.Name]; first {
-			add("group", limit.Total(group.Name, assets, len(weights)))
+			held := make([]float64, len(assets))
+			for k, i := range assets {
+				held[k] = weights[i]
+			}
+			add("group", group.Name, limit.Sum(held))
 			delete(members, group.Name)
 		}
 	}
@@ -47,7 +51,7 @@ func (m Model) Totals(weights []float64) ([]Total, error) {
 			return nil, err
 		}
 		if !factor.Scenario {
-			add("factor", limit.Exposure(factor.Name, factor.Exposures))
+			add("factor", factor.Name, limit.Exposure(factor.Name, factor.Exposures).Value(weights))
 		}
 	}
 	return totals, nil

@@ -239,8 +239,11 @@ func (r sideReader) readLimits(ctx context.Context, in input) (history.Source, e
 // with a limit, which their assets would escape.
 func (r sideReader) warnOfSlips(limited []string) {
 	for _, group := range r.groups {
+		if slices.Contains(limited, group.Name) {
+			continue
+		}
 		i := slices.IndexFunc(limited, func(name string) bool { return suggest.Slip(name, group.Name) })
-		if i >= 0 && !slices.Contains(limited, group.Name) {
+		if i >= 0 {
 			const format = "the group %q (%s) is not under the limit on %q; is its name mistyped?"
 			slip := warning.New(warning.GroupMistyped, format, group.Name, suggest.List(group.Assets), limited[i])
 			r.warnings = append(r.warnings, slip.About(group.Assets...))
