@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/robustport/robustport/internal/parallel"
 	"github.com/robustport/robustport/internal/table"
 	"github.com/robustport/robustport/portfolio/history/internal/layout"
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
@@ -33,7 +34,7 @@ func openAll(ctx context.Context, paths []string, opts Options) (_ []*sheet.File
 		Budget: table.NewBudget(table.MaxBytes), Wanted: holdsData,
 	}
 	opened := make([][]*sheet.File, len(paths))
-	err = sheet.InParallel(ctx, len(paths), 1, func(i, _ int) error {
+	err = parallel.Ranges(ctx, len(paths), 1, func(i, _ int) error {
 		tables, err := table.OpenAll(ctx, paths[i], how)
 		for _, t := range tables {
 			opened[i] = append(opened[i], sheet.New(t, paths[i], opts))

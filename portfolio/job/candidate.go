@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/parallel"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/history"
 	"github.com/robustport/robustport/portfolio/rule"
@@ -50,7 +51,7 @@ func (p *Problem) weigh(
 		return nil, nil, fault.Input(err)
 	}
 	weights, warnings := make([][]float64, len(candidates)), make([]warning.List, len(candidates))
-	err := inParallel(ctx, len(candidates), func(k int) (err error) {
+	err := parallel.Each(ctx, len(candidates), func(k int) (err error) {
 		switch c := candidates[k]; {
 		case c.Rule != "":
 			weights[k], warnings[k], err = c.Rule.Weights(model)

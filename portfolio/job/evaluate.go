@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/robustport/robustport/internal/fault"
+	"github.com/robustport/robustport/internal/parallel"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/warning"
 )
@@ -105,7 +106,7 @@ func (p *Problem) judge(ctx context.Context, model portfolio.Model, weights [][]
 		}
 		e.Warn(warnings...)
 	}
-	return inParallel(ctx, len(weights), func(k int) error {
+	return parallel.Each(ctx, len(weights), func(k int) error {
 		judged := &e.Portfolios[k]
 		allocations, err := p.value(model, weights[k], thetas, records[k])
 		for level := 0; err == nil && level < len(allocations); level++ {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/robustport/robustport/internal/kernel"
+	"github.com/robustport/robustport/internal/parallel"
 	"github.com/robustport/robustport/portfolio"
 	"github.com/robustport/robustport/portfolio/internal/explain"
 	"github.com/robustport/robustport/uncertainty"
@@ -23,7 +24,7 @@ func (p *Problem) explain(
 	if err != nil {
 		return err
 	}
-	if err := inParallel(ctx, len(lists), func(k int) error { return e.explain(lists[k]) }); err != nil {
+	if err := parallel.Each(ctx, len(lists), func(k int) error { return e.explain(lists[k]) }); err != nil {
 		return err
 	}
 	for _, s := range p.stressTests().scenarios {
@@ -61,7 +62,7 @@ func (p *Problem) probeEntryReturns(
 			probed, left = append(probed, &allocations[k]), left-open*size
 		}
 	}
-	err := inParallel(ctx, len(probed), func(k int) error {
+	err := parallel.Each(ctx, len(probed), func(k int) error {
 		// A probe that fails leaves the answer as good as it was.
 		if entries, err := model.ProbeEntryReturns(ctx, *probed[k]); err == nil {
 			probed[k].EntryReturns = entries

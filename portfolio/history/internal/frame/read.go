@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/robustport/robustport/internal/parallel"
 	"github.com/robustport/robustport/internal/table"
 	"github.com/robustport/robustport/portfolio/history/internal/layout"
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
@@ -35,7 +36,7 @@ type History struct {
 // Read reads the files and joins them. input says what the numbers are, or is empty.
 func Read(ctx context.Context, files []*sheet.File, input sheet.Kind) (*History, error) {
 	parts := make([][]*frame, len(files))
-	err := sheet.InParallel(ctx, len(files), 1, func(i, _ int) (err error) {
+	err := parallel.Ranges(ctx, len(files), 1, func(i, _ int) (err error) {
 		parts[i], err = readFile(ctx, files[i])
 		if f := files[i]; err != nil && len(f.OtherSheets) > 0 {
 			return fmt.Errorf("%w (in the sheet %q; --sheet chooses among the others, %q)", err, f.Sheet, f.OtherSheets)

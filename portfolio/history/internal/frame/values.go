@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"github.com/robustport/robustport/internal/lexicon"
+	"github.com/robustport/robustport/internal/parallel"
 	"github.com/robustport/robustport/internal/table"
 	"github.com/robustport/robustport/portfolio/history/internal/layout"
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
@@ -44,7 +45,7 @@ func (f *frame) readValues(ctx context.Context, place []int) ([]float64, error) 
 	values := make([]float64, len(rows)*n)
 	f.seen = forms{}
 	var merging sync.Mutex
-	err := sheet.InParallel(ctx, len(rows), 1+sheet.CellsPerTask/len(f.layout.Shape.Header), func(from, to int) error {
+	err := parallel.Ranges(ctx, len(rows), 1+sheet.CellsPerTask/len(f.layout.Shape.Header), func(from, to int) error {
 		p := f.newParser()
 		for i := from; i < to; i++ {
 			if err := p.parse(rows[i], values[place[i]*n:][:n]); err != nil {

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/robustport/robustport/internal/parallel"
 	"github.com/robustport/robustport/internal/suggest"
 	"github.com/robustport/robustport/internal/table"
 	"github.com/robustport/robustport/portfolio/history/internal/sheet"
@@ -175,7 +176,7 @@ func (m *matrix) parse(ctx context.Context) ([]float64, error) {
 	}
 	n := len(m.assets)
 	values := make([]float64, n*n)
-	return values, sheet.InParallel(ctx, n, 1+sheet.CellsPerTask/n, func(from, to int) error {
+	return values, parallel.Ranges(ctx, n, 1+sheet.CellsPerTask/n, func(from, to int) error {
 		var cells []string
 		for i := from; i < to; i++ {
 			cells = m.Cells(m.rows[i], cells)
